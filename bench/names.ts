@@ -5,7 +5,7 @@ import { createReadStream, createWriteStream } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { from as copyFrom } from "pg-copy-streams";
-import { connect } from "../src/store/postgres.js";
+import { connect } from "../src/store/connection/postgres.js";
 import { tempDir } from "../test/support/cleanup.js";
 import { MAIN } from "../test/support/cli.js";
 import { migratedDatabase, startPostgres } from "../test/support/postgres.js";

@@ -17,11 +17,9 @@ export {
 export type { IsavailAnswer, IsavailQuery } from "./availability/isavail/types.js";
 export type { Availability } from "./availability/result.js";
 export { readUnavailableNames, type SnapshotFile } from "./availability/snapshots/read-file.js";
-export type { SnapshotChange, SnapshotOptions, UnavailableName } from "./availability/snapshots/types.js";
 export { loadSettings } from "./config/settings.js";
 export type { Settings } from "./config/types.js";
 export { type ParsedMail, parseLines, parseMail } from "./mail/parse.js";
-export type { MailPolicy } from "./mail/policy.js";
 export { subscribe } from "./notify/subscribe.js";
 export type { SubscribeOptions, Subscription } from "./notify/subscription.js";
 export type {
@@ -33,10 +31,11 @@ export type {
   RegistrarEvent,
 } from "./protocol/events.js";
 export type { Problem, ProblemCode, Warning, WarningCode } from "./protocol/findings.js";
+export type { MailPolicy } from "./protocol/mail-policy.js";
 export { explainCode, type ResultCode } from "./protocol/result-codes.js";
 export type { Logger } from "./runtime/log.js";
 export type { Role, ServiceOptions } from "./service/options.js";
-export { runService } from "./service.js";
+export { runService } from "./service/run-service.js";
 export type { Notification, NotificationType } from "./state/notifications.js";
 export type {
   Mailbox,
@@ -46,3 +45,4 @@ export type {
   ProcessStatus,
   QuarantinedMail,
 } from "./state/rows.js";
+export type { SnapshotChange, SnapshotOptions, UnavailableName } from "./state/snapshots.js";

@@ -1,11 +1,11 @@
 /** Availability as the package exports it. Database code is loaded only when a call needs it. */
 import type { Settings } from "../config/types.js";
-import type { Database } from "../store/database.js";
+import type { SnapshotChange, SnapshotOptions } from "../state/snapshots.js";
+import type { Database } from "../store/connection/database.js";
 import { Checker } from "./checker.js";
 import type { IsavailCheckOptions } from "./isavail/client.js";
 import type { IsavailVersion } from "./isavail/types.js";
 import type { Availability } from "./result.js";
-import type { SnapshotChange, SnapshotOptions } from "./snapshots/types.js";
 
 interface WithSettings {
   /** The default is `loadSettings()`. */
@@ -18,7 +18,7 @@ async function settingsOf({ settings }: WithSettings): Promise<Settings> {
 
 async function open(settings: Settings): Promise<Database> {
   const [{ openDatabase }, { createLogger }] = await Promise.all([
-    import("../store/database.js"),
+    import("../store/connection/database.js"),
     import("../runtime/log.js"),
   ]);
   return openDatabase(settings, await createLogger("warn"));
@@ -39,7 +39,10 @@ export async function* checkDomains(
     settings,
     async (domain) => {
       database ??= open(settings);
-      const [{ pool }, { lookUpName }] = await Promise.all([database, import("../store/snapshots.js")]);
+      const [{ pool }, { lookUpName }] = await Promise.all([
+        database,
+        import("../store/snapshots/read-snapshots.js"),
+      ]);
       return lookUpName(pool, domain);
     },
     options.version,
@@ -62,7 +65,7 @@ export async function importUnavailableNames(
 ): Promise<SnapshotChange[]> {
   const [{ readUnavailableNames }, { replaceSnapshots }] = await Promise.all([
     import("./snapshots/read-file.js"),
-    import("../store/replace-snapshots.js"),
+    import("../store/snapshots/replace-snapshots.js"),
   ]);
   const file = readUnavailableNames(path, options);
   const { url, close } = await open(await settingsOf(options));

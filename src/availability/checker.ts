@@ -3,7 +3,7 @@ import { domainToUnicode } from "node:url";
 import type { Settings } from "../config/types.js";
 import { readTypedName } from "../protocol/domain-name.js";
 import { describeError } from "../runtime/errors.js";
-import type { Listed } from "../store/snapshots.js";
+import type { Listed } from "../store/snapshots/read-snapshots.js";
 import { type IsavailCheckOptions, IsavailClient } from "./isavail/client.js";
 import type { IsavailVersion } from "./isavail/types.js";
 import type { Availability } from "./result.js";

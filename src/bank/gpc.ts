@@ -1,11 +1,12 @@
 /** Reads the debits, and their reversals, from a GPC (ABO) bank statement. */
-import { decodeText, withoutByteOrderMark } from "../mail/charset.js";
+
 import { calendarDay } from "../protocol/calendar.js";
 import { bareSymbol } from "../protocol/events.js";
 import { Malformed } from "../protocol/findings.js";
 import { UserError } from "../runtime/errors.js";
 import type { BankTransaction } from "../state/debits.js";
 import { idFor } from "../state/ids.js";
+import { decodeText, withoutByteOrderMark } from "../text/charset.js";
 
 /** Which posting code reverses a debit: 4 at most banks, 3 at Česká spořitelna. */
 export type ReversalCode = 3 | 4;

@@ -2,9 +2,9 @@ import { userInfo } from "node:os";
 import { loadSettings } from "../config/settings.js";
 import type { Settings } from "../config/types.js";
 import { createLogger, type Logger } from "../runtime/log.js";
-import { type Database, openDatabase } from "../store/database.js";
+import { type Database, openDatabase } from "../store/connection/database.js";
+import type { Pool } from "../store/connection/postgres.js";
 import type { Stay } from "../store/embedded/lease.js";
-import type { Pool } from "../store/postgres.js";
 import { onInterrupt } from "./signals.js";
 
 export interface Context {

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
 import { describeError, errorCode, UsageError } from "../runtime/errors.js";
-import { complain } from "./output.js";
 import { createProgram } from "./program.js";
+import { complain } from "./terminal/output.js";
 
 // The reader of a pipe, such as `head`, has seen enough. Printing notices that and stops the command.
 process.stdout.on("error", () => {});

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { parseEnv } from "node:util";
-import { withoutByteOrderMark } from "../mail/charset.js";
 import { describeError, errorCode, UsageError } from "../runtime/errors.js";
+import { withoutByteOrderMark } from "../text/charset.js";
 import type { Environment } from "./types.js";
 import type { Kind } from "./values.js";
 

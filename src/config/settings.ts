@@ -1,8 +1,8 @@
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
-import { toIban } from "../bank/account.js";
-import { DEFAULT_POLICY, type MailPolicy } from "../mail/policy.js";
+import { toIban } from "../protocol/bank-account.js";
 import { toAce, toDomain } from "../protocol/domain-name.js";
+import { DEFAULT_POLICY, type MailPolicy } from "../protocol/mail-policy.js";
 import { UsageError } from "../runtime/errors.js";
 import { LOG_LEVELS } from "../runtime/log.js";
 import { isLoopback } from "../runtime/loopback.js";

@@ -1,4 +1,4 @@
-import type { MailPolicy } from "../mail/policy.js";
+import type { MailPolicy } from "../protocol/mail-policy.js";
 import type { LogLevel } from "../runtime/log.js";
 
 export type Environment = Readonly<Record<string, string | undefined>>;

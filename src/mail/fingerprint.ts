@@ -1,8 +1,8 @@
 import { hash } from "node:crypto";
 import { idFor } from "../state/ids.js";
-import type { Content } from "./content.js";
-import { firstHeader } from "./headers.js";
-import type { Heading } from "./originals.js";
+import type { Heading } from "./forwards/originals.js";
+import type { Content } from "./mime/content.js";
+import { firstHeader } from "./mime/headers.js";
 
 function digest(data: string | Buffer): string {
   return hash("sha256", data, "base64");

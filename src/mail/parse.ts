@@ -1,11 +1,11 @@
 /** The parser as users call it. */
 import type { RegistrarEvent } from "../protocol/events.js";
 import type { Problem, Warning } from "../protocol/findings.js";
-import type { AuthVerdict } from "./authentication.js";
-import { tidy } from "./charset.js";
-import { readAllTexts } from "./original-events.js";
-import { DEFAULT_POLICY, type MailPolicy } from "./policy.js";
+import { DEFAULT_POLICY, type MailPolicy } from "../protocol/mail-policy.js";
+import { tidy } from "../text/charset.js";
+import { readAllTexts } from "./lines/original-events.js";
 import { readMail } from "./read-mail.js";
+import type { AuthVerdict } from "./trust/authentication.js";
 
 export interface ParsedMail {
   readonly status: "accepted" | "no_lines" | "quarantined" | "ignored";

@@ -1,8 +1,8 @@
-import { decodeText } from "./charset.js";
-import { openEnvelope } from "./envelope.js";
+import type { MailPolicy } from "../protocol/mail-policy.js";
+import { decodeText } from "../text/charset.js";
 import { MAX_MAIL_BYTES } from "./limits.js";
+import { openEnvelope } from "./mime/envelope.js";
 import { type ParsedMail, parseBytes, parseLines } from "./parse.js";
-import type { MailPolicy } from "./policy.js";
 import type { Delivery } from "./read-mail.js";
 
 const MAIL_HEADERS = ["from", "received", "message-id", "mime-version", "return-path", "content-type"];

@@ -1,15 +1,15 @@
 /** From the bytes of a mail to its verdict: status, events, problems and warnings. */
 import type { RegistrarEvent } from "../protocol/events.js";
 import { describeFinding, type Problem, type Warning } from "../protocol/findings.js";
-import type { AuthVerdict } from "./authentication.js";
-import { tidy } from "./charset.js";
-import { readContent } from "./content.js";
-import { type Envelope, openEnvelope } from "./envelope.js";
+import { isAdmitted, isRegistrar, type MailPolicy } from "../protocol/mail-policy.js";
+import { tidy } from "../text/charset.js";
 import { mailIdOf } from "./fingerprint.js";
+import { findOriginals, type Heading, type Original, readHeading } from "./forwards/originals.js";
 import { MAX_MAIL_BYTES, TooLarge } from "./limits.js";
-import { readOriginal } from "./original-events.js";
-import { findOriginals, type Heading, type Original, readHeading } from "./originals.js";
-import { isAdmitted, isRegistrar, type MailPolicy } from "./policy.js";
+import { readOriginal } from "./lines/original-events.js";
+import { readContent } from "./mime/content.js";
+import { type Envelope, openEnvelope } from "./mime/envelope.js";
+import type { AuthVerdict } from "./trust/authentication.js";
 
 export type MailStatus = "accepted" | "no_lines" | "quarantined" | "ignored";
 

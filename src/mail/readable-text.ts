@@ -1,8 +1,8 @@
-import { decodeText, tidy } from "./charset.js";
-import { readContent } from "./content.js";
-import { type Envelope, openEnvelope } from "./envelope.js";
-import { decodeHeader, firstHeader } from "./headers.js";
+import { decodeText, tidy } from "../text/charset.js";
 import { MAX_FORWARD_DEPTH } from "./limits.js";
+import { readContent } from "./mime/content.js";
+import { type Envelope, openEnvelope } from "./mime/envelope.js";
+import { decodeHeader, firstHeader } from "./mime/headers.js";
 
 const MAX_LENGTH = 200_000;
 const MAX_ATTACHED = 20;

@@ -1,6 +1,6 @@
 import { UsageError } from "../runtime/errors.js";
 import { NOTIFICATION_TYPES } from "../state/notifications.js";
-import { type Registration, WEBHOOK } from "../store/subscribers.js";
+import { type Registration, WEBHOOK } from "../store/outbox/subscribers.js";
 
 export function subscriberQueueName(name: string): string {
   return `domainpost-events-${name}`;

@@ -1,7 +1,7 @@
 import type { Logger } from "../runtime/log.js";
 import { keepRunning } from "../runtime/retry.js";
 import { Bell } from "../runtime/waiting.js";
-import { EVENTS_CHANNEL, type Listener } from "../store/listener.js";
+import { EVENTS_CHANNEL, type Listener } from "../store/connection/listener.js";
 
 const IDLE_INTERVAL_MS = 1000;
 

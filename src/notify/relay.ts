@@ -4,6 +4,7 @@ import type { AnyQueue, Backend } from "../queue/backend.js";
 import { QueueClient } from "../queue/queue-client.js";
 import { describeError } from "../runtime/errors.js";
 import type { Notification } from "../state/notifications.js";
+import { type Pool, type Transaction, transaction } from "../store/connection/postgres.js";
 import {
   countQueued,
   fanOut,
@@ -12,8 +13,7 @@ import {
   markQueued,
   markUnqueued,
   tryLockRelay,
-} from "../store/deliveries.js";
-import { type Pool, type Transaction, transaction } from "../store/postgres.js";
+} from "../store/outbox/deliveries.js";
 import { subscriberQueueName } from "./names.js";
 
 /** The most jobs in one queue. The rest wait in Postgres, so an absent subscriber cannot fill Redis. */

@@ -3,9 +3,9 @@ import type { WebhookSettings } from "../config/types.js";
 import { describeError } from "../runtime/errors.js";
 import type { Logger } from "../runtime/log.js";
 import type { Notification } from "../state/notifications.js";
-import { claimDue, fanOut, markDelivered, markFailure } from "../store/deliveries.js";
-import type { Pool } from "../store/postgres.js";
-import { WEBHOOK } from "../store/subscribers.js";
+import type { Pool } from "../store/connection/postgres.js";
+import { claimDue, fanOut, markDelivered, markFailure } from "../store/outbox/deliveries.js";
+import { WEBHOOK } from "../store/outbox/subscribers.js";
 
 const MINUTE = 60;
 const HOUR = 3600;

@@ -2,7 +2,7 @@
 import { createRequire } from "node:module";
 import type { IQueueBackend, Job, Queue, Worker, WorkerOptions } from "bullmq";
 import { succeedsWithin } from "../runtime/waiting.js";
-import { createPool, type Pool } from "../store/postgres.js";
+import { createPool, type Pool } from "../store/connection/postgres.js";
 
 // `import` would make Node read all of its CommonJS files twice, once just to find their exports.
 const bullmq = createRequire(import.meta.url)("bullmq") as typeof import("bullmq");

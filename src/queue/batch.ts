@@ -1,7 +1,7 @@
 import { promisify } from "node:util";
 import { brotliCompress, brotliDecompress, constants } from "node:zlib";
-import type { Progress } from "../store/folders.js";
-import type { Mail, MailRecord } from "../store/mail-record.js";
+import type { Mail, MailRecord } from "../store/ingest/mail-record.js";
+import type { Progress } from "../store/mailboxes/folders.js";
 
 /** A batch closes at whichever of these it reaches first. */
 export const BATCH_MAILS = 500;

@@ -1,4 +1,4 @@
-import { addTally, emptyTally, type Tally } from "../store/mail-record.js";
+import { addTally, emptyTally, type Tally } from "../store/ingest/mail-record.js";
 import { BATCH_BYTES, type Batch } from "./batch.js";
 import type { Dispatcher } from "./dispatcher.js";
 

@@ -4,9 +4,9 @@ import { Dispatcher } from "../queue/dispatcher.js";
 import { runMailWorker } from "../queue/mail-worker.js";
 import type { Logger } from "../runtime/log.js";
 import { TaskGroup } from "../runtime/task-group.js";
-import { type Database, explainDatabaseError } from "../store/database.js";
-import { Listener } from "../store/listener.js";
-import { registerSubscriber, WEBHOOK } from "../store/subscribers.js";
+import { type Database, explainDatabaseError } from "../store/connection/database.js";
+import { Listener } from "../store/connection/listener.js";
+import { registerSubscriber, WEBHOOK } from "../store/outbox/subscribers.js";
 
 /** The way from a source to Postgres, as the service and `import` both use it. */
 export interface Pipeline {

@@ -4,7 +4,7 @@ import { TaskGroup } from "../runtime/task-group.js";
 import { sleep, untilAborted } from "../runtime/waiting.js";
 import { Login } from "../sources/imap/login.js";
 import { Poller } from "../sources/imap/poller.js";
-import { addTally, emptyTally } from "../store/mail-record.js";
+import { addTally, emptyTally } from "../store/ingest/mail-record.js";
 import type { Role } from "./options.js";
 import type { Pipeline } from "./pipeline.js";
 

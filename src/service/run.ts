@@ -4,7 +4,7 @@ import { createLogger, type Logger } from "../runtime/log.js";
 import { backoffDelay } from "../runtime/retry.js";
 import { TaskGroup } from "../runtime/task-group.js";
 import { sleep } from "../runtime/waiting.js";
-import { DatabaseUnreachable, openDatabase } from "../store/database.js";
+import { DatabaseUnreachable, openDatabase } from "../store/connection/database.js";
 import { ROLES, type ServiceOptions } from "./options.js";
 
 /** A service may well start before its database does, or lose it while it starts. */

@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import type { Settings } from "../config/types.js";
-import { tidy } from "../mail/charset.js";
 import { BATCH_BYTES, BATCH_MAILS } from "../queue/batch.js";
 import type { Lane } from "../queue/lane.js";
 import { UserError } from "../runtime/errors.js";
-import type { Mail, Tally } from "../store/mail-record.js";
+import type { Mail, Tally } from "../store/ingest/mail-record.js";
+import { tidy } from "../text/charset.js";
 import { type MailFile, readMailFile } from "./files.js";
 import { takeIn } from "./intake.js";
 

@@ -1,6 +1,6 @@
 import type { Settings } from "../config/types.js";
 import { readMail } from "../mail/read-mail.js";
-import { type Mail, type SourcedDelivery, toRecord } from "../store/mail-record.js";
+import { type Mail, type SourcedDelivery, toRecord } from "../store/ingest/mail-record.js";
 
 /** Reads a delivery for storing. Null for a stranger's mail, which goes no further. */
 export async function takeIn(

@@ -1,10 +1,10 @@
 /** Cuts a stream of bytes into mails: many if it is an mbox, and otherwise one. Memory stays bounded. */
 import iconv from "iconv-lite";
-import { detectUtf16 } from "../mail/charset.js";
-import { readMailTime } from "../mail/dates.js";
-import { openEnvelope } from "../mail/envelope.js";
 import { MAX_HEADER_BYTES, MAX_MAIL_BYTES } from "../mail/limits.js";
+import { readMailTime } from "../mail/mime/dates.js";
+import { openEnvelope } from "../mail/mime/envelope.js";
 import type { Delivery } from "../mail/read-mail.js";
+import { detectUtf16 } from "../text/charset.js";
 
 /** Gathers one mail. Past the size limit it keeps counting but holds only the headers. */
 class Gatherer {

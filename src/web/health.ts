@@ -2,7 +2,7 @@ import type { FastifyInstance } from "fastify";
 import { withTimeout } from "../runtime/waiting.js";
 import type { Pipeline } from "../service/pipeline.js";
 import { isOverdue } from "../state/mailbox-health.js";
-import { listMailboxes } from "../store/folders.js";
+import { listMailboxes } from "../store/mailboxes/folders.js";
 
 export const HEALTH_ROUTES = ["/healthz", "/readyz"];
 const TIMEOUT_MS = 3000;

@@ -3,9 +3,9 @@ import type { FastifyInstance } from "fastify";
 import { Gauge, Registry } from "prom-client";
 import { withTimeout } from "../runtime/waiting.js";
 import type { Pipeline } from "../service/pipeline.js";
-import { mailFigures } from "../store/figures.js";
-import { listMailboxes } from "../store/folders.js";
-import { listSubscribers } from "../store/subscribers.js";
+import { listMailboxes } from "../store/mailboxes/folders.js";
+import { listSubscribers } from "../store/outbox/subscribers.js";
+import { mailFigures } from "../store/reads/figures.js";
 
 type Sample = readonly [labels: Record<string, string>, value: number];
 

@@ -5,7 +5,7 @@ import type { HttpSettings } from "../config/types.js";
 import { describeError, errorCode, UserError } from "../runtime/errors.js";
 import { sleep, untilAborted } from "../runtime/waiting.js";
 import type { Pipeline } from "../service/pipeline.js";
-import { lookUpName } from "../store/snapshots.js";
+import { lookUpName } from "../store/snapshots/read-snapshots.js";
 import { addApi } from "./api/register.js";
 import { addDashboard, sendErrorPage } from "./dashboard.js";
 import { HttpError, toHttpError } from "./errors.js";

@@ -1,7 +1,7 @@
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
-import { toIban } from "../../src/bank/account.js";
 import { readGpc } from "../../src/bank/gpc.js";
+import { toIban } from "../../src/protocol/bank-account.js";
 import { statement, transactionLine } from "../support/gpc.js";
 
 const read = (bytes: Buffer, reversalCode?) => readGpc("file", bytes, reversalCode);

@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { loadSettings } from "../../src/index.js";
-import { announceDeadlines, MAIL_DEADLINES } from "../../src/store/deadlines.js";
-import { markPayment } from "../../src/store/marks.js";
-import { pruneNotifications } from "../../src/store/outbox.js";
-import { connect } from "../../src/store/postgres.js";
-import { reprocess } from "../../src/store/reread.js";
-import { registerSubscriber } from "../../src/store/subscribers.js";
+import { markPayment } from "../../src/store/bank/marks.js";
+import { connect } from "../../src/store/connection/postgres.js";
+import { reprocess } from "../../src/store/ingest/reread.js";
+import { announceDeadlines, MAIL_DEADLINES } from "../../src/store/outbox/deadlines.js";
+import { pruneNotifications } from "../../src/store/outbox/notifications.js";
+import { registerSubscriber } from "../../src/store/outbox/subscribers.js";
 import { closeLater } from "../support/cleanup.js";
 import { commandLine, jsonLines } from "../support/cli.js";
 import { bill, bills, daysFromNow, FORGED, report } from "../support/mails.js";

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
+import { connect, LOCKS } from "../../src/store/connection/postgres.js";
 import { shutDown } from "../../src/store/embedded/server.js";
-import { connect, LOCKS } from "../../src/store/postgres.js";
 import { closeLater } from "../support/cleanup.js";
 import { commandLine } from "../support/cli.js";
 import { corpus, rowsIn } from "../support/corpus.js";

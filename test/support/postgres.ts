@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
-import { DEFAULT_POLICY } from "../../src/mail/policy.js";
-import { openDatabase } from "../../src/store/database.js";
+import { DEFAULT_POLICY } from "../../src/protocol/mail-policy.js";
+import { openDatabase } from "../../src/store/connection/database.js";
+import { connect, createPool } from "../../src/store/connection/postgres.js";
 import { ensureCluster } from "../../src/store/embedded/cluster.js";
 import { attach, shutDown } from "../../src/store/embedded/server.js";
-import { connect, createPool } from "../../src/store/postgres.js";
 import { closeLater, tempDir } from "./cleanup.js";
 
 export const silent = { debug() {}, info() {}, warn() {}, error() {} };

@@ -1,7 +1,7 @@
 import { takeIn } from "../../src/sources/intake.js";
-import { listNotifications } from "../../src/store/outbox.js";
-import { transaction } from "../../src/store/postgres.js";
-import { storeMails } from "../../src/store/store-mails.js";
+import { transaction } from "../../src/store/connection/postgres.js";
+import { storeMails } from "../../src/store/ingest/store-mails.js";
+import { listNotifications } from "../../src/store/outbox/notifications.js";
 import { migratedDatabase, READING } from "./postgres.js";
 
 /** A migrated database, and a short cut into it past the queue. */

@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { toAce } from "../../protocol/domain-name.js";
 import { describeError, NotFoundError, UserError } from "../../runtime/errors.js";
-import { forEachSnapshot } from "../../store/snapshots.js";
+import { HEADINGS } from "../../state/snapshots.js";
+import { forEachSnapshot } from "../../store/snapshots/read-snapshots.js";
 import { formatFileName } from "./file-name.js";
-import { HEADINGS } from "./types.js";
 
 async function* asFile(csv: AsyncIterable<Buffer>): AsyncGenerator<string> {
   yield `${HEADINGS.join()}\r\n`;

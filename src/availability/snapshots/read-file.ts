@@ -1,9 +1,9 @@
 import { Malformed } from "../../protocol/findings.js";
 import { errorCode, UserError, unreadableFile } from "../../runtime/errors.js";
+import { HEADINGS, type SnapshotOptions, type UnavailableName } from "../../state/snapshots.js";
 import { readFileName } from "./file-name.js";
 import { RowReader } from "./rows.js";
 import { readLines } from "./text-lines.js";
-import { HEADINGS, type SnapshotOptions, type UnavailableName } from "./types.js";
 
 export interface SnapshotFile {
   readonly snapshotAt: Date;

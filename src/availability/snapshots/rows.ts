@@ -2,7 +2,7 @@
 import { parse } from "csv-parse/sync";
 import { toAce, toDomain } from "../../protocol/domain-name.js";
 import { Malformed, quote } from "../../protocol/findings.js";
-import { HEADINGS, NAME_STATUSES, type NameStatus, type UnavailableName } from "./types.js";
+import { HEADINGS, NAME_STATUSES, type NameStatus, type UnavailableName } from "../../state/snapshots.js";
 
 const MAX_TITLE_ROWS = 20;
 const STATUSES = new Map<string, NameStatus>(NAME_STATUSES.map((status) => [status, status]));

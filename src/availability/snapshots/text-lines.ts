@@ -2,9 +2,9 @@
 import { open } from "node:fs/promises";
 import { pipeline, type Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
-import { detectUtf16 } from "../../mail/charset.js";
 import { Malformed } from "../../protocol/findings.js";
-import type { SnapshotOptions } from "./types.js";
+import type { SnapshotOptions } from "../../state/snapshots.js";
+import { detectUtf16 } from "../../text/charset.js";
 
 const CHUNK_BYTES = 128 * 1024;
 const MAX_LINE_LENGTH = 64 * 1024;

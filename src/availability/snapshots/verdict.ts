@@ -1,6 +1,6 @@
 /** What a snapshot's entry, or its silence, means for a name. */
 import { DAY_MS } from "../../protocol/calendar.js";
-import type { Listed } from "../../store/snapshots.js";
+import type { Listed } from "../../store/snapshots/read-snapshots.js";
 import type { IsavailAnswer, IsavailLanguage } from "../isavail/types.js";
 import type { Availability } from "../result.js";
 

@@ -2,11 +2,11 @@ import { buffer } from "node:stream/consumers";
 import { checkDomains } from "../../availability/api.js";
 import type { IsavailLanguage, IsavailVersion } from "../../availability/isavail/types.js";
 import { type Availability, describeAvailability } from "../../availability/result.js";
-import { decodeText, withoutByteOrderMark } from "../../mail/charset.js";
 import { UsageError } from "../../runtime/errors.js";
-import { printJson } from "../output.js";
-import { withProgress } from "../progress.js";
-import { type Column, printTable } from "../table.js";
+import { decodeText, withoutByteOrderMark } from "../../text/charset.js";
+import { printJson } from "../terminal/output.js";
+import { withProgress } from "../terminal/progress.js";
+import { type Column, printTable } from "../terminal/table.js";
 
 interface Options {
   readonly json?: boolean;

@@ -3,8 +3,8 @@ import { withPipeline } from "../../service/pipeline.js";
 import { findMailFiles } from "../../sources/files.js";
 import { importFiles } from "../../sources/import-files.js";
 import { withDatabase } from "../context.js";
-import { complain, count, print, printJson } from "../output.js";
-import { withProgress } from "../progress.js";
+import { complain, count, print, printJson } from "../terminal/output.js";
+import { withProgress } from "../terminal/progress.js";
 
 export async function importMail(paths: string[], { json }: { json?: boolean }): Promise<void> {
   // This first walk also finds a mistyped path before anything is stored.

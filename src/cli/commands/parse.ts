@@ -3,7 +3,7 @@ import { parseMailOrLines } from "../../mail/pasted-lines.js";
 import { describeFinding } from "../../protocol/findings.js";
 import { UserError } from "../../runtime/errors.js";
 import { findMailFiles, readMailFile } from "../../sources/files.js";
-import { complain, printJson } from "../output.js";
+import { complain, printJson } from "../terminal/output.js";
 
 export async function parse(paths: string[]): Promise<void> {
   const { policy } = loadSettings();

@@ -2,13 +2,13 @@ import { describeFinding } from "../../protocol/findings.js";
 import { NotFoundError } from "../../runtime/errors.js";
 import type { TimelineEntry } from "../../state/timeline.js";
 import { adviceFor, describeEntry, nameOf, pragueTime } from "../../state/wording.js";
-import { type Matches, search, suggestTopics } from "../../store/search.js";
-import { getMail, type StoredMail } from "../../store/stored-mail.js";
-import { timelineOf } from "../../store/timeline.js";
+import { type Matches, search, suggestTopics } from "../../store/reads/search.js";
+import { getMail, type StoredMail } from "../../store/reads/stored-mail.js";
+import { timelineOf } from "../../store/reads/timeline.js";
 import { withDatabase } from "../context.js";
-import { print, printJson } from "../output.js";
-import { type Column, printTable } from "../table.js";
-import { PAYMENTS, PROCESSES } from "./state.js";
+import { print, printJson } from "../terminal/output.js";
+import { type Column, printTable } from "../terminal/table.js";
+import { PAYMENTS, PROCESSES } from "./processes.js";
 
 const TIMELINE: readonly Column<TimelineEntry>[] = [
   ["when", ({ at }) => pragueTime(at)],

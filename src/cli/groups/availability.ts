@@ -3,7 +3,7 @@ import { endpoint, instant, jsonOption, wholeNumber } from "../arguments.js";
 import { lazy } from "../lazy.js";
 
 export function addAvailabilityCommands(program: Command): void {
-  const snapshots = () => import("../commands/snapshots.js");
+  const snapshots = () => import("../commands/unavailable.js");
   program.commandsGroup("Availability:");
   program
     .command("check")

@@ -5,7 +5,7 @@ import { lazy } from "../lazy.js";
 import { stopSignal } from "../signals.js";
 
 export function addMailCommands(program: Command): void {
-  const mail = () => import("../commands/mail.js");
+  const mail = () => import("../commands/quarantine.js");
   program.commandsGroup("Reading mail:");
   program
     .command("run")

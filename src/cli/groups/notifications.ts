@@ -4,7 +4,7 @@ import { jsonOption, listOption, wholeNumber } from "../arguments.js";
 import { lazy } from "../lazy.js";
 
 export function addNotificationCommands(program: Command): void {
-  const notifications = () => import("../commands/notifications.js");
+  const notifications = () => import("../commands/subscribers.js");
   program.commandsGroup("Notifications:");
   program
     .command("events")

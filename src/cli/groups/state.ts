@@ -4,9 +4,9 @@ import { csvOption, jsonOption, limitOption, listOption } from "../arguments.js"
 import { lazy } from "../lazy.js";
 
 export function addStateCommands(program: Command): void {
-  const state = () => import("../commands/state.js");
-  const paying = () => import("../commands/paying.js");
-  const statements = () => import("../commands/statements.js");
+  const state = () => import("../commands/processes.js");
+  const paying = () => import("../commands/payments.js");
+  const statements = () => import("../commands/statement.js");
   program.commandsGroup("Payments and processes:");
   const payments = program
     .command("payments")

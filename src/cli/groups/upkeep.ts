@@ -3,7 +3,7 @@ import { jsonOption } from "../arguments.js";
 import { lazy } from "../lazy.js";
 
 export function addUpkeepCommands(program: Command): void {
-  const upkeep = () => import("../commands/upkeep.js");
+  const upkeep = () => import("../commands/mailboxes.js");
   program.commandsGroup("Upkeep:");
   program
     .command("doctor")

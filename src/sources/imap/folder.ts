@@ -1,9 +1,9 @@
 import type { FetchMessageObject, FetchQueryObject, ImapFlow } from "imapflow";
 import type { ImapAccount } from "../../config/types.js";
-import { addressesIn } from "../../mail/addresses.js";
-import { parseHeaders } from "../../mail/headers.js";
 import { MAX_HEADER_BYTES, MAX_MAIL_BYTES } from "../../mail/limits.js";
-import type { SourcedDelivery } from "../../store/mail-record.js";
+import { addressesIn } from "../../mail/mime/addresses.js";
+import { parseHeaders } from "../../mail/mime/headers.js";
+import type { SourcedDelivery } from "../../store/ingest/mail-record.js";
 import { describeImapError, isRefusal, MailboxError } from "./errors.js";
 import { findPlainMatches, SMALL_MAIL_BYTES } from "./sender-search.js";
 import { rangeWithout, toSets, toUidSets } from "./uids.js";

@@ -4,7 +4,7 @@ import type { ImapAccount } from "../../config/types.js";
 import { MAX_MAIL_BYTES } from "../../mail/limits.js";
 import { type Backoff, backoffDelay } from "../../runtime/retry.js";
 import { onAbort, withTimeout } from "../../runtime/waiting.js";
-import type { Pool } from "../../store/postgres.js";
+import type { Pool } from "../../store/connection/postgres.js";
 import { explainConnectError, LoginRefused } from "./errors.js";
 import { TokenSource } from "./oauth.js";
 

@@ -1,7 +1,7 @@
 import type { ImapAccount, OAuthSettings } from "../../config/types.js";
 import { describeError } from "../../runtime/errors.js";
-import { withRefreshToken } from "../../store/oauth-tokens.js";
-import type { Pool } from "../../store/postgres.js";
+import type { Pool } from "../../store/connection/postgres.js";
+import { withRefreshToken } from "../../store/mailboxes/oauth-tokens.js";
 import { LoginRefused, MailboxError } from "./errors.js";
 
 export interface AccessToken {

@@ -1,4 +1,4 @@
-import type { UidRange } from "../../store/folders.js";
+import type { UidRange } from "../../store/mailboxes/folders.js";
 
 /** RFC 2683 asks clients to keep a command under 1,000 bytes, and some servers insist. */
 const MAX_SET_LENGTH = 800;

@@ -9,7 +9,7 @@ import type { Logger } from "../../runtime/log.js";
 import { keepRunning } from "../../runtime/retry.js";
 import { TaskGroup } from "../../runtime/task-group.js";
 import { Bell } from "../../runtime/waiting.js";
-import { hangUp, LOCKS, redirect, select } from "../postgres.js";
+import { hangUp, LOCKS, redirect, select } from "../connection/postgres.js";
 import { clusterDir, ensureCluster, writeOwned } from "./cluster.js";
 import { type Attachment, attach, shutDown } from "./server.js";
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import type pg from "pg";
 import { describeError, UserError } from "../../runtime/errors.js";
 import { sleep } from "../../runtime/waiting.js";
-import { connect } from "../postgres.js";
+import { connect } from "../connection/postgres.js";
 import { findBinaries } from "./binaries.js";
 import { clusterDir, readAccess, spawnOnCluster, writeAccess, writeOwned } from "./cluster.js";
 import { freePort } from "./free-port.js";

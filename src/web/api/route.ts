@@ -1,7 +1,7 @@
 import { type ZodObject, type ZodType, z } from "zod";
 import type { Checker } from "../../availability/checker.js";
 import type { Settings } from "../../config/types.js";
-import type { Pool } from "../../store/postgres.js";
+import type { Pool } from "../../store/connection/postgres.js";
 
 export interface ApiContext {
   readonly pool: Pool;

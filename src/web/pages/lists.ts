@@ -5,7 +5,7 @@ import {
   type Process,
   type QuarantinedMail,
 } from "../../state/rows.js";
-import type { Page as RowPage } from "../../store/lists.js";
+import type { Page as RowPage } from "../../store/reads/lists.js";
 import { type Html, html } from "../html.js";
 import type { Page } from "./layout.js";
 import { list } from "./parts.js";

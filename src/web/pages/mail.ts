@@ -1,5 +1,5 @@
 import { describeFinding } from "../../protocol/findings.js";
-import type { StoredMail } from "../../store/stored-mail.js";
+import type { StoredMail } from "../../store/reads/stored-mail.js";
 import { html } from "../html.js";
 import type { Page } from "./layout.js";
 import { badge, facts, list, section, when } from "./parts.js";

@@ -2,7 +2,7 @@ import { type Availability, describeAvailability } from "../../availability/resu
 import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
 import { writeMachineLines } from "../../protocol/write-lines.js";
 import type { TimelineEntry } from "../../state/timeline.js";
-import type { Matches } from "../../store/search.js";
+import type { Matches } from "../../store/reads/search.js";
 import { type Content, html } from "../html.js";
 import type { Page } from "./layout.js";
 import { badge, list, readableName, searchLink, section } from "./parts.js";

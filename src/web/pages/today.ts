@@ -1,8 +1,8 @@
 import { isOverdue } from "../../state/mailbox-health.js";
 import type { Mailbox } from "../../state/rows.js";
 import { DEBIT_OUTCOMES } from "../../state/wording.js";
-import { type Attention, RECENT_DAYS, type Some } from "../../store/attention.js";
-import type { JudgedTransaction } from "../../store/bank.js";
+import type { JudgedTransaction } from "../../store/bank/transactions.js";
+import { type Attention, RECENT_DAYS, type Some } from "../../store/reads/attention.js";
 import { type Content, type Html, html } from "../html.js";
 import type { Page } from "./layout.js";
 import { badge, list, money, searchLink, section, when } from "./parts.js";

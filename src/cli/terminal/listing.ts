@@ -1,0 +1,55 @@
+import type { Page, PageRequest } from "../../store/reads/lists.js";
+import { complain, printJson, write } from "./output.js";
+import { type Column, printTable } from "./table.js";
+
+export interface FormatOptions {
+  readonly json?: boolean;
+  readonly csv?: boolean;
+  readonly limit?: number;
+}
+
+export interface Listing<Row> {
+  readonly columns: readonly Column<Row>[];
+  /** The columns of the CSV form. */
+  readonly fields?: readonly (keyof Row & string)[];
+  readonly whenEmpty: string;
+}
+
+const PAGE_SIZE = 2000;
+
+async function printCsv<Row extends object>(
+  rows: readonly Row[],
+  fields: readonly string[],
+  header: boolean,
+): Promise<void> {
+  const { stringify } = await import("csv-stringify/sync");
+  await write(stringify([...rows], { columns: [...fields], header, escape_formulas: true }));
+}
+
+/** JSON and CSV stream page by page. A table needs all its rows to know its widths. */
+export async function printPages<Row extends object>(
+  fetchPage: (page: PageRequest) => Promise<Page<Row>>,
+  { columns, fields = [], whenEmpty }: Listing<Row>,
+  { json, csv, limit = Infinity }: FormatOptions,
+): Promise<void> {
+  let rows: Row[] = [];
+  let after: string | undefined;
+  for (let left = limit; left > 0; ) {
+    const { items, next } = await fetchPage({ limit: Math.min(left, PAGE_SIZE), after });
+    if (json) await printJson(items);
+    else if (csv) await printCsv(items, fields, after === undefined);
+    else rows = rows.concat(items);
+    left = next === null ? 0 : left - items.length;
+    after = next ?? undefined;
+  }
+  if (rows.length > 0) await printTable(columns, rows);
+  else if (!json && !csv) complain(whenEmpty);
+}
+
+export function printRows<Row extends object>(
+  rows: readonly Row[],
+  listing: Listing<Row>,
+  options: FormatOptions,
+): Promise<void> {
+  return printPages(async () => ({ items: rows, next: null }), listing, options);
+}

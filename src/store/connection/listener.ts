@@ -1,0 +1,34 @@
+import { EventEmitter } from "node:events";
+import type { Logger } from "../../runtime/log.js";
+import { keepRunning } from "../../runtime/retry.js";
+import { untilAborted } from "../../runtime/waiting.js";
+import { withSession } from "./session.js";
+
+/** New rows in the outbox. The payload is the newest cursor. */
+export const EVENTS_CHANNEL = "domainpost_events";
+/** A batch of mail is committed. The payload is its id. */
+export const STORED_CHANNEL = "domainpost_stored";
+
+type Channel = typeof EVENTS_CHANNEL | typeof STORED_CHANNEL;
+
+/** Passes on Postgres's NOTIFY. It only shortens waits: whoever listens also looks now and then. */
+export class Listener {
+  readonly #emitter = new EventEmitter().setMaxListeners(0);
+
+  /** The callback gets no payload after a reconnection, when anything may have been missed. */
+  on(channel: Channel, callback: (payload?: string) => void): () => void {
+    this.#emitter.on(channel, callback);
+    return () => this.#emitter.off(channel, callback);
+  }
+
+  run(url: string, log: Logger, signal: AbortSignal): Promise<void> {
+    return keepRunning("listener", log, signal, () =>
+      withSession(url, signal, async (client, lost) => {
+        client.on("notification", ({ channel, payload }) => this.#emitter.emit(channel, payload));
+        await client.query(`LISTEN ${EVENTS_CHANNEL}; LISTEN ${STORED_CHANNEL}`);
+        for (const channel of [EVENTS_CHANNEL, STORED_CHANNEL]) this.#emitter.emit(channel);
+        await untilAborted(lost);
+      }),
+    );
+  }
+}

@@ -1,0 +1,148 @@
+import pg from "pg";
+import { errorCode } from "../../runtime/errors.js";
+
+export type Pool = pg.Pool;
+export type Transaction = pg.PoolClient;
+export type Queryable = pg.Pool | pg.ClientBase;
+
+const { DATE, TIMESTAMPTZ, INT8 } = pg.types.builtins;
+const parseTimestamp = pg.types.getTypeParser(TIMESTAMPTZ) as (text: string) => Date;
+
+/** Rows come out as users see them in JSON. Every bigint we store is below 2^53. */
+const types = new pg.TypeOverrides();
+types.setTypeParser(DATE, (text: string) => text);
+types.setTypeParser(TIMESTAMPTZ, (text: string) => parseTimestamp(text).toISOString());
+types.setTypeParser(INT8, Number);
+
+/** How long a server waits for a frozen or vanished instance before it frees that instance's locks. */
+export const ABANDONED_AFTER = "20s";
+
+function connectionOptions(url: string): pg.ClientConfig {
+  return {
+    connectionString: url,
+    application_name: "domainpost",
+    connectionTimeoutMillis: 10_000,
+    keepAlive: true,
+    keepAliveInitialDelayMillis: 10_000,
+    types,
+  };
+}
+
+const redirects = new Map<string | undefined, string>();
+
+/** Sends all later connections for `url` to where its server now listens, from open pools too. */
+export function redirect(url: string, to: string): void {
+  redirects.set(url, to);
+}
+
+class Client extends pg.Client {
+  constructor(config: pg.ClientConfig = {}) {
+    const { connectionString } = config;
+    super({ ...config, connectionString: redirects.get(connectionString) ?? connectionString });
+  }
+
+  /**
+   * A lost connection fails the query that uses it. Unheard, the same error would also end the process,
+   * and a listener would not do: BullMQ removes them all from a connection that it is closing.
+   */
+  override emit(event: string | symbol, ...values: unknown[]): boolean {
+    return this.listenerCount(event) > 0 && super.emit(event, ...values);
+  }
+}
+
+export function createPool(
+  url: string,
+  options: pg.PoolConfig = { max: 10, pipeline: true, query_timeout: 30_000 },
+): Pool {
+  return new pg.Pool({ ...connectionOptions(url), ...options, Client }).on("error", () => {});
+}
+
+/** A connection of its own, for session locks, LISTEN and statements that may take minutes. */
+export async function connect(url: string): Promise<pg.Client> {
+  const client = new Client(connectionOptions(url));
+  await client.connect();
+  return client;
+}
+
+/** Closes a connection without waiting for a server that may be gone. */
+export function hangUp(client: pg.Client): void {
+  client.end().catch(() => {});
+  client.connection.stream.destroy();
+}
+
+export async function select<Row>(db: Queryable, sql: string, values: unknown[] = []): Promise<Row[]> {
+  return (await db.query(sql, values)).rows as Row[];
+}
+
+/**
+ * Awaits statements that were sent one behind the other without waiting, which the server runs in that
+ * order. The first failure is the cause; those behind it only say that the transaction is aborted.
+ */
+export async function inOneTrip<Results extends readonly unknown[]>(
+  ...statements: { [Index in keyof Results]: Promise<Results[Index]> }
+): Promise<Results> {
+  const results = (await Promise.allSettled(statements)).map((outcome) => {
+    if (outcome.status === "rejected") throw outcome.reason;
+    return outcome.value;
+  });
+  return results as unknown as Results;
+}
+
+// Every statement in a transaction looks rows up by key. While a backlog loads, statistics lag far
+// behind the tables, and the planner would scan them whole for each batch.
+const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED;
+  SET LOCAL idle_in_transaction_session_timeout = '${ABANDONED_AFTER}'; SET LOCAL lock_timeout = '25s';
+  SET LOCAL enable_seqscan = off; SET LOCAL jit = off`;
+
+const unawaited = new WeakMap<Transaction, Promise<unknown>[]>();
+
+/**
+ * For writes whose results nobody needs. The transaction goes on without waiting, and checks them when it
+ * ends. So the last writes and the commit leave together, and no lock is held while this process is busy.
+ */
+export function sendAhead(tx: Transaction, ...statements: Promise<unknown>[]): void {
+  for (const statement of statements) statement.catch(() => {});
+  unawaited.get(tx)?.push(...statements);
+}
+
+export async function transaction<Result>(
+  pool: Pool,
+  work: (tx: Transaction) => Promise<Result>,
+): Promise<Result> {
+  const client = await pool.connect();
+  const sent: Promise<unknown>[] = [];
+  unawaited.set(client, sent);
+  try {
+    sendAhead(client, client.query(BEGIN));
+    const result = await work(client).catch(
+      (error: unknown) => inOneTrip(...sent, Promise.reject(error)) as Promise<never>,
+    );
+    // After a failed statement Postgres turns this COMMIT into a rollback.
+    await inOneTrip(...sent, client.query("COMMIT"));
+    client.release();
+    return result;
+  } catch (error) {
+    // Closing rolls back, also where the connection is too broken to be told so.
+    client.release(true);
+    throw error;
+  }
+}
+
+/** The first half of every advisory lock's key. */
+export const LOCKS = {
+  state: 0x64700001,
+  folder: 0x64700002,
+  embedded: 0x64700003,
+  oauth: 0x64700004,
+  relay: 0x64700005,
+  snapshots: 0x64700006,
+} as const;
+
+/**
+ * Whether an error comes from the data rather than from the server or the network: a data exception,
+ * a broken constraint, a limit, a trigger's objection, or a bug that this data reaches.
+ */
+export function isDataFault(error: unknown): boolean {
+  if (error instanceof pg.DatabaseError) return /^(?:09|21|22|23|27|44|54|P0)/.test(error.code ?? "");
+  return (error instanceof TypeError || error instanceof RangeError) && errorCode(error) === undefined;
+}

@@ -1,0 +1,35 @@
+import type pg from "pg";
+import { TaskGroup } from "../../runtime/task-group.js";
+import { Bell, withTimeout } from "../../runtime/waiting.js";
+import { ABANDONED_AFTER, connect, hangUp } from "./postgres.js";
+
+const HEARTBEAT_MS = 4000;
+const HEARTBEAT_TIMEOUT_MS = 10_000;
+
+/**
+ * Runs `work` beside a connection that holds its locks or listens for it. Heartbeats let both ends
+ * notice when the other has gone silent; `work`'s signal then fires, and the session fails.
+ */
+export async function withSession(
+  url: string,
+  parent: AbortSignal,
+  work: (client: pg.Client, signal: AbortSignal) => Promise<void>,
+): Promise<void> {
+  const client = await connect(url);
+  const group = new TaskGroup(parent);
+  const lost = new Bell();
+  client.on("end", lost.ring);
+  group.start(async (signal) => {
+    while (!signal.aborted) {
+      await lost.wait(HEARTBEAT_MS, signal);
+      if (!signal.aborted) await withTimeout(client.query(""), HEARTBEAT_TIMEOUT_MS, "Postgres");
+    }
+  });
+  group.signal.addEventListener("abort", () => hangUp(client));
+  try {
+    await client.query(`SET idle_session_timeout = '${ABANDONED_AFTER}'`);
+    await work(client, group.signal);
+  } finally {
+    await group.stop();
+  }
+}

@@ -1,0 +1,101 @@
+/** Reads all that the state of some topics depends on, and that state as it stands. */
+import { billKeyOf } from "../../state/bills.js";
+import type { BankTransaction } from "../../state/debits.js";
+import type { Records } from "../../state/derive.js";
+import type { Fact } from "../../state/facts.js";
+import { groupBy } from "../../state/group-by.js";
+import type { Mark } from "../../state/payments.js";
+import type { PaymentRequest, Process } from "../../state/rows.js";
+import { inOneTrip, select, type Transaction } from "../connection/postgres.js";
+import { PAYMENT_COLUMNS, PROCESS_COLUMNS, TRANSACTION_COLUMNS } from "../reads/columns.js";
+
+export interface Scope {
+  readonly topics: readonly string[];
+  /** Variable symbols whose bank transactions have changed. */
+  readonly symbols?: readonly string[];
+}
+
+export interface Loaded extends Records {
+  readonly processes: readonly Process[];
+  readonly payments: readonly PaymentRequest[];
+}
+
+type WithTopic<Row> = Row & { readonly topic: string };
+
+const EPOCH_MS = (column: string): string => `date_part('epoch', ${column}) * 1000`;
+
+function loadFacts(tx: Transaction, topics: readonly string[]): Promise<Fact[]> {
+  return select(
+    tx,
+    `SELECT id, message_id AS "messageId", round(${EPOCH_MS("occurred_at")}) AS at, forwarded, currency, data AS event
+     FROM domainpost.events WHERE topic = ANY ($1)`,
+    [topics],
+  );
+}
+
+function loadPayments(tx: Transaction, topics: readonly string[]): Promise<WithTopic<PaymentRequest>[]> {
+  return select(
+    tx,
+    `SELECT ${PAYMENT_COLUMNS}, topic FROM domainpost.payment_states WHERE topic = ANY ($1)`,
+    [topics],
+  );
+}
+
+function loadMarks(tx: Transaction, topics: readonly string[]): Promise<WithTopic<Mark>[]> {
+  return select(
+    tx,
+    `SELECT topic, bill_key AS key, round(${EPOCH_MS("requested_at")}) AS "requestedAt", action
+     FROM domainpost.payment_marks WHERE topic = ANY ($1) ORDER BY id`,
+    [topics],
+  );
+}
+
+function loadProcesses(tx: Transaction, topics: readonly string[]): Promise<Process[]> {
+  return select(tx, `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes WHERE object = ANY ($1)`, [topics]);
+}
+
+/** Those with the symbol of a request of the topics, present or just removed, and with each the topics that use it. */
+function loadTransactions(
+  tx: Transaction,
+  { topics, symbols = [] }: Scope,
+): Promise<(BankTransaction & { topics: string[] })[]> {
+  return select(
+    tx,
+    `SELECT ${TRANSACTION_COLUMNS}, ARRAY(SELECT topic FROM domainpost.payment_states WHERE symbol = t.symbol) AS topics
+     FROM domainpost.bank_transactions t
+     WHERE EXISTS (SELECT FROM domainpost.bank_transactions) AND symbol = ANY ($2::bigint[] || ARRAY(
+       SELECT (data ->> 'variableSymbol')::bigint FROM domainpost.events WHERE topic = ANY ($1) AND process_id IS NULL
+       UNION SELECT symbol FROM domainpost.payment_states WHERE topic = ANY ($1)))`,
+    [topics, symbols],
+  );
+}
+
+/** A debit ties together all topics that use its variable symbol, so the scope widens until it is closed. */
+export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded> {
+  const topics = [...new Set(scope.topics)];
+  const [facts, payments, marks, processes, transactions] = await inOneTrip(
+    loadFacts(tx, topics),
+    loadPayments(tx, topics),
+    loadMarks(tx, topics),
+    loadProcesses(tx, topics),
+    loadTransactions(tx, { ...scope, topics }),
+  );
+  const wider = new Set([...topics, ...transactions.flatMap((transaction) => transaction.topics)]);
+  if (wider.size > topics.length) return loadRecords(tx, { ...scope, topics: [...wider] });
+
+  const known = payments.map((row) => ({
+    id: row.id,
+    topic: row.topic,
+    key: billKeyOf(row),
+    requestedAt: Date.parse(row.requestedAt),
+  }));
+  const byTopic = ({ topic }: { topic: string }): string => topic;
+  return {
+    facts,
+    transactions,
+    payments,
+    processes,
+    knownBills: groupBy(known, byTopic),
+    marks: groupBy(marks, byTopic),
+  };
+}

@@ -1,0 +1,73 @@
+import { isDeepStrictEqual } from "node:util";
+import { deriveState } from "../../state/derive.js";
+import { type Announcement, isLongPast, paymentChanges, processChanges } from "../../state/notifications.js";
+import { statusAt } from "../../state/payments.js";
+import { inOneTrip, sendAhead, type Transaction } from "../connection/postgres.js";
+import { announce, lockState } from "../outbox/notifications.js";
+import { loadRecords, type Scope } from "./load-records.js";
+import { removeRows, saveDebitMatches, savePayments, saveProcesses } from "./save-state.js";
+
+function differs<Row extends object>(before: Row | undefined, after: Row): boolean {
+  const fields = Object.keys(after) as (keyof Row)[];
+  return (
+    !before ||
+    fields.some((field) => before[field] !== after[field] && !isDeepStrictEqual(before[field], after[field]))
+  );
+}
+
+function missingFrom(before: ReadonlyMap<string, unknown>, after: readonly { id: string }[]): string[] {
+  const kept = new Set(after.map(({ id }) => id));
+  return [...before.keys()].filter((id) => !kept.has(id));
+}
+
+/**
+ * Derives the state of some topics afresh, writes the rows that differ and announces what changed.
+ * What a user has just done is news however old the mail behind it is.
+ */
+export async function refreshState(
+  tx: Transaction,
+  scope: Scope,
+  cause: "records" | "user" = "records",
+): Promise<void> {
+  if (scope.topics.length + (scope.symbols?.length ?? 0) === 0) return;
+  const [, loaded] = await inOneTrip(lockState(tx), loadRecords(tx, scope));
+  const state = deriveState(loaded);
+  const oldProcesses = new Map(loaded.processes.map((row) => [row.id, row]));
+  const oldPayments = new Map(loaded.payments.map((row) => [row.id, row]));
+  const processes = state.processes.filter((row) => differs(oldProcesses.get(row.id), row));
+  const payments = state.payments.filter(({ row }) => differs(oldPayments.get(row.id), row));
+
+  const now = Date.now();
+  const announcements: Announcement[] = [];
+  for (const row of processes) {
+    const historical = isLongPast(Date.parse(row.updatedAt), now);
+    for (const type of processChanges(oldProcesses.get(row.id), row))
+      announcements.push({ type, subject: row.id, historical, data: row });
+  }
+  for (const { row, changedAt } of payments) {
+    const historical = cause === "records" && isLongPast(changedAt, now);
+    const data = { ...row, status: statusAt(row, now) };
+    for (const type of paymentChanges(oldPayments.get(row.id), row))
+      announcements.push({ type, subject: row.id, historical, data });
+  }
+
+  sendAhead(
+    tx,
+    removeRows(tx, "processes", missingFrom(oldProcesses, state.processes)),
+    removeRows(
+      tx,
+      "payment_states",
+      missingFrom(
+        oldPayments,
+        state.payments.map(({ row }) => row),
+      ),
+    ),
+    saveProcesses(tx, processes),
+    savePayments(
+      tx,
+      payments.map(({ row, topic }) => ({ ...row, topic })),
+    ),
+    saveDebitMatches(tx, state.debits),
+    announce(tx, announcements),
+  );
+}

@@ -1,0 +1,61 @@
+import type { DebitMatch } from "../../state/debits.js";
+import type { PaymentRequest, Process } from "../../state/rows.js";
+import type { Transaction } from "../connection/postgres.js";
+
+export async function saveProcesses(tx: Transaction, rows: readonly Process[]): Promise<void> {
+  if (rows.length === 0) return;
+  await tx.query(
+    `INSERT INTO domainpost.processes (id, operation, object, ticket_gr, ticket_cr, interface_ticket, request_subject,
+       confirmation_id, status, code, message, nameserver_check, nameservers, parent_id, started_at, updated_at)
+     SELECT * FROM jsonb_to_recordset($1) AS given (id text, operation text, object text, "ticketGr" text,
+       "ticketCr" text, "interfaceTicket" text, "requestSubject" text, "confirmationId" bigint, status text,
+       code integer, message text, "nameserverCheck" text, nameservers jsonb, "parentId" text,
+       "startedAt" timestamptz, "updatedAt" timestamptz)
+     ON CONFLICT (id) DO UPDATE SET ticket_cr = excluded.ticket_cr, interface_ticket = excluded.interface_ticket,
+       request_subject = excluded.request_subject, confirmation_id = excluded.confirmation_id,
+       status = excluded.status, code = excluded.code, message = excluded.message,
+       nameserver_check = excluded.nameserver_check, nameservers = excluded.nameservers,
+       parent_id = excluded.parent_id, started_at = excluded.started_at, updated_at = excluded.updated_at`,
+    [JSON.stringify(rows)],
+  );
+}
+
+export async function savePayments(
+  tx: Transaction,
+  rows: readonly (PaymentRequest & { topic: string })[],
+): Promise<void> {
+  if (rows.length === 0) return;
+  await tx.query(
+    `INSERT INTO domainpost.payment_states (id, topic, kind, domain, credit, variable_symbol, amount, currency,
+       valid_until, payment_url, status, process_id, requested_at)
+     SELECT * FROM jsonb_to_recordset($1) AS given (id text, topic text, kind text, domain text, credit bigint,
+       "variableSymbol" text, amount numeric, currency text, "validUntil" date, "paymentUrl" text, status text,
+       "processId" text, "requestedAt" timestamptz)
+     ON CONFLICT (id) DO UPDATE SET variable_symbol = excluded.variable_symbol, amount = excluded.amount,
+       currency = excluded.currency, valid_until = excluded.valid_until, payment_url = excluded.payment_url,
+       status = excluded.status, process_id = excluded.process_id, requested_at = excluded.requested_at`,
+    [JSON.stringify(rows)],
+  );
+}
+
+export async function saveDebitMatches(tx: Transaction, matches: readonly DebitMatch[]): Promise<void> {
+  if (matches.length === 0) return;
+  await tx.query(
+    `UPDATE domainpost.bank_transactions t SET outcome = given.outcome, payment_id = given."paymentId"
+     FROM jsonb_to_recordset($1) AS given (id text, outcome text, "paymentId" text)
+     WHERE t.id = given.id AND (t.outcome, t.payment_id) IS DISTINCT FROM (given.outcome, given."paymentId")`,
+    [
+      JSON.stringify(
+        matches.map(({ transaction, outcome, paymentId }) => ({ id: transaction.id, outcome, paymentId })),
+      ),
+    ],
+  );
+}
+
+export async function removeRows(
+  tx: Transaction,
+  table: "processes" | "payment_states",
+  ids: readonly string[],
+): Promise<void> {
+  if (ids.length > 0) await tx.query(`DELETE FROM domainpost.${table} WHERE id = ANY ($1)`, [ids]);
+}

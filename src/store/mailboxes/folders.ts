@@ -1,0 +1,108 @@
+import type { Mailbox } from "../../state/rows.js";
+import { LOCKS, type Queryable, select } from "../connection/postgres.js";
+import { MAILBOX_COLUMNS } from "../reads/columns.js";
+
+/** First and last UID, both included. */
+export type UidRange = readonly [first: number, last: number];
+
+/** The UIDs of a folder that a batch settles. */
+export interface Progress {
+  readonly folderId: number;
+  readonly generation: number;
+  readonly ranges: readonly UidRange[];
+}
+
+export async function registerFolder(db: Queryable, account: string, folder: string): Promise<number> {
+  const [row] = await select<{ id: number }>(
+    db,
+    "SELECT id FROM domainpost.folders WHERE account = $1 AND folder = $2",
+    [account, folder],
+  );
+  if (row) return row.id;
+  await db.query("INSERT INTO domainpost.folders (account, folder) VALUES ($1, $2) ON CONFLICT DO NOTHING", [
+    account,
+    folder,
+  ]);
+  return registerFolder(db, account, folder);
+}
+
+/** Held by the session until it ends. */
+export async function tryLockFolder(session: Queryable, folderId: number): Promise<boolean> {
+  const [row] = await select<{ won: boolean }>(session, "SELECT pg_try_advisory_lock($1, $2) AS won", [
+    LOCKS.folder,
+    folderId,
+  ]);
+  return row?.won ?? false;
+}
+
+export interface ScanPlan {
+  readonly generation: number;
+  /** What is still to be looked at. The last gap has no end. */
+  readonly gaps: readonly (readonly [first: number, last: number | null])[];
+}
+
+/** New UIDs, or a sender whose mail was passed over until now, make the whole folder unread again. */
+export async function planScan(
+  db: Queryable,
+  folderId: number,
+  uidValidity: bigint,
+  uidNext: number,
+  senders: readonly string[],
+): Promise<ScanPlan> {
+  const isSameScan = "(uid_validity = $2 AND senders @> $4)";
+  const [plan] = await select<ScanPlan>(
+    db,
+    `UPDATE domainpost.folders SET
+       generation = CASE WHEN ${isSameScan} THEN generation ELSE generation + 1 END,
+       done = CASE WHEN ${isSameScan} THEN done ELSE '{[0,1)}' END,
+       highest_uid = CASE WHEN ${isSameScan} THEN greatest(highest_uid, $3::bigint - 1) ELSE $3 - 1 END,
+       uid_validity = $2, senders = $4
+     WHERE id = $1
+     RETURNING generation,
+       (SELECT json_agg(json_build_array(lower(gap), upper(gap) - 1)) FROM unnest('{[0,)}'::int8multirange - done) gap) AS gaps`,
+    [folderId, uidValidity.toString(), uidNext, senders],
+  );
+  if (!plan) throw new Error("The folder was forgotten while it was being read.");
+  return plan;
+}
+
+export async function recordProgress(
+  db: Queryable,
+  { folderId, generation, ranges }: Progress,
+): Promise<void> {
+  await db.query(
+    "UPDATE domainpost.folders SET done = done + $3::int8multirange WHERE id = $1 AND generation = $2",
+    [folderId, generation, `{${ranges.map(([first, last]) => `[${first},${last}]`).join(",")}}`],
+  );
+}
+
+export async function markChecked(db: Queryable, folderId: number): Promise<void> {
+  await db.query(
+    "UPDATE domainpost.folders SET checked_at = now(), failing_since = NULL, last_error = NULL WHERE id = $1",
+    [folderId],
+  );
+}
+
+export async function markFailing(db: Queryable, folderId: number, error: string): Promise<void> {
+  await db.query(
+    "UPDATE domainpost.folders SET failing_since = coalesce(failing_since, now()), last_error = $2 WHERE id = $1",
+    [folderId, error],
+  );
+}
+
+export function listMailboxes(db: Queryable): Promise<Mailbox[]> {
+  return select(db, `SELECT ${MAILBOX_COLUMNS} FROM domainpost.folders ORDER BY account, folder`);
+}
+
+/** Returns how many folders it forgot. Their mail stays. */
+export async function forgetFolders(
+  db: Queryable,
+  account: string,
+  folder: string | undefined,
+): Promise<number> {
+  const { rowCount } = await db.query(
+    "DELETE FROM domainpost.folders WHERE account = $1 AND folder = coalesce($2, folder)",
+    [account, folder],
+  );
+  return rowCount ?? 0;
+}

@@ -1,0 +1,100 @@
+/**
+ * What no mail announces. Each is found by what is true now and noted as announced in the same
+ * transaction, so it fires once, on whichever instance looks first, however late that is.
+ */
+import type { DeadlineSettings } from "../../config/types.js";
+import { DAY_MS } from "../../protocol/calendar.js";
+import { type Announcement, isLongPast } from "../../state/notifications.js";
+import type { Mailbox, PaymentRequest, Process } from "../../state/rows.js";
+import { type Pool, select, type Transaction, transaction } from "../connection/postgres.js";
+import { MAILBOX_COLUMNS, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../reads/columns.js";
+import { announce, lockState } from "./notifications.js";
+
+const PAGE = 2000;
+const WATCHED = "status = 'open' AND expiry_announced_for IS DISTINCT FROM valid_until";
+
+async function dueSoon(tx: Transaction, { dueSoonDays }: DeadlineSettings): Promise<Announcement[]> {
+  const rows = await select<PaymentRequest>(
+    tx,
+    `UPDATE domainpost.payment_states SET due_soon_announced_for = valid_until
+     WHERE ${WATCHED} AND due_soon_announced_for IS DISTINCT FROM valid_until
+       AND valid_until BETWEEN domainpost.today() AND domainpost.today() + $1::integer
+     RETURNING ${PAYMENT_COLUMNS}`,
+    [Math.floor(dueSoonDays)],
+  );
+  return rows.map((data) => ({ type: "payment.due_soon", subject: data.id, historical: false, data }));
+}
+
+async function expired(tx: Transaction): Promise<Announcement[]> {
+  const rows = await select<PaymentRequest>(
+    tx,
+    `UPDATE domainpost.payment_states SET expiry_announced_for = valid_until WHERE id = ANY (ARRAY(
+       SELECT id FROM domainpost.payment_states WHERE ${WATCHED} AND valid_until < domainpost.today() LIMIT ${PAGE}))
+     RETURNING ${PAYMENT_COLUMNS}`,
+  );
+  return rows.map((row) => ({
+    type: "payment.expired",
+    subject: row.id,
+    historical: isLongPast(Date.parse(row.validUntil), Date.now()),
+    data: { ...row, status: "expired" },
+  }));
+}
+
+async function stalled(tx: Transaction, { stalledDays }: DeadlineSettings): Promise<Announcement[]> {
+  const rows = await select<Process>(
+    tx,
+    `WITH found AS (
+       SELECT * FROM domainpost.processes
+       WHERE status = 'pending' AND started_at <= now() - $1::float8 * interval '24 hours'
+         AND NOT EXISTS (SELECT FROM domainpost.stall_announcements WHERE process_id = id)
+       LIMIT ${PAGE}),
+     noted AS (INSERT INTO domainpost.stall_announcements SELECT id FROM found)
+     SELECT ${PROCESS_COLUMNS} FROM found`,
+    [stalledDays],
+  );
+  return rows.map((data) => ({
+    type: "process.stalled",
+    subject: data.id,
+    historical: isLongPast(Date.parse(data.startedAt) + stalledDays * DAY_MS, Date.now()),
+    data,
+  }));
+}
+
+async function mailboxes(
+  tx: Transaction,
+  { mailboxAlertSeconds }: DeadlineSettings,
+): Promise<Announcement[]> {
+  const rows = await select<Mailbox>(
+    tx,
+    `UPDATE domainpost.folders SET announced_unreachable = NOT announced_unreachable
+     WHERE CASE WHEN announced_unreachable THEN failing_since IS NULL
+                ELSE failing_since <= now() - $1::float8 * interval '1 second' END
+     RETURNING ${MAILBOX_COLUMNS}`,
+    [mailboxAlertSeconds],
+  );
+  return rows.map((data) => ({
+    type: data.failingSince === null ? "mailbox.recovered" : "mailbox.unreachable",
+    subject: `${data.account}/${data.folder}`,
+    historical: false,
+    data,
+  }));
+}
+
+export const MAIL_DEADLINES = [dueSoon, expired, stalled];
+export const MAILBOX_DEADLINES = [mailboxes];
+
+export async function announceDeadlines(
+  pool: Pool,
+  checks: typeof MAIL_DEADLINES,
+  settings: DeadlineSettings,
+): Promise<void> {
+  for (let count = PAGE; count >= PAGE; ) {
+    count = await transaction(pool, async (tx) => {
+      await lockState(tx);
+      let announcements: Announcement[] = [];
+      for (const check of checks) announcements = announcements.concat(await check(tx, settings));
+      await announce(tx, announcements);
+      return announcements.length;
+    });
+  }
+}

@@ -1,0 +1,154 @@
+/** What each subscriber is still owed. Postgres keeps this list, so a queue may forget anything. */
+import type { Notification, NotificationType } from "../../state/notifications.js";
+import { LOCKS, type Queryable, select, type Transaction } from "../connection/postgres.js";
+import { NOTIFICATION_COLUMNS } from "./notifications.js";
+
+const FAN_OUT_PAGE = 20_000;
+
+/** Lists new notifications as owed to the subscriber. Returns whether more may be waiting. */
+export async function fanOut(db: Queryable, name: string): Promise<boolean> {
+  const [row] = await select<{ size: number }>(
+    db,
+    `WITH subscriber AS (SELECT * FROM domainpost.subscribers WHERE name = $1 FOR NO KEY UPDATE),
+     page AS (
+       SELECT cursor, type, historical FROM domainpost.notifications
+       WHERE cursor > (SELECT cursor FROM subscriber) ORDER BY cursor LIMIT ${FAN_OUT_PAGE}),
+     owed AS (
+       INSERT INTO domainpost.deliveries (subscriber, cursor)
+       SELECT s.name, n.cursor FROM page n, subscriber s
+       WHERE (s.historical OR NOT n.historical) AND (s.types IS NULL OR n.type = ANY (s.types))
+       ON CONFLICT DO NOTHING)
+     UPDATE domainpost.subscribers SET cursor = (SELECT max(cursor) FROM page) WHERE name = $1 AND EXISTS (SELECT FROM page)
+     RETURNING (SELECT count(*) FROM page) AS size`,
+    [name],
+  );
+  return row?.size === FAN_OUT_PAGE;
+}
+
+/** One instance at a time feeds a subscriber's queue, so that in calm times nothing is sent twice. */
+export async function tryLockRelay(tx: Transaction, name: string): Promise<boolean> {
+  const [row] = await select<{ won: boolean }>(
+    tx,
+    "SELECT pg_try_advisory_xact_lock($1, hashtext($2)) AS won",
+    [LOCKS.relay, name],
+  );
+  return row?.won ?? false;
+}
+
+export async function countQueued(db: Queryable, name: string): Promise<number> {
+  const [row] = await select<{ count: number }>(
+    db,
+    "SELECT count(*) FROM domainpost.deliveries WHERE subscriber = $1 AND status = 'queued'",
+    [name],
+  );
+  return row?.count ?? 0;
+}
+
+export function markQueued(tx: Transaction, name: string, limit: number): Promise<Notification[]> {
+  return select(
+    tx,
+    `WITH taken AS (
+       UPDATE domainpost.deliveries SET status = 'queued' WHERE subscriber = $1 AND cursor IN (
+         SELECT cursor FROM domainpost.deliveries WHERE subscriber = $1 AND status = 'waiting' ORDER BY cursor LIMIT $2)
+       RETURNING cursor)
+     SELECT ${NOTIFICATION_COLUMNS} FROM taken JOIN domainpost.notifications n USING (cursor) ORDER BY cursor`,
+    [name, limit],
+  );
+}
+
+export async function markUnqueued(tx: Transaction, name: string): Promise<void> {
+  await tx.query(
+    "UPDATE domainpost.deliveries SET status = 'waiting' WHERE subscriber = $1 AND status = 'queued'",
+    [name],
+  );
+}
+
+/** Takes deliveries that are due. They come due again after the lease, in case this instance dies. */
+export function claimDue(
+  db: Queryable,
+  name: string,
+  limit: number,
+  leaseSeconds: number,
+): Promise<(Notification & { attempts: number })[]> {
+  return select(
+    db,
+    `WITH due AS MATERIALIZED (
+       SELECT cursor FROM domainpost.deliveries WHERE subscriber = $1 AND status = 'waiting' AND next_attempt_at <= now()
+       ORDER BY cursor LIMIT $2 FOR UPDATE SKIP LOCKED),
+     taken AS (
+       UPDATE domainpost.deliveries SET attempts = attempts + 1, next_attempt_at = now() + $3 * interval '1 second'
+       WHERE subscriber = $1 AND cursor IN (SELECT cursor FROM due) RETURNING cursor, attempts)
+     SELECT ${NOTIFICATION_COLUMNS}, attempts FROM taken JOIN domainpost.notifications n USING (cursor) ORDER BY cursor`,
+    [name, limit, leaseSeconds],
+  );
+}
+
+type Sent = Pick<Notification, "cursor" | "id">;
+
+/** By id as well as cursor, since a queue may hold jobs from before a restore, whose cursors are used again. */
+export async function markDelivered(db: Queryable, name: string, sent: readonly Sent[]): Promise<void> {
+  if (sent.length === 0) return;
+  await db.query(
+    `DELETE FROM domainpost.deliveries WHERE subscriber = $1 AND cursor = ANY (ARRAY(
+       SELECT cursor FROM domainpost.notifications WHERE cursor = ANY ($2) AND id::text = ANY ($3)))`,
+    [name, sent.map(({ cursor }) => cursor), sent.map(({ id }) => id)],
+  );
+}
+
+export interface Failure {
+  readonly cursor: number;
+  readonly attempts: number;
+  readonly error: string;
+  /** Left out when the attempts have run out. */
+  readonly retryInSeconds?: number | undefined;
+}
+
+export async function markFailure(
+  db: Queryable,
+  name: string,
+  { cursor, attempts, error, retryInSeconds }: Failure,
+): Promise<void> {
+  await db.query(
+    `UPDATE domainpost.deliveries SET attempts = $3, last_error = $4,
+       status = CASE WHEN $5::float8 IS NULL THEN 'failed' ELSE 'waiting' END,
+       next_attempt_at = now() + coalesce($5, 0) * interval '1 second'
+     WHERE subscriber = $1 AND cursor = $2`,
+    [name, cursor, attempts, error, retryInSeconds],
+  );
+}
+
+export interface FailedDelivery {
+  readonly id: string;
+  readonly subscriber: string;
+  readonly type: NotificationType;
+  readonly status: "retrying" | "failed";
+  readonly attempts: number;
+  readonly nextAttemptAt: string | null;
+  readonly lastError: string;
+}
+
+export function listFailedDeliveries(db: Queryable): Promise<FailedDelivery[]> {
+  return select(
+    db,
+    `SELECT n.id, subscriber, n.type, CASE status WHEN 'failed' THEN status ELSE 'retrying' END AS status, attempts,
+       CASE WHEN status <> 'failed' THEN next_attempt_at END AS "nextAttemptAt", last_error AS "lastError"
+     FROM domainpost.deliveries JOIN domainpost.notifications n USING (cursor)
+     WHERE last_error IS NOT NULL ORDER BY cursor`,
+  );
+}
+
+/** Makes failed deliveries due now with a fresh set of attempts. No ids means all. Returns how many. */
+export async function retryDeliveries(
+  db: Queryable,
+  ids: readonly string[],
+  subscriber: string | undefined,
+): Promise<number> {
+  const { rowCount } = await db.query(
+    `UPDATE domainpost.deliveries d SET status = 'waiting', attempts = 0, next_attempt_at = now(), last_error = NULL
+     FROM domainpost.notifications n
+     WHERE n.cursor = d.cursor AND last_error IS NOT NULL AND subscriber = coalesce($2, subscriber)
+       AND (cardinality($1::text[]) = 0 OR n.id::text = ANY ($1))`,
+    [ids, subscriber],
+  );
+  return rowCount ?? 0;
+}

@@ -1,0 +1,63 @@
+import type { Announcement, Notification, NotificationType } from "../../state/notifications.js";
+import { EVENTS_CHANNEL } from "../connection/listener.js";
+import { LOCKS, type Queryable, select, type Transaction } from "../connection/postgres.js";
+
+/**
+ * Held from the first read of state until the commit. With one writer at a time no update is lost,
+ * nothing can deadlock, and cursors rise in commit order, so that no reader can skip a row.
+ */
+export async function lockState(tx: Transaction): Promise<void> {
+  await tx.query("SELECT pg_advisory_xact_lock($1, 0)", [LOCKS.state]);
+}
+
+/** The caller holds the state lock. */
+export async function announce(tx: Transaction, announcements: readonly Announcement[]): Promise<void> {
+  if (announcements.length === 0) return;
+  await tx.query(
+    `WITH added AS (
+       INSERT INTO domainpost.notifications (type, subject, historical, data)
+       SELECT * FROM jsonb_to_recordset($1) AS given (type text, subject text, historical boolean, data jsonb)
+       RETURNING cursor)
+     SELECT pg_notify('${EVENTS_CHANNEL}', max(cursor)::text) FROM added`,
+    [JSON.stringify(announcements)],
+  );
+}
+
+/** Gives a `Notification` from the table aliased `n`. */
+export const NOTIFICATION_COLUMNS = `'1.0' AS specversion, n.id,
+  (SELECT 'urn:uuid:' || id FROM domainpost.installation) AS source, n.type, n.subject, n.created_at AS time,
+  'application/json' AS datacontenttype, n.cursor, n.cursor AS version, n.historical, n.data`;
+
+export interface NotificationFilter {
+  readonly after: number;
+  readonly types?: readonly NotificationType[] | undefined;
+  readonly limit: number;
+}
+
+export function listNotifications(
+  db: Queryable,
+  { after, types, limit }: NotificationFilter,
+): Promise<Notification[]> {
+  return select(
+    db,
+    `SELECT ${NOTIFICATION_COLUMNS} FROM domainpost.notifications n
+     WHERE cursor > $1 AND ($2::text[] IS NULL OR type = ANY ($2)) ORDER BY cursor LIMIT $3`,
+    [after, types, limit],
+  );
+}
+
+/** Removes old notifications, but none that a subscriber is still owed. */
+export async function pruneNotifications(db: Queryable, keepDays: number): Promise<void> {
+  const CHUNK = 20_000;
+  for (let removed: number | null = CHUNK; removed === CHUNK; ) {
+    ({ rowCount: removed } = await db.query(
+      `DELETE FROM domainpost.notifications WHERE cursor IN (
+         SELECT cursor FROM domainpost.notifications n
+         WHERE created_at < now() - $1::float8 * interval '1 day'
+           AND cursor <= ALL (SELECT cursor FROM domainpost.subscribers)
+           AND NOT EXISTS (SELECT FROM domainpost.deliveries d WHERE d.cursor = n.cursor)
+         LIMIT ${CHUNK})`,
+      [keepDays],
+    ));
+  }
+}

@@ -1,0 +1,59 @@
+import { EVENTS_CHANNEL } from "../connection/listener.js";
+import { type Queryable, select } from "../connection/postgres.js";
+
+/** The subscriber that stands for `WEBHOOK_URL`. Every other one has a queue. */
+export const WEBHOOK = "webhook";
+
+export interface Registration {
+  readonly name: string;
+  readonly types: readonly string[] | undefined;
+  readonly historical: boolean;
+  /** Where a new subscriber starts. Left out, it starts from now. A known one keeps its place. */
+  readonly after?: number | undefined;
+}
+
+export async function registerSubscriber(
+  db: Queryable,
+  { name, types, historical, after }: Registration,
+): Promise<void> {
+  await db.query(
+    `WITH saved AS (
+       INSERT INTO domainpost.subscribers (name, types, historical, cursor)
+       SELECT $1, $2, $3, least($4::bigint, coalesce(max(cursor), 0)) FROM domainpost.notifications
+       ON CONFLICT (name) DO UPDATE SET types = excluded.types, historical = excluded.historical
+       RETURNING cursor)
+     SELECT pg_notify('${EVENTS_CHANNEL}', cursor::text) FROM saved WHERE $4 IS NOT NULL`,
+    [name, types, historical, after],
+  );
+}
+
+export async function removeSubscriber(db: Queryable, name: string): Promise<boolean> {
+  return (await db.query("DELETE FROM domainpost.subscribers WHERE name = $1", [name])).rowCount === 1;
+}
+
+export async function queueSubscriberNames(db: Queryable): Promise<string[]> {
+  const rows = await select<{ name: string }>(
+    db,
+    "SELECT name FROM domainpost.subscribers WHERE name <> $1",
+    [WEBHOOK],
+  );
+  return rows.map(({ name }) => name);
+}
+
+export interface Subscriber {
+  readonly name: string;
+  readonly types: readonly string[] | null;
+  readonly historical: boolean;
+  readonly cursor: number;
+  readonly pending: number;
+  readonly failed: number;
+}
+
+export function listSubscribers(db: Queryable): Promise<Subscriber[]> {
+  return select(
+    db,
+    `SELECT name, types, historical, s.cursor,
+       count(*) FILTER (WHERE status <> 'failed') AS pending, count(*) FILTER (WHERE status = 'failed') AS failed
+     FROM domainpost.subscribers s LEFT JOIN domainpost.deliveries ON subscriber = name GROUP BY name ORDER BY name`,
+  );
+}

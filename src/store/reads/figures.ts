@@ -1,0 +1,23 @@
+import { type Queryable, select } from "../connection/postgres.js";
+import type { StoredStatus } from "../ingest/mail-record.js";
+
+export interface MailFigures extends Record<StoredStatus, number> {
+  /** Quarantined and not dismissed. */
+  readonly held: number;
+  /** Seconds from arrival to stored at the 50th, 95th and 100th percentile, or null without recent mail. */
+  readonly delays: readonly number[] | null;
+}
+
+/** The delays are those of mail that both arrived and was stored within the last day. */
+export async function mailFigures(db: Queryable): Promise<MailFigures | undefined> {
+  const [figures] = await select<MailFigures>(
+    db,
+    `SELECT count(*) FILTER (WHERE status = 'accepted') AS accepted, count(*) FILTER (WHERE status = 'no_lines') AS no_lines,
+       count(*) FILTER (WHERE status = 'quarantined') AS quarantined,
+       (SELECT count(*) FROM domainpost.messages WHERE status = 'quarantined' AND dismissed_at IS NULL) AS held,
+       (SELECT percentile_disc('{0.5,0.95,1}'::float8[]) WITHIN GROUP (ORDER BY greatest(0, date_part('epoch', stored_at - arrived_at)))
+        FROM domainpost.messages WHERE stored_at > now() - interval '1 day' AND arrived_at > now() - interval '1 day') AS delays
+     FROM domainpost.messages`,
+  );
+  return figures;
+}

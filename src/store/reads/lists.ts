@@ -1,0 +1,107 @@
+/** Filtered lists, newest first, in keyset pages. */
+import { toDomain } from "../../protocol/domain-name.js";
+import { UsageError } from "../../runtime/errors.js";
+import type {
+  PaymentRequest,
+  PaymentStatus,
+  Process,
+  ProcessStatus,
+  QuarantinedMail,
+} from "../../state/rows.js";
+import { type Queryable, select } from "../connection/postgres.js";
+import { PAYMENT_COLUMNS, PROCESS_COLUMNS, QUARANTINE_COLUMNS } from "./columns.js";
+
+export interface PageRequest {
+  readonly limit: number;
+  /** The `next` of the page before. */
+  readonly after?: string | undefined;
+}
+
+export interface Page<Row> {
+  readonly items: readonly Row[];
+  readonly next: string | null;
+}
+
+function readPosition(after: string | undefined): readonly [time: string, id: string] {
+  if (after === undefined) return ["infinity", ""];
+  const [, time = "", id = ""] =
+    /^([12]\d{3}-\S+Z) (\w+)$/.exec(Buffer.from(after, "base64url").toString()) ?? [];
+  if (new Date(time).toJSON() !== time)
+    throw new UsageError("`after` must be the `next` of an earlier page.");
+  return [time, id];
+}
+
+/** `source` ends in a WHERE clause, and numbers its values from $4. */
+async function page<Row extends { id: string }>(
+  db: Queryable,
+  source: string,
+  values: unknown[],
+  [column, field]: readonly [string, keyof Row],
+  { limit, after }: PageRequest,
+): Promise<Page<Row>> {
+  const sql = `${source} AND (${column}, id) < ($1, $2) ORDER BY ${column} DESC, id DESC LIMIT $3`;
+  const rows = await select<Row>(db, sql, [...readPosition(after), limit + 1, ...values]);
+  const last = rows.length > limit ? rows[limit - 1] : undefined;
+  return {
+    items: rows.slice(0, limit),
+    next: last ? Buffer.from(`${last[field]} ${last.id}`).toString("base64url") : null,
+  };
+}
+
+/** A domain or an id as someone typed it, in the form that is stored. */
+export function toTopic(typed: string): string {
+  return toDomain(typed) ?? typed.toUpperCase();
+}
+
+export interface PaymentFilter {
+  readonly status?: readonly PaymentStatus[] | undefined;
+  readonly kind?: string | undefined;
+  readonly domain?: string | undefined;
+  readonly variableSymbol?: string | undefined;
+}
+
+export function listPayments(
+  db: Queryable,
+  filter: PaymentFilter & PageRequest,
+): Promise<Page<PaymentRequest>> {
+  return page(
+    db,
+    `SELECT ${PAYMENT_COLUMNS} FROM domainpost.payment_requests
+     WHERE ($4::text[] IS NULL OR status = ANY ($4)) AND ($5::text IS NULL OR kind = upper($5))
+       AND ($6::text IS NULL OR topic = $6) AND ($7::bigint IS NULL OR symbol = $7)`,
+    [filter.status, filter.kind, filter.domain && toTopic(filter.domain), filter.variableSymbol],
+    ["requested_at", "requestedAt"],
+    filter,
+  );
+}
+
+export interface ProcessFilter {
+  readonly status?: readonly ProcessStatus[] | undefined;
+  readonly operation?: string | undefined;
+  readonly object?: string | undefined;
+}
+
+export function listProcesses(db: Queryable, filter: ProcessFilter & PageRequest): Promise<Page<Process>> {
+  return page(
+    db,
+    `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes
+     WHERE ($4::text[] IS NULL OR status = ANY ($4)) AND ($5::text IS NULL OR operation = upper($5))
+       AND ($6::text IS NULL OR object = $6)`,
+    [filter.status, filter.operation, filter.object && toTopic(filter.object)],
+    ["updated_at", "updatedAt"],
+    filter,
+  );
+}
+
+export function listQuarantine(
+  db: Queryable,
+  filter: { readonly dismissed?: boolean | undefined } & PageRequest,
+): Promise<Page<QuarantinedMail>> {
+  return page(
+    db,
+    `SELECT ${QUARANTINE_COLUMNS} FROM domainpost.messages WHERE status = 'quarantined' AND (dismissed_at IS NOT NULL) = $4`,
+    [filter.dismissed ?? false],
+    ["sent_at", "sentAt"],
+    filter,
+  );
+}

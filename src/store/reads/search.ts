@@ -1,0 +1,63 @@
+import { readTypedName, toAce } from "../../protocol/domain-name.js";
+import { NotFoundError } from "../../runtime/errors.js";
+import type { PaymentRequest, Process } from "../../state/rows.js";
+import { type Queryable, select } from "../connection/postgres.js";
+import { PAYMENT_COLUMNS, PROCESS_COLUMNS } from "./columns.js";
+import { toTopic } from "./lists.js";
+
+export interface Matches {
+  readonly payments: readonly PaymentRequest[];
+  readonly processes: readonly Process[];
+}
+
+const MAX_MATCHES = 500;
+
+/**
+ * Whatever has this domain, contact or holder id, row id, ticket, confirmation number or variable
+ * symbol, with the steps of those processes and the processes that fulfilled those requests.
+ */
+export async function search(db: Queryable, typed: string): Promise<Matches> {
+  const term = typed.replaceAll("\0", "").trim();
+  const topics = [toTopic(term), term.toUpperCase(), readTypedName(term)];
+  const number = /^\d{1,15}$/.test(term) ? term : null;
+  const payments = await select<PaymentRequest>(
+    db,
+    `SELECT ${PAYMENT_COLUMNS} FROM domainpost.payment_requests WHERE id = $1 OR topic = ANY ($2) OR symbol = $3
+     ORDER BY requested_at DESC, id LIMIT ${MAX_MATCHES}`,
+    [term, topics, number],
+  );
+  const processes = await select<Process>(
+    db,
+    `WITH found AS MATERIALIZED (
+       SELECT id, object FROM domainpost.processes
+       WHERE id = ANY ($4) OR object = ANY ($2) OR ticket_gr = $1 OR ticket_cr = $1 OR interface_ticket = $1 OR confirmation_id = $3)
+     SELECT ${PROCESS_COLUMNS} FROM domainpost.processes
+     WHERE object = ANY (ARRAY(SELECT object FROM found)) AND (id IN (SELECT id FROM found) OR parent_id IN (SELECT id FROM found))
+     ORDER BY updated_at DESC, id LIMIT ${MAX_MATCHES}`,
+    [term, topics, number, [term, ...payments.flatMap(({ processId }) => processId ?? [])]],
+  );
+  return { payments, processes };
+}
+
+export async function findProcess(db: Queryable, id: string): Promise<Process> {
+  const [process] = await select<Process>(
+    db,
+    `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes WHERE id = $1`,
+    [id],
+  );
+  if (!process) throw new NotFoundError(`No process has the id ${id}.`);
+  return process;
+}
+
+/** Domains and ids that begin like the term, for when nothing matches it whole. */
+export async function suggestTopics(db: Queryable, typed: string): Promise<string[]> {
+  const term = typed.replaceAll("\0", "").trim();
+  const startingWith = (value: string): string =>
+    `(SELECT DISTINCT topic FROM domainpost.events WHERE topic >= ${value} AND topic < ${value} || chr(1114111) AND topic NOT LIKE 'credit:%' ORDER BY topic LIMIT 20)`;
+  const rows = await select<{ topic: string }>(
+    db,
+    `${startingWith("$1")} UNION ${startingWith("$2")} ORDER BY topic`,
+    [toAce(term) ?? term.toLowerCase(), term.toUpperCase()],
+  );
+  return term === "" ? [] : rows.map(({ topic }) => topic);
+}

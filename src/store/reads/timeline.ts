@@ -1,0 +1,47 @@
+import { DAY_MS } from "../../protocol/calendar.js";
+import { billKeyOf, isPastGrace } from "../../state/bills.js";
+import { topicOf } from "../../state/facts.js";
+import { groupBy } from "../../state/group-by.js";
+import type { DebitEntry, MailEntry, MarkEntry, TimelineEntry } from "../../state/timeline.js";
+import { type Queryable, select } from "../connection/postgres.js";
+import type { Matches } from "./search.js";
+
+/** Every mail, mark and debit behind the matches, oldest first. */
+export async function timelineOf(db: Queryable, { payments, processes }: Matches): Promise<TimelineEntry[]> {
+  const topics = [
+    ...processes.map(({ object }) => object),
+    ...payments.map((row) => topicOf({ ...row, type: "payment.requested" })),
+  ];
+  const byKey = groupBy(payments, billKeyOf);
+  const isOfPayment = (key: string, at: string): boolean =>
+    (byKey.get(key) ?? []).some(
+      ({ kind, requestedAt, validUntil }) =>
+        Date.parse(at) > Date.parse(requestedAt) - DAY_MS &&
+        (kind === "CREDIT" || !isPastGrace(validUntil, Date.parse(at)) || at === requestedAt),
+    );
+  const mails = await select<MailEntry>(
+    db,
+    `SELECT 'mail' AS type, occurred_at AS at, message_id AS "messageId", process_id AS "processId", data AS event
+     FROM domainpost.events WHERE topic = ANY ($1) AND (process_id IS NULL OR process_id = ANY ($2)) ORDER BY id`,
+    [topics, processes.map(({ id }) => id)],
+  );
+  const marks = await select<MarkEntry & { key: string; requestedAt: string }>(
+    db,
+    `SELECT 'mark' AS type, recorded_at AS at, action, recorded_by AS by, note, bill_key AS key, requested_at AS "requestedAt"
+     FROM domainpost.payment_marks WHERE topic = ANY ($1) ORDER BY id`,
+    [topics],
+  );
+  const debits = await select<DebitEntry>(
+    db,
+    `SELECT 'debit' AS type, (booked_on + time '12:00') AT TIME ZONE 'Europe/Prague' AS at, amount, outcome
+     FROM domainpost.bank_transactions WHERE symbol = ANY ($1) AND (payment_id IS NULL OR payment_id = ANY ($2)) ORDER BY id`,
+    [payments.map(({ variableSymbol }) => variableSymbol), payments.map(({ id }) => id)],
+  );
+  return [
+    ...mails.filter(
+      ({ event, at }) => event.type === "process.reported" || isOfPayment(billKeyOf(event), at),
+    ),
+    ...marks.flatMap(({ key, requestedAt, ...entry }) => (isOfPayment(key, requestedAt) ? entry : [])),
+    ...debits,
+  ].sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
+}
