@@ -16,7 +16,7 @@ export {
 } from "./availability/isavail/server.js";
 export type { IsavailAnswer, IsavailQuery } from "./availability/isavail/types.js";
 export type { Availability } from "./availability/result.js";
-export { readUnavailableNames, type SnapshotFile } from "./availability/snapshots/read-file.js";
+export { readUnavailableNames } from "./availability/snapshots/read-file.js";
 export { loadSettings } from "./config/settings.js";
 export type { Settings } from "./config/types.js";
 export { type ParsedMail, parseLines, parseMail } from "./mail/parse.js";
@@ -45,4 +45,4 @@ export type {
   ProcessStatus,
   QuarantinedMail,
 } from "./state/rows.js";
-export type { SnapshotChange, SnapshotOptions, UnavailableName } from "./state/snapshots.js";
+export type { SnapshotChange, SnapshotFile, SnapshotOptions, UnavailableName } from "./state/snapshots.js";

@@ -2,7 +2,7 @@ import { userInfo } from "node:os";
 import { loadSettings } from "../config/settings.js";
 import type { Settings } from "../config/types.js";
 import { createLogger, type Logger } from "../runtime/log.js";
-import { type Database, openDatabase } from "../store/connection/database.js";
+import type { Database } from "../store/connection/database.js";
 import type { Pool } from "../store/connection/postgres.js";
 import type { Stay } from "../store/embedded/lease.js";
 import { onInterrupt } from "./signals.js";
@@ -23,6 +23,7 @@ export async function withDatabase<Result>(
 ): Promise<Result> {
   const settings = loadSettings();
   const log = await createLogger(settings.logLevel === "info" ? "warn" : settings.logLevel);
+  const { openDatabase } = await import("../store/connection/database.js");
   const database = await openDatabase(settings, log, stay);
   onInterrupt(() => database.close().finally(() => process.exit(INTERRUPTED)));
   try {

@@ -8,7 +8,7 @@ import { complain } from "./terminal/output.js";
 process.stdout.on("error", () => {});
 
 try {
-  await createProgram().parseAsync();
+  await (await createProgram(process.argv[2])).parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
   else if (errorCode(error) !== "EPIPE") {

@@ -1,12 +1,56 @@
 import { createRequire } from "node:module";
 import { Command } from "commander";
-import { addAvailabilityCommands } from "./groups/availability.js";
-import { addMailCommands } from "./groups/mail.js";
-import { addNotificationCommands } from "./groups/notifications.js";
-import { addStateCommands } from "./groups/state.js";
-import { addUpkeepCommands } from "./groups/upkeep.js";
 
-export function createProgram(): Command {
+/**
+ * Each command is declared and carried out in the file of its name. That file loads database and queue code
+ * only inside its actions, so that `--help` and `parse` start fast.
+ */
+interface CommandFile {
+  declare(command: Command): void;
+}
+
+const GROUPS: Readonly<Record<string, Readonly<Record<string, () => Promise<CommandFile>>>>> = {
+  "Reading mail:": {
+    run: () => import("./commands/run.js"),
+    import: () => import("./commands/import.js"),
+    parse: () => import("./commands/parse.js"),
+    quarantine: () => import("./commands/quarantine.js"),
+    reprocess: () => import("./commands/reprocess.js"),
+  },
+  "Payments and processes:": {
+    payments: () => import("./commands/payments.js"),
+    processes: () => import("./commands/processes.js"),
+    show: () => import("./commands/show.js"),
+    statement: () => import("./commands/statement.js"),
+  },
+  "Notifications:": {
+    events: () => import("./commands/events.js"),
+    subscribers: () => import("./commands/subscribers.js"),
+    deliveries: () => import("./commands/deliveries.js"),
+  },
+  "Availability:": {
+    check: () => import("./commands/check.js"),
+    unavailable: () => import("./commands/unavailable.js"),
+    isavail: () => import("./commands/isavail.js"),
+  },
+  "Upkeep:": {
+    doctor: () => import("./commands/doctor.js"),
+    mailboxes: () => import("./commands/mailboxes.js"),
+    migrate: () => import("./commands/migrate.js"),
+    "db-url": () => import("./commands/db-url.js"),
+    "db-stop": () => import("./commands/db-stop.js"),
+  },
+};
+
+const EPILOGUE = `
+Settings come from the environment or a .env file. IMAP_URL is all it takes:
+  IMAP_URL=imaps://user:password@host/INBOX domainpost run
+  domainpost payments --status open
+
+Exit status: 0 done, 1 failed, 2 bad usage or settings.`;
+
+/** With the name of a command, the program has only that one. */
+export async function createProgram(wanted?: string): Promise<Command> {
   const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
   const program = new Command("domainpost")
     .description(
@@ -17,22 +61,12 @@ export function createProgram(): Command {
     .helpCommand(false)
     .enablePositionalOptions()
     .showHelpAfterError("Add --help to see the usage.")
-    .addHelpText(
-      "after",
-      `
-Settings come from the environment or a .env file. IMAP_URL is all it takes:
-  IMAP_URL=imaps://user:password@host/INBOX domainpost run
-  domainpost payments --status open
-
-Exit status: 0 done, 1 failed, 2 bad usage or settings.`,
-    );
-  for (const addCommands of [
-    addMailCommands,
-    addStateCommands,
-    addNotificationCommands,
-    addAvailabilityCommands,
-    addUpkeepCommands,
-  ])
-    addCommands(program);
+    .addHelpText("after", EPILOGUE);
+  const all = Object.entries(GROUPS).flatMap(([group, commands]) =>
+    Object.entries(commands).map(([name, load]) => ({ group, name, load })),
+  );
+  const named = all.filter(({ name }) => name === wanted);
+  for (const { group, name, load } of named.length > 0 ? named : all)
+    (await load()).declare(program.command(name).helpGroup(group));
   return program;
 }

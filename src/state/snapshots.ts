@@ -16,6 +16,14 @@ export interface UnavailableName {
   readonly line: number;
 }
 
+export interface SnapshotFile {
+  readonly snapshotAt: Date;
+  /** The TLD that the file's name gives, if it gives one. */
+  readonly tld: string | null;
+  /** The rows, some thousands at a time. Each loop reads the file anew. A bad row throws, naming its line. */
+  readonly rows: AsyncIterable<readonly UnavailableName[]>;
+}
+
 export interface SnapshotOptions {
   /** When the registry made the file. Needed if its name does not say. */
   readonly asOf?: Date | undefined;

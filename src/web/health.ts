@@ -1,14 +1,14 @@
 import type { FastifyInstance } from "fastify";
 import { withTimeout } from "../runtime/waiting.js";
-import type { Pipeline } from "../service/pipeline.js";
 import { isOverdue } from "../state/mailbox-health.js";
 import { listMailboxes } from "../store/mailboxes/folders.js";
+import type { WebParts } from "./parts.js";
 
 export const HEALTH_ROUTES = ["/healthz", "/readyz"];
 const TIMEOUT_MS = 3000;
 
 /** Anyone may ask, so the reasons name no account. */
-async function findFaults({ database, dispatcher, settings }: Pipeline): Promise<string[]> {
+async function findFaults({ database, dispatcher, settings }: WebParts): Promise<string[]> {
   const [mailboxes, jobs] = await Promise.all([
     withTimeout(listMailboxes(database.pool), TIMEOUT_MS, "Postgres").catch(() => null),
     withTimeout(dispatcher.countJobs(), TIMEOUT_MS, "The queue").catch(() => null),
@@ -33,10 +33,10 @@ async function findFaults({ database, dispatcher, settings }: Pipeline): Promise
   ];
 }
 
-export function addHealthRoutes(app: FastifyInstance, pipeline: Pipeline): void {
+export function addHealthRoutes(app: FastifyInstance, parts: WebParts): void {
   app.get("/healthz", async () => ({ status: "ok" }));
   app.get("/readyz", async (_, reply) => {
-    const faults = await findFaults(pipeline);
+    const faults = await findFaults(parts);
     return reply
       .code(faults.length > 0 ? 503 : 200)
       .send({ status: faults.length > 0 ? "not ready" : "ready", faults });

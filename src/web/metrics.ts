@@ -1,15 +1,16 @@
 /** Read from Postgres and the queue at each scrape, so any instance with the web role speaks for all. */
+
 import type { FastifyInstance } from "fastify";
 import { Gauge, Registry } from "prom-client";
 import { withTimeout } from "../runtime/waiting.js";
-import type { Pipeline } from "../service/pipeline.js";
 import { listMailboxes } from "../store/mailboxes/folders.js";
 import { listSubscribers } from "../store/outbox/subscribers.js";
 import { mailFigures } from "../store/reads/figures.js";
+import type { WebParts } from "./parts.js";
 
 type Sample = readonly [labels: Record<string, string>, value: number];
 
-async function collect({ database: { pool }, dispatcher }: Pipeline): Promise<Registry> {
+async function collect({ database: { pool }, dispatcher }: WebParts): Promise<Registry> {
   const [mailboxes, figures, subscribers, jobs] = await Promise.all([
     listMailboxes(pool),
     mailFigures(pool),
@@ -69,9 +70,9 @@ async function collect({ database: { pool }, dispatcher }: Pipeline): Promise<Re
   return registry;
 }
 
-export function addMetricsRoute(app: FastifyInstance, pipeline: Pipeline): void {
+export function addMetricsRoute(app: FastifyInstance, parts: WebParts): void {
   app.get("/metrics", async (_, reply) => {
-    const registry = await collect(pipeline);
+    const registry = await collect(parts);
     return reply.type(registry.contentType).send(await registry.metrics());
   });
 }

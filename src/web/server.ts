@@ -4,7 +4,6 @@ import { formatEndpoint } from "../config/endpoint.js";
 import type { HttpSettings } from "../config/types.js";
 import { describeError, errorCode, UserError } from "../runtime/errors.js";
 import { sleep, untilAborted } from "../runtime/waiting.js";
-import type { Pipeline } from "../service/pipeline.js";
 import { lookUpName } from "../store/snapshots/read-snapshots.js";
 import { addApi } from "./api/register.js";
 import { addDashboard, sendErrorPage } from "./dashboard.js";
@@ -12,8 +11,9 @@ import { HttpError, toHttpError } from "./errors.js";
 import { addGuard } from "./guard.js";
 import { addHealthRoutes } from "./health.js";
 import { addMetricsRoute } from "./metrics.js";
+import type { WebParts } from "./parts.js";
 
-function createApp(pipeline: Pipeline, http: HttpSettings): FastifyInstance {
+function createApp(parts: WebParts, http: HttpSettings): FastifyInstance {
   const app = Fastify({
     bodyLimit: 16_384,
     forceCloseConnections: true,
@@ -27,19 +27,19 @@ function createApp(pipeline: Pipeline, http: HttpSettings): FastifyInstance {
   app.setErrorHandler((error, request, reply) => {
     const known = toHttpError(error);
     if (!known)
-      pipeline.log.error({ route: request.routeOptions.url, error: describeError(error) }, "request failed");
+      parts.log.error({ route: request.routeOptions.url, error: describeError(error) }, "request failed");
     const answer = known ?? new HttpError(503, "The service cannot answer just now. Its log says why.");
     reply.code(answer.statusCode);
     return /^\/(?:api\/|metrics)/.test(request.url)
       ? reply.send({ error: answer.message })
       : sendErrorPage(request, reply, answer);
   });
-  addHealthRoutes(app, pipeline);
-  addMetricsRoute(app, pipeline);
+  addHealthRoutes(app, parts);
+  addMetricsRoute(app, parts);
   const {
     database: { pool },
     settings,
-  } = pipeline;
+  } = parts;
   const context = { pool, settings, checker: new Checker(settings, (domain) => lookUpName(pool, domain)) };
   addApi(app, context);
   addDashboard(app, context, http);
@@ -47,21 +47,17 @@ function createApp(pipeline: Pipeline, http: HttpSettings): FastifyInstance {
 }
 
 /** Several instances on one machine all want the default address. One gets it, and the others stand by. */
-export async function runWebServer(
-  pipeline: Pipeline,
-  http: HttpSettings,
-  signal: AbortSignal,
-): Promise<void> {
-  const app = createApp(pipeline, http);
+export async function runWebServer(parts: WebParts, http: HttpSettings, signal: AbortSignal): Promise<void> {
+  const app = createApp(parts, http);
   try {
     for (let attempt = 0; !signal.aborted; attempt++) {
       try {
-        pipeline.log.info({ url: await app.listen({ host: http.host, port: http.port }) }, "dashboard ready");
+        parts.log.info({ url: await app.listen({ host: http.host, port: http.port }) }, "dashboard ready");
         await untilAborted(signal);
       } catch (error) {
         const message = `Cannot listen on ${formatEndpoint(http)} (${errorCode(error)}). Change HTTP_LISTEN, or set it to off.`;
         if (http.isExplicit) throw new UserError(message);
-        if (attempt === 0) pipeline.log.warn({}, message);
+        if (attempt === 0) parts.log.warn({}, message);
         await sleep(5000, signal);
       }
     }

@@ -1,17 +1,10 @@
 import { Malformed } from "../../protocol/findings.js";
 import { errorCode, UserError, unreadableFile } from "../../runtime/errors.js";
+import type { SnapshotFile } from "../../state/snapshots.js";
 import { HEADINGS, type SnapshotOptions, type UnavailableName } from "../../state/snapshots.js";
 import { readFileName } from "./file-name.js";
 import { RowReader } from "./rows.js";
 import { readLines } from "./text-lines.js";
-
-export interface SnapshotFile {
-  readonly snapshotAt: Date;
-  /** The TLD that the file's name gives, if it gives one. */
-  readonly tld: string | null;
-  /** The rows, some thousands at a time. Each loop reads the file anew. A bad row throws, naming its line. */
-  readonly rows: AsyncIterable<readonly UnavailableName[]>;
-}
 
 function explain(path: string, error: unknown): unknown {
   const code = errorCode(error);

@@ -1,12 +1,16 @@
 import { buffer } from "node:stream/consumers";
+import { type Command, Option } from "commander";
 import { checkDomains } from "../../availability/api.js";
 import type { IsavailLanguage, IsavailVersion } from "../../availability/isavail/types.js";
-import { type Availability, describeAvailability } from "../../availability/result.js";
+import type { Availability } from "../../availability/result.js";
+import { describeAvailability } from "../../availability/result.js";
 import { UsageError } from "../../runtime/errors.js";
 import { decodeText, withoutByteOrderMark } from "../../text/charset.js";
+import { jsonOption } from "../arguments.js";
 import { printJson } from "../terminal/output.js";
 import { withProgress } from "../terminal/progress.js";
-import { type Column, printTable } from "../terminal/table.js";
+import type { Column } from "../terminal/table.js";
+import { printTable } from "../terminal/table.js";
 
 interface Options {
   readonly json?: boolean;
@@ -36,10 +40,7 @@ async function readList(): Promise<string[]> {
     .filter(Boolean);
 }
 
-export async function check(
-  given: string[],
-  { json, lang, suggest, protocol, proxyFor }: Options,
-): Promise<void> {
+async function check(given: string[], { json, lang, suggest, protocol, proxyFor }: Options): Promise<void> {
   const readsInput = given.includes("-") || (given.length === 0 && !process.stdin.isTTY);
   const names = [...given.filter((name) => name !== "-"), ...(readsInput ? await readList() : [])];
   if (names.length === 0)
@@ -58,4 +59,22 @@ export async function check(
     }
   });
   if (!json) await printTable(COLUMNS, results);
+}
+
+export function declare(command: Command): void {
+  command
+    .description("tell whether names are free: .br by ISAVAIL, others by their snapshot")
+    .argument("[domain...]", "names or URLs; without any, or with -, one a line from standard input")
+    .addOption(jsonOption())
+    .addOption(new Option("--lang <language>", "of ISAVAIL's reasons").choices(["en", "pt"]))
+    .option("--suggest", "ask ISAVAIL for free alternatives")
+    .addOption(
+      new Option("--protocol <version>", "of ISAVAIL, by default the newest that the server takes").choices([
+        "0",
+        "1",
+        "2",
+      ]),
+    )
+    .option("--proxy-for <ip>", "ask on behalf of this client, as a registered proxy")
+    .action(check);
 }

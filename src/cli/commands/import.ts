@@ -1,12 +1,14 @@
-import { Lane } from "../../queue/lane.js";
-import { withPipeline } from "../../service/pipeline.js";
+import type { Command } from "commander";
 import { findMailFiles } from "../../sources/files.js";
-import { importFiles } from "../../sources/import-files.js";
+import { jsonOption } from "../arguments.js";
 import { withDatabase } from "../context.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
 import { withProgress } from "../terminal/progress.js";
 
-export async function importMail(paths: string[], { json }: { json?: boolean }): Promise<void> {
+async function importMail(paths: string[], { json }: { json?: boolean }): Promise<void> {
+  const { Lane } = await import("../../queue/lane.js");
+  const { withPipeline } = await import("../../service/pipeline.js");
+  const { importFiles } = await import("../../sources/import-files.js");
   // This first walk also finds a mistyped path before anything is stored.
   let totalBytes = 0;
   for (const { size } of findMailFiles(paths)) totalBytes += size;
@@ -30,4 +32,12 @@ export async function importMail(paths: string[], { json }: { json?: boolean }):
   if (total > 0 && tally.ignored === total) complain("`domainpost parse` says why a mail is ignored.");
   for (const failure of failures) complain(failure);
   if (failures.length > 0) process.exitCode = 1;
+}
+
+export function declare(command: Command): void {
+  command
+    .description("store mail from files")
+    .argument("<path...>", ".eml files, mboxes, Maildirs, or folders of them; - is standard input")
+    .addOption(jsonOption())
+    .action(importMail);
 }

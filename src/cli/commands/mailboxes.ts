@@ -1,25 +1,12 @@
-import { loadSettings } from "../../config/settings.js";
-import { NotFoundError, UsageError, UserError } from "../../runtime/errors.js";
-import { createLogger } from "../../runtime/log.js";
+import type { Command } from "commander";
+import { NotFoundError } from "../../runtime/errors.js";
 import type { Mailbox } from "../../state/rows.js";
 import { pragueTime } from "../../state/wording.js";
-import { useEmbeddedPostgres } from "../../store/embedded/lease.js";
-import { isRunning } from "../../store/embedded/server.js";
-import { forgetFolders, listMailboxes } from "../../store/mailboxes/folders.js";
+import { jsonOption } from "../arguments.js";
 import { withDatabase } from "../context.js";
-import { type FormatOptions, type Listing, printRows } from "../terminal/listing.js";
-import { complain, count, print, printJson } from "../terminal/output.js";
-
-export async function doctor({ json }: FormatOptions): Promise<void> {
-  const settings = loadSettings();
-  const { diagnose } = await import("../../service/doctor/diagnose.js");
-  for await (const diagnosis of diagnose(settings, await createLogger("error"))) {
-    await (json
-      ? printJson([diagnosis])
-      : print(`${diagnosis.result.padEnd(8)} ${diagnosis.check}: ${diagnosis.message}`));
-    if (diagnosis.result === "failed") process.exitCode = 1;
-  }
-}
+import type { FormatOptions, Listing } from "../terminal/listing.js";
+import { printRows } from "../terminal/listing.js";
+import { count, print } from "../terminal/output.js";
 
 const MAILBOXES: Listing<Mailbox> = {
   columns: [
@@ -32,11 +19,13 @@ const MAILBOXES: Listing<Mailbox> = {
   whenEmpty: "No folder has been read yet.",
 };
 
-export function mailboxes(options: FormatOptions): Promise<void> {
+async function mailboxes(options: FormatOptions): Promise<void> {
+  const { listMailboxes } = await import("../../store/mailboxes/folders.js");
   return withDatabase(async ({ pool }) => printRows(await listMailboxes(pool), MAILBOXES, options));
 }
 
-export function forget(account: string, folder: string | undefined): Promise<void> {
+async function forget(account: string, folder: string | undefined): Promise<void> {
+  const { forgetFolders } = await import("../../store/mailboxes/folders.js");
   return withDatabase(async ({ pool }) => {
     const forgotten = await forgetFolders(pool, account, folder);
     if (forgotten === 0)
@@ -45,27 +34,12 @@ export function forget(account: string, folder: string | undefined): Promise<voi
   });
 }
 
-export function migrate(): Promise<void> {
-  return withDatabase(({ database: { migrated } }) =>
-    print(migrated.length > 0 ? `Applied ${migrated.join(", ")}.` : "The database is up to date."),
-  );
-}
-
-export async function dbUrl(): Promise<void> {
-  const { databaseUrl, dataDir } = loadSettings();
-  if (databaseUrl) return print(databaseUrl);
-  const wasRunning = isRunning(dataDir);
-  await withDatabase(({ database }) => print(database.url), wasRunning ? "command" : "pin");
-  if (!wasRunning)
-    complain("The embedded Postgres was started for this address. `domainpost db-stop` stops it.");
-}
-
-export async function dbStop(): Promise<void> {
-  const { databaseUrl, dataDir } = loadSettings();
-  if (databaseUrl) throw new UsageError("DATABASE_URL is set, so there is no embedded database to stop.");
-  if (isRunning(dataDir))
-    await (await useEmbeddedPostgres(dataDir, "service", await createLogger("error"))).release();
-  if (isRunning(dataDir))
-    throw new UserError("Domainpost is using the embedded Postgres, and will stop it when it ends.");
-  await print("The embedded Postgres is stopped.");
+export function declare(command: Command): void {
+  command.description("list the watched folders and their health").addOption(jsonOption()).action(mailboxes);
+  command
+    .command("forget")
+    .description("drop the checkpoint of a folder; if it is still watched, it is scanned again")
+    .argument("<account>", "as `mailboxes` lists it")
+    .argument("[folder]", "by default all of the account's")
+    .action(forget);
 }

@@ -1,11 +1,13 @@
+import type { Command } from "commander";
 import { loadSettings } from "../../config/settings.js";
 import { parseMailOrLines } from "../../mail/pasted-lines.js";
 import { describeFinding } from "../../protocol/findings.js";
 import { UserError } from "../../runtime/errors.js";
 import { findMailFiles, readMailFile } from "../../sources/files.js";
+import { jsonOption } from "../arguments.js";
 import { complain, printJson } from "../terminal/output.js";
 
-export async function parse(paths: string[]): Promise<void> {
+async function parse(paths: string[]): Promise<void> {
   const { policy } = loadSettings();
   for (const path of paths) {
     try {
@@ -25,4 +27,12 @@ export async function parse(paths: string[]): Promise<void> {
       process.exitCode = 1;
     }
   }
+}
+
+export function declare(command: Command): void {
+  command
+    .description("print what a mail says, as JSON; needs no database")
+    .argument("<file...>", "mails, mboxes or pasted machine lines; - is standard input")
+    .addOption(jsonOption().hideHelp())
+    .action(parse);
 }

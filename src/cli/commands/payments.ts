@@ -1,13 +1,51 @@
 import { writeFile } from "node:fs/promises";
-import QRCode from "qrcode";
+import type { Command } from "commander";
 import { spaydFor } from "../../bank/spayd.js";
 import { describeError, UsageError, UserError } from "../../runtime/errors.js";
 import type { Mark } from "../../state/payments.js";
 import type { PaymentRequest } from "../../state/rows.js";
+import { PAYMENT_STATUSES } from "../../state/rows.js";
 import { nameOf } from "../../state/wording.js";
-import { findPayment, markPayment } from "../../store/bank/marks.js";
+import type { PaymentFilter } from "../../store/reads/lists.js";
+import { csvOption, jsonOption, limitOption, listOption } from "../arguments.js";
 import { currentUser, withDatabase } from "../context.js";
+import type { FormatOptions, Listing } from "../terminal/listing.js";
+import { printPages } from "../terminal/listing.js";
 import { print, printJson, write } from "../terminal/output.js";
+
+export const PAYMENTS: Listing<PaymentRequest> = {
+  columns: [
+    ["id", ({ id }) => id],
+    ["status", ({ status }) => status],
+    ["kind", ({ kind }) => kind],
+    ["for", ({ domain, credit }) => domain ?? `credit ${credit}`],
+    ["amount", ({ amount, currency }) => `${amount} ${currency}`, "right"],
+    ["symbol", ({ variableSymbol }) => variableSymbol, "right"],
+    ["valid until", ({ validUntil }) => validUntil],
+  ],
+  fields: [
+    "id",
+    "kind",
+    "domain",
+    "credit",
+    "variableSymbol",
+    "amount",
+    "currency",
+    "validUntil",
+    "paymentUrl",
+    "status",
+    "processId",
+    "requestedAt",
+  ],
+  whenEmpty: "No payment requests match.",
+};
+
+async function payments(options: PaymentFilter & FormatOptions): Promise<void> {
+  const { listPayments } = await import("../../store/reads/lists.js");
+  return withDatabase(({ pool }) =>
+    printPages((page) => listPayments(pool, { ...options, ...page }), PAYMENTS, options),
+  );
+}
 
 interface MarkOptions {
   readonly note?: string;
@@ -19,23 +57,24 @@ function describe({ kind, domain, credit, amount, currency, variableSymbol }: Pa
   return `${nameOf(kind)} of ${domain ?? credit}, ${amount} ${currency}, variable symbol ${variableSymbol}`;
 }
 
-function marking(action: Mark["action"]): (reference: string, options: MarkOptions) => Promise<void> {
-  return (reference, { note, undo, json }) =>
-    withDatabase(async ({ pool }) => {
-      const payment = await markPayment(pool, reference, {
-        action: undo ? "undone" : action,
-        by: currentUser(),
-        note,
-      });
-      await (json ? printJson([payment]) : print(`${describe(payment)}: now ${payment.status}.`));
+async function mark(
+  action: Mark["action"],
+  reference: string,
+  { note, undo, json }: MarkOptions,
+): Promise<void> {
+  const { markPayment } = await import("../../store/bank/marks.js");
+  await withDatabase(async ({ pool }) => {
+    const payment = await markPayment(pool, reference, {
+      action: undo ? "undone" : action,
+      by: currentUser(),
+      note,
     });
+    await (json ? printJson([payment]) : print(`${describe(payment)}: now ${payment.status}.`));
+  });
 }
 
-export const markPaid = marking("paid");
-export const cancel = marking("cancelled");
-export const undo = marking("undone");
-
 async function saveImage(path: string, spayd: string): Promise<void> {
+  const QRCode = await import("qrcode");
   const image = /\.svg$/i.test(path)
     ? await QRCode.toString(spayd, { type: "svg" })
     : await QRCode.toBuffer(spayd, { scale: 8 });
@@ -44,10 +83,11 @@ async function saveImage(path: string, spayd: string): Promise<void> {
   });
 }
 
-export function qr(
+async function qr(
   reference: string,
   { output, force, json }: { output?: string; force?: boolean; json?: boolean },
 ): Promise<void> {
+  const { findPayment } = await import("../../store/bank/marks.js");
   if (output !== undefined && !/\.(?:png|svg)$/i.test(output))
     throw new UsageError("The file's name must end in .png or .svg.");
   return withDatabase(async ({ pool, settings }) => {
@@ -55,6 +95,7 @@ export function qr(
     const spayd = spaydFor(payment, settings.payeeIban, force);
     if (output) await saveImage(output, spayd);
     if (json) return printJson([{ ...payment, spayd }]);
+    const QRCode = await import("qrcode");
     // A terminal gets black on white whatever its theme, which scanners need.
     if (!output)
       await write(
@@ -62,4 +103,36 @@ export function qr(
       );
     await print(`${describe(payment)}\n${spayd}`);
   });
+}
+
+export function declare(command: Command): void {
+  command
+    .description("list payment requests, newest first")
+    .addOption(listOption("--status <statuses>", "only these", PAYMENT_STATUSES))
+    .option("--domain <domain>", "only this domain")
+    .addOption(jsonOption())
+    .addOption(csvOption())
+    .addOption(limitOption())
+    .action(payments);
+  const onPayment = (name: string, description: string): Command =>
+    command.command(name).description(description).argument("<payment>", "its id or variable symbol");
+  const marking = (name: string, action: Mark["action"], description: string): Command =>
+    onPayment(name, description)
+      .option("--note <text>", "kept in the timeline")
+      .addOption(jsonOption())
+      .action((reference: string, options: MarkOptions) => mark(action, reference, options));
+  marking("mark-paid", "paid", "record that a request is paid").option(
+    "--undo",
+    "the same as `payments undo`",
+  );
+  marking("cancel", "cancelled", "record that a request will not be paid").option(
+    "--undo",
+    "the same as `payments undo`",
+  );
+  marking("undo", "undone", "withdraw a mark-paid or a cancel");
+  onPayment("qr", "show a Czech QR payment")
+    .option("-o, --output <file>", "write a .png or .svg file instead")
+    .option("--force", "even if the request is not open")
+    .addOption(jsonOption())
+    .action(qr);
 }

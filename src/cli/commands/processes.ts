@@ -1,41 +1,13 @@
+import type { Command } from "commander";
 import { explainCode, NAMESERVERS_FAILED } from "../../protocol/result-codes.js";
-import type { PaymentRequest, Process } from "../../state/rows.js";
+import type { Process } from "../../state/rows.js";
+import { PROCESS_STATUSES } from "../../state/rows.js";
 import { pragueTime } from "../../state/wording.js";
-import {
-  listPayments,
-  listProcesses,
-  type PaymentFilter,
-  type ProcessFilter,
-} from "../../store/reads/lists.js";
+import type { ProcessFilter } from "../../store/reads/lists.js";
+import { csvOption, jsonOption, limitOption, listOption } from "../arguments.js";
 import { withDatabase } from "../context.js";
-import { type FormatOptions, type Listing, printPages } from "../terminal/listing.js";
-
-export const PAYMENTS: Listing<PaymentRequest> = {
-  columns: [
-    ["id", ({ id }) => id],
-    ["status", ({ status }) => status],
-    ["kind", ({ kind }) => kind],
-    ["for", ({ domain, credit }) => domain ?? `credit ${credit}`],
-    ["amount", ({ amount, currency }) => `${amount} ${currency}`, "right"],
-    ["symbol", ({ variableSymbol }) => variableSymbol, "right"],
-    ["valid until", ({ validUntil }) => validUntil],
-  ],
-  fields: [
-    "id",
-    "kind",
-    "domain",
-    "credit",
-    "variableSymbol",
-    "amount",
-    "currency",
-    "validUntil",
-    "paymentUrl",
-    "status",
-    "processId",
-    "requestedAt",
-  ],
-  whenEmpty: "No payment requests match.",
-};
+import type { FormatOptions, Listing } from "../terminal/listing.js";
+import { printPages } from "../terminal/listing.js";
 
 function describeResult({ code, confirmationId, status, nameserverCheck }: Process): string {
   const confirmation = status === "pending" && confirmationId !== null ? ` no. ${confirmationId}` : "";
@@ -75,14 +47,20 @@ export const PROCESSES: Listing<Process> = {
   whenEmpty: "No processes match.",
 };
 
-export function payments(options: PaymentFilter & FormatOptions): Promise<void> {
-  return withDatabase(({ pool }) =>
-    printPages((page) => listPayments(pool, { ...options, ...page }), PAYMENTS, options),
-  );
-}
-
-export function processes(options: ProcessFilter & FormatOptions): Promise<void> {
+async function processes(options: ProcessFilter & FormatOptions): Promise<void> {
+  const { listProcesses } = await import("../../store/reads/lists.js");
   return withDatabase(({ pool }) =>
     printPages((page) => listProcesses(pool, { ...options, ...page }), PROCESSES, options),
   );
+}
+
+export function declare(command: Command): void {
+  command
+    .description("list requests to the registry, newest first")
+    .addOption(listOption("--status <statuses>", "only these", PROCESS_STATUSES))
+    .option("--object <name>", "only this domain or id")
+    .addOption(jsonOption())
+    .addOption(csvOption())
+    .addOption(limitOption())
+    .action(processes);
 }

@@ -1,12 +1,12 @@
+import type { Command } from "commander";
 import { describeFinding } from "../../protocol/findings.js";
 import type { QuarantinedMail } from "../../state/rows.js";
 import { pragueTime } from "../../state/wording.js";
-import { dismissMail, releaseMail, reprocess } from "../../store/ingest/reread.js";
-import { listQuarantine } from "../../store/reads/lists.js";
+import { csvOption, jsonOption, limitOption } from "../arguments.js";
 import { currentUser, withDatabase } from "../context.js";
-import { type FormatOptions, type Listing, printPages } from "../terminal/listing.js";
-import { complain, count, print, printJson } from "../terminal/output.js";
-import { withProgress } from "../terminal/progress.js";
+import type { FormatOptions, Listing } from "../terminal/listing.js";
+import { printPages } from "../terminal/listing.js";
+import { complain, count, print } from "../terminal/output.js";
 
 const QUARANTINE: Listing<QuarantinedMail> = {
   columns: [
@@ -23,13 +23,15 @@ const QUARANTINE: Listing<QuarantinedMail> = {
   whenEmpty: "No mail is held.",
 };
 
-export function quarantine(options: FormatOptions & { dismissed?: boolean }): Promise<void> {
+async function quarantine(options: FormatOptions & { dismissed?: boolean }): Promise<void> {
+  const { listQuarantine } = await import("../../store/reads/lists.js");
   return withDatabase(({ pool }) =>
     printPages((page) => listQuarantine(pool, { ...options, ...page }), QUARANTINE, options),
   );
 }
 
-export function release(id: string): Promise<void> {
+async function release(id: string): Promise<void> {
+  const { releaseMail } = await import("../../store/ingest/reread.js");
   return withDatabase(async ({ pool, settings }) => {
     const { events, warnings } = await releaseMail(pool, id, currentUser(), settings);
     await print(`Released ${id}, with ${count(events.length, "event")}.`);
@@ -37,23 +39,26 @@ export function release(id: string): Promise<void> {
   });
 }
 
-export function dismiss(id: string): Promise<void> {
+async function dismiss(id: string): Promise<void> {
+  const { dismissMail } = await import("../../store/ingest/reread.js");
   return withDatabase(async ({ pool }) => {
     await dismissMail(pool, id);
     await print(`Dismissed ${id}. It stays stored, and \`domainpost quarantine --dismissed\` lists it.`);
   });
 }
 
-export function reprocessAll({ json }: FormatOptions): Promise<void> {
-  return withDatabase(async ({ pool, settings }) => {
-    const report = await withProgress("Reprocessing", (update) => reprocess(pool, settings, update));
-    const { accepted, no_lines, quarantined, changed, refused } = report;
-    const summary = `${accepted} accepted, ${no_lines} no_lines, ${quarantined} quarantined. ${changed} changed status.`;
-    await (json
-      ? printJson([report])
-      : print(`${count(accepted + no_lines + quarantined, "mail")}: ${summary}`));
-    for (const { id, error } of refused)
-      complain(`${id} stays as it was, because the database refused it: ${error}`);
-    if (refused.length > 0) process.exitCode = 1;
-  });
+export function declare(command: Command): void {
+  command
+    .description("list the mail that is held, with its cause")
+    .option("--dismissed", "list the dismissed mail instead")
+    .addOption(jsonOption())
+    .addOption(csvOption())
+    .addOption(limitOption())
+    .action(quarantine);
+  command.command("release").description("accept a held mail on your word").argument("<id>").action(release);
+  command
+    .command("dismiss")
+    .description("take a held mail off the list without accepting it")
+    .argument("<id>")
+    .action(dismiss);
 }

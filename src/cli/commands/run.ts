@@ -1,7 +1,20 @@
+import type { Command } from "commander";
 import type { Role } from "../../service/options.js";
+import { ROLES } from "../../service/options.js";
 import { runService } from "../../service/run-service.js";
+import { listOption } from "../arguments.js";
+import { stopSignal } from "../signals.js";
 import { withProgress } from "../terminal/progress.js";
 
-export function run({ once, role }: { once?: boolean; role?: Role[] }, signal: AbortSignal): Promise<void> {
+function run({ once, role }: { once?: boolean; role?: Role[] }): Promise<void> {
+  const signal = stopSignal();
   return withProgress("Reading mail", (onProgress) => runService({ once, roles: role, signal, onProgress }));
+}
+
+export function declare(command: Command): void {
+  command
+    .description("watch the mailbox and keep the database up to date")
+    .option("--once", "catch up, wait until all is stored, and exit")
+    .addOption(listOption("--role <roles>", "what this instance does, by default all of", ROLES))
+    .action(run);
 }

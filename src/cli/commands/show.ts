@@ -1,14 +1,17 @@
+import type { Command } from "commander";
 import { describeFinding } from "../../protocol/findings.js";
 import { NotFoundError } from "../../runtime/errors.js";
 import type { TimelineEntry } from "../../state/timeline.js";
 import { adviceFor, describeEntry, nameOf, pragueTime } from "../../state/wording.js";
-import { type Matches, search, suggestTopics } from "../../store/reads/search.js";
-import { getMail, type StoredMail } from "../../store/reads/stored-mail.js";
-import { timelineOf } from "../../store/reads/timeline.js";
+import type { Matches } from "../../store/reads/search.js";
+import type { StoredMail } from "../../store/reads/stored-mail.js";
+import { jsonOption } from "../arguments.js";
 import { withDatabase } from "../context.js";
 import { print, printJson } from "../terminal/output.js";
-import { type Column, printTable } from "../terminal/table.js";
-import { PAYMENTS, PROCESSES } from "./processes.js";
+import type { Column } from "../terminal/table.js";
+import { printTable } from "../terminal/table.js";
+import { PAYMENTS } from "./payments.js";
+import { PROCESSES } from "./processes.js";
 
 const TIMELINE: readonly Column<TimelineEntry>[] = [
   ["when", ({ at }) => pragueTime(at)],
@@ -59,7 +62,10 @@ async function printMatches(
   }
 }
 
-export function show(term: string, { json }: { json?: boolean }): Promise<void> {
+async function show(term: string, { json }: { json?: boolean }): Promise<void> {
+  const { timelineOf } = await import("../../store/reads/timeline.js");
+  const { suggestTopics, search } = await import("../../store/reads/search.js");
+  const { getMail } = await import("../../store/reads/stored-mail.js");
   return withDatabase(async ({ pool }) => {
     const mail = /^msg_[0-9a-f]+$/.test(term) && (await getMail(pool, term));
     if (mail) return json ? printJson([mail]) : printMail(mail);
@@ -73,4 +79,12 @@ export function show(term: string, { json }: { json?: boolean }): Promise<void> 
     const timeline = await timelineOf(pool, matches);
     await (json ? printJson([{ ...matches, timeline }]) : printMatches(matches, timeline));
   });
+}
+
+export function declare(command: Command): void {
+  command
+    .description("print the timeline of everything that matches")
+    .argument("<term>", "a domain, id, ticket or variable symbol, or the id of a mail")
+    .addOption(jsonOption())
+    .action(show);
 }

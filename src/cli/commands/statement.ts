@@ -1,15 +1,15 @@
 import { readFileSync } from "node:fs";
-import { type ReversalCode, readGpc } from "../../bank/gpc.js";
+import { type Command, Option } from "commander";
+import type { ReversalCode } from "../../bank/gpc.js";
+import { readGpc } from "../../bank/gpc.js";
 import { unreadableFile } from "../../runtime/errors.js";
 import { STANDARD_INPUT } from "../../sources/files.js";
 import { DEBIT_OUTCOMES } from "../../state/wording.js";
-import {
-  importTransactions,
-  type JudgedTransaction,
-  listDoubtfulDebits,
-} from "../../store/bank/transactions.js";
+import type { JudgedTransaction } from "../../store/bank/transactions.js";
+import { jsonOption } from "../arguments.js";
 import { withDatabase } from "../context.js";
-import { type FormatOptions, type Listing, printRows } from "../terminal/listing.js";
+import type { FormatOptions, Listing } from "../terminal/listing.js";
+import { printRows } from "../terminal/listing.js";
 import { count, print, printJson } from "../terminal/output.js";
 import { printTable } from "../terminal/table.js";
 
@@ -32,10 +32,11 @@ function readFile(path: string): Buffer {
   }
 }
 
-export function importStatements(
+async function importStatements(
   paths: string[],
   { json, reversalCode }: FormatOptions & { reversalCode?: string },
 ): Promise<void> {
+  const { importTransactions } = await import("../../store/bank/transactions.js");
   const code = reversalCode === undefined ? undefined : (Number(reversalCode) as ReversalCode);
   // Every file is read before any is stored, so that a bad one changes nothing.
   const transactions = paths.flatMap((path) => readGpc(path, readFile(path), code));
@@ -52,6 +53,28 @@ export function importStatements(
   });
 }
 
-export function doubts(options: FormatOptions): Promise<void> {
+async function doubts(options: FormatOptions): Promise<void> {
+  const { listDoubtfulDebits } = await import("../../store/bank/transactions.js");
   return withDatabase(async ({ pool }) => printRows(await listDoubtfulDebits(pool), DEBITS, options));
+}
+
+export function declare(command: Command): void {
+  command.description("match bank statements to payment requests");
+  command
+    .command("import")
+    .description("read GPC (ABO) statements")
+    .argument("<file...>")
+    .addOption(
+      new Option(
+        "--reversal-code <code>",
+        "the posting code that reverses a debit, if the file does not show it",
+      ).choices(["3", "4"]),
+    )
+    .addOption(jsonOption())
+    .action(importStatements);
+  command
+    .command("doubts")
+    .description("list the debits that were not taken as payments")
+    .addOption(jsonOption())
+    .action(doubts);
 }

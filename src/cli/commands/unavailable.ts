@@ -1,26 +1,19 @@
-import { serveIsavail } from "../../availability/isavail/server.js";
-import { exportSnapshots } from "../../availability/snapshots/export-files.js";
+import type { Command } from "commander";
 import { readUnavailableNames } from "../../availability/snapshots/read-file.js";
-import { toIsavailAnswer } from "../../availability/snapshots/verdict.js";
-import { formatEndpoint } from "../../config/endpoint.js";
-import type { Endpoint } from "../../config/types.js";
 import { DAY_MS } from "../../protocol/calendar.js";
-import { describeError, errorCode, UserError } from "../../runtime/errors.js";
-import { createLogger } from "../../runtime/log.js";
-import { untilAborted } from "../../runtime/waiting.js";
+import { UserError } from "../../runtime/errors.js";
 import type { SnapshotOptions } from "../../state/snapshots.js";
-import { lookUpName } from "../../store/snapshots/read-snapshots.js";
-import { replaceSnapshots } from "../../store/snapshots/replace-snapshots.js";
+import { instant, jsonOption } from "../arguments.js";
 import { withDatabase } from "../context.js";
-import { stopSignal } from "../signals.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
 import { withProgress } from "../terminal/progress.js";
 
 /** Each file stands or falls by itself. */
-export function importSnapshots(
+async function importSnapshots(
   paths: string[],
   options: SnapshotOptions & { json?: boolean },
 ): Promise<void> {
+  const { replaceSnapshots } = await import("../../store/snapshots/replace-snapshots.js");
   return withDatabase(async ({ database }) => {
     for (const path of paths) {
       try {
@@ -49,38 +42,28 @@ export function importSnapshots(
   });
 }
 
-export function exportFiles(folder: string, { tld }: { tld?: string }): Promise<void> {
+async function exportFiles(folder: string, { tld }: { tld?: string }): Promise<void> {
+  const { exportSnapshots } = await import("../../availability/snapshots/export-files.js");
   return withDatabase(async ({ database }) =>
     print((await exportSnapshots(database.url, folder, tld)).join("\n")),
   );
 }
 
-export function serve({
-  listen,
-  proxy,
-  rate,
-}: {
-  listen: Endpoint;
-  proxy?: string[];
-  rate?: number;
-}): Promise<void> {
-  return withDatabase(async ({ pool, settings }) => {
-    const signal = stopSignal();
-    const log = await createLogger(settings.logLevel);
-    const server = await serveIsavail({
-      ...listen,
-      proxies: proxy?.flatMap((list) => list.split(",")),
-      queriesPerSecond: rate,
-      lookup: async ({ domain, language }) =>
-        toIsavailAnswer(domain, await lookUpName(pool, domain), language),
-      onError: (error) => log.warn({ error: describeError(error) }, "lookup failed"),
-    }).catch((error: unknown) => {
-      throw error instanceof UserError
-        ? error
-        : new UserError(`Cannot listen on ${formatEndpoint(listen)} (${errorCode(error)}). Change --listen.`);
-    });
-    log.info({ address: formatEndpoint({ ...listen, port: server.port }) }, "answering ISAVAIL queries");
-    await untilAborted(signal);
-    await server.close();
-  });
+export function declare(command: Command): void {
+  command.description("import and export registries' unavailable-names files");
+  command
+    .command("import")
+    .description("replace the snapshot of each TLD in the files")
+    .argument("<file...>")
+    .option("--as-of <time>", "when a renamed file was made, in UTC", instant)
+    .option("--strict", "refuse whatever departs from the format")
+    .option("--force", "replace a snapshot with an older one")
+    .addOption(jsonOption())
+    .action(importSnapshots);
+  command
+    .command("export")
+    .description("write one conforming file for each TLD")
+    .argument("<folder>")
+    .option("--tld <tld>", "only this one")
+    .action(exportFiles);
 }

@@ -1,9 +1,10 @@
 /** Replaces the snapshots of the TLDs in a file, in one transaction. */
+
 import { pipeline } from "node:stream/promises";
 import type pg from "pg";
 import { from as copyFrom } from "pg-copy-streams";
-import type { SnapshotFile } from "../../availability/snapshots/read-file.js";
 import { errorCode, UserError } from "../../runtime/errors.js";
+import type { SnapshotFile } from "../../state/snapshots.js";
 import { NAME_STATUSES, type SnapshotChange, type UnavailableName } from "../../state/snapshots.js";
 import { connect, hangUp, LOCKS, select } from "../connection/postgres.js";
 import type { Snapshot } from "./read-snapshots.js";

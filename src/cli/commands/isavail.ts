@@ -1,0 +1,53 @@
+import type { Command } from "commander";
+import { serveIsavail } from "../../availability/isavail/server.js";
+import { toIsavailAnswer } from "../../availability/snapshots/verdict.js";
+import { formatEndpoint } from "../../config/endpoint.js";
+import type { Endpoint } from "../../config/types.js";
+import { describeError, errorCode, UserError } from "../../runtime/errors.js";
+import { createLogger } from "../../runtime/log.js";
+import { untilAborted } from "../../runtime/waiting.js";
+import { endpoint, wholeNumber } from "../arguments.js";
+import { withDatabase } from "../context.js";
+import { stopSignal } from "../signals.js";
+
+async function serve({
+  listen,
+  proxy,
+  rate,
+}: {
+  listen: Endpoint;
+  proxy?: string[];
+  rate?: number;
+}): Promise<void> {
+  const { lookUpName } = await import("../../store/snapshots/read-snapshots.js");
+  return withDatabase(async ({ pool, settings }) => {
+    const signal = stopSignal();
+    const log = await createLogger(settings.logLevel);
+    const server = await serveIsavail({
+      ...listen,
+      proxies: proxy?.flatMap((list) => list.split(",")),
+      queriesPerSecond: rate,
+      lookup: async ({ domain, language }) =>
+        toIsavailAnswer(domain, await lookUpName(pool, domain), language),
+      onError: (error) => log.warn({ error: describeError(error) }, "lookup failed"),
+    }).catch((error: unknown) => {
+      throw error instanceof UserError
+        ? error
+        : new UserError(`Cannot listen on ${formatEndpoint(listen)} (${errorCode(error)}). Change --listen.`);
+    });
+    log.info({ address: formatEndpoint({ ...listen, port: server.port }) }, "answering ISAVAIL queries");
+    await untilAborted(signal);
+    await server.close();
+  });
+}
+
+export function declare(command: Command): void {
+  command.description("speak Registro.br's availability protocol");
+  command
+    .command("serve")
+    .description("answer ISAVAIL queries from the imported snapshots")
+    .requiredOption("--listen <host:port>", "the UDP address", endpoint)
+    .option("--proxy <ip...>", "addresses that may ask on behalf of others")
+    .option("--rate <n>", "queries a second for each address (default: 20)", wholeNumber)
+    .action(serve);
+}

@@ -1,0 +1,13 @@
+import type { Command } from "commander";
+import { withDatabase } from "../context.js";
+import { print } from "../terminal/output.js";
+
+function migrate(): Promise<void> {
+  return withDatabase(({ database: { migrated } }) =>
+    print(migrated.length > 0 ? `Applied ${migrated.join(", ")}.` : "The database is up to date."),
+  );
+}
+
+export function declare(command: Command): void {
+  command.description("bring the database's schema up to date").action(migrate);
+}
