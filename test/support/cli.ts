@@ -18,9 +18,9 @@ export function jsonLines(text: string) {
 }
 
 /** The built command, run as a user runs it, in an empty folder. */
-export function commandLine(settings = {}, cwd = tempDir()) {
+export function commandLine(settings = {}, cwd = tempDir(), main = MAIN) {
   const spawn = (args: string[], more = {}, input = "") =>
-    start(process.execPath, [MAIN, ...args], {
+    start(process.execPath, [main, ...args], {
       cwd,
       input,
       env: environment({ DATA_DIR: `${cwd}/data`, ...settings, ...more }),

@@ -1,0 +1,94 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { subscribe } from "../../src/index.js";
+import { closeLater } from "../support/cleanup.js";
+import { commandLine, ROOT } from "../support/cli.js";
+import { countOf, emptyDatabase, silent, sqlOn } from "../support/postgres.js";
+import { lacks } from "../support/programs.js";
+import { startRedis } from "../support/redis.js";
+import { digest, dumpTables, loadRedis, loadTables, migrationText, RELEASES, readKept } from "./stored.js";
+import { breaks, surfaceOf } from "./surface.js";
+
+test("a lost name or a new demand is a break, and an addition is none", () => {
+  const released = ["export f(0).a: string", "command run", "sql t.c: text"];
+  const added = ["export f(0).b: string", "command new", "required command new argument 0"];
+  expect(breaks(released, [...released, ...added])).toEqual([]);
+  expect(breaks(released, [...released.slice(0, 2), "required f(0).b", "required command run --x"])).toEqual([
+    "gone: sql t.c: text",
+    "newly required f(0).b",
+    "newly required command run --x",
+  ]);
+});
+
+describe.each(RELEASES)("of release %s", (release) => {
+  const { settings, migrations, tables, outputs, queue } = JSON.parse(readKept(release, "stored.json"));
+
+  async function restored(more = {}) {
+    const url = await emptyDatabase();
+    const sql = sqlOn(url);
+    await loadTables(sql, tables);
+    return { url, sql, cli: commandLine({ ...settings, DATABASE_URL: url, ...more }) };
+  }
+
+  async function expectSameOutputs(cli) {
+    for (const [command, printed] of Object.entries(outputs))
+      expect(await cli.json(command.split(" ")), command).toMatchObject(printed);
+  }
+
+  test("every export, command, setting, route, JSON field and SQL name is still there", async () => {
+    expect(breaks(readKept(release, "surface.txt").trim().split("\n"), await surfaceOf(ROOT))).toEqual([]);
+  });
+
+  test("no migration has been edited", () => {
+    const today = Object.keys(migrations).map((name) => [name, digest(migrationText(ROOT, name))]);
+    expect(Object.fromEntries(today)).toEqual(migrations);
+  });
+
+  test("the database opens with every row as it was, and the commands print what they did", async () => {
+    const { sql, cli } = await restored();
+    await cli.ok(["migrate"]);
+    const now = await dumpTables(sql);
+    for (const [name, rows] of Object.entries(tables))
+      expect(now[name], name).toEqual(
+        expect.arrayContaining(rows.map((row) => expect.objectContaining(row))),
+      );
+    await expectSameOutputs(cli);
+  });
+
+  test("reprocessing keeps ids, releases and marks, and the same mail and statement count once", async () => {
+    const { sql, cli } = await restored();
+    await cli.ok(["reprocess"]);
+    const files = tables.messages.map(({ id, raw }) => {
+      writeFileSync(join(cli.cwd, `${id}.eml`), Buffer.from(raw.slice(2), "hex"));
+      return `${id}.eml`;
+    });
+    expect(await cli.json(["import", ...files])).toMatchObject([{ duplicate: files.length }]);
+    await cli.ok(["statement", "import", join(import.meta.dirname, release, "statement.gpc")]);
+    expect(await countOf(sql, "bank_transactions")).toBe(tables.bank_transactions.length);
+    await expectSameOutputs(cli);
+  });
+
+  test.skipIf(lacks("redis"))(
+    "the queued job is stored, and a subscriber gets what it was owed",
+    async () => {
+      const redis = await startRedis();
+      await loadRedis(redis, queue);
+      const { url, sql, cli } = await restored({ REDIS_URL: redis.url });
+      await cli.ok(["run", "--once", "--role", "worker"]);
+      expect(await cli.json(["payments", "--domain", "queued.cz"])).toMatchObject([{ amount: "302.50" }]);
+
+      const heard = new Set();
+      const options = {
+        name: "crm",
+        settings: { databaseUrl: url, redisUrl: redis.url, dataDir: "" },
+        log: silent,
+      };
+      closeLater((await subscribe({ ...options, historical: true }, ({ id }) => heard.add(id))).close);
+      await expect
+        .poll(() => [...heard])
+        .toEqual(expect.arrayContaining(tables.notifications.map(({ id }) => id)));
+      await expect.poll(() => countOf(sql, "deliveries WHERE subscriber = 'crm'")).toBe(0);
+    },
+  );
+});
