@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { idFor } from "../state/ids.js";
-import type { Heading } from "./forwards/originals.js";
+import type { Heading } from "./heading.js";
 import type { Content } from "./mime/content.js";
 import { firstHeader } from "./mime/headers.js";
 
@@ -30,8 +30,8 @@ export function mailIdOf({ headers, sender, subject }: Heading, content: Content
     : [
         // UTF-16 is how the text is held, and so the cheapest form to hash.
         ...content.texts.map(({ text }) => digest(Buffer.from(canonical(text), "utf16le"))),
-        ...content.mails.map((mail) => digest(canonical(mail.toString("latin1")))),
-        ...content.files.map(digest),
+        ...content.mails.map(({ bytes }) => digest(canonical(bytes.toString("latin1")))),
+        ...content.files.map(({ bytes }) => digest(bytes)),
       ];
   return idFor(
     "msg",

@@ -7,4 +7,10 @@ export const MAX_LINE_LENGTH = 1024 * 1024;
 /** Mails attached to, or quoted in, one another. */
 export const MAX_FORWARD_DEPTH = 5;
 
+/** All that the archives and Outlook files in one mail may unpack to, in bytes and in files. */
+export const MAX_UNPACKED_BYTES = 64 * 1024 * 1024;
+export const MAX_UNPACKED_FILES = 2000;
+/** Archives and other containers inside one another. */
+export const MAX_CONTAINER_DEPTH = 5;
+
 export class TooLarge extends Error {}

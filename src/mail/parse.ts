@@ -1,11 +1,13 @@
 /** The parser as users call it. */
+
 import type { RegistrarEvent } from "../protocol/events.js";
 import type { Problem, Warning } from "../protocol/findings.js";
 import { DEFAULT_POLICY, type MailPolicy } from "../protocol/mail-policy.js";
 import { tidy } from "../text/charset.js";
+import { unreadLines, withoutReplyQuotes } from "./lines/accounting.js";
 import { readAllTexts } from "./lines/original-events.js";
 import { readMail } from "./read-mail.js";
-import type { AuthVerdict } from "./trust/authentication.js";
+import type { AuthVerdict } from "./trust/results.js";
 
 export interface ParsedMail {
   readonly status: "accepted" | "no_lines" | "quarantined" | "ignored";
@@ -26,7 +28,13 @@ export function parseLines(
   text: string,
   paymentHosts: readonly string[] = DEFAULT_POLICY.paymentHosts,
 ): ParsedMail {
-  const { events, problems, warnings } = readAllTexts([{ source: "plain", text: tidy(text) }], paymentHosts);
+  const plain = tidy(text);
+  const { events, problems, warnings } = readAllTexts([{ source: "plain", text: plain }], paymentHosts);
+  if (problems.length === 0) {
+    const hasDroppedLink = warnings.some(({ code }) => code === "link_hidden");
+    const account = { events: events.map(({ event }) => event), hasDroppedLink };
+    problems.push(...unreadLines([{ source: "plain", text: withoutReplyQuotes(plain, false) }], account));
+  }
   return {
     status: problems.length > 0 ? "quarantined" : events.length > 0 ? "accepted" : "no_lines",
     sender: null,
@@ -72,6 +80,7 @@ export function parseMail(mail: Uint8Array | string, options: Partial<MailPolicy
     trustedForwarders: list("trustedForwarders"),
     authServerIds: list("authServerIds"),
     paymentHosts: list("paymentHosts"),
+    trustedSealers: list("trustedSealers"),
     senderAuth: options.senderAuth ?? DEFAULT_POLICY.senderAuth,
   });
 }

@@ -1,15 +1,19 @@
 /** From the bytes of a mail to its verdict: status, events, problems and warnings. */
+
 import type { RegistrarEvent } from "../protocol/events.js";
 import { describeFinding, type Problem, type Warning } from "../protocol/findings.js";
-import { isAdmitted, isRegistrar, type MailPolicy } from "../protocol/mail-policy.js";
+import { isAdmitted, isInScope, isRegistrar, type MailPolicy } from "../protocol/mail-policy.js";
 import { tidy } from "../text/charset.js";
+import { openDelivery, openMail } from "./containers/open-mail.js";
+import type { DatedEvent, Findings } from "./examine.js";
+import { examine } from "./examine.js";
 import { mailIdOf } from "./fingerprint.js";
-import { findOriginals, type Heading, type Original, readHeading } from "./forwards/originals.js";
+import type { Heading } from "./heading.js";
+import { readHeading } from "./heading.js";
 import { MAX_MAIL_BYTES, TooLarge } from "./limits.js";
-import { readOriginal } from "./lines/original-events.js";
 import { readContent } from "./mime/content.js";
-import { type Envelope, openEnvelope } from "./mime/envelope.js";
-import type { AuthVerdict } from "./trust/authentication.js";
+import { withoutHeaderGaps } from "./mime/envelope.js";
+import type { AuthVerdict } from "./trust/results.js";
 
 export type MailStatus = "accepted" | "no_lines" | "quarantined" | "ignored";
 
@@ -21,11 +25,6 @@ export interface Delivery {
   readonly arrivedAt: number | null;
 }
 
-export interface DatedEvent {
-  readonly event: RegistrarEvent;
-  readonly at: number | null;
-}
-
 export interface Reading {
   readonly id: string;
   readonly status: MailStatus;
@@ -35,7 +34,12 @@ export interface Reading {
   readonly at: number | null;
   readonly forwardedBy: string | null;
   readonly auth: AuthVerdict;
+  /** The receiving server, and when the mail reached it. */
+  readonly receivedBy: string | null;
+  readonly receivedAt: number | null;
   readonly events: readonly DatedEvent[];
+  /** Of a held mail whose every line can be read, the events that it would give. */
+  readonly heldEvents: readonly RegistrarEvent[] | null;
   readonly problems: readonly Problem[];
   readonly warnings: readonly Warning[];
 }
@@ -54,25 +58,6 @@ function distinct<Finding extends Problem | Warning>(findings: readonly Finding[
     .map((finding) => ({ ...finding, message: tidy(finding.message) }));
 }
 
-function authProblems(
-  heading: Heading,
-  originals: readonly Original[],
-  hasEvents: boolean,
-  policy: MailPolicy,
-): Problem[] {
-  const refuse = (message: string): Problem[] => [{ code: "sender_auth_failed", message }];
-  if (heading.hasSeveralSenders && hasEvents) return refuse("The mail names more than one sender.");
-  if (policy.senderAuth === "off") return [];
-  if (heading.auth === "fail")
-    return refuse(`The receiving server found that ${heading.sender} did not send this mail.`);
-  if (originals.some(({ failedAuth }) => failedAuth))
-    return refuse("The forwarded mail failed its sender checks.");
-  if (heading.auth === "pass" || policy.senderAuth === "reject-fail") return [];
-  return refuse(
-    `The receiving server did not confirm ${heading.sender}, as SENDER_AUTH=require-pass demands.`,
-  );
-}
-
 const storableSender = ({ sender }: Heading): string | null => sender && tidy(sender.slice(0, 320));
 
 /** A reading that has nothing from the body. */
@@ -81,7 +66,7 @@ function fromHeading(
   id: string,
   verdict: Pick<Reading, "status"> & Partial<Reading>,
 ): Reading {
-  const { subject, at, auth } = heading;
+  const { subject, at, check, receivedAt } = heading;
   const sender = storableSender(heading);
   return {
     id,
@@ -89,8 +74,11 @@ function fromHeading(
     subject,
     at,
     forwardedBy: null,
-    auth,
+    auth: check.verdict,
+    receivedBy: check.server && tidy(check.server.slice(0, 253)),
+    receivedAt,
     events: [],
+    heldEvents: null,
     problems: [],
     warnings: [],
     ...verdict,
@@ -109,67 +97,86 @@ function ignore(heading: Heading, policy: MailPolicy): Reading {
   return fromHeading(heading, id, { status: "ignored", warnings: [{ code: "unknown_sender", message }] });
 }
 
-async function readBody(
-  envelope: Envelope,
+/** With `released`, a person has vouched for the mail, so its well-formed lines count despite its problems. */
+function decide(
   heading: Heading,
+  id: string,
+  findings: Findings,
   policy: MailPolicy,
   released: boolean,
-): Promise<Reading> {
-  const content = await readContent(envelope);
-  const originals = await findOriginals(heading, content, policy);
-  const [first] = originals;
-  if (first === undefined) return ignore(heading, policy);
-
-  const readings = originals.map((original) => ({ at: original.at, ...readOriginal(original, policy) }));
-  const events = readings.flatMap(({ at, events }) => events.map(({ event }) => ({ event, at })));
-  const problems = distinct([
-    ...authProblems(heading, originals, events.length > 0, policy),
-    ...readings.flatMap((reading) => reading.problems),
-  ]);
-  const warnings = distinct(readings.flatMap((reading) => reading.warnings));
-  const isHeld =
-    problems.length > 0 && !(released && (events.length > 0 || problems.every(({ line }) => !line)));
+): Reading {
+  const { original, auth, events, isComplete } = findings;
+  const [problems, warnings] = [distinct(findings.problems), distinct(findings.warnings)];
+  const sender = heading.sender ?? "";
+  const source = original && { sender: original.sender, subject: original.subject, at: original.at };
+  const isForward = policy.trustedForwarders.includes(sender) && !isRegistrar(sender, policy);
+  const known = { ...source, auth, forwardedBy: isForward ? sender : null };
+  if (problems.length > 0 && !released) {
+    const heldEvents = isComplete && events.length > 0 ? events.map(({ event }) => event) : null;
+    return fromHeading(heading, id, { ...known, status: "quarantined", heldEvents, problems, warnings });
+  }
   const overruled = problems.map(
     (problem): Warning => ({ ...problem, code: "released", message: `Released despite: ${problem.message}` }),
   );
+  return fromHeading(heading, id, {
+    ...known,
+    status: events.length > 0 ? "accepted" : "no_lines",
+    events,
+    warnings: [...overruled, ...warnings],
+  });
+}
+
+function unopened(problem: Problem): Findings {
   return {
-    id: mailIdOf(heading, content),
-    status: isHeld ? "quarantined" : events.length > 0 ? "accepted" : "no_lines",
-    sender: first.sender,
-    subject: first.subject,
-    at: first.at,
-    forwardedBy: isRegistrar(heading.sender ?? "", policy) ? null : heading.sender,
-    auth: originals.some(({ failedAuth }) => failedAuth) ? "fail" : heading.auth,
-    events: isHeld ? [] : events,
-    problems: isHeld ? problems : [],
-    warnings: isHeld ? warnings : [...overruled, ...warnings],
+    original: undefined,
+    auth: "none",
+    events: [],
+    isComplete: false,
+    problems: [problem],
+    warnings: [],
   };
 }
 
-/**
- * Reads one mail. It never throws: what cannot be read is quarantined. With `released`, a person has
- * vouched for the mail, so its well-formed lines count despite its problems.
- */
+/** Reads one mail. It never throws: what cannot be read is quarantined. */
 export async function readMail(
   { raw, size, arrivedAt }: Delivery,
   policy: MailPolicy,
   released = false,
 ): Promise<Reading> {
-  const envelope = openEnvelope(raw);
+  const asDelivered = await openDelivery(raw);
+  const envelope = withoutHeaderGaps(asDelivered);
   const heading = await readHeading(envelope.headers, arrivedAt, policy);
-  if (heading.sender === null || !isAdmitted(heading.sender, policy)) return ignore(heading, policy);
+  if (!released && !isInScope(heading.sender ?? "", policy)) return ignore(heading, policy);
+  const isSenderUnseen = !asDelivered.headers.has("from");
   const hold = (problem: Problem, body: Buffer): Reading =>
-    fromHeading(heading, mailIdOf(heading, body), {
-      status: "quarantined",
-      problems: [problem],
-    });
+    decide(
+      heading,
+      mailIdOf(heading, body),
+      { ...unopened(problem), auth: heading.check.verdict },
+      policy,
+      released,
+    );
 
   if (size > MAX_MAIL_BYTES) {
     const message = `The mail has ${size} bytes and the limit is 25 MB. Only its headers are kept.`;
     return hold({ code: "too_large", message }, NO_BODY);
   }
   try {
-    return await readBody(envelope, heading, policy, released);
+    const content = await readContent(envelope);
+    const findings = await examine(
+      await openMail(envelope, heading, content, policy),
+      policy,
+      isSenderUnseen,
+    );
+    if (!released && !findings.original && findings.problems.length === 0) return ignore(heading, policy);
+    const id =
+      envelope === asDelivered || isSenderUnseen
+        ? mailIdOf(heading, content)
+        : mailIdOf(
+            await readHeading(asDelivered.headers, arrivedAt, policy),
+            await readContent(asDelivered).catch(() => asDelivered.body),
+          );
+    return decide(heading, id, findings, policy, released);
   } catch (error) {
     const message = tidy(error instanceof Error ? error.message : String(error));
     return hold({ code: error instanceof TooLarge ? "too_large" : "unreadable", message }, envelope.body);

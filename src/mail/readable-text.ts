@@ -1,31 +1,37 @@
+import { DEFAULT_POLICY } from "../protocol/mail-policy.js";
 import { decodeText, tidy } from "../text/charset.js";
-import { MAX_FORWARD_DEPTH } from "./limits.js";
+import { type OpenedMail, openDelivery, openMail } from "./containers/open-mail.js";
+import { readHeading } from "./heading.js";
 import { readContent } from "./mime/content.js";
-import { type Envelope, openEnvelope } from "./mime/envelope.js";
+import { type Envelope, withoutHeaderGaps } from "./mime/envelope.js";
 import { decodeHeader, firstHeader } from "./mime/headers.js";
 
 const MAX_LENGTH = 200_000;
 const MAX_ATTACHED = 20;
 
-async function textOf(envelope: Envelope, depth: number): Promise<string> {
-  const { texts, mails } = await readContent(envelope);
-  const plain = texts.filter(({ source }) => source === "plain");
-  const sections = (plain.some(({ text }) => text.includes("|")) ? plain : texts).map(({ text }) =>
-    text.trimEnd(),
+function textOf({ texts, mails }: OpenedMail): string {
+  const hasPlainLines = texts.some(({ source, text }) => source === "plain" && text.includes("|"));
+  const shown = texts.filter(
+    ({ source, text }) => source === "plain" || (source === "html" ? !hasPlainLines : text.includes("|")),
   );
-  for (const attached of depth < MAX_FORWARD_DEPTH ? mails.slice(0, MAX_ATTACHED).map(openEnvelope) : []) {
+  const attached = mails.slice(0, MAX_ATTACHED).map((mail) => {
     const heading = ["From", "Date", "Subject"].map(
-      (name) => `${name}: ${decodeHeader(firstHeader(attached.headers, name.toLowerCase())).text}`,
+      (name) => `${name}: ${decodeHeader(firstHeader(mail.heading.headers, name.toLowerCase())).text}`,
     );
-    sections.push(["--- Attached mail ---", ...heading, "", await textOf(attached, depth + 1)].join("\n"));
-  }
-  return sections.join("\n\n");
+    return ["--- Attached mail ---", ...heading, "", textOf(mail)].join("\n");
+  });
+  return [...shown.map(({ text }) => text.trimEnd()), ...attached].join("\n\n");
+}
+
+async function open(envelope: Envelope): Promise<OpenedMail> {
+  const heading = await readHeading(envelope.headers, null, DEFAULT_POLICY);
+  return openMail(envelope, heading, await readContent(envelope), DEFAULT_POLICY);
 }
 
 /** A stored mail as plain text for a person. One that cannot be taken apart is shown as it came. */
 export async function readableText(raw: Buffer): Promise<string> {
-  const envelope = openEnvelope(raw);
-  const text = await textOf(envelope, 0).catch(() =>
+  const envelope = withoutHeaderGaps(await openDelivery(raw));
+  const text = await open(envelope).then(textOf, () =>
     tidy(decodeText(envelope.body.subarray(0, MAX_LENGTH)).text),
   );
   return text.length > MAX_LENGTH ? `${text.slice(0, MAX_LENGTH).toWellFormed()}\n[cut short]` : text;

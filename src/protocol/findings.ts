@@ -1,16 +1,22 @@
-export type ProblemCode =
-  | "malformed_line"
-  | "wrong_sender"
-  | "sender_auth_failed"
-  | "untrusted_payment_url"
-  | "too_large"
-  | "unreadable";
+export const PROBLEM_CODES = [
+  "malformed_line",
+  "unread_lines",
+  "wrong_sender",
+  "unknown_sender",
+  "sender_auth_failed",
+  "untrusted_payment_url",
+  "too_large",
+  "unreadable",
+] as const;
+
+export type ProblemCode = (typeof PROBLEM_CODES)[number];
 
 export type WarningCode =
   | "unknown_operation"
   | "unknown_code"
   | "unknown_line"
   | "unread_lines"
+  | "link_hidden"
   | "charset_guessed"
   | "garbled_text"
   | "date_unreliable"

@@ -7,16 +7,11 @@ import {
   type RegistrarEvent,
 } from "./events.js";
 import { Malformed, type Problem, quote, type Warning } from "./findings.js";
+import { FIELD_COUNTS, isProcessDetail } from "./keywords.js";
 import { readNameservers } from "./nameservers.js";
 import { distrustOf, readLinks } from "./payment-link.js";
 import { isDocumented, isNameserverTest } from "./result-codes.js";
-import {
-  FIELD_COUNTS,
-  isProcessDetail,
-  type MachineLine,
-  type OtherLine,
-  unwrapLines,
-} from "./unwrap-lines.js";
+import { type MachineLine, type OtherLine, unwrapLines } from "./unwrap-lines.js";
 import {
   readAmount,
   readDay,
@@ -136,10 +131,34 @@ function warnOfNovelty(event: RegistrarEvent, line: number, warnings: Warning[])
   }
 }
 
+function readPaymentUrl(
+  { rest, line }: MachineLine,
+  paymentHosts: readonly string[],
+  reading: LinesReading,
+): string | null {
+  const links = readLinks(rest.trim());
+  const distrust = links.map((link) => distrustOf(link, paymentHosts)).find(Boolean);
+  const plain = links.find(({ isHidden }) => !isHidden);
+  if (distrust) reading.problems.push({ code: "untrusted_payment_url", message: distrust, line });
+  else if (plain) return plain.url.href;
+  else
+    reading.warnings.push({
+      code: "link_hidden",
+      message: "A mail filter has hidden where the payment link leads, so it is not offered.",
+      line,
+    });
+  return null;
+}
+
 function readBlock([first, ...details]: Block, paymentHosts: readonly string[], reading: LinesReading): void {
   let current = first;
   try {
     let event = readFirstLine(first);
+    const doubtful = [first, ...details].find(({ isInDoubt }) => isInDoubt);
+    if (doubtful) {
+      current = doubtful;
+      throw new Malformed(`The line below ${doubtful.keyword} may be its wrapped end, or prose.`);
+    }
     const seen = new Map<string, string>();
     for (current of details) {
       if ((seen.get(current.keyword) ?? current.rest) !== current.rest) {
@@ -150,11 +169,7 @@ function readBlock([first, ...details]: Block, paymentHosts: readonly string[], 
         event = { ...event, ...readDetail(current) };
         continue;
       }
-      const links = readLinks(current.rest.trim());
-      const distrust = links.map((link) => distrustOf(link, paymentHosts)).find(Boolean);
-      if (distrust)
-        reading.problems.push({ code: "untrusted_payment_url", message: distrust, line: current.line });
-      else event = { ...event, paymentUrl: links[0]?.href ?? null };
+      event = { ...event, paymentUrl: readPaymentUrl(current, paymentHosts, reading) };
     }
     reading.events.push({ event, line: first.line });
     warnOfNovelty(event, first.line, reading.warnings);
@@ -179,9 +194,12 @@ function noteLookalike({ text, line }: OtherLine, { problems, warnings }: LinesR
       message: `The registrar does not document ${keyword} lines.`,
       line,
     });
-  } else if (/\b(?:DOMAIN(?:REG|REN|TRAN)|CREDIT|PROCESS)\|/.test(text)) {
-    const where = text.startsWith(">") ? "is quoted" : "does not start its line";
-    warnings.push({ code: "unread_lines", message: `A machine line ${where}, so it is not an event.`, line });
+  } else if (text.startsWith(">") && /\b(?:DOMAIN(?:REG|REN|TRAN)|CREDIT|PROCESS)\|/.test(text)) {
+    warnings.push({
+      code: "unread_lines",
+      message: "A machine line is quoted, so it is not an event.",
+      line,
+    });
   }
 }
 

@@ -1,19 +1,26 @@
+import { isWithin } from "./domain-name.js";
+
+export const SENDER_AUTH_MODES = ["auto", "reject-fail", "require-pass", "off"] as const;
+
 /** Whose mail is read, and how far it is believed. */
 export interface MailPolicy {
   readonly billingSenders: readonly string[];
   readonly processSenders: readonly string[];
   readonly trustedForwarders: readonly string[];
-  readonly senderAuth: "reject-fail" | "require-pass" | "off";
-  /** The receiving servers' names in `Authentication-Results`. Empty means the topmost header. */
+  readonly senderAuth: (typeof SENDER_AUTH_MODES)[number];
+  /** The receiving servers' names in `Authentication-Results`. Empty means any name. */
   readonly authServerIds: readonly string[];
+  /** Domains whose ARC seal stands in for DMARC. */
+  readonly trustedSealers?: readonly string[];
   readonly paymentHosts: readonly string[];
 }
 
-export const DEFAULT_POLICY: MailPolicy = {
+export const DEFAULT_POLICY: Required<MailPolicy> = {
   billingSenders: ["billing@generalregistry.cz"],
   processSenders: ["auto-reply@domainmaster.cz"],
   trustedForwarders: [],
-  senderAuth: "reject-fail",
+  senderAuth: "auto",
+  trustedSealers: [],
   authServerIds: [],
   paymentHosts: ["domainmaster.cz", "generalregistry.cz"],
 };
@@ -26,7 +33,22 @@ export function isAdmitted(address: string, policy: MailPolicy): boolean {
   return isRegistrar(address, policy) || policy.trustedForwarders.includes(address);
 }
 
-/** Everyone whose mail is worth downloading. */
+export function domainOfAddress(address: string): string {
+  return address.slice(address.lastIndexOf("@") + 1);
+}
+
+/** Whose mail is looked into. The registrar may well start writing from another of its addresses. */
+export function isInScope(address: string, policy: MailPolicy): boolean {
+  return (
+    isAdmitted(address, policy) ||
+    policy.paymentHosts.some((host) => isWithin(domainOfAddress(address), host))
+  );
+}
+
+/** The scope as a folder remembers it. A wider one makes the folder unread again. */
+export function scopeOf(policy: MailPolicy): string[] {
+  return [...admittedSenders(policy), ...policy.paymentHosts.map((host) => `@${host}`)];
+}
 export function admittedSenders(policy: MailPolicy): string[] {
   return [
     ...new Set([...policy.billingSenders, ...policy.processSenders, ...policy.trustedForwarders]),

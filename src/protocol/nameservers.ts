@@ -6,11 +6,13 @@ export function readNameservers(message: string): NameserverResult[] {
   const results: NameserverResult[] = [];
   for (const item of message.split("|")) {
     const [name = "", serial, ...rest] = item.split(";");
-    const host = serial === undefined ? null : toAce(name.trim());
+    // A program that reflows text leaves a space where the line was cut.
+    const host =
+      serial === undefined ? null : toAce(name.includes(".") ? name.replaceAll(" ", "") : name.trim());
     const previous = results.at(-1);
     if (host !== null) {
       const problem = rest.join(";").trim().replace(/^!+ ?/, "");
-      results.push({ host, serial: serial?.trim() || null, problem: problem || null });
+      results.push({ host, serial: serial?.replaceAll(" ", "") || null, problem: problem || null });
     } else if (previous?.problem && item.trim() !== "") {
       // The problem's own text held a pipe.
       results[results.length - 1] = { ...previous, problem: `${previous.problem}|${item.trimEnd()}` };

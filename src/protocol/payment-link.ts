@@ -1,31 +1,30 @@
 import { isWithin } from "./domain-name.js";
 import { Malformed } from "./findings.js";
+import { type Link, unwrapLink } from "./link-wrappers.js";
 
-const SAFE_LINKS_HOSTS = ["safelinks.protection.outlook.com", "safelinks.protection.office365.us"];
-
-function unwrap(link: string, wrappersLeft = 3): URL {
-  if (/\s/.test(link) || !URL.canParse(link)) throw new Malformed("The ONLINE line does not hold a link.");
-  const url = new URL(link);
-  const isWrapped =
-    url.protocol === "https:" && SAFE_LINKS_HOSTS.some((host) => isWithin(url.hostname, host));
-  const [target, second] = isWrapped ? url.searchParams.getAll("url") : [];
-  return target && second === undefined && wrappersLeft > 0 ? unwrap(target, wrappersLeft - 1) : url;
+function readLink(text: string): Link {
+  if (/\s/.test(text) || !URL.canParse(text)) throw new Malformed("The ONLINE line does not hold a link.");
+  return unwrapLink(new URL(text));
 }
 
 /**
- * The links of an ONLINE line, freed from Outlook Safe Links. Mail programs write an HTML link as
+ * The links of an ONLINE line, freed from mail filters' wrappers. Mail programs write an HTML link as
  * `shown<target>`; where both are links both are returned, the target first, so that each is checked.
  */
-export function readLinks(text: string): readonly URL[] {
+export function readLinks(text: string): readonly Link[] {
   const [, shown, target] = /^([^<>]*)<([^<>]+)>$/.exec(text) ?? [];
-  if (shown === undefined || target === undefined) return [unwrap(text)];
-  return /^https?:\/\//i.test(shown) ? [unwrap(target), unwrap(shown.trim())] : [unwrap(target)];
+  // Proofpoint adds the real host in brackets, for people to read.
+  if (shown === undefined || target === undefined) return [readLink(text.replace(/ \[[\w.[\]-]+\]$/, ""))];
+  return /^https?:\/\//i.test(shown) ? [readLink(target), readLink(shown.trim())] : [readLink(target)];
 }
 
-/** Why the link must not be offered to a payer, or null. Never repeats the link: it may be logged. */
-export function distrustOf(url: URL, paymentHosts: readonly string[]): string | null {
+/** Why the link makes its mail suspect, or null. Never repeats the link: it may be logged. */
+export function distrustOf({ url, isHidden }: Link, paymentHosts: readonly string[]): string | null {
   if (url.protocol !== "https:") return "The payment link does not use https.";
   if (url.username || url.password) return "The payment link has a user name in front of its host.";
-  if (paymentHosts.some((host) => isWithin(url.hostname.replace(/\.$/, ""), host))) return null;
-  return `The payment link leads to ${url.hostname.slice(0, 253)}, which is not in PAYMENT_HOSTS.`;
+  // Mimecast and Sophos hide the target, but name its domain.
+  const hostname = isHidden ? (url.searchParams.get("domain") ?? url.searchParams.get("d")) : url.hostname;
+  if (hostname === null || paymentHosts.some((host) => isWithin(hostname.replace(/\.$/, ""), host)))
+    return null;
+  return `The payment link leads to ${hostname.slice(0, 253)}, which is not in PAYMENT_HOSTS.`;
 }

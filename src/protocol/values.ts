@@ -56,7 +56,7 @@ export function readWholeNumber(text: string, what: string): number {
 }
 
 export function readDomain(text: string): string {
-  const domain = toDomain(text);
+  const domain = toDomain(text.replace(/^https?:\/\/([^/]+)\/?$/i, "$1"));
   if (domain === null) throw new Malformed(`${quote(text)} is not a domain name.`);
   return domain;
 }
@@ -66,6 +66,7 @@ const MAX_IDENTIFIER_LENGTH = 255;
 
 export function readTicket(text: string): string | null {
   if (text.length > MAX_IDENTIFIER_LENGTH) throw new Malformed(`${quote(text)} is too long for a ticket.`);
+  if (/\s/.test(text)) throw new Malformed(`${quote(text)} is not a ticket: it holds a space.`);
   return text === "" ? null : text;
 }
 

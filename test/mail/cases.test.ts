@@ -12,3 +12,18 @@ test.each(Object.entries(JSON.parse(read("expected.json").toString())))(
     expect(parsed.problems.map(({ code }) => code)).toEqual(problem ? [problem] : []);
   },
 );
+
+const relayed = (name: string) => readFileSync(new URL(`relayed-cases/${name}`, import.meta.url));
+
+test.each(Object.entries(JSON.parse(relayed("expected.json").toString())))(
+  "relayed %s gives its expected result",
+  async (name, { problem, env = {}, status, events }) => {
+    const parsed = await parseMail(relayed(name), {
+      trustedForwarders: ["jana@example.cz"],
+      senderAuth: env.SENDER_AUTH,
+      authServerIds: env.AUTH_SERVER_ID && [env.AUTH_SERVER_ID],
+    });
+    expect(parsed).toMatchObject({ status, events });
+    if (problem) expect(parsed.problems).toContainEqual(expect.objectContaining({ code: problem }));
+  },
+);

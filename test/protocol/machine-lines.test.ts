@@ -124,6 +124,8 @@ describe("payment links", () => {
     `\n${good}`,
     wrapped(good),
     wrapped(wrapped(good)),
+    "https://urldefense.com/v3/__https://www.domainmaster.cz/pay*vs=1__;Pw!!abc$",
+    wrapped("https://urldefense.proofpoint.com/v2/url?u=https-3A__www.domainmaster.cz_pay-3Fvs-3D1&d=a"),
     "HTTPS://WWW.DomainMaster.cz/pay?vs=1",
   ])("%j is the link", (link) => {
     expect(withLink(link).events[0].paymentUrl).toBe(good);
@@ -141,6 +143,8 @@ describe("payment links", () => {
     "javascript:alert(1)",
     `${good}<https://example.org/>`,
     wrapped("https://example.org/"),
+    "https://urldefense.com/v3/__https://example.org/__;!!abc$",
+    "https://protect-eu.mimecast.com/s/abc?domain=example.org",
     wrapped(good, "safelinks.protection.outlook.com.example.org"),
     `${wrapped(good)}&url=https://example.org`,
   ])("%s is not trusted", (link) => {
@@ -251,16 +255,13 @@ describe("process reports", () => {
   );
 });
 
-test("prose is prose, and a machine line inside it earns a warning", () => {
+test("prose is prose, a quoted line earns a warning, and a bill after prose is read", () => {
   expect(parseLines("Online | Podpora | Ceník\nCREDIT\nProcess")).toMatchObject({
     status: "no_lines",
     warnings: [],
   });
   expect(parseLines("> CREDIT|1|2|3.00|1.1.2026\nSee CREDIT|1|2|3.00|1.1.2026")).toMatchObject({
-    status: "no_lines",
-    warnings: [
-      { code: "unread_lines", line: 1 },
-      { code: "unread_lines", line: 2 },
-    ],
+    events: [{ kind: "CREDIT" }],
+    warnings: [{ code: "unread_lines", line: 1 }],
   });
 });

@@ -1,26 +1,16 @@
 /** Works out who really wrote a mail: the registrar itself, or the registrar inside a trusted forward. */
+import { DAY_MS } from "../../protocol/calendar.js";
 import type { Warning } from "../../protocol/findings.js";
-import { isAdmitted, isRegistrar, type MailPolicy } from "../../protocol/mail-policy.js";
-import { MAX_FORWARD_DEPTH, MAX_PARTS, TooLarge } from "../limits.js";
+import { mentionsLine } from "../../protocol/keywords.js";
+import { domainOfAddress, isAdmitted, isRegistrar, type MailPolicy } from "../../protocol/mail-policy.js";
+import type { OpenedMail } from "../containers/open-mail.js";
+import { type Heading, storableSubject } from "../heading.js";
 import { addressesIn } from "../mime/addresses.js";
-import { type Content, readContent, type Text } from "../mime/content.js";
-import { type MailTime, readMailTime, timeOfMail } from "../mime/dates.js";
-import { openEnvelope } from "../mime/envelope.js";
-import { decodeHeader, firstHeader, type Headers } from "../mime/headers.js";
-import { type AuthVerdict, authVerdict } from "../trust/authentication.js";
+import type { Text } from "../mime/content.js";
+import { type MailTime, readMailTime } from "../mime/dates.js";
+import { firstHeader } from "../mime/headers.js";
+import { judge, parseResults } from "../trust/results.js";
 import { isReply, type QuotedMail, splitQuotedMail } from "./quoted-mail.js";
-
-/** What a mail's headers say of it. */
-export interface Heading {
-  readonly headers: Headers;
-  /** The first address that the policy admits, or else the first. */
-  readonly sender: string | null;
-  readonly hasSeveralSenders: boolean;
-  readonly subject: string | null;
-  readonly at: number | null;
-  readonly auth: AuthVerdict;
-  readonly warnings: readonly Warning[];
-}
 
 /** A mail that the registrar wrote. */
 export interface Original {
@@ -33,146 +23,96 @@ export interface Original {
   readonly warnings: readonly Warning[];
 }
 
-const MAX_SUBJECT_LENGTH = 2000;
-
-export async function readHeading(
-  headers: Headers,
-  arrivedAt: number | null,
-  policy: MailPolicy,
-): Promise<Heading> {
-  const senders = await addressesIn(headers, "from");
-  const sender = senders.find((address) => isAdmitted(address, policy)) ?? senders[0] ?? null;
-  const subject = decodeHeader(firstHeader(headers, "subject"));
-  const time = timeOfMail(headers, arrivedAt);
-  return {
-    headers,
-    sender,
-    hasSeveralSenders: senders.length > 1,
-    subject: subject.text.slice(0, MAX_SUBJECT_LENGTH).toWellFormed() || null,
-    at: time.at,
-    auth: authVerdict(headers.get("authentication-results") ?? [], sender ?? "", policy.authServerIds),
-    warnings: [subject.warning, time.warning].filter((warning) => warning !== undefined),
-  };
-}
-
-function asOriginal(heading: Heading, sender: string, content: Content): Original {
-  const { subject, at, warnings, auth } = heading;
+function asOriginal({ heading, texts, warnings }: OpenedMail, sender: string): Original {
+  const { subject, at, check } = heading;
   return {
     sender,
     subject,
     at,
-    failedAuth: auth === "fail",
-    texts: content.texts,
-    warnings: [...warnings, ...content.warnings],
+    failedAuth: check.verdict === "fail",
+    texts,
+    warnings: [...heading.warnings, ...warnings],
   };
 }
 
 function timeOfQuoted({ date }: QuotedMail, forward: Heading): MailTime {
   const at = readMailTime(date);
-  if (at !== null) return { at };
+  if (at !== null && (forward.at === null || at < forward.at + 5 * 365 * DAY_MS)) return { at };
   const message = "The original's date is not readable, so the date of the forward counts.";
   return { at: forward.at, warning: { code: "date_unreliable", message } };
 }
 
+const OPEN_TO_ALL =
+  /^(?:gmail|googlemail|outlook|hotmail|live|msn|yahoo|aol|icloud|me|proton|protonmail|pm|gmx|web|mail|yandex|zoho|fastmail|seznam|email|post|centrum|volny|atlas|tiscali|azet|zoznam|pobox|wp|onet|o2|interia)\./;
+
+/** Someone at the forwarder's own domain, unless anyone can have an address there. */
+function isColleague(address: string, forwarder: string): boolean {
+  const domain = domainOfAddress(forwarder);
+  return address.endsWith(`@${domain}`) && !OPEN_TO_ALL.test(domain);
+}
+
 /** The registrar's mails in a chain of inline forwards, down to the first stranger. */
-function findInline(forward: Heading, content: Content, policy: MailPolicy): Original[] {
+function findInline({ heading: forward, texts, warnings }: OpenedMail, policy: MailPolicy): Original[] {
   if (isReply(forward.subject ?? "")) return [];
-  const originals: Original[] = [];
-  for (const { source, text } of content.texts) {
-    const { quoted } = source === "attachment" ? { quoted: [] } : splitQuotedMail(text);
-    for (const [index, mail] of quoted.entries()) {
-      if (!isAdmitted(mail.from, policy)) break;
+  // The HTML part repeats the mails of the plain one.
+  const originals = new Map<string, Original>();
+  for (const { source, text } of texts) {
+    const { quoted } = source === "stray" || !text.includes("@") ? { quoted: [] } : splitQuotedMail(text);
+    for (const mail of quoted) {
+      if (!isAdmitted(mail.from, policy) && !isColleague(mail.from, forward.sender ?? "")) break;
       if (!isRegistrar(mail.from, policy)) continue;
       const { at, warning } = timeOfQuoted(mail, forward);
-      const warnings = warning ? [...content.warnings, warning] : content.warnings;
-      const subject = mail.subject.slice(0, MAX_SUBJECT_LENGTH).toWellFormed() || null;
-      originals.push({
+      const key = `${mail.from}|${at}`;
+      originals.set(key, {
         sender: mail.from,
-        subject,
+        subject: originals.get(key)?.subject ?? storableSubject(mail.subject),
         at,
         failedAuth: false,
-        texts: [{ source, text: mail.text }],
-        warnings,
+        texts: [...(originals.get(key)?.texts ?? []), { source, text: mail.text }],
+        warnings: warning ? [...warnings, warning] : warnings,
       });
-      if (isReply(mail.subject) && index < quoted.length - 1) break;
+      if (isReply(mail.subject)) break;
     }
   }
-  // The HTML part repeats the mails of the plain one.
-  const merged = new Map<string, Original>();
-  for (const original of originals) {
-    const key = `${original.sender}|${original.at}`;
-    const earlier = merged.get(key);
-    merged.set(key, earlier ? { ...earlier, texts: [...earlier.texts, ...original.texts] } : original);
-  }
-  return [...merged.values()];
+  return [...originals.values()];
 }
 
 /** A group rewrites `From` to its own address and keeps the author, and its verdict on them, aside. */
-async function findBehindGroup(
-  forward: Heading,
-  content: Content,
-  policy: MailPolicy,
-): Promise<Original | null> {
-  const [author, second] = await addressesIn(forward.headers, "x-original-from");
+async function findBehindGroup(mail: OpenedMail, policy: MailPolicy): Promise<Original | null> {
+  const { headers } = mail.heading;
+  const [author, second] = await addressesIn(headers, "x-original-from");
   if (author === undefined || !isRegistrar(author, policy)) return null;
-  const verdict = authVerdict(forward.headers.get("x-original-authentication-results") ?? [], author, []);
-  return { ...asOriginal(forward, author, content), failedAuth: verdict === "fail" || second !== undefined };
+  const { results } = parseResults(firstHeader(headers, "x-original-authentication-results"));
+  return {
+    ...asOriginal(mail, author),
+    failedAuth: judge(results, domainOfAddress(author)) === "fail" || second !== undefined,
+  };
 }
 
-/** Counts the attached mails that one mail may still have opened, at any depth. */
-interface Budget {
-  mails: number;
-}
-
-async function findAttached(
-  outer: Heading,
-  content: Content,
-  policy: MailPolicy,
-  depth: number,
-  budget: Budget,
-): Promise<Original[]> {
+async function findAttached({ mails }: OpenedMail, policy: MailPolicy): Promise<Original[]> {
   const originals: Original[] = [];
-  for (const raw of content.mails) {
-    const envelope = openEnvelope(raw);
-    // The original reached another mailbox, whose server is not the configured one.
-    const heading = await readHeading(envelope.headers, outer.at, { ...policy, authServerIds: [] });
-    if (heading.sender === null || !isAdmitted(heading.sender, policy)) continue;
-    if (depth >= MAX_FORWARD_DEPTH || --budget.mails < 0) {
-      throw new TooLarge(
-        `The mail holds over ${MAX_PARTS} mails, or forwards nested over ${MAX_FORWARD_DEPTH} deep.`,
-      );
-    }
-    const found = await findOriginals(heading, await readContent(envelope), policy, depth + 1, budget);
-    const isSuspect = heading.auth === "fail" || heading.hasSeveralSenders;
-    originals.push(
-      ...found.map((original) => ({ ...original, failedAuth: original.failedAuth || isSuspect })),
-    );
+  for (const mail of mails) {
+    const { sender, check, hasSeveralSenders } = mail.heading;
+    if (sender === null || !isAdmitted(sender, policy)) continue;
+    if (mail.failure) throw mail.failure;
+    const isSuspect = check.verdict === "fail" || hasSeveralSenders;
+    for (const original of await findOriginals(mail, policy))
+      originals.push({ ...original, failedAuth: original.failedAuth || isSuspect });
   }
   return originals;
 }
 
 /** The registrar's mails within a mail from an admitted sender. */
-export async function findOriginals(
-  heading: Heading,
-  content: Content,
-  policy: MailPolicy,
-  depth = 0,
-  budget: Budget = { mails: MAX_PARTS },
-): Promise<Original[]> {
-  const { sender } = heading;
+export async function findOriginals(mail: OpenedMail, policy: MailPolicy): Promise<Original[]> {
+  const { sender, subject } = mail.heading;
   if (sender !== null && isRegistrar(sender, policy)) {
     // A spam filter may keep the sender and move the real mail into an attachment behind its report.
     const isWrapper =
-      content.mails.length > 0 &&
-      !isReply(heading.subject ?? "") &&
-      !content.texts.some(({ text }) => /^ *[A-Z]{6,14}\|/m.test(text));
-    const wrapped = isWrapper ? await findAttached(heading, content, policy, depth, budget) : [];
-    return wrapped.length > 0 ? wrapped : [asOriginal(heading, sender, content)];
+      mail.mails.length > 0 && !isReply(subject ?? "") && !mail.texts.some(({ text }) => mentionsLine(text));
+    const wrapped = isWrapper ? await findAttached(mail, policy) : [];
+    return wrapped.length > 0 ? wrapped : [asOriginal(mail, sender)];
   }
-  const behindGroup = await findBehindGroup(heading, content, policy);
+  const behindGroup = await findBehindGroup(mail, policy);
   if (behindGroup) return [behindGroup];
-  return [
-    ...(await findAttached(heading, content, policy, depth, budget)),
-    ...findInline(heading, content, policy),
-  ];
+  return [...(await findAttached(mail, policy)), ...findInline(mail, policy)];
 }

@@ -1,4 +1,5 @@
-/** Finds mail that is written out inside a text, under the header block that mail programs put above it. */
+/** Finds mail that is written out inside a text, under what mail programs put above it. */
+import { findHeaderBlocks } from "./header-blocks.js";
 
 export interface QuotedMail {
   readonly from: string;
@@ -8,78 +9,6 @@ export interface QuotedMail {
   readonly text: string;
 }
 
-const FIELDS = new Map(
-  Object.entries({
-    from: ["from", "od", "odesílatel"],
-    date: ["date", "sent", "datum", "odesláno"],
-    subject: ["subject", "předmět"],
-    other: [
-      "to",
-      "komu",
-      "pro",
-      "adresát",
-      "příjemce",
-      "cc",
-      "kopie",
-      "reply-to",
-      "odpovědět komu",
-      "organization",
-      "společnost",
-      "importance",
-      "důležitost",
-    ],
-  }).flatMap(([field, names]) => names.map((name) => [name, field] as const)),
-);
-
-const MAX_BLOCK_LINES = 20;
-const MAX_QUOTED_MAILS = 200;
-
-function readField(line: string): readonly [field: string, value: string] | null {
-  const [, name = "", value = ""] = /^\*?([\p{L} -]{2,16}):\*?(.*)$/u.exec(line.slice(0, 1000).trim()) ?? [];
-  const field = FIELDS.get(name.toLowerCase());
-  return field ? [field, value.trim()] : null;
-}
-
-interface Block {
-  readonly fields: ReadonlyMap<string, string>;
-  readonly end: number;
-}
-
-function readBlock(lines: readonly string[], start: number, unquote: (line: string) => string): Block | null {
-  const fields = new Map<string, string>();
-  let current: string | undefined;
-  let end = start;
-  for (; end < Math.min(lines.length, start + MAX_BLOCK_LINES); end++) {
-    const line = unquote(lines[end] ?? "").trim();
-    const [field, value] = readField(line) ?? [];
-    if (field) fields.set(field, value ?? "");
-    else if (
-      current &&
-      line !== "" &&
-      continuesField(fields.get(current) ?? "", line, unquote(lines[end + 1] ?? ""))
-    ) {
-      fields.set(current, `${fields.get(current)} ${line}`.trim());
-    } else break;
-    current = field ?? current;
-  }
-  return fields.has("from") && (fields.has("date") || fields.has("subject")) ? { fields, end } : null;
-}
-
-/** A value stands below its name when the block was an HTML table, and a long one is wrapped. */
-function continuesField(value: string, line: string, next: string): boolean {
-  return value === "" || (!line.includes("|") && readField(next) !== null);
-}
-
-/** The address in `Name <a@b>`, `Name [mailto:a@b]` or `a@b`. One in front of brackets is only a name. */
-function addressOf(from: string): string {
-  const bracketed = [
-    ...from.replace(/"[^"]*"/g, "").matchAll(/[<[] ?(?:mailto:)?([^\s<>[\]@]+@[^\s<>[\]]+) ?[>\]]/g),
-  ];
-  return (bracketed.at(-1)?.[1] ?? from).toLowerCase();
-}
-
-const FORWARD_MARK = /forwarded message|přeposlan[áé] zpráv|předávané zprávy/i;
-
 export interface SplitText {
   /** What the sender wrote above the first quoted mail. */
   readonly own: string;
@@ -87,32 +16,31 @@ export interface SplitText {
   readonly quoted: readonly QuotedMail[];
 }
 
+const QUOTE_MARKS = /^[> ]*/;
+const depthOf = (line: string): number => (QUOTE_MARKS.exec(line)?.[0] ?? "").replaceAll(" ", "").length;
+
+/** A quotation runs as deep in `>` as its first line, and ends where the text comes up again. */
+function unquote(lines: readonly string[]): string {
+  const depth = Math.min(depthOf(lines.find((line) => /[^>\s]/.test(line)) ?? ""), 100);
+  if (depth === 0) return lines.join("\n");
+  const end = lines.findIndex((line) => /[^>\s]/.test(line) && depthOf(line) < depth);
+  const marks = new RegExp(`^(?: *>){0,${depth}} ?`);
+  return lines
+    .slice(0, end < 0 ? undefined : end)
+    .map((line) => line.replace(marks, ""))
+    .join("\n");
+}
+
 export function splitQuotedMail(text: string): SplitText {
-  if (!/^[> *]{0,9}(?:from|od|odesílatel):/im.test(text)) return { own: text, quoted: [] };
   const lines = text.split("\n");
-  // Apple Mail sets a forward off with ">", as other programs do only with a reply.
-  const isQuotedForward = FORWARD_MARK.test(text);
-  const found: { start: number; block: Block; unquote: (line: string) => string }[] = [];
-  for (let start = 0; start < lines.length && found.length < MAX_QUOTED_MAILS; start++) {
-    const strips = isQuotedForward && lines[start]?.startsWith(">");
-    const unquote = (line: string): string => (strips ? line.replace(/^> ?/, "") : line);
-    const block = readBlock(lines, start, unquote);
-    if (!block) continue;
-    found.push({ start, block, unquote });
-    start = block.end - 1;
-  }
-  const quoted = found.map(({ block: { fields, end }, unquote }, index) => ({
-    from: addressOf(fields.get("from") ?? ""),
-    date: fields.get("date") ?? "",
-    subject: fields.get("subject") ?? "",
-    text:
-      "\n".repeat(Math.min(end, 10_000)) +
-      lines
-        .slice(end, found[index + 1]?.start)
-        .map(unquote)
-        .join("\n"),
+  const blocks = findHeaderBlocks(lines.map((line) => line.replace(QUOTE_MARKS, "").trimEnd()));
+  const quoted = blocks.map(({ from, date, subject, end }, index) => ({
+    from,
+    date,
+    subject,
+    text: "\n".repeat(Math.min(end, 10_000)) + unquote(lines.slice(end, blocks[index + 1]?.start)),
   }));
-  return { own: lines.slice(0, found[0]?.start).join("\n"), quoted };
+  return { own: lines.slice(0, blocks[0]?.start).join("\n"), quoted };
 }
 
 const QUOTE_MARK = /original message|forwarded message|původní (?:zpráva|e-mail)|přeposlaná zpráva|_{10}/i;
@@ -122,12 +50,16 @@ const QUOTE_MARK = /original message|forwarded message|původní (?:zpráva|e-ma
  * program's mark, because a report may well repeat the headers of the request above its machine lines.
  */
 export function withoutQuotedReply(text: string, isAnswer: boolean): SplitText {
+  const whole = { own: text, quoted: [] };
+  if (!text.includes("@") && !/^[> *]{0,9}(?:from|od|odesílatel):/im.test(text)) return whole;
+  if (!isAnswer && !QUOTE_MARK.test(text)) return whole;
   const split = splitQuotedMail(text);
-  const isQuotation =
-    split.quoted.length > 0 && (isAnswer || QUOTE_MARK.test(split.own.trimEnd().slice(-60)));
-  return isQuotation ? split : { own: text, quoted: [] };
+  // Below "… wrote:" only the lines with a quote mark are quoted, and the answer may follow them.
+  const [first] = split.quoted;
+  const isSetOff = first?.subject === "" && /^ *>/m.test(text);
+  return first && !isSetOff && (isAnswer || QUOTE_MARK.test(split.own.trimEnd().slice(-60))) ? split : whole;
 }
 
 export function isReply(subject: string): boolean {
-  return /^(?:\[[^\]]{0,40}\] ?)?(?:re|odp)(?:\[\d+\])? ?:/i.test(subject);
+  return /^(?:\[[^\]]{0,40}\] ?)?(?:re|odp|aw|antw)(?:\[\d+\])? ?:/i.test(subject);
 }

@@ -50,16 +50,22 @@ export function readAllTexts(
   paymentHosts: readonly string[],
   isAnswer = false,
 ): LinesReading {
-  const plain = readTexts(texts, "plain", paymentHosts, isAnswer);
+  const read = (source: Text["source"]): LinesReading => readTexts(texts, source, paymentHosts, isAnswer);
+  const plain = read("plain");
   if (texts.every(({ source }) => source === "plain")) return plain;
-  const html = readTexts(texts, "html", paymentHosts, isAnswer);
-  if (hasLines(plain)) return { ...plain, problems: [...plain.problems, ...disagreements(plain, html)] };
-  if (hasLines(html)) return html;
-  const warnings = plain.warnings.length > 0 ? plain.warnings : html.warnings;
-  if (hasLines(readTexts(texts, "attachment", paymentHosts, isAnswer))) {
-    warnings.push({ code: "unread_lines", message: "Machine lines in an attached file are not events." });
-  }
-  return { events: [], problems: [], warnings };
+  const html = read("html");
+  const body = hasLines(plain)
+    ? { ...plain, problems: [...plain.problems, ...disagreements(plain, html)] }
+    : hasLines(html) || plain.warnings.length === 0
+      ? html
+      : plain;
+  const files = read("attachment");
+  if (!hasLines(body)) return hasLines(files) ? files : body;
+  // Beside a body with lines, a file only adds events. What is wrong in it is left to the net.
+  const gists = new Set(body.events.map(({ event }) => gistOf(event)));
+  const added =
+    files.problems.length > 0 ? [] : files.events.filter(({ event }) => !gists.has(gistOf(event)));
+  return { ...body, events: [...body.events, ...added] };
 }
 
 function checkSender({ event, line }: LocatedEvent, sender: string, policy: MailPolicy): Problem[] {

@@ -1,21 +1,28 @@
 /** A mail's parts as what a reader sees: texts, attached mails, and other files. */
+
 import type { Warning } from "../../protocol/findings.js";
-import { keywordOf } from "../../protocol/unwrap-lines.js";
+import { keywordOf } from "../../protocol/keywords.js";
 import { decodeText, tidy } from "../../text/charset.js";
 import { MAX_LINE_LENGTH, TooLarge } from "../limits.js";
 import type { Envelope, Part } from "./envelope.js";
 import { partsOf, UnreadableMime } from "./split-parts.js";
 
 export interface Text {
-  readonly source: "plain" | "html" | "attachment";
+  /** `stray` text lies outside every part. It is never read, only accounted for. */
+  readonly source: "plain" | "html" | "attachment" | "stray";
   readonly text: string;
 }
 
+export interface PartText extends Text {
+  readonly part: Part;
+  readonly warning: Warning | undefined;
+}
+
+/** Nothing here is mended or unpacked, because a mail's id is made of it and must never change. */
 export interface Content {
-  readonly texts: Text[];
-  readonly mails: Buffer[];
-  readonly files: Buffer[];
-  readonly warnings: Warning[];
+  readonly texts: PartText[];
+  readonly mails: Part[];
+  readonly files: Part[];
 }
 
 /** Undoes soft line breaks, except before a machine line: the registrar's own lines may end in spaces. */
@@ -38,14 +45,20 @@ function charsetOf({ type, charset, bytes }: Part): string {
   return /charset=["']?([\w-]+)/i.exec(bytes.toString("latin1", 0, 2000))?.[1] ?? "";
 }
 
-async function readText(part: Part, content: Content): Promise<void> {
+export async function readText(part: Part): Promise<PartText> {
   const decoded = decodeText(part.bytes, charsetOf(part));
   const isHtml = part.type === "text/html";
   const text = tidy(isHtml ? (await import("./html.js")).htmlToText(decoded.text) : decoded.text);
   const source = part.isAttachment ? "attachment" : isHtml ? "html" : "plain";
   if (source !== "attachment") checkLineLengths(text);
-  if (source !== "attachment" && decoded.warning) content.warnings.push(decoded.warning);
-  content.texts.push({ source, text: part.cutsWords ? joinCutWords(text) : text });
+  const warning = source === "attachment" ? undefined : decoded.warning;
+  return { source, text: part.cutsWords ? joinCutWords(text) : text, part, warning };
+}
+
+/** Bytes that came without MIME headers, as a part. */
+export function plainPart(bytes: Buffer, known: Partial<Part> = {}): Part {
+  const blank = { charset: "", cutsWords: false, isAttachment: false, filename: "", encoding: "" };
+  return { type: "text/plain", ...blank, bytes, encoded: bytes, ...known };
 }
 
 async function partsOrBody(envelope: Envelope): Promise<Part[]> {
@@ -55,26 +68,22 @@ async function partsOrBody(envelope: Envelope): Promise<Part[]> {
     // Without a single pipe, raw or encoded, the broken structure can hide no machine line.
     if (!(error instanceof UnreadableMime) || /\||=7C|base64/i.test(envelope.body.toString("latin1")))
       throw error;
-    return [
-      {
-        type: "text/plain",
-        charset: "",
-        cutsWords: false,
-        isAttachment: false,
-        filename: "",
-        bytes: envelope.body,
-      },
-    ];
+    return [plainPart(envelope.body)];
   }
 }
 
-export async function readContent(envelope: Envelope): Promise<Content> {
-  const content: Content = { texts: [], mails: [], files: [], warnings: [] };
-  for (const part of await partsOrBody(envelope)) {
+export async function sortParts(parts: readonly Part[]): Promise<Content> {
+  const content: Content = { texts: [], mails: [], files: [] };
+  for (const part of parts) {
     if (/^message\/(?:rfc822|global)$/.test(part.type) || /\.eml$/i.test(part.filename))
-      content.mails.push(part.bytes);
-    else if (part.type === "text/plain" || part.type === "text/html") await readText(part, content);
-    else content.files.push(part.bytes);
+      content.mails.push(part);
+    else if (part.type === "text/plain" || part.type === "text/html")
+      content.texts.push(await readText(part));
+    else content.files.push(part);
   }
   return content;
+}
+
+export async function readContent(envelope: Envelope): Promise<Content> {
+  return sortParts(await partsOrBody(envelope));
 }

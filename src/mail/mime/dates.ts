@@ -1,23 +1,9 @@
 /** The time of a mail: from its headers, or as mail programs write it above an inline forward. */
+
 import { calendarDay, DAY_MS, fromWallClock } from "../../protocol/calendar.js";
 import type { Warning } from "../../protocol/findings.js";
 import { firstHeader, type Headers, withoutComments } from "./headers.js";
-
-/** English and Czech. July is tried before June, since "července" begins like "červen". */
-const MONTHS: readonly (readonly [number, RegExp])[] = [
-  [1, /^(?:jan|led)/],
-  [2, /^(?:feb|úno)/],
-  [3, /^(?:mar|bře)/],
-  [4, /^(?:apr|dub)/],
-  [5, /^(?:may|kvě)/],
-  [7, /^(?:jul|července|červenec|čvc)/],
-  [6, /^(?:jun|červ|čvn)/],
-  [8, /^(?:aug|srp)/],
-  [9, /^(?:sep|zář)/],
-  [10, /^(?:oct|říj)/],
-  [11, /^(?:nov|lis)/],
-  [12, /^(?:dec|pro)/],
-];
+import { monthNamed } from "./month-names.js";
 
 const ZONE_HOURS = new Map(
   Object.entries({
@@ -26,6 +12,10 @@ const ZONE_HOURS = new Map(
     utc: 0,
     gmt: 0,
     cet: 1,
+    mez: 1,
+    mesz: 2,
+    eet: 2,
+    eest: 3,
     seč: 1,
     cest: 2,
     selč: 2,
@@ -53,11 +43,15 @@ function readCalendarDay(text: string, isAmerican: boolean): string | null {
   const [first = 0, second = 0, third = 0] = (text.match(/\d+/g) ?? []).map(Number);
   const year = (digits: number): number =>
     digits < 50 ? 2000 + digits : digits < 100 ? 1900 + digits : digits;
-  for (const word of text.match(/\p{L}{3,}/gu) ?? []) {
-    const month = MONTHS.find(([, name]) => name.test(word))?.[0];
-    if (month) return /\d\D+\d/.test(text) ? calendarDay(year(second), month, first) : null;
+  // From the end, since a weekday such as the Spanish "mar" may come before the month.
+  for (const word of (text.match(/\p{L}{3,}/gu) ?? []).reverse()) {
+    const month = monthNamed(word);
+    if (!month) continue;
+    if (!/\d\D+\d/.test(text)) return null;
+    return first > 1000 ? calendarDay(first, month, second) : calendarDay(year(second), month, first);
   }
   if (third === 0) return null;
+  if (first > 1000) return calendarDay(first, second, third);
   const dayFirst = calendarDay(year(third), second, first);
   const monthFirst = text.includes("/") ? calendarDay(year(third), first, second) : null;
   if (dayFirst && monthFirst && dayFirst !== monthFirst) return isAmerican ? monthFirst : null;
@@ -94,13 +88,18 @@ export interface MailTime {
   readonly warning?: Warning;
 }
 
-/** The `Date` header; failing that the newest `Received`, then `fallback`. Never the clock. */
-export function timeOfMail(headers: Headers, fallback: number | null): MailTime {
-  const stated = readMailTime(firstHeader(headers, "date"));
+/** When the last server on the way took the mail, by the topmost `Received` that has a time. */
+export function timeOfReceipt(headers: Headers): number | null {
   let received: number | null = null;
   for (const hop of headers.get("received") ?? [])
     received ??= hop.includes(";") ? readMailTime(hop.slice(hop.lastIndexOf(";") + 1)) : null;
-  const delivered = received ?? fallback;
+  return received;
+}
+
+/** The `Date` header; failing that the time of delivery. Never the clock. */
+export function timeOfMail(headers: Headers, delivered: number | null): MailTime {
+  const stated = readMailTime(firstHeader(headers, "date"));
+
   if (stated !== null && stated - (delivered ?? stated) < MAX_AHEAD_OF_DELIVERY_MS) return { at: stated };
   const message = "The date is missing or absurd, so the time of delivery counts.";
   return { at: delivered, warning: { code: "date_unreliable", message } };

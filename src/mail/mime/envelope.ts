@@ -10,6 +10,9 @@ export interface Part {
   readonly isAttachment: boolean;
   readonly filename: string;
   readonly bytes: Buffer;
+  /** The transfer encoding, and the bytes as they were in it. */
+  readonly encoding: string;
+  readonly encoded: Buffer;
 }
 
 export interface Envelope {
@@ -34,4 +37,37 @@ export function openEnvelope(raw: Buffer): Envelope {
   const [headerBytes, gap] = lf >= 0 ? [lf, 2] : crlf >= 0 ? [crlf, 3] : [bytes.length, 0];
   const headers = parseHeaders(bytes.toString("latin1", 0, Math.min(headerBytes, MAX_HEADER_BYTES)));
   return { headers, headerBytes, bytes, body: bytes.subarray(headerBytes + gap) };
+}
+
+/** A mail has each of these once. */
+const SINGLE_HEADERS = [
+  "from",
+  "date",
+  "subject",
+  "message-id",
+  "mime-version",
+  "content-type",
+  "content-transfer-encoding",
+];
+const HEADER_LINES = /^(?:\r?\n)*((?:(?:[\w-]+:|[ \t]+\S).*\r?\n)+)\r?\n/;
+const MAX_GAPS = 5;
+
+/** Joins headers that an empty line has cut off from the rest. A forward's quoted headers repeat, so they stay. */
+export function withoutHeaderGaps(envelope: Envelope): Envelope {
+  let { bytes, body, headerBytes } = envelope;
+  const names = new Set(envelope.headers.keys());
+  let mended = envelope;
+  for (let gap = 0; gap < MAX_GAPS; gap++) {
+    if (!/^\s*[\w-]+[:=]/.test(body.toString("latin1", 0, 80))) break;
+    const [cutOff = "", block = ""] = HEADER_LINES.exec(body.toString("latin1", 0, 32_768)) ?? [];
+    const below = [...parseHeaders(block).keys()];
+    const single = below.filter((name) => SINGLE_HEADERS.includes(name));
+    if (block === "" || single.some((name) => names.has(name))) break;
+    const head = Buffer.concat([bytes.subarray(0, headerBytes + 1), Buffer.from(block, "latin1")]);
+    const joined = openEnvelope(Buffer.concat([head, Buffer.from("\r\n"), body.subarray(cutOff.length)]));
+    ({ bytes, body, headerBytes } = joined);
+    for (const name of below) names.add(name);
+    if (single.some((name) => name !== "date" && name !== "subject")) mended = joined;
+  }
+  return mended;
 }

@@ -2,10 +2,14 @@ import { type Decoded, decodeText, tidy } from "../../text/charset.js";
 import { decodeQuotedPrintable } from "./transfer-encoding.js";
 
 /** Values by lower-case name, topmost first. They are unfolded but not decoded: one character a byte. */
-export type Headers = ReadonlyMap<string, readonly string[]>;
+export interface Headers extends ReadonlyMap<string, readonly string[]> {
+  /** All of them in order, which shows what each server on the way has added. */
+  readonly inOrder: readonly (readonly [name: string, value: string])[];
+}
 
 export function parseHeaders(block: string): Headers {
   const headers = new Map<string, string[]>();
+  const inOrder: [string, string][] = [];
   for (const line of block.replace(/\r?\n(?=[ \t])/g, "").split("\n")) {
     const colon = line.indexOf(":");
     if (colon < 1) continue;
@@ -15,8 +19,9 @@ export function parseHeaders(block: string): Headers {
     const values = headers.get(name);
     if (values) values.push(value);
     else headers.set(name, [value]);
+    inOrder.push([name, value]);
   }
-  return headers;
+  return Object.assign(headers, { inOrder });
 }
 
 export function firstHeader(headers: Headers, name: string): string {

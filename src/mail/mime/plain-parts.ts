@@ -27,6 +27,8 @@ function asLeaf(headers: Headers, body: Buffer, isRoot: boolean): Part | null {
     isAttachment,
     filename: filename ?? name ?? "",
     bytes: decodeTransfer(body, encoding),
+    encoding: encoding.trim().toLowerCase(),
+    encoded: body,
   };
 }
 

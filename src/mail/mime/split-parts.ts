@@ -32,14 +32,20 @@ export async function splitParts({ bytes }: Envelope): Promise<Part[]> {
     throw new TooLarge(`The mail has over ${MAX_PARTS} parts, or a part with oversized headers.`);
   }
   if (bodies.size === 0) throw new UnreadableMime("The mail declares parts, but its boundary marks none.");
-  return [...bodies].map(([node, chunks]) => ({
+  return [...bodies].map(([node, chunks]) => asPart(node, Buffer.concat(chunks)));
+}
+
+function asPart(node: MimeNode, encoded: Buffer): Part {
+  return {
     type: String(node.contentType).includes("/") ? String(node.contentType) : "text/plain",
     charset: node.charset || "",
     cutsWords: node.flowed && node.delSp,
     isAttachment: node.disposition === "attachment" && !node.root,
     filename: node.filename || "",
-    bytes: decodeTransfer(Buffer.concat(chunks), node.encoding || ""),
-  }));
+    bytes: decodeTransfer(encoded, node.encoding || ""),
+    encoding: node.encoding || "",
+    encoded,
+  };
 }
 
 export async function partsOf(envelope: Envelope): Promise<Part[]> {

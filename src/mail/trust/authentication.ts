@@ -1,70 +1,108 @@
-/** What the receiving server's `Authentication-Results` (RFC 8601) say about a sender. */
+/** What the receiving server says about a sender, from all of its headers together. */
 import { isWithin } from "../../protocol/domain-name.js";
-import { withoutComments } from "../mime/headers.js";
+import { domainOfAddress, type MailPolicy } from "../../protocol/mail-policy.js";
+import { firstHeader, type Headers } from "../mime/headers.js";
+import { type Entry, findEntry, organisationOf } from "./entry.js";
+import { type AuthVerdict, judge, parseResults, type Result, type ResultsHeader } from "./results.js";
 
-export type AuthVerdict = "pass" | "fail" | "none";
-
-interface Result {
-  readonly method: string;
-  readonly outcome: string;
-  /** The domain that the result speaks for, if it names one. */
-  readonly domain: string | undefined;
+export interface SenderCheck {
+  readonly verdict: AuthVerdict;
+  /** The receiving server, if the headers name it. */
+  readonly server: string | null;
+  /** The server's own software made this mail, as a spam filter makes its report. */
+  readonly isLocal: boolean;
 }
 
-interface ResultsHeader {
-  readonly serverId: string;
-  readonly results: readonly Result[];
+type Placed = ResultsHeader & { readonly index: number };
+
+const MAX_HEADERS = 50;
+const GMAIL = "mx.google.com";
+
+function named({ inOrder }: Headers, wanted: string): { value: string; index: number }[] {
+  return inOrder
+    .flatMap(([name, value], index) => (name === wanted ? { value, index } : []))
+    .slice(0, MAX_HEADERS);
 }
 
-const DOMAIN_PROPERTIES = new Map([
-  ["dmarc", / header\.from=(\S+)/],
-  ["dkim", / header\.[di]=(\S+)/],
-  ["spf", / smtp\.mailfrom=(\S+)/],
-]);
-
-function parseResultsHeader(value: string): ResultsHeader {
-  // The sender chooses what stands in quotes, so only a plain name or address is let out of them.
-  const unquoted = withoutComments(value.slice(0, 20_000))
-    .toLowerCase()
-    .replace(/"((?:[^"\\]|\\.)*)"?/g, (_, inside: string) => (/^[\w.@+-]*$/.test(inside) ? inside : "_"));
-  const clauses = unquoted
-    .split(";")
-    .map((clause) => clause.replace(/\s+/g, " ").replace(/ ?= ?/g, "=").trim());
-  const results = clauses.flatMap((clause) => {
-    const [, method = "", outcome = ""] = /^(\w+)(?:\/\d+)?=(\w+)/.exec(clause) ?? [];
-    const property = DOMAIN_PROPERTIES.get(method);
-    return property ? [{ method, outcome, domain: property.exec(clause)?.[1]?.split("@").at(-1) }] : [];
-  });
-  // Microsoft 365 leaves the server's name out.
-  return { serverId: /^[^\s=]+(?= |$)/.exec(clauses[0] ?? "")?.[0] ?? "", results };
-}
-
-function judge({ results }: ResultsHeader, senderDomain: string): AuthVerdict {
-  const isAligned = ({ method, domain }: Result): boolean =>
-    domain === undefined
-      ? method === "dmarc"
-      : isWithin(domain, senderDomain) || (domain.includes(".") && isWithin(senderDomain, domain));
-  const failed = results.filter(({ outcome }) => outcome === "fail" || outcome === "hardfail");
-  if (failed.some(({ method }) => method === "dmarc")) return "fail";
-  if (results.some((result) => result.outcome === "pass" && isAligned(result))) return "pass";
-  return failed.some((result) => result.method === "spf" || !result.domain || isAligned(result))
-    ? "fail"
-    : "none";
-}
-
-/**
- * Anyone can write this header, and a server adds its own on top. So a pass counts only from the
- * topmost header, or from the topmost of a configured server, whose other headers can add a failure.
- */
-export function authVerdict(
-  values: readonly string[],
-  sender: string,
-  serverIds: readonly string[],
-): AuthVerdict {
-  const headers = values.slice(0, serverIds.length > 0 ? 50 : 1).map(parseResultsHeader);
-  const believed = headers.filter(({ serverId }) => serverIds.length === 0 || serverIds.includes(serverId));
-  const [topmost = "none", ...lower] = believed.map((header) =>
-    judge(header, sender.slice(sender.lastIndexOf("@") + 1)),
+/** The headers that the receiving server wrote. Without a `Received` to go by, only the topmost can be. */
+function ownHeaders(all: readonly Placed[], entry: Entry, serverIds: readonly string[]): Placed[] {
+  const mayBeNameless = entry.index !== null || serverIds.some((id) => organisationOf(id) === "outlook.com");
+  const candidates = all.filter(
+    ({ serverId }) =>
+      serverIds.length === 0 || (serverId === "" ? mayBeNameless : serverIds.includes(serverId)),
   );
-  return topmost === "none" && lower.includes("fail") ? "fail" : topmost;
+  const { index: line } = entry;
+  if (line === null) return candidates.slice(0, 1);
+  // Gmail always writes its header, and puts it just below its own Received.
+  const [first] = candidates;
+  if (entry.host === GMAIL && first?.serverId === GMAIL && first === all[0]) return [first];
+  return candidates.filter(({ index }) => index < line);
+}
+
+/** The server has verified the ARC chain, a trusted forwarding server sealed it last, and that one passed the sender. */
+function isSealedByTrusted(
+  headers: Headers,
+  entry: Entry,
+  results: readonly Result[],
+  senderDomain: string,
+  sealers: readonly string[],
+): boolean {
+  const arc = results.find(({ method }) => method === "arc");
+  if (arc?.outcome !== "pass" || sealers.length === 0) return false;
+  const instanceOf = (value: string): number => Number(/(?:^|;)\s*i\s*=\s*(\d+)/.exec(value)?.[1] ?? 0);
+  const [seal] = named(headers, "arc-seal")
+    .filter(({ index }) => index > (entry.index ?? -1))
+    .map(({ value }) => value)
+    .sort((a, b) => instanceOf(b) - instanceOf(a));
+  const sealer =
+    seal === undefined ? arc.domain : /(?:^|;)\s*d\s*=\s*([\w.-]+)/.exec(seal)?.[1]?.toLowerCase();
+  if (!sealers.some((trusted) => isWithin(sealer ?? "", trusted))) return false;
+  return named(headers, "arc-authentication-results")
+    .filter(({ value }) => instanceOf(value) === instanceOf(seal ?? "i=1"))
+    .every(({ value }) => judge(parseResults(value).results, senderDomain) === "pass");
+}
+
+/** Exchange removes this header from mail that comes from outside. Any other server would leave it in. */
+function isWithinTenant(headers: Headers, entry: Entry, [topmost]: readonly Placed[]): boolean {
+  const [as, second] = headers.get("x-ms-exchange-organization-authas") ?? [];
+  if (as?.trim().toLowerCase() !== "internal" || second !== undefined) return false;
+  if (entry.index === null) return topmost?.serverId === "";
+  const isExchange = /\swith\s+(?:microsoft smtp server|mapi)/i.test(
+    firstHeader(headers, "received").replace(/^from\s+\S+/i, ""),
+  );
+  return entry.server === "outlook.com" || (isExchange && entry.isLocal);
+}
+
+export function checkSender(headers: Headers, sender: string, policy: MailPolicy): SenderCheck {
+  const entry = findEntry(headers);
+  const all = named(headers, "authentication-results").map(({ value, index }) => ({
+    ...parseResults(value),
+    index,
+  }));
+  const own = ownHeaders(all, entry, policy.authServerIds);
+  const results = own.flatMap((header) => header.results);
+  const domain = domainOfAddress(sender);
+
+  function decide(): AuthVerdict {
+    const verdict = judge(results, domain);
+    if (verdict === "pass" || isSealedByTrusted(headers, entry, results, domain, policy.trustedSealers ?? []))
+      return "pass";
+    if (verdict === "fail" || all.some((header) => judge(header.results, domain) === "fail")) return "fail";
+    if (!isWithinTenant(headers, entry, all)) return "none";
+    // Mail that a rule redirects inside the tenant keeps the verdict of its way in, which alone has SPF.
+    const wayIn = [
+      ...all,
+      ...(headers.get("authentication-results-original") ?? []).slice(0, 1).map(parseResults),
+    ].find((header) => header.results.some(({ method }) => method === "spf"));
+    if (wayIn) return judge(wayIn.results, domain);
+    return policy.trustedForwarders.includes(sender) ? "pass" : "none";
+  }
+
+  const name =
+    own[0] && (own[0].serverId === "" ? "outlook.com" : (organisationOf(own[0].serverId) ?? own[0].serverId));
+  return {
+    verdict: decide(),
+    server: entry.server ?? name ?? (entry.host || null),
+    isLocal: entry.isLocal && all.length === 0,
+  };
 }

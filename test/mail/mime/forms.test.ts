@@ -202,7 +202,7 @@ test("the fast paths give what mailparser gives", async () => {
           subject: theirs.subject,
           date: theirs.date.toISOString(),
         });
-        expect((await readContent(envelope)).texts).toEqual([{ source: "plain", text: theirs.text }]);
+        expect((await readContent(envelope)).texts).toMatchObject([{ source: "plain", text: theirs.text }]);
         expect(plainParts(envelope)).toEqual(await splitParts(envelope));
       },
     ),
@@ -331,11 +331,7 @@ describe("text", () => {
     part(
       `Díky\n\n-----Original Message-----\nFrom: ops@example.cz\nSent: Monday, March 2, 2026 10:00 AM\n\n${billLines("a.cz", 1)}`,
     ),
-    multipart("mixed", [
-      part("Díky"),
-      part(billLines("a.cz", 1), { headers: "Content-Disposition: attachment\n" }),
-    ]),
-  ])("that is quoted or attached holds no events, and says so (%#)", async (content) => {
+  ])("that is quoted holds no events, and says so (%#)", async (content) => {
     expect(await parseMail(mail(content))).toMatchObject({
       status: "no_lines",
       warnings: [{ code: "unread_lines" }],

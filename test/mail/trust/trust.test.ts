@@ -24,7 +24,7 @@ describe("the sender", () => {
     `x@example.org (${BILLING})`,
     `"<${BILLING}>" <x@example.org>`,
     `${BILLING}.example.org`,
-    `x${BILLING}`,
+    BILLING.replace("@", "@x"),
     `=?utf-8?B?${btoa(`Billing <${BILLING}>`)}?=`,
     `"${BILLING}"@example.org`,
   ])("%s is a stranger, and the warning names the setting", async (from) => {
@@ -131,7 +131,7 @@ describe("a forward", () => {
       `From: Jana <${JANA}>\nSent: 5 March 2026 08:00\n\nFYI\n\nFrom: ${BILLING}\nSent: 02 March 2026 10:00\nSubject: Výzva`,
     ],
   ])("inline from %s counts with its original's sender, subject and date", async (_, heading) => {
-    const raw = mail(`Posílám dál.\nCREDIT|1|2|3.00|1.1.2026\n\n${heading}\n\n${lines}`, {
+    const raw = mail(`Posílám dál.\n\n${heading}\n\n${lines}`, {
       from: JANA,
       subject: "Fwd: Výzva",
     });
@@ -196,8 +196,11 @@ describe("a forward", () => {
       "a reply",
       mail(`Hotovo.\n\nFrom: ${BILLING}\nSent: 2.3.2026\n\n${lines}`, { from: JANA, subject: "RE: Výzva" }),
     ],
-  ])("of %s is ignored", async (_, raw) => {
-    expect(await parseMail(raw, trusting)).toMatchObject({ status: "ignored", events: [] });
+  ])("of %s is held", async (_, raw) => {
+    expect(await parseMail(raw, trusting)).toMatchObject({
+      events: [],
+      problems: [{ code: "unread_lines" }],
+    });
   });
 
   test.each([

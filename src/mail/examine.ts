@@ -1,0 +1,93 @@
+/** All that is found in a mail in scope, before anything is decided about it. */
+import type { RegistrarEvent } from "../protocol/events.js";
+import type { Problem, Warning } from "../protocol/findings.js";
+import { isAdmitted, isRegistrar, type MailPolicy } from "../protocol/mail-policy.js";
+import type { OpenedMail } from "./containers/open-mail.js";
+import { findOriginals, type Original } from "./forwards/originals.js";
+import { shutParts, textsToAccountFor, unreadLines } from "./lines/accounting.js";
+import { readOriginal } from "./lines/original-events.js";
+import { salvage } from "./lines/salvage.js";
+import { senderProblems } from "./trust/problems.js";
+import type { AuthVerdict } from "./trust/results.js";
+
+export interface DatedEvent {
+  readonly event: RegistrarEvent;
+  readonly at: number | null;
+}
+
+export interface Findings {
+  readonly original: Original | undefined;
+  readonly auth: AuthVerdict;
+  /** With problems, these are what a release would accept. */
+  readonly events: readonly DatedEvent[];
+  /** Whether those events are all that the mail may hold. */
+  readonly isComplete: boolean;
+  readonly problems: readonly Problem[];
+  readonly warnings: readonly Warning[];
+}
+
+function unknownSender(sender: string, events: readonly DatedEvent[]): Problem {
+  const settings = new Set(
+    events.map(({ event }) => (event.type === "payment.requested" ? "BILLING_SENDERS" : "PROCESS_SENDERS")),
+  );
+  const setting = settings.size > 0 ? [...settings].join(" and ") : "BILLING_SENDERS or PROCESS_SENDERS";
+  return {
+    code: "unknown_sender",
+    message: `${sender} is not a configured sender. If the registrar writes from it, add it to ${setting}, and run \`domainpost reprocess\`.`,
+  };
+}
+
+/** A spam filter's report never left the server, so the verdict that counts is in the mail that it wraps. */
+function verdictOf({ heading, mails: [wrapped, second] }: OpenedMail, policy: MailPolicy): AuthVerdict {
+  const isReport =
+    heading.check.isLocal &&
+    !second &&
+    wrapped?.heading.sender === heading.sender &&
+    isRegistrar(heading.sender ?? "", policy);
+  return (isReport ? wrapped.heading : heading).check.verdict;
+}
+
+export async function examine(
+  mail: OpenedMail,
+  policy: MailPolicy,
+  isSenderUnseen: boolean,
+): Promise<Findings> {
+  const { heading } = mail;
+  const sender = heading.sender ?? "";
+  const originals = isAdmitted(sender, policy) ? await findOriginals(mail, policy) : [];
+  const readings = originals.map((original) => ({ at: original.at, ...readOriginal(original, policy) }));
+  const read = readings.flatMap(({ at, events }) => events.map(({ event }) => ({ event, at })));
+  const inLines = readings.flatMap(({ problems }) => problems);
+  const warnings = readings.flatMap((reading) => reading.warnings);
+
+  const texts = textsToAccountFor(mail, policy);
+  const known = read.map(({ event }) => event);
+  const hasDroppedLink = inLines.length > 0 || warnings.some(({ code }) => code === "link_hidden");
+  const unread = unreadLines(texts, { events: known, hasDroppedLink });
+  const shut = shutParts(mail, policy);
+  // Where the text and the HTML disagree, only the text is offered.
+  const isTorn = inLines.some(({ code }) => code === "unreadable");
+  const salvaged = unread.length > 0 && !isTorn ? salvage(texts, known, policy.paymentHosts) : [];
+  const events = [...read, ...salvaged.map((event) => ({ event, at: originals[0]?.at ?? heading.at }))];
+  const unaccounted = [...(inLines.length > 0 ? inLines : unread), ...shut];
+
+  const verdict = verdictOf(mail, policy);
+  const hasFailedOriginal = originals.some(({ failedAuth }) => failedAuth);
+  const suspicions = { verdict, hasFailedOriginal, hasEvents: events.length > 0, isSenderUnseen };
+  const isRelevant = originals.length + unaccounted.length > 0;
+  const isUnknown = !isAdmitted(sender, policy) && isRelevant;
+  return {
+    original: originals[0],
+    auth: hasFailedOriginal ? "fail" : verdict,
+    events,
+    isComplete:
+      shut.length === 0 &&
+      (unread.length === 0 ||
+        unreadLines(texts, { events: [...known, ...salvaged], hasDroppedLink: true }).length === 0),
+    problems: [
+      ...(isRelevant ? senderProblems(heading, suspicions, policy) : []),
+      ...(isUnknown ? [unknownSender(sender, events), ...shut] : unaccounted),
+    ],
+    warnings,
+  };
+}

@@ -1,0 +1,51 @@
+import type { Warning } from "../protocol/findings.js";
+import { isAdmitted, isInScope, type MailPolicy } from "../protocol/mail-policy.js";
+import { addressesIn } from "./mime/addresses.js";
+import { timeOfMail, timeOfReceipt } from "./mime/dates.js";
+import { decodeHeader, firstHeader, type Headers } from "./mime/headers.js";
+import { checkSender, type SenderCheck } from "./trust/authentication.js";
+
+/** What a mail's headers say of it. */
+export interface Heading {
+  readonly headers: Headers;
+  /** The first address that the policy admits, or else the first in its scope, or else the first. */
+  readonly sender: string | null;
+  readonly hasSeveralSenders: boolean;
+  readonly subject: string | null;
+  readonly at: number | null;
+  /** By the topmost `Received`, else the mailbox's arrival time. The sender has no say in it. */
+  readonly receivedAt: number | null;
+  readonly check: SenderCheck;
+  readonly warnings: readonly Warning[];
+}
+
+const MAX_SUBJECT_LENGTH = 2000;
+
+export const storableSubject = (subject: string): string | null =>
+  subject.slice(0, MAX_SUBJECT_LENGTH).toWellFormed() || null;
+
+export async function readHeading(
+  headers: Headers,
+  arrivedAt: number | null,
+  policy: MailPolicy,
+): Promise<Heading> {
+  const senders = await addressesIn(headers, "from");
+  const sender =
+    senders.find((address) => isAdmitted(address, policy)) ??
+    senders.find((address) => isInScope(address, policy)) ??
+    senders[0] ??
+    null;
+  const subject = decodeHeader(firstHeader(headers, "subject"));
+  const receivedAt = timeOfReceipt(headers) ?? arrivedAt;
+  const time = timeOfMail(headers, receivedAt);
+  return {
+    headers,
+    sender,
+    hasSeveralSenders: senders.length > 1,
+    subject: storableSubject(subject.text),
+    at: time.at,
+    receivedAt,
+    check: checkSender(headers, sender ?? "", policy),
+    warnings: [subject.warning, time.warning].filter((warning) => warning !== undefined),
+  };
+}

@@ -1,0 +1,138 @@
+/**
+ * The check after all reading: every machine line in a text must stand for one of the events. It shares no
+ * code with the readers of layouts. It takes all white space and quote marks out, and compares values.
+ */
+
+import { toDomain } from "../../protocol/domain-name.js";
+import { bareSymbol, gistOf, type ProcessReported, type RegistrarEvent } from "../../protocol/events.js";
+import { quote } from "../../protocol/findings.js";
+import { PIPED_KEYWORDS } from "../../protocol/keywords.js";
+import { readAmount, readDay } from "../../protocol/values.js";
+import { groupBy } from "../../state/group-by.js";
+
+export interface Account {
+  readonly events: readonly RegistrarEvent[];
+  /** A payment link was read, and left out on purpose. */
+  readonly hasDroppedLink: boolean;
+}
+
+/** Written as the registrar never does: with a space before the pipe, or as the end of a longer word. */
+const LOOSELY_WRITTEN = new RegExp(
+  `(?:${PIPED_KEYWORDS})(?: +\\||\\|(?<=[A-Z](?:${PIPED_KEYWORDS})\\|))`,
+  "g",
+);
+const EMPTY_DETAIL = /PROCESS(?:SUBJECT|TICKET)\| *(?=$|\n[> ]*(?:$|\n|PROCESS))/g;
+const KEYWORD = new RegExp(`(${PIPED_KEYWORDS})\\||(PROCESSSUB)(?!JECT)`, "gi");
+
+/** A keyword that is not written exactly may be prose, as in a footer's menu. It counts if its fields follow. */
+const FIELDS: readonly (readonly [keyword: RegExp, fields: RegExp])[] = [
+  [
+    /^(?:DOMAIN|CREDIT)/,
+    /^[^|]{1,500}\|\d+\|\d[^|]{0,30}\|\d\d?[./-]|^[^|]{1,500}\|\d+\|\d[^|]{0,30}\|\d{4}-/,
+  ],
+  [/^ONLINE/, /^<?https?:/i],
+  [/^PROCESS$/, /^\w+\|[^|]{1,500}\|\d{4}/],
+  [/^PROCESS(?!SUB$)./, /^/],
+];
+
+const flatten = (text: string): string => text.replace(/^[> ]+/gm, "").replace(/\s+/g, "");
+
+/** The name in a field, whatever link a mail program has made of it. */
+function nameIn(field: string): string {
+  const name = /^(?:\[|https?:\/\/)?([^<[(\]/]*)/i.exec(field)?.[1] ?? "";
+  return (toDomain(name) ?? name).toUpperCase();
+}
+
+function billGist(kind: string, rest: string): string | null {
+  const [name = "", symbol = "", amount = "", date = ""] = rest.split("|", 4);
+  try {
+    const day = readDay(/^(?:\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]\d{4})/.exec(date)?.[0] ?? "");
+    return [
+      kind,
+      kind === "CREDIT" ? Number(name) : nameIn(name),
+      bareSymbol(symbol),
+      readAmount(amount),
+      day,
+    ].join("|");
+  } catch {
+    return null;
+  }
+}
+
+function reportGist(rest: string): string {
+  const [operation = "", object = "", code = ""] = rest.split("|", 3);
+  return `${operation}|${nameIn(object)}|${code.slice(0, 4)}`.toUpperCase();
+}
+
+function hasDetail(report: ProcessReported, keyword: string, rest: string): boolean {
+  if (keyword === "PROCESSSUB") return report.subprocess;
+  if (keyword === "PROCESSTICKET")
+    return report.interfaceTicket !== null && rest.startsWith(report.interfaceTicket);
+  if (keyword === "PROCESSCONTROL")
+    return rest.startsWith(`${report.ticketGr ?? ""}|${report.ticketCr ?? ""}`);
+  // A subject's words may have become links, so only its presence is compared.
+  return report.requestSubject !== null;
+}
+
+/** A subject that holds a line which its report lacks may as well be two lines run together. */
+function isOwnSubject({ requestSubject, interfaceTicket, ticketGr, subprocess }: ProcessReported): boolean {
+  const subject = flatten(requestSubject ?? "");
+  return (
+    (subject.includes("|") || subject.includes("PROCESSSUB")) &&
+    !(interfaceTicket === null && subject.includes("PROCESSTICKET|")) &&
+    !(ticketGr === null && subject.includes("PROCESSCONTROL|")) &&
+    !(!subprocess && ticketGr === null && subject.endsWith("PROCESSSUB"))
+  );
+}
+
+function withoutSubjects(flat: string, events: readonly RegistrarEvent[]): string {
+  let text = flat;
+  for (const event of events.slice(0, 100)) {
+    if (event.type !== "process.reported" || !isOwnSubject(event)) continue;
+    const subject = flatten(event.requestSubject ?? "");
+    if (subject.search(KEYWORD) >= 0) text = text.replaceAll(subject, "…");
+  }
+  return text;
+}
+
+/** Says which machine line of the text is the first that no event stands for, or returns null. */
+export function findUnreadLine(text: string, { events, hasDroppedLink }: Account): string | null {
+  if (!text.includes("|")) return null;
+  const marked = text.replace(EMPTY_DETAIL, "").replace(LOOSELY_WRITTEN, (keyword) => keyword.toLowerCase());
+  const flat = withoutSubjects(flatten(marked), events);
+  const byGist = groupBy(events, (event) => gistOf(event).toUpperCase());
+  let above: readonly RegistrarEvent[] = [];
+  let operationAt = -1;
+  for (const { 0: match, 1: piped, 2: bare = "", index } of flat.matchAll(KEYWORD)) {
+    const written = piped ?? bare;
+    const keyword = written.toUpperCase();
+    const rest = flat.slice(index + match.length, index + match.length + 5000);
+    const isLine =
+      written === keyword || FIELDS.some(([name, fields]) => name.test(keyword) && fields.test(rest));
+    if (!isLine || index === operationAt || (keyword === "PROCESSSUB" && above.length === 0)) continue;
+    let isRead: boolean;
+    if (keyword === "ONLINE") {
+      isRead = above.some(
+        (event) => event.type === "payment.requested" && (hasDroppedLink || event.paymentUrl !== null),
+      );
+    } else if (keyword.startsWith("PROCESS") && keyword !== "PROCESS") {
+      isRead = above.some((event) => event.type === "process.reported" && hasDetail(event, keyword, rest));
+    } else {
+      above = byGist.get(keyword === "PROCESS" ? reportGist(rest) : (billGist(keyword, rest) ?? "")) ?? [];
+      isRead = above.length > 0;
+      if (keyword === "PROCESS") operationAt = index + match.length;
+    }
+    // A link is never repeated, since the message may be logged.
+    if (!isRead)
+      return quote(
+        keyword === "ONLINE"
+          ? "ONLINE|…"
+          : `${match}${rest
+              .split("|", 2)
+              .join("|")
+              .slice(0, 60)
+              .replace(/https?:.*/i, "")}…`,
+      );
+  }
+  return null;
+}

@@ -1,0 +1,50 @@
+/** Outlook's containers, put together from their specifications. */
+import { burn } from "@kenjiuno/msgreader/lib/Burner.js";
+import { part } from "./mails.js";
+
+export const file = (name: string, bytes: Uint8Array, type = "application/octet-stream") =>
+  part(Buffer.from(bytes).toString("base64").replace(/.{76}/g, "$&\n"), {
+    type,
+    label: "",
+    encoding: "BASE64",
+    headers: `Content-Disposition: attachment; filename="${name}"\n`,
+  });
+
+/** A `.msg` from its properties by tag. An object is a storage. */
+export function outlookFile(properties) {
+  const entries = [];
+  function add(name: string, value, type = 1) {
+    const index = entries.push({ name, type, length: 0, children: [] }) - 1;
+    const bytes = typeof value === "string" ? Buffer.from(value, "utf16le") : value;
+    if (Buffer.isBuffer(bytes))
+      entries[index] = { name, type: 2, length: bytes.length, binaryProvider: () => Uint8Array.from(bytes) };
+    else
+      entries[index].children = Object.entries(value).map(([tag, child]) =>
+        add(tag.startsWith("__") ? tag : `__substg1.0_${tag}`, child),
+      );
+    return index;
+  }
+  add("Root Entry", properties, 5);
+  return Buffer.from(burn(entries));
+}
+
+export const u32 = (...values: number[]) => Buffer.from(Uint32Array.from(values).buffer);
+
+export function tnef(attributes: [level: number, name: number, data: Buffer][]) {
+  const pieces = attributes.flatMap(([level, name, data]) => [
+    Buffer.of(level),
+    u32(name, data.length),
+    data,
+    Buffer.alloc(2),
+  ]);
+  return Buffer.concat([u32(0x223e9f78), Buffer.alloc(2), ...pieces]);
+}
+
+export const binaryProperty = (tag: number, bytes: Buffer) =>
+  Buffer.concat([u32(1, tag, 1, bytes.length), bytes, Buffer.alloc(-bytes.length & 3)]);
+
+/** Compressed by the format's rules, with every byte a literal. */
+export function compressedRtf(rtf: string) {
+  const data = Buffer.from(rtf.replace(/.{1,8}/gs, "\0$&"), "latin1");
+  return Buffer.concat([u32(data.length + 12, rtf.length, 0x75465a4c, 0), data]);
+}
