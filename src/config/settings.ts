@@ -2,7 +2,7 @@ import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { toIban } from "../protocol/bank-account.js";
 import { toAce, toDomain } from "../protocol/domain-name.js";
-import { DEFAULT_POLICY, type MailPolicy } from "../protocol/mail-policy.js";
+import { DEFAULT_POLICY, type MailPolicy, SENDER_AUTH_MODES } from "../protocol/mail-policy.js";
 import { UsageError } from "../runtime/errors.js";
 import { LOG_LEVELS } from "../runtime/log.js";
 import { isLoopback } from "../runtime/loopback.js";
@@ -19,10 +19,11 @@ function readPolicy(reader: SettingsReader): MailPolicy {
     billingSenders: reader.read("BILLING_SENDERS", addresses) ?? DEFAULT_POLICY.billingSenders,
     processSenders: reader.read("PROCESS_SENDERS", addresses) ?? DEFAULT_POLICY.processSenders,
     trustedForwarders: reader.read("TRUSTED_FORWARDERS", addresses) ?? DEFAULT_POLICY.trustedForwarders,
-    senderAuth:
-      reader.read("SENDER_AUTH", oneOf(["reject-fail", "require-pass", "off"])) ?? DEFAULT_POLICY.senderAuth,
+    senderAuth: reader.read("SENDER_AUTH", oneOf(SENDER_AUTH_MODES)) ?? DEFAULT_POLICY.senderAuth,
     authServerIds:
       reader.read("AUTH_SERVER_ID", listOf(String, "server names")) ?? DEFAULT_POLICY.authServerIds,
+    trustedSealers:
+      reader.read("TRUSTED_SEALERS", listOf(toDomain, "domains")) ?? DEFAULT_POLICY.trustedSealers,
     paymentHosts: reader.read("PAYMENT_HOSTS", listOf(toDomain, "host names")) ?? DEFAULT_POLICY.paymentHosts,
   };
 }

@@ -1,8 +1,14 @@
-/** Mail on disk: `.eml` files, mboxes, Maildirs, and folders of any of them. */
+/** Mail on disk: `.eml` and `.msg` files, mboxes, Maildirs, and folders or zip archives of any of them. */
+
 import { createReadStream, existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { Readable } from "node:stream";
+import { buffer } from "node:stream/consumers";
+import { Budget } from "../mail/containers/budget.js";
+import { isOutlookFile } from "../mail/containers/kinds.js";
+import { openDelivery } from "../mail/containers/open-mail.js";
 import type { Delivery } from "../mail/read-mail.js";
-import { unreadableFile } from "../runtime/errors.js";
+import { describeError, UserError, unreadableFile } from "../runtime/errors.js";
 import { readMailStream } from "./mail-stream.js";
 
 export const STANDARD_INPUT = "-";
@@ -21,7 +27,7 @@ function childrenOf(folder: string): string[] {
   return readdirSync(folder, { withFileTypes: true })
     .filter((entry) =>
       isMaildir
-        ? entry.name !== "tmp" && (!entry.isFile() || /\.(?:eml|mbox)$/i.test(entry.name))
+        ? entry.name !== "tmp" && (!entry.isFile() || /\.(?:eml|msg|mbox|zip)$/i.test(entry.name))
         : !entry.name.startsWith("."),
     )
     .map((entry) => join(folder, entry.name))
@@ -60,6 +66,37 @@ async function* chunksOf({ path, size }: MailFile): AsyncGenerator<Buffer> {
   }
 }
 
-export function readMailFile(file: MailFile): AsyncGenerator<Delivery> {
-  return readMailStream(chunksOf(file));
+/** A person's own archive may hold years of mail, so its limits are far wider than those within one mail. */
+const MAX_ARCHIVE_BYTES = 2 ** 29;
+const MAX_ARCHIVE_FILES = 200_000;
+
+async function* readArchive(file: MailFile): AsyncGenerator<Delivery> {
+  const { unzip } = await import("../mail/containers/zip.js");
+  try {
+    for (const { bytes } of unzip(
+      await buffer(chunksOf(file)),
+      new Budget(MAX_ARCHIVE_BYTES, MAX_ARCHIVE_FILES),
+    ))
+      yield* readMailStream(Readable.from([bytes]));
+  } catch (error) {
+    throw new UserError(
+      `Cannot read all of ${file.path}: ${describeError(error)} Unpack it, and import the folder.`,
+    );
+  }
+}
+
+/** An Outlook file that cannot be opened has no sender, and would pass for a stranger's mail. */
+export async function* readMailFile(file: MailFile): AsyncGenerator<Delivery> {
+  for await (const delivery of /\.zip$/i.test(file.path)
+    ? readArchive(file)
+    : readMailStream(chunksOf(file))) {
+    const isOutlook =
+      delivery.raw.toString("hex", 0, 4) === "d0cf11e0" &&
+      (/\.msg$/i.test(file.path) || isOutlookFile(delivery.raw));
+    if (isOutlook && !(await openDelivery(delivery.raw)).headers.has("mime-version"))
+      throw new UserError(
+        `Cannot read ${file.path}: the Outlook file is damaged or over 25 MB. Save the mail as .eml.`,
+      );
+    yield delivery;
+  }
 }

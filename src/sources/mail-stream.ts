@@ -33,8 +33,8 @@ function headersOf(start: Buffer): Buffer {
   return bytes.subarray(0, bytes.length - body.length);
 }
 
-/** A `From ` line with a time, or with a sender alone, and a header below it. Prose has neither. */
-const POSTMARK = /^From (?:\S+ +(.*\d:\d\d.*)|\S+ *)\r?\n(?=>?[!-9;-~]+ *:)/;
+/** A `From ` line with a time, with a sender alone or bare, and a header below it. Prose has neither. */
+const POSTMARK = /^From (?:\S+ +(.*\d:\d\d.*)|\S* *)\r?\n(?=>?[!-9;-~]+ *:)/;
 const LOOKAHEAD = 1000;
 
 function withoutMboxMarks({ raw, size }: Delivery): Delivery {

@@ -1,4 +1,5 @@
 /** The dashboard's routes. Each fetches what its page shows, or acts and sends the browser back. */
+
 import { readdirSync, readFileSync } from "node:fs";
 import { extname } from "node:path";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
@@ -7,7 +8,7 @@ import type { HttpSettings } from "../config/types.js";
 import { readTypedName } from "../protocol/domain-name.js";
 import { PAYMENT_STATUSES, PROCESS_STATUSES } from "../state/rows.js";
 import { findPayment, markPayment } from "../store/bank/marks.js";
-import { dismissMail, releaseMail } from "../store/ingest/reread.js";
+import { dismissMail, releaseMail } from "../store/ingest/quarantine.js";
 import { findAttention } from "../store/reads/attention.js";
 import { listPayments, listProcesses, listQuarantine } from "../store/reads/lists.js";
 import { search, suggestTopics } from "../store/reads/search.js";

@@ -53,6 +53,9 @@ async function collect({ database: { pool }, dispatcher }: WebParts): Promise<Re
   gauge("quarantine_size", "Quarantined mail that nobody has released or dismissed.", [
     [{}, figures?.held ?? 0],
   ]);
+  gauge("quarantine_needing_person", "Of that, the mail that does more than repeat stored events.", [
+    [{}, figures?.needed ?? 0],
+  ]);
   gauge(
     "store_delay_seconds",
     "From arrival at the IMAP server to stored, over the last day's mail; 0 without any.",

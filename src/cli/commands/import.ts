@@ -37,7 +37,10 @@ async function importMail(paths: string[], { json }: { json?: boolean }): Promis
 export function declare(command: Command): void {
   command
     .description("store mail from files")
-    .argument("<path...>", ".eml files, mboxes, Maildirs, or folders of them; - is standard input")
+    .argument(
+      "<path...>",
+      ".eml or .msg files, mboxes, Maildirs, or folders or zips of them; - is standard input",
+    )
     .addOption(jsonOption())
     .action(importMail);
 }

@@ -1,12 +1,15 @@
 import type { Command } from "commander";
 import { describeFinding } from "../../protocol/findings.js";
+import { writeMachineLines } from "../../protocol/write-lines.js";
+import { UserError } from "../../runtime/errors.js";
 import type { QuarantinedMail } from "../../state/rows.js";
 import { pragueTime } from "../../state/wording.js";
+import type { Release } from "../../store/ingest/quarantine.js";
 import { csvOption, jsonOption, limitOption } from "../arguments.js";
 import { currentUser, withDatabase } from "../context.js";
 import type { FormatOptions, Listing } from "../terminal/listing.js";
 import { printPages } from "../terminal/listing.js";
-import { complain, count, print } from "../terminal/output.js";
+import { complain, count, print, printJson } from "../terminal/output.js";
 
 const QUARANTINE: Listing<QuarantinedMail> = {
   columns: [
@@ -30,17 +33,36 @@ async function quarantine(options: FormatOptions & { dismissed?: boolean }): Pro
   );
 }
 
-async function release(id: string): Promise<void> {
-  const { releaseMail } = await import("../../store/ingest/reread.js");
+async function printRelease({ events, warnings }: Release): Promise<void> {
+  await print(events.flatMap(writeMachineLines).join("\n") || "It has no machine line that can be read.");
+  for (const warning of warnings) complain(describeFinding(warning).replace("Released despite", "Despite"));
+}
+
+async function release(
+  id: string,
+  { preview, yes, json }: { preview?: boolean; yes?: boolean; json?: boolean },
+): Promise<void> {
+  const { previewRelease, releaseMail } = await import("../../store/ingest/quarantine.js");
   return withDatabase(async ({ pool, settings }) => {
-    const { events, warnings } = await releaseMail(pool, id, currentUser(), settings);
-    await print(`Released ${id}, with ${count(events.length, "event")}.`);
-    for (const warning of warnings) complain(describeFinding(warning));
+    const offered = await previewRelease(pool, id, settings);
+    if (!json) await printRelease(offered);
+    const asks = !yes && !json && process.stdin.isTTY && process.stdout.isTTY;
+    if (preview) return json ? printJson([offered]) : undefined;
+    if (
+      asks &&
+      (await (await import("@clack/prompts")).confirm({ message: "Accept this?", initialValue: false })) !==
+        true
+    )
+      throw new UserError("Nothing was changed.");
+    const released = await releaseMail(pool, id, currentUser(), settings);
+    await (json
+      ? printJson([released])
+      : print(`Released ${id}, with ${count(released.events.length, "event")}.`));
   });
 }
 
 async function dismiss(id: string): Promise<void> {
-  const { dismissMail } = await import("../../store/ingest/reread.js");
+  const { dismissMail } = await import("../../store/ingest/quarantine.js");
   return withDatabase(async ({ pool }) => {
     await dismissMail(pool, id);
     await print(`Dismissed ${id}. It stays stored, and \`domainpost quarantine --dismissed\` lists it.`);
@@ -55,7 +77,14 @@ export function declare(command: Command): void {
     .addOption(csvOption())
     .addOption(limitOption())
     .action(quarantine);
-  command.command("release").description("accept a held mail on your word").argument("<id>").action(release);
+  command
+    .command("release")
+    .description("show what a held mail would add, and accept it on your word")
+    .argument("<id>")
+    .option("--preview", "only show it")
+    .option("-y, --yes", "do not ask, even in a terminal")
+    .addOption(jsonOption())
+    .action(release);
   command
     .command("dismiss")
     .description("take a held mail off the list without accepting it")

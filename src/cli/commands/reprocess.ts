@@ -6,7 +6,7 @@ import { complain, count, print, printJson } from "../terminal/output.js";
 import { withProgress } from "../terminal/progress.js";
 
 async function reprocessAll({ json }: FormatOptions): Promise<void> {
-  const { reprocess } = await import("../../store/ingest/reread.js");
+  const { reprocess } = await import("../../store/ingest/reprocess.js");
   return withDatabase(async ({ pool, settings }) => {
     const report = await withProgress("Reprocessing", (update) => reprocess(pool, settings, update));
     const { accepted, no_lines, quarantined, changed, refused } = report;

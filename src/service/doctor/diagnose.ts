@@ -1,29 +1,19 @@
 /** Tries every setting against the real servers, and says how to mend what fails. */
+
 import { Redis } from "ioredis";
-import type { ImapAccount, Settings } from "../../config/types.js";
-import { admittedSenders } from "../../protocol/mail-policy.js";
-import { describeError, THEN_DOCTOR } from "../../runtime/errors.js";
+import type { Settings } from "../../config/types.js";
+import { describeError } from "../../runtime/errors.js";
 import type { Logger } from "../../runtime/log.js";
-import { Folder } from "../../sources/imap/folder.js";
-import { Login } from "../../sources/imap/login.js";
 import { type Database, openDatabase } from "../../store/connection/database.js";
 import { type Pool, select } from "../../store/connection/postgres.js";
 import { listSubscribers, WEBHOOK } from "../../store/outbox/subscribers.js";
+import { recentVerdicts } from "../../store/reads/figures.js";
+import type { Diagnosis } from "./diagnosis.js";
+import { failed, ok, warning } from "./diagnosis.js";
+import { checkAccount } from "./mailboxes.js";
 import { checkListenable, checkReachable } from "./ports.js";
-
-export interface Diagnosis {
-  readonly check: string;
-  readonly result: "ok" | "warning" | "failed";
-  readonly message: string;
-}
-
-const ok = (check: string, message: string): Diagnosis => ({ check, result: "ok", message });
-const warning = (check: string, message: string): Diagnosis => ({ check, result: "warning", message });
-const failed = (check: string, message: string): Diagnosis => ({
-  check,
-  result: "failed",
-  message: message.replace(THEN_DOCTOR, ""),
-});
+import type { Verdict } from "./senders.js";
+import { checkSenders } from "./senders.js";
 
 async function* checkDatabase(
   { pool }: Database,
@@ -84,51 +74,6 @@ async function* checkRedis(url: string): AsyncGenerator<Diagnosis> {
   }
 }
 
-const SAMPLE_UIDS = 5000;
-
-async function checkFolder(folder: Folder, check: string, senders: readonly string[]): Promise<Diagnosis> {
-  const { uidNext } = await folder.examine();
-  const listings = await folder.list(Math.max(1, uidNext - SAMPLE_UIDS), null, senders);
-  const matching = listings.filter(({ isWanted }) => isWanted).length;
-  if (matching > 0)
-    return ok(check, `${matching} of its ${listings.length} newest mails are from the configured senders.`);
-  return warning(
-    check,
-    `None of its ${listings.length} newest mails is from ${senders.join(", ")}. Check the folder, BILLING_SENDERS, PROCESS_SENDERS and TRUSTED_FORWARDERS.`,
-  );
-}
-
-async function* checkAccount(
-  account: ImapAccount,
-  pool: Pool | undefined,
-  senders: readonly string[],
-): AsyncGenerator<Diagnosis> {
-  const check = `login ${account.name}`;
-  try {
-    const { client } = await new Login(account, pool).open(new AbortController().signal);
-    try {
-      yield ok(
-        check,
-        `Logged in ${account.security === "plaintext" ? "without encryption" : "over verified TLS"}.`,
-      );
-      if (!client.capabilities.has("IDLE"))
-        yield warning(check, "The server has no IDLE, so mail is seen only every POLL_SECONDS.");
-      for (const path of account.folders) {
-        yield await checkFolder(new Folder(client, account, path), `folder ${path}`, senders).catch(
-          async (error: unknown) => {
-            const paths = (await client.list()).map((folder) => folder.path).slice(0, 40);
-            return failed(`folder ${path}`, `${describeError(error)} The account has: ${paths.join(", ")}.`);
-          },
-        );
-      }
-    } finally {
-      client.close();
-    }
-  } catch (error) {
-    yield failed(check, describeError(error));
-  }
-}
-
 async function* checkWebhook(url: string, pool: Pool | undefined): AsyncGenerator<Diagnosis> {
   const fault = await checkReachable(new URL(url));
   yield fault
@@ -152,9 +97,12 @@ export async function* diagnose(settings: Settings, log: Logger): AsyncGenerator
     else yield ok("queue", "REDIS_URL is not set, so the queue lives in Postgres.");
     if (accounts.length === 0)
       yield failed("mailbox", "Set IMAP_URL, as in imaps://user:password@host/INBOX.");
-    for (const account of accounts) yield* checkAccount(account, database?.pool, admittedSenders(policy));
-    if (policy.senderAuth === "off")
-      yield warning("senders", "SENDER_AUTH is off, so a forged From is believed. Set it to reject-fail.");
+    const verdicts: Verdict[] = [];
+    for (const account of accounts) yield* checkAccount(account, database?.pool, policy, verdicts);
+    yield* checkSenders(
+      verdicts.length === 0 && database ? await recentVerdicts(database.pool) : verdicts,
+      policy,
+    );
     if (webhook) yield* checkWebhook(webhook.url, database?.pool);
     if (http) {
       const fault = await checkListenable(http);

@@ -3,6 +3,8 @@ import type { ImapAccount } from "../../config/types.js";
 import { MAX_HEADER_BYTES, MAX_MAIL_BYTES } from "../../mail/limits.js";
 import { addressesIn } from "../../mail/mime/addresses.js";
 import { parseHeaders } from "../../mail/mime/headers.js";
+import type { MailPolicy } from "../../protocol/mail-policy.js";
+import { admittedSenders, isInScope } from "../../protocol/mail-policy.js";
 import type { SourcedDelivery } from "../../store/ingest/mail-record.js";
 import { describeImapError, isRefusal, MailboxError } from "./errors.js";
 import { findPlainMatches, SMALL_MAIL_BYTES } from "./sender-search.js";
@@ -30,14 +32,10 @@ export interface Download {
 
 const LEAST_UIDS_TO_SEARCH = 100;
 
-/** Without a header the mail is either gone or odd, and its own bytes will tell. */
-async function isFromOneOf(header: Buffer | undefined, senders: readonly string[]): Promise<boolean> {
-  return (
-    !header ||
-    (await addressesIn(parseHeaders(header.toString("latin1")), "from")).some((address) =>
-      senders.includes(address),
-    )
-  );
+/** Without a sender the mail is gone, or its headers are damaged, and its own bytes will tell. */
+async function isWanted(header: Buffer | undefined, policy: MailPolicy): Promise<boolean> {
+  const senders = header ? await addressesIn(parseHeaders(header.toString("latin1")), "from") : [];
+  return senders.length === 0 || senders.some((address) => isInScope(address, policy));
 }
 
 type Fetched = Pick<SourcedDelivery, "raw" | "arrivedAt">;
@@ -79,11 +77,13 @@ export class Folder {
   }
 
   /** The mails from `first` to `last`, or to the end, ascending. No more than their `From` header is downloaded. */
-  async list(first: number, last: number | null, senders: readonly string[]): Promise<Listing[]> {
+  async list(first: number, last: number | null, policy: MailPolicy): Promise<Listing[]> {
     if (this.#client.mailbox && this.#client.mailbox.exists === 0) return [];
     try {
       const isBacklog = last !== null && last - first >= LEAST_UIDS_TO_SEARCH;
-      const matches = isBacklog ? await findPlainMatches(this.#client, first, last, senders) : [];
+      const matches = isBacklog
+        ? await findPlainMatches(this.#client, first, last, admittedSenders(policy))
+        : [];
       const sets = last === null ? [`${first}:*`] : toSets(rangeWithout([first, last], matches));
       const listings = new Map(matches.map((uid) => [uid, { uid, size: SMALL_MAIL_BYTES, isWanted: true }]));
       for (const set of sets) {
@@ -91,7 +91,7 @@ export class Folder {
           // "n:*" includes the last mail even when n is past it, and a flag change brings a row of its own.
           if (!(uid >= first && uid <= (last ?? uid)) || (headers === undefined && listings.has(uid)))
             continue;
-          listings.set(uid, { uid, size, isWanted: await isFromOneOf(headers, senders) });
+          listings.set(uid, { uid, size, isWanted: await isWanted(headers, policy) });
         }
       }
       return [...listings.values()].sort((a, b) => a.uid - b.uid);
@@ -117,6 +117,13 @@ export class Folder {
     } catch (error) {
       throw this.#failure(error);
     }
+  }
+
+  async headersOf(listings: readonly Listing[]): Promise<Buffer[]> {
+    const blocks: Buffer[] = [];
+    for (const set of toUidSets(listings.map(({ uid }) => uid)))
+      blocks.push(...(await this.#fetch(set, { headers: true })).flatMap(({ headers }) => headers ?? []));
+    return blocks;
   }
 
   #fetch(uids: string, query: FetchQueryObject): Promise<FetchMessageObject[]> {

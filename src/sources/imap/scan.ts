@@ -1,9 +1,10 @@
 /** One pass over the parts of a folder that are not yet done. */
+
 import { hash } from "node:crypto";
 import { setImmediate } from "node:timers/promises";
 import type { Settings } from "../../config/types.js";
 import { MAX_MAIL_BYTES } from "../../mail/limits.js";
-import { admittedSenders } from "../../protocol/mail-policy.js";
+import { scopeOf } from "../../protocol/mail-policy.js";
 import { BATCH_BYTES, BATCH_MAILS } from "../../queue/batch.js";
 import type { Lane } from "../../queue/lane.js";
 import type { Pool } from "../../store/connection/postgres.js";
@@ -48,18 +49,18 @@ function* cutIntoBatches([first, last]: UidRange, listings: readonly Listing[]):
 
 /** Lists a gap window by window. The window widens over thinned-out UIDs, which old folders are full of. */
 async function* walkGap(scan: Scan, first: number, last: number | null): AsyncGenerator<Stretch> {
-  const senders = admittedSenders(scan.settings.policy);
+  const { policy } = scan.settings;
   const knownEnd = last ?? scan.status.uidNext - 1;
   let start = first;
   for (let width = BATCH_MAILS; start <= knownEnd; ) {
     const end = Math.min(start + width - 1, knownEnd);
-    const listings = await scan.folder.list(start, end, senders);
+    const listings = await scan.folder.list(start, end, policy);
     yield* cutIntoBatches([start, end], listings);
     start = end + 1;
     width = Math.max(BATCH_MAILS, Math.floor(width * Math.min(4, BATCH_MAILS / listings.length)));
   }
   if (last !== null) return;
-  const arrivals = await scan.folder.list(start, null, senders);
+  const arrivals = await scan.folder.list(start, null, policy);
   const newest = arrivals.at(-1);
   if (newest) yield* cutIntoBatches([start, newest.uid], arrivals);
 }
@@ -72,7 +73,7 @@ export async function scanFolder(scan: Scan): Promise<number[]> {
     folderId,
     status.uidValidity,
     status.uidNext,
-    admittedSenders(settings.policy),
+    scopeOf(settings.policy),
   );
   const total = gaps.reduce(
     (sum, [first, last]) => sum + Math.max(0, (last ?? status.uidNext - 1) - first + 1),

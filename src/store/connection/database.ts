@@ -28,10 +28,11 @@ export function explainDatabaseError(error: unknown): UserError {
 
 /** Connects to `DATABASE_URL`, or else starts or joins the embedded server, and migrates. */
 export async function openDatabase(
-  { databaseUrl, dataDir }: Pick<Settings, "databaseUrl" | "dataDir">,
+  settings: Settings | Pick<Settings, "databaseUrl" | "dataDir">,
   log: Logger,
   stay: Stay = "command",
 ): Promise<Database> {
+  const { databaseUrl, dataDir } = settings;
   const server = databaseUrl
     ? { url: databaseUrl, release: async () => {} }
     : await useEmbeddedPostgres(dataDir, stay, log);
@@ -41,9 +42,14 @@ export async function openDatabase(
   const close = (): Promise<void> => (closing ??= succeedsWithin(pool.end(), 3000).then(server.release));
   try {
     const migrated = await migrate(pool, server.url);
-    const [installation] = await select<{ id: string }>(pool, "SELECT id FROM domainpost.installation");
+    const [installation] = await select<{ id: string; upgrades: string[] }>(
+      pool,
+      "SELECT id, upgrades FROM domainpost.installation",
+    );
     if (!installation)
       throw new UserError("domainpost.installation has lost its row. Restore it from a backup.");
+    if (installation.upgrades.length > 0 && "policy" in settings)
+      await (await import("../upgrades.js")).finishUpgrades(pool, installation.upgrades, settings);
     return { url: server.url, pool, installationId: installation.id, migrated, close };
   } catch (error) {
     await close();

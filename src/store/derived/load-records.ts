@@ -17,7 +17,7 @@ export interface Scope {
 
 export interface Loaded extends Records {
   readonly processes: readonly Process[];
-  readonly payments: readonly PaymentRequest[];
+  readonly payments: readonly WithTopic<PaymentRequest>[];
 }
 
 type WithTopic<Row> = Row & { readonly topic: string };

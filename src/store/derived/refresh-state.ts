@@ -15,9 +15,12 @@ function differs<Row extends object>(before: Row | undefined, after: Row): boole
   );
 }
 
-function missingFrom(before: ReadonlyMap<string, unknown>, after: readonly { id: string }[]): string[] {
+function missingFrom<Row extends { id: string }>(
+  before: readonly Row[],
+  after: readonly { id: string }[],
+): Row[] {
   const kept = new Set(after.map(({ id }) => id));
-  return [...before.keys()].filter((id) => !kept.has(id));
+  return before.filter(({ id }) => !kept.has(id));
 }
 
 /**
@@ -38,7 +41,26 @@ export async function refreshState(
   const payments = state.payments.filter(({ row }) => differs(oldPayments.get(row.id), row));
 
   const now = Date.now();
-  const announcements: Announcement[] = [];
+  const goneProcesses = missingFrom(loaded.processes, state.processes);
+  const gonePayments = missingFrom(
+    loaded.payments,
+    state.payments.map(({ row }) => row),
+  );
+  // Whoever heard of a row must hear that it is gone, however old it is.
+  const announcements: Announcement[] = [
+    ...goneProcesses.map((data) => ({
+      type: "process.removed" as const,
+      subject: data.id,
+      historical: false,
+      data,
+    })),
+    ...gonePayments.map(({ topic: _, ...data }) => ({
+      type: "payment.removed" as const,
+      subject: data.id,
+      historical: false,
+      data,
+    })),
+  ];
   for (const row of processes) {
     const historical = isLongPast(Date.parse(row.updatedAt), now);
     for (const type of processChanges(oldProcesses.get(row.id), row))
@@ -53,15 +75,8 @@ export async function refreshState(
 
   sendAhead(
     tx,
-    removeRows(tx, "processes", missingFrom(oldProcesses, state.processes)),
-    removeRows(
-      tx,
-      "payment_states",
-      missingFrom(
-        oldPayments,
-        state.payments.map(({ row }) => row),
-      ),
-    ),
+    removeRows(tx, "processes", goneProcesses),
+    removeRows(tx, "payment_states", gonePayments),
     saveProcesses(tx, processes),
     savePayments(
       tx,

@@ -55,7 +55,8 @@ export async function saveDebitMatches(tx: Transaction, matches: readonly DebitM
 export async function removeRows(
   tx: Transaction,
   table: "processes" | "payment_states",
-  ids: readonly string[],
+  rows: readonly { readonly id: string }[],
 ): Promise<void> {
+  const ids = rows.map(({ id }) => id);
   if (ids.length > 0) await tx.query(`DELETE FROM domainpost.${table} WHERE id = ANY ($1)`, [ids]);
 }

@@ -1,9 +1,12 @@
 import { topicOf } from "../../state/facts.js";
 import { type Announcement, isLongPast } from "../../state/notifications.js";
 import { processIdOf } from "../../state/processes.js";
-import { select, sendAhead, type Transaction } from "../connection/postgres.js";
+import type { QuarantinedMail } from "../../state/rows.js";
+import { inOneTrip, select, sendAhead, type Transaction } from "../connection/postgres.js";
 import { refreshState } from "../derived/refresh-state.js";
 import { announce, lockState } from "../outbox/notifications.js";
+import type { HeldMail } from "./confirmations.js";
+import { holdUnconfirmed, recordConfirmations } from "./confirmations.js";
 import type { MailRecord } from "./mail-record.js";
 
 async function insertEvents(tx: Transaction, records: readonly MailRecord[]): Promise<void> {
@@ -40,38 +43,56 @@ async function removeEvents(tx: Transaction, messageIds: readonly string[]): Pro
   return rows.map(({ topic }) => topic);
 }
 
-/** Writes the mails' events in place of those of `replacedIds`, and brings the state into line. */
-export async function writeEvents(
-  tx: Transaction,
-  records: readonly MailRecord[],
-  replacedIds: readonly string[],
-): Promise<void> {
-  const oldTopics = await removeEvents(tx, replacedIds);
-  const newTopics = records.flatMap(({ events }) => events.map(({ event }) => topicOf(event)));
-  sendAhead(tx, insertEvents(tx, records));
-  await refreshState(tx, { topics: [...oldTopics, ...newTopics] });
+export interface Change {
+  /** The mails whose rows were just written. */
+  readonly written: readonly MailRecord[];
+  /** Those that were stored before, with other events. */
+  readonly replacedIds: readonly string[];
+  /** Those that must not be announced as held, because they have been already. */
+  readonly announcedIds: ReadonlySet<string>;
+  /** Every delivery that was read, also those of mail that was known. */
+  readonly seen: readonly MailRecord[];
 }
 
-/** Announces those of the mails that are quarantined. */
-export async function announceQuarantine(tx: Transaction, records: readonly MailRecord[]): Promise<void> {
-  const announcements = records
-    .filter(({ status }) => status === "quarantined")
+async function applyConfirmations(tx: Transaction, { seen }: Change): Promise<HeldMail[]> {
+  const waiting = seen.filter(({ receivedBy }) => receivedBy).map(({ id }) => id);
+  if (waiting.length === 0) return [];
+  const [, isNews, held] = await inOneTrip(
+    lockState(tx),
+    recordConfirmations(tx, seen),
+    holdUnconfirmed(tx, waiting),
+  );
+  return isNews ? [...held, ...(await holdUnconfirmed(tx, null))] : held;
+}
+
+function asHeld({ id, sender, subject, sentAt, problems }: MailRecord): QuarantinedMail {
+  return { id, status: "quarantined", sender, subject, sentAt: new Date(sentAt).toISOString(), problems };
+}
+
+/** Writes the mails' events, and brings the state into line. Returns the ids of the mails that this has held. */
+export async function writeEvents(tx: Transaction, change: Change): Promise<Set<string>> {
+  const { written, replacedIds, announcedIds } = change;
+  const oldTopics = await removeEvents(tx, replacedIds);
+  const newTopics = written.flatMap(({ events }) => events.map(({ event }) => topicOf(event)));
+  sendAhead(tx, insertEvents(tx, written));
+  const unconfirmed = await applyConfirmations(tx, change);
+  await refreshState(tx, {
+    topics: [...oldTopics, ...newTopics, ...unconfirmed.flatMap(({ topics }) => topics)],
+  });
+
+  const announcements = [
+    ...written.filter(({ status }) => status === "quarantined").map(asHeld),
+    ...unconfirmed.map(({ topics: _, ...mail }) => mail),
+  ]
+    .filter(({ id }) => !announcedIds.has(id))
     .map(
-      ({ id, sender, subject, sentAt, problems }): Announcement => ({
+      (data): Announcement => ({
         type: "mail.quarantined",
-        subject: id,
-        historical: isLongPast(sentAt, Date.now()),
-        data: {
-          id,
-          status: "quarantined",
-          sender,
-          subject,
-          sentAt: new Date(sentAt).toISOString(),
-          problems,
-        },
+        subject: data.id,
+        historical: isLongPast(Date.parse(data.sentAt), Date.now()),
+        data,
       }),
     );
-  if (announcements.length === 0) return;
-  await lockState(tx);
-  await announce(tx, announcements);
+  if (announcements.length > 0) sendAhead(tx, lockState(tx), announce(tx, announcements));
+  return new Set(unconfirmed.map(({ id }) => id));
 }

@@ -1,7 +1,9 @@
+import type { Settings } from "../../config/types.js";
 import type { Delivery, Reading } from "../../mail/read-mail.js";
-import type { AuthVerdict } from "../../mail/trust/authentication.js";
+import type { AuthVerdict } from "../../mail/trust/results.js";
 import type { RegistrarEvent } from "../../protocol/events.js";
 import type { Problem, Warning } from "../../protocol/findings.js";
+import { topicOf } from "../../state/facts.js";
 
 export type StoredStatus = "accepted" | "no_lines" | "quarantined";
 
@@ -22,6 +24,11 @@ export interface MailRecord {
   readonly size: number;
   readonly currency: string;
   readonly events: readonly { readonly event: RegistrarEvent; readonly at: number }[];
+  /** These four are missing in jobs that the first release queued. */
+  readonly receivedBy?: string | null;
+  readonly receivedAt?: number;
+  readonly awaitsConfirmation?: boolean;
+  readonly heldEvents?: readonly { readonly topic: string; readonly data: RegistrarEvent }[] | null;
 }
 
 export interface Mail {
@@ -35,13 +42,15 @@ export interface SourcedDelivery extends Delivery {
   readonly source: string;
 }
 
+export type ReadSettings = Pick<Settings, "policy" | "currency">;
+
 export function toRecord(
   reading: Reading,
   status: StoredStatus,
   delivery: SourcedDelivery,
-  currency: string,
+  { policy, currency }: ReadSettings,
 ): MailRecord {
-  const { id, sender, subject, problems, warnings, auth, forwardedBy } = reading;
+  const { id, sender, subject, problems, warnings, auth, forwardedBy, receivedBy } = reading;
   const { arrivedAt, source, size } = delivery;
   const events = reading.events.map(({ event, at }) => ({ event, at: at ?? arrivedAt }));
   const sentAt = reading.at ?? arrivedAt;
@@ -60,6 +69,10 @@ export function toRecord(
     size,
     currency,
     events,
+    receivedBy,
+    receivedAt: reading.receivedAt ?? arrivedAt,
+    awaitsConfirmation: policy.senderAuth === "auto" && auth === "none" && receivedBy !== null,
+    heldEvents: reading.heldEvents?.map((data) => ({ topic: topicOf(data), data })) ?? null,
   };
 }
 

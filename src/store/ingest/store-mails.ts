@@ -1,6 +1,6 @@
 import { groupBy } from "../../state/group-by.js";
 import { inOneTrip, type Transaction } from "../connection/postgres.js";
-import { announceQuarantine, writeEvents } from "./events.js";
+import { writeEvents } from "./events.js";
 import { emptyTally, type Mail, type MailRecord, type Tally } from "./mail-record.js";
 
 const AUTH_RANKS = ["fail", "none", "pass"];
@@ -12,11 +12,11 @@ const AUTH_RANKS = ["fail", "none", "pass"];
 function byCredibility({ record: a }: Mail, { record: b }: Mail): number {
   const rank = ({ status, auth }: MailRecord): number =>
     (status === "quarantined" ? 0 : 3) + AUTH_RANKS.indexOf(auth);
-  return rank(b) - rank(a) || a.sentAt - b.sentAt;
+  return rank(b) - rank(a) || a.sentAt - b.sentAt || (a.receivedAt ?? 0) - (b.receivedAt ?? 0);
 }
 
 function credibility(row: string): string {
-  return `(${row}.status <> 'quarantined', array_position('{${AUTH_RANKS}}'::text[], ${row}.auth), 'epoch' - ${row}.sent_at)`;
+  return `(${row}.status <> 'quarantined', array_position('{${AUTH_RANKS}}'::text[], ${row}.auth), 'epoch' - ${row}.sent_at, 'epoch' - ${row}.received_at)`;
 }
 
 interface Written {
@@ -25,16 +25,19 @@ interface Written {
 }
 
 const UPSERT = `INSERT INTO domainpost.messages AS stored
-       (id, status, sender, subject, sent_at, problems, warnings, auth, forwarded_by, source, size, arrived_at, raw)
+       (id, status, sender, subject, sent_at, problems, warnings, auth, forwarded_by, source, size, arrived_at, raw,
+        received_by, received_at, awaits_confirmation, held_events)
      SELECT id, status, sender, subject, to_timestamp("sentAt" / 1000), problems, warnings, auth, "forwardedBy", source,
-       size, to_timestamp("arrivedAt" / 1000), substr($2::bytea, start, length)
+       size, to_timestamp("arrivedAt" / 1000), substr($2::bytea, start, length),
+       "receivedBy", to_timestamp("receivedAt" / 1000), "awaitsConfirmation" IS TRUE, "heldEvents"
      FROM jsonb_to_recordset($1) AS given (id text, status text, sender text, subject text, "sentAt" float8,
        problems jsonb, warnings jsonb, auth text, "forwardedBy" text, source text, size bigint, "arrivedAt" float8,
-       start integer, length integer)
+       start integer, length integer, "receivedBy" text, "receivedAt" float8, "awaitsConfirmation" boolean, "heldEvents" jsonb)
      ON CONFLICT (id) DO UPDATE SET status = excluded.status, sender = excluded.sender, subject = excluded.subject,
        sent_at = excluded.sent_at, problems = excluded.problems, warnings = excluded.warnings, auth = excluded.auth,
        forwarded_by = excluded.forwarded_by, source = excluded.source, size = excluded.size,
-       arrived_at = excluded.arrived_at, raw = excluded.raw
+       arrived_at = excluded.arrived_at, raw = excluded.raw, received_by = excluded.received_by,
+       received_at = excluded.received_at, awaits_confirmation = excluded.awaits_confirmation, held_events = excluded.held_events
      WHERE stored.released_at IS NULL AND ${credibility("excluded")} > ${credibility("stored")}
      RETURNING id, xmax = 0 AS "isNew"`;
 
@@ -72,13 +75,10 @@ export async function storeMails(tx: Transaction, mails: readonly Mail[]): Promi
   const written = distinct.map(({ record }) => record).filter(({ id }) => isNew.has(id));
   const added = written.filter(({ id }) => isNew.get(id));
 
-  await writeEvents(
-    tx,
-    written,
-    written.filter(({ id }) => !isNew.get(id)).map(({ id }) => id),
-  );
-  await announceQuarantine(tx, added);
+  const replacedIds = written.filter(({ id }) => !isNew.get(id)).map(({ id }) => id);
+  const seen = mails.map(({ record }) => record);
+  const held = await writeEvents(tx, { written, replacedIds, announcedIds: new Set(replacedIds), seen });
 
-  for (const { status } of added) tally[status]++;
+  for (const { id, status } of added) tally[held.has(id) ? "quarantined" : status]++;
   return { ...tally, duplicate: mails.length - added.length };
 }

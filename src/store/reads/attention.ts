@@ -1,9 +1,10 @@
 /** What needs a person today. */
+
 import type { Mailbox, PaymentRequest, Process, QuarantinedMail } from "../../state/rows.js";
 import { type JudgedTransaction, listDoubtfulDebits } from "../bank/transactions.js";
 import { type Pool, select } from "../connection/postgres.js";
 import { listMailboxes } from "../mailboxes/folders.js";
-import { PAYMENT_COLUMNS, PROCESS_COLUMNS, QUARANTINE_COLUMNS } from "./columns.js";
+import { HELD_FOR_A_PERSON, PAYMENT_COLUMNS, PROCESS_COLUMNS, QUARANTINE_COLUMNS } from "./columns.js";
 
 /** After this many days an expired bill, a failure or a doubtful debit stops asking for attention. */
 export const RECENT_DAYS = 30;
@@ -69,12 +70,7 @@ export async function findAttention(pool: Pool): Promise<Attention> {
         pool,
         `SELECT ${PROCESS_COLUMNS} FROM ${TROUBLES} AND updated_at <= ${RECENTLY} ORDER BY updated_at DESC LIMIT 10`,
       ),
-      some<QuarantinedMail>(
-        pool,
-        QUARANTINE_COLUMNS,
-        "domainpost.messages WHERE status = 'quarantined' AND dismissed_at IS NULL",
-        "sent_at DESC, id DESC",
-      ),
+      some<QuarantinedMail>(pool, QUARANTINE_COLUMNS, HELD_FOR_A_PERSON, "sent_at DESC, id DESC"),
       listDoubtfulDebits(pool, RECENT_DAYS),
       listMailboxes(pool),
     ]);

@@ -16,3 +16,7 @@ export const MAILBOX_COLUMNS = `account, folder, checkpoint, greatest(highest_ui
 
 export const TRANSACTION_COLUMNS = `id, type, account, counter_account AS "counterAccount",
   symbol::text AS "variableSymbol", amount, booked_on AS "bookedOn"`;
+
+/** The held mail that needs a person. */
+export const HELD_FOR_A_PERSON = `domainpost.messages
+  WHERE status = 'quarantined' AND dismissed_at IS NULL AND NOT domainpost.only_repeats(held_events, sent_at)`;

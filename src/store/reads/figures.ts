@@ -1,9 +1,13 @@
+import type { AuthVerdict } from "../../mail/trust/results.js";
 import { type Queryable, select } from "../connection/postgres.js";
 import type { StoredStatus } from "../ingest/mail-record.js";
+import { HELD_FOR_A_PERSON } from "./columns.js";
 
 export interface MailFigures extends Record<StoredStatus, number> {
   /** Quarantined and not dismissed. */
   readonly held: number;
+  /** Of those, the ones that do more than repeat stored events. */
+  readonly needed: number;
   /** Seconds from arrival to stored at the 50th, 95th and 100th percentile, or null without recent mail. */
   readonly delays: readonly number[] | null;
 }
@@ -15,9 +19,18 @@ export async function mailFigures(db: Queryable): Promise<MailFigures | undefine
     `SELECT count(*) FILTER (WHERE status = 'accepted') AS accepted, count(*) FILTER (WHERE status = 'no_lines') AS no_lines,
        count(*) FILTER (WHERE status = 'quarantined') AS quarantined,
        (SELECT count(*) FROM domainpost.messages WHERE status = 'quarantined' AND dismissed_at IS NULL) AS held,
+       (SELECT count(*) FROM ${HELD_FOR_A_PERSON}) AS needed,
        (SELECT percentile_disc('{0.5,0.95,1}'::float8[]) WITHIN GROUP (ORDER BY greatest(0, date_part('epoch', stored_at - arrived_at)))
         FROM domainpost.messages WHERE stored_at > now() - interval '1 day' AND arrived_at > now() - interval '1 day') AS delays
      FROM domainpost.messages`,
   );
   return figures;
+}
+
+/** What the receiving server said of the newest stored mail. */
+export function recentVerdicts(db: Queryable): Promise<{ sender: string | null; auth: AuthVerdict }[]> {
+  return select(
+    db,
+    "SELECT coalesce(forwarded_by, sender) AS sender, auth FROM domainpost.messages ORDER BY stored_at DESC LIMIT 100",
+  );
 }

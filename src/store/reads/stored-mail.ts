@@ -1,5 +1,5 @@
 import { readableText } from "../../mail/readable-text.js";
-import type { AuthVerdict } from "../../mail/trust/authentication.js";
+import type { AuthVerdict } from "../../mail/trust/results.js";
 import type { Problem, Warning } from "../../protocol/findings.js";
 import { NotFoundError } from "../../runtime/errors.js";
 import { type Queryable, select } from "../connection/postgres.js";

@@ -10,7 +10,7 @@ import { PAYMENT_STATUSES, PROCESS_STATUSES } from "../../state/rows.js";
 import { adviceFor } from "../../state/wording.js";
 import { findPayment, markPayment } from "../../store/bank/marks.js";
 import { importTransactions } from "../../store/bank/transactions.js";
-import { dismissMail, releaseMail } from "../../store/ingest/reread.js";
+import { dismissMail, previewRelease, releaseMail } from "../../store/ingest/quarantine.js";
 import { listMailboxes } from "../../store/mailboxes/folders.js";
 import { listNotifications } from "../../store/outbox/notifications.js";
 import { listPayments, listProcesses, listQuarantine } from "../../store/reads/lists.js";
@@ -158,6 +158,13 @@ const MAIL_ROUTES: readonly Route[] = [
     query: { dismissed: z.stringbool().optional(), ...paging },
     response: pageOf(schemas.quarantinedMail),
     answer: ({ query }, { pool }) => listQuarantine(pool, query),
+  }),
+  route({
+    method: "get",
+    path: "/quarantine/{id}/preview",
+    summary: "What releasing a held mail would accept",
+    response: schemas.release,
+    answer: ({ id }, { pool, settings }) => previewRelease(pool, id, settings),
   }),
   route({
     method: "post",

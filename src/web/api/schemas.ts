@@ -1,8 +1,10 @@
 /** The API's shapes. `satisfies` ties each to the type that the store returns. */
+
 import { type ZodType, z } from "zod";
 import { ISAVAIL_STATUSES } from "../../availability/isavail/types.js";
 import type { Availability } from "../../availability/result.js";
 import { PAYMENT_KINDS, type RegistrarEvent } from "../../protocol/events.js";
+import { PROBLEM_CODES } from "../../protocol/findings.js";
 import { NOTIFICATION_TYPES } from "../../state/notifications.js";
 import {
   type Mailbox,
@@ -79,14 +81,7 @@ export const timeline = z.array(
 );
 
 const finding = z.object({ code: z.string(), message: z.string(), line: z.int().optional() });
-const problemCode = z.enum([
-  "malformed_line",
-  "wrong_sender",
-  "sender_auth_failed",
-  "untrusted_payment_url",
-  "too_large",
-  "unreadable",
-]);
+const problemCode = z.enum(PROBLEM_CODES);
 
 export const quarantinedMail = z.object({
   id: z.string(),
@@ -107,6 +102,8 @@ export const mail = quarantinedMail.extend({
   dismissedAt: time.nullable(),
   text: z.string(),
 });
+
+export const release = z.object({ events: z.array(event), warnings: z.array(finding) });
 
 export const mailbox = z.object({
   account: z.string(),

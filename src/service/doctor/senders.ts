@@ -1,0 +1,55 @@
+/** How well the user is protected against forged mail, going by what their server said of recent mail. */
+
+import type { Heading } from "../../mail/heading.js";
+import type { MailPolicy } from "../../protocol/mail-policy.js";
+import { isAdmitted } from "../../protocol/mail-policy.js";
+import { groupBy } from "../../state/group-by.js";
+import { type Diagnosis, ok, warning } from "./diagnosis.js";
+
+export interface Verdict {
+  readonly sender: string | null;
+  readonly auth: Heading["check"]["verdict"];
+}
+
+function judgeSender(
+  sender: string,
+  verdicts: readonly Verdict[],
+  mode: MailPolicy["senderAuth"],
+): Diagnosis {
+  const [pass = 0, fail = 0, none = 0] = ["pass", "fail", "none"].map(
+    (kind) => verdicts.filter(({ auth }) => auth === kind).length,
+  );
+  const seen = `Of ${verdicts.length} recent mails from ${sender}, your server confirmed ${pass}, failed ${fail}, and gave no verdict on ${none}.`;
+  if (mode === "off") return warning("senders", seen);
+  if (pass === 0 && mode === "require-pass")
+    return warning(
+      "senders",
+      `${seen} So all of it is held. Set SENDER_AUTH=auto, or check AUTH_SERVER_ID and TRUSTED_SEALERS.`,
+    );
+  if (pass === 0)
+    return warning(
+      "senders",
+      `${seen} So a forged From is believed unless the server fails it. Have the server check DMARC and write Authentication-Results above its Received line.`,
+    );
+  if (mode === "reject-fail")
+    return warning(
+      "senders",
+      `${seen} A forgery without a verdict is still believed. Set SENDER_AUTH=auto to hold it.`,
+    );
+  return none + fail > 0
+    ? warning(
+        "senders",
+        `${seen} Unconfirmed mail is held. If such mail is real and comes through a forwarding server, see TRUSTED_SEALERS.`,
+      )
+    : ok("senders", `${seen} You are protected: mail in its name that is not confirmed is held.`);
+}
+
+export function* checkSenders(verdicts: readonly Verdict[], policy: MailPolicy): Generator<Diagnosis> {
+  const { senderAuth, trustedSealers = [] } = policy;
+  if (senderAuth === "off")
+    yield warning("senders", "SENDER_AUTH is off, so a forged From is believed. Set it to auto.");
+  if (trustedSealers.length > 0)
+    yield ok("senders", `An ARC seal from ${trustedSealers.join(", ")} stands in for DMARC.`);
+  for (const [sender, all] of groupBy(verdicts, (verdict) => verdict.sender))
+    if (sender !== null && isAdmitted(sender, policy)) yield judgeSender(sender, all, senderAuth);
+}

@@ -1,0 +1,57 @@
+/** The rule of `SENDER_AUTH=auto` that spans mails: after a server has confirmed a sender, it must always do so. */
+import type { QuarantinedMail } from "../../state/rows.js";
+import { type Queryable, select, type Transaction } from "../connection/postgres.js";
+import { QUARANTINE_COLUMNS } from "../reads/columns.js";
+import type { MailRecord } from "./mail-record.js";
+
+type Confirmation = Pick<MailRecord, "auth" | "sender" | "forwardedBy" | "receivedBy" | "receivedAt">;
+
+/** Returns whether any confirmation is new, or earlier than the known one. */
+export async function recordConfirmations(db: Queryable, records: readonly Confirmation[]): Promise<boolean> {
+  const confirmed = records.filter(({ auth, receivedBy }) => auth === "pass" && receivedBy);
+  if (confirmed.length === 0) return false;
+  const { rowCount } = await db.query(
+    `INSERT INTO domainpost.confirmed_senders AS known (server, sender, since)
+     SELECT server, sender, to_timestamp(min(at) / 1000) FROM unnest($1::text[], $2::text[], $3::float8[]) AS given (server, sender, at)
+     WHERE sender IS NOT NULL GROUP BY server, sender
+     ON CONFLICT (server, sender) DO UPDATE SET since = excluded.since WHERE excluded.since < known.since`,
+    [
+      confirmed.map(({ receivedBy }) => receivedBy),
+      confirmed.map(({ sender, forwardedBy }) => forwardedBy ?? sender),
+      confirmed.map(({ receivedAt }) => receivedAt),
+    ],
+  );
+  return rowCount !== 0;
+}
+
+export interface HeldMail extends QuarantinedMail {
+  readonly topics: readonly string[];
+}
+
+/**
+ * Holds those of the mails that came unconfirmed after a confirmation, and takes their events away. Null
+ * stands for all stored mail. The caller has the state lock. A row that another transaction has locked
+ * is skipped, which cannot deadlock: that transaction will come here for its own rows.
+ */
+export function holdUnconfirmed(tx: Transaction, ids: readonly string[] | null): Promise<HeldMail[]> {
+  return select(
+    tx,
+    `WITH suspect AS (
+       SELECT m.id AS suspect_id, c.server, c.sender AS confirmed FROM domainpost.messages m
+       JOIN domainpost.confirmed_senders c ON (c.server, c.sender) = (m.received_by, coalesce(m.forwarded_by, m.sender))
+       WHERE EXISTS (SELECT FROM domainpost.confirmed_senders) AND ($1::text[] IS NULL OR m.id = ANY ($1))
+         AND m.awaits_confirmation AND m.received_at >= c.since AND m.status <> 'quarantined' AND m.released_at IS NULL
+       FOR NO KEY UPDATE OF m SKIP LOCKED),
+     removed AS (
+       DELETE FROM domainpost.events WHERE message_id = ANY (ARRAY(SELECT suspect_id FROM suspect)) RETURNING id, message_id, topic, data),
+     lines AS (
+       SELECT message_id, array_agg(topic) AS topics, jsonb_agg(jsonb_build_object('topic', topic, 'data', data) ORDER BY length(id), id) AS events
+       FROM removed GROUP BY message_id)
+     UPDATE domainpost.messages SET status = 'quarantined', held_events = lines.events,
+       problems = jsonb_build_array(jsonb_build_object('code', 'sender_auth_failed', 'message',
+         format('The receiving server (%s) has confirmed earlier mail from %s, but not this one.', server, confirmed)))
+     FROM suspect LEFT JOIN lines ON message_id = suspect_id WHERE id = suspect_id
+     RETURNING ${QUARANTINE_COLUMNS}, coalesce(topics, '{}') AS topics`,
+    [ids],
+  );
+}
