@@ -7,7 +7,7 @@ for (const button of document.querySelectorAll("button[data-copy]")) {
     getSelection().selectAllChildren(source);
     // Browsers offer the clipboard only over https and on loopback.
     await navigator.clipboard?.writeText(source.textContent);
-    button.textContent = navigator.clipboard ? "Copied" : "Selected: now copy";
+    button.textContent = navigator.clipboard ? button.dataset.copied : button.dataset.selected;
   });
 }
 

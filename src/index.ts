@@ -36,6 +36,7 @@ export { explainCode, type ResultCode } from "./protocol/result-codes.js";
 export type { Logger } from "./runtime/log.js";
 export type { Role, ServiceOptions } from "./service/options.js";
 export { runService } from "./service/run-service.js";
+export type { Domain, ExpirySource, Grounds, Risk, Standing } from "./state/domains/types.js";
 export type { Notification, NotificationType } from "./state/notifications.js";
 export type {
   Mailbox,

@@ -28,7 +28,7 @@ export interface CheckOptions extends IsavailCheckOptions, WithSettings {
   readonly version?: IsavailVersion | undefined;
 }
 
-/** Answers for each name in turn. A list of `.br` names alone opens no database. */
+/** Answers for each name in turn. Names that ISAVAIL answers for open no database. */
 export async function* checkDomains(
   names: Iterable<string> | AsyncIterable<string>,
   options: CheckOptions = {},
@@ -37,13 +37,9 @@ export async function* checkDomains(
   let database: Promise<Database> | undefined;
   const checker = new Checker(
     settings,
-    async (domain) => {
+    async () => {
       database ??= open(settings);
-      const [{ pool }, { lookUpName }] = await Promise.all([
-        database,
-        import("../store/snapshots/read-snapshots.js"),
-      ]);
-      return lookUpName(pool, domain);
+      return (await database).pool;
     },
     options.version,
   );

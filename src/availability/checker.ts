@@ -2,39 +2,53 @@ import { join } from "node:path";
 import { domainToUnicode } from "node:url";
 import type { Settings } from "../config/types.js";
 import { readTypedName } from "../protocol/domain-name.js";
+import type { RdapClient } from "../registry/client.js";
 import { describeError } from "../runtime/errors.js";
-import type { Listed } from "../store/snapshots/read-snapshots.js";
+import type { Pool } from "../store/connection/postgres.js";
 import { type IsavailCheckOptions, IsavailClient } from "./isavail/client.js";
 import type { IsavailVersion } from "./isavail/types.js";
 import type { Availability } from "./result.js";
 import { verdictOf } from "./snapshots/verdict.js";
 
-/** ISAVAIL is paced, so callers beyond these would wait longer than any of them wants to. */
+type Verdict = Omit<Availability, "domain">;
+
+/** ISAVAIL and RDAP are paced, so callers beyond these would wait longer than any of them wants to. */
 const MAX_WAITING = 10;
 
-/** Asks ISAVAIL about `.br` names, and the snapshots about all others. */
+const unknown = (reason: string): Verdict => ({ status: "unknown", source: null, reason });
+
+/** Asks ISAVAIL about `.br` names and the snapshots about all others, and the registry where those cannot answer. */
 export class Checker {
   readonly #client: IsavailClient;
-  readonly #lookUp: (domain: string) => Promise<Listed | undefined>;
+  readonly #settings: Pick<Settings, "rdap">;
+  readonly #openPool: () => Promise<Pool>;
+  #rdap: RdapClient | undefined;
   #waiting = 0;
 
   constructor(
-    { isavail, dataDir }: Pick<Settings, "isavail" | "dataDir">,
-    lookUp: (domain: string) => Promise<Listed | undefined>,
+    settings: Pick<Settings, "isavail" | "dataDir" | "rdap">,
+    openPool: () => Promise<Pool>,
     version?: IsavailVersion,
   ) {
+    const { isavail, dataDir } = settings;
     const cookieFile = join(dataDir, `isavail-${isavail.host.replaceAll(":", "_")}-${isavail.port}.json`);
     this.#client = new IsavailClient({ ...isavail, cookieFile, version });
-    this.#lookUp = lookUp;
+    this.#settings = settings;
+    this.#openPool = openPool;
   }
 
-  async check(typed: string, options: IsavailCheckOptions = {}): Promise<Availability> {
+  async check(
+    typed: string,
+    options: IsavailCheckOptions & { skipsRegistry?: boolean } = {},
+  ): Promise<Availability> {
     const domain = readTypedName(typed);
     if (domain === null)
       return { domain: typed, status: "invalid", source: null, reason: "This is not a domain name." };
-    const { status, source, ...details } = await (domain.endsWith(".br")
-      ? this.#askIsavail(domain, options)
+    const first = await (domain.endsWith(".br")
+      ? this.#inLine(async () => ({ source: "isavail", ...(await this.#client.check(domain, options)) }))
       : this.#askSnapshots(domain));
+    const { status, source, ...details } =
+      first.status === "unknown" && !options.skipsRegistry ? await this.#askRegistry(domain, first) : first;
     return {
       domain,
       status,
@@ -44,27 +58,37 @@ export class Checker {
     };
   }
 
-  async #askIsavail(domain: string, options: IsavailCheckOptions): Promise<Omit<Availability, "domain">> {
-    if (this.#waiting >= MAX_WAITING)
-      return { status: "unknown", source: null, reason: "Too many checks are waiting. Ask again later." };
+  async #inLine(ask: () => Promise<Verdict>): Promise<Verdict> {
+    if (this.#waiting >= MAX_WAITING) return unknown("Too many checks are waiting. Ask again later.");
     this.#waiting++;
-    return {
-      source: "isavail",
-      ...(await this.#client.check(domain, options).finally(() => this.#waiting--)),
-    };
+    return ask().finally(() => this.#waiting--);
   }
 
-  async #askSnapshots(domain: string): Promise<Omit<Availability, "domain">> {
+  async #askSnapshots(domain: string): Promise<Verdict> {
     try {
-      const entry = await this.#lookUp(domain);
+      const [pool, { lookUpName }] = await Promise.all([
+        this.#openPool(),
+        import("../store/snapshots/read-snapshots.js"),
+      ]);
+      const entry = await lookUpName(pool, domain);
       if (entry) return { source: "snapshot", ...verdictOf(domain, entry, Date.now()) };
-      return {
-        status: "unknown",
-        source: null,
-        reason: `No snapshot of ${domain.slice(domain.lastIndexOf("."))} has been imported.`,
-      };
+      return unknown(`No snapshot of ${domain.slice(domain.lastIndexOf("."))} has been imported.`);
     } catch (error) {
-      return { status: "unknown", source: null, reason: describeError(error) };
+      return unknown(describeError(error));
     }
+  }
+
+  async #askRegistry(domain: string, first: Verdict): Promise<Verdict> {
+    const { rdap } = this.#settings;
+    const pool = rdap && (await this.#openPool().catch(() => undefined));
+    if (!rdap || !pool) return first;
+    const [{ RdapClient }, { askRegistry }] = await Promise.all([
+      import("../registry/client.js"),
+      import("./rdap-verdict.js"),
+    ]);
+    this.#rdap ??= new RdapClient(pool, rdap);
+    const client = this.#rdap;
+    const second = await this.#inLine(() => askRegistry(client, domain));
+    return second.status === "unknown" ? { ...first, reason: `${first.reason} ${second.reason}` } : second;
   }
 }

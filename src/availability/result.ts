@@ -4,9 +4,11 @@ import type { IsavailAnswer } from "./isavail/types.js";
 export interface Availability {
   /** Lower-case ACE, or the text as given if it is no name. */
   readonly domain: string;
-  readonly status: IsavailAnswer["status"];
+  /** `unregistered`: the registry does not know the name, which may still be reserved. */
+  readonly status: IsavailAnswer["status"] | "unregistered";
   /** Null if there was none to ask. */
-  readonly source: "isavail" | "snapshot" | null;
+  readonly source: "isavail" | "snapshot" | "rdap" | null;
+  readonly registrar?: string;
   readonly unicode?: string;
   readonly tickets?: readonly number[];
   readonly expiresOn?: string | null;
@@ -42,6 +44,7 @@ export function describeAvailability(result: Availability): string {
   const details = [
     reason?.replace(/\.$/, ""),
     expiresOn ? `expires ${expiresOn}` : expiryNote && `expiry: ${expiryNote}`,
+    result.registrar && `registrar ${result.registrar}`,
     nameservers?.length && `name servers ${nameservers.join(", ")}`,
     beginsAt && `from ${minute(beginsAt)} to ${minute(endsAt)}`,
     applicationsCloseAt && `applications close ${minute(applicationsCloseAt)}`,

@@ -1,6 +1,8 @@
+import { readFileSync } from "node:fs";
 import { InvalidArgumentError, Option } from "commander";
 import { parseEndpoint } from "../config/endpoint.js";
 import type { Endpoint } from "../config/types.js";
+import { unreadableFile } from "../runtime/errors.js";
 
 /** Takes `--flag a,b` as well as `--flag a --flag b`. */
 export function listOption<Choice extends string>(
@@ -45,4 +47,13 @@ export function instant(text: string): Date {
     throw new InvalidArgumentError("Give a time such as 2026-03-02 or 2026-03-02T01:00:00Z.");
   }
   return date;
+}
+
+/** A whole file, or standard input for `-`. */
+export function readInput(path: string): Buffer {
+  try {
+    return readFileSync(path === "-" ? 0 : path);
+  } catch (error) {
+    throw unreadableFile(path, error);
+  }
 }

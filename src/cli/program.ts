@@ -10,6 +10,10 @@ interface CommandFile {
 }
 
 const GROUPS: Readonly<Record<string, Readonly<Record<string, () => Promise<CommandFile>>>>> = {
+  "Domains:": {
+    today: () => import("./commands/today.js"),
+    domains: () => import("./commands/domains.js"),
+  },
   "Reading mail:": {
     run: () => import("./commands/run.js"),
     import: () => import("./commands/import.js"),

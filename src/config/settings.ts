@@ -6,11 +6,13 @@ import { DEFAULT_POLICY, type MailPolicy, SENDER_AUTH_MODES } from "../protocol/
 import { UsageError } from "../runtime/errors.js";
 import { LOG_LEVELS } from "../runtime/log.js";
 import { isLoopback } from "../runtime/loopback.js";
+import { DEFAULT_THRESHOLDS } from "../state/domains/types.js";
 import { NOTIFICATION_TYPES } from "../state/notifications.js";
+import { LANGUAGES } from "../words/language.js";
 import { parseEndpoint } from "./endpoint.js";
 import { readEnvironment, SettingsReader } from "./environment.js";
 import { readImapAccounts } from "./imap-accounts.js";
-import type { Environment, HttpSettings, Settings, WebhookSettings } from "./types.js";
+import type { Environment, HttpSettings, RdapSettings, Settings, WebhookSettings } from "./types.js";
 import { flag, listOf, number, oneOf, parsed, text, url } from "./values.js";
 
 function readPolicy(reader: SettingsReader): MailPolicy {
@@ -75,6 +77,31 @@ function readHttp(reader: SettingsReader): HttpSettings | undefined {
   };
 }
 
+function readRdap(reader: SettingsReader): RdapSettings | undefined {
+  const web = url(["https", "http"], "https://rdap.nic.cz");
+  const base = reader.read(
+    "RDAP_URL",
+    parsed(
+      (input) => (/^off$/i.test(input) ? "off" : web.read(input)),
+      "must be a URL such as https://rdap.nic.cz, or off.",
+    ),
+  );
+  const bootstrapUrl = reader.read("RDAP_BOOTSTRAP_URL", web) ?? "https://data.iana.org/rdap/dns.json";
+  const intervalMs = reader.read("RDAP_INTERVAL_MS", number(0, 600_000)) ?? 2000;
+  return base === "off" ? undefined : { url: base, bootstrapUrl, intervalMs };
+}
+
+const publicUrl = parsed((input) => {
+  const address = /^https?:\/\//i.test(input) && URL.canParse(input) ? new URL(input) : null;
+  const isPlain =
+    address &&
+    !address.username &&
+    !address.search &&
+    !address.hash &&
+    /^(?:\/[\w.~%-]+)*\/?$/.test(address.pathname);
+  return isPlain ? address.origin + address.pathname.replace(/\/$/, "") : null;
+}, "must be where people reach the dashboard, such as https://example.cz/domainpost.");
+
 function defaultDataDir(env: Environment): string {
   const home = env.HOME || homedir();
   if (process.platform === "darwin") return join(home, "Library", "Application Support", "domainpost");
@@ -105,8 +132,9 @@ export function loadSettings(env: Environment = readEnvironment(), { needsMailbo
       parsed(toIban, "must be an IBAN or number/bank with a right checksum. Look for a typo."),
     ),
     deadlines: {
-      dueSoonDays: reader.read("DUE_SOON_DAYS", number(0, 365)) ?? 3,
-      stalledDays: reader.read("STALLED_DAYS", number(0, 365)) ?? 3,
+      dueSoonDays: reader.read("DUE_SOON_DAYS", number(0, 365)) ?? DEFAULT_THRESHOLDS.dueSoonDays,
+      stalledDays: reader.read("STALLED_DAYS", number(0, 365)) ?? DEFAULT_THRESHOLDS.stalledDays,
+      expiryWarnDays: reader.read("EXPIRY_WARN_DAYS", number(0, 365)) ?? DEFAULT_THRESHOLDS.expiryWarnDays,
       mailboxAlertSeconds:
         reader.read("MAILBOX_ALERT_SECONDS", number(1, 604_800)) ?? Math.max(15, 5 * pollSeconds),
       notificationDays: reader.read("NOTIFICATION_DAYS", number(1, 36_500)) ?? 90,
@@ -121,6 +149,9 @@ export function loadSettings(env: Environment = readEnvironment(), { needsMailbo
       intervalMs: reader.read("ISAVAIL_INTERVAL_MS", number(0, 600_000)) ?? 2000,
     },
     logLevel: reader.read("LOG_LEVEL", oneOf(LOG_LEVELS)) ?? "info",
+    rdap: readRdap(reader),
+    language: reader.read("UI_LANGUAGE", oneOf(LANGUAGES)),
+    publicUrl: reader.read("PUBLIC_URL", publicUrl),
   };
   if (reader.faults.length > 0) throw new UsageError(["Bad settings:", ...reader.faults].join("\n  "));
   return settings;

@@ -1,5 +1,6 @@
 import type { MailPolicy } from "../protocol/mail-policy.js";
 import type { LogLevel } from "../runtime/log.js";
+import type { Language } from "../words/language.js";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -51,12 +52,21 @@ export interface DeadlineSettings {
   readonly stalledDays: number;
   readonly mailboxAlertSeconds: number;
   readonly notificationDays: number;
+  readonly expiryWarnDays?: number;
 }
 
 export interface IsavailSettings extends Endpoint {
   readonly intervalMs: number;
 }
 
+export interface RdapSettings {
+  /** One base URL for all names. Without it, each TLD's server is found in the bootstrap file. */
+  readonly url: string | undefined;
+  readonly bootstrapUrl: string;
+  readonly intervalMs: number;
+}
+
+/** What later releases have added is optional, so that settings which a program wrote out stay valid. */
 export interface Settings {
   readonly accounts: readonly ImapAccount[];
   readonly pollSeconds: number;
@@ -71,4 +81,10 @@ export interface Settings {
   readonly http: HttpSettings | undefined;
   readonly isavail: IsavailSettings;
   readonly logLevel: LogLevel;
+  /** Without it, no registry is asked. */
+  readonly rdap?: RdapSettings | undefined;
+  /** Without it, pages follow the browser and messages are in English. */
+  readonly language?: Language | undefined;
+  /** Where people reach the dashboard, without a final slash. */
+  readonly publicUrl?: string | undefined;
 }

@@ -1,4 +1,5 @@
 /** The notifier role: deadlines, subscribers' queues and the webhook, each at its own pace. */
+
 import type { Settings } from "../config/types.js";
 import type { Backend } from "../queue/backend.js";
 import type { Logger } from "../runtime/log.js";
@@ -7,6 +8,8 @@ import { TaskGroup } from "../runtime/task-group.js";
 import { sleep } from "../runtime/waiting.js";
 import { type Listener, STORED_CHANNEL } from "../store/connection/listener.js";
 import type { Pool } from "../store/connection/postgres.js";
+import { isBacklogLoading } from "../store/derived/stale-topics.js";
+import { reviewDomains } from "../store/domains/review.js";
 import { announceDeadlines, MAIL_DEADLINES, MAILBOX_DEADLINES } from "../store/outbox/deadlines.js";
 import { pruneNotifications } from "../store/outbox/notifications.js";
 import { queueSubscriberNames } from "../store/outbox/subscribers.js";
@@ -41,12 +44,15 @@ async function watchDeadlines(
   await keepRunning("deadlines", log, signal, async () => {
     while (!signal.aborted) {
       const now = performance.now();
-      const isDue = (isCaughtUp() && now - storedAt > QUIET_MS) || now - checkedAt > LONGEST_HOLD_MS;
+      const isDue =
+        (isCaughtUp() && now - storedAt > QUIET_MS && !(await isBacklogLoading(pool))) ||
+        now - checkedAt > LONGEST_HOLD_MS;
       await announceDeadlines(
         pool,
         isDue ? [...MAIL_DEADLINES, ...MAILBOX_DEADLINES] : MAILBOX_DEADLINES,
         settings.deadlines,
       );
+      if (isDue) await reviewDomains(pool);
       if (isDue) checkedAt = now;
       await sleep(DEADLINE_INTERVAL_MS, signal);
     }
@@ -101,6 +107,7 @@ export async function notifyOnce(
   signal: AbortSignal,
 ): Promise<void> {
   await announceDeadlines(pool, [...MAIL_DEADLINES, ...MAILBOX_DEADLINES], settings.deadlines);
+  await reviewDomains(pool);
   for (const name of await queueSubscriberNames(pool)) {
     const relay = new Relay(name, pool, backend);
     try {

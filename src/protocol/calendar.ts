@@ -14,6 +14,12 @@ export function addDays(day: string, days: number): string {
   return new Date(Date.parse(day) + days * DAY_MS).toISOString().slice(0, 10);
 }
 
+/** 29 February has its anniversary on the 28th. */
+export function addYears(day: string, years: number): string {
+  const [year = 0, month = 0, date = 0] = day.split("-").map(Number);
+  return calendarDay(year + years, month, date) ?? `${year + years}-02-28`;
+}
+
 const clocks = new Map<string, Intl.DateTimeFormat>();
 
 function offsetAt(instant: number, timeZone: string): number {
@@ -34,8 +40,18 @@ export function toWallClock(instant: number, timeZone = "Europe/Prague"): string
   return new Date(instant + offsetAt(instant, timeZone)).toISOString().slice(0, 19).replace("T", " ");
 }
 
+/** Prague is one or two hours ahead of UTC, so only one hour of the day needs the time zone tables. */
 export function pragueDay(instant: number): string {
-  return toWallClock(instant).slice(0, 10);
+  const isInDoubt = Math.floor(instant / HOUR_MS) % 24 === 22;
+  return (isInDoubt ? toWallClock(instant) : new Date(instant + HOUR_MS).toISOString()).slice(0, 10);
+}
+
+const dayStarts = new Map<string, number>();
+
+export function startOfPragueDay(day: string): number {
+  const start = dayStarts.get(day) ?? fromWallClock(Date.parse(day));
+  dayStarts.set(day, start);
+  return start;
 }
 
 /** Whether the day is over in Prague. Only the hours around midnight need the time zone tables. */

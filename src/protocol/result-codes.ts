@@ -14,7 +14,7 @@ const FIX_VALUE = "Correct the value that the message names and send the request
 const TRY_LATER = "The fault lies between the registrar and the registry. Send the request again later.";
 
 /** The registrar's own codes, and the rest of EPP's (RFC 5730), which the registry follows. */
-const CODES: Readonly<Record<number, readonly [meaning: string, advice?: string]>> = {
+const CODES = {
   1000: ["Done"],
   1001: [
     "Accepted, awaits confirmation",
@@ -79,7 +79,10 @@ const CODES: Readonly<Record<number, readonly [meaning: string, advice?: string]
     "Name server tests failed",
     "Make each listed name server answer for the domain with authority. A registration stands despite this.",
   ],
-};
+} satisfies Record<number, CodeWords>;
+
+export type CodeWords = readonly [meaning: string, advice?: string];
+export type KnownCode = keyof typeof CODES;
 
 export function isSuccess(code: number): boolean {
   return code >= 1000 && code < 2000;
@@ -101,7 +104,7 @@ export function isDocumented(code: number): boolean {
 /** What a result code means and, for a failure or a pending request, what to do next. */
 export function explainCode(code: number): ResultCode {
   const [meaning, advice = null] =
-    CODES[code] ??
+    (CODES as Record<number, CodeWords>)[code] ??
     (isSuccess(code) ? ["Done, with an unknown code"] : ["Failed with an unknown code", ASK_REGISTRAR]);
   return { meaning, advice };
 }

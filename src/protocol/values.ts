@@ -66,7 +66,8 @@ const MAX_IDENTIFIER_LENGTH = 255;
 
 export function readTicket(text: string): string | null {
   if (text.length > MAX_IDENTIFIER_LENGTH) throw new Malformed(`${quote(text)} is too long for a ticket.`);
-  if (/\s/.test(text)) throw new Malformed(`${quote(text)} is not a ticket: it holds a space.`);
+  if (/^[\w.-]+ [\p{L}\d _.,-]+$/u.test(text))
+    throw new Malformed(`${quote(text)} is a ticket that was cut in two, or that prose follows.`);
   return text === "" ? null : text;
 }
 

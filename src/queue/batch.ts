@@ -12,6 +12,8 @@ export interface Batch {
   readonly id: string;
   readonly mails: readonly Mail[];
   readonly progress: Progress | null;
+  /** The source, if more of its mail follows. */
+  readonly backlogOf?: string | undefined;
 }
 
 /** A job is named by its batch's id and says how the payload is laid out. Later releases must read every version. */
@@ -24,6 +26,7 @@ interface Index {
   readonly progress: Progress | null;
   readonly records: readonly MailRecord[];
   readonly lengths: readonly number[];
+  readonly backlogOf?: string | undefined;
 }
 
 /** Named after the database, so that installations that share a Redis never take each other's mail. */
@@ -39,8 +42,9 @@ function chunkSizeFor(bytes: number): number {
   return Math.max(constants.Z_MIN_CHUNK, Math.ceil(bytes));
 }
 
-export function packBatch({ mails, progress }: Batch): Promise<Buffer> {
+export function packBatch({ mails, progress, backlogOf }: Batch): Promise<Buffer> {
   const index: Index = {
+    backlogOf,
     progress,
     records: mails.map(({ record }) => record),
     lengths: mails.map(({ raw }) => raw.length),
@@ -57,11 +61,11 @@ export function packBatch({ mails, progress }: Batch): Promise<Buffer> {
 export async function unpackBatch(id: string, payload: Buffer): Promise<Batch> {
   const bytes = await decompress(payload, { chunkSize: chunkSizeFor(payload.length * 4) });
   let end = 4 + bytes.readUInt32BE();
-  const { progress, records, lengths } = JSON.parse(bytes.toString("utf8", 4, end)) as Index;
+  const { progress, records, lengths, backlogOf } = JSON.parse(bytes.toString("utf8", 4, end)) as Index;
   const mails = records.map((record, index) => {
     const start = end;
     end += lengths[index] ?? 0;
     return { record, raw: bytes.subarray(start, end) };
   });
-  return { id, mails, progress };
+  return { id, mails, progress, backlogOf };
 }

@@ -62,9 +62,13 @@ async function storeByHalves(pool: Pool, mails: readonly Mail[], log: Logger): P
 }
 
 /** Mail, state, checkpoint and receipt commit together. */
-function commitBatch(pool: Pool, { id, mails, progress }: Batch, storedBefore: Tally): Promise<Tally> {
+function commitBatch(
+  pool: Pool,
+  { id, mails, progress, backlogOf }: Batch,
+  storedBefore: Tally,
+): Promise<Tally> {
   return transaction(pool, async (tx) => {
-    const tally = await storeMails(tx, mails);
+    const tally = await storeMails(tx, mails, backlogOf);
     addTally(tally, storedBefore);
     // Locks are always taken in the order mail, state, folder.
     if (progress) sendAhead(tx, lockState(tx), recordProgress(tx, progress));

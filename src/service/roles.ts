@@ -1,9 +1,11 @@
 import { notifyOnce, startNotifier } from "../notify/notifier.js";
 import { describeError, UserError } from "../runtime/errors.js";
+import { repeat } from "../runtime/retry.js";
 import { TaskGroup } from "../runtime/task-group.js";
 import { sleep, untilAborted } from "../runtime/waiting.js";
 import { Login } from "../sources/imap/login.js";
 import { Poller } from "../sources/imap/poller.js";
+import { settleAbandoned } from "../store/derived/stale-topics.js";
 import { addTally, emptyTally } from "../store/ingest/mail-record.js";
 import type { Role } from "./options.js";
 import type { Pipeline } from "./pipeline.js";
@@ -47,6 +49,7 @@ export async function catchUp(pipeline: Pipeline, duties: Duties): Promise<void>
     (await dispatcher.countJobs()) > 0
   )
     await sleep(20, signal);
+  if (roles.includes("worker") && !signal.aborted) await settleAbandoned(database.pool, 0);
   if (roles.includes("notifier") && !signal.aborted)
     await notifyOnce({ ...pipeline, pool: database.pool }, signal);
   if (failures.length > 0) throw new UserError([...new Set(failures)].join("\n"));
@@ -66,7 +69,13 @@ export async function serve(pipeline: Pipeline, duties: Duties): Promise<void> {
   }
   if (roles.includes("notifier"))
     startNotifier(group, { ...pipeline, pool: database.pool }, () => unsettled.size === 0);
-  const { http } = settings;
+  if (roles.includes("worker"))
+    group.start((signal) => repeat("backlog watch", 5000, log, signal, () => settleAbandoned(database.pool)));
+  const { http, rdap } = settings;
+  if (roles.includes("notifier") && rdap)
+    group.start(async (signal) =>
+      (await import("../registry/watch.js")).watchRegistries(database.pool, rdap, log, signal),
+    );
   if (roles.includes("web") && http) {
     group.start(async (signal) => (await import("../web/server.js")).runWebServer(pipeline, http, signal));
   }

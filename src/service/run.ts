@@ -35,7 +35,10 @@ export async function run(options: ServiceOptions): Promise<void> {
 
   async function work(): Promise<void> {
     const [database, { withPipeline }, { catchUp, serve }] = await Promise.all([
-      openDatabase(settings, log, once ? "command" : "service"),
+      openDatabase(settings, log, {
+        stay: once ? "command" : "service",
+        setsThresholds: roles.includes("notifier"),
+      }),
       import("./pipeline.js"),
       import("./roles.js"),
     ]);

@@ -25,6 +25,11 @@ export type DebitOutcome =
   | "reversed"
   | "reversal";
 
+export interface JudgedTransaction extends BankTransaction {
+  readonly outcome: DebitOutcome;
+  readonly paymentId: string | null;
+}
+
 export interface DebitMatch {
   readonly transaction: BankTransaction;
   readonly outcome: DebitOutcome;

@@ -1,6 +1,7 @@
 import type { ProcessReported } from "../protocol/events.js";
 import { type BillMail, deriveBills, type KnownBill } from "./bills.js";
 import { type BankTransaction, type DebitMatch, matchDebits } from "./debits.js";
+import type { History } from "./domains/types.js";
 import { type Fact, topicOf, withoutEchoes } from "./facts.js";
 import { groupBy } from "./group-by.js";
 import { derivePayments, type Mark, type PaymentState } from "./payments.js";
@@ -19,6 +20,8 @@ export interface State {
   readonly processes: readonly Process[];
   readonly payments: readonly (PaymentState & { readonly topic: string })[];
   readonly debits: readonly DebitMatch[];
+  /** Of each topic that is a domain, its payments and processes. */
+  readonly byDomain: ReadonlyMap<string, Pick<History, "payments" | "processes">>;
 }
 
 const isReport = (fact: Fact): fact is Fact<ProcessReported> => fact.event.type === "process.reported";
@@ -39,14 +42,22 @@ export function deriveState({ facts, marks, knownBills, transactions }: Records)
   for (const { outcome, paymentId, transaction } of debits) {
     if (outcome === "paid" && paymentId) debitedAt.set(paymentId, Date.parse(transaction.bookedOn));
   }
+  const derived = topics.map(({ topic, bills, processes }) => ({
+    topic,
+    processes,
+    payments: derivePayments(bills, { processes, marks: marks.get(topic) ?? [], debitedAt }),
+  }));
+  const domains = derived.filter(
+    ({ payments, processes }) =>
+      payments.some(({ row }) => row.domain !== null) ||
+      processes.some(({ row }) => row.operation.startsWith("DOMAIN")),
+  );
   return {
-    processes: topics.flatMap(({ processes }) => processes.map(({ row }) => row)),
-    payments: topics.flatMap(({ topic, bills, processes }) =>
-      derivePayments(bills, { processes, marks: marks.get(topic) ?? [], debitedAt }).map((state) => ({
-        ...state,
-        topic,
-      })),
-    ),
+    processes: derived.flatMap(({ processes }) => processes.map(({ row }) => row)),
+    payments: derived.flatMap(({ topic, payments }) => payments.map((state) => ({ ...state, topic }))),
     debits,
+    byDomain: new Map(
+      domains.filter(({ topic }) => topic.includes(".")).map((domain) => [domain.topic, domain]),
+    ),
   };
 }

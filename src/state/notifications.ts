@@ -1,4 +1,5 @@
 import { DAY_MS } from "../protocol/calendar.js";
+import type { Domain } from "./domains/types.js";
 import type { Mailbox, PaymentRequest, Process, QuarantinedMail } from "./rows.js";
 
 export const NOTIFICATION_TYPES = [
@@ -21,6 +22,9 @@ export const NOTIFICATION_TYPES = [
   "mail.quarantined",
   "mailbox.unreachable",
   "mailbox.recovered",
+  "domain.at_risk",
+  "domain.cleared",
+  "domain.lost",
 ] as const;
 
 export type NotificationType = (typeof NOTIFICATION_TYPES)[number];
@@ -29,9 +33,11 @@ type DataOf<Type extends NotificationType> = Type extends `payment.${string}`
   ? PaymentRequest
   : Type extends `mailbox.${string}`
     ? Mailbox
-    : Type extends "mail.quarantined"
-      ? QuarantinedMail
-      : Process;
+    : Type extends `domain.${string}`
+      ? Domain
+      : Type extends "mail.quarantined"
+        ? QuarantinedMail
+        : Process;
 
 /** A CloudEvents 1.0 event. Checking `type` narrows `data`. */
 export type Notification<Type extends NotificationType = NotificationType> = Type extends unknown
@@ -95,4 +101,14 @@ export function paymentChanges(
     types.push("payment.updated");
   if (after.status !== "open" && after.status !== before?.status) types.push(`payment.${after.status}`);
   return types;
+}
+
+/** What a domain's change is called. Only its risk is news. */
+export function domainChange(
+  before: Pick<Domain, "risk"> | undefined,
+  after: Pick<Domain, "risk" | "standing">,
+): NotificationType | null {
+  if (after.risk === (before?.risk ?? null)) return null;
+  if (after.risk !== null) return "domain.at_risk";
+  return after.standing === "former" ? "domain.lost" : "domain.cleared";
 }

@@ -6,6 +6,7 @@ import type { PaymentRequest, PaymentStatus } from "./rows.js";
 /** What the user said about a request. `undone` withdraws what was said before. */
 export interface Mark extends BillReference {
   readonly action: "paid" | "cancelled" | "undone";
+  readonly at: number;
 }
 
 export interface PaymentState {
@@ -13,6 +14,8 @@ export interface PaymentState {
   readonly row: PaymentRequest;
   /** The time of the newest mail or debit behind the row. */
   readonly changedAt: number;
+  /** The time of the debit or the mark, while the status is `paid`. */
+  readonly paidAt: number | null;
 }
 
 export interface Evidence {
@@ -55,20 +58,20 @@ function findSuccessor(bill: Bill, bills: readonly Bill[]): Bill | undefined {
 export function derivePayments(bills: readonly Bill[], evidence: Evidence): PaymentState[] {
   const fulfilments = findFulfilments(bills, evidence.processes);
 
-  function decide(bill: Bill): readonly [status: PaymentStatus, since?: number] {
+  function decide(bill: Bill): readonly [status: PaymentStatus, since?: number, markedAt?: number] {
     const success = fulfilments.get(bill);
     if (success) return ["fulfilled", success.at];
     const debitedAt = evidence.debitedAt.get(bill.id);
     if (debitedAt !== undefined) return ["paid", debitedAt];
     const mark = evidence.marks.findLast((candidate) => refersTo(candidate, bill));
-    if (mark && mark.action !== "undone") return [mark.action];
+    if (mark && mark.action !== "undone") return [mark.action, 0, mark.at];
     const successor = findSuccessor(bill, bills);
     return successor ? ["superseded", successor.first.at] : ["open"];
   }
 
   return bills.map((bill) => {
     const { kind, domain, credit, variableSymbol, amount, validUntil } = bill.newest.event;
-    const [status, since = 0] = decide(bill);
+    const [status, since = 0, markedAt] = decide(bill);
     const row: PaymentRequest = {
       id: bill.id,
       kind,
@@ -83,6 +86,10 @@ export function derivePayments(bills: readonly Bill[], evidence: Evidence): Paym
       processId: fulfilments.get(bill)?.processId ?? null,
       requestedAt: new Date(bill.first.at).toISOString(),
     };
-    return { row, changedAt: Math.max(bill.newest.at, since) };
+    return {
+      row,
+      changedAt: Math.max(bill.newest.at, since),
+      paidAt: status === "paid" ? (markedAt ?? since) : null,
+    };
   });
 }

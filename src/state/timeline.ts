@@ -1,5 +1,6 @@
 import type { RegistrarEvent } from "../protocol/events.js";
 import type { DebitOutcome } from "./debits.js";
+import type { Note, RegistryAnswer } from "./domains/types.js";
 import type { Mark } from "./payments.js";
 
 export interface MailEntry {
@@ -26,3 +27,17 @@ export interface DebitEntry {
 }
 
 export type TimelineEntry = MailEntry | MarkEntry | DebitEntry;
+
+export interface NoteEntry extends Omit<Note, "at"> {
+  readonly type: "note";
+  readonly at: string;
+  readonly by: string;
+}
+
+export interface LookEntry extends RegistryAnswer {
+  readonly type: "look";
+  readonly at: string;
+}
+
+/** A domain's timeline also has what users and its registry said. */
+export type DomainEntry = TimelineEntry | NoteEntry | LookEntry;

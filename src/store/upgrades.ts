@@ -4,6 +4,7 @@ import pg from "pg";
 import type { Settings } from "../config/types.js";
 import { admittedSenders } from "../protocol/mail-policy.js";
 import { type Pool, select } from "./connection/postgres.js";
+import { refreshTopics } from "./derived/stale-topics.js";
 import { recordConfirmations } from "./ingest/confirmations.js";
 import { pagesOfMail, reprocess } from "./ingest/reprocess.js";
 import { RAW_MAILS, type RawMail, readAgain } from "./ingest/reread.js";
@@ -24,8 +25,22 @@ async function upgradeMail(pool: Pool, settings: Settings): Promise<void> {
   );
 }
 
+/** What is found has been so all along, so it is not announced. */
+async function upgradeDomains(pool: Pool): Promise<void> {
+  const rows = await select<{ topic: string }>(
+    pool,
+    "SELECT DISTINCT topic FROM domainpost.events WHERE topic LIKE '%.%'",
+  );
+  await refreshTopics(
+    pool,
+    rows.map(({ topic }) => topic),
+    "upgrade",
+  );
+}
+
 const STEPS: Readonly<Record<string, (pool: Pool, settings: Settings) => Promise<void>>> = {
   mail: upgradeMail,
+  domains: upgradeDomains,
 };
 
 export async function finishUpgrades(
@@ -33,7 +48,8 @@ export async function finishUpgrades(
   names: readonly string[],
   settings: Settings,
 ): Promise<void> {
-  for (const name of names) {
+  // The newest first, so that the rows which it makes quietly are there before older steps touch them.
+  for (const name of names.toReversed()) {
     await STEPS[name]?.(pool, settings);
     await pool.query("UPDATE domainpost.installation SET upgrades = array_remove(upgrades, $1)", [name]);
   }

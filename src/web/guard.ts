@@ -31,10 +31,14 @@ function isOwnHost({ headers }: FastifyRequest, { host, allowedHosts, token }: H
   );
 }
 
-function isCrossSite({ headers }: FastifyRequest, { allowedHosts }: HttpSettings): boolean {
+function isCrossSite(
+  { headers }: FastifyRequest,
+  { allowedHosts }: HttpSettings,
+  publicOrigin: string | undefined,
+): boolean {
   const { origin, "sec-fetch-site": site = "none" } = headers;
   if (site !== "same-origin" && site !== "none") return true;
-  if (origin === undefined) return false;
+  if (origin === undefined || origin === publicOrigin) return false;
   const url = URL.canParse(origin) ? new URL(origin) : null;
   // A proxy may have replaced the Host header. The browser then vouches for the origin itself.
   return (
@@ -42,7 +46,9 @@ function isCrossSite({ headers }: FastifyRequest, { allowedHosts }: HttpSettings
   );
 }
 
-export function addGuard(app: FastifyInstance, http: HttpSettings): void {
+export function addGuard(app: FastifyInstance, given: HttpSettings, publicUrl: string | undefined): void {
+  const address = publicUrl === undefined ? undefined : new URL(publicUrl);
+  const http = { ...given, allowedHosts: [...given.allowedHosts, ...(address ? [address.hostname] : [])] };
   app.addHook("onRequest", async (request, reply) => {
     reply.headers(HEADERS);
     const route = request.routeOptions.url ?? "";
@@ -50,7 +56,7 @@ export function addGuard(app: FastifyInstance, http: HttpSettings): void {
     if (!isOwnHost(request, http))
       throw new HttpError(403, "This host name is not allowed. Add it to HTTP_HOSTS.");
     const isReading = request.method === "GET" || request.method === "HEAD";
-    if (!isReading && isCrossSite(request, http))
+    if (!isReading && isCrossSite(request, given, address?.origin))
       throw new HttpError(403, "Requests from other sites are refused.");
     if (/%00/.test(request.url)) throw new HttpError(400, "The address holds a NUL character.");
     const { token } = http;

@@ -3,6 +3,7 @@
 import type { FastifyInstance } from "fastify";
 import { Gauge, Registry } from "prom-client";
 import { withTimeout } from "../runtime/waiting.js";
+import { countByRisk } from "../store/domains/reads.js";
 import { listMailboxes } from "../store/mailboxes/folders.js";
 import { listSubscribers } from "../store/outbox/subscribers.js";
 import { mailFigures } from "../store/reads/figures.js";
@@ -11,10 +12,11 @@ import type { WebParts } from "./parts.js";
 type Sample = readonly [labels: Record<string, string>, value: number];
 
 async function collect({ database: { pool }, dispatcher }: WebParts): Promise<Registry> {
-  const [mailboxes, figures, subscribers, jobs] = await Promise.all([
+  const [mailboxes, figures, subscribers, risks, jobs] = await Promise.all([
     listMailboxes(pool),
     mailFigures(pool),
     listSubscribers(pool),
+    countByRisk(pool),
     withTimeout(dispatcher.countJobs(), 3000, "The queue").catch(() => null),
   ]);
   const registry = new Registry();
@@ -42,6 +44,11 @@ async function collect({ database: { pool }, dispatcher }: WebParts): Promise<Re
     "backlog_mails",
     "About how many mails of the folder wait to be looked at.",
     mailboxes.map(({ account, folder, backlog }) => [{ account, folder }, backlog]),
+  );
+  gauge(
+    "domains_at_risk",
+    "Active domains by their risk.",
+    [...risks].map(([risk, count]) => [{ risk }, count]),
   );
   gauge("backlog_jobs", "Batches in the mail queue.", jobs === null ? [] : [[{}, jobs]]);
   gauge("queue_up", "Whether the queue answers.", [[{}, jobs === null ? 0 : 1]]);

@@ -2,11 +2,13 @@ import Fastify, { type FastifyInstance } from "fastify";
 import { Checker } from "../availability/checker.js";
 import { formatEndpoint } from "../config/endpoint.js";
 import type { HttpSettings } from "../config/types.js";
+import { RdapClient } from "../registry/client.js";
 import { describeError, errorCode, UserError } from "../runtime/errors.js";
 import { sleep, untilAborted } from "../runtime/waiting.js";
-import { lookUpName } from "../store/snapshots/read-snapshots.js";
 import { addApi } from "./api/register.js";
-import { addDashboard, sendErrorPage } from "./dashboard.js";
+import { addDashboard } from "./dashboard/routes.js";
+import { basePathOf, Site } from "./dashboard/site.js";
+
 import { HttpError, toHttpError } from "./errors.js";
 import { addGuard } from "./guard.js";
 import { addHealthRoutes } from "./health.js";
@@ -14,13 +16,25 @@ import { addMetricsRoute } from "./metrics.js";
 import type { WebParts } from "./parts.js";
 
 function createApp(parts: WebParts, http: HttpSettings): FastifyInstance {
+  const {
+    database: { pool },
+    settings,
+    log,
+  } = parts;
+  const basePath = basePathOf(settings);
   const app = Fastify({
     bodyLimit: 16_384,
     forceCloseConnections: true,
     requestTimeout: 30_000,
     routerOptions: { maxParamLength: 1000 },
+    // A proxy may pass the sub-path on, or take it off.
+    rewriteUrl: ({ url = "/" }) =>
+      url.startsWith(basePath) && /^(?:$|[/?])/.test(url.slice(basePath.length))
+        ? url.slice(basePath.length).replace(/^(?!\/)/, "/")
+        : url,
   });
-  addGuard(app, http);
+  const site = new Site(app, settings);
+  addGuard(app, http, settings.publicUrl);
   app.setNotFoundHandler(() => {
     throw new HttpError(404, "There is nothing at this address.");
   });
@@ -32,17 +46,14 @@ function createApp(parts: WebParts, http: HttpSettings): FastifyInstance {
     reply.code(answer.statusCode);
     return /^\/(?:api\/|metrics)/.test(request.url)
       ? reply.send({ error: answer.message })
-      : sendErrorPage(request, reply, answer);
+      : site.sendError(reply, answer);
   });
   addHealthRoutes(app, parts);
   addMetricsRoute(app, parts);
-  const {
-    database: { pool },
-    settings,
-  } = parts;
-  const context = { pool, settings, checker: new Checker(settings, (domain) => lookUpName(pool, domain)) };
+  const rdap = settings.rdap && new RdapClient(pool, settings.rdap);
+  const context = { pool, settings, log, rdap, checker: new Checker(settings, async () => pool) };
   addApi(app, context);
-  addDashboard(app, context, http);
+  addDashboard(app, site, context);
   return app;
 }
 

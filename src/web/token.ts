@@ -24,7 +24,7 @@ export function hasSession(cookies: string | undefined, token: string): boolean 
 }
 
 /** Without a token, the cookie that signs out. */
-export function sessionCookie(token: string | undefined, isHttps: boolean): string {
+export function sessionCookie(token: string | undefined, isHttps: boolean, path: string): string {
   const value = token ? sign(String(Math.floor(Date.now() / 1000) + SESSION_SECONDS), token) : "";
-  return `${COOKIE}=${value}; Max-Age=${token ? SESSION_SECONDS : 0}; Path=/; HttpOnly; SameSite=Lax${isHttps ? "; Secure" : ""}`;
+  return `${COOKIE}=${value}; Max-Age=${token ? SESSION_SECONDS : 0}; Path=${path}; HttpOnly; SameSite=Lax${isHttps ? "; Secure" : ""}`;
 }

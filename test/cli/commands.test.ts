@@ -221,7 +221,7 @@ describe("repair", () => {
     expect((await cli.run(["quarantine", "release", id])).code).toBe(1);
   });
 
-  test("releasing guesses nothing: an untrusted link is dropped, and an unreadable mail can only be dismissed", async () => {
+  test("releasing guesses nothing: an untrusted link is dropped, and an unreadable mail is not released unseen", async () => {
     const foreign = mail(billLines("a.cz", 1).replace("www.domainmaster.cz", "example.org"), {
       date: daysFromNow(-1),
     });

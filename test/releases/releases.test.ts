@@ -4,6 +4,8 @@ import { describe, expect, test } from "vitest";
 import { subscribe } from "../../src/index.js";
 import { closeLater } from "../support/cleanup.js";
 import { commandLine, ROOT } from "../support/cli.js";
+import { startDovecot } from "../support/dovecot.js";
+import { bill } from "../support/mails.js";
 import { countOf, emptyDatabase, silent, sqlOn } from "../support/postgres.js";
 import { lacks } from "../support/programs.js";
 import { startRedis } from "../support/redis.js";
@@ -55,6 +57,41 @@ describe.each(RELEASES)("of release %s", (release) => {
       );
     await expectSameOutputs(cli);
   });
+
+  test("the domains get their rows quietly, and a subscriber from before hears of them only if it asks", async () => {
+    const { sql, cli } = await restored();
+    expect(await cli.json(["domains"])).toContainEqual(
+      expect.objectContaining({ domain: "failed.cz", risk: "renewal_failed" }),
+    );
+    expect(await countOf(sql, "notifications")).toBe(tables.notifications.length);
+    await cli.ok(["subscribers", "add", "new"]);
+    await cli.ok(["domains", "let-go", "failed.cz"]);
+    await cli.ok(["run", "--once", "--role", "notifier"]);
+    const owed = await sql(
+      "SELECT subscriber FROM domainpost.deliveries JOIN domainpost.notifications USING (cursor) WHERE type = 'domain.cleared'",
+    );
+    expect(owed).toEqual([{ subscriber: "new" }]);
+  });
+
+  test.skipIf(lacks("dovecot"))(
+    "a folder is looked through once more, for mail that used to be ignored",
+    async () => {
+      const dovecot = await startDovecot();
+      const missed = bill("missed.cz", 200, { from: "faktury@generalregistry.cz" });
+      dovecot.deliver([missed, ...tables.messages.map(({ raw }) => Buffer.from(raw.slice(2), "hex"))]);
+      const { sql, cli } = await restored({ IMAP_URL: dovecot.url() });
+      const { uidValidity } = await (await dovecot.person()).mailboxOpen("INBOX");
+      await sql("UPDATE domainpost.folders SET account = $1, uid_validity = $2", [
+        `ops@127.0.0.1:${dovecot.port}`,
+        `${uidValidity}`,
+      ]);
+      await cli.ok(["run", "--once", "--role", "poller,worker"]);
+      expect([await countOf(sql, "messages"), await countOf(sql, "events")]).toEqual([
+        tables.messages.length + 1,
+        tables.events.length,
+      ]);
+    },
+  );
 
   test("reprocessing keeps ids, releases and marks, and the same mail and statement count once", async () => {
     const { sql, cli } = await restored();

@@ -69,7 +69,7 @@ describe.skipIf(lacks("dovecot", "redis"))("from the mailbox to Postgres", () =>
       '"ADDRESS" <x@example.org>',
       '"<ADDRESS>" <x@example.org>',
       '"Billing <ADDRESS> " <x@example.org>',
-      "xADDRESS",
+      "ADDRESS.org",
       "ADDRESS.example.org",
     ];
     const disguised = names.map((name) => bill("a.cz", 1, { from: name.replace("ADDRESS", BILLING) }));

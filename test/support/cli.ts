@@ -7,7 +7,15 @@ export const MAIN = `${ROOT}dist/cli/main.js`;
 
 /** Nothing of the developer's own settings gets in, and every default host points to loopback. */
 export function environment(settings = {}) {
-  return { PATH: process.env.PATH, HTTP_LISTEN: "off", ISAVAIL_SERVER: "127.0.0.1:9", ...settings };
+  return {
+    PATH: process.env.PATH,
+    HTTP_LISTEN: "off",
+    ISAVAIL_SERVER: "127.0.0.1:9",
+    RDAP_URL: "off",
+    RDAP_BOOTSTRAP_URL: "http://127.0.0.1:9/",
+    FIO_URL: "http://127.0.0.1:9/",
+    ...settings,
+  };
 }
 
 export function jsonLines(text: string) {

@@ -57,6 +57,9 @@ export async function stateOf(sql) {
     events: await sql("SELECT * FROM domainpost.events ORDER BY id"),
     processes: await sql("SELECT * FROM domainpost.processes ORDER BY id"),
     payments: await sql("SELECT * FROM domainpost.payment_requests ORDER BY id"),
+    domains: await sql(
+      "SELECT domain, standing, risk, expires_on, expiry_source, registrar, advice FROM domainpost.domains ORDER BY domain",
+    ),
   };
 }
 

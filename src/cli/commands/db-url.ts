@@ -8,7 +8,7 @@ async function dbUrl(): Promise<void> {
   const { databaseUrl, dataDir } = loadSettings();
   if (databaseUrl) return print(databaseUrl);
   const wasRunning = isRunning(dataDir);
-  await withDatabase(({ database }) => print(database.url), wasRunning ? "command" : "pin");
+  await withDatabase(({ database }) => print(database.url), { stay: wasRunning ? "command" : "pin" });
   if (!wasRunning)
     complain("The embedded Postgres was started for this address. `domainpost db-stop` stops it.");
 }

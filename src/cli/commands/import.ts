@@ -18,7 +18,7 @@ async function importMail(paths: string[], { json }: { json?: boolean }): Promis
       withProgress("Importing", (update) =>
         importFiles(
           findMailFiles(paths),
-          new Lane(dispatcher, new AbortController().signal),
+          new Lane(dispatcher, database.pool, `import ${crypto.randomUUID()}`, new AbortController().signal),
           settings,
           (bytes) => update(bytes, totalBytes),
         ),

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { NotFoundError } from "../../runtime/errors.js";
 import type { Mailbox } from "../../state/rows.js";
-import { pragueTime } from "../../state/wording.js";
+import { pragueTime } from "../../words/formats.js";
 import { jsonOption } from "../arguments.js";
 import { withDatabase } from "../context.js";
 import type { FormatOptions, Listing } from "../terminal/listing.js";

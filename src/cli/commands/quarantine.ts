@@ -3,8 +3,8 @@ import { describeFinding } from "../../protocol/findings.js";
 import { writeMachineLines } from "../../protocol/write-lines.js";
 import { UserError } from "../../runtime/errors.js";
 import type { QuarantinedMail } from "../../state/rows.js";
-import { pragueTime } from "../../state/wording.js";
 import type { Release } from "../../store/ingest/quarantine.js";
+import { pragueTime } from "../../words/formats.js";
 import { csvOption, jsonOption, limitOption } from "../arguments.js";
 import { currentUser, withDatabase } from "../context.js";
 import type { FormatOptions, Listing } from "../terminal/listing.js";
@@ -54,7 +54,7 @@ async function release(
         true
     )
       throw new UserError("Nothing was changed.");
-    const released = await releaseMail(pool, id, currentUser(), settings);
+    const released = await releaseMail(pool, id, currentUser(), settings, yes || asks);
     await (json
       ? printJson([released])
       : print(`Released ${id}, with ${count(released.events.length, "event")}.`));
@@ -82,7 +82,7 @@ export function declare(command: Command): void {
     .description("show what a held mail would add, and accept it on your word")
     .argument("<id>")
     .option("--preview", "only show it")
-    .option("-y, --yes", "do not ask, even in a terminal")
+    .option("-y, --yes", "do not ask, and release even a mail whose lines are all malformed")
     .addOption(jsonOption())
     .action(release);
   command

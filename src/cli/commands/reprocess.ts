@@ -7,17 +7,21 @@ import { withProgress } from "../terminal/progress.js";
 
 async function reprocessAll({ json }: FormatOptions): Promise<void> {
   const { reprocess } = await import("../../store/ingest/reprocess.js");
-  return withDatabase(async ({ pool, settings }) => {
-    const report = await withProgress("Reprocessing", (update) => reprocess(pool, settings, update));
-    const { accepted, no_lines, quarantined, changed, refused } = report;
-    const summary = `${accepted} accepted, ${no_lines} no_lines, ${quarantined} quarantined. ${changed} changed status.`;
-    await (json
-      ? printJson([report])
-      : print(`${count(accepted + no_lines + quarantined, "mail")}: ${summary}`));
-    for (const { id, error } of refused)
-      complain(`${id} stays as it was, because the database refused it: ${error}`);
-    if (refused.length > 0) process.exitCode = 1;
-  });
+  return withDatabase(
+    async ({ pool, settings }) => {
+      const report = await withProgress("Reprocessing", (update) => reprocess(pool, settings, update));
+      await (await import("../../store/domains/review.js")).reviewDomains(pool);
+      const { accepted, no_lines, quarantined, changed, refused } = report;
+      const summary = `${accepted} accepted, ${no_lines} no_lines, ${quarantined} quarantined. ${changed} changed status.`;
+      await (json
+        ? printJson([report])
+        : print(`${count(accepted + no_lines + quarantined, "mail")}: ${summary}`));
+      for (const { id, error } of refused)
+        complain(`${id} stays as it was, because the database refused it: ${error}`);
+      if (refused.length > 0) process.exitCode = 1;
+    },
+    { setsThresholds: true },
+  );
 }
 
 export function declare(command: Command): void {

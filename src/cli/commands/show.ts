@@ -1,22 +1,24 @@
 import type { Command } from "commander";
 import { describeFinding } from "../../protocol/findings.js";
 import { NotFoundError } from "../../runtime/errors.js";
-import type { TimelineEntry } from "../../state/timeline.js";
-import { adviceFor, describeEntry, nameOf, pragueTime } from "../../state/wording.js";
+import type { DomainEntry } from "../../state/timeline.js";
 import type { Matches } from "../../store/reads/search.js";
 import type { StoredMail } from "../../store/reads/stored-mail.js";
+import { adviceFor, describeEntry, nameOf } from "../../words/describe.js";
+import { pragueTime } from "../../words/formats.js";
 import { jsonOption } from "../arguments.js";
 import { withDatabase } from "../context.js";
 import { print, printJson } from "../terminal/output.js";
 import type { Column } from "../terminal/table.js";
 import { printTable } from "../terminal/table.js";
+import { DOMAINS } from "./domains.js";
 import { PAYMENTS } from "./payments.js";
 import { PROCESSES } from "./processes.js";
 
-const TIMELINE: readonly Column<TimelineEntry>[] = [
+const TIMELINE: readonly Column<DomainEntry>[] = [
   ["when", ({ at }) => pragueTime(at)],
   ["mail", (entry) => (entry.type === "mail" ? entry.messageId : null)],
-  ["what", describeEntry],
+  ["what", (entry) => describeEntry(entry)],
 ];
 
 function printMail({
@@ -44,7 +46,7 @@ function printMail({
 
 async function printMatches(
   { payments, processes }: Matches,
-  timeline: readonly TimelineEntry[],
+  timeline: readonly DomainEntry[],
 ): Promise<void> {
   if (payments.length > 0) await printTable(PAYMENTS.columns, payments).then(() => print(""));
   if (processes.length > 0) await printTable(PROCESSES.columns, processes).then(() => print(""));
@@ -65,19 +67,22 @@ async function printMatches(
 async function show(term: string, { json }: { json?: boolean }): Promise<void> {
   const { timelineOf } = await import("../../store/reads/timeline.js");
   const { suggestTopics, search } = await import("../../store/reads/search.js");
+  const { findStory } = await import("../../store/domains/reads.js");
   const { getMail } = await import("../../store/reads/stored-mail.js");
   return withDatabase(async ({ pool }) => {
     const mail = /^msg_[0-9a-f]+$/.test(term) && (await getMail(pool, term));
     if (mail) return json ? printJson([mail]) : printMail(mail);
     const matches = await search(pool, term);
-    if (matches.payments.length + matches.processes.length === 0) {
+    const story = await findStory(pool, term);
+    if (story && !json) await printTable(DOMAINS.columns, [story]).then(() => print(""));
+    if (!story && matches.payments.length + matches.processes.length === 0) {
       const similar = await suggestTopics(pool, term);
       throw new NotFoundError(
         `Nothing matches ${term}.${similar.length > 0 ? ` These begin like it: ${similar.join(", ")}.` : ""}`,
       );
     }
     const timeline = await timelineOf(pool, matches);
-    await (json ? printJson([{ ...matches, timeline }]) : printMatches(matches, timeline));
+    await (json ? printJson([{ ...matches, timeline }]) : printMatches(matches, story?.timeline ?? timeline));
   });
 }
 

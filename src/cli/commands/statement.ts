@@ -1,12 +1,9 @@
-import { readFileSync } from "node:fs";
 import { type Command, Option } from "commander";
 import type { ReversalCode } from "../../bank/gpc.js";
 import { readGpc } from "../../bank/gpc.js";
-import { unreadableFile } from "../../runtime/errors.js";
-import { STANDARD_INPUT } from "../../sources/files.js";
-import { DEBIT_OUTCOMES } from "../../state/wording.js";
-import type { JudgedTransaction } from "../../store/bank/transactions.js";
-import { jsonOption } from "../arguments.js";
+import type { JudgedTransaction } from "../../state/debits.js";
+import { ENGLISH } from "../../words/words.js";
+import { jsonOption, readInput } from "../arguments.js";
 import { withDatabase } from "../context.js";
 import type { FormatOptions, Listing } from "../terminal/listing.js";
 import { printRows } from "../terminal/listing.js";
@@ -19,18 +16,10 @@ const DEBITS: Listing<JudgedTransaction> = {
     ["amount", ({ amount }) => amount, "right"],
     ["symbol", ({ variableSymbol }) => variableSymbol, "right"],
     ["request", ({ paymentId }) => paymentId],
-    ["outcome", ({ outcome }) => DEBIT_OUTCOMES[outcome]],
+    ["outcome", ({ outcome }) => ENGLISH.payments.outcomes[outcome]],
   ],
   whenEmpty: "No debit is in doubt.",
 };
-
-function readFile(path: string): Buffer {
-  try {
-    return readFileSync(path === STANDARD_INPUT ? 0 : path);
-  } catch (error) {
-    throw unreadableFile(path, error);
-  }
-}
 
 async function importStatements(
   paths: string[],
@@ -39,7 +28,7 @@ async function importStatements(
   const { importTransactions } = await import("../../store/bank/transactions.js");
   const code = reversalCode === undefined ? undefined : (Number(reversalCode) as ReversalCode);
   // Every file is read before any is stored, so that a bad one changes nothing.
-  const transactions = paths.flatMap((path) => readGpc(path, readFile(path), code));
+  const transactions = paths.flatMap((path) => readGpc(path, readInput(path), code));
   return withDatabase(async ({ pool }) => {
     const judged = await importTransactions(pool, transactions);
     if (json) return printJson(judged);

@@ -17,15 +17,6 @@ export interface Listing<Row> {
 
 const PAGE_SIZE = 2000;
 
-async function printCsv<Row extends object>(
-  rows: readonly Row[],
-  fields: readonly string[],
-  header: boolean,
-): Promise<void> {
-  const { stringify } = await import("csv-stringify/sync");
-  await write(stringify([...rows], { columns: [...fields], header, escape_formulas: true }));
-}
-
 /** JSON and CSV stream page by page. A table needs all its rows to know its widths. */
 export async function printPages<Row extends object>(
   fetchPage: (page: PageRequest) => Promise<Page<Row>>,
@@ -37,7 +28,7 @@ export async function printPages<Row extends object>(
   for (let left = limit; left > 0; ) {
     const { items, next } = await fetchPage({ limit: Math.min(left, PAGE_SIZE), after });
     if (json) await printJson(items);
-    else if (csv) await printCsv(items, fields, after === undefined);
+    else if (csv) await write((await import("../../words/csv.js")).toCsv(items, fields, after === undefined));
     else rows = rows.concat(items);
     left = next === null ? 0 : left - items.length;
     after = next ?? undefined;

@@ -67,9 +67,9 @@ function reportGist(rest: string): string {
 function hasDetail(report: ProcessReported, keyword: string, rest: string): boolean {
   if (keyword === "PROCESSSUB") return report.subprocess;
   if (keyword === "PROCESSTICKET")
-    return report.interfaceTicket !== null && rest.startsWith(report.interfaceTicket);
+    return report.interfaceTicket !== null && rest.startsWith(flatten(report.interfaceTicket));
   if (keyword === "PROCESSCONTROL")
-    return rest.startsWith(`${report.ticketGr ?? ""}|${report.ticketCr ?? ""}`);
+    return rest.startsWith(`${report.ticketGr ?? ""}|${report.ticketCr ?? ""}`.replace(/\s+/g, ""));
   // A subject's words may have become links, so only its presence is compared.
   return report.requestSubject !== null;
 }

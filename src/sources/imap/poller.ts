@@ -133,7 +133,7 @@ export class Poller {
     signal: AbortSignal,
   ): Promise<MailboxError | null> {
     const { database, dispatcher, settings } = this.#parts;
-    const lane = new Lane(dispatcher, signal);
+    const lane = new Lane(dispatcher, database.pool, `folder ${folderId}`, signal);
     try {
       const withheld = await scanFolder({
         folder,

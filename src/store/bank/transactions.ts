@@ -1,15 +1,10 @@
-import type { BankTransaction, DebitOutcome } from "../../state/debits.js";
+import type { BankTransaction, JudgedTransaction } from "../../state/debits.js";
 import { type Pool, type Queryable, select, transaction } from "../connection/postgres.js";
 import { refreshState } from "../derived/refresh-state.js";
 import { lockState } from "../outbox/notifications.js";
 import { TRANSACTION_COLUMNS } from "../reads/columns.js";
 
-export interface JudgedTransaction extends BankTransaction {
-  readonly outcome: DebitOutcome;
-  readonly paymentId: string | null;
-}
-
-const JUDGED_COLUMNS = `${TRANSACTION_COLUMNS}, outcome, payment_id AS "paymentId"`;
+export const JUDGED_COLUMNS = `${TRANSACTION_COLUMNS}, outcome, payment_id AS "paymentId"`;
 
 /** Stores the transactions that are not yet known, and returns all of them with what became of each. */
 export function importTransactions(
@@ -35,17 +30,10 @@ export function importTransactions(
   });
 }
 
-/** Debits that name a request's symbol but were not taken as its payment, newest first. */
-export function listDoubtfulDebits(
-  db: Queryable,
-  withinDays: number | null = null,
-): Promise<JudgedTransaction[]> {
-  return select(
-    db,
-    `SELECT ${JUDGED_COLUMNS} FROM domainpost.bank_transactions
-     WHERE outcome IN ('wrong_amount', 'double_payment', 'ambiguous', 'out_of_period')
-       AND ($1::integer IS NULL OR booked_on >= domainpost.today() - $1::integer)
-     ORDER BY booked_on DESC, id`,
-    [withinDays],
-  );
+/** Debits that name a request's symbol but were not taken as its payment. */
+export const DOUBTFUL =
+  "domainpost.bank_transactions WHERE outcome IN ('wrong_amount', 'double_payment', 'ambiguous', 'out_of_period')";
+
+export function listDoubtfulDebits(db: Queryable): Promise<JudgedTransaction[]> {
+  return select(db, `SELECT ${JUDGED_COLUMNS} FROM ${DOUBTFUL} ORDER BY booked_on DESC, id`);
 }

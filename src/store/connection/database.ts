@@ -2,6 +2,8 @@ import type { Settings } from "../../config/types.js";
 import { describeError, errorCode, THEN_DOCTOR, UserError } from "../../runtime/errors.js";
 import type { Logger } from "../../runtime/log.js";
 import { succeedsWithin } from "../../runtime/waiting.js";
+import type { Thresholds } from "../../state/domains/types.js";
+import { DEFAULT_THRESHOLDS } from "../../state/domains/types.js";
 import { type Stay, useEmbeddedPostgres } from "../embedded/lease.js";
 import { migrate } from "./migrate.js";
 import { createPool, type Pool, select } from "./postgres.js";
@@ -26,30 +28,58 @@ export function explainDatabaseError(error: unknown): UserError {
   return isRefusal ? new UserError(message) : new DatabaseUnreachable(message);
 }
 
+export interface Opening {
+  readonly stay?: Stay;
+  /** The service's settings are the whole truth. A command may run without them, so its defaults change nothing. */
+  readonly setsThresholds?: boolean;
+}
+
+interface Installation {
+  readonly id: string;
+  readonly upgrades: readonly string[];
+  readonly thresholds: Partial<Thresholds>;
+}
+
+async function applySettings(
+  pool: Pool,
+  { upgrades, thresholds }: Installation,
+  settings: Settings,
+  takesDefaults: boolean,
+): Promise<void> {
+  const changes = Object.entries(DEFAULT_THRESHOLDS).flatMap(([key, usual]) => {
+    const name = key as keyof Thresholds;
+    const value = settings.deadlines[name] ?? usual;
+    return value !== (thresholds[name] ?? usual) && (takesDefaults || value !== usual) ? [[name, value]] : [];
+  });
+  if (changes.length > 0)
+    await (await import("../domains/review.js")).adoptThresholds(pool, Object.fromEntries(changes));
+  if (upgrades.length > 0) await (await import("../upgrades.js")).finishUpgrades(pool, upgrades, settings);
+}
+
 /** Connects to `DATABASE_URL`, or else starts or joins the embedded server, and migrates. */
 export async function openDatabase(
   settings: Settings | Pick<Settings, "databaseUrl" | "dataDir">,
   log: Logger,
-  stay: Stay = "command",
+  opening: Opening = {},
 ): Promise<Database> {
   const { databaseUrl, dataDir } = settings;
   const server = databaseUrl
     ? { url: databaseUrl, release: async () => {} }
-    : await useEmbeddedPostgres(dataDir, stay, log);
+    : await useEmbeddedPostgres(dataDir, opening.stay ?? "command", log);
   const pool = createPool(server.url);
   let closing: Promise<void> | undefined;
   // A query that waits for a silent server is not waited for.
   const close = (): Promise<void> => (closing ??= succeedsWithin(pool.end(), 3000).then(server.release));
   try {
     const migrated = await migrate(pool, server.url);
-    const [installation] = await select<{ id: string; upgrades: string[] }>(
+    const [installation] = await select<Installation>(
       pool,
-      "SELECT id, upgrades FROM domainpost.installation",
+      "SELECT id, upgrades, thresholds FROM domainpost.installation",
     );
     if (!installation)
       throw new UserError("domainpost.installation has lost its row. Restore it from a backup.");
-    if (installation.upgrades.length > 0 && "policy" in settings)
-      await (await import("../upgrades.js")).finishUpgrades(pool, installation.upgrades, settings);
+    if ("policy" in settings)
+      await applySettings(pool, installation, settings, opening.setsThresholds ?? false);
     return { url: server.url, pool, installationId: installation.id, migrated, close };
   } catch (error) {
     await close();

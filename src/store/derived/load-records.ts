@@ -1,4 +1,5 @@
 /** Reads all that the state of some topics depends on, and that state as it stands. */
+
 import { billKeyOf } from "../../state/bills.js";
 import type { BankTransaction } from "../../state/debits.js";
 import type { Records } from "../../state/derive.js";
@@ -7,7 +8,9 @@ import { groupBy } from "../../state/group-by.js";
 import type { Mark } from "../../state/payments.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
 import { inOneTrip, select, type Transaction } from "../connection/postgres.js";
-import { PAYMENT_COLUMNS, PROCESS_COLUMNS, TRANSACTION_COLUMNS } from "../reads/columns.js";
+import { epochMs, PAYMENT_COLUMNS, PROCESS_COLUMNS, TRANSACTION_COLUMNS } from "../reads/columns.js";
+import type { DomainRecords } from "./domain-rows.js";
+import { loadDomainRecords } from "./domain-rows.js";
 
 export interface Scope {
   readonly topics: readonly string[];
@@ -16,18 +19,17 @@ export interface Scope {
 }
 
 export interface Loaded extends Records {
+  readonly domains: DomainRecords;
   readonly processes: readonly Process[];
   readonly payments: readonly WithTopic<PaymentRequest>[];
 }
 
 type WithTopic<Row> = Row & { readonly topic: string };
 
-const EPOCH_MS = (column: string): string => `date_part('epoch', ${column}) * 1000`;
-
 function loadFacts(tx: Transaction, topics: readonly string[]): Promise<Fact[]> {
   return select(
     tx,
-    `SELECT id, message_id AS "messageId", round(${EPOCH_MS("occurred_at")}) AS at, forwarded, currency, data AS event
+    `SELECT id, message_id AS "messageId", ${epochMs("occurred_at")} AS at, forwarded, currency, data AS event
      FROM domainpost.events WHERE topic = ANY ($1)`,
     [topics],
   );
@@ -44,7 +46,7 @@ function loadPayments(tx: Transaction, topics: readonly string[]): Promise<WithT
 function loadMarks(tx: Transaction, topics: readonly string[]): Promise<WithTopic<Mark>[]> {
   return select(
     tx,
-    `SELECT topic, bill_key AS key, round(${EPOCH_MS("requested_at")}) AS "requestedAt", action
+    `SELECT topic, bill_key AS key, ${epochMs("requested_at")} AS "requestedAt", action, ${epochMs("recorded_at")} AS at
      FROM domainpost.payment_marks WHERE topic = ANY ($1) ORDER BY id`,
     [topics],
   );
@@ -73,12 +75,13 @@ function loadTransactions(
 /** A debit ties together all topics that use its variable symbol, so the scope widens until it is closed. */
 export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded> {
   const topics = [...new Set(scope.topics)];
-  const [facts, payments, marks, processes, transactions] = await inOneTrip(
+  const [facts, payments, marks, processes, transactions, domains] = await inOneTrip(
     loadFacts(tx, topics),
     loadPayments(tx, topics),
     loadMarks(tx, topics),
     loadProcesses(tx, topics),
     loadTransactions(tx, { ...scope, topics }),
+    loadDomainRecords(tx, topics),
   );
   const wider = new Set([...topics, ...transactions.flatMap((transaction) => transaction.topics)]);
   if (wider.size > topics.length) return loadRecords(tx, { ...scope, topics: [...wider] });
@@ -95,6 +98,7 @@ export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded
     transactions,
     payments,
     processes,
+    domains,
     knownBills: groupBy(known, byTopic),
     marks: groupBy(marks, byTopic),
   };

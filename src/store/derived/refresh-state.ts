@@ -4,6 +4,7 @@ import { type Announcement, isLongPast, paymentChanges, processChanges } from ".
 import { statusAt } from "../../state/payments.js";
 import { inOneTrip, sendAhead, type Transaction } from "../connection/postgres.js";
 import { announce, lockState } from "../outbox/notifications.js";
+import { refreshDomains } from "./domain-rows.js";
 import { loadRecords, type Scope } from "./load-records.js";
 import { removeRows, saveDebitMatches, savePayments, saveProcesses } from "./save-state.js";
 
@@ -25,12 +26,12 @@ function missingFrom<Row extends { id: string }>(
 
 /**
  * Derives the state of some topics afresh, writes the rows that differ and announces what changed.
- * What a user has just done is news however old the mail behind it is.
+ * What a user has just done is news however old the mail behind it is, and what an upgrade finds is none.
  */
 export async function refreshState(
   tx: Transaction,
   scope: Scope,
-  cause: "records" | "user" = "records",
+  cause: "records" | "user" | "upgrade" = "records",
 ): Promise<void> {
   if (scope.topics.length + (scope.symbols?.length ?? 0) === 0) return;
   const [, loaded] = await inOneTrip(lockState(tx), loadRecords(tx, scope));
@@ -67,12 +68,13 @@ export async function refreshState(
       announcements.push({ type, subject: row.id, historical, data: row });
   }
   for (const { row, changedAt } of payments) {
-    const historical = cause === "records" && isLongPast(changedAt, now);
+    const historical = cause !== "user" && isLongPast(changedAt, now);
     const data = { ...row, status: statusAt(row, now) };
     for (const type of paymentChanges(oldPayments.get(row.id), row))
       announcements.push({ type, subject: row.id, historical, data });
   }
 
+  const ofDomains = refreshDomains(tx, loaded.domains, state, now);
   sendAhead(
     tx,
     removeRows(tx, "processes", goneProcesses),
@@ -83,6 +85,6 @@ export async function refreshState(
       payments.map(({ row, topic }) => ({ ...row, topic })),
     ),
     saveDebitMatches(tx, state.debits),
-    announce(tx, announcements),
+    announce(tx, cause === "upgrade" ? announcements : announcements.concat(ofDomains)),
   );
 }

@@ -1,10 +1,10 @@
 import { topicOf } from "../../state/facts.js";
-import { type Announcement, isLongPast } from "../../state/notifications.js";
 import { processIdOf } from "../../state/processes.js";
 import type { QuarantinedMail } from "../../state/rows.js";
 import { inOneTrip, select, sendAhead, type Transaction } from "../connection/postgres.js";
 import { refreshState } from "../derived/refresh-state.js";
-import { announce, lockState } from "../outbox/notifications.js";
+import { noteStale } from "../derived/stale-topics.js";
+import { announceHeld, lockState } from "../outbox/notifications.js";
 import type { HeldMail } from "./confirmations.js";
 import { holdUnconfirmed, recordConfirmations } from "./confirmations.js";
 import type { MailRecord } from "./mail-record.js";
@@ -52,6 +52,8 @@ export interface Change {
   readonly announcedIds: ReadonlySet<string>;
   /** Every delivery that was read, also those of mail that was known. */
   readonly seen: readonly MailRecord[];
+  /** The source whose backlog this is part of. The state is then derived at the backlog's end. */
+  readonly backlogOf?: string | undefined;
 }
 
 async function applyConfirmations(tx: Transaction, { seen }: Change): Promise<HeldMail[]> {
@@ -76,23 +78,16 @@ export async function writeEvents(tx: Transaction, change: Change): Promise<Set<
   const newTopics = written.flatMap(({ events }) => events.map(({ event }) => topicOf(event)));
   sendAhead(tx, insertEvents(tx, written));
   const unconfirmed = await applyConfirmations(tx, change);
-  await refreshState(tx, {
-    topics: [...oldTopics, ...newTopics, ...unconfirmed.flatMap(({ topics }) => topics)],
-  });
-
-  const announcements = [
+  const topics = [...oldTopics, ...newTopics, ...unconfirmed.flatMap((mail) => mail.topics)];
+  if (change.backlogOf === undefined) await refreshState(tx, { topics });
+  else sendAhead(tx, noteStale(tx, change.backlogOf, topics));
+  const held = [
     ...written.filter(({ status }) => status === "quarantined").map(asHeld),
     ...unconfirmed.map(({ topics: _, ...mail }) => mail),
-  ]
-    .filter(({ id }) => !announcedIds.has(id))
-    .map(
-      (data): Announcement => ({
-        type: "mail.quarantined",
-        subject: data.id,
-        historical: isLongPast(Date.parse(data.sentAt), Date.now()),
-        data,
-      }),
-    );
-  if (announcements.length > 0) sendAhead(tx, lockState(tx), announce(tx, announcements));
+  ];
+  announceHeld(
+    tx,
+    held.filter(({ id }) => !announcedIds.has(id)),
+  );
   return new Set(unconfirmed.map(({ id }) => id));
 }

@@ -1,7 +1,8 @@
 /** What a user does about a held mail. */
+
 import type { RegistrarEvent } from "../../protocol/events.js";
 import type { Warning } from "../../protocol/findings.js";
-import { NotFoundError } from "../../runtime/errors.js";
+import { NotFoundError, UserError } from "../../runtime/errors.js";
 import { type Pool, select, transaction } from "../connection/postgres.js";
 import type { MailRecord, ReadSettings } from "./mail-record.js";
 import { lockMails, RAW_MAILS, type RawMail, readAgain, rewrite } from "./reread.js";
@@ -30,8 +31,17 @@ export async function previewRelease(pool: Pool, id: string, settings: ReadSetti
   return asRelease(await readAgain({ ...mail, isReleased: true }, settings));
 }
 
-/** Accepts a quarantined mail on a user's word, and records that so that it lasts. */
-export function releaseMail(pool: Pool, id: string, by: string, settings: ReadSettings): Promise<Release> {
+/**
+ * Accepts a quarantined mail on a user's word, and records that so that it lasts. Releasing one whose only
+ * lines are malformed would put a bill out of sight, so that takes someone who has seen the preview.
+ */
+export function releaseMail(
+  pool: Pool,
+  id: string,
+  by: string,
+  settings: ReadSettings,
+  isConfirmed = false,
+): Promise<Release> {
   return transaction(pool, async (tx) => {
     const [mail] = await lockMails(tx, [id]);
     if (mail?.status !== "quarantined") return notHeld(id);
@@ -40,7 +50,11 @@ export function releaseMail(pool: Pool, id: string, by: string, settings: ReadSe
       [id, by],
     );
     const [record = notHeld(id)] = await rewrite(tx, [{ ...mail, isReleased: true }], settings);
-    return asRelease(record);
+    const malformed = record.warnings.find(({ code, line }) => code === "released" && line !== undefined);
+    if (record.events.length > 0 || !malformed || isConfirmed) return asRelease(record);
+    throw new UserError(
+      `${id} has nothing that can be read with certainty. Act on it by hand, then run \`domainpost quarantine dismiss ${id}\`.`,
+    );
   });
 }
 

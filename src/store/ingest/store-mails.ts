@@ -65,7 +65,11 @@ async function upsertMessages(tx: Transaction, mails: readonly Mail[]): Promise<
 }
 
 /** Stores raw mail, events, state and notifications. A mail that is already there changes nothing. */
-export async function storeMails(tx: Transaction, mails: readonly Mail[]): Promise<Tally> {
+export async function storeMails(
+  tx: Transaction,
+  mails: readonly Mail[],
+  backlogOf?: string,
+): Promise<Tally> {
   const tally = emptyTally();
   if (mails.length === 0) return tally;
   const distinct = [...groupBy(mails, ({ record }) => record.id).values()]
@@ -77,7 +81,13 @@ export async function storeMails(tx: Transaction, mails: readonly Mail[]): Promi
 
   const replacedIds = written.filter(({ id }) => !isNew.get(id)).map(({ id }) => id);
   const seen = mails.map(({ record }) => record);
-  const held = await writeEvents(tx, { written, replacedIds, announcedIds: new Set(replacedIds), seen });
+  const held = await writeEvents(tx, {
+    written,
+    replacedIds,
+    announcedIds: new Set(replacedIds),
+    seen,
+    backlogOf,
+  });
 
   for (const { id, status } of added) tally[held.has(id) ? "quarantined" : status]++;
   return { ...tally, duplicate: mails.length - added.length };

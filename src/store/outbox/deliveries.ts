@@ -16,7 +16,7 @@ export async function fanOut(db: Queryable, name: string): Promise<boolean> {
      owed AS (
        INSERT INTO domainpost.deliveries (subscriber, cursor)
        SELECT s.name, n.cursor FROM page n, subscriber s
-       WHERE (s.historical OR NOT n.historical) AND (s.types IS NULL OR n.type = ANY (s.types))
+       WHERE (s.historical OR NOT n.historical) AND coalesce(n.type = ANY (s.types), s.knows_domains OR n.type NOT LIKE 'domain.%')
        ON CONFLICT DO NOTHING)
      UPDATE domainpost.subscribers SET cursor = (SELECT max(cursor) FROM page) WHERE name = $1 AND EXISTS (SELECT FROM page)
      RETURNING (SELECT count(*) FROM page) AS size`,

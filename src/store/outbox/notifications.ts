@@ -1,6 +1,8 @@
 import type { Announcement, Notification, NotificationType } from "../../state/notifications.js";
+import { isLongPast } from "../../state/notifications.js";
+import type { QuarantinedMail } from "../../state/rows.js";
 import { EVENTS_CHANNEL } from "../connection/listener.js";
-import { LOCKS, type Queryable, select, type Transaction } from "../connection/postgres.js";
+import { LOCKS, type Queryable, select, sendAhead, type Transaction } from "../connection/postgres.js";
 
 /**
  * Held from the first read of state until the commit. With one writer at a time no update is lost,
@@ -21,6 +23,18 @@ export async function announce(tx: Transaction, announcements: readonly Announce
      SELECT pg_notify('${EVENTS_CHANNEL}', max(cursor)::text) FROM added`,
     [JSON.stringify(announcements)],
   );
+}
+
+export function announceHeld(tx: Transaction, mails: readonly QuarantinedMail[]): void {
+  const announcements = mails.map(
+    (data): Announcement => ({
+      type: "mail.quarantined",
+      subject: data.id,
+      historical: isLongPast(Date.parse(data.sentAt), Date.now()),
+      data,
+    }),
+  );
+  if (announcements.length > 0) sendAhead(tx, lockState(tx), announce(tx, announcements));
 }
 
 /** Gives a `Notification` from the table aliased `n`. */

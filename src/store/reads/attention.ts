@@ -1,78 +1,128 @@
-/** What needs a person today. */
+/** Finds all that is open. `state/today.ts` says what of it needs a person, and in which order. */
 
-import type { Mailbox, PaymentRequest, Process, QuarantinedMail } from "../../state/rows.js";
-import { type JudgedTransaction, listDoubtfulDebits } from "../bank/transactions.js";
-import { type Pool, select } from "../connection/postgres.js";
+import type { Settings } from "../../config/types.js";
+import type { Domain } from "../../state/domains/types.js";
+import type { PaymentRequest, Process } from "../../state/rows.js";
+import type { Today } from "../../state/today.js";
+import {
+  type Attention,
+  LETTER_DAYS,
+  RECENT_DAYS,
+  type Some,
+  type Watch,
+  whatNeedsAPerson,
+} from "../../state/today.js";
+import { DOUBTFUL, JUDGED_COLUMNS } from "../bank/transactions.js";
+import { type Pool, type Queryable, select } from "../connection/postgres.js";
+import { TOPICS_AT_ONCE } from "../derived/stale-topics.js";
+import { AT_RISK, BY_URGENCY, urgencyOf } from "../domains/reads.js";
+import { reviewDomains } from "../domains/review.js";
 import { listMailboxes } from "../mailboxes/folders.js";
-import { HELD_FOR_A_PERSON, PAYMENT_COLUMNS, PROCESS_COLUMNS, QUARANTINE_COLUMNS } from "./columns.js";
+import {
+  DOMAIN_COLUMNS,
+  HELD_FOR_A_PERSON,
+  PAYMENT_COLUMNS,
+  PROCESS_COLUMNS,
+  QUARANTINE_COLUMNS,
+} from "./columns.js";
 
-/** After this many days an expired bill, a failure or a doubtful debit stops asking for attention. */
-export const RECENT_DAYS = 30;
-const SHOWN = 50;
-
-/** The first rows of a longer list. */
-export interface Some<Row> {
-  readonly rows: readonly Row[];
-  readonly count: number;
-}
-
-export interface Attention {
-  readonly bills: Some<PaymentRequest>;
-  readonly totals: readonly { readonly currency: string; readonly amount: string }[];
-  readonly expired: Some<PaymentRequest>;
-  readonly pending: Some<Process>;
-  /** Failures and failed name server tests that nothing later has put right. */
-  readonly troubles: Some<Process>;
-  readonly olderTroubles: readonly Process[];
-  readonly quarantined: Some<QuarantinedMail>;
-  readonly debits: readonly JudgedTransaction[];
-  readonly mailboxes: readonly Mailbox[];
-}
-
-async function some<Row>(pool: Pool, columns: string, source: string, order: string): Promise<Some<Row>> {
-  const rows = await select<Row>(pool, `SELECT ${columns} FROM ${source} ORDER BY ${order} LIMIT ${SHOWN}`);
-  const [all] =
-    rows.length < SHOWN ? [] : await select<{ count: number }>(pool, `SELECT count(*) FROM ${source}`);
-  return { rows, count: all?.count ?? rows.length };
-}
-
-const OPEN = "domainpost.payment_states WHERE status = 'open' AND valid_until >= domainpost.today()";
-const LATELY_EXPIRED = `domainpost.payment_requests
-  WHERE status = 'expired' AND valid_until BETWEEN domainpost.today() - ${RECENT_DAYS} AND domainpost.today()`;
 const RECENTLY = `now() - interval '${RECENT_DAYS} days'`;
-const TROUBLES = `domainpost.processes p WHERE (status = 'failed' OR nameserver_check = 'failed') AND NOT EXISTS (
-  SELECT FROM domainpost.processes later WHERE later.object = p.object AND later.updated_at > p.updated_at
-    AND CASE WHEN p.status = 'failed' THEN later.operation = p.operation AND later.status = 'succeeded'
-             ELSE later.nameserver_check IS NOT NULL END)`;
+const A_WEEK_AGO = "now() - interval '7 days'";
 
-export async function findAttention(pool: Pool): Promise<Attention> {
-  const [bills, totals, expired, pending, troubles, olderTroubles, quarantined, debits, mailboxes] =
-    await Promise.all([
-      some<PaymentRequest>(pool, PAYMENT_COLUMNS, OPEN, "valid_until, id"),
-      select<Attention["totals"][number]>(
-        pool,
-        `SELECT currency, sum(amount) AS amount FROM ${OPEN} GROUP BY currency ORDER BY currency`,
-      ),
-      some<PaymentRequest>(pool, PAYMENT_COLUMNS, LATELY_EXPIRED, "valid_until DESC, id"),
-      some<Process>(
-        pool,
-        PROCESS_COLUMNS,
-        "domainpost.processes WHERE status = 'pending'",
-        "updated_at DESC, id DESC",
-      ),
-      some<Process>(
-        pool,
-        PROCESS_COLUMNS,
-        `${TROUBLES} AND updated_at > ${RECENTLY}`,
-        "updated_at DESC, id DESC",
-      ),
-      select<Process>(
-        pool,
-        `SELECT ${PROCESS_COLUMNS} FROM ${TROUBLES} AND updated_at <= ${RECENTLY} ORDER BY updated_at DESC LIMIT 10`,
-      ),
-      some<QuarantinedMail>(pool, QUARANTINE_COLUMNS, HELD_FOR_A_PERSON, "sent_at DESC, id DESC"),
-      listDoubtfulDebits(pool, RECENT_DAYS),
-      listMailboxes(pool),
-    ]);
-  return { bills, totals, expired, pending, troubles, olderTroubles, quarantined, debits, mailboxes };
+const letGo = (name: string): string =>
+  `${name} IN (SELECT domain FROM domainpost.domain_states WHERE urgency = ${urgencyOf({ risk: null, standing: "let_go" })})`;
+/** The renewal that a bill or a failure was about has come some other way. */
+const outOfDanger = (name: string): string =>
+  `EXISTS (SELECT FROM domainpost.domain_states d WHERE d.domain = ${name} AND risk IS NULL)`;
+
+export const OPEN_BILLS = `domainpost.payment_states WHERE status = 'open' AND valid_until >= domainpost.today() AND NOT ${letGo("topic")}`;
+const LATELY_EXPIRED = `domainpost.payment_requests
+  WHERE status = 'expired' AND valid_until BETWEEN domainpost.today() - ${RECENT_DAYS} AND domainpost.today()
+    AND NOT ${letGo("topic")} AND NOT (kind = 'DOMAINREN' AND ${outOfDanger("topic")})`;
+const TROUBLES = `domainpost.processes p WHERE (status = 'failed' OR nameserver_check = 'failed') AND NOT EXISTS (
+    SELECT FROM domainpost.processes later WHERE later.object = p.object AND later.updated_at > p.updated_at
+      AND CASE WHEN p.status = 'failed' THEN later.operation = p.operation AND later.status = 'succeeded'
+               ELSE later.nameserver_check IS NOT NULL END)
+  AND NOT ${letGo("object")}`;
+export const RECENT_TROUBLES = `${TROUBLES} AND updated_at > ${RECENTLY} AND NOT (operation = 'DOMAINREN' AND status = 'failed' AND ${outOfDanger("object")})`;
+export const DOMAINS_AT_RISK = `domainpost.domain_states WHERE ${AT_RISK}`;
+const UNCHECKED = `domainpost.domain_states WHERE standing = 'active' AND NOT lacks_rdap AND failing_since < ${A_WEEK_AGO}`;
+
+async function findWatch(db: Queryable): Promise<Watch> {
+  const [watch] = await select<Watch>(
+    db,
+    `SELECT count(*) AS watched, count(*) FILTER (WHERE expires_on IS NULL) AS undated,
+       count(*) FILTER (WHERE checked_at > ${A_WEEK_AGO}) AS checked, max(checked_at) AS "checkedAt",
+       coalesce(array_agg(DISTINCT split_part(domain, '.', -1)) FILTER (WHERE lacks_rdap), '{}') AS "tldsWithoutRdap"
+     FROM domainpost.domain_states WHERE standing = 'active'`,
+  );
+  return watch as Watch;
+}
+
+/** `shown` is how many rows of each list are fetched. */
+export async function findAttention(
+  pool: Pool,
+  { policy, rdap }: Pick<Settings, "policy" | "rdap">,
+  shown = 50,
+): Promise<Attention> {
+  async function some<Row>(
+    columns: string,
+    source: string,
+    order: string,
+    values: unknown[] = [],
+  ): Promise<Some<Row>> {
+    const rows = await select<Row>(
+      pool,
+      `SELECT ${columns} FROM ${source} ORDER BY ${order} LIMIT ${shown}`,
+      values,
+    );
+    const [all] =
+      rows.length < shown
+        ? []
+        : await select<{ count: number }>(pool, `SELECT count(*) FROM ${source}`, values);
+    return { rows, count: all?.count ?? rows.length };
+  }
+  const newestFirst = "updated_at DESC, id DESC";
+  const finding: { readonly [List in keyof Attention]: Promise<Attention[List]> } = {
+    watch: findWatch(pool),
+    domains: some<Domain>(DOMAIN_COLUMNS, DOMAINS_AT_RISK, BY_URGENCY),
+    unchecked: some<Domain>(DOMAIN_COLUMNS, `${UNCHECKED} AND $1`, "failing_since, domain", [
+      rdap !== undefined,
+    ]),
+    bills: some<PaymentRequest>(PAYMENT_COLUMNS, OPEN_BILLS, "valid_until, id"),
+    totals: select(
+      pool,
+      `SELECT currency, sum(amount) AS amount FROM ${OPEN_BILLS} GROUP BY currency ORDER BY currency`,
+    ),
+    expired: some<PaymentRequest>(PAYMENT_COLUMNS, LATELY_EXPIRED, "valid_until DESC, id"),
+    pending: some<Process>(PROCESS_COLUMNS, "domainpost.processes WHERE status = 'pending'", newestFirst),
+    troubles: some<Process>(PROCESS_COLUMNS, RECENT_TROUBLES, newestFirst),
+    olderTroubles: select(
+      pool,
+      `SELECT ${PROCESS_COLUMNS} FROM ${TROUBLES} AND updated_at <= ${RECENTLY} ORDER BY updated_at DESC LIMIT 10`,
+    ),
+    quarantined: some(QUARANTINE_COLUMNS, HELD_FOR_A_PERSON, "sent_at DESC, id DESC"),
+    letters: some(
+      QUARANTINE_COLUMNS,
+      `domainpost.messages WHERE status = 'no_lines' AND sent_at > now() - interval '${LETTER_DAYS} days'
+         AND sender = ANY ($1) AND dismissed_at IS NULL AND released_at IS NULL`,
+      "sent_at DESC, id DESC",
+      [policy.billingSenders],
+    ),
+    debits: some(
+      JUDGED_COLUMNS,
+      `${DOUBTFUL} AND booked_on >= domainpost.today() - ${RECENT_DAYS}`,
+      "booked_on DESC, id",
+    ),
+    mailboxes: listMailboxes(pool),
+  };
+  const lists = await Promise.all(Object.entries(finding).map(async ([name, list]) => [name, await list]));
+  return Object.fromEntries(lists);
+}
+
+/** The same, after time has had its say on the domains, and with what needs a person. */
+export async function findToday(pool: Pool, settings: Settings, shown?: number): Promise<Attention & Today> {
+  await reviewDomains(pool, TOPICS_AT_ONCE);
+  const attention = await findAttention(pool, settings, shown);
+  return { ...attention, ...whatNeedsAPerson(attention, settings.deadlines.mailboxAlertSeconds, Date.now()) };
 }

@@ -20,3 +20,8 @@ export const TRANSACTION_COLUMNS = `id, type, account, counter_account AS "count
 /** The held mail that needs a person. */
 export const HELD_FOR_A_PERSON = `domainpost.messages
   WHERE status = 'quarantined' AND dismissed_at IS NULL AND NOT domainpost.only_repeats(held_events, sent_at)`;
+
+export const DOMAIN_COLUMNS = `domain, standing, risk, expires_on AS "expiresOn", expiry_source AS "expirySource", registrar,
+  checked_at AS "checkedAt", check_error AS "checkError", evidence, advice, act_by AS "actBy", grounds`;
+
+export const epochMs = (column: string): string => `round(date_part('epoch', ${column}) * 1000)`;

@@ -19,9 +19,12 @@ function describeOperation({ method, path, summary, query, body, response }: Rou
     required: !query.shape[name].safeParse(undefined).success,
     schema,
   }));
-  const inPath = path.includes("{id}")
-    ? [{ name: "id", in: "path", required: true, schema: { type: "string" } }]
-    : [];
+  const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
+    name,
+    in: "path",
+    required: true,
+    schema: { type: "string" },
+  }));
   return {
     operationId: method + path.replace(/[^a-z]+([a-z])?/g, (_, letter = "") => letter.toUpperCase()),
     summary,

@@ -14,7 +14,7 @@ export function addApi(app: FastifyInstance, context: ApiContext): void {
   for (const { method, path, body, answer } of ROUTES) {
     app.route<{ Params: { id?: string } }>({
       method,
-      url: PREFIX + path.replace("{id}", ":id"),
+      url: PREFIX + path.replace(/\{\w+\}/, ":id"),
       ...(body === "file" && { bodyLimit: MAX_FILE_BYTES }),
       handler: (request) =>
         answer({ id: request.params.id ?? "", query: request.query, body: request.body }, context),

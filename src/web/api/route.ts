@@ -1,17 +1,24 @@
 import { type ZodObject, type ZodType, z } from "zod";
 import type { Checker } from "../../availability/checker.js";
 import type { Settings } from "../../config/types.js";
+import type { RdapClient } from "../../registry/client.js";
+import type { Logger } from "../../runtime/log.js";
 import type { Pool } from "../../store/connection/postgres.js";
 
 export interface ApiContext {
   readonly pool: Pool;
   readonly settings: Settings;
   readonly checker: Checker;
+  readonly rdap: RdapClient | undefined;
+  readonly log: Logger;
 }
+
+/** Who is recorded as having acted. The token is shared, so there is no name to give. */
+export const HTTP_USER = "http";
 
 interface Description {
   readonly method: "get" | "post";
-  /** Below `/api/v1`. It may hold `{id}`. */
+  /** Below `/api/v1`. It may hold one parameter, such as `{id}`. */
   readonly path: string;
   readonly summary: string;
   readonly response: ZodType;

@@ -7,7 +7,6 @@ import { explainCode } from "../../protocol/result-codes.js";
 import { NOTIFICATION_TYPES } from "../../state/notifications.js";
 import type { Mark } from "../../state/payments.js";
 import { PAYMENT_STATUSES, PROCESS_STATUSES } from "../../state/rows.js";
-import { adviceFor } from "../../state/wording.js";
 import { findPayment, markPayment } from "../../store/bank/marks.js";
 import { importTransactions } from "../../store/bank/transactions.js";
 import { dismissMail, previewRelease, releaseMail } from "../../store/ingest/quarantine.js";
@@ -17,14 +16,13 @@ import { listPayments, listProcesses, listQuarantine } from "../../store/reads/l
 import { findProcess, search } from "../../store/reads/search.js";
 import { getMail } from "../../store/reads/stored-mail.js";
 import { timelineOf } from "../../store/reads/timeline.js";
+import { adviceFor } from "../../words/describe.js";
 import { HttpError } from "../errors.js";
-import { type Route, route } from "./route.js";
+import { DOMAIN_ROUTES } from "./domains.js";
+import { HTTP_USER, type Route, route } from "./route.js";
 import * as schemas from "./schemas.js";
 
 const { anyOf, name, pageOf, paging, timeline } = schemas;
-
-/** Who is recorded as having acted. The token is shared, so there is no name to give. */
-export const HTTP_USER = "http";
 
 export const MARK_ACTIONS = {
   "mark-paid": "paid",
@@ -224,4 +222,10 @@ const CHECK_ROUTE = route({
   answer: ({ query }, { checker }) => checker.check(query.domain, query),
 });
 
-export const ROUTES: readonly Route[] = [...PAYMENT_ROUTES, ...PROCESS_ROUTES, ...MAIL_ROUTES, CHECK_ROUTE];
+export const ROUTES: readonly Route[] = [
+  ...DOMAIN_ROUTES,
+  ...PAYMENT_ROUTES,
+  ...PROCESS_ROUTES,
+  ...MAIL_ROUTES,
+  CHECK_ROUTE,
+];

@@ -5,6 +5,8 @@ import { ISAVAIL_STATUSES } from "../../availability/isavail/types.js";
 import type { Availability } from "../../availability/result.js";
 import { PAYMENT_KINDS, type RegistrarEvent } from "../../protocol/events.js";
 import { PROBLEM_CODES } from "../../protocol/findings.js";
+import type { Domain } from "../../state/domains/types.js";
+import { EXPIRY_SOURCES, RISKS, STANDINGS } from "../../state/domains/types.js";
 import { NOTIFICATION_TYPES } from "../../state/notifications.js";
 import {
   type Mailbox,
@@ -115,6 +117,70 @@ export const mailbox = z.object({
   lastError: optionalText,
 }) satisfies ZodType<Mailbox>;
 
+const day = z.iso.date().nullable();
+
+export const domain = z.object({
+  domain: z.string(),
+  standing: z.enum(STANDINGS),
+  risk: z.enum(RISKS).nullable(),
+  expiresOn: day,
+  expirySource: z.enum(EXPIRY_SOURCES).nullable(),
+  registrar: optionalText,
+  checkedAt: time.nullable(),
+  checkError: optionalText,
+  evidence: optionalText,
+  advice: optionalText,
+  actBy: day,
+  grounds: z.looseObject({ cause: z.string(), on: z.iso.date() }).nullable(),
+}) satisfies ZodType<Omit<Domain, "grounds">>;
+
+export const domainStory = domain.extend({
+  payments: z.array(payment),
+  processes: z.array(process),
+  timeline: z.array(
+    z.union([
+      ...timeline.element.options,
+      z.object({ type: z.literal("note"), at: time, action: z.string(), expiresOn: day, by: z.string() }),
+      z.object({
+        type: z.literal("look"),
+        at: time,
+        outcome: z.string(),
+        expiresOn: day,
+        registeredOn: day,
+        registrarId: optionalText,
+        registrar: optionalText,
+        statuses: z.array(z.string()),
+      }),
+    ]),
+  ),
+});
+
+export const today = z.object({
+  summary: z.string(),
+  counts: z.record(z.string(), z.int()),
+  watch: z.object({
+    watched: z.int(),
+    undated: z.int(),
+    checked: z.int(),
+    checkedAt: time.nullable(),
+    tldsWithoutRdap: z.array(z.string()),
+  }),
+  items: z.array(
+    z.object({
+      kind: z.string(),
+      id: z.string(),
+      domain: optionalText,
+      risk: z.enum(RISKS).nullable(),
+      title: z.string(),
+      evidence: z.string(),
+      advice: z.string(),
+      actBy: day,
+      path: z.string(),
+      data: z.looseObject({}).describe("The row that it is about"),
+    }),
+  ),
+});
+
 export const notification = z.object({
   specversion: z.literal("1.0"),
   id: z.uuid(),
@@ -126,7 +192,7 @@ export const notification = z.object({
   cursor: z.int(),
   version: z.int(),
   historical: z.boolean(),
-  data: z.union([payment, process, quarantinedMail, mailbox]),
+  data: z.union([payment, process, quarantinedMail, mailbox, domain]),
 });
 
 export const transaction = z.object({
@@ -156,12 +222,13 @@ const availabilityDetails = z.object({
   applicationsCloseAt: time,
   asOf: time,
   warning: z.string(),
+  registrar: z.string(),
 });
 
 export const availability = availabilityDetails.partial().extend({
   domain: z.string(),
-  status: z.enum(ISAVAIL_STATUSES),
-  source: z.enum(["isavail", "snapshot"]).nullable(),
+  status: z.enum([...ISAVAIL_STATUSES, "unregistered"]),
+  source: z.enum(["isavail", "snapshot", "rdap"]).nullable(),
 }) satisfies ZodType<Availability>;
 
 export function pageOf<Item>(item: ZodType<Item>): ZodType<{ items: Item[]; next: string | null }> {
@@ -177,6 +244,7 @@ export const paging = {
   after: z.string().max(200).optional().describe("The `next` of the page before"),
 };
 export const name = z.string().min(1).max(300);
+export const month = z.string().regex(/^[12]\d{3}-(?:0[1-9]|1[0-2])$/);
 export const note = z
   .string()
   .max(500)

@@ -1,3 +1,4 @@
+import type { Words } from "../../words/words.js";
 import { type Content, type Html, html } from "../html.js";
 
 export interface Page {
@@ -13,32 +14,34 @@ export interface Frame {
 }
 
 const SECTIONS = {
-  "/": "Today",
-  "/payments": "Payments",
-  "/processes": "Processes",
-  "/quarantine": "Quarantine",
-};
+  "/": "today",
+  "/domains": "domains",
+  "/payments": "payments",
+  "/processes": "processes",
+  "/quarantine": "quarantine",
+} as const;
 
-function header({ path, canSignOut }: Frame, query: string | undefined): Html {
+function header({ path, canSignOut }: Frame, query: string | undefined, { pages }: Words): Html {
   const links = Object.entries(SECTIONS).map(
-    ([href, label]) => html`<a href="${href}" ${href === path && html`aria-current="page"`}>${label}</a>`,
+    ([href, name]) =>
+      html`<a href="${href}" ${href === path && html`aria-current="page"`}>${pages[name]}</a>`,
   );
-  return html`<a class="skip" href="#main">Skip to content</a>
+  return html`<a class="skip" href="#main">${pages.skip}</a>
     <header>
       <a class="brand" href="/">Domainpost</a>
-      <nav aria-label="Sections">${links}</nav>
+      <nav aria-label="${pages.sections}">${links}</nav>
       <form role="search" action="/search">
         <input type="search" name="q" value="${query}" required maxlength="300" autocapitalize="none" spellcheck="false"
-          aria-label="Search by domain, id, ticket or variable symbol" aria-keyshortcuts="/" placeholder="Domain, id, ticket or symbol">
+          aria-label="${pages.search}" aria-keyshortcuts="/" placeholder="${pages.searchHint}">
       </form>
-      ${canSignOut && html`<form method="post" action="/sign-out"><button class="quiet">Sign out</button></form>`}
+      ${canSignOut && html`<form method="post" action="/sign-out"><button class="quiet">${pages.signOut}</button></form>`}
     </header>`;
 }
 
 /** Without a frame the page stands alone, as before signing in. */
-export function layout({ title, body, query }: Page, frame?: Frame): Html {
+export function layout({ title, body, query }: Page, words: Words, frame?: Frame): Html {
   return html`<!doctype html>
-<html lang="en">
+<html lang="${words.language}">
   <head>
     <meta charset="utf-8">
     <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -48,28 +51,28 @@ export function layout({ title, body, query }: Page, frame?: Frame): Html {
     <script type="module" src="/assets/dashboard.js"></script>
   </head>
   <body>
-    ${frame && header(frame, query)}
+    ${frame && header(frame, query, words)}
     <main id="main">${body}</main>
   </body>
 </html>`;
 }
 
-export function signInPage(next: string, wasWrong: boolean): Page {
+export function signInPage(next: string, wasWrong: boolean, { pages }: Words): Page {
   const body = html`<form class="card sign-in" method="post" action="/sign-in">
       <h1>Domainpost</h1>
-      <label for="token">Access token</label>
+      <label for="token">${pages.token}</label>
       <input id="token" name="token" type="password" autocomplete="current-password" required autofocus>
       <input type="hidden" name="next" value="${next}">
-      ${wasWrong ? html`<p class="bad" role="alert">That is not the token.</p>` : html`<p class="muted">The value of HTTP_TOKEN.</p>`}
-      <button class="primary">Sign in</button>
+      ${wasWrong ? html`<p class="bad" role="alert">${pages.wrongToken}</p>` : html`<p class="muted">${pages.tokenHint}</p>`}
+      <button class="primary">${pages.signIn}</button>
     </form>`;
-  return { title: "Sign in", body };
+  return { title: pages.signIn, body };
 }
 
-export function errorPage(statusCode: number, message: string): Page {
-  const title = statusCode === 404 ? "Not found" : "That did not work";
+export function errorPage(statusCode: number, message: string, { pages }: Words): Page {
+  const title = statusCode === 404 ? pages.notFound : pages.didNotWork;
   return {
     title,
-    body: html`<h1>${title}</h1><p class="lead">${message}</p><p><a href="/">Back to today</a></p>`,
+    body: html`<h1>${title}</h1><p class="lead" lang="en">${message}</p><p><a href="/">${pages.back}</a></p>`,
   };
 }

@@ -6,57 +6,54 @@ import {
   type QuarantinedMail,
 } from "../../state/rows.js";
 import type { Page as RowPage } from "../../store/reads/lists.js";
-import { type Html, html } from "../html.js";
+import type { Status } from "../../words/pages.js";
+import type { Words } from "../../words/words.js";
+import { type Content, type Html, html } from "../html.js";
 import type { Page } from "./layout.js";
-import { list } from "./parts.js";
-import { paymentRow, processRow, quarantineRow } from "./rows.js";
+import { list, queryString, tabs } from "./parts.js";
+import { mailRow, paymentRow, processRow } from "./rows.js";
 
 interface ListKind<Row> {
-  readonly title: string;
-  readonly path: string;
-  /** The first is the view without a filter. */
-  readonly filters: readonly string[];
-  readonly toRow: (row: Row) => Html;
-  readonly whenEmpty: string;
+  readonly name: "payments" | "processes" | "quarantine";
+  readonly filters: readonly Status[];
+  readonly toRow: (row: Row, words: Words) => Html;
+  readonly whenEmpty: "noPayments" | "noProcesses" | "noHeldMail";
 }
 
 export const PAYMENT_LIST: ListKind<PaymentRequest> = {
-  title: "Payments",
-  path: "/payments",
+  name: "payments",
   filters: ["all", ...PAYMENT_STATUSES],
   toRow: paymentRow,
-  whenEmpty: "No payment requests here. They come from the registrar's billing mail.",
+  whenEmpty: "noPayments",
 };
-
 export const PROCESS_LIST: ListKind<Process> = {
-  title: "Processes",
-  path: "/processes",
+  name: "processes",
   filters: ["all", ...PROCESS_STATUSES],
   toRow: processRow,
-  whenEmpty: "No processes here. They come from the registrar's reports on your requests.",
+  whenEmpty: "noProcesses",
 };
-
 export const QUARANTINE_LIST: ListKind<QuarantinedMail> = {
-  title: "Quarantine",
-  path: "/quarantine",
+  name: "quarantine",
   filters: ["held", "dismissed"],
-  toRow: quarantineRow,
-  whenEmpty: "No mail here. Mail is held when it may be forged or cannot be read with certainty.",
+  toRow: mailRow,
+  whenEmpty: "noHeldMail",
 };
 
 export function listPage<Row>(
-  { title, path, filters, toRow, whenEmpty }: ListKind<Row>,
+  { name, filters, toRow, whenEmpty }: ListKind<Row>,
   { items, next }: RowPage<Row>,
   status: string | undefined,
+  words: Words,
+  lead?: Content,
 ): Page {
-  const tabs = filters.map(
-    (filter, index) =>
-      html`<a href="${path}${index > 0 && `?status=${filter}`}" ${filter === (status ?? filters[0]) && html`aria-current="true"`}>${filter}</a>`,
-  );
-  const older = next && new URLSearchParams({ ...(status && { status }), after: next }).toString();
-  const body = html`<h1>${title}</h1>
-    <nav class="filters" aria-label="Filter by status">${tabs}</nav>
-    ${list(items.map(toRow), whenEmpty)}
-    ${older && html`<p class="more"><a rel="next" href="${path}?${older}">Older</a></p>`}`;
-  return { title, body };
+  const { pages } = words;
+  const body = html`<h1>${pages[name]}</h1>
+    ${lead}
+    ${tabs(`/${name}`, filters, status, words)}
+    ${list(
+      items.map((row) => toRow(row, words)),
+      pages[whenEmpty],
+    )}
+    ${next && html`<p class="more"><a rel="next" href="/${name}${queryString({ status, after: next })}">${pages.older}</a></p>`}`;
+  return { title: pages[name], body };
 }

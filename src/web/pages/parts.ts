@@ -1,10 +1,11 @@
 /** The small pieces that every page is made of. */
-import { domainToUnicode } from "node:url";
-import { DAY_MS, pragueDay } from "../../protocol/calendar.js";
-import { pragueTime } from "../../state/wording.js";
+import { pragueDay } from "../../protocol/calendar.js";
+import { readableName } from "../../words/formats.js";
+import type { Status } from "../../words/pages.js";
+import type { Words } from "../../words/words.js";
 import { type Content, type Html, html } from "../html.js";
 
-const TONES: Readonly<Record<string, string>> = {
+const TONES: Readonly<Partial<Record<Status, string>>> = {
   open: "info",
   pending: "warn",
   fulfilled: "good",
@@ -12,6 +13,7 @@ const TONES: Readonly<Record<string, string>> = {
   succeeded: "good",
   accepted: "good",
   available: "good",
+  active: "good",
   healthy: "good",
   expired: "bad",
   failed: "bad",
@@ -20,35 +22,20 @@ const TONES: Readonly<Record<string, string>> = {
   quarantined: "bad",
 };
 
-export function badge(status: string): Html {
-  return html`<span class="badge ${TONES[status]}">${status.replaceAll("_", " ")}</span>`;
+export function badge(status: Status, { pages }: Words): Html {
+  return html`<span class="badge ${TONES[status]}">${pages.statuses[status]}</span>`;
 }
 
-export function money(amount: string, currency: string): Html {
-  return html`<span class="money">${amount.replace(/\B(?=(?:\d{3})+\.)/g, "\u202f")} ${currency}</span>`;
+export function money(amount: string, currency: string, { format }: Words): Html {
+  return html`<span class="money">${format.money(amount, currency)}</span>`;
 }
 
-export function when(instant: string): Html {
-  return html`<time datetime="${instant}">${pragueTime(instant)}</time>`;
+export function when(instant: string, { format }: Words): Html {
+  return html`<time datetime="${instant}">${format.time(instant)}</time>`;
 }
 
-export function daysUntil(day: string): number {
-  return (Date.parse(day) - Date.parse(pragueDay(Date.now()))) / DAY_MS;
-}
-
-const relative = new Intl.RelativeTimeFormat("en", { numeric: "auto" });
-
-export function inDays(day: string): string {
-  return relative.format(daysUntil(day), "day");
-}
-
-export function daysAgo(instant: string): string {
-  return inDays(pragueDay(Date.parse(instant)));
-}
-
-/** A name in other scripts is shown in both forms, since one alone can pass for another name. */
-export function readableName(name: string): string {
-  return name.includes("xn--") ? `${domainToUnicode(name)} (${name})` : name;
+export function daysAgo(instant: string, { format }: Words): string {
+  return format.inDays(pragueDay(Date.parse(instant)));
 }
 
 export function searchLink(term: string, label: Content = readableName(term)): Html {
@@ -67,4 +54,25 @@ export function list(items: readonly Html[], whenEmpty?: Content): Html {
 
 export function facts(pairs: readonly (readonly [label: string, value: Content])[]): Html {
   return html`<dl>${pairs.map(([label, value]) => value && html`<dt>${label}</dt><dd>${value}</dd>`)}</dl>`;
+}
+
+/** The first filter is the view without one. */
+export function tabs(
+  path: string,
+  filters: readonly Status[],
+  current: string | undefined,
+  { pages }: Words,
+): Html {
+  const links = filters.map(
+    (filter, index) =>
+      html`<a href="${path}${index > 0 && `?status=${filter}`}" ${filter === (current ?? filters[0]) && html`aria-current="true"`}>${pages.statuses[filter]}</a>`,
+  );
+  return html`<nav class="filters" aria-label="${pages.filterByStatus}">${links}</nav>`;
+}
+
+export function queryString(values: Readonly<Record<string, string | undefined>>): string {
+  const query = new URLSearchParams(
+    Object.entries(values).filter((pair): pair is [string, string] => Boolean(pair[1])),
+  );
+  return query.size > 0 ? `?${query}` : "";
 }

@@ -3,35 +3,43 @@ import { spaydFor } from "../../bank/spayd.js";
 import { UserError } from "../../runtime/errors.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import type { TimelineEntry } from "../../state/timeline.js";
-import { nameOf } from "../../state/wording.js";
+import { nameOf, paymentTitle } from "../../words/describe.js";
+import type { Words } from "../../words/words.js";
 import { type Content, Html, html } from "../html.js";
 import type { Page } from "./layout.js";
-import { badge, facts, inDays, money, searchLink, section } from "./parts.js";
-import { paymentTitle, timelineList } from "./rows.js";
+import { badge, facts, money, searchLink } from "./parts.js";
+import { timelineSection } from "./rows.js";
 
-async function qrFigure(payment: PaymentRequest, payeeIban: string | undefined): Promise<Html> {
+async function qrFigure(
+  payment: PaymentRequest,
+  payeeIban: string | undefined,
+  { payments, pages }: Words,
+): Promise<Html> {
   if (payment.status !== "open")
-    return html`<p class="empty">This request is ${payment.status}, so it has no QR code.</p>`;
+    return html`<p class="empty">${payments.noQrAs(pages.statuses[payment.status])}</p>`;
   try {
     const svg = new Html(await QRCode.toString(spaydFor(payment, payeeIban), { type: "svg" }));
-    return html`<figure><div class="qr" role="img" aria-label="QR payment">${svg}</div><figcaption class="muted">Scan it in your bank's app.</figcaption></figure>`;
+    return html`<figure><div class="qr" role="img" aria-label="${payments.qr}">${svg}</div><figcaption class="muted">${payments.scan}</figcaption></figure>`;
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    return html`<p class="empty">No QR code. ${error.message}</p>`;
+    return html`<p class="empty">${payeeIban ? payments.noQrForAmount : payments.noQrWithoutAccount}</p>`;
   }
 }
 
-function actions({ id, status, paymentUrl }: PaymentRequest, timeline: readonly TimelineEntry[]): Content {
+function actions(
+  { id, status, paymentUrl }: PaymentRequest,
+  timeline: readonly TimelineEntry[],
+  { payments }: Words,
+): Content {
   const isSettled =
     status === "fulfilled" || timeline.some((entry) => entry.type === "debit" && entry.outcome === "paid");
   if (isSettled) return null;
-  if (status === "paid" || status === "cancelled") {
-    return html`<form class="actions" method="post" action="/payments/${id}/undo"><button>Undo</button></form>`;
-  }
+  if (status === "paid" || status === "cancelled")
+    return html`<form class="actions" method="post" action="/payments/${id}/undo"><button>${payments.undo}</button></form>`;
   return html`<form class="actions" method="post" action="/payments/${id}/mark-paid">
-      <button class="primary">Mark as paid</button>
-      <button formaction="/payments/${id}/cancel">Cancel the request</button>
-      ${status === "open" && paymentUrl && html`<a href="${paymentUrl}" rel="noreferrer">Pay from credit at ${new URL(paymentUrl).hostname}</a>`}
+      <button class="primary">${payments.markPaid}</button>
+      <button formaction="/payments/${id}/cancel">${payments.cancel}</button>
+      ${status === "open" && paymentUrl && html`<a href="${paymentUrl}" rel="noreferrer">${payments.payFromCredit(new URL(paymentUrl).hostname)}</a>`}
     </form>`;
 }
 
@@ -39,24 +47,29 @@ export async function paymentPage(
   payment: PaymentRequest,
   timeline: readonly TimelineEntry[],
   payeeIban: string | undefined,
+  words: Words,
 ): Promise<Page> {
   const { kind, domain, status, amount, currency, variableSymbol, validUntil, processId } = payment;
-  const title = paymentTitle(payment);
-  const body = html`<h1>${title} ${badge(status)}</h1>
-    <p class="lead">${nameOf(kind)}${domain && html` · ${searchLink(domain, "All about this domain")}`}</p>
+  const { payments, format } = words;
+  const title = paymentTitle(payment, words);
+  const body = html`<h1>${title} ${badge(status, words)}</h1>
+    <p class="lead">${nameOf(kind, words)}${domain && html` · <a href="/domains/${domain}">${payments.allAbout}</a>`}</p>
     <div class="card payment">
       <div>
         ${facts([
-          ["Amount", html`<strong>${money(amount, currency)}</strong>`],
-          ["Variable symbol", variableSymbol],
-          ["Account", status === "open" && payeeIban?.replace(/.{4}(?=.)/g, "$& ")],
-          ["Valid until", `${validUntil}${status === "open" ? ` (${inDays(validUntil)})` : ""}`],
-          ["Fulfilled by", processId && searchLink(processId, "this process")],
+          [payments.amount, html`<strong>${money(amount, currency, words)}</strong>`],
+          [payments.variableSymbol, variableSymbol],
+          [payments.account, status === "open" && payeeIban?.replace(/.{4}(?=.)/g, "$& ")],
+          [
+            payments.validUntil,
+            `${format.day(validUntil)}${status === "open" ? ` (${format.inDays(validUntil)})` : ""}`,
+          ],
+          [payments.fulfilledBy, processId && searchLink(processId, payments.thisProcess)],
         ])}
-        ${actions(payment, timeline)}
+        ${actions(payment, timeline, words)}
       </div>
-      ${await qrFigure(payment, payeeIban)}
+      ${await qrFigure(payment, payeeIban, words)}
     </div>
-    ${section("Timeline", timelineList(timeline))}`;
+    ${timelineSection(timeline, words)}`;
   return { title, body };
 }

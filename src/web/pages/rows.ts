@@ -1,32 +1,64 @@
 /** One list item for each kind of row. */
-import { describeFinding } from "../../protocol/findings.js";
-import { explainCode, REGISTRAR_FAULT } from "../../protocol/result-codes.js";
-import type { PaymentRequest, Process, QuarantinedMail } from "../../state/rows.js";
-import type { TimelineEntry } from "../../state/timeline.js";
-import { adviceFor, describeEntry, nameOf } from "../../state/wording.js";
-import { type Html, html } from "../html.js";
-import { badge, daysAgo, daysUntil, inDays, money, readableName, searchLink, when } from "./parts.js";
 
-export function paymentTitle({ domain, credit }: PaymentRequest): string {
-  return domain === null ? `Credit of ${credit}` : readableName(domain);
+import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
+import type { Domain } from "../../state/domains/types.js";
+import type { PaymentRequest, Process } from "../../state/rows.js";
+import type { DomainEntry } from "../../state/timeline.js";
+import type { Letter } from "../../state/today.js";
+import type { Matches } from "../../store/reads/search.js";
+import {
+  adviceFor,
+  describeDeadline,
+  describeEntry,
+  describeExpiry,
+  nameOf,
+  paymentTitle,
+} from "../../words/describe.js";
+import { daysUntil, readableName } from "../../words/formats.js";
+import type { Words } from "../../words/words.js";
+import { type Content, type Html, html } from "../html.js";
+import { badge, daysAgo, list, money, searchLink, section, when } from "./parts.js";
+
+export function domainBadge({ risk, standing }: Domain, words: Words): Html {
+  return risk
+    ? html`<span class="badge ${risk === "unpaid" || risk === "no_bill" ? "warn" : "bad"}">${words.domains.risks[risk]}</span>`
+    : badge(standing, words);
 }
 
-export function paymentRow(payment: PaymentRequest): Html {
-  const { id, kind, status, validUntil, variableSymbol, amount, currency } = payment;
-  const state =
-    status === "open"
-      ? html`<span class="badge ${daysUntil(validUntil) <= 3 ? "warn" : "info"}">due ${inDays(validUntil)}</span>`
-      : badge(status);
+export function riskExplained({ grounds, actBy }: Domain, words: Words): Content {
+  if (!grounds) return null;
+  const { evidence, advice } = words.domains.explain(grounds);
+  return html`<p>${evidence}</p><p class="advice">${advice} <strong>${actBy && describeDeadline(actBy, words)}</strong></p>`;
+}
+
+export function domainRow(domain: Domain, words: Words): Html {
   return html`<li>
       <div>
-        <a href="/payments/${id}">${paymentTitle(payment)}</a>
-        <p class="muted">${nameOf(kind)} · symbol ${variableSymbol} · until <time>${validUntil}</time></p>
+        <a href="/domains/${domain.domain}">${readableName(domain.domain)}</a>
+        <p class="muted">${[describeExpiry(domain, words), domain.registrar].filter(Boolean).join(" · ")}</p>
+        ${riskExplained(domain, words)}
       </div>
-      <div class="side">${state}${money(amount, currency)}</div>
+      <div class="side">${domainBadge(domain, words)}</div>
     </li>`;
 }
 
-export function processRow(process: Process): Html {
+export function paymentRow(payment: PaymentRequest, words: Words): Html {
+  const { id, kind, status, validUntil, variableSymbol, amount, currency } = payment;
+  const { payments, format } = words;
+  const state =
+    status === "open"
+      ? html`<span class="badge ${daysUntil(validUntil) <= 3 ? "warn" : "info"}">${payments.due(format.inDays(validUntil))}</span>`
+      : badge(status, words);
+  return html`<li>
+      <div>
+        <a href="/payments/${id}">${paymentTitle(payment, words)}</a>
+        <p class="muted">${nameOf(kind, words)} · ${payments.symbol(variableSymbol)} · ${payments.until} <time>${format.day(validUntil)}</time></p>
+      </div>
+      <div class="side">${state}${money(amount, currency, words)}</div>
+    </li>`;
+}
+
+export function processRow(process: Process, words: Words): Html {
   const {
     id,
     operation,
@@ -41,13 +73,14 @@ export function processRow(process: Process): Html {
     parentId,
     updatedAt,
   } = process;
-  const advice = adviceFor(process);
+  const { pages } = words;
+  const advice = adviceFor(process, words);
   const details = [
-    nameOf(operation),
-    parentId && "a step of a change",
+    nameOf(operation, words),
+    parentId && pages.step,
     ticketGr,
-    confirmationId !== null && `confirmation ${confirmationId}`,
-    daysAgo(updatedAt),
+    confirmationId !== null && pages.confirmation(confirmationId),
+    daysAgo(updatedAt, words),
   ];
   const problems = nameservers
     .filter(({ problem }) => problem)
@@ -57,31 +90,40 @@ export function processRow(process: Process): Html {
       <div>
         ${searchLink(object)}
         <p class="muted">${details.filter(Boolean).join(" · ")}</p>
-        ${status === "failed" && html`<p>${explainCode(code).meaning} (${code}). ${problems.length === 0 && html`<q>${message}</q>`}</p>`}
+        ${status === "failed" && html`<p>${words.code(code).meaning} (${code}). ${problems.length === 0 && html`<q>${message}</q>`}</p>`}
         ${problems}
-        ${advice && html`<p class="advice">${advice} ${code === REGISTRAR_FAULT && searchLink(id, "Get the report")}</p>`}
+        ${advice && html`<p class="advice">${advice} ${code === REGISTRAR_FAULT && searchLink(id, pages.getReport)}</p>`}
       </div>
-      <div class="side">${isTestOnly ? html`<span class="badge warn">name servers failed</span>` : badge(status)}</div>
+      <div class="side">${isTestOnly ? html`<span class="badge warn">${pages.nameserversFailed}</span>` : badge(status, words)}</div>
     </li>`;
 }
 
-export function quarantineRow({ id, sender, subject, sentAt, problems }: QuarantinedMail): Html {
+export function mailRow({ id, sender, subject, sentAt, problems }: Letter, words: Words): Html {
   return html`<li>
       <div>
-        <a href="/mail/${id}">${subject ?? "No subject"}</a>
-        <p class="muted">${sender} · ${daysAgo(sentAt)}</p>
-        ${problems.slice(0, 3).map((problem) => html`<p>${describeFinding(problem)}</p>`)}
+        <a href="/mail/${id}">${subject ?? words.mail.noSubject}</a>
+        <p class="muted">${sender} · ${daysAgo(sentAt, words)}</p>
+        ${problems.slice(0, 3).map((problem) => html`<p>${words.mail.problem(problem)}</p>`)}
       </div>
     </li>`;
 }
 
-export function timelineList(entries: readonly TimelineEntry[]): Html {
+export function timelineSection(entries: readonly DomainEntry[], words: Words): Html {
   const items = entries.map(
     (entry) => html`<li>
-      ${when(entry.at)}
-      <span>${describeEntry(entry)}</span>
-      ${entry.type === "mail" && html`<a href="/mail/${entry.messageId}">Read the mail</a>`}
+      ${when(entry.at, words)}
+      <span>${describeEntry(entry, words)}</span>
+      ${entry.type === "mail" && html`<a href="/mail/${entry.messageId}">${words.mail.read}</a>`}
     </li>`,
   );
-  return html`<ol class="card timeline">${items}</ol>`;
+  return section(words.pages.timeline, html`<ol class="card timeline">${items}</ol>`);
+}
+
+/** The bills and the processes, where there are any. */
+export function matchSections({ payments, processes }: Matches, words: Words): Content {
+  return [
+    payments.length > 0 && section(words.pages.payments, list(payments.map((row) => paymentRow(row, words)))),
+    processes.length > 0 &&
+      section(words.pages.processes, list(processes.map((row) => processRow(row, words)))),
+  ];
 }

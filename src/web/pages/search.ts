@@ -1,24 +1,28 @@
 import { type Availability, describeAvailability } from "../../availability/result.js";
 import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
 import { writeMachineLines } from "../../protocol/write-lines.js";
+import type { Domain } from "../../state/domains/types.js";
 import type { TimelineEntry } from "../../state/timeline.js";
 import type { Matches } from "../../store/reads/search.js";
+import { readableName } from "../../words/formats.js";
+import type { Words } from "../../words/words.js";
 import { type Content, html } from "../html.js";
 import type { Page } from "./layout.js";
-import { badge, list, readableName, searchLink, section } from "./parts.js";
-import { paymentRow, processRow, timelineList } from "./rows.js";
+import { badge, list, searchLink, section } from "./parts.js";
+import { domainRow, matchSections, timelineSection } from "./rows.js";
 
 export interface SearchResult extends Matches {
   readonly query: string;
   readonly timeline: readonly TimelineEntry[];
   readonly similar: readonly string[];
   readonly availability: Availability | null;
+  readonly domain: Domain | undefined;
 }
 
 const BUG_ADDRESS = "bugs@generalregistry.cz";
 
 /** For code 2001 the registrar asks to be sent all the machine lines. */
-function faultReport(timeline: readonly TimelineEntry[]): Content {
+function faultReport(timeline: readonly TimelineEntry[], { pages }: Words): Content {
   const reports = timeline.flatMap((entry) =>
     entry.type === "mail" && entry.event.type === "process.reported" && entry.event.code === REGISTRAR_FAULT
       ? writeMachineLines(entry.event).join("\n")
@@ -32,29 +36,24 @@ function faultReport(timeline: readonly TimelineEntry[]): Content {
   ].join("\n\n");
   const draft = `mailto:${BUG_ADDRESS}?subject=${encodeURIComponent("Chyba 2001")}&body=${encodeURIComponent(report)}`;
   return section(
-    "Report for the registrar",
+    pages.report,
     html`<pre class="card padded" id="report" lang="cs">${report}</pre>
-      <p class="actions"><button data-copy="report" hidden>Copy</button><a href="${draft}">Write to ${BUG_ADDRESS}</a></p>`,
+      <p class="actions"><button data-copy="report" data-copied="${pages.copied}" data-selected="${pages.selected}" hidden>${pages.copy}</button><a href="${draft}">${pages.writeTo(BUG_ADDRESS)}</a></p>`,
   );
 }
 
-const SOURCES = { isavail: "Asked Registro.br", snapshot: "From the registry's list of unavailable names" };
-
-function availabilitySection(availability: Availability): Content {
+function availabilitySection(availability: Availability, words: Words): Content {
   const { domain, status, source } = availability;
-  const details = [source && SOURCES[source], describeAvailability(availability)].filter(Boolean).join(" · ");
-  const row = html`<li><div><strong>${readableName(domain)}</strong><p class="muted">${details}</p></div><div class="side">${badge(status)}</div></li>`;
-  return section("Availability", list([row]));
+  const details = [source && words.pages.sources[source], describeAvailability(availability)]
+    .filter(Boolean)
+    .join(" · ");
+  const row = html`<li><div><strong>${readableName(domain)}</strong><p class="muted">${details}</p></div><div class="side">${badge(status, words)}</div></li>`;
+  return section(words.pages.availability, list([row]));
 }
 
-export function searchPage({
-  query,
-  payments,
-  processes,
-  timeline,
-  similar,
-  availability,
-}: SearchResult): Page {
+export function searchPage(result: SearchResult, words: Words): Page {
+  const { query, payments, processes, timeline, similar, availability, domain } = result;
+  const { pages } = words;
   const names = new Set([
     ...processes.map(({ object }) => object),
     ...payments.map(({ domain }) => domain ?? query),
@@ -62,22 +61,18 @@ export function searchPage({
   const [name = query] = names.size === 1 ? names : [];
   const title = readableName(name);
   const found = [
-    payments.length > 0 && section("Payments", list(payments.map(paymentRow))),
-    processes.length > 0 && section("Processes", list(processes.map(processRow))),
-    faultReport(timeline),
-    section("Timeline", timelineList(timeline)),
+    matchSections(result, words),
+    faultReport(timeline, words),
+    timelineSection(timeline, words),
   ];
   const missing = [
-    list(
-      [],
-      "No stored mail mentions this. Try a domain, a contact or holder id, a ticket or a variable symbol.",
-    ),
+    list([], pages.nothingFound),
     similar.length > 0 &&
-      section("Names that begin like it", list(similar.map((topic) => html`<li>${searchLink(topic)}</li>`))),
+      section(pages.similar, list(similar.map((topic) => html`<li>${searchLink(topic)}</li>`))),
   ];
   return {
     title,
     query,
-    body: html`<h1>${title}</h1>${names.size > 0 ? found : missing}${availability && availabilitySection(availability)}`,
+    body: html`<h1>${title}</h1>${domain && list([domainRow(domain, words)])}${names.size > 0 ? found : !domain && missing}${availability && availabilitySection(availability, words)}`,
   };
 }

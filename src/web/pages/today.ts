@@ -1,102 +1,125 @@
-import { isOverdue } from "../../state/mailbox-health.js";
+import type { JudgedTransaction } from "../../state/debits.js";
 import type { Mailbox } from "../../state/rows.js";
-import { DEBIT_OUTCOMES } from "../../state/wording.js";
-import type { JudgedTransaction } from "../../store/bank/transactions.js";
-import { type Attention, RECENT_DAYS, type Some } from "../../store/reads/attention.js";
+import {
+  type Attention,
+  healthOf,
+  RECENT_DAYS,
+  type Some,
+  type Today,
+  type Watch,
+} from "../../state/today.js";
+import { describeWatch, summarise } from "../../words/needs.js";
+import type { Words } from "../../words/words.js";
 import { type Content, type Html, html } from "../html.js";
 import type { Page } from "./layout.js";
 import { badge, list, money, searchLink, section, when } from "./parts.js";
-import { paymentRow, processRow, quarantineRow } from "./rows.js";
+import { domainRow, mailRow, paymentRow, processRow } from "./rows.js";
 
-function shortList<Row>(
-  { rows, count }: Some<Row>,
-  toRow: (row: Row) => Html,
-  href: string,
-  whenEmpty?: string,
-): Content {
-  return [
-    list(rows.map(toRow), whenEmpty),
-    count > rows.length && html`<p class="more"><a href="${href}">${count - rows.length} more</a></p>`,
-  ];
-}
-
-function debitRow({ variableSymbol, amount, bookedOn, outcome }: JudgedTransaction): Html {
+function debitRow({ variableSymbol, amount, bookedOn, outcome }: JudgedTransaction, words: Words): Html {
+  const { payments, format } = words;
   return html`<li>
-      <div>${searchLink(variableSymbol, `Symbol ${variableSymbol}`)}<p class="muted">${bookedOn} · ${DEBIT_OUTCOMES[outcome]}</p></div>
-      <div class="side">${money(amount, "")}</div>
+      <div>${searchLink(variableSymbol, `${payments.variableSymbol} ${variableSymbol}`)}<p class="muted">${format.day(bookedOn)} · ${payments.outcomes[outcome]}</p></div>
+      <div class="side">${money(amount, "", words)}</div>
     </li>`;
 }
 
-function healthOf(mailbox: Mailbox, alertSeconds: number): string {
-  if (mailbox.failingSince) return "failing";
-  return isOverdue(mailbox, alertSeconds, Date.now()) ? "overdue" : "healthy";
-}
-
-function mailboxRow(mailbox: Mailbox, alertSeconds: number): Html {
+function mailboxRow(mailbox: Mailbox, alertSeconds: number, words: Words): Html {
   const { account, folder, checkedAt, backlog, lastError } = mailbox;
+  const { today } = words;
   return html`<li>
       <div>
         <strong>${folder}</strong>
-        <p class="muted">${account} · ${checkedAt ? html`checked ${when(checkedAt)}` : "not yet checked"}${backlog > 0 && ` · about ${backlog} to read`}</p>
-        ${lastError && html`<p class="advice">${lastError}</p>`}
+        <p class="muted">${account} · ${checkedAt ? html`${today.checked} ${when(checkedAt, words)}` : today.notChecked}${backlog > 0 && ` · ${today.toRead(backlog)}`}</p>
+        ${lastError && html`<p class="advice" lang="en">${lastError}</p>`}
       </div>
-      <div class="side">${badge(healthOf(mailbox, alertSeconds))}</div>
+      <div class="side">${badge(healthOf(mailbox, alertSeconds, Date.now()), words)}</div>
     </li>`;
 }
 
-function summarise(
-  { bills, expired, pending, troubles, quarantined, debits, mailboxes }: Attention,
-  alertSeconds: number,
-): string {
-  const counts: readonly (readonly [number, string, string])[] = [
-    [
-      mailboxes.filter((mailbox) => healthOf(mailbox, alertSeconds) !== "healthy").length,
-      "folder not being read",
-      "folders not being read",
-    ],
-    [bills.count, "bill to pay", "bills to pay"],
-    [expired.count, "expired bill", "expired bills"],
-    [pending.count, "confirmation awaited", "confirmations awaited"],
-    [troubles.count, "failure", "failures"],
-    [quarantined.count, "held mail", "held mails"],
-    [debits.length, "debit in doubt", "debits in doubt"],
+/** What the watch cannot see is said once, and quietly. */
+function blindSpots({ undated, tldsWithoutRdap }: Watch, { domains, format }: Words): Content {
+  const notes = [
+    undated > 0 && domains.undated(undated),
+    tldsWithoutRdap.length > 0 && domains.withoutRdap(format.list(tldsWithoutRdap.map((tld) => `.${tld}`))),
   ];
-  const phrases = counts
-    .filter(([count]) => count > 0)
-    .map(([count, one, many]) => `${count} ${count === 1 ? one : many}`);
-  return phrases.length > 0 ? `${new Intl.ListFormat("en-GB").format(phrases)}.` : "Nothing needs you today.";
+  return notes.some(Boolean) && html`<p class="muted more">${notes.filter(Boolean).join(" ")}</p>`;
 }
 
-export function todayPage(attention: Attention, alertSeconds: number): Page {
-  const { bills, totals, expired, pending, troubles, olderTroubles, quarantined, debits, mailboxes } =
-    attention;
+export function todayPage(found: Attention & Today, alertSeconds: number, words: Words): Page {
+  const {
+    watch,
+    domains,
+    unchecked,
+    bills,
+    totals,
+    expired,
+    pending,
+    troubles,
+    olderTroubles,
+    quarantined,
+    letters,
+    debits,
+    mailboxes,
+  } = found;
+  const { today, pages } = words;
+
+  function some<Row>(
+    { rows, count }: Some<Row>,
+    toRow: (row: Row, words: Words) => Html,
+    href: string,
+    whenEmpty?: string,
+  ): Content {
+    return [
+      list(
+        rows.map((row) => toRow(row, words)),
+        whenEmpty,
+      ),
+      count > rows.length &&
+        html`<p class="more"><a href="${href}">${pages.more(count - rows.length)}</a></p>`,
+    ];
+  }
+
   const older =
     olderTroubles.length > 0 &&
-    html`<details><summary>Older than ${RECENT_DAYS} days</summary>${list(olderTroubles.map(processRow))}</details>`;
-  const body = html`<h1>What needs me today</h1>
-    <p class="lead">${summarise(attention, alertSeconds)}</p>
-    ${section(
-      "To pay",
-      shortList(
-        bills,
-        paymentRow,
-        "/payments?status=open",
-        "No open bills. A new one shows here as soon as its mail arrives.",
+    html`<details><summary>${today.olderThan(RECENT_DAYS)}</summary>${list(olderTroubles.map((row) => processRow(row, words)))}</details>`;
+  const total = totals.map(
+    ({ amount, currency }) => html` ${today.total} <strong>${money(amount, currency, words)}</strong>`,
+  );
+  const sections = [
+    section(words.domains.atRisk, [
+      some(domains, domainRow, "/domains?status=at_risk", describeWatch(watch, words)),
+      blindSpots(watch, words),
+    ]),
+    unchecked.count > 0 && section(today.unchecked, some(unchecked, domainRow, "/domains")),
+    section(
+      today.toPay,
+      some(bills, paymentRow, "/payments?status=open", today.noBills),
+      totals.length > 0 && total,
+    ),
+    expired.count > 0 &&
+      section(
+        today.expiredUnpaid,
+        some(expired, paymentRow, "/payments?status=expired"),
+        today.lastDays(RECENT_DAYS),
       ),
-      totals.length > 0 &&
-        totals.map(({ amount, currency }) => html` Total <strong>${money(amount, currency)}</strong>`),
-    )}
-    ${expired.count > 0 && section("Expired unpaid", shortList(expired, paymentRow, "/payments?status=expired"), `Last ${RECENT_DAYS} days`)}
-    ${debits.length > 0 && section("Debits in doubt", list(debits.map(debitRow)))}
-    ${section("Awaiting confirmation", shortList(pending, processRow, "/processes?status=pending", "No request waits for a confirmation."))}
-    ${section("Failures", [shortList(troubles, processRow, "/processes?status=failed", `No request or name server test has failed in ${RECENT_DAYS} days.`), older])}
-    ${section("Quarantine", shortList(quarantined, quarantineRow, "/quarantine", "No mail is held."))}
-    ${section(
-      "Mailboxes",
+    debits.count > 0 && section(today.debitsInDoubt, some(debits, debitRow, "/statements")),
+    section(today.awaiting, some(pending, processRow, "/processes?status=pending", today.nothingAwaited)),
+    section(today.failures, [
+      some(troubles, processRow, "/processes?status=failed", today.noFailures(RECENT_DAYS)),
+      older,
+    ]),
+    section(pages.quarantine, some(quarantined, mailRow, "/quarantine", today.nothingHeld)),
+    letters.count > 0 && section(today.letters, some(letters, mailRow, "/")),
+    section(
+      today.mailboxes,
       list(
-        mailboxes.map((mailbox) => mailboxRow(mailbox, alertSeconds)),
-        "No mailbox has been read yet. Set IMAP_URL and run the poller role.",
+        mailboxes.map((mailbox) => mailboxRow(mailbox, alertSeconds, words)),
+        today.noMailbox,
       ),
-    )}`;
-  return { title: "Today", body };
+    ),
+  ];
+  return {
+    title: pages.today,
+    body: html`<h1>${today.heading}</h1><p class="lead">${summarise(found.counts, words)}</p>${sections}`,
+  };
 }

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { findAttention } from "../../../src/store/reads/attention.js";
 import { commandLine } from "../../support/cli.js";
 import { BILLING, bill, billLines, daysFromNow, mail, report } from "../../support/mails.js";
-import { countOf, stateOf } from "../../support/postgres.js";
+import { countOf, READING, stateOf } from "../../support/postgres.js";
 import { testStore } from "../../support/store.js";
 
 const received = (day: number, dmarc: string, host = "mx1.mail.example") =>
@@ -82,7 +82,19 @@ test("held mail needs no one once its lines all repeat stored events", async () 
     subject: "RE: Výzva",
   });
   await store([reply], { trustedForwarders: ["jana@example.cz"] });
-  expect((await findAttention(pool)).quarantined.count).toBe(1);
+  expect((await findAttention(pool, READING)).quarantined.count).toBe(1);
   await store([real]);
-  expect((await findAttention(pool)).quarantined.count).toBe(0);
+  expect((await findAttention(pool, READING)).quarantined.count).toBe(0);
+});
+
+test("prose from the billing sender is listed for 14 days", async () => {
+  const { store, pool } = await testStore();
+  const prose = (subject: string, days: number, from = BILLING) =>
+    mail("Dobrý den.", { subject, from, date: daysFromNow(days) });
+  await store([
+    prose("recent", -13),
+    prose("old", -15),
+    prose("automatic", -1, "auto-reply@domainmaster.cz"),
+  ]);
+  expect((await findAttention(pool, READING)).letters.rows).toMatchObject([{ subject: "recent" }]);
 });

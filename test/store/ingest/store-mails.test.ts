@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { markPayment } from "../../../src/store/bank/marks.js";
-import { reprocess } from "../../../src/store/ingest/reread.js";
+import { reprocess } from "../../../src/store/ingest/reprocess.js";
 import {
   attached,
   bill,

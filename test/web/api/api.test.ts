@@ -6,7 +6,9 @@ import { startWeb } from "../../support/web.js";
 
 test("every route answers as its schema and the OpenAPI document say", async () => {
   const forged = [8, 9].map((symbol) => bill(`forged${symbol}.cz`, symbol, { headers: FORGED }));
-  const { send } = await startWeb([...bills(2), report("d1.cz", 2105), ...forged]);
+  const { send } = await startWeb([...bills(2), report("d1.cz", 2105), ...forged], {
+    RDAP_URL: "http://127.0.0.1:2",
+  });
   const first = async (list: string, index = 0) => (await send(`/api/v1/${list}`)).body.items[index].id;
   const [process, held, other] = [
     await first("processes"),
@@ -30,6 +32,19 @@ test("every route answers as its schema and the OpenAPI document say", async () 
     "/processes": [{ items: [{ status: "failed" }] }],
     "/processes/{id}": [{ meaning: "Cannot be renewed", timeline: [{ type: "mail" }] }, process],
     "/search": [{ payments: [{}], processes: [{}] }, "", "?q=D1.cz"],
+    "/quarantine/{id}/preview": [{ events: [{ amount: "302.50" }] }, held],
+    "/today": [
+      {
+        counts: { domain: 1 },
+        items: expect.arrayContaining([expect.objectContaining({ risk: "renewal_failed" })]),
+      },
+    ],
+    "/domains": [{ items: [{ domain: "d1.cz" }] }, "", "?atRisk=true"],
+    "/domains/{domain}/let-go": [{ standing: "let_go", risk: null }, "d1.cz"],
+    "/domains/{domain}/keep": [{ risk: "renewal_failed" }, "d1.cz"],
+    "/domains/{domain}/set-expiry": [{ expirySource: "user" }, "d2.cz", "", '{"expiresOn":"2099-01-01"}'],
+    "/domains/{domain}/refresh": [{ checkError: expect.stringContaining("fetch failed") }, "d2.cz"],
+    "/domains/{domain}": [{ timeline: [{ type: "mail" }, { type: "note", by: "http" }] }, "D2.cz"],
     "/quarantine/{id}/release": [{ status: "accepted" }, held],
     "/quarantine/{id}/dismiss": [{ dismissedAt: expect.any(String) }, other],
     "/quarantine": [{ items: [] }],
@@ -55,7 +70,7 @@ test("every route answers as its schema and the OpenAPI document say", async () 
     const headers = body && {
       "content-type": typeof body === "string" ? "application/json" : "application/octet-stream",
     };
-    const answer = await send(`/api/v1${path.replace("{id}", id)}${query}`, { method, headers, body });
+    const answer = await send(`/api/v1${path.replace(/\{\w+\}/, id)}${query}`, { method, headers, body });
     expect(answer.body, path).toMatchObject(expected);
     expect(response.parse(answer.body), path).toEqual(answer.body);
   }

@@ -1,0 +1,101 @@
+/** An RDAP reply (RFC 9083) as the few facts that are kept of it. Anything in doubt is an error, never an answer. */
+import { calendarDay, pragueDay } from "../protocol/calendar.js";
+import { toDomain } from "../protocol/domain-name.js";
+import type { RegistryAnswer } from "../state/domains/types.js";
+import { tidy } from "../text/charset.js";
+
+export class LacksRdap extends Error {}
+
+type Json = Readonly<Record<string, unknown>>;
+
+const isObject = (value: unknown): value is Json =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+const listOf = (value: unknown): unknown[] =>
+  Array.isArray(value) ? value : value === undefined ? [] : [value];
+const objectsIn = (value: unknown): Json[] => listOf(value).filter(isObject);
+const textOf = (value: unknown): string =>
+  typeof value === "string" || typeof value === "number"
+    ? tidy(String(value).slice(0, 200)).replace(/\s+/g, " ").trim()
+    : "";
+
+/** A `.cz` expiry is a Prague day, which newer replies give as its midnight in UTC. A time without a zone is UTC. */
+function dayOf(written: string, domain: string): string {
+  const [, y, m, d, time = "12:00", zone = "Z"] =
+    /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d:\d\d)[\d:.]* ?(Z|[+-]\d\d:?\d\d)?)?$/i.exec(written) ?? [];
+  const day = calendarDay(Number(y), Number(m), Number(d));
+  const instant = Date.parse(`${day}T${time}${zone.toUpperCase()}`);
+  if (!(instant > Date.UTC(1984, 0) && instant < Date.UTC(2200, 0)))
+    throw new Error("The reply has a date that cannot be read");
+  return domain.endsWith(".cz") ? pragueDay(instant) : new Date(instant).toISOString().slice(0, 10);
+}
+
+function eventDay(reply: Json, action: string, domain: string): string | null {
+  const event = objectsIn(reply.events).findLast(
+    ({ eventAction }) => textOf(eventAction).toLowerCase() === action,
+  );
+  return event ? dayOf(textOf(event.eventDate), domain) : null;
+}
+
+function registrarIn(reply: Json): Pick<RegistryAnswer, "registrar" | "registrarId"> {
+  const entity = objectsIn(reply.entities).find(({ roles }) =>
+    listOf(roles).some((role) => textOf(role).toLowerCase() === "registrar"),
+  );
+  const card = listOf(listOf(entity?.vcardArray)[1]).map(listOf);
+  const name = textOf(card.find(([property]) => property === "fn")?.[3]);
+  const id = textOf(entity?.handle) || textOf(objectsIn(entity?.publicIds)[0]?.identifier) || name;
+  return { registrar: name || id || null, registrarId: id.toUpperCase() || null };
+}
+
+function parse(body: Buffer): Json | undefined {
+  try {
+    const json: unknown = JSON.parse(body.toString().replace(/^\ufeff/, ""));
+    return isObject(json) ? json : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A web server's or a gateway's own "not found" says nothing about the name. */
+function readNotFound(reply: Json | undefined, body: Buffer, isRdapType: boolean): RegistryAnswer {
+  const isRdapError =
+    reply &&
+    (isRdapType ||
+      "errorCode" in reply ||
+      "title" in reply ||
+      "rdapConformance" in reply ||
+      Object.keys(reply).length === 0);
+  if (!isRdapError && body.toString().trim() !== "")
+    throw new Error("The server answered 404 with something other than RDAP");
+  const words = [reply?.title, ...listOf(reply?.description)].map(textOf).join(" ");
+  if (/no rdap|not supported|unsupported|not authoritative/i.test(words)) throw new LacksRdap();
+  const outcome = /auction/i.test(words) ? "auction" : "unregistered";
+  return { outcome, expiresOn: null, registeredOn: null, registrarId: null, registrar: null, statuses: [] };
+}
+
+export function readReply(domain: string, status: number, body: Buffer, contentType = ""): RegistryAnswer {
+  const reply = parse(body);
+  if (status === 404 || (status === 200 && Number(reply?.errorCode) === 404))
+    return readNotFound(reply, body, contentType.includes("rdap"));
+  if (status !== 200) throw new Error(`The server answered ${status}`);
+  const name = reply && toDomain(String(reply.ldhName ?? reply.unicodeName ?? ""));
+  if (!reply || !name || "errorCode" in reply) throw new Error("The reply is not RDAP for a domain");
+  if (name !== domain) throw new Error("The reply is about another name");
+  const statuses = listOf(reply.status)
+    .slice(0, 30)
+    .map((value) =>
+      textOf(value)
+        .replace(/(?<=[a-z])(?=[A-Z])/g, " ")
+        .toLowerCase(),
+    )
+    .sort();
+  const isDeleting = statuses.includes("pending delete") || statuses.includes("redemption period");
+  const facts = {
+    expiresOn: eventDay(reply, "expiration", domain),
+    registeredOn: eventDay(reply, "registration", domain),
+    ...registrarIn(reply),
+  };
+  // Registro.br answers 200 for some names that nobody holds.
+  if (statuses.length === 0 && Object.values(facts).every((fact) => fact === null))
+    throw new Error("The reply says nothing about the name");
+  return { outcome: isDeleting ? "deleting" : "registered", ...facts, statuses };
+}

@@ -1,0 +1,66 @@
+import type { RdapSettings } from "../config/types.js";
+import { describeError } from "../runtime/errors.js";
+import type { Logger } from "../runtime/log.js";
+import { repeat } from "../runtime/retry.js";
+import type { Pool } from "../store/connection/postgres.js";
+import { isBacklogLoading } from "../store/derived/stale-topics.js";
+import {
+  claimDueLook,
+  type FailedLook,
+  recordAnswer,
+  recordFailure,
+  tldsWithDueLooks,
+} from "../store/domains/looks.js";
+import { RdapClient } from "./client.js";
+
+const INTERVAL_MS = 3000;
+
+/** Asks about one domain and records what came of it. Returns the failure, if it was one. */
+export async function lookUp(
+  pool: Pool,
+  client: RdapClient,
+  domain: string,
+  log: Logger,
+  signal?: AbortSignal,
+): Promise<FailedLook | null> {
+  // The service sits a pause out, where a person would rather be told of it.
+  const result = await client.look(domain, signal ? Infinity : 0, signal);
+  if (signal?.aborted) return null;
+  if ("outcome" in result) return recordAnswer(pool, domain, result).then(() => null);
+  const isNews = await recordFailure(pool, domain, result);
+  log[isNews ? "info" : "debug"]({ error: result.error }, "a registry look failed");
+  return result;
+}
+
+/** Each TLD has a lane of its own, so a registry that is slow or pauses holds up no other. */
+export async function watchRegistries(
+  pool: Pool,
+  settings: RdapSettings,
+  log: Logger,
+  signal: AbortSignal,
+): Promise<void> {
+  const client = new RdapClient(pool, settings);
+  const lanes = new Map<string, Promise<unknown>>();
+
+  async function work(tld: string): Promise<void> {
+    while (!signal.aborted) {
+      const domain = await claimDueLook(pool, tld);
+      if (domain === undefined) return;
+      await lookUp(pool, client, domain, log, signal);
+    }
+  }
+
+  await repeat("registries", INTERVAL_MS, log, signal, async () => {
+    for (const tld of (await isBacklogLoading(pool)) ? [] : await tldsWithDueLooks(pool)) {
+      if (lanes.has(tld)) continue;
+      const lane = work(tld).catch((error: unknown) =>
+        log.warn({ tld, error: describeError(error) }, "registry looks interrupted"),
+      );
+      lanes.set(
+        tld,
+        lane.finally(() => lanes.delete(tld)),
+      );
+    }
+  });
+  await Promise.all(lanes.values());
+}

@@ -1,0 +1,69 @@
+/** Keeps all instances together to an outside server's pace. */
+import { sleep } from "../../runtime/waiting.js";
+import { type Queryable, select } from "./postgres.js";
+
+/** The server's next turn is further off than the caller will wait. */
+export class NoTurn extends Error {
+  readonly seconds: number;
+
+  constructor(seconds: number) {
+    super(`It has asked for a pause, which lasts another ${seconds} s.`);
+    this.seconds = seconds;
+  }
+}
+
+/** A turn lasts this long if its holder dies. It is longer than any request may take. */
+const LEASE_SECONDS = 35;
+const LOOK_AGAIN_MS = 200;
+
+async function awaitTurn(
+  db: Queryable,
+  server: string,
+  patienceMs: number,
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  for (;;) {
+    signal?.throwIfAborted();
+    const [row] = await select<{ waitMs: number | null }>(
+      db,
+      `WITH taken AS (
+         INSERT INTO domainpost.server_turns AS turn VALUES ($1, now() + interval '${LEASE_SECONDS} seconds')
+         ON CONFLICT (server) DO UPDATE SET free_at = excluded.free_at WHERE turn.free_at <= now() RETURNING server)
+       SELECT (SELECT date_part('epoch', free_at - now()) * 1000 FROM domainpost.server_turns WHERE server = $1) AS "waitMs"
+       WHERE NOT EXISTS (SELECT FROM taken)`,
+      [server],
+    );
+    if (!row) return;
+    const waitMs = Math.max(0, row.waitMs ?? 0);
+    if (waitMs > LEASE_SECONDS * 1000 + patienceMs) throw new NoTurn(Math.ceil(waitMs / 1000));
+    // The holder may be done long before its lease ends.
+    await sleep(Math.min(waitMs, LOOK_AGAIN_MS), signal);
+  }
+}
+
+export interface Turn<Result> {
+  readonly server: string;
+  /** How long the server is left alone afterwards. There is no result if the request failed. */
+  readonly pauseMs: (result?: Result) => number;
+  readonly patienceMs: number;
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** The pause counts from the end of the request, so the server sees at least that much between any two. */
+export async function inTurn<Result>(
+  db: Queryable,
+  { server, pauseMs, patienceMs, signal }: Turn<Result>,
+  request: () => Promise<Result>,
+): Promise<Result> {
+  await awaitTurn(db, server, patienceMs, signal);
+  let result: Result | undefined;
+  try {
+    result = await request();
+    return result;
+  } finally {
+    await db.query(
+      "UPDATE domainpost.server_turns SET free_at = now() + $2 * interval '1 millisecond' WHERE server = $1",
+      [server, pauseMs(result)],
+    );
+  }
+}

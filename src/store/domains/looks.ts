@@ -1,0 +1,84 @@
+/** Which domain to ask its registry about next, and what came of asking. */
+
+import type { RegistryAnswer } from "../../state/domains/types.js";
+import { type Pool, type Queryable, select, transaction } from "../connection/postgres.js";
+import { refreshState } from "../derived/refresh-state.js";
+import { lockState } from "../outbox/notifications.js";
+import { BY_URGENCY } from "./reads.js";
+
+const TLD = "split_part(domain, '.', -1)";
+const DUE = "look_due_at <= now() AND (retry_at IS NULL OR retry_at <= now())";
+
+export async function tldsWithDueLooks(db: Queryable): Promise<string[]> {
+  const rows = await select<{ tld: string }>(
+    db,
+    `SELECT DISTINCT ${TLD} AS tld FROM domainpost.domain_states WHERE ${DUE}`,
+  );
+  return rows.map(({ tld }) => tld);
+}
+
+/** The active domains, and the former ones that have not been asked about. */
+export async function domainsToLookUp(db: Queryable): Promise<string[]> {
+  const rows = await select<{ domain: string }>(
+    db,
+    `SELECT domain FROM domainpost.domain_states WHERE look_due_at IS NOT NULL ORDER BY ${BY_URGENCY}`,
+  );
+  return rows.map(({ domain }) => domain);
+}
+
+/** The most urgent one. No other instance takes it for a minute. */
+export async function claimDueLook(db: Queryable, tld: string): Promise<string | undefined> {
+  const [row] = await select<{ domain: string }>(
+    db,
+    `UPDATE domainpost.domain_states SET retry_at = now() + interval '1 minute' WHERE domain = (
+       SELECT domain FROM domainpost.domain_states WHERE ${DUE} AND ${TLD} = $1
+       ORDER BY ${BY_URGENCY} LIMIT 1 FOR NO KEY UPDATE SKIP LOCKED)
+     RETURNING domain`,
+    [tld],
+  );
+  return row?.domain;
+}
+
+export function recordAnswer(pool: Pool, domain: string, answer: RegistryAnswer): Promise<void> {
+  return transaction(pool, async (tx) => {
+    await lockState(tx);
+    await tx.query(
+      `WITH repeated AS (
+         UPDATE domainpost.domain_looks SET last_seen_at = clock_timestamp()
+         WHERE id = (SELECT max(id) FROM domainpost.domain_looks WHERE domain = $1) AND answer = $2 RETURNING id),
+       cleared AS (
+         UPDATE domainpost.domain_states SET check_error = NULL, lacks_rdap = false, failing_since = NULL, retry_at = NULL WHERE domain = $1)
+       INSERT INTO domainpost.domain_looks (domain, first_seen_at, last_seen_at, answer)
+       SELECT $1, statement_timestamp(), statement_timestamp(), $2 WHERE NOT EXISTS (SELECT FROM repeated)`,
+      [domain, answer],
+    );
+    await refreshState(tx, { topics: [domain] });
+  });
+}
+
+export interface FailedLook {
+  readonly error: string;
+  readonly retryInSeconds: number;
+  /** The TLD has no RDAP at all, which is no news from one week to the next. */
+  readonly lacksRdap?: boolean;
+}
+
+/** It changes no date and no risk. Returns whether this is the first that is heard of a TLD without RDAP. */
+export function recordFailure(
+  pool: Pool,
+  domain: string,
+  { error, retryInSeconds, lacksRdap = false }: FailedLook,
+): Promise<boolean> {
+  return transaction(pool, async (tx) => {
+    await lockState(tx);
+    const [row] = await select<{ isNews: boolean }>(
+      tx,
+      `UPDATE domainpost.domain_states SET check_error = $2, lacks_rdap = $4, failing_since = coalesce(failing_since, now()),
+         retry_at = now() + $3 * interval '1 second'
+       WHERE domain = $1
+       RETURNING $4 AND NOT EXISTS (SELECT FROM domainpost.domain_states WHERE lacks_rdap AND ${TLD} = split_part($1, '.', -1)) AS "isNews"`,
+      [domain, error, retryInSeconds, lacksRdap],
+    );
+    return row?.isNews ?? false;
+  });
+}

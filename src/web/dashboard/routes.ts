@@ -1,0 +1,132 @@
+/** The dashboard's routes. Each fetches what its page shows, or acts and sends the browser back. */
+
+import type { FastifyInstance } from "fastify";
+import { z } from "zod";
+import { readTypedName } from "../../protocol/domain-name.js";
+import { PAYMENT_STATUSES, PROCESS_STATUSES } from "../../state/rows.js";
+import { findPayment, markPayment } from "../../store/bank/marks.js";
+import { findStory } from "../../store/domains/reads.js";
+import { dismissMail, previewRelease, releaseMail } from "../../store/ingest/quarantine.js";
+import { findToday } from "../../store/reads/attention.js";
+import { listPayments, listProcesses, listQuarantine } from "../../store/reads/lists.js";
+import { search, suggestTopics } from "../../store/reads/search.js";
+import { getMail } from "../../store/reads/stored-mail.js";
+import { timelineOf } from "../../store/reads/timeline.js";
+import type { Words } from "../../words/words.js";
+import type { ApiContext } from "../api/route.js";
+import { HTTP_USER } from "../api/route.js";
+import { MARK_ACTIONS } from "../api/routes.js";
+import type { Page } from "../pages/layout.js";
+import { listPage, PAYMENT_LIST, PROCESS_LIST, QUARANTINE_LIST } from "../pages/lists.js";
+import { mailPage } from "../pages/mail.js";
+import { paymentPage } from "../pages/payment.js";
+import { searchPage } from "../pages/search.js";
+import { todayPage } from "../pages/today.js";
+import { addAssets, addSignIn } from "./access.js";
+import { addDomainPages } from "./domains.js";
+import type { Request, Site } from "./site.js";
+
+const PAGE_SIZE = 50;
+
+function readListQuery<Status extends string>(
+  request: Request,
+  statuses: readonly [Status, ...Status[]],
+): { status?: Status; after?: string; limit: number } {
+  return {
+    ...z.object({ status: z.enum(statuses).optional(), after: z.string().optional() }).parse(request.query),
+    limit: PAGE_SIZE,
+  };
+}
+
+/** A domain that is watched is known to be taken, so its registry is not asked. */
+async function searchFor(
+  { query: given }: Request,
+  words: Words,
+  { pool, checker }: ApiContext,
+): Promise<Page> {
+  const { q: query } = z.object({ q: z.string().trim().max(300).default("") }).parse(given);
+  const name = readTypedName(query);
+  const [matches, domain] = await Promise.all([
+    search(pool, query),
+    name === null ? undefined : findStory(pool, name),
+  ]);
+  const [timeline, availability] = await Promise.all([
+    timelineOf(pool, matches),
+    name === null ? null : checker.check(name, { skipsRegistry: domain?.standing === "active" }),
+  ]);
+  const similar = timeline.length > 0 ? [] : await suggestTopics(pool, query);
+  const isTelling = availability?.status !== "unknown" || domain?.standing !== "active";
+  return searchPage(
+    { query, ...matches, domain, timeline, availability: isTelling ? availability : null, similar },
+    words,
+  );
+}
+
+export function addDashboard(app: FastifyInstance, site: Site, context: ApiContext): void {
+  const { pool, settings } = context;
+  app.addContentTypeParser("application/x-www-form-urlencoded", { parseAs: "string" }, (_, body, done) =>
+    done(null, Object.fromEntries(new URLSearchParams(String(body)))),
+  );
+  addAssets(app);
+  if (settings.http?.token) addSignIn(app, site, settings.http.token);
+  addDomainPages(site, context, PAGE_SIZE);
+
+  site.page("/", async (_, words) =>
+    todayPage(await findToday(pool, settings), settings.deadlines.mailboxAlertSeconds, words),
+  );
+  site.page("/payments", async (request, words) => {
+    const { status, ...paging } = readListQuery(request, PAYMENT_STATUSES);
+    return listPage(
+      PAYMENT_LIST,
+      await listPayments(pool, { ...paging, status: status && [status] }),
+      status,
+      words,
+    );
+  });
+  site.page("/processes", async (request, words) => {
+    const { status, ...paging } = readListQuery(request, PROCESS_STATUSES);
+    return listPage(
+      PROCESS_LIST,
+      await listProcesses(pool, { ...paging, status: status && [status] }),
+      status,
+      words,
+    );
+  });
+  site.page("/quarantine", async (request, words) => {
+    const { status, ...paging } = readListQuery(request, ["dismissed"]);
+    return listPage(
+      QUARANTINE_LIST,
+      await listQuarantine(pool, { ...paging, dismissed: status !== undefined }),
+      status,
+      words,
+    );
+  });
+  site.page("/payments/:id", async ({ params }, words) => {
+    const payment = await findPayment(pool, params.id);
+    return paymentPage(
+      payment,
+      await timelineOf(pool, { payments: [payment], processes: [] }),
+      settings.payeeIban,
+      words,
+    );
+  });
+  site.page("/mail/:id", async ({ params }, words) => {
+    const mail = await getMail(pool, params.id);
+    return mailPage(
+      mail,
+      mail.status === "quarantined" ? await previewRelease(pool, mail.id, settings) : undefined,
+      words,
+    );
+  });
+  site.page("/search", (request, words) => searchFor(request, words, context));
+
+  for (const [verb, action] of Object.entries(MARK_ACTIONS))
+    site.action(
+      `/payments/:id/${verb}`,
+      async (id) => `/payments/${(await markPayment(pool, id, { action, by: HTTP_USER })).id}`,
+    );
+  site.action("/mail/:id/release", (id) =>
+    releaseMail(pool, id, HTTP_USER, settings, true).then(() => `/mail/${id}`),
+  );
+  site.action("/mail/:id/dismiss", (id) => dismissMail(pool, id).then(() => "/quarantine"));
+}

@@ -1,0 +1,72 @@
+/** Rows and timeline entries in words, for the terminal, the dashboard and messages alike. */
+import type { RegistrarEvent } from "../protocol/events.js";
+import { NAMESERVERS_FAILED } from "../protocol/result-codes.js";
+import type { Domain } from "../state/domains/types.js";
+import type { PaymentRequest, Process } from "../state/rows.js";
+import type { DomainEntry } from "../state/timeline.js";
+import { daysUntil, readableName } from "./formats.js";
+import { ENGLISH, type Words } from "./words.js";
+
+/** The name of an operation or of a kind of payment. */
+export function nameOf(operation: string, { mail }: Words = ENGLISH): string {
+  return Object.hasOwn(mail.operations, operation)
+    ? mail.operations[operation as keyof typeof mail.operations]
+    : operation;
+}
+
+export function paymentTitle(
+  { domain, credit }: Pick<PaymentRequest, "domain" | "credit">,
+  words: Words,
+): string {
+  return domain === null ? words.payments.creditOf(credit) : readableName(domain);
+}
+
+/** What to do about a process, or null. */
+export function adviceFor({ status, code, nameserverCheck }: Process, words: Words = ENGLISH): string | null {
+  if (status !== "succeeded") return words.code(code).advice;
+  return nameserverCheck === "failed" ? words.code(NAMESERVERS_FAILED).advice : null;
+}
+
+export function describeDeadline(day: string, { today, format }: Words): string {
+  return daysUntil(day) < 0 ? today.atOnce : today.actBy(format.day(day));
+}
+
+export function describeExpiry(
+  { expiresOn, expirySource }: Pick<Domain, "expiresOn" | "expirySource">,
+  { domains, format }: Words,
+): string {
+  return expiresOn && expirySource
+    ? domains.expiresOn(format.day(expiresOn), domains.sources[expirySource])
+    : domains.noExpiry;
+}
+
+export function describeEvent(event: RegistrarEvent, words: Words): string {
+  if (event.type === "process.reported")
+    return `${words.pages.of(nameOf(event.operation, words), event.object)}: ${words.code(event.code).meaning} (${event.code})`;
+  const { kind, domain, credit, amount, validUntil, variableSymbol } = event;
+  return words.payments.bill(
+    nameOf(kind, words),
+    `${domain ?? credit}`,
+    words.format.money(amount, ""),
+    words.format.day(validUntil),
+    variableSymbol,
+  );
+}
+
+export function describeEntry(entry: DomainEntry, words: Words = ENGLISH): string {
+  const { payments, domains, pages, format } = words;
+  switch (entry.type) {
+    case "mail":
+      return describeEvent(entry.event, words);
+    case "debit":
+      return payments.transaction(format.money(entry.amount, ""), payments.outcomes[entry.outcome]);
+    case "mark":
+      return `${pages.by(payments.marks[entry.action], entry.by)}${entry.note ? `: ${entry.note}` : ""}`;
+    case "note":
+      return `${pages.by(domains.notes[entry.action], entry.by)}${entry.expiresOn ? `: ${describeExpiry({ ...entry, expirySource: "user" }, words)}` : ""}`;
+    case "look": {
+      const expiry = entry.expiresOn && `${domains.expires.toLowerCase()} ${format.day(entry.expiresOn)}`;
+      return [domains.looks[entry.outcome], expiry, entry.registrar].filter(Boolean).join(" · ");
+    }
+  }
+}

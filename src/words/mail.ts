@@ -1,0 +1,90 @@
+/** Operations, statuses, and why a mail is held. */
+import { OPERATIONS } from "../protocol/events.js";
+import { describeFinding, type Problem, type ProblemCode, type Warning } from "../protocol/findings.js";
+import { inBoth } from "./language.js";
+
+const CZECH_PROBLEMS: Readonly<Record<ProblemCode, string>> = {
+  malformed_line: "Strojový řádek nelze jednoznačně přečíst.",
+  unread_lines: "Zpráva obsahuje strojový řádek, který nebyl zpracován.",
+  wrong_sender: "Tento odesílatel takové řádky posílat nesmí.",
+  unknown_sender: "Registrátor píše z adresy, která není v nastavení.",
+  sender_auth_failed: "Odesílatel nebyl ověřen, zpráva může být podvržená.",
+  untrusted_payment_url: "Platební odkaz není důvěryhodný.",
+  too_large: "Zpráva je příliš velká.",
+  unreadable: "Zprávu nebo její část nelze otevřít.",
+};
+
+export const MAIL_WORDS = inBoth(
+  {
+    operations: { ...OPERATIONS, CREDIT: "Prepaid credit" } as Record<
+      keyof typeof OPERATIONS | "CREDIT",
+      string
+    >,
+    problem: (problem: Problem): string => describeFinding(problem),
+    /** The details of a finding are stored in English. */
+    details: (_finding: Problem | Warning): string | null => null,
+    noSubject: "No subject",
+    verdicts: {
+      pass: "Confirmed by the receiving server",
+      fail: "Failed",
+      none: "No verdict from the receiving server",
+    },
+    from: "From",
+    forwardedBy: "Forwarded by",
+    sent: "Sent",
+    senderCheck: "Sender check",
+    foundIn: "Found in",
+    released: "Released",
+    dismissed: "Dismissed",
+    whyHeld: "Why it is held",
+    wouldAccept: "What releasing it accepts",
+    acceptsNothing: "Nothing: it has no machine line that can be read.",
+    caution:
+      "A false bill looks just like a real one. Release this mail only after checking with the registrar.",
+    release: "Release",
+    dismiss: "Dismiss",
+    warnings: "Warnings",
+    text: "Text",
+    noText: "This mail has no text.",
+    read: "Read the mail",
+  },
+  {
+    operations: {
+      CONTACTREG: "Registrace kontaktu",
+      CONTACTUPD: "Změna kontaktu",
+      SUBJECTREG: "Registrace držitele",
+      SUBJECTUPD: "Změna údajů držitele",
+      DOMAINREG: "Registrace",
+      DOMAINREN: "Prodloužení",
+      DOMAINTRAN: "Převod",
+      DOMAINUPD: "Technická změna",
+      DOMAINCHG: "Změna majitele",
+      CREDIT: "Předplacený kredit",
+    },
+    problem: ({ code, line }) => `${line === undefined ? "" : `Řádek ${line}: `}${CZECH_PROBLEMS[code]}`,
+    details: ({ message }) => message,
+    noSubject: "Bez předmětu",
+    verdicts: {
+      pass: "Přijímající server odesílatele potvrdil",
+      fail: "Neprošlo",
+      none: "Přijímající server se nevyjádřil",
+    },
+    from: "Od",
+    forwardedBy: "Přeposláno z",
+    sent: "Odesláno",
+    senderCheck: "Ověření odesílatele",
+    foundIn: "Nalezeno v",
+    released: "Uvolněno",
+    dismissed: "Odloženo",
+    whyHeld: "Proč je zadržena",
+    wouldAccept: "Co se uvolněním přijme",
+    acceptsNothing: "Nic: zpráva nemá žádný čitelný strojový řádek.",
+    caution: "Podvržená výzva vypadá stejně jako pravá. Zprávu uvolněte, až si ji ověříte u registrátora.",
+    release: "Uvolnit",
+    dismiss: "Odložit",
+    warnings: "Upozornění",
+    text: "Text",
+    noText: "Tato zpráva nemá žádný text.",
+    read: "Přečíst zprávu",
+  },
+);

@@ -1,0 +1,31 @@
+import { DOMAIN_WORDS } from "./domains.js";
+import { FORMATS } from "./formats.js";
+import type { Language } from "./language.js";
+import { MAIL_WORDS } from "./mail.js";
+import { PAGE_WORDS } from "./pages.js";
+import { PAYMENT_WORDS } from "./payments.js";
+import { CODE_WORDS } from "./result-codes.js";
+import { TODAY_WORDS } from "./today.js";
+
+const SUBJECTS = {
+  format: FORMATS,
+  code: CODE_WORDS,
+  mail: MAIL_WORDS,
+  payments: PAYMENT_WORDS,
+  domains: DOMAIN_WORDS,
+  today: TODAY_WORDS,
+  pages: PAGE_WORDS,
+};
+
+/** All that is said to people, in one language. */
+export type Words = { readonly [Subject in keyof typeof SUBJECTS]: (typeof SUBJECTS)[Subject][Language] } & {
+  readonly language: Language;
+};
+
+export function wordsIn(language: Language): Words {
+  const entries = Object.entries(SUBJECTS).map(([subject, both]) => [subject, both[language]]);
+  return { ...Object.fromEntries(entries), language };
+}
+
+/** Commands, JSON, SQL and logs never change their language. */
+export const ENGLISH = wordsIn("en");
