@@ -1,9 +1,9 @@
 import { type Domain, STANDINGS } from "../../state/domains/types.js";
 import type { DomainStory, MonthOfExpiries } from "../../store/domains/reads.js";
 import type { Page as RowPage } from "../../store/reads/lists.js";
+import { type Html, html } from "../../text/html.js";
 import { readableName } from "../../words/formats.js";
 import type { Words } from "../../words/words.js";
-import { type Html, html } from "../html.js";
 import type { Page } from "./layout.js";
 import { facts, list, queryString, section, tabs, when } from "./parts.js";
 import { domainBadge, domainRow, matchSections, riskExplained, timelineSection } from "./rows.js";

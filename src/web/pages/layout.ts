@@ -1,5 +1,5 @@
+import { type Content, type Html, html } from "../../text/html.js";
 import type { Words } from "../../words/words.js";
-import { type Content, type Html, html } from "../html.js";
 
 export interface Page {
   readonly title: string;

@@ -6,9 +6,9 @@ import {
   type QuarantinedMail,
 } from "../../state/rows.js";
 import type { Page as RowPage } from "../../store/reads/lists.js";
+import { type Content, type Html, html } from "../../text/html.js";
 import type { Status } from "../../words/pages.js";
 import type { Words } from "../../words/words.js";
-import { type Content, type Html, html } from "../html.js";
 import type { Page } from "./layout.js";
 import { list, queryString, tabs } from "./parts.js";
 import { mailRow, paymentRow, processRow } from "./rows.js";

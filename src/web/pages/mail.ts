@@ -1,9 +1,9 @@
 import { describeFinding } from "../../protocol/findings.js";
 import type { Release } from "../../store/ingest/quarantine.js";
 import type { StoredMail } from "../../store/reads/stored-mail.js";
+import { type Content, html } from "../../text/html.js";
 import { describeEvent } from "../../words/describe.js";
 import type { Words } from "../../words/words.js";
-import { type Content, html } from "../html.js";
 import type { Page } from "./layout.js";
 import { badge, facts, list, section, when } from "./parts.js";
 

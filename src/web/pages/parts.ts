@@ -1,9 +1,9 @@
 /** The small pieces that every page is made of. */
 import { pragueDay } from "../../protocol/calendar.js";
+import { type Content, type Html, html } from "../../text/html.js";
 import { readableName } from "../../words/formats.js";
 import type { Status } from "../../words/pages.js";
 import type { Words } from "../../words/words.js";
-import { type Content, type Html, html } from "../html.js";
 
 const TONES: Readonly<Partial<Record<Status, string>>> = {
   open: "info",

@@ -6,6 +6,7 @@ import type { PaymentRequest, Process } from "../../state/rows.js";
 import type { DomainEntry } from "../../state/timeline.js";
 import type { Letter } from "../../state/today.js";
 import type { Matches } from "../../store/reads/search.js";
+import { type Content, type Html, html } from "../../text/html.js";
 import {
   adviceFor,
   describeDeadline,
@@ -16,7 +17,6 @@ import {
 } from "../../words/describe.js";
 import { daysUntil, readableName } from "../../words/formats.js";
 import type { Words } from "../../words/words.js";
-import { type Content, type Html, html } from "../html.js";
 import { badge, daysAgo, list, money, searchLink, section, when } from "./parts.js";
 
 export function domainBadge({ risk, standing }: Domain, words: Words): Html {

@@ -8,9 +8,9 @@ import {
   type Today,
   type Watch,
 } from "../../state/today.js";
+import { type Content, type Html, html } from "../../text/html.js";
 import { describeWatch, summarise } from "../../words/needs.js";
 import type { Words } from "../../words/words.js";
-import { type Content, type Html, html } from "../html.js";
 import type { Page } from "./layout.js";
 import { badge, list, money, searchLink, section, when } from "./parts.js";
 import { domainRow, mailRow, paymentRow, processRow } from "./rows.js";
