@@ -28,6 +28,7 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, () => Promise<Comm
     statement: () => import("./commands/statement.js"),
   },
   "Notifications:": {
+    alerts: () => import("./commands/alerts.js"),
     events: () => import("./commands/events.js"),
     subscribers: () => import("./commands/subscribers.js"),
     deliveries: () => import("./commands/deliveries.js"),

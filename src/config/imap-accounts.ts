@@ -1,41 +1,15 @@
 import { readFileSync } from "node:fs";
 import { isLoopback } from "../runtime/loopback.js";
-import { formatEndpoint, parseEndpoint } from "./endpoint.js";
+import { formatEndpoint } from "./endpoint.js";
 import type { SettingsReader } from "./environment.js";
-import type { Endpoint, ImapAccount, OAuthSettings } from "./types.js";
+import { parseLoginUrl } from "./login-url.js";
+import type { ImapAccount, OAuthSettings } from "./types.js";
 import { flag, number, parsed, text, url } from "./values.js";
 
-interface ImapUrl extends Endpoint {
-  readonly isTls: boolean;
-  readonly user: string | undefined;
-  readonly password: string | undefined;
-  readonly folder: string | undefined;
-}
-
-/** A "%" that starts no valid escape stands for itself. */
-function percentDecode(part: string | undefined): string | undefined {
-  try {
-    return part ? decodeURIComponent(part) : undefined;
-  } catch {
-    return part;
-  }
-}
-
-/** More forgiving than `URL`: users are mail addresses, and passwords hold "@", "#" and "/". */
-function parseImapUrl(input: string): ImapUrl | null {
-  const [, scheme, user, password, address = "", folder] =
-    /^(imaps?):\/\/(?:([^:]*)(?::(.*))?@)?([^/@]+)(?:\/([^@]*))?$/i.exec(input) ?? [];
-  const isTls = scheme?.toLowerCase() === "imaps";
-  const endpoint = parseEndpoint(address, isTls ? 993 : 143);
-  const decoded = {
-    user: percentDecode(user),
-    password: percentDecode(password),
-    folder: percentDecode(folder?.replace(/\/$/, "")),
-  };
-  return endpoint && { ...endpoint, isTls, ...decoded };
-}
-
-const imapUrl = parsed(parseImapUrl, "must look like imaps://user:password@host/INBOX.");
+const imapUrl = parsed(
+  (input) => parseLoginUrl(input, "imap"),
+  "must look like imaps://user:password@host/INBOX.",
+);
 
 const certificates = parsed((path) => {
   try {

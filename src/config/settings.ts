@@ -9,6 +9,7 @@ import { isLoopback } from "../runtime/loopback.js";
 import { DEFAULT_THRESHOLDS } from "../state/domains/types.js";
 import { NOTIFICATION_TYPES } from "../state/notifications.js";
 import { LANGUAGES } from "../words/language.js";
+import { readAlerts } from "./alerts.js";
 import { parseEndpoint } from "./endpoint.js";
 import { readEnvironment, SettingsReader } from "./environment.js";
 import { readImapAccounts } from "./imap-accounts.js";
@@ -47,9 +48,13 @@ function readWebhook(reader: SettingsReader): WebhookSettings | undefined {
     listOf((item) => NOTIFICATION_TYPES.find((type) => type === item), "notification types"),
   );
   const historical = reader.read("WEBHOOK_HISTORICAL", flag) ?? false;
+  const contentType = reader.read(
+    "WEBHOOK_CONTENT_TYPE",
+    oneOf(["application/json", "application/cloudevents+json"]),
+  );
   if (reader.has("WEBHOOK_URL") && !reader.has("WEBHOOK_SECRET"))
     reader.fault("WEBHOOK_SECRET", "is needed with WEBHOOK_URL.");
-  return endpoint && secret ? { url: endpoint, secret, types, historical } : undefined;
+  return endpoint && secret ? { url: endpoint, secret, types, historical, contentType } : undefined;
 }
 
 function readHttp(reader: SettingsReader): HttpSettings | undefined {
@@ -150,6 +155,7 @@ export function loadSettings(env: Environment = readEnvironment(), { needsMailbo
     },
     logLevel: reader.read("LOG_LEVEL", oneOf(LOG_LEVELS)) ?? "info",
     rdap: readRdap(reader),
+    alerts: readAlerts(reader),
     language: reader.read("UI_LANGUAGE", oneOf(LANGUAGES)),
     publicUrl: reader.read("PUBLIC_URL", publicUrl),
   };

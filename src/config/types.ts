@@ -45,6 +45,7 @@ export interface WebhookSettings {
   readonly secret: string;
   readonly types: readonly string[] | undefined;
   readonly historical: boolean;
+  readonly contentType?: string | undefined;
 }
 
 export interface DeadlineSettings {
@@ -66,6 +67,24 @@ export interface RdapSettings {
   readonly intervalMs: number;
 }
 
+export interface SmtpSettings {
+  readonly url: string;
+  readonly to: readonly string[];
+  readonly from: string;
+}
+
+export interface AlertSettings {
+  readonly smtp: SmtpSettings | undefined;
+  readonly slackUrl: string | undefined;
+  readonly teamsUrl: string | undefined;
+  readonly ntfyUrl: string | undefined;
+  /** `hh:mm` in Prague. Without it, no digest is sent. */
+  readonly digestAt: string | undefined;
+  /** How long urgent news waits for more, to go in one message. */
+  readonly gatherSeconds: number;
+  readonly heartbeatUrl: string | undefined;
+}
+
 /** What later releases have added is optional, so that settings which a program wrote out stay valid. */
 export interface Settings {
   readonly accounts: readonly ImapAccount[];
@@ -83,6 +102,7 @@ export interface Settings {
   readonly logLevel: LogLevel;
   /** Without it, no registry is asked. */
   readonly rdap?: RdapSettings | undefined;
+  readonly alerts?: AlertSettings | undefined;
   /** Without it, pages follow the browser and messages are in English. */
   readonly language?: Language | undefined;
   /** Where people reach the dashboard, without a final slash. */

@@ -2,7 +2,13 @@
 
 import type { RegistrarEvent } from "../protocol/events.js";
 import { describeFinding, type Problem, type Warning } from "../protocol/findings.js";
-import { isAdmitted, isInScope, isRegistrar, type MailPolicy } from "../protocol/mail-policy.js";
+import {
+  isAdmitted,
+  isInScope,
+  isRegistrar,
+  type MailPolicy,
+  OWN_MAIL_HEADER,
+} from "../protocol/mail-policy.js";
 import { tidy } from "../text/charset.js";
 import { openDelivery, openMail } from "./containers/open-mail.js";
 import type { DatedEvent, Findings } from "./examine.js";
@@ -85,7 +91,7 @@ function fromHeading(
   };
 }
 
-function ignore(heading: Heading, policy: MailPolicy): Reading {
+function ignore(heading: Heading, policy: MailPolicy, cause?: string): Reading {
   const sender = storableSender(heading);
   const message =
     sender === null
@@ -94,7 +100,10 @@ function ignore(heading: Heading, policy: MailPolicy): Reading {
         ? `${sender} is in TRUSTED_FORWARDERS, but forwards nothing here from BILLING_SENDERS or PROCESS_SENDERS.`
         : `${sender} is not in BILLING_SENDERS or PROCESS_SENDERS. If they forward the registrar's mail, add them to TRUSTED_FORWARDERS.`;
   const id = mailIdOf(heading, NO_BODY);
-  return fromHeading(heading, id, { status: "ignored", warnings: [{ code: "unknown_sender", message }] });
+  return fromHeading(heading, id, {
+    status: "ignored",
+    warnings: [{ code: "unknown_sender", message: cause ?? message }],
+  });
 }
 
 /** With `released`, a person has vouched for the mail, so its well-formed lines count despite its problems. */
@@ -147,6 +156,8 @@ export async function readMail(
   const envelope = withoutHeaderGaps(asDelivered);
   const heading = await readHeading(envelope.headers, arrivedAt, policy);
   if (!released && !isInScope(heading.sender ?? "", policy)) return ignore(heading, policy);
+  if (envelope.headers.has(OWN_MAIL_HEADER))
+    return ignore(heading, policy, "Domainpost itself sent this mail.");
   const isSenderUnseen = !asDelivered.headers.has("from");
   const hold = (problem: Problem, body: Buffer): Reading =>
     decide(

@@ -25,6 +25,9 @@ export const DEFAULT_POLICY: Required<MailPolicy> = {
   paymentHosts: ["domainmaster.cz", "generalregistry.cz"],
 };
 
+/** Marks the mail that Domainpost sends, which it never reads, whoever it seems to come from. */
+export const OWN_MAIL_HEADER = "x-domainpost";
+
 export function isRegistrar(address: string, policy: MailPolicy): boolean {
   return policy.billingSenders.includes(address) || policy.processSenders.includes(address);
 }

@@ -38,3 +38,8 @@ export function unreadableFile(path: string, error: unknown): UserError {
   const code = errorCode(error) ?? String(error);
   return new UserError(`Cannot read ${path}: ${causes[code] ?? code}.`);
 }
+
+/** For a server's own words, in which it may repeat what it was sent. */
+export function withoutSecrets(text: string, secrets: readonly string[]): string {
+  return secrets.reduce((safe, secret) => (secret ? safe.replaceAll(secret, "…") : safe), text);
+}

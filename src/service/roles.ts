@@ -1,3 +1,4 @@
+import { channelNames } from "../config/alerts.js";
 import { notifyOnce, startNotifier } from "../notify/notifier.js";
 import { describeError, UserError } from "../runtime/errors.js";
 import { repeat } from "../runtime/retry.js";
@@ -9,10 +10,12 @@ import { settleAbandoned } from "../store/derived/stale-topics.js";
 import { addTally, emptyTally } from "../store/ingest/mail-record.js";
 import type { Role } from "./options.js";
 import type { Pipeline } from "./pipeline.js";
+import type { Pulse } from "./pulse.js";
 
 export interface Duties {
   readonly roles: readonly Role[];
   readonly signal: AbortSignal;
+  readonly pulse: Pulse;
   readonly onProgress: (done: number, total: number) => void;
 }
 
@@ -50,12 +53,37 @@ export async function catchUp(pipeline: Pipeline, duties: Duties): Promise<void>
   )
     await sleep(20, signal);
   if (roles.includes("worker") && !signal.aborted) await settleAbandoned(database.pool, 0);
-  if (roles.includes("notifier") && !signal.aborted)
-    await notifyOnce({ ...pipeline, pool: database.pool }, signal);
+  if (roles.includes("notifier") && !signal.aborted) {
+    const parts = { ...pipeline, pool: database.pool };
+    const { alerts } = pipeline.settings;
+    await notifyOnce(parts, signal);
+    if (alerts && channelNames(alerts).length > 0)
+      await (await import("../alerts/alerter.js")).alertOnce(parts, alerts, signal);
+  }
   if (failures.length > 0) throw new UserError([...new Set(failures)].join("\n"));
   const tally = emptyTally();
   for (const poller of pollers) addTally(tally, poller.tally);
   if (!signal.aborted) log.info(tally, "caught up");
+}
+
+/** Each part is loaded only if it is set up. */
+function startNotifierRole(group: TaskGroup, pipeline: Pipeline, isCaughtUp: () => boolean): void {
+  const {
+    database: { pool },
+    settings,
+    log,
+  } = pipeline;
+  const { rdap, alerts } = settings;
+  const parts = { ...pipeline, pool };
+  startNotifier(group, parts, isCaughtUp);
+  if (rdap)
+    group.start(async (signal) =>
+      (await import("../registry/watch.js")).watchRegistries(pool, rdap, log, signal),
+    );
+  if (alerts && channelNames(alerts).length > 0)
+    group.start(async (signal) =>
+      (await import("../alerts/alerter.js")).runAlerter(parts, alerts, isCaughtUp, signal),
+    );
 }
 
 export async function serve(pipeline: Pipeline, duties: Duties): Promise<void> {
@@ -67,15 +95,12 @@ export async function serve(pipeline: Pipeline, duties: Duties): Promise<void> {
     poller.onSettled = () => unsettled.delete(poller);
     group.start((signal) => poller.watch(signal));
   }
-  if (roles.includes("notifier"))
-    startNotifier(group, { ...pipeline, pool: database.pool }, () => unsettled.size === 0);
+  const isCaughtUp = (): boolean => unsettled.size === 0;
+  duties.pulse.follow(pipeline, isCaughtUp);
+  if (roles.includes("notifier")) startNotifierRole(group, pipeline, isCaughtUp);
   if (roles.includes("worker"))
     group.start((signal) => repeat("backlog watch", 5000, log, signal, () => settleAbandoned(database.pool)));
-  const { http, rdap } = settings;
-  if (roles.includes("notifier") && rdap)
-    group.start(async (signal) =>
-      (await import("../registry/watch.js")).watchRegistries(database.pool, rdap, log, signal),
-    );
+  const { http } = settings;
   if (roles.includes("web") && http) {
     group.start(async (signal) => (await import("../web/server.js")).runWebServer(pipeline, http, signal));
   }

@@ -1,3 +1,4 @@
+import { beat, runHeartbeat } from "../alerts/heartbeat.js";
 import { loadSettings } from "../config/settings.js";
 import { UsageError } from "../runtime/errors.js";
 import { createLogger, type Logger } from "../runtime/log.js";
@@ -6,6 +7,7 @@ import { TaskGroup } from "../runtime/task-group.js";
 import { sleep } from "../runtime/waiting.js";
 import { DatabaseUnreachable, openDatabase } from "../store/connection/database.js";
 import { ROLES, type ServiceOptions } from "./options.js";
+import { Pulse } from "./pulse.js";
 
 /** A service may well start before its database does, or lose it while it starts. */
 async function onceDatabaseAnswers(
@@ -33,6 +35,22 @@ export async function run(options: ServiceOptions): Promise<void> {
   const lifetime = new TaskGroup(options.signal);
   const { signal } = lifetime;
 
+  const heartbeatUrl = roles.includes("notifier") ? settings.alerts?.heartbeatUrl : undefined;
+  const pulse = new Pulse();
+  // It starts before the database is open, since that may be the very thing that fails.
+  if (heartbeatUrl && !once)
+    lifetime.start(() => runHeartbeat(heartbeatUrl, () => pulse.isWell(signal), log, signal));
+
+  async function workOnce(): Promise<void> {
+    const report = async (isWell: boolean): Promise<unknown> =>
+      heartbeatUrl && !signal.aborted && beat(heartbeatUrl, isWell, log);
+    await work().catch(async (error: unknown) => {
+      await report(false);
+      throw error;
+    });
+    await report(true);
+  }
+
   async function work(): Promise<void> {
     const [database, { withPipeline }, { catchUp, serve }] = await Promise.all([
       openDatabase(settings, log, {
@@ -47,10 +65,10 @@ export async function run(options: ServiceOptions): Promise<void> {
       settings,
       log,
       { hasWorker: roles.includes("worker"), isAttended: once },
-      (pipeline) => (once ? catchUp : serve)(pipeline, { roles, signal, onProgress }),
+      (pipeline) => (once ? catchUp : serve)(pipeline, { roles, signal, onProgress, pulse }),
     ).finally(database.close);
   }
 
-  await (once ? work() : onceDatabaseAnswers(work, log, signal)).finally(() => lifetime.stop());
+  await (once ? workOnce() : onceDatabaseAnswers(work, log, signal)).finally(() => lifetime.stop());
   if (!once) log.info({}, "stopped");
 }

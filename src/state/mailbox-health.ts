@@ -4,3 +4,19 @@ import type { Mailbox } from "./rows.js";
 export function isOverdue(mailbox: Mailbox | undefined, alertSeconds: number, now: number): boolean {
   return !mailbox?.checkedAt || now - Date.parse(mailbox.checkedAt) > alertSeconds * 1000;
 }
+
+interface Account {
+  readonly name: string;
+  readonly folders: readonly string[];
+}
+
+/** The folders that an instance answers for. Without accounts of its own, those are all that the others have read. */
+export function watchedBy(
+  accounts: readonly Account[],
+  mailboxes: readonly Mailbox[],
+): readonly (Mailbox | undefined)[] {
+  if (accounts.length === 0) return mailboxes;
+  return accounts.flatMap(({ name, folders }) =>
+    folders.map((folder) => mailboxes.find((known) => known.account === name && known.folder === folder)),
+  );
+}

@@ -26,6 +26,13 @@ export interface Watch {
   readonly tldsWithoutRdap: readonly string[];
 }
 
+export interface ChannelHealth {
+  readonly channel: string;
+  /** How many messages wait for it. */
+  readonly waiting: number;
+  readonly lastError: string | null;
+}
+
 /** What is open, as the store finds it. */
 export interface Attention {
   readonly watch: Watch;
@@ -44,11 +51,13 @@ export interface Attention {
   readonly letters: Some<Letter>;
   readonly debits: Some<JudgedTransaction>;
   readonly mailboxes: readonly Mailbox[];
+  readonly channels: readonly ChannelHealth[];
 }
 
 interface Rows {
   mailbox: Mailbox;
   domain: Domain;
+  channel: ChannelHealth;
   held_mail: QuarantinedMail;
   failure: Process;
   debit: JudgedTransaction;
@@ -87,6 +96,7 @@ export function whatNeedsAPerson(attention: Attention, alertSeconds: number, now
       attention.mailboxes.filter((mailbox) => healthOf(mailbox, alertSeconds, now) !== "healthy"),
     ),
     domain: attention.domains,
+    channel: allOf(attention.channels.filter(({ lastError }) => lastError !== null)),
     held_mail: attention.quarantined,
     failure: attention.troubles,
     debit: attention.debits,

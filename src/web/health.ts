@@ -1,6 +1,6 @@
 import type { FastifyInstance } from "fastify";
 import { withTimeout } from "../runtime/waiting.js";
-import { isOverdue } from "../state/mailbox-health.js";
+import { isOverdue, watchedBy } from "../state/mailbox-health.js";
 import { listMailboxes } from "../store/mailboxes/folders.js";
 import type { WebParts } from "./parts.js";
 
@@ -14,15 +14,7 @@ async function findFaults({ database, dispatcher, settings }: WebParts): Promise
     withTimeout(dispatcher.countJobs(), TIMEOUT_MS, "The queue").catch(() => null),
   ]);
   if (mailboxes === null) return ["Postgres does not answer."];
-  // An instance without accounts of its own answers for all that the others have read.
-  const watched =
-    settings.accounts.length === 0
-      ? mailboxes
-      : settings.accounts.flatMap(({ name, folders }) =>
-          folders.map((folder) =>
-            mailboxes.find((known) => known.account === name && known.folder === folder),
-          ),
-        );
+  const watched = watchedBy(settings.accounts, mailboxes);
   const { mailboxAlertSeconds } = settings.deadlines;
   const overdue = watched.filter((mailbox) => isOverdue(mailbox, mailboxAlertSeconds, Date.now())).length;
   return [

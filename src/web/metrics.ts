@@ -2,7 +2,9 @@
 
 import type { FastifyInstance } from "fastify";
 import { Gauge, Registry } from "prom-client";
+import { channelNames } from "../config/alerts.js";
 import { withTimeout } from "../runtime/waiting.js";
+import { listChannels } from "../store/alerts/messages.js";
 import { countByRisk } from "../store/domains/reads.js";
 import { listMailboxes } from "../store/mailboxes/folders.js";
 import { listSubscribers } from "../store/outbox/subscribers.js";
@@ -11,12 +13,13 @@ import type { WebParts } from "./parts.js";
 
 type Sample = readonly [labels: Record<string, string>, value: number];
 
-async function collect({ database: { pool }, dispatcher }: WebParts): Promise<Registry> {
-  const [mailboxes, figures, subscribers, risks, jobs] = await Promise.all([
+async function collect({ database: { pool }, dispatcher, settings }: WebParts): Promise<Registry> {
+  const [mailboxes, figures, subscribers, risks, channels, jobs] = await Promise.all([
     listMailboxes(pool),
     mailFigures(pool),
     listSubscribers(pool),
     countByRisk(pool),
+    listChannels(pool),
     withTimeout(dispatcher.countJobs(), 3000, "The queue").catch(() => null),
   ]);
   const registry = new Registry();
@@ -49,6 +52,20 @@ async function collect({ database: { pool }, dispatcher }: WebParts): Promise<Re
     "domains_at_risk",
     "Active domains by their risk.",
     [...risks].map(([risk, count]) => [{ risk }, count]),
+  );
+  const idle = channelNames(settings.alerts).filter(
+    (name) => !channels.some(({ channel }) => channel === name),
+  );
+  const everyChannel = [...channels, ...idle.map((channel) => ({ channel, waiting: 0, lastError: null }))];
+  gauge(
+    "alert_channel_up",
+    "Whether the channel took the last message that it was given.",
+    everyChannel.map(({ channel, lastError }) => [{ channel }, lastError === null ? 1 : 0]),
+  );
+  gauge(
+    "alerts_waiting",
+    "Messages for people that a channel has not taken.",
+    everyChannel.map(({ channel, waiting }) => [{ channel }, waiting]),
   );
   gauge("backlog_jobs", "Batches in the mail queue.", jobs === null ? [] : [[{}, jobs]]);
   gauge("queue_up", "Whether the queue answers.", [[{}, jobs === null ? 0 : 1]]);

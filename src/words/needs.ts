@@ -59,6 +59,14 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
         path: "/",
       };
     }
+    case "channel":
+      return {
+        id: row.channel,
+        title: today.channelDown(row.channel, row.waiting),
+        evidence: foreign(row.lastError ?? ""),
+        advice: today.channelAdvice,
+        path: "/",
+      };
     case "domain":
     case "unchecked": {
       const { domain, risk, grounds, actBy } = row;

@@ -18,6 +18,7 @@ export const TODAY_WORDS = inBoth(
       letter: (count: number): string => countEn(count, "mail to read", "mails to read"),
       unchecked: (count: number): string =>
         countEn(count, "domain unchecked for a week", "domains unchecked for a week"),
+      channel: (count: number): string => countEn(count, "failing channel"),
     } satisfies Record<NeedKind, (count: number) => string>,
     actBy: (day: string): string => `By ${day}.`,
     atOnce: "At once.",
@@ -54,6 +55,9 @@ export const TODAY_WORDS = inBoth(
     letterAdvice: "Read it.",
     debit: (amount: string, symbol: string): string => `Debit of ${amount} with symbol ${symbol}`,
     debitAdvice: "Check it with the bank or the registrar.",
+    channelDown: (channel: string, waiting: number): string =>
+      `The ${channel} channel fails, and ${countEn(waiting, "message waits", "messages wait")} for it`,
+    channelAdvice: "Check its setting, and run `domainpost alerts test`.",
     uncheckedEvidence: "Its registry could not be asked for a week.",
     uncheckedAdvice: "Check its expiry by hand, and see `domainpost doctor`.",
   },
@@ -73,6 +77,7 @@ export const TODAY_WORDS = inBoth(
       letter: (count) => countCs(count, "zpráva k přečtení", "zprávy k přečtení", "zpráv k přečtení"),
       unchecked: (count) =>
         countCs(count, "doména týden neověřená", "domény týden neověřené", "domén týden neověřených"),
+      channel: (count) => countCs(count, "nefunkční kanál", "nefunkční kanály", "nefunkčních kanálů"),
     },
     actBy: (day) => `Do ${day}.`,
     atOnce: "Ihned.",
@@ -109,6 +114,9 @@ export const TODAY_WORDS = inBoth(
     letterAdvice: "Přečtěte si ji.",
     debit: (amount, symbol) => `Platba ${amount} se symbolem ${symbol}`,
     debitAdvice: "Ověřte ji u banky nebo u registrátora.",
+    channelDown: (channel, waiting) =>
+      `Kanál ${channel} nefunguje, ve frontě má ${countCs(waiting, "zprávu", "zprávy", "zpráv")}`,
+    channelAdvice: "Zkontrolujte jeho nastavení a spusťte `domainpost alerts test`.",
     uncheckedEvidence: "Jejího registru se už týden nedaří zeptat.",
     uncheckedAdvice: "Ověřte její expiraci ručně a spusťte `domainpost doctor`.",
   },

@@ -1,3 +1,4 @@
+import { ALERT_WORDS } from "./alerts.js";
 import { DOMAIN_WORDS } from "./domains.js";
 import { FORMATS } from "./formats.js";
 import type { Language } from "./language.js";
@@ -15,6 +16,7 @@ const SUBJECTS = {
   domains: DOMAIN_WORDS,
   today: TODAY_WORDS,
   pages: PAGE_WORDS,
+  alerts: ALERT_WORDS,
 };
 
 /** All that is said to people, in one language. */

@@ -6,6 +6,8 @@ import { delimiter, join } from "node:path";
 const PROGRAMS = {
   redis: { names: ["redis-server", "valkey-server"], packages: ["redis-server"] },
   dovecot: { names: ["dovecot"], packages: ["dovecot-imapd", "openssl"] },
+  nginx: { names: ["nginx"], packages: ["nginx-light"] },
+  promtool: { names: ["promtool"], packages: ["prometheus"] },
   chromium: { names: ["chromium", "chromium-browser", "google-chrome"], packages: ["chromium"] },
 };
 

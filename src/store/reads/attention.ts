@@ -12,6 +12,7 @@ import {
   type Watch,
   whatNeedsAPerson,
 } from "../../state/today.js";
+import { listChannels } from "../alerts/messages.js";
 import { DOUBTFUL, JUDGED_COLUMNS } from "../bank/transactions.js";
 import { type Pool, type Queryable, select } from "../connection/postgres.js";
 import { TOPICS_AT_ONCE } from "../derived/stale-topics.js";
@@ -115,6 +116,7 @@ export async function findAttention(
       "booked_on DESC, id",
     ),
     mailboxes: listMailboxes(pool),
+    channels: listChannels(pool),
   };
   const lists = await Promise.all(Object.entries(finding).map(async ([name, list]) => [name, await list]));
   return Object.fromEntries(lists);

@@ -9,7 +9,7 @@ import {
   type Watch,
 } from "../../state/today.js";
 import { type Content, type Html, html } from "../../text/html.js";
-import { describeWatch, summarise } from "../../words/needs.js";
+import { describeNeed, describeWatch, summarise } from "../../words/needs.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
 import { badge, list, money, searchLink, section, when } from "./parts.js";
@@ -34,6 +34,16 @@ function mailboxRow(mailbox: Mailbox, alertSeconds: number, words: Words): Html 
       </div>
       <div class="side">${badge(healthOf(mailbox, alertSeconds, Date.now()), words)}</div>
     </li>`;
+}
+
+/** What keeps Domainpost itself from doing its job, besides a mailbox. */
+function faults({ needs }: Today, words: Words): Content {
+  const items = needs.filter(({ kind }) => kind === "channel").map((need) => describeNeed(need, words));
+  const rows = items.map(
+    ({ title, evidence, advice }) =>
+      html`<li><div><strong class="bad">${title}</strong><p lang="en">${evidence}</p><p class="advice">${advice}</p></div></li>`,
+  );
+  return rows.length > 0 && list(rows);
 }
 
 /** What the watch cannot see is said once, and quietly. */
@@ -86,6 +96,7 @@ export function todayPage(found: Attention & Today, alertSeconds: number, words:
     ({ amount, currency }) => html` ${today.total} <strong>${money(amount, currency, words)}</strong>`,
   );
   const sections = [
+    faults(found, words),
     section(words.domains.atRisk, [
       some(domains, domainRow, "/domains?status=at_risk", describeWatch(watch, words)),
       blindSpots(watch, words),

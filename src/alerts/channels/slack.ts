@@ -1,0 +1,24 @@
+/** Slack's incoming webhook, which Mattermost and Discord also take. */
+import type { Message } from "../message.js";
+import { type Channel, postJson } from "./channel.js";
+import { asText, cutToFit } from "./plain-text.js";
+
+const MAX_CHARACTERS = 3900;
+const MAX_CHARACTERS_AT_DISCORD = 2000;
+
+function render(message: Message): { text: string } {
+  const text = `*${message.subject}*\n\n${asText(message)}`;
+  return { text: text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;") };
+}
+
+export function slackChannel(url: string): Channel {
+  const limit = /\/slack\/?$/.test(new URL(url).pathname) ? MAX_CHARACTERS_AT_DISCORD : MAX_CHARACTERS;
+  return {
+    name: "slack",
+    send: (message) =>
+      postJson(
+        url,
+        cutToFit(message, render, ({ text }) => text.length <= limit),
+      ),
+  };
+}

@@ -1,0 +1,56 @@
+import { markSent, markUnsent, nextMessage } from "../store/alerts/messages.js";
+import type { Pool } from "../store/connection/postgres.js";
+import { inTurn, NoTurn } from "../store/connection/turns.js";
+import type { Channel, Failure } from "./channels/channel.js";
+import type { Message } from "./message.js";
+
+/** The last one repeats for as long as it takes. */
+const RETRY_SECONDS = [2, 5, 10, 20, 30, 60, 120, 300];
+/** Slack takes one message a second. */
+const BETWEEN_MESSAGES_MS = 1000;
+
+interface Attempt {
+  readonly failure: Failure | null;
+  readonly pauseMs: number;
+}
+
+async function sendNext(pool: Pool, channel: Channel): Promise<Attempt> {
+  const waiting = await nextMessage<Message>(pool, channel.name);
+  if (!waiting) return { failure: null, pauseMs: 0 };
+  const failure = await channel.send(waiting.message);
+  if (failure === null || failure.isPartial) {
+    await markSent(pool, waiting.id);
+    return { failure, pauseMs: BETWEEN_MESSAGES_MS };
+  }
+  const { error, isRefused = false, retryAfterSeconds = 0 } = failure;
+  await markUnsent(pool, waiting.id, error, isRefused);
+  // A message that is refused for good must not keep urgent ones waiting.
+  const step = Math.min(waiting.attempts, isRefused ? 2 : RETRY_SECONDS.length - 1);
+  return { failure, pauseMs: Math.max(retryAfterSeconds, RETRY_SECONDS[step] ?? 0) * 1000 };
+}
+
+/**
+ * Sends what waits for a channel, up to the first failure, which it returns. Instances take turns, so a message
+ * goes twice only if one of them dies between sending it and recording that.
+ */
+export async function deliver(pool: Pool, channel: Channel, signal?: AbortSignal): Promise<Failure | null> {
+  const turn = {
+    server: `channel ${channel.name}`,
+    pauseMs: (attempt?: Attempt) => attempt?.pauseMs ?? 0,
+    patienceMs: 0,
+    signal,
+  };
+  try {
+    while (await nextMessage(pool, channel.name)) {
+      const { failure } = await inTurn(pool, turn, () => sendNext(pool, channel));
+      if (failure) return failure;
+    }
+    return null;
+  } catch (error) {
+    if (!(error instanceof NoTurn)) throw error;
+    return {
+      error: `It has failed, and is next tried in ${error.seconds} s.`,
+      retryAfterSeconds: error.seconds,
+    };
+  }
+}

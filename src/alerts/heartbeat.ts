@@ -1,0 +1,30 @@
+/** For the one failure that the service cannot report: its own. */
+import { describeError } from "../runtime/errors.js";
+import { send } from "../runtime/http.js";
+import type { Logger } from "../runtime/log.js";
+import { sleep } from "../runtime/waiting.js";
+
+const INTERVAL_MS = 60_000;
+
+export async function beat(url: string, isWell: boolean, log: Logger): Promise<void> {
+  const target = new URL(url);
+  if (!isWell) target.pathname = `${target.pathname.replace(/\/$/, "")}/fail`;
+  const error = await send(target).then(
+    ({ ok, status }) => (ok ? null : `It answered ${status}.`),
+    describeError,
+  );
+  if (error !== null) log.warn({ error }, "the heartbeat did not get through");
+}
+
+export async function runHeartbeat(
+  url: string,
+  isWell: () => Promise<boolean>,
+  log: Logger,
+  signal: AbortSignal,
+): Promise<void> {
+  while (!signal.aborted) {
+    const verdict = await isWell();
+    if (signal.aborted) return;
+    await Promise.all([beat(url, verdict, log), sleep(INTERVAL_MS, signal)]);
+  }
+}

@@ -1,0 +1,68 @@
+/** The outbox for people. */
+import type { ChannelHealth } from "../../state/today.js";
+import { type Queryable, select } from "../connection/postgres.js";
+
+export interface Waiting<Message> {
+  readonly id: number;
+  readonly message: Message;
+  readonly attempts: number;
+}
+
+export async function queueMessage(
+  db: Queryable,
+  channels: readonly string[],
+  message: object,
+): Promise<void> {
+  await db.query("INSERT INTO domainpost.alert_messages (channel, message) SELECT unnest($1::text[]), $2", [
+    channels,
+    message,
+  ]);
+}
+
+export async function nextMessage<Message>(
+  db: Queryable,
+  channel: string,
+): Promise<Waiting<Message> | undefined> {
+  const [row] = await select<Waiting<Message>>(
+    db,
+    "SELECT id, message, attempts FROM domainpost.alert_messages WHERE channel = $1 ORDER BY CASE WHEN is_refused THEN attempts ELSE 0 END, id LIMIT 1",
+    [channel],
+  );
+  return row;
+}
+
+export async function markSent(db: Queryable, id: number): Promise<void> {
+  await db.query("DELETE FROM domainpost.alert_messages WHERE id = $1", [id]);
+}
+
+export async function markUnsent(
+  db: Queryable,
+  id: number,
+  error: string,
+  isRefused: boolean,
+): Promise<void> {
+  await db.query(
+    "UPDATE domainpost.alert_messages SET attempts = attempts + 1, attempted_at = now(), last_error = $2, is_refused = $3 WHERE id = $1",
+    [id, error, isRefused],
+  );
+}
+
+/** The channels that messages wait for. One that nobody has tried for two days is no longer in use. */
+export function listChannels(db: Queryable): Promise<ChannelHealth[]> {
+  return select(
+    db,
+    `SELECT channel, count(*) AS waiting, (array_agg(last_error ORDER BY attempted_at DESC NULLS LAST))[1] AS "lastError"
+     FROM domainpost.alert_messages GROUP BY channel
+     HAVING coalesce(max(attempted_at), max(created_at)) > now() - interval '2 days' ORDER BY channel`,
+  );
+}
+
+/** A channel that is set again later must not start with old news. */
+export async function dropMessagesOfUnusedChannels(db: Queryable, inUse: readonly string[]): Promise<void> {
+  await db.query(
+    `DELETE FROM domainpost.alert_messages WHERE channel IN (
+       SELECT channel FROM domainpost.alert_messages WHERE channel <> ALL ($1) GROUP BY channel
+       HAVING coalesce(max(attempted_at), max(created_at)) < now() - interval '2 days')`,
+    [inUse],
+  );
+}

@@ -1,0 +1,32 @@
+import { countCs, countEn, inBoth } from "./language.js";
+
+export const ALERT_WORDS = inBoth(
+  {
+    digest: (day: string): string => `Daily digest, ${day}`,
+    readAgain: (folder: string): string => `Mailbox ${folder} is being read again`,
+    bankAgain: "Statements are being fetched again",
+    nothingToDo: "Nothing needs doing.",
+    checked: (watched: number, checked: number): string =>
+      `${countEn(watched, "domain is", "domains are")} watched, and ${countEn(checked, "was", "were")} checked with a registry this week.`,
+    rest: (count: number): string => `And ${count} more.`,
+    open: "Open",
+    dashboard: "Open the dashboard",
+    trial: "A trial message",
+    trialText: "This channel works. Urgent news and the daily digest will come here.",
+    linkLeftOut: "(link left out)",
+  },
+  {
+    digest: (day) => `Denní přehled, ${day}`,
+    readAgain: (folder) => `Schránka ${folder} se opět čte`,
+    bankAgain: "Výpisy se opět stahují",
+    nothingToDo: "Není třeba nic dělat.",
+    checked: (watched, checked) =>
+      `Hlídáme ${countCs(watched, "doménu", "domény", "domén")}, tento týden ověřeno v registru: ${checked}.`,
+    rest: (count) => `A ${countCs(count, "další", "další", "dalších")}.`,
+    open: "Otevřít",
+    dashboard: "Otevřít přehled",
+    trial: "Zkušební zpráva",
+    trialText: "Tento kanál funguje. Budou sem chodit naléhavé zprávy a denní přehled.",
+    linkLeftOut: "(odkaz vynechán)",
+  },
+);
