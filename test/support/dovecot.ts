@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { ImapFlow } from "imapflow";
 import { freePort } from "../../src/store/embedded/free-port.js";
 import { closeLater, tempDir } from "./cleanup.js";
+import { dovecotConfig } from "./dovecot-config.js";
 import { isListening, start, until } from "./processes.js";
 import { findProgram } from "./programs.js";
 
@@ -17,7 +18,7 @@ interface Options {
   extra?: string;
 }
 
-/** Dovecot 2.3, wholly inside a temporary folder and never as root. */
+/** Dovecot 2.3 or 2.4, wholly inside a temporary folder and never as root. */
 export async function startDovecot({
   users = { ops: "secret" },
   tls = false,
@@ -52,30 +53,10 @@ export async function startDovecot({
   );
   write("oauth.conf", `tokeninfo_url = ${tokenInfoUrl}\nusername_attribute = user\n`);
   write("log", "");
+  const version = execFileSync(findProgram("dovecot"), ["--version"]).toString();
   write(
     "dovecot.conf",
-    `base_dir = ${dir}/run
-state_dir = ${dir}/state
-log_path = ${dir}/log
-protocols = imap
-listen = 127.0.0.1
-${tls ? `ssl = yes\nssl_cert = <${caFile}\nssl_key = <${dir}/key.pem` : "ssl = no"}
-default_login_user = ${user}
-default_internal_user = ${user}
-default_internal_group = ${group}
-first_valid_uid = 1
-auth_mechanisms = ${tokenInfoUrl ? "xoauth2" : "plain"}
-auth_username_chars =
-auth_failure_delay = 0
-mail_location = maildir:${dir}/mail/%u
-mail_max_userip_connections = 100
-mail_fsync = never
-passdb {\n${tokenInfoUrl ? `driver = oauth2\nargs = ${dir}/oauth.conf` : `driver = passwd-file\nargs = ${dir}/users`}\n}
-userdb {\ndriver = static\nargs = uid=${uid} gid=${gid} home=${dir}/mail/%u allow_all_users=yes\n}
-service anvil {\nchroot =\nunix_listener anvil-auth-penalty {\nmode = 0\n}\n}
-service imap-login {\nchroot =\ninet_listener imap {\nport = ${port}\n}\ninet_listener imaps {\nport = ${tlsPort}\n}\n}
-${extra}
-`,
+    dovecotConfig(version, { dir, user, group, uid, gid, port, tlsPort, tokenInfoUrl }) + extra,
   );
   const [firstUser] = Object.keys(users);
   const maildir = (name = firstUser) => join(dir, "mail", name);

@@ -13,6 +13,8 @@ export async function startProxy(targetPort: number) {
     isDown: false,
     /** May return what to answer in the server's place. */
     intercept: (_command: string): unknown => undefined,
+    /** May change what is passed on. */
+    rewrite: (command: string) => command,
     /** Is shown what the server sends. */
     overhear: (_bytes: Buffer) => {},
     /** Resets every connection. */
@@ -57,7 +59,7 @@ export async function startProxy(targetPort: number) {
         proxy.sent += text.slice(0, 2000);
         const answer = await proxy.intercept(text);
         if (typeof answer === "string") client.write(answer);
-        else upstream.write(bytes);
+        else upstream.write(proxy.rewrite(text), "latin1");
       });
     });
     upstream.on("data", (bytes) => {

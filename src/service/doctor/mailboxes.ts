@@ -3,7 +3,9 @@ import { readHeading } from "../../mail/heading.js";
 import { openEnvelope } from "../../mail/mime/envelope.js";
 import { admittedSenders, type MailPolicy } from "../../protocol/mail-policy.js";
 import { describeError } from "../../runtime/errors.js";
-import { Folder } from "../../sources/imap/folder.js";
+import { Connection } from "../../sources/imap/connection.js";
+import { downloadHeaders, listMail } from "../../sources/imap/folder.js";
+
 import { Login } from "../../sources/imap/login.js";
 import type { Pool } from "../../store/connection/postgres.js";
 import { type Diagnosis, failed, ok, warning } from "./diagnosis.js";
@@ -13,15 +15,21 @@ const SAMPLE_UIDS = 5000;
 const SAMPLE_MAILS = 50;
 
 async function checkFolder(
-  folder: Folder,
+  connection: Connection,
   check: string,
   policy: MailPolicy,
   verdicts: Verdict[],
 ): Promise<Diagnosis> {
-  const { uidNext } = await folder.examine();
-  const listings = await folder.list(Math.max(1, uidNext - SAMPLE_UIDS), null, policy);
+  const { uidNext } = await connection.examine();
+  const listings = await listMail(connection, [Math.max(1, uidNext - SAMPLE_UIDS), Infinity], policy);
+  const withheld = listings.find(({ isWithheld }) => isWithheld);
+  if (withheld)
+    return failed(
+      check,
+      `The server withholds the mail with UID ${withheld.uid}. Repair or remove it there.`,
+    );
   const wanted = listings.filter(({ isWanted }) => isWanted);
-  for (const block of await folder.headersOf(wanted.slice(-SAMPLE_MAILS))) {
+  for (const block of await downloadHeaders(connection, wanted.slice(-SAMPLE_MAILS))) {
     const { sender, check } = await readHeading(openEnvelope(block).headers, null, policy);
     verdicts.push({ sender, auth: check.verdict });
   }
@@ -36,6 +44,15 @@ async function checkFolder(
   );
 }
 
+function* describeLogin({ account, client }: Connection, check: string): Generator<Diagnosis> {
+  yield ok(
+    check,
+    `Logged in ${account.security === "plaintext" ? "without encryption" : "over verified TLS"}.`,
+  );
+  if (!client.capabilities.has("IDLE"))
+    yield warning(check, "The server has no IDLE, so mail is seen only every POLL_SECONDS.");
+}
+
 /** Adds the server's verdicts on the newest mail to `verdicts`. */
 export async function* checkAccount(
   account: ImapAccount,
@@ -45,24 +62,22 @@ export async function* checkAccount(
 ): AsyncGenerator<Diagnosis> {
   const check = `login ${account.name}`;
   try {
-    const { client } = await new Login(account, pool).open(new AbortController().signal);
-    try {
-      yield ok(
-        check,
-        `Logged in ${account.security === "plaintext" ? "without encryption" : "over verified TLS"}.`,
-      );
-      if (!client.capabilities.has("IDLE"))
-        yield warning(check, "The server has no IDLE, so mail is seen only every POLL_SECONDS.");
-      for (const path of account.folders) {
-        yield await checkFolder(new Folder(client, account, path), `folder ${path}`, policy, verdicts).catch(
+    const login = new Login(account, pool);
+    for (const [index, path] of account.folders.entries()) {
+      const connection = await Connection.open(login, path, new AbortController().signal);
+      try {
+        if (index === 0) yield* describeLogin(connection, check);
+        yield await checkFolder(connection, `folder ${path}`, policy, verdicts).catch(
           async (error: unknown) => {
-            const paths = (await client.list()).map((folder) => folder.path).slice(0, 40);
+            const paths = (await connection.client.list().catch(() => []))
+              .map((folder) => folder.path)
+              .slice(0, 40);
             return failed(`folder ${path}`, `${describeError(error)} The account has: ${paths.join(", ")}.`);
           },
         );
+      } finally {
+        await connection.close();
       }
-    } finally {
-      client.close();
     }
   } catch (error) {
     yield failed(check, describeError(error));

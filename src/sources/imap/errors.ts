@@ -1,6 +1,6 @@
 import { formatEndpoint } from "../../config/endpoint.js";
 import type { ImapAccount } from "../../config/types.js";
-import { describeError, errorCode, THEN_DOCTOR, UserError } from "../../runtime/errors.js";
+import { describeError, errorCode, THEN_DOCTOR, UserError, withoutSecrets } from "../../runtime/errors.js";
 
 /** The fault lies with the mailbox or the way to it, not with our database or queue. */
 export class MailboxError extends UserError {}
@@ -8,7 +8,28 @@ export class MailboxError extends UserError {}
 /** Trying again soon could get the account locked. */
 export class LoginRefused extends MailboxError {}
 
+/** The server asks to be left alone for a while. */
+export class Throttled extends MailboxError {
+  /** How long, if it said. */
+  readonly waitMs: number;
+
+  constructor(message: string, error: unknown) {
+    super(message);
+    this.waitMs = Math.min((error as ImapFlowError).throttleReset ?? 0, LONGEST_PAUSE_MS);
+  }
+}
+
+const LONGEST_PAUSE_MS = 900_000;
+
+/** Microsoft 365, Gmail and Yahoo each have words of their own for it. */
+const THROTTLING =
+  /throttl|\b(?:LIMIT|OVERQUOTA)\]|rate limit|bandwidth limit|too many (?:requests|commands|simultaneous)|slow down/i;
+
 interface ImapFlowError {
+  /** The words of a BYE. */
+  readonly reason?: string;
+  readonly throttleReset?: number;
+
   readonly authenticationFailed?: boolean;
   readonly serverResponseCode?: string;
   readonly responseStatus?: string;
@@ -21,10 +42,27 @@ export function isRefusal(error: unknown): boolean {
   return /^(?:NO|BAD)$/.test((error as ImapFlowError).responseStatus ?? "");
 }
 
-/** The server's own words where there are any. A server may echo what it was sent. */
+export function isThrottling(error: unknown): boolean {
+  const { serverResponseCode = "", responseText = "", reason = "" } = error as ImapFlowError;
+  return THROTTLING.test(`[${serverResponseCode}] ${responseText} ${reason}`);
+}
+
+/** Servers say this both of one mail and of themselves. */
+export function saysTryLater(error: unknown): boolean {
+  const { serverResponseCode = "", responseText = "" } = error as ImapFlowError;
+  return /unavailable|inuse|busy|try (?:again )?later/i.test(`${serverResponseCode} ${responseText}`);
+}
+
+/** The server's own words where there are any, with its link to help. A server may echo what it was sent. */
 export function describeImapError(error: unknown, { login }: ImapAccount): string {
-  const text = describeError((error as ImapFlowError).responseText || error).replace(/\.$/, "");
-  return "password" in login ? text.replaceAll(login.password, "…") : text;
+  const { responseText, reason } = error as ImapFlowError;
+  const words = responseText || reason || describeError(error);
+  return withoutSecrets(words, "password" in login ? [login.password] : [])
+    .replace(/[\w+/=.~-]{100,}/g, "…")
+    .replace(/\p{Cc}+/gu, " ")
+    .slice(0, 500)
+    .toWellFormed()
+    .replace(/\.$/, "");
 }
 
 export function explainConnectError(error: unknown, account: ImapAccount): MailboxError {
@@ -32,9 +70,12 @@ export function explainConnectError(error: unknown, account: ImapAccount): Mailb
   const { authenticationFailed, serverResponseCode = "", tlsFailed } = error as ImapFlowError;
   const server = formatEndpoint(account);
   const cause = describeImapError(error, account);
+  if (isThrottling(error)) return new Throttled(`${server} asks for a pause: ${cause}.`, error);
   if (authenticationFailed && isRefusal(error) && !/UNAVAILABLE|LIMIT|INUSE/.test(serverResponseCode)) {
     const setting = "oauth" in account.login ? `the ${prefix}_OAUTH_* settings` : `${prefix}_PASSWORD`;
-    return new LoginRefused(`IMAP login refused for ${user} at ${server}. Check ${setting}${THEN_DOCTOR}.`);
+    return new LoginRefused(
+      `IMAP login refused for ${user} at ${server}. Check ${setting}${THEN_DOCTOR}. The server said: ${cause}.`,
+    );
   }
   const advice = /CERT|UNABLE_TO_/.test(errorCode(error) ?? "")
     ? `If a private authority signed its certificate, set ${prefix}_CA_FILE.`

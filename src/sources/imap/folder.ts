@@ -1,20 +1,15 @@
-import type { FetchMessageObject, FetchQueryObject, ImapFlow } from "imapflow";
-import type { ImapAccount } from "../../config/types.js";
+import type { FetchMessageObject } from "imapflow";
 import { MAX_HEADER_BYTES, MAX_MAIL_BYTES } from "../../mail/limits.js";
 import { addressesIn } from "../../mail/mime/addresses.js";
 import { parseHeaders } from "../../mail/mime/headers.js";
-import type { MailPolicy } from "../../protocol/mail-policy.js";
-import { admittedSenders, isInScope } from "../../protocol/mail-policy.js";
+import { admittedSenders, isInScope, type MailPolicy } from "../../protocol/mail-policy.js";
 import type { SourcedDelivery } from "../../store/ingest/mail-record.js";
-import { describeImapError, isRefusal, MailboxError } from "./errors.js";
-import { findPlainMatches, SMALL_MAIL_BYTES } from "./sender-search.js";
-import { rangeWithout, toSets, toUidSets } from "./uids.js";
-
-export interface FolderStatus {
-  readonly uidValidity: bigint;
-  /** 1 if the server does not say. */
-  readonly uidNext: number;
-}
+import type { UidRange } from "../../store/mailboxes/folders.js";
+import type { Connection } from "./connection.js";
+import { fetchEach, fetchPolitely, findPresent } from "./fetching.js";
+import { type SenderSearch, SMALL_MAIL_BYTES } from "./sender-search.js";
+import { isStandIn, looksLikeStandIn } from "./stand-in.js";
+import { isWithin, rangesWithout, toSets } from "./uids.js";
 
 /** What is known of a mail before its body is downloaded. */
 export interface Listing {
@@ -22,149 +17,112 @@ export interface Listing {
   /** An upper bound will do. */
   readonly size: number;
   readonly isWanted: boolean;
+  /** The server would not even say who it is from. */
+  readonly isWithheld?: boolean;
 }
 
 export interface Download {
   readonly deliveries: readonly SourcedDelivery[];
-  /** Still in the folder, but the server would not hand them over. Ascending. */
+  /** Still in the folder, but the server would not hand them over. */
   readonly withheld: readonly number[];
 }
 
-const LEAST_UIDS_TO_SEARCH = 100;
+const LISTING = { size: true, headers: ["from", "subject"] };
 
-/** Without a sender the mail is gone, or its headers are damaged, and its own bytes will tell. */
-async function isWanted(header: Buffer | undefined, policy: MailPolicy): Promise<boolean> {
-  const senders = header ? await addressesIn(parseHeaders(header.toString("latin1")), "from") : [];
-  return senders.length === 0 || senders.some((address) => isInScope(address, policy));
+async function toListing(
+  { uid, size = 0, headers }: FetchMessageObject,
+  policy: MailPolicy,
+): Promise<Listing> {
+  const header = headers?.toString("latin1") ?? "";
+  const senders = await addressesIn(parseHeaders(header), "from");
+  // Without a sender the headers are damaged, and the mail's own bytes will tell.
+  const isWanted =
+    senders.length === 0 || senders.some((address) => isInScope(address, policy)) || looksLikeStandIn(header);
+  return { uid, size, isWanted };
 }
 
-type Fetched = Pick<SourcedDelivery, "raw" | "arrivedAt">;
+const withHeaders = (row: FetchMessageObject): FetchMessageObject | undefined =>
+  row.headers ? row : undefined;
 
-/** One open folder, read-only. */
-export class Folder {
-  readonly #client: ImapFlow;
-  readonly #account: ImapAccount;
-  readonly #path: string;
-
-  constructor(client: ImapFlow, account: ImapAccount, path: string) {
-    this.#client = client;
-    this.#account = account;
-    this.#path = path;
+/** Every mail in the range, ascending. No more than its `From` and `Subject` are downloaded. */
+export async function listMail(
+  connection: Connection,
+  range: UidRange,
+  policy: MailPolicy,
+  search?: SenderSearch,
+): Promise<Listing[]> {
+  const { mailbox } = await connection.resume();
+  if (mailbox && mailbox.exists === 0) return [];
+  const matches = (await search?.find(connection, range, admittedSenders(policy))) ?? [];
+  const others = rangesWithout([range], matches);
+  const rows = new Map<number, FetchMessageObject>();
+  let isClean = true;
+  for (const set of toSets(others)) {
+    const reply = await fetchPolitely(connection, set, LISTING);
+    for (const row of reply.rows) if (row.headers && isWithin(others, row.uid)) rows.set(row.uid, row);
+    isClean &&=
+      !reply.error &&
+      !reply.isCutShort &&
+      reply.rows.every(({ uid }) => rows.has(uid) || !isWithin(others, uid));
   }
+  // What lies past the newest mail is never settled, so it needs no second look.
+  const unseen = rangesWithout(others, rows.keys()).filter(([, last]) => last !== Infinity || !isClean);
+  const { values, withheld } = await fetchEach(
+    connection,
+    await findPresent(connection, unseen),
+    LISTING,
+    withHeaders,
+  );
+  const listings: Listing[] = [
+    ...matches.map((uid) => ({ uid, size: SMALL_MAIL_BYTES, isWanted: true })),
+    ...withheld.map((uid) => ({ uid, size: 0, isWanted: true, isWithheld: true })),
+  ];
+  for (const row of [...rows.values(), ...values.values()]) listings.push(await toListing(row, policy));
+  return listings.sort((a, b) => a.uid - b.uid);
+}
 
-  async examine(): Promise<FolderStatus> {
-    try {
-      const { uidValidity, uidNext } = await this.#client.mailboxOpen(this.#path, { readOnly: true });
-      return { uidValidity: uidValidity ?? 0n, uidNext: uidNext || 1 };
-    } catch (error) {
-      throw this.#failure(
-        error,
-        isRefusal(error)
-          ? ` Check the name in ${this.#account.prefix}_URL or ${this.#account.prefix}_FOLDERS.`
-          : "",
-      );
-    }
-  }
+function toDelivery({
+  source,
+  headers,
+  internalDate,
+}: FetchMessageObject): Pick<SourcedDelivery, "raw" | "arrivedAt"> | undefined {
+  const raw = source ?? headers?.subarray(0, MAX_HEADER_BYTES);
+  return raw?.length && !isStandIn(raw)
+    ? { raw, arrivedAt: new Date(internalDate ?? 0).getTime() || 0 }
+    : undefined;
+}
 
-  /** Opens the folder afresh only if it has changed, since opening takes a server longer the more mail there is. */
-  async examineIfChanged(known: FolderStatus): Promise<FolderStatus> {
-    const now = await this.#client
-      .status(this.#path, { uidValidity: true, uidNext: true })
-      .catch(() => undefined);
-    return now && now.uidValidity === known.uidValidity && now.uidNext === known.uidNext
-      ? known
-      : this.examine();
-  }
+/** Downloads bodies, or of an oversized mail only the headers. Mail deleted meanwhile is left out. */
+export async function downloadMail(connection: Connection, listings: readonly Listing[]): Promise<Download> {
+  const uidsOf = (isOversized: boolean): number[] =>
+    listings
+      .filter(({ size, isWithheld }) => !isWithheld && size > MAX_MAIL_BYTES === isOversized)
+      .map(({ uid }) => uid);
+  const whole = await fetchEach(connection, uidsOf(false), { internalDate: true, source: true }, toDelivery);
+  const oversized = await fetchEach(
+    connection,
+    uidsOf(true),
+    { internalDate: true, headers: true },
+    toDelivery,
+  );
+  const deliveries = listings.flatMap(({ uid, size }) => {
+    const mail = whole.values.get(uid) ?? oversized.values.get(uid);
+    const source = `${connection.account.name}/${connection.path};UID=${uid}`;
+    return mail ? { ...mail, size: size > MAX_MAIL_BYTES ? size : mail.raw.length, source } : [];
+  });
+  const unlisted = listings.filter(({ isWithheld }) => isWithheld).map(({ uid }) => uid);
+  return { deliveries, withheld: [...unlisted, ...whole.withheld, ...oversized.withheld] };
+}
 
-  /** The mails from `first` to `last`, or to the end, ascending. No more than their `From` header is downloaded. */
-  async list(first: number, last: number | null, policy: MailPolicy): Promise<Listing[]> {
-    if (this.#client.mailbox && this.#client.mailbox.exists === 0) return [];
-    try {
-      const isBacklog = last !== null && last - first >= LEAST_UIDS_TO_SEARCH;
-      const matches = isBacklog
-        ? await findPlainMatches(this.#client, first, last, admittedSenders(policy))
-        : [];
-      const sets = last === null ? [`${first}:*`] : toSets(rangeWithout([first, last], matches));
-      const listings = new Map(matches.map((uid) => [uid, { uid, size: SMALL_MAIL_BYTES, isWanted: true }]));
-      for (const set of sets) {
-        for (const { uid, size = 0, headers } of await this.#fetch(set, { size: true, headers: ["from"] })) {
-          // "n:*" includes the last mail even when n is past it, and a flag change brings a row of its own.
-          if (!(uid >= first && uid <= (last ?? uid)) || (headers === undefined && listings.has(uid)))
-            continue;
-          listings.set(uid, { uid, size, isWanted: await isWanted(headers, policy) });
-        }
-      }
-      return [...listings.values()].sort((a, b) => a.uid - b.uid);
-    } catch (error) {
-      throw this.#failure(error);
-    }
-  }
-
-  /** Downloads bodies, or of an oversized mail only the headers. Mail deleted meanwhile is left out. */
-  async download(listings: readonly Listing[]): Promise<Download> {
-    try {
-      const raws = await this.#fetchRaw(listings);
-      for (const listing of await this.#stillThere(listings.filter(({ uid }) => !raws.has(uid)))) {
-        for (const [uid, raw] of await this.#fetchRaw([listing])) raws.set(uid, raw);
-      }
-      const withheld = await this.#stillThere(listings.filter(({ uid }) => !raws.has(uid)));
-      const deliveries = listings.flatMap(({ uid, size }) => {
-        const { raw, arrivedAt = 0 } = raws.get(uid) ?? {};
-        const source = `${this.#account.name}/${this.#path};UID=${uid}`;
-        return raw ? { raw, size: size > MAX_MAIL_BYTES ? size : raw.length, arrivedAt, source } : [];
-      });
-      return { deliveries, withheld: withheld.map(({ uid }) => uid) };
-    } catch (error) {
-      throw this.#failure(error);
-    }
-  }
-
-  async headersOf(listings: readonly Listing[]): Promise<Buffer[]> {
-    const blocks: Buffer[] = [];
-    for (const set of toUidSets(listings.map(({ uid }) => uid)))
-      blocks.push(...(await this.#fetch(set, { headers: true })).flatMap(({ headers }) => headers ?? []));
-    return blocks;
-  }
-
-  #fetch(uids: string, query: FetchQueryObject): Promise<FetchMessageObject[]> {
-    return this.#client.fetchAll(uids, { ...query, uid: true }, { uid: true });
-  }
-
-  async #fetchRaw(listings: readonly Listing[]): Promise<Map<number, Fetched>> {
-    const raws = new Map<number, Fetched>();
-    for (const isOversized of [false, true]) {
-      const uids = listings.filter(({ size }) => size > MAX_MAIL_BYTES === isOversized).map(({ uid }) => uid);
-      for (const set of toUidSets(uids)) {
-        // One expunged or damaged mail makes some servers refuse the whole command.
-        const messages = await this.#fetch(set, {
-          internalDate: true,
-          [isOversized ? "headers" : "source"]: true,
-        }).catch((error: unknown) => {
-          if (isRefusal(error)) return [];
-          throw error;
-        });
-        for (const { uid, source, headers, internalDate = 0 } of messages) {
-          const raw = source ?? headers?.subarray(0, MAX_HEADER_BYTES);
-          if (raw?.length) raws.set(uid, { raw, arrivedAt: new Date(internalDate).getTime() || 0 });
-        }
-      }
-    }
-    return raws;
-  }
-
-  async #stillThere(listings: readonly Listing[]): Promise<Listing[]> {
-    if (listings.length === 0) return [];
-    await this.#client.noop();
-    const present = new Set<number>();
-    for (const set of toUidSets(listings.map(({ uid }) => uid))) {
-      for (const { uid } of await this.#fetch(set, {})) present.add(uid);
-    }
-    return listings.filter(({ uid }) => present.has(uid));
-  }
-
-  #failure(error: unknown, advice = ""): MailboxError {
-    return new MailboxError(
-      `Cannot read ${this.#path} of ${this.#account.name}: ${describeImapError(error, this.#account)}.${advice}`,
-    );
-  }
+export async function downloadHeaders(
+  connection: Connection,
+  listings: readonly Listing[],
+): Promise<Buffer[]> {
+  const { values } = await fetchEach(
+    connection,
+    listings.map(({ uid }) => uid),
+    { headers: true },
+    ({ headers }) => headers,
+  );
+  return [...values.values()];
 }

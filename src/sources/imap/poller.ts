@@ -3,16 +3,17 @@ import type { Dispatcher } from "../../queue/dispatcher.js";
 import { Lane } from "../../queue/lane.js";
 import type { Logger } from "../../runtime/log.js";
 import { type Backoff, backoffDelay, keepRunning } from "../../runtime/retry.js";
-import { Bell, sleep, succeedsWithin } from "../../runtime/waiting.js";
+import { sleep } from "../../runtime/waiting.js";
 import type { Database } from "../../store/connection/database.js";
 import { withSession } from "../../store/connection/session.js";
 import { addTally, emptyTally, type Tally } from "../../store/ingest/mail-record.js";
 import { markChecked, markFailing, registerFolder, tryLockFolder } from "../../store/mailboxes/folders.js";
-import { MailboxError } from "./errors.js";
-import { Folder, type FolderStatus } from "./folder.js";
+import { Connection, type FolderStatus } from "./connection.js";
+import { MailboxError, Throttled } from "./errors.js";
 import { idleFor } from "./idle.js";
-import type { ImapSession, Login } from "./login.js";
+import type { Login } from "./login.js";
 import { scanFolder } from "./scan.js";
+import { SenderSearch } from "./sender-search.js";
 
 export interface PollerParts {
   readonly database: Database;
@@ -24,6 +25,13 @@ export interface PollerParts {
 const RECONNECT: Backoff = { firstMs: 500, longestMs: 30_000 };
 const TAKE_OVER_INTERVAL_MS = 2000;
 const ATTEMPTS_WHEN_ONCE = 3;
+const AFTER_THROTTLING: Backoff = { firstMs: 10_000, longestMs: 300_000 };
+
+function pauseAfter(error: MailboxError, failures: number): number {
+  return error instanceof Throttled
+    ? Math.max(error.waitMs, backoffDelay(failures, AFTER_THROTTLING))
+    : backoffDelay(failures, RECONNECT);
+}
 
 /** Reads one folder of one account. */
 export class Poller {
@@ -35,6 +43,8 @@ export class Poller {
   readonly #path: string;
   readonly #parts: PollerParts;
   readonly #where: object;
+  readonly #search = new SenderSearch();
+  readonly #withheld = new Set<number>();
   #failures = 0;
 
   constructor(login: Login, path: string, parts: PollerParts) {
@@ -50,8 +60,8 @@ export class Poller {
     for (let attempt = 1; !signal.aborted; attempt++) {
       const before = JSON.stringify(this.tally);
       try {
-        return await this.#withImap(signal, async (_, folder) => {
-          const fault = await this.#poll(folder, folderId, await folder.examine(), signal);
+        return await this.#withImap(signal, async (connection) => {
+          const fault = await this.#poll(connection, folderId, await connection.examine());
           if (fault) throw fault;
         });
       } catch (error) {
@@ -61,7 +71,7 @@ export class Poller {
         // A server that ends sessions early is tried for as long as each session gets somewhere.
         if (JSON.stringify(this.tally) !== before) attempt = 0;
         if (attempt === ATTEMPTS_WHEN_ONCE) throw error;
-        await sleep(backoffDelay(attempt, RECONNECT), signal);
+        await sleep(pauseAfter(error, attempt), signal);
       }
     }
   }
@@ -83,31 +93,24 @@ export class Poller {
 
   async #watchOneSession(folderId: number, signal: AbortSignal): Promise<void> {
     try {
-      await this.#withImap(signal, (session, folder) => this.#follow(session, folder, folderId, signal));
+      await this.#withImap(signal, (connection) => this.#follow(connection, folderId));
     } catch (error) {
       if (signal.aborted) return;
       if (!(error instanceof MailboxError)) throw error;
       this.#parts.log.warn({ ...this.#where, error: error.message }, "mailbox out of reach; retrying");
       await markFailing(this.#parts.database.pool, folderId, error.message);
       this.onSettled();
-      await sleep(backoffDelay(++this.#failures, RECONNECT), signal);
+      await sleep(pauseAfter(error, ++this.#failures), signal);
     }
   }
 
-  async #follow(
-    { client, renewAt }: ImapSession,
-    folder: Folder,
-    folderId: number,
-    signal: AbortSignal,
-  ): Promise<void> {
-    const announced = new Bell();
-    client.on("exists", announced.ring).on("close", announced.ring);
+  async #follow(connection: Connection, folderId: number): Promise<void> {
     this.#parts.log.info(this.#where, "watching");
     const intervalMs = this.#parts.settings.pollSeconds * 1000;
-    let status = await folder.examine();
+    let status = await connection.examine();
     let examinedAt = performance.now();
-    while (!signal.aborted) {
-      const fault = await this.#poll(folder, folderId, status, signal);
+    while (!connection.signal.aborted) {
+      const fault = await this.#poll(connection, folderId, status);
       if (fault) {
         this.#parts.log.warn({ ...this.#where, error: fault.message }, "mail withheld");
         await markFailing(this.#parts.database.pool, folderId, fault.message);
@@ -115,28 +118,27 @@ export class Poller {
       this.#failures = 0;
       this.onSettled();
       const untilNextPoll = examinedAt + intervalMs - performance.now();
-      const waitMs = Math.min(untilNextPoll, renewAt - Date.now());
-      const wasAnnounced = await idleFor(client, announced, waitMs, this.#login.account.timeoutMs, signal);
-      if (Date.now() >= renewAt) return;
-      if (wasAnnounced && client.usable && untilNextPoll > 0) continue;
+      const wasAnnounced = await idleFor(
+        connection,
+        Math.min(untilNextPoll, connection.renewAt - Date.now()),
+      );
+      if (Date.now() >= connection.renewAt) return;
+      if (wasAnnounced && connection.client.usable && untilNextPoll > 0) continue;
       // This shows a new UIDVALIDITY, and mail that the server did not announce.
-      status = await folder.examineIfChanged(status);
+      status = await connection.examineIfChanged(status);
       examinedAt = performance.now();
     }
   }
 
   /** Returns a fault if the server withheld mail. All other mail is stored by then. */
-  async #poll(
-    folder: Folder,
-    folderId: number,
-    status: FolderStatus,
-    signal: AbortSignal,
-  ): Promise<MailboxError | null> {
+  async #poll(connection: Connection, folderId: number, status: FolderStatus): Promise<MailboxError | null> {
     const { database, dispatcher, settings } = this.#parts;
-    const lane = new Lane(dispatcher, database.pool, `folder ${folderId}`, signal);
+    const lane = new Lane(dispatcher, database.pool, `folder ${folderId}`, connection.signal);
     try {
-      const withheld = await scanFolder({
-        folder,
+      await scanFolder({
+        connection,
+        search: this.#search,
+        withheld: this.#withheld,
         folderId,
         status,
         pool: database.pool,
@@ -144,10 +146,12 @@ export class Poller {
         settings,
         onProgress: this.onProgress,
       });
-      if (withheld.length > 0) {
-        const uids = withheld.slice(0, 10).join(", ");
+      if (this.#withheld.size > 0) {
+        const uids = [...this.#withheld].sort((a, b) => a - b);
+        const named =
+          uids.slice(0, 10).join(", ") + (uids.length > 10 ? ` and ${uids.length - 10} more` : "");
         return new MailboxError(
-          `The server withholds the mail with UID ${uids} in ${this.#path}. Repair or remove it there.`,
+          `The server withholds the mail with UID ${named} in ${this.#path}. All other mail is stored. Read it in the provider's own web mail, then repair or remove it there.`,
         );
       }
       await markChecked(database.pool, folderId);
@@ -159,16 +163,12 @@ export class Poller {
     }
   }
 
-  async #withImap(
-    signal: AbortSignal,
-    work: (session: ImapSession, folder: Folder) => Promise<void>,
-  ): Promise<void> {
-    const session = await this.#login.open(signal);
+  async #withImap(signal: AbortSignal, work: (connection: Connection) => Promise<void>): Promise<void> {
+    const connection = await Connection.open(this.#login, this.#path, signal);
     try {
-      await work(session, new Folder(session.client, this.#login.account, this.#path));
-      await succeedsWithin(session.client.logout(), 2000);
+      await work(connection);
     } finally {
-      session.client.close();
+      await connection.close();
     }
   }
 

@@ -4,15 +4,17 @@
  * one, so a server that refuses, ignores or lags on SEARCH costs only time.
  */
 import type { ImapFlow } from "imapflow";
+import type { UidRange } from "../../store/mailboxes/folders.js";
+import type { Connection } from "./connection.js";
 
 export const SMALL_MAIL_BYTES = 6000;
 const MAX_SENDERS = 4;
+const LEAST_UIDS = 100;
 const NOBODY = "<nobody@domainpost.invalid>";
 
-export async function findPlainMatches(
+async function findPlainMatches(
   client: ImapFlow,
-  first: number,
-  last: number,
+  [first, last]: UidRange,
   senders: readonly string[],
 ): Promise<number[]> {
   const search = async (query: object): Promise<number[] | false | undefined> =>
@@ -26,4 +28,18 @@ export async function findPlainMatches(
     not: { or: ['>"', "> ", ">)"].map((from) => ({ from })) },
   });
   return (matches || []).filter((uid) => uid >= first && uid <= last);
+}
+
+export class SenderSearch {
+  #isGivenUp = false;
+
+  async find(connection: Connection, range: UidRange, senders: readonly string[]): Promise<number[]> {
+    const [first, last] = range;
+    if (this.#isGivenUp || last === Infinity || last - first < LEAST_UIDS) return [];
+    const client = await connection.resume();
+    const matches = await findPlainMatches(client, range, senders).catch(() => []);
+    // It ran into the timeout, or over a mail that the server cannot read, and would do so again.
+    this.#isGivenUp = !client.usable;
+    return matches;
+  }
 }

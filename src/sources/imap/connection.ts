@@ -1,0 +1,119 @@
+import type { FetchMessageObject, FetchQueryObject, ImapFlow } from "imapflow";
+import type { ImapAccount } from "../../config/types.js";
+import { Bell, succeedsWithin } from "../../runtime/waiting.js";
+import { describeImapError, isRefusal, isThrottling, MailboxError, Throttled } from "./errors.js";
+import type { ImapSession, Login } from "./login.js";
+
+export interface FolderStatus {
+  readonly uidValidity: bigint;
+  /** 1 if the server does not say. */
+  readonly uidNext: number;
+}
+
+export interface Reply {
+  /** Also those that came before a failure. */
+  readonly rows: readonly FetchMessageObject[];
+  /** A refusal, or the end of the connection. */
+  readonly error?: unknown;
+  /** The server said that it stopped at a number of mails (RFC 9738). */
+  readonly isCutShort: boolean;
+}
+
+/** The way to one folder, read-only. Where the server hangs up in mid-work, it logs in again. */
+export class Connection {
+  /** Rung when the server announces mail, or when some may have come unannounced. */
+  readonly news = new Bell();
+  readonly account: ImapAccount;
+  readonly path: string;
+  readonly signal: AbortSignal;
+  readonly #login: Login;
+  #session: ImapSession;
+  #status: FolderStatus | undefined;
+
+  private constructor(login: Login, session: ImapSession, path: string, signal: AbortSignal) {
+    this.account = login.account;
+    this.path = path;
+    this.signal = signal;
+    this.#login = login;
+    this.#session = session;
+    session.client.on("exists", this.news.ring);
+  }
+
+  static async open(login: Login, path: string, signal: AbortSignal): Promise<Connection> {
+    return new Connection(login, await login.open(signal), path, signal);
+  }
+
+  get client(): ImapFlow {
+    return this.#session.client;
+  }
+
+  get renewAt(): number {
+    return this.#session.renewAt;
+  }
+
+  async examine(): Promise<FolderStatus> {
+    try {
+      const { uidValidity, uidNext } = await this.client.mailboxOpen(this.path, { readOnly: true });
+      this.#status = { uidValidity: uidValidity ?? 0n, uidNext: uidNext || 1 };
+      return this.#status;
+    } catch (error) {
+      const { prefix } = this.account;
+      throw this.failure(
+        error,
+        isRefusal(error) ? ` Check the name in ${prefix}_URL or ${prefix}_FOLDERS.` : "",
+      );
+    }
+  }
+
+  /** Opens the folder afresh only if it has changed, since opening takes a server longer the more mail there is. */
+  async examineIfChanged(known: FolderStatus): Promise<FolderStatus> {
+    const now = await this.client
+      .status(this.path, { uidValidity: true, uidNext: true })
+      .catch(() => undefined);
+    return now && now.uidValidity === known.uidValidity && now.uidNext === known.uidNext
+      ? known
+      : this.examine();
+  }
+
+  /** The client, in the folder and with the UIDs that it had. */
+  async resume(): Promise<ImapFlow> {
+    if (this.client.usable) return this.client;
+    const before = this.#status;
+    this.client.close();
+    this.#session = await this.#login.open(this.signal);
+    this.client.on("exists", this.news.ring);
+    const now = await this.examine();
+    if (now.uidValidity !== before?.uidValidity) throw this.failure("its mail was given new UIDs meanwhile");
+    if (now.uidNext !== before.uidNext) this.news.ring();
+    return this.client;
+  }
+
+  async fetch(uids: string, query: FetchQueryObject): Promise<Reply> {
+    const client = await this.resume();
+    const rows: FetchMessageObject[] = [];
+    let isCutShort = false;
+    const overhear = ({ code }: { code?: string }): void => {
+      isCutShort ||= code?.toUpperCase() === "MESSAGELIMIT";
+    };
+    client.on("response", overhear);
+    try {
+      for await (const row of client.fetch(uids, { ...query, uid: true }, { uid: true })) rows.push(row);
+      return { rows, isCutShort };
+    } catch (error) {
+      if (!isRefusal(error)) client.close();
+      return { rows, error, isCutShort };
+    } finally {
+      client.off("response", overhear);
+    }
+  }
+
+  failure(error: unknown, advice = ""): MailboxError {
+    const message = `Cannot read ${this.path} of ${this.account.name}: ${describeImapError(error, this.account)}.`;
+    return isThrottling(error) ? new Throttled(message, error) : new MailboxError(message + advice);
+  }
+
+  async close(): Promise<void> {
+    if (this.client.usable) await succeedsWithin(this.client.logout(), 2000);
+    this.client.close();
+  }
+}
