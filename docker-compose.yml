@@ -5,12 +5,16 @@ services:
     init: true
     restart: unless-stopped
     stop_grace_period: 30s
-    env_file: .env
+    # Raw, or Compose would expand a "$" in a password. It needs Compose 2.30 or newer.
+    env_file:
+      - path: .env
+        format: raw
     environment:
+      ENV_FILE_RAW: "true"
       DATABASE_URL: postgres://domainpost:${POSTGRES_PASSWORD:?set it in .env}@postgres/domainpost
       REDIS_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis
       HTTP_LISTEN: 0.0.0.0:8043
-      HTTP_TOKEN: ${HTTP_TOKEN:?set it in .env}
+
     ports:
       - 127.0.0.1:8043:8043
     depends_on:

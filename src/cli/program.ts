@@ -10,6 +10,11 @@ interface CommandFile {
 }
 
 const GROUPS: Readonly<Record<string, Readonly<Record<string, () => Promise<CommandFile>>>>> = {
+  "Setting up:": {
+    init: () => import("./commands/init.js"),
+    login: () => import("./commands/login.js"),
+    doctor: () => import("./commands/doctor.js"),
+  },
   "Domains:": {
     today: () => import("./commands/today.js"),
     domains: () => import("./commands/domains.js"),
@@ -39,7 +44,8 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, () => Promise<Comm
     isavail: () => import("./commands/isavail.js"),
   },
   "Upkeep:": {
-    doctor: () => import("./commands/doctor.js"),
+    backup: () => import("./commands/backup.js"),
+    restore: () => import("./commands/restore.js"),
     mailboxes: () => import("./commands/mailboxes.js"),
     migrate: () => import("./commands/migrate.js"),
     "db-url": () => import("./commands/db-url.js"),
@@ -48,9 +54,10 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, () => Promise<Comm
 };
 
 const EPILOGUE = `
-Settings come from the environment or a .env file. IMAP_URL is all it takes:
-  IMAP_URL=imaps://user:password@host/INBOX domainpost run
-  domainpost payments --status open
+Settings come from the environment or a .env file. To begin:
+  domainpost init     writes the .env
+  domainpost run      watches the mailbox
+  domainpost today    says what needs you
 
 Exit status: 0 done, 1 failed, 2 bad usage or settings.`;
 
@@ -59,7 +66,7 @@ export async function createProgram(wanted?: string): Promise<Command> {
   const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
   const program = new Command("domainpost")
     .description(
-      "Turns General Registry (Domain Master) mail into events, payment requests and processes in Postgres.",
+      "Reads General Registry (Domain Master) mail, and tells you in time which domains are at risk.",
     )
     .version(version)
     .exitOverride()

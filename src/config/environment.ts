@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
-import { parseEnv } from "node:util";
 import { describeError, errorCode, UsageError } from "../runtime/errors.js";
 import { withoutByteOrderMark } from "../text/charset.js";
+import { parseDotEnv, parseDotEnvValue } from "./dotenv.js";
 import type { Environment } from "./types.js";
 import type { Kind } from "./values.js";
 
@@ -11,8 +11,7 @@ function readText(path: string): string {
 
 function readDotEnv(): Environment {
   try {
-    // As in a shell, "#" starts a comment only after a space. Node would cut a password short at it.
-    return parseEnv(readText(".env").replace(/^([^#=\n]+= *)([^\s"'`]*#[^\s`]*)/gm, "$1`$2`"));
+    return parseDotEnv(readText(".env"));
   } catch (error) {
     if (errorCode(error) === "ENOENT") return {};
     throw new UsageError(`The .env file cannot be read: ${describeError(error)}`);
@@ -21,7 +20,13 @@ function readDotEnv(): Environment {
 
 /** The process's environment, over the `.env` file of the working folder. */
 export function readEnvironment(): Environment {
-  return { ...readDotEnv(), ...process.env };
+  // Compose passes `.env` on as it stands, quotes and comments too, since otherwise it would expand "$".
+  const given = process.env.ENV_FILE_RAW
+    ? Object.fromEntries(
+        Object.entries(process.env).map(([name, text = ""]) => [name, parseDotEnvValue(text)]),
+      )
+    : process.env;
+  return { ...readDotEnv(), ...given };
 }
 
 /** Reads settings one by one and collects every fault, so that all can be reported at once. */

@@ -1,6 +1,5 @@
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
-import { toIban } from "../protocol/bank-account.js";
 import { toAce, toDomain } from "../protocol/domain-name.js";
 import { DEFAULT_POLICY, type MailPolicy, SENDER_AUTH_MODES } from "../protocol/mail-policy.js";
 import { UsageError } from "../runtime/errors.js";
@@ -10,6 +9,7 @@ import { DEFAULT_THRESHOLDS } from "../state/domains/types.js";
 import { NOTIFICATION_TYPES } from "../state/notifications.js";
 import { LANGUAGES } from "../words/language.js";
 import { readAlerts } from "./alerts.js";
+import { readBank } from "./bank.js";
 import { parseEndpoint } from "./endpoint.js";
 import { readEnvironment, SettingsReader } from "./environment.js";
 import { readImapAccounts } from "./imap-accounts.js";
@@ -132,10 +132,7 @@ export function loadSettings(env: Environment = readEnvironment(), { needsMailbo
         "CURRENCY",
         parsed((input) => /^[A-Z]{3}$/.exec(input.toUpperCase())?.[0], "must be a code such as CZK."),
       ) ?? "CZK",
-    payeeIban: reader.read(
-      "PAYEE_ACCOUNT",
-      parsed(toIban, "must be an IBAN or number/bank with a right checksum. Look for a typo."),
-    ),
+    ...readBank(reader),
     deadlines: {
       dueSoonDays: reader.read("DUE_SOON_DAYS", number(0, 365)) ?? DEFAULT_THRESHOLDS.dueSoonDays,
       stalledDays: reader.read("STALLED_DAYS", number(0, 365)) ?? DEFAULT_THRESHOLDS.stalledDays,

@@ -85,6 +85,11 @@ export interface AlertSettings {
   readonly heartbeatUrl: string | undefined;
 }
 
+export interface FioSettings {
+  readonly url: string;
+  readonly token: string;
+}
+
 /** What later releases have added is optional, so that settings which a program wrote out stay valid. */
 export interface Settings {
   readonly accounts: readonly ImapAccount[];
@@ -107,4 +112,9 @@ export interface Settings {
   readonly language?: Language | undefined;
   /** Where people reach the dashboard, without a final slash. */
   readonly publicUrl?: string | undefined;
+  /** All the registrar's accounts. The first is `payeeIban`. */
+  readonly payeeIbans?: readonly string[] | undefined;
+  /** The user's own account, for orders. */
+  readonly payer?: { readonly iban: string; readonly name: string } | undefined;
+  readonly fio?: FioSettings | undefined;
 }

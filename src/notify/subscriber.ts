@@ -36,7 +36,7 @@ export async function startSubscriber(
   if (!Number.isInteger(concurrency) || concurrency < 1)
     throw new UsageError("concurrency is a whole number from 1.");
   const log = options.log ?? (await createLogger("warn"));
-  const database = await openDatabase(settings, log);
+  const database = await openDatabase(settings, log, { usesQueue: true });
   const backend = chooseBackend(settings.redisUrl, database.url);
   const relay = new Relay(name, database.pool, backend);
   const listener = new Listener();

@@ -1,9 +1,11 @@
 import { Webhook } from "standardwebhooks";
 import type { WebhookSettings } from "../config/types.js";
 import { describeError } from "../runtime/errors.js";
+import { send } from "../runtime/http.js";
 import type { Logger } from "../runtime/log.js";
 import type { Notification } from "../state/notifications.js";
 import type { Pool } from "../store/connection/postgres.js";
+import { isPaused, pauseServer } from "../store/connection/turns.js";
 import { claimDue, fanOut, markDelivered, markFailure } from "../store/outbox/deliveries.js";
 import { WEBHOOK } from "../store/outbox/subscribers.js";
 
@@ -30,58 +32,60 @@ const TIMEOUT_SECONDS = 10;
 const LEASE_SECONDS = 2 * TIMEOUT_SECONDS;
 const AT_ONCE = 16;
 
-/** Returns why the delivery failed, or null. */
-async function post({ url, secret }: WebhookSettings, notification: Notification): Promise<string | null> {
+interface Refusal {
+  readonly error: string;
+  readonly retryAfterSeconds?: number | undefined;
+}
+
+async function post(
+  { url, secret, contentType = "application/json" }: WebhookSettings,
+  notification: Notification,
+): Promise<Refusal | null> {
   const body = JSON.stringify(notification);
   const now = new Date();
-  const target = new URL(url);
-  const headers = new Headers({
-    "content-type": "application/json",
-    "user-agent": "Domainpost",
+  const headers = {
+    "content-type": contentType,
     "webhook-id": notification.id,
     "webhook-timestamp": String(Math.floor(now.getTime() / 1000)),
     "webhook-signature": new Webhook(secret).sign(notification.id, now, body),
-  });
+  };
   try {
-    if (target.username) {
-      headers.set(
-        "authorization",
-        `Basic ${Buffer.from(decodeURIComponent(`${target.username}:${target.password}`)).toString("base64")}`,
-      );
-      [target.username, target.password] = ["", ""];
-    }
-    const response = await fetch(target, {
+    const { ok, status, retryAfterSeconds } = await send(url, {
       method: "POST",
       headers,
       body,
-      redirect: "manual",
-      signal: AbortSignal.timeout(TIMEOUT_SECONDS * 1000),
+      timeoutMs: TIMEOUT_SECONDS * 1000,
     });
-    await response.body?.cancel();
-    return response.ok ? null : `The endpoint answered ${response.status}.`;
+    return ok ? null : { error: `The endpoint answered ${status}.`, retryAfterSeconds };
   } catch (error) {
-    return describeError(error);
+    return { error: describeError(error) };
   }
 }
 
 /** Sends what is due. Returns whether another pass would be likely to deliver more at once. */
 export async function webhookPass(pool: Pool, webhook: WebhookSettings, log: Logger): Promise<boolean> {
   const hasMore = await fanOut(pool, WEBHOOK);
-  const due = await claimDue(pool, WEBHOOK, AT_ONCE, LEASE_SECONDS);
+  const due = (await isPaused(pool, WEBHOOK)) ? [] : await claimDue(pool, WEBHOOK, AT_ONCE, LEASE_SECONDS);
   const outcomes = await Promise.all(
     due.map(async ({ attempts, ...notification }) => {
       const { id, cursor } = notification;
-      const error = await post(webhook, notification);
-      if (error === null) await markDelivered(pool, WEBHOOK, [notification]);
-      else
-        await markFailure(pool, WEBHOOK, {
-          cursor,
-          attempts,
-          error,
-          retryInSeconds: RETRY_SECONDS[attempts - 1],
-        });
-      if (error !== null) log.warn({ notification: id, attempts, error }, "webhook delivery failed");
-      return error === null;
+      const refusal = await post(webhook, notification);
+      if (refusal === null) {
+        await markDelivered(pool, WEBHOOK, [notification]);
+        return true;
+      }
+      const { error, retryAfterSeconds = 0 } = refusal;
+      // The endpoint asks it of all deliveries, not of this one alone.
+      if (retryAfterSeconds > 0) await pauseServer(pool, WEBHOOK, retryAfterSeconds);
+      const usual = RETRY_SECONDS[attempts - 1];
+      await markFailure(pool, WEBHOOK, {
+        cursor,
+        attempts,
+        error,
+        retryInSeconds: usual && Math.max(usual, retryAfterSeconds),
+      });
+      log.warn({ notification: id, attempts, error }, "webhook delivery failed");
+      return false;
     }),
   );
   return hasMore || outcomes.includes(true);

@@ -1,5 +1,6 @@
 /** BullMQ on Redis or, without `REDIS_URL`, on Postgres. Nothing else needs to know which. */
 import { createRequire } from "node:module";
+import { isIP } from "node:net";
 import type { IQueueBackend, Job, Queue, Worker, WorkerOptions } from "bullmq";
 import { succeedsWithin } from "../runtime/waiting.js";
 import { createPool, type Pool } from "../store/connection/postgres.js";
@@ -24,33 +25,34 @@ export type JobHandler<Data> = (job: Job<Data, void, string>) => Promise<void>;
 /** Longer than the ten seconds for which a worker blocks on an empty queue. */
 export const SILENCE_TIMEOUT_MS = 20_000;
 
-export function redisConnection(url: string): {
-  url: string;
-  socketTimeout: number;
+interface RedisConnection {
+  readonly url: string;
+  readonly tls?: { readonly servername?: string };
+  readonly socketTimeout: number;
   retryStrategy(attempt: number): number;
-} {
+  reconnectOnError(error: Error): boolean;
+}
+
+export function redisConnection(url: string): RedisConnection {
+  const { protocol, hostname } = new URL(url.replace("@/", "@localhost/"));
+  const isName = !hostname.startsWith("[") && isIP(hostname) === 0;
   return {
     url,
+    // Hosted Redis finds the database by the name in the handshake, which ioredis leaves out.
+    ...(protocol === "rediss:" && { tls: isName ? { servername: hostname } : {} }),
     socketTimeout: SILENCE_TIMEOUT_MS,
     retryStrategy: (attempt) => Math.min(attempt * 100, 2000),
+    // After a fail-over the name leads to the new primary, while open connections stay with the demoted one.
+    reconnectOnError: ({ message }) => /\b(?:READONLY|UNBLOCKED|MASTERDOWN)\b/.test(message),
   };
 }
 
 /**
  * The pool is ours because in BullMQ's own a connection lost at the wrong moment ends the process.
- * BullMQ leaves the schema of such a pool to its owner.
+ * BullMQ leaves the schema of such a pool to its owner, so `openDatabase` migrates it.
  */
 function queuePool(url: string): Pool {
-  let migrated: Promise<unknown> | undefined;
-  return createPool(url, {
-    max: 4,
-    query_timeout: SILENCE_TIMEOUT_MS,
-    async onConnect(client) {
-      migrated ??= bullmq.runMigrations(client);
-      await migrated;
-      await client.query(`SET search_path TO ${bullmq.DEFAULT_SCHEMA}`);
-    },
-  });
+  return createPool(url, { max: 4, query_timeout: SILENCE_TIMEOUT_MS }, bullmq.DEFAULT_SCHEMA);
 }
 
 /** While the server is away, closing would wait for it. */

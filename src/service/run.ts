@@ -55,6 +55,7 @@ export async function run(options: ServiceOptions): Promise<void> {
     const [database, { withPipeline }, { catchUp, serve }] = await Promise.all([
       openDatabase(settings, log, {
         stay: once ? "command" : "service",
+        usesQueue: true,
         setsThresholds: roles.includes("notifier"),
       }),
       import("./pipeline.js"),

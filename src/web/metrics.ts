@@ -32,6 +32,8 @@ async function collect({ database: { pool }, dispatcher, settings }: WebParts): 
       labelNames: Object.keys(first[0]),
       registers: [registry],
     });
+    // Only a summary may carry this label. Ours is computed in SQL, which prom-client's own cannot take.
+    if ("quantile" in first[0]) Object.assign(metric, { type: "summary" });
     for (const [labels, value] of samples) metric.set(labels, value);
   }
 

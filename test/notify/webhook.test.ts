@@ -1,3 +1,4 @@
+import { HTTP } from "cloudevents";
 import { Webhook } from "standardwebhooks";
 import { expect, test } from "vitest";
 import { subscribe } from "../../src/index.js";
@@ -83,4 +84,26 @@ test("an endpoint that never answers times out, and holds up neither mail nor ot
   expect(requests.length).toBeLessThan(200);
   await expect.poll(() => countOf(sql, "deliveries WHERE last_error LIKE '%timeout%'")).toBeGreaterThan(0);
   await service.stop("SIGKILL");
+});
+
+test("as application/cloudevents+json, the CloudEvents SDK reads a delivery", async () => {
+  const { cli, requests, notifications } = await setUp();
+  await cli.ok(["import", "-"], {}, bill("a.cz", 1));
+  await cli.ok(["run", "--once", "--role", "notifier"], {
+    WEBHOOK_CONTENT_TYPE: "application/cloudevents+json",
+  });
+  const [{ id, type, data }] = await notifications();
+  const event = HTTP.toEvent(requests.find(({ headers }) => headers["webhook-id"] === id));
+  expect([event.validate(), event]).toMatchObject([true, { id, type, data }]);
+});
+
+test("Retry-After holds back every delivery, also one that is new", async () => {
+  const { cli, requests } = await setUp(() => [429, {}, { "retry-after": "3600" }]);
+  for (const raw of bills(2)) {
+    await cli.ok(["import", "-"], {}, raw);
+    await cli.ok(["run", "--once", "--role", "notifier"]);
+  }
+  const [{ nextAttemptAt }] = await cli.json(["deliveries"]);
+  expect(Date.parse(nextAttemptAt) - requests[0].at).toBeGreaterThanOrEqual(3_600_000);
+  expect(requests.filter(({ body }) => body.includes("d2.cz"))).toEqual([]);
 });

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { QueueClient } from "../../src/queue/queue-client.js";
 import { runWorker } from "../../src/queue/run-worker.js";
-import { emptyDatabase, POSTGRES_FAREWELL, silent, sqlOn } from "../support/postgres.js";
+import { migratedDatabase, POSTGRES_FAREWELL, silent, sqlOn } from "../support/postgres.js";
 import { proxied } from "../support/proxy.js";
 
 /** Connects, passes one job through and closes, unless told to stop before. Returns whether the job came. */
@@ -21,7 +21,8 @@ async function passOneJob(url: string, queue: string, stop = new AbortController
 
 // An error that nobody hears would end the service, and here it fails the run.
 test("Postgres may die after any of its answers to the queue, and no connection is left open", async () => {
-  const direct = await emptyDatabase();
+  const { url: direct, close } = await migratedDatabase();
+  await close();
   await passOneJob(direct, "first");
   const { proxy, url } = await proxied(direct);
   let deaths = 0;
@@ -46,12 +47,12 @@ test("Postgres may die after any of its answers to the queue, and no connection 
 });
 
 test("Postgres may die while the queue is saying goodbye", async () => {
-  const { proxy, url } = await proxied(await emptyDatabase());
+  const { proxy, url } = await proxied((await migratedDatabase()).url);
   proxy.intercept = (message) => (message === "X\0\0\0\x04" ? POSTGRES_FAREWELL.toString() : undefined);
   expect(await passOneJob(url, "queue")).toBe(true);
 });
 
 test("the queue finds its schema though DATABASE_URL has options of its own", async () => {
-  const url = `${await emptyDatabase()}?options=${encodeURIComponent("-c search_path=public")}`;
+  const url = `${(await migratedDatabase()).url}?options=${encodeURIComponent("-c search_path=public")}`;
   expect(await passOneJob(url, "queue")).toBe(true);
 });

@@ -4,6 +4,7 @@ import { userInfo } from "node:os";
 import { join } from "node:path";
 import { ImapFlow } from "imapflow";
 import { freePort } from "../../src/store/embedded/free-port.js";
+import { makeCertificate } from "./certificate.js";
 import { closeLater, tempDir } from "./cleanup.js";
 import { dovecotConfig } from "./dovecot-config.js";
 import { isListening, start, until } from "./processes.js";
@@ -36,15 +37,7 @@ export async function startDovecot({
     writeFileSync(join(dir, name), content);
     chmodSync(join(dir, name), 0o666);
   }
-  if (tls) {
-    const request =
-      "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -subj /CN=test -addext subjectAltName=IP:127.0.0.1";
-    execFileSync("openssl", [...request.split(" "), "-keyout", "key.pem", "-out", caFile], {
-      cwd: dir,
-      stdio: "ignore",
-    });
-    for (const name of ["key.pem", "cert.pem"]) chmodSync(join(dir, name), 0o644);
-  }
+  if (tls) makeCertificate(dir);
   write(
     "users",
     Object.entries(users)

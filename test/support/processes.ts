@@ -26,7 +26,7 @@ export async function isListening(port: number) {
     .finally(() => socket.destroy());
 }
 
-/** A child process whose output is kept, and which is ended by its own handle when the test is over. */
+/** A child process whose output is kept, and which is ended by its own handle when the test is over. A null `input` leaves its input open. */
 export function start(command: string, args: string[], { input = "", ...options } = {}) {
   const child = spawn(command, args, options);
   const output = { stdout: "", stderr: "" };
@@ -35,7 +35,8 @@ export function start(command: string, args: string[], { input = "", ...options 
       output[name] += text;
     });
   }
-  child.stdin.on("error", () => {}).end(input);
+  child.stdin.on("error", () => {});
+  if (input !== null) child.stdin.end(input);
   const exited = once(child, "close").then(([code, signal]) => ({ code, signal, ...output }));
   function stop(signal = "SIGTERM") {
     child.kill(signal);

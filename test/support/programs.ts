@@ -7,6 +7,7 @@ const PROGRAMS = {
   redis: { names: ["redis-server", "valkey-server"], packages: ["redis-server"] },
   dovecot: { names: ["dovecot"], packages: ["dovecot-imapd", "openssl"] },
   nginx: { names: ["nginx"], packages: ["nginx-light"] },
+  script: { names: ["script"], packages: ["bsdutils"] },
   promtool: { names: ["promtool"], packages: ["prometheus"] },
   chromium: { names: ["chromium", "chromium-browser", "google-chrome"], packages: ["chromium"] },
 };

@@ -7,6 +7,8 @@ export async function startProxy(targetPort: number) {
   const links = new Set<{ isFrozen: boolean; destroy(): void; hangUp(lastWords: Buffer): void }>();
   const proxy = {
     port: 0,
+    /** Where new connections go. */
+    targetPort,
     connections: 0,
     /** All that clients have sent. */
     sent: "",
@@ -33,7 +35,7 @@ export async function startProxy(targetPort: number) {
   const server = createServer({ noDelay: true, allowHalfOpen: true }, (client) => {
     if (proxy.isDown) return client.destroy();
     proxy.connections++;
-    const upstream = connect({ port: targetPort, host: "127.0.0.1", noDelay: true });
+    const upstream = connect({ port: proxy.targetPort, host: "127.0.0.1", noDelay: true });
     const link = {
       isFrozen: false,
       destroy() {

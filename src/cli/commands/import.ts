@@ -13,17 +13,24 @@ async function importMail(paths: string[], { json }: { json?: boolean }): Promis
   let totalBytes = 0;
   for (const { size } of findMailFiles(paths)) totalBytes += size;
 
-  const { failures, ...tally } = await withDatabase(({ database, settings, log }) =>
-    withPipeline(database, settings, log, { hasWorker: true, isAttended: true }, ({ dispatcher }) =>
-      withProgress("Importing", (update) =>
-        importFiles(
-          findMailFiles(paths),
-          new Lane(dispatcher, database.pool, `import ${crypto.randomUUID()}`, new AbortController().signal),
-          settings,
-          (bytes) => update(bytes, totalBytes),
+  const { failures, ...tally } = await withDatabase(
+    ({ database, settings, log }) =>
+      withPipeline(database, settings, log, { hasWorker: true, isAttended: true }, ({ dispatcher }) =>
+        withProgress("Importing", (update) =>
+          importFiles(
+            findMailFiles(paths),
+            new Lane(
+              dispatcher,
+              database.pool,
+              `import ${crypto.randomUUID()}`,
+              new AbortController().signal,
+            ),
+            settings,
+            (bytes) => update(bytes, totalBytes),
+          ),
         ),
       ),
-    ),
+    { makes: true, usesQueue: true },
   );
   const total = Object.values(tally).reduce((sum, part) => sum + part, 0);
   const parts = Object.entries(tally).map(([status, part]) => `${part} ${status}`);

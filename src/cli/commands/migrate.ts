@@ -3,8 +3,10 @@ import { withDatabase } from "../context.js";
 import { print } from "../terminal/output.js";
 
 function migrate(): Promise<void> {
-  return withDatabase(({ database: { migrated } }) =>
-    print(migrated.length > 0 ? `Applied ${migrated.join(", ")}.` : "The database is up to date."),
+  return withDatabase(
+    ({ database: { migrated } }) =>
+      print(migrated.length > 0 ? `Applied ${migrated.join(", ")}.` : "The database is up to date."),
+    { makes: true, usesQueue: true },
   );
 }
 

@@ -44,20 +44,23 @@ async function addSubscriber(
 async function dropSubscriber(name: string): Promise<void> {
   const { WEBHOOK, removeSubscriber } = await import("../../store/outbox/subscribers.js");
   const { subscriberQueueName } = await import("../../notify/names.js");
-  return withDatabase(async ({ database, pool, settings }) => {
-    if (!(await removeSubscriber(pool, name)))
-      throw new NotFoundError(`There is no subscriber named ${name}.`);
-    if (name !== WEBHOOK) {
-      const { chooseBackend } = await import("../../queue/backend.js");
-      const { QueueClient } = await import("../../queue/queue-client.js");
-      const client = new QueueClient(
-        chooseBackend(settings.redisUrl, database.url),
-        subscriberQueueName(name),
-      );
-      await client.use((queue) => queue.obliterate({ force: true })).finally(() => client.close());
-    }
-    await print(`Removed ${name}.`);
-  });
+  return withDatabase(
+    async ({ database, pool, settings }) => {
+      if (!(await removeSubscriber(pool, name)))
+        throw new NotFoundError(`There is no subscriber named ${name}.`);
+      if (name !== WEBHOOK) {
+        const { chooseBackend } = await import("../../queue/backend.js");
+        const { QueueClient } = await import("../../queue/queue-client.js");
+        const client = new QueueClient(
+          chooseBackend(settings.redisUrl, database.url),
+          subscriberQueueName(name),
+        );
+        await client.use((queue) => queue.obliterate({ force: true })).finally(() => client.close());
+      }
+      await print(`Removed ${name}.`);
+    },
+    { usesQueue: true },
+  );
 }
 
 export function declare(command: Command): void {

@@ -56,7 +56,7 @@ export function saysTryLater(error: unknown): boolean {
 /** The server's own words where there are any, with its link to help. A server may echo what it was sent. */
 export function describeImapError(error: unknown, { login }: ImapAccount): string {
   const { responseText, reason } = error as ImapFlowError;
-  const words = responseText || reason || describeError(error);
+  const words = responseText || (errorCode(error) === "NoConnection" && reason) || describeError(error);
   return withoutSecrets(words, "password" in login ? [login.password] : [])
     .replace(/[\w+/=.~-]{100,}/g, "…")
     .replace(/\p{Cc}+/gu, " ")
@@ -73,8 +73,10 @@ export function explainConnectError(error: unknown, account: ImapAccount): Mailb
   if (isThrottling(error)) return new Throttled(`${server} asks for a pause: ${cause}.`, error);
   if (authenticationFailed && isRefusal(error) && !/UNAVAILABLE|LIMIT|INUSE/.test(serverResponseCode)) {
     const setting = "oauth" in account.login ? `the ${prefix}_OAUTH_* settings` : `${prefix}_PASSWORD`;
+    // Plain "Authentication failed" adds nothing.
+    const words = /^authentication failed$/i.test(cause) ? "" : ` The server said: ${cause}.`;
     return new LoginRefused(
-      `IMAP login refused for ${user} at ${server}. Check ${setting}${THEN_DOCTOR}. The server said: ${cause}.`,
+      `IMAP login refused for ${user} at ${server}. Check ${setting}${THEN_DOCTOR}.${words}`,
     );
   }
   const advice = /CERT|UNABLE_TO_/.test(errorCode(error) ?? "")

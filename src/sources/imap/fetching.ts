@@ -64,7 +64,7 @@ export interface Fetched<Value> {
   readonly withheld: readonly number[];
 }
 
-/** Asks for all at once, and after a failure for one mail, and then for twice as many each time. */
+/** Asks for all at once, and after a failure for one mail, and then for half as many more each time. */
 export async function fetchEach<Value>(
   connection: Connection,
   uids: readonly number[],
@@ -87,7 +87,7 @@ export async function fetchEach<Value>(
       error ??= reply.error;
     }
     left = left.filter((uid) => !values.has(uid));
-    if (values.size > before) [failuresInARow, width] = [0, error ? 1 : 2 * width];
+    if (values.size > before) [failuresInARow, width] = [0, error ? 1 : 1.5 * width];
     else if (asked.length > 1 && error) width = 1;
     else if (asked.length > 1) [left, width] = [await stillThere(connection, left), 1];
     else {

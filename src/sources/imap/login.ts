@@ -27,9 +27,11 @@ export class Login {
   #turn: Promise<unknown> = Promise.resolve();
   #refusal: { error: LoginRefused; count: number; until: number } | undefined;
 
-  constructor(account: ImapAccount, pool: Pool | undefined) {
+  /** Right after a sign-in there is an `accessToken` already. */
+  constructor(account: ImapAccount, pool: Pool | undefined, accessToken?: string) {
     this.account = account;
-    this.#tokens = "oauth" in account.login ? new TokenSource(account, account.login.oauth, pool) : undefined;
+    this.#tokens =
+      "oauth" in account.login ? new TokenSource(account, account.login.oauth, pool, accessToken) : undefined;
   }
 
   open(signal: AbortSignal): Promise<ImapSession> {

@@ -29,7 +29,8 @@ export class TokenSource {
   /** The last rotation, in case the database went away before it could keep it. */
   #rotation: { from: string; to: string } | undefined;
 
-  constructor(account: ImapAccount, oauth: OAuthSettings, pool: Pool | undefined) {
+  constructor(account: ImapAccount, oauth: OAuthSettings, pool: Pool | undefined, first?: string) {
+    if (first) this.#token = { value: first, renewAt: Infinity };
     this.#account = account;
     this.#oauth = oauth;
     this.#pool = pool;
@@ -52,6 +53,8 @@ export class TokenSource {
 
   /** Returns whether there was a token to forget. */
   forget(): boolean {
+    // Without the database no other could be had, and the server's own words are worth more.
+    if (!this.#pool && this.#oauth.refreshToken) return false;
     const hadToken = this.#token !== undefined;
     this.#token = undefined;
     return hadToken;

@@ -1,5 +1,6 @@
 import pg from "pg";
 import { errorCode } from "../../runtime/errors.js";
+import { withTimeout } from "../../runtime/waiting.js";
 
 export type Pool = pg.Pool;
 export type Transaction = pg.PoolClient;
@@ -17,6 +18,20 @@ types.setTypeParser(INT8, Number);
 /** How long a server waits for a frozen or vanished instance before it frees that instance's locks. */
 export const ABANDONED_AFTER = "20s";
 
+/** Whatever the server, database or role has set. A pooler would refuse these as start-up options. */
+const SESSION = `SET DateStyle = 'ISO, YMD'; SET IntervalStyle = postgres; SET TimeZone = 'UTC'; SET bytea_output = hex;
+  SET extra_float_digits = 1; SET standard_conforming_strings = on; SET array_nulls = on; SET transform_null_equals = off;
+  SET default_transaction_isolation = 'read committed'; SET statement_timeout = 0; SET lock_timeout = 0;
+  SET idle_in_transaction_session_timeout = 0; SET idle_session_timeout = 0`;
+
+/** pg checks the certificate under these modes, warns that it will stop, and takes `system` for a file's name. */
+function withPlainSslMode(url: string): string {
+  if (url.includes("uselibpqcompat=true")) return url;
+  return url
+    .replace(/(?<=[?&]sslmode=)(?:prefer|require|verify-ca)\b/, "verify-full")
+    .replace(/(?<=[?&])sslrootcert=system\b/, "sslmode=verify-full");
+}
+
 function connectionOptions(url: string): pg.ClientConfig {
   return {
     connectionString: url,
@@ -28,7 +43,7 @@ function connectionOptions(url: string): pg.ClientConfig {
   };
 }
 
-const redirects = new Map<string | undefined, string>();
+const redirects = new Map<string, string>();
 
 /** Sends all later connections for `url` to where its server now listens, from open pools too. */
 export function redirect(url: string, to: string): void {
@@ -37,8 +52,11 @@ export function redirect(url: string, to: string): void {
 
 class Client extends pg.Client {
   constructor(config: pg.ClientConfig = {}) {
-    const { connectionString } = config;
-    super({ ...config, connectionString: redirects.get(connectionString) ?? connectionString });
+    const { connectionString = "" } = config;
+    super({
+      ...config,
+      connectionString: withPlainSslMode(redirects.get(connectionString) ?? connectionString),
+    });
   }
 
   /**
@@ -53,14 +71,21 @@ class Client extends pg.Client {
 export function createPool(
   url: string,
   options: pg.PoolConfig = { max: 10, pipeline: true, query_timeout: 30_000 },
+  schema?: string,
 ): Pool {
-  return new pg.Pool({ ...connectionOptions(url), ...options, Client }).on("error", () => {});
+  const onConnect = (client: pg.ClientBase): Promise<unknown> =>
+    client.query(schema ? `${SESSION}; SET search_path = ${schema}` : SESSION);
+  return new pg.Pool({ ...connectionOptions(url), ...options, onConnect, Client }).on("error", () => {});
 }
 
 /** A connection of its own, for session locks, LISTEN and statements that may take minutes. */
 export async function connect(url: string): Promise<pg.Client> {
   const client = new Client(connectionOptions(url));
   await client.connect();
+  await withTimeout(client.query(SESSION), 10_000, "Postgres").catch((error: unknown) => {
+    hangUp(client);
+    throw error;
+  });
   return client;
 }
 

@@ -67,3 +67,19 @@ export async function inTurn<Result>(
     );
   }
 }
+
+/** For a server that is asked several things at once, and so has no turns. */
+export async function pauseServer(db: Queryable, server: string, seconds: number): Promise<void> {
+  await db.query(
+    `INSERT INTO domainpost.server_turns AS turn VALUES ($1, now() + $2 * interval '1 second')
+     ON CONFLICT (server) DO UPDATE SET free_at = greatest(turn.free_at, excluded.free_at)`,
+    [server, seconds],
+  );
+}
+
+export async function isPaused(db: Queryable, server: string): Promise<boolean> {
+  return (
+    (await select(db, "SELECT FROM domainpost.server_turns WHERE server = $1 AND free_at > now()", [server]))
+      .length > 0
+  );
+}

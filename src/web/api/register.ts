@@ -10,6 +10,11 @@ export function addApi(app: FastifyInstance, context: ApiContext): void {
   app.addContentTypeParser("application/octet-stream", { parseAs: "buffer" }, (_, body, done) =>
     done(null, body),
   );
+  // Clients send their usual content type also where the body is optional and left out.
+  const parseJson = app.getDefaultJsonParser("error", "error");
+  app.addContentTypeParser<string>("application/json", { parseAs: "string" }, (request, body, done) =>
+    body.trim() === "" ? done(null, undefined) : parseJson(request, body, done),
+  );
   app.get(`${PREFIX}/openapi.json`, async () => openApiDocument(PREFIX, ROUTES));
   for (const { method, path, body, answer } of ROUTES) {
     app.route<{ Params: { id?: string } }>({

@@ -112,3 +112,14 @@ test("bad requests are told what is wrong", async () => {
   ]);
   expect((await send("/api/v1/payments?status=late")).body.error).toMatch(/^status.*"open"/);
 });
+
+test("an optional body may be left out though the content type is JSON", async () => {
+  const { send } = await startWeb(bills(1));
+  const post = (body: string) =>
+    send("/api/v1/payments/1/mark-paid", {
+      method: "POST",
+      headers: { "content-type": "application/json" },
+      body,
+    });
+  expect([(await post("{")).status, (await post("")).body.status]).toEqual([400, "paid"]);
+});

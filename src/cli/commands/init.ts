@@ -1,0 +1,119 @@
+import { lstatSync } from "node:fs";
+import { writeFile } from "node:fs/promises";
+import { type Command, Option } from "commander";
+import { channelNames } from "../../config/alerts.js";
+import { formatDotEnvLine } from "../../config/dotenv.js";
+import { parseLoginUrl } from "../../config/login-url.js";
+import { loadSettings } from "../../config/settings.js";
+import { describeError, THEN_DOCTOR, UsageError, UserError } from "../../runtime/errors.js";
+import { unwritableFile } from "../../runtime/write-whole.js";
+import type { Answers } from "../setup/answers.js";
+import { complain, count, print } from "../terminal/output.js";
+
+const FILE = ".env";
+
+/** Each flag is its setting's name in lower case, and may come from the environment. */
+const FLAGS = {
+  IMAP_URL: "imaps://user:password@host; with it nothing is asked",
+  IMAP_USER: "if the URL has none",
+  IMAP_PASSWORD: "if the URL has none",
+  IMAP_FOLDERS: "by default the inbox and each folder with the registrar's mail",
+  IMAP_CA_FILE: "for a server with a private certificate",
+  TRUSTED_FORWARDERS: "addresses that forward the registrar's mail",
+  SMTP_URL: "alerts by mail",
+  ALERT_TO: "who gets them",
+  ALERT_FROM: "who they are from",
+  SLACK_URL: "alerts in Slack, Mattermost or Discord",
+  TEAMS_URL: "alerts in Teams",
+  NTFY_URL: "alerts through ntfy",
+  UI_LANGUAGE: "en or cs",
+  PAYEE_ACCOUNT: "the registrar's bank account",
+  DATABASE_URL: "by default an embedded Postgres",
+  DATA_DIR: "where the embedded Postgres is kept",
+  REDIS_URL: "by default the queue is in Postgres",
+};
+
+const optionFor = (name: string, description = ""): Option =>
+  new Option(`--${name.toLowerCase().replaceAll("_", "-")} <value>`, description).env(name);
+
+const withFolders = (answers: Answers, paths: readonly string[]): Answers =>
+  `${paths}` === "INBOX"
+    ? answers
+    : { ...answers, IMAP_FOLDERS: paths.filter((path) => !path.includes(",")).join(",") };
+
+async function fromFlags(given: Answers): Promise<Answers> {
+  const { tryChannels, tryMailbox, tryStorage } = await import("../setup/answers.js");
+  const folders = await tryMailbox(given);
+  const isChosen = given.IMAP_FOLDERS || parseLoginUrl(given.IMAP_URL ?? "", "imap")?.folder;
+  const answers = isChosen
+    ? given
+    : withFolders(
+        given,
+        folders.filter(({ isSuggested }) => isSuggested).map(({ path }) => path),
+      );
+  const watched = loadSettings(answers).accounts[0]?.folders ?? [];
+  for (const { path, mails } of folders.filter(({ path, mails }) => mails > 0 || watched.includes(path)))
+    await print(
+      `${path}: ${count(mails, "mail")} from the registrar, ${watched.includes(path) ? "watched" : "not watched (see IMAP_FOLDERS)"}.`,
+    );
+  await tryStorage(answers);
+  for (const name of await tryChannels(answers)) await print(`A trial alert was sent by ${name}.`);
+  return answers;
+}
+
+async function fromQuestions(given: Answers): Promise<Answers> {
+  const { tryChannels, tryStorage } = await import("../setup/answers.js");
+  const { askChannel, askFolders, askMailbox, askPayee } = await import("../setup/questions.js");
+  await tryStorage(given);
+  const hasChannel = (await tryChannels(given)).length > 0;
+  const { mailbox, folders } = await askMailbox(given);
+  const answers = given.IMAP_FOLDERS
+    ? { ...given, ...mailbox }
+    : withFolders({ ...given, ...mailbox }, await askFolders(folders));
+  return {
+    ...answers,
+    ...(!hasChannel && (await askChannel(answers))),
+    ...(!given.PAYEE_ACCOUNT && (await askPayee())),
+  };
+}
+
+function lineFor([name, value]: [string, string]): string {
+  const line = formatDotEnvLine(name, value);
+  if (line === null)
+    throw new UsageError(`${name} cannot stand in ${FILE}. Put it in a file, and name that in ${name}_FILE.`);
+  return line;
+}
+
+async function init(flags: Partial<Answers>): Promise<void> {
+  if (lstatSync(FILE, { throwIfNoEntry: false }))
+    throw new UserError(
+      `There is a ${FILE} here already, and it was left alone. Edit it and run \`domainpost doctor\`, or move it away.`,
+    );
+  const given = Object.fromEntries(
+    Object.keys(FLAGS)
+      .map((name) => [name, flags[optionFor(name).attributeName()]])
+      .filter(([, value]) => value),
+  );
+  if (!given.IMAP_URL && !(process.stdin.isTTY && process.stdout.isTTY))
+    throw new UsageError("There is no terminal to ask in. Give --imap-url imaps://user:password@host.");
+  const answers = await (given.IMAP_URL ? fromFlags : fromQuestions)(given).catch((error: unknown) => {
+    if (!(error instanceof UserError) || error instanceof UsageError) throw error;
+    throw new UserError(`${describeError(error).replace(THEN_DOCTOR, "")}\n${FILE} was not written.`);
+  });
+  const text = [
+    "# Domainpost's settings. docs/settings.md lists the rest.",
+    ...Object.entries(answers).map(lineFor),
+    "",
+  ].join("\n");
+  await writeFile(FILE, text, { flag: "wx", mode: 0o600 }).catch((error: unknown) => {
+    throw unwritableFile(FILE, error);
+  });
+  if (channelNames(loadSettings(answers).alerts).length === 0)
+    complain("No channel is set yet, so nobody will be told anything. See docs/alerts.md.");
+  await print(`Wrote ${FILE}, which only you can read. Start the service here with \`domainpost run\`.`);
+}
+
+export function declare(command: Command): void {
+  command.description("write a working .env, from questions or flags").action(init);
+  for (const [name, description] of Object.entries(FLAGS)) command.addOption(optionFor(name, description));
+}

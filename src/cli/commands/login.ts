@@ -1,0 +1,63 @@
+import { createInterface } from "node:readline";
+import { Argument, type Command, Option } from "commander";
+import { formatDotEnvLine } from "../../config/dotenv.js";
+import { readEnvironment, SettingsReader } from "../../config/environment.js";
+import { text } from "../../config/values.js";
+import { UsageError } from "../../runtime/errors.js";
+import type { App, SignIn } from "../../sources/imap/sign-in.js";
+import { complain, print } from "../terminal/output.js";
+
+const PROVIDERS = ["gmail", "microsoft"] as const;
+
+export async function signInAtTerminal(app: App): Promise<SignIn> {
+  const { signIn } = await import("../../sources/imap/sign-in.js");
+  const lines = createInterface({ input: process.stdin });
+  return signIn(app, { tell: complain, onLine: (callback) => lines.on("line", callback) }).finally(() =>
+    lines.close(),
+  );
+}
+
+export function providerOf(address: string): App["provider"] | undefined {
+  if (/\b(?:gmail|google(?:mail|apis))\.com\b/i.test(address)) return "gmail";
+  return /\b(?:office365|outlook|hotmail|microsoftonline)\.com\b/i.test(address) ? "microsoft" : undefined;
+}
+
+async function login(
+  named: App["provider"] | undefined,
+  { account, ...flags }: Partial<App> & { account: string },
+): Promise<void> {
+  const reader = new SettingsReader(readEnvironment());
+  const setting = (name: string): string | undefined => reader.secret(`${account}_${name}`, text);
+  const tokenUrl = flags.tokenUrl ?? setting("OAUTH_TOKEN_URL");
+  const provider = named ?? flags.provider ?? providerOf(`${tokenUrl} ${setting("URL")}`);
+  const clientId = flags.clientId ?? setting("OAUTH_CLIENT_ID");
+  const clientSecret = flags.clientSecret ?? setting("OAUTH_CLIENT_SECRET");
+  if (reader.faults.length > 0) throw new UsageError(reader.faults.join("\n"));
+  if (!provider)
+    throw new UsageError("Name the provider: `domainpost login gmail` or `domainpost login microsoft`.");
+  if (!clientId)
+    throw new UsageError(
+      "Give --client-id, of an app that you have registered with the provider. See docs/settings.md.",
+    );
+  const { settings } = await signInAtTerminal({ ...flags, provider, clientId, clientSecret, tokenUrl });
+  complain("Signed in. Put these lines in .env, then run `domainpost doctor`:");
+  await print(
+    Object.entries(settings)
+      .map(([name, value]) => formatDotEnvLine(`${account}_OAUTH_${name}`, value))
+      .join("\n"),
+  );
+}
+
+export function declare(command: Command): void {
+  command
+    .description("get an OAuth2 refresh token for Gmail or Microsoft 365, and print its settings")
+    .addArgument(new Argument("[provider]", "by default going by IMAP_URL").choices(PROVIDERS))
+    .addOption(new Option("--provider <provider>").choices(PROVIDERS).hideHelp())
+    .option("--client-id <id>", "by default IMAP_OAUTH_CLIENT_ID")
+    .option("--client-secret <secret>", "Google issues one; by default IMAP_OAUTH_CLIENT_SECRET")
+    .option("--tenant <tenant>", "for a Microsoft app of one tenant, its id or domain")
+    .option("--account <prefix>", "how the account's settings begin, such as IMAP_2", "IMAP")
+    .option("--auth-url <url>", "another address for the consent page or the device code")
+    .option("--token-url <url>", "another token address; by default IMAP_OAUTH_TOKEN_URL")
+    .action(login);
+}

@@ -1,0 +1,94 @@
+/** The servers that Domainpost writes to. Nothing is sent to them: `alerts test` does that. */
+import { NO_CHANNEL } from "../../alerts/channels/configured.js";
+import { channelNames } from "../../config/alerts.js";
+import { parseLoginUrl } from "../../config/login-url.js";
+import type { RdapSettings, Settings, WebhookSettings } from "../../config/types.js";
+import type { Pool } from "../../store/connection/postgres.js";
+import { listSubscribers, WEBHOOK } from "../../store/outbox/subscribers.js";
+import { type Diagnosis, failed, ok, warning } from "./diagnosis.js";
+import { checkConnectable, checkReachable } from "./ports.js";
+
+/** What Standard Webhooks asks for. */
+const LEAST_SECRET_BYTES = 24;
+const REACHED = "Its host takes connections. Nothing was sent.";
+
+async function checkUrl(check: string, setting: string, url: string): Promise<Diagnosis> {
+  const fault = await checkReachable(new URL(url));
+  return fault ? failed(check, `${fault}. Check ${setting} and that the receiver runs.`) : ok(check, REACHED);
+}
+
+export async function* checkWebhook(
+  { url, secret }: WebhookSettings,
+  pool: Pool | undefined,
+): AsyncGenerator<Diagnosis> {
+  yield await checkUrl("webhook", "WEBHOOK_URL", url);
+  const bytes = Buffer.from(secret.replace("whsec_", ""), "base64").length;
+  if (bytes < LEAST_SECRET_BYTES)
+    yield warning(
+      "webhook",
+      `WEBHOOK_SECRET is short: ${bytes} bytes, where Standard Webhooks asks for ${LEAST_SECRET_BYTES}. Make one with \`openssl rand -base64 32\`.`,
+    );
+  const given = pool && (await listSubscribers(pool)).find(({ name }) => name === WEBHOOK)?.failed;
+  if (given) yield warning("webhook", `${given} deliveries were given up. See \`domainpost deliveries\`.`);
+}
+
+export async function* checkAlerts({
+  alerts,
+  publicUrl,
+  language = "en",
+}: Settings): AsyncGenerator<Diagnosis> {
+  const { smtp, slackUrl, teamsUrl, ntfyUrl, heartbeatUrl, digestAt } = alerts ?? {};
+  const server = smtp && parseLoginUrl(smtp.url, "smtp");
+  if (server) {
+    const fault = await checkConnectable(server, server.isTls);
+    yield fault ? failed("mail", `${fault}. Check SMTP_URL.`) : ok("mail", REACHED);
+  }
+  for (const [name, url] of Object.entries({
+    slack: slackUrl,
+    teams: teamsUrl,
+    ntfy: ntfyUrl,
+    heartbeat: heartbeatUrl,
+  }))
+    if (url) yield await checkUrl(name, `${name.toUpperCase()}_URL`, url);
+  if (channelNames(alerts).length === 0) yield warning("alerts", NO_CHANNEL);
+  else {
+    const digest = digestAt ? `The digest goes at ${digestAt} in Prague` : "DIGEST_AT is off";
+    yield ok(
+      "alerts",
+      `${digest}, and messages are in ${language === "cs" ? "Czech" : "English"}. \`domainpost alerts test\` sends one.`,
+    );
+    if (!publicUrl) yield warning("alerts", "Set PUBLIC_URL for messages to link to the dashboard.");
+    if (!heartbeatUrl)
+      yield warning("heartbeat", "Set HEARTBEAT_URL, or nobody will notice if the service itself stops.");
+  }
+  if (publicUrl) yield ok("public url", `Links lead to ${publicUrl}/.`);
+}
+
+export async function checkRegistries(rdap: RdapSettings | undefined): Promise<Diagnosis> {
+  if (!rdap) return ok("rdap", "RDAP_URL is off, so expiries come from mail and from you alone.");
+  const url = new URL(rdap.url ?? rdap.bootstrapUrl);
+  const fault = await checkReachable(url);
+  return fault
+    ? warning(
+        "rdap",
+        `${fault}. No expiry can be checked. Let the service reach ${url.host}, or set RDAP_URL=off.`,
+      )
+    : ok("rdap", `${url.host} takes connections. A registry is asked once in ${rdap.intervalMs} ms at most.`);
+}
+
+export async function* checkBank({ payeeIban, payer, fio }: Settings): AsyncGenerator<Diagnosis> {
+  yield payeeIban
+    ? ok("payee", `QR payments go to ${payeeIban}.`)
+    : warning(
+        "payee",
+        "Set PAYEE_ACCOUNT to get QR payments and orders. Without it, where a debit went is not checked.",
+      );
+  if (payer) yield ok("payer", `Orders are paid from ${payer.iban}.`);
+  if (payer && payeeIban && !payeeIban.startsWith("CZ"))
+    yield failed("payer", "An order can only go to a Czech PAYEE_ACCOUNT.");
+  if (!fio) return;
+  const fault = await checkReachable(new URL(fio.url));
+  yield fault
+    ? failed("bank", `${fault}. Check FIO_URL.`)
+    : ok("bank", `${REACHED} \`domainpost statement fetch\` tries FIO_TOKEN.`);
+}

@@ -1,0 +1,68 @@
+import { Redis } from "ioredis";
+import { chooseBackend, openWorker, redisConnection } from "../../queue/backend.js";
+import { QueueClient } from "../../queue/queue-client.js";
+import { describeError } from "../../runtime/errors.js";
+import { withTimeout } from "../../runtime/waiting.js";
+import { type Diagnosis, failed, ok, warning } from "./diagnosis.js";
+
+/** Uses a queue of its own, and leaves nothing behind. */
+export async function checkQueue(redisUrl: string | undefined, databaseUrl: string): Promise<Diagnosis> {
+  const backend = chooseBackend(redisUrl, databaseUrl);
+  const name = `domainpost-doctor-${crypto.randomUUID()}`;
+  const client = new QueueClient(backend, name);
+  try {
+    await client.use((queue) => queue.add("trial", {}, { removeOnComplete: true }));
+    const { worker, close } = openWorker(backend, name, async () => {}, {});
+    const done = new Promise((resolve, reject) => worker.on("completed", resolve).on("error", reject));
+    await withTimeout(done, 10_000, "The queue").finally(close);
+    await client.use((queue) => queue.obliterate({ force: true }));
+    return ok(
+      "queue",
+      redisUrl
+        ? "A job went through Redis."
+        : "REDIS_URL is not set, so the queue lives in Postgres. A job went through it.",
+    );
+  } catch (error) {
+    return failed("queue", describeError(error));
+  } finally {
+    await client.close();
+  }
+}
+
+export async function* checkRedis(url: string): AsyncGenerator<Diagnosis> {
+  const redis = new Redis(url, {
+    ...redisConnection(url),
+    lazyConnect: true,
+    retryStrategy: () => null,
+    connectTimeout: 5000,
+    commandTimeout: 5000,
+  });
+  let cause: unknown;
+  redis.on("error", (error) => {
+    cause ??= error;
+  });
+  try {
+    await redis.connect();
+    const info = await redis.info();
+    const field = (name: string): string | undefined => new RegExp(`^${name}:(\\S+)`, "m").exec(info)?.[1];
+    const policy = field("maxmemory_policy");
+    yield policy === "noeviction"
+      ? ok("redis", `Redis ${field("redis_version")}, with maxmemory-policy noeviction.`)
+      : failed(
+          "redis",
+          `maxmemory-policy is ${policy}, which can evict parts of a queue. Set it to noeviction in redis.conf.`,
+        );
+    if (field("aof_enabled") === "0")
+      yield warning(
+        "redis",
+        "After a restart the work in the queue is done again. Set appendonly yes to avoid that.",
+      );
+  } catch (error) {
+    yield failed(
+      "redis",
+      `Redis cannot be used: ${describeError(cause ?? error)}. Check REDIS_URL and that the server runs.`,
+    );
+  } finally {
+    redis.disconnect();
+  }
+}

@@ -1,0 +1,86 @@
+import { pipeline } from "node:stream/promises";
+import pg from "pg";
+import { from as copyFrom } from "pg-copy-streams";
+import { describeError, UserError } from "../../runtime/errors.js";
+import { appliedMigrations, knownMigrations, MIGRATION_LOCK, readMigration } from "../connection/migrate.js";
+import { isDataFault, select } from "../connection/postgres.js";
+import { columnsSql, type Header, listTables, type Table, tableSql } from "./format.js";
+import type { BackupReader } from "./read-backup.js";
+
+/** These have rows as soon as the database is made or the service has started, and nothing that a user would miss. */
+const BOOKKEEPING = ["installation", "alert_schedule", "folders", "server_turns", "bank_feed"];
+
+async function refuseData(client: pg.Client, tables: readonly Table[]): Promise<void> {
+  await client.query(`LOCK ${tables.map(tableSql).join(", ")}`);
+  for (const table of tables.filter(({ name }) => !BOOKKEEPING.includes(name))) {
+    if ((await select(client, `SELECT FROM ${tableSql(table)} LIMIT 1`)).length > 0)
+      throw new UserError(
+        `The database is not empty: it has ${table.name}. Nothing was restored. Set DATA_DIR to a new folder, or DATABASE_URL to an empty database.`,
+      );
+  }
+}
+
+async function dropSchema(client: pg.Client): Promise<void> {
+  const [view] = await select<{ name: string }>(
+    client,
+    "SELECT view_name AS name FROM information_schema.view_table_usage WHERE table_schema = 'domainpost' AND view_schema <> 'domainpost'",
+  );
+  if (view)
+    throw new UserError(
+      `The view ${view.name} rests on tables that would be replaced. Restore into a new database.`,
+    );
+  await client.query("DROP SCHEMA domainpost CASCADE");
+}
+
+/** The migration runner would commit, so here they are applied by hand, and recorded as it does. */
+async function apply(client: pg.Client, migrations: readonly string[]): Promise<void> {
+  await client.query(
+    `CREATE TABLE IF NOT EXISTS domainpost.migrations (id serial PRIMARY KEY, name varchar(255) NOT NULL, run_on timestamp NOT NULL)`,
+  );
+  for (const name of migrations) {
+    await client.query(await readMigration(name));
+    await client.query("INSERT INTO domainpost.migrations (name, run_on) VALUES ($1, now())", [name]);
+  }
+}
+
+/** Leaves empty tables as they were when the backup was made. A schema that is so already keeps its grants. */
+async function prepareSchema(client: pg.Client, migrations: readonly string[]): Promise<void> {
+  const tables = await listTables(client);
+  if (tables.length > 0) await refuseData(client, tables);
+  const isAlike = tables.length > 0 && `${await appliedMigrations(client)}` === `${migrations}`;
+  if (tables.length > 0 && !isAlike) await dropSchema(client);
+  if (!isAlike) {
+    await client.query("CREATE SCHEMA IF NOT EXISTS domainpost");
+    await apply(client, migrations);
+  }
+  await client.query(`TRUNCATE ${(await listTables(client)).map(tableSql).join(", ")}`);
+}
+
+/** One transaction, which the caller's hanging up rolls back. Returns how many mails there are. */
+export async function restore(
+  client: pg.Client,
+  backup: BackupReader,
+  { migrations, tables, sequences }: Header,
+): Promise<number> {
+  const known = await knownMigrations();
+  if (migrations.some((name, index) => name !== known[index]))
+    throw backup.fault("was made by a newer Domainpost. Upgrade this one");
+  await client.query(`BEGIN; SELECT pg_advisory_xact_lock(${MIGRATION_LOCK})`);
+  await prepareSchema(client, migrations);
+  for (const table of tables) {
+    await pipeline(
+      backup.rows(),
+      client.query(copyFrom(`COPY ${tableSql(table)} (${columnsSql(table)}) FROM STDIN`)),
+    ).catch((error: unknown) => {
+      throw isDataFault(error) ? backup.fault(`is damaged (${describeError(error).slice(0, 100)})`) : error;
+    });
+  }
+  await backup.end();
+  for (const { name, value } of sequences)
+    await client.query("SELECT setval($1, $2)", [`domainpost.${pg.escapeIdentifier(name)}`, value]);
+  await apply(client, known.slice(migrations.length));
+  const [mails] = await select<{ count: number }>(client, "SELECT count(*) FROM domainpost.messages");
+  await client.query("COMMIT");
+  await client.query(`ANALYZE ${(await listTables(client)).map(tableSql).join(", ")}`);
+  return mails?.count ?? 0;
+}
