@@ -15,6 +15,7 @@ test("every query in the SQL page runs and finds its rows", async () => {
     bill("priklad.cz", 40012345),
     bill("a.cz", 1, { headers: FORGED }),
     report("b.cz", 1001),
+    report("d.cz", 2105),
     report("c.cz", 2801, { message: "ns.c.cz;; !!! no answer" }),
   ]);
   const queries = [...read("docs/sql.md").matchAll(/```sql\n(.*?)```/gs)].map((match) => match[1]);

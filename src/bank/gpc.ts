@@ -1,25 +1,43 @@
-/** Reads the debits, and their reversals, from a GPC (ABO) bank statement. */
+/** Reads a GPC (ABO) bank statement. */
 
 import { calendarDay } from "../protocol/calendar.js";
 import { bareSymbol } from "../protocol/events.js";
 import { Malformed } from "../protocol/findings.js";
 import { UserError } from "../runtime/errors.js";
-import type { BankTransaction } from "../state/debits.js";
 import { idFor } from "../state/ids.js";
+import type { Entry } from "../state/statements.js";
 import { decodeText, withoutByteOrderMark } from "../text/charset.js";
 
 /** Which posting code reverses a debit: 4 at most banks, 3 at Česká spořitelna. */
 export type ReversalCode = 3 | 4;
 
 const TRANSACTION =
-  /^075(\d{16})([\d ]{16})(.{13})(\d{12})(\d)([\d ]{10})([\d ]{10})([\d ]{10})([\d ]{6})(?:.{25}(\d{6}))?/u;
+  /^075(\d{16})([\d ]{16})(.{13})(\d{12})(\d)([\d ]{10})([\d ]{10})([\d ]{10})([\d ]{6})(?:.{21}(.{4})(\d{6})?)?/u;
+
+/** A "0" and the ISO 4217 number. Other banks put a kind there, such as 1101, which names no currency. */
+const CURRENCIES: Readonly<Record<string, string>> = {
+  "0036": "AUD",
+  "0124": "CAD",
+  "0203": "CZK",
+  "0208": "DKK",
+  "0348": "HUF",
+  "0392": "JPY",
+  "0578": "NOK",
+  "0752": "SEK",
+  "0756": "CHF",
+  "0826": "GBP",
+  "0840": "USD",
+  "0946": "RON",
+  "0978": "EUR",
+  "0985": "PLN",
+};
 
 interface Line {
   readonly number: number;
   /** What tells this transaction from any other in the account, in whichever statement it stands. */
   readonly identity: string;
   readonly code: number;
-  readonly details: Omit<BankTransaction, "id" | "type">;
+  readonly details: Omit<Entry, "id" | "type" | "balances">;
 }
 
 const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
@@ -38,12 +56,28 @@ function readDate(digits = ""): string | null {
   return calendarDay(2000 + year, month, day);
 }
 
-function readLine(text: string, number: number): Line {
-  const [, account, counterAccount, document, hellers, code, symbol, constant, specific, valueDate, dueDate] =
-    TRANSACTION.exec(text) ?? [];
+function readLine(text: string, number: number, header: string): Line {
+  const [
+    ,
+    account,
+    counterAccount,
+    document,
+    hellers,
+    code,
+    symbol,
+    constant = "",
+    specific = "",
+    valueDate = "",
+    kind = "",
+    dueDate,
+  ] = TRANSACTION.exec(text) ?? [];
   if (!account || !counterAccount || !hellers || !symbol)
     throw new Malformed(`Line ${number} is not a whole GPC transaction.`);
-  const bookedOn = readDate(valueDate) ?? readDate(dueDate);
+  const isUndated = /^[0 ]+$/.test(valueDate);
+  const bookedOn =
+    readDate(valueDate) ??
+    readDate(dueDate) ??
+    (isUndated ? readDate(/^.{108}(\d{6})/u.exec(header)?.[1]) : null);
   if (!bookedOn) throw new Malformed(`Line ${number}: "${valueDate}" is not a date (expected ddmmyy).`);
   if (!/[1-5]/.test(code ?? "")) throw new Malformed(`Line ${number}: ${code} is not a posting code.`);
   const amount = `${bareSymbol(hellers.slice(0, -2))}.${hellers.slice(-2)}`;
@@ -62,7 +96,16 @@ function readLine(text: string, number: number): Line {
     number,
     identity,
     code: Number(code),
-    details: { account, counterAccount, variableSymbol, amount, bookedOn },
+    details: {
+      account,
+      counterAccount,
+      variableSymbol,
+      amount,
+      bookedOn,
+      counterBank: constant.slice(2, 6).replaceAll(" ", "0"),
+      currency: CURRENCIES[kind] ?? null,
+      otherSymbols: `${constant.slice(6)} ${specific}`,
+    },
   };
 }
 
@@ -79,18 +122,21 @@ function sumOf(lines: readonly Line[], code: number): number {
   );
 }
 
+/** In hellers. */
+function balancesOf(header: string): [opening: number, closing: number] {
+  const [, opening, openingSign, closing, closingSign] =
+    /^.{45}(\d{14})([+\-0])(\d{14})([+\-0])/u.exec(header) ?? [];
+  const signed = (digits = "0", sign = "+"): number => (sign === "-" ? -1 : 1) * Number(digits);
+  return [signed(opening, openingSign), signed(closing, closingSign)];
+}
+
 /** Code 4 reverses a debit at most banks and a credit at Česká spořitelna. The statement mostly shows which. */
 function findReversalCode({ header, lines }: Statement): ReversalCode {
   const codes = new Set(lines.map(({ code }) => code));
   if (codes.has(3) !== codes.has(5)) return codes.has(3) ? 3 : 4;
-  const [, oldBalance, oldSign, newBalance, newSign] =
-    /^.{45}(\d{14})([+\-0])(\d{14})([+\-0])/u.exec(header) ?? [];
-  const signed = (digits = "0", sign = "+"): number => (sign === "-" ? -1 : 1) * Number(digits);
-  const unexplained =
-    signed(newBalance, newSign) - signed(oldBalance, oldSign) - sumOf(lines, 2) + sumOf(lines, 1);
-  return codes.has(4) && unexplained === -sumOf(lines, 4) && Number(oldBalance) + Number(newBalance) > 0
-    ? 3
-    : 4;
+  const [opening, closing] = balancesOf(header);
+  const unexplained = closing - opening - sumOf(lines, 2) + sumOf(lines, 1);
+  return codes.has(4) && unexplained === -sumOf(lines, 4) && (opening !== 0 || closing !== 0) ? 3 : 4;
 }
 
 function splitStatements(text: string): Statement[] {
@@ -100,7 +146,7 @@ function splitStatements(text: string): Statement[] {
     if (line.replace("\x1a", "").trim() === "") continue;
     const current = statements.at(-1);
     if (/^074\d{16}/.test(line)) statements.push({ header: line, lines: [] });
-    else if (current && line.startsWith("075")) current.lines.push(readLine(line, index + 1));
+    else if (current && line.startsWith("075")) current.lines.push(readLine(line, index + 1, current.header));
     else if (current && !/^\d{3}/.test(line)) throw new Malformed(`Line ${index + 1} is not a GPC record.`);
     else if (!current) break;
   }
@@ -112,22 +158,35 @@ function splitStatements(text: string): Statement[] {
   );
 }
 
-/** Credits, and debits without a variable symbol, pay no bill and are not kept. */
-export function readGpc(name: string, bytes: Buffer, reversalCode?: ReversalCode): BankTransaction[] {
+function entriesOf(statement: Statement, reversal: ReversalCode = findReversalCode(statement)): Entry[] {
+  const types: Partial<Record<number, Entry["type"]>> = {
+    1: "debit",
+    2: "credit",
+    [reversal]: "reversal",
+    [reversal + 1]: "credit_reversal",
+  };
+  const [opening, closing] = balancesOf(statement.header);
+  const repeats = new Map<string, number>();
+  return statement.lines.flatMap(({ identity, code, details }) => {
+    const type = types[code];
+    if (!type || details.variableSymbol === "0") return [];
+    // Two like lines in one statement are two transactions.
+    const key = `${type}|${identity}`;
+    repeats.set(key, (repeats.get(key) ?? 0) + 1);
+    return {
+      id: idFor("txn", `${key}|${repeats.get(key)}`),
+      type,
+      ...details,
+      balances: [`${opening}`, `${closing}`] as const,
+    };
+  });
+}
+
+/** The entries of each statement in the file. Those without a variable symbol concern no bill, and are left out. */
+export function readGpc(name: string, bytes: Buffer, reversalCode?: ReversalCode): Entry[][] {
   try {
-    const statements = splitStatements(decodeText(withoutByteOrderMark(bytes), "windows-1250").text);
-    return statements.flatMap((statement) => {
-      const reversal = reversalCode ?? findReversalCode(statement);
-      const repeats = new Map<string, number>();
-      return statement.lines.flatMap(({ identity, code, details }) => {
-        if ((code !== 1 && code !== reversal) || details.variableSymbol === "0") return [];
-        const type = code === 1 ? "debit" : "reversal";
-        // Two like lines in one statement are two transactions.
-        const key = `${type}|${identity}`;
-        repeats.set(key, (repeats.get(key) ?? 0) + 1);
-        return { id: idFor("txn", `${key}|${repeats.get(key)}`), type, ...details } satisfies BankTransaction;
-      });
-    });
+    const { text } = decodeText(withoutByteOrderMark(bytes), "windows-1250");
+    return splitStatements(text).map((statement) => entriesOf(statement, reversalCode));
   } catch (error) {
     if (!(error instanceof Malformed)) throw error;
     throw new UserError(`${name}: ${error.message} Nothing was imported.`);

@@ -6,6 +6,7 @@ import { TaskGroup } from "../runtime/task-group.js";
 import { sleep, untilAborted } from "../runtime/waiting.js";
 import { Login } from "../sources/imap/login.js";
 import { Poller } from "../sources/imap/poller.js";
+import { forgetFeed } from "../store/bank/feed.js";
 import { settleAbandoned } from "../store/derived/stale-topics.js";
 import { addTally, emptyTally } from "../store/ingest/mail-record.js";
 import type { Role } from "./options.js";
@@ -73,9 +74,12 @@ function startNotifierRole(group: TaskGroup, pipeline: Pipeline, isCaughtUp: () 
     settings,
     log,
   } = pipeline;
-  const { rdap, alerts } = settings;
+  const { rdap, alerts, fio } = settings;
   const parts = { ...pipeline, pool };
   startNotifier(group, parts, isCaughtUp);
+  if (fio)
+    group.start(async (signal) => (await import("../sources/fio.js")).watchBank(pool, fio, log, signal));
+  else group.start(() => forgetFeed(pool).catch(() => {}));
   if (rdap)
     group.start(async (signal) =>
       (await import("../registry/watch.js")).watchRegistries(pool, rdap, log, signal),

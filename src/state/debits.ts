@@ -1,8 +1,10 @@
 /** Decides which request each bank debit paid. Where that is not certain, it says why and pays none. */
+import { isAccount, partsOf } from "../protocol/bank-account.js";
 import { addDays, pragueDay } from "../protocol/calendar.js";
 import { bareSymbol } from "../protocol/events.js";
 import { type Bill, GRACE_DAYS } from "./bills.js";
 import { groupBy } from "./group-by.js";
+import type { Entry } from "./statements.js";
 
 export interface BankTransaction {
   readonly id: string;
@@ -17,6 +19,9 @@ export interface BankTransaction {
 
 export type DebitOutcome =
   | "paid"
+  | "returned"
+  | "other_currency"
+  | "other_payee"
   | "wrong_amount"
   | "double_payment"
   | "ambiguous"
@@ -31,31 +36,46 @@ export interface JudgedTransaction extends BankTransaction {
 }
 
 export interface DebitMatch {
-  readonly transaction: BankTransaction;
+  readonly transaction: Entry;
   readonly outcome: DebitOutcome;
   readonly paymentId: string | null;
 }
 
-/** Each reversal undoes the latest like debit booked no later than itself. */
-function findReversed(transactions: readonly BankTransaction[]): Set<BankTransaction> {
-  const reversed = new Set<BankTransaction>();
-  for (const reversal of transactions.filter(({ type }) => type === "reversal")) {
-    const standing = transactions.filter(
-      (debit) =>
-        debit.type === "debit" &&
-        !reversed.has(debit) &&
-        debit.account === reversal.account &&
-        debit.amount === reversal.amount &&
-        debit.bookedOn <= reversal.bookedOn,
+/** Each of `undoings` undoes the latest like entry booked no later than itself, by choice one with the same other side. */
+function findUndone(entries: readonly Entry[], undoings: readonly Entry[]): Set<Entry> {
+  const undone = new Set<Entry>();
+  for (const { account, amount, bookedOn, counterAccount, counterBank } of undoings) {
+    const standing = entries.filter(
+      (entry) =>
+        !undone.has(entry) &&
+        entry.account === account &&
+        entry.amount === amount &&
+        entry.bookedOn <= bookedOn,
     );
-    const undone =
-      standing.findLast((debit) => debit.counterAccount === reversal.counterAccount) ?? standing.at(-1);
-    if (undone) reversed.add(undone);
+    const withSameSide = standing.filter((entry) => entry.counterAccount === counterAccount);
+    const entry =
+      withSameSide.findLast((candidate) => candidate.counterBank === counterBank) ??
+      withSameSide.at(-1) ??
+      standing.at(-1);
+    if (entry) undone.add(entry);
   }
-  return reversed;
+  return undone;
 }
 
-function judge(debit: BankTransaction, bills: readonly Bill[]): readonly [DebitOutcome, Bill?] {
+/** Why the money of a debit did not reach the registrar, whatever its amount. */
+function findMishap(
+  { currency, counterAccount, counterBank }: Entry,
+  bills: readonly Bill[],
+  payees: readonly string[],
+): DebitOutcome | undefined {
+  if (currency !== null && !bills.some(({ newest }) => newest.currency === currency)) return "other_currency";
+  const isChecked = counterBank !== null && payees.some(partsOf);
+  return isChecked && !payees.some((iban) => isAccount(iban, counterAccount, counterBank))
+    ? "other_payee"
+    : undefined;
+}
+
+function judge(debit: Entry, bills: readonly Bill[]): readonly [DebitOutcome, Bill?] {
   if (bills.length === 0) return ["unmatched"];
   // Symbols come back year after year. The slack before the first mail is for when that is a reminder.
   const current = bills.filter(
@@ -72,16 +92,29 @@ function judge(debit: BankTransaction, bills: readonly Bill[]): readonly [DebitO
 }
 
 /** `bills` must hold every request that shares a variable symbol with one of the transactions. */
-export function matchDebits(transactions: readonly BankTransaction[], bills: readonly Bill[]): DebitMatch[] {
+export function matchDebits(
+  entries: readonly Entry[],
+  bills: readonly Bill[],
+  payees: readonly string[] = [],
+): DebitMatch[] {
   const billsBySymbol = groupBy(bills, ({ newest }) => bareSymbol(newest.event.variableSymbol));
-  const inOrder = transactions.toSorted((a, b) => (a.bookedOn + a.id < b.bookedOn + b.id ? -1 : 1));
+  const inOrder = entries.toSorted((a, b) => (a.bookedOn + a.id < b.bookedOn + b.id ? -1 : 1));
   const paid = new Set<Bill>();
   return [...groupBy(inOrder, ({ variableSymbol }) => variableSymbol)].flatMap(([symbol, group]) => {
-    const reversed = findReversed(group);
-    return group.map((transaction): DebitMatch => {
+    const ofType = (...types: Entry["type"][]): Entry[] => group.filter(({ type }) => types.includes(type));
+    const reversed = new Set([
+      ...findUndone(ofType("debit"), ofType("reversal")),
+      ...findUndone(ofType("credit"), ofType("credit_reversal")),
+    ]);
+    const standing = (type: Entry["type"]): Entry[] => ofType(type).filter((entry) => !reversed.has(entry));
+    const returned = findUndone(standing("debit"), standing("credit"));
+    const candidates = billsBySymbol.get(symbol) ?? [];
+    return ofType("debit", "reversal").map((transaction): DebitMatch => {
       if (transaction.type === "reversal") return { transaction, outcome: "reversal", paymentId: null };
       if (reversed.has(transaction)) return { transaction, outcome: "reversed", paymentId: null };
-      const [outcome, bill] = judge(transaction, billsBySymbol.get(symbol) ?? []);
+      const [fit, bill] = judge(transaction, candidates);
+      const mishap = returned.has(transaction) ? "returned" : findMishap(transaction, candidates, payees);
+      const outcome = fit === "unmatched" || fit === "out_of_period" ? fit : (mishap ?? fit);
       if (outcome !== "paid" || !bill) return { transaction, outcome, paymentId: bill?.id ?? null };
       const isRepeat = paid.has(bill);
       paid.add(bill);

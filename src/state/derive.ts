@@ -1,19 +1,22 @@
 import type { ProcessReported } from "../protocol/events.js";
 import { type BillMail, deriveBills, type KnownBill } from "./bills.js";
-import { type BankTransaction, type DebitMatch, matchDebits } from "./debits.js";
+import { type DebitMatch, matchDebits } from "./debits.js";
 import type { History } from "./domains/types.js";
 import { type Fact, topicOf, withoutEchoes } from "./facts.js";
 import { groupBy } from "./group-by.js";
 import { derivePayments, type Mark, type PaymentState } from "./payments.js";
 import { deriveProcesses } from "./processes.js";
 import type { Process } from "./rows.js";
+import type { Entry } from "./statements.js";
 
 /** Everything on record about some topics. */
 export interface Records {
   readonly facts: readonly Fact[];
   readonly marks: ReadonlyMap<string, readonly Mark[]>;
   readonly knownBills: ReadonlyMap<string, readonly KnownBill[]>;
-  readonly transactions: readonly BankTransaction[];
+  readonly transactions: readonly Entry[];
+  /** The registrar's accounts. Without any, where a debit went is not checked. */
+  readonly payees?: readonly string[];
 }
 
 export interface State {
@@ -28,7 +31,7 @@ const isReport = (fact: Fact): fact is Fact<ProcessReported> => fact.event.type 
 const isBillMail = (fact: Fact): fact is BillMail => fact.event.type === "payment.requested";
 
 /** Processes, payment requests and debit matches, from the records alone and in whatever order they come. */
-export function deriveState({ facts, marks, knownBills, transactions }: Records): State {
+export function deriveState({ facts, marks, knownBills, transactions, payees }: Records): State {
   const topics = [...groupBy(facts, ({ event }) => topicOf(event))].map(([topic, all]) => {
     const distinct = withoutEchoes(all);
     const processes = deriveProcesses(distinct.filter(isReport));
@@ -37,6 +40,7 @@ export function deriveState({ facts, marks, knownBills, transactions }: Records)
   const debits = matchDebits(
     transactions,
     topics.flatMap(({ bills }) => bills),
+    payees,
   );
   const debitedAt = new Map<string, number>();
   for (const { outcome, paymentId, transaction } of debits) {

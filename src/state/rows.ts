@@ -45,6 +45,8 @@ export interface PaymentRequest {
   readonly processId: string | null;
   /** When its first mail was sent. */
   readonly requestedAt: string;
+  /** When it last went into a payment order, which is no payment. */
+  readonly orderedAt?: string | null;
 }
 
 export interface QuarantinedMail {

@@ -33,13 +33,21 @@ export interface ChannelHealth {
   readonly lastError: string | null;
 }
 
+export interface BankFault {
+  readonly lastError: string;
+  readonly failingSince: string;
+}
+
 /** What is open, as the store finds it. */
 export interface Attention {
   readonly watch: Watch;
   readonly domains: Some<Domain>;
   /** Active domains whose registry could not be asked for a week. */
   readonly unchecked: Some<Domain>;
+  /** Those to pay: in no order, or in one that no debit has followed in time. */
   readonly bills: Some<PaymentRequest>;
+  /** In an order whose debit may yet come. */
+  readonly ordered: Some<PaymentRequest>;
   readonly totals: readonly { readonly currency: string; readonly amount: string }[];
   readonly expired: Some<PaymentRequest>;
   readonly pending: Some<Process>;
@@ -52,12 +60,14 @@ export interface Attention {
   readonly debits: Some<JudgedTransaction>;
   readonly mailboxes: readonly Mailbox[];
   readonly channels: readonly ChannelHealth[];
+  readonly bankFaults: readonly BankFault[];
 }
 
 interface Rows {
   mailbox: Mailbox;
   domain: Domain;
   channel: ChannelHealth;
+  bank: BankFault;
   held_mail: QuarantinedMail;
   failure: Process;
   debit: JudgedTransaction;
@@ -97,6 +107,7 @@ export function whatNeedsAPerson(attention: Attention, alertSeconds: number, now
     ),
     domain: attention.domains,
     channel: allOf(attention.channels.filter(({ lastError }) => lastError !== null)),
+    bank: allOf(attention.bankFaults),
     held_mail: attention.quarantined,
     failure: attention.troubles,
     debit: attention.debits,

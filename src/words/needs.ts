@@ -67,6 +67,14 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
         advice: today.channelAdvice,
         path: "/",
       };
+    case "bank":
+      return {
+        id: "bank",
+        title: words.bank.down,
+        evidence: foreign(row.lastError),
+        advice: words.bank.downAdvice,
+        path: "/statements",
+      };
     case "domain":
     case "unchecked": {
       const { domain, risk, grounds, actBy } = row;
@@ -99,6 +107,13 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
         title: `${nameOf(row.kind, words)}: ${paymentTitle(row, words)}`,
         path: `/payments/${id}`,
       };
+      if (kind === "bill" && row.orderedAt)
+        return {
+          ...place,
+          evidence: `${terms} ${words.bank.notFollowed(format.time(row.orderedAt))}`,
+          advice: words.bank.notFollowedAdvice,
+          actBy: validUntil,
+        };
       if (kind === "bill") return { ...place, evidence: terms, advice: today.billAdvice, actBy: validUntil };
       return {
         ...place,
@@ -132,8 +147,8 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
         id: row.id,
         title: today.debit(format.money(row.amount, ""), row.variableSymbol),
         evidence: `${words.payments.outcomes[row.outcome].replace(/^./, (first) => first.toUpperCase())}.`,
-        advice: today.debitAdvice,
-        path: `/search?q=${row.variableSymbol}`,
+        advice: row.outcome === "returned" ? words.bank.returnedAdvice : today.debitAdvice,
+        path: "/statements",
       };
   }
 }

@@ -5,6 +5,9 @@ export const PAYMENT_WORDS = inBoth(
   {
     outcomes: {
       paid: "pays the request",
+      returned: "returned: the money came back, so it pays nothing",
+      other_currency: "in another currency: it pays nothing",
+      other_payee: "to another account than the registrar's: it pays nothing",
       wrong_amount: "wrong amount: it pays nothing",
       double_payment: "double payment: the request was paid already",
       ambiguous: "ambiguous: it fits several requests, so it pays none",
@@ -42,6 +45,9 @@ export const PAYMENT_WORDS = inBoth(
   {
     outcomes: {
       paid: "hradí výzvu",
+      returned: "vrácena: peníze přišly zpět, a proto nic nehradí",
+      other_currency: "v jiné měně: nic nehradí",
+      other_payee: "na jiný účet než registrátorův: nic nehradí",
       wrong_amount: "nesprávná částka: nic nehradí",
       double_payment: "dvojí platba: výzva už byla uhrazena",
       ambiguous: "nejednoznačná: odpovídá více výzvám, a proto nehradí žádnou",

@@ -19,6 +19,7 @@ export const TODAY_WORDS = inBoth(
       unchecked: (count: number): string =>
         countEn(count, "domain unchecked for a week", "domains unchecked for a week"),
       channel: (count: number): string => countEn(count, "failing channel"),
+      bank: (_: number): string => "statements not being fetched",
     } satisfies Record<NeedKind, (count: number) => string>,
     actBy: (day: string): string => `By ${day}.`,
     atOnce: "At once.",
@@ -78,6 +79,7 @@ export const TODAY_WORDS = inBoth(
       unchecked: (count) =>
         countCs(count, "doména týden neověřená", "domény týden neověřené", "domén týden neověřených"),
       channel: (count) => countCs(count, "nefunkční kanál", "nefunkční kanály", "nefunkčních kanálů"),
+      bank: () => "nestahované výpisy",
     },
     actBy: (day) => `Do ${day}.`,
     atOnce: "Ihned.",

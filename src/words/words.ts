@@ -1,4 +1,5 @@
 import { ALERT_WORDS } from "./alerts.js";
+import { BANK_WORDS } from "./bank.js";
 import { DOMAIN_WORDS } from "./domains.js";
 import { FORMATS } from "./formats.js";
 import type { Language } from "./language.js";
@@ -13,6 +14,7 @@ const SUBJECTS = {
   code: CODE_WORDS,
   mail: MAIL_WORDS,
   payments: PAYMENT_WORDS,
+  bank: BANK_WORDS,
   domains: DOMAIN_WORDS,
   today: TODAY_WORDS,
   pages: PAGE_WORDS,

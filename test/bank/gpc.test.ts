@@ -4,10 +4,13 @@ import { readGpc } from "../../src/bank/gpc.js";
 import { toIban } from "../../src/protocol/bank-account.js";
 import { statement, transactionLine } from "../support/gpc.js";
 
-const read = (bytes: Buffer, reversalCode?) => readGpc("file", bytes, reversalCode);
+const read = (bytes: Buffer, reversalCode?) =>
+  readGpc("file", bytes, reversalCode)
+    .flat()
+    .filter(({ type }) => !type.startsWith("credit"));
 const withCodes = (...codes: number[]) => codes.map((code) => transactionLine(code, { code }));
 
-test("a debit is read, and credits and other records are passed over", () => {
+test("a debit is read, and other records are passed over", () => {
   const debit = transactionLine(42, { hellers: 5, date: new Date("2026-03-02") });
   expect(debit).toHaveLength(128);
   expect(
@@ -19,7 +22,11 @@ test("a debit is read, and credits and other records are passed over", () => {
       id: expect.any(String),
       type: "debit",
       account: "0000002000145399",
-      counterAccount: "0000000123456788",
+      counterAccount: "0000192000145399",
+      counterBank: "0800",
+      currency: null,
+      otherSymbols: "0308 0000000000",
+      balances: ["0", "0"],
       variableSymbol: "42",
       amount: "0.05",
       bookedOn: "2026-03-02",
@@ -71,6 +78,10 @@ test.each([
   [statement([transactionLine(7, { code: 9 })]), "Line 2: 9 is not a posting code"],
 ])("another format or a broken line is refused by name (%#)", (content, message) => {
   expect(() => read(Buffer.from(content))).toThrow(message);
+});
+
+test("an item without a date takes the statement's", () => {
+  expect(read(statement([transactionLine(7, { date: null })]))).toMatchObject([{ bookedOn: "2026-03-02" }]);
 });
 
 test("an account is taken only with right checksums", () => {

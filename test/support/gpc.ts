@@ -2,23 +2,32 @@ import iconv from "iconv-lite";
 import { daysFromNow } from "./mails.js";
 
 const pad = (value: number | string, width: number) => String(value).padStart(width, "0");
-const ddmmyy = (date: Date) => date.toISOString().replace(/^..(..)-(..)-(..).*/, "$3$2$1");
+export const ddmmyy = (date: Date | null) =>
+  date?.toISOString().replace(/^..(..)-(..)-(..).*/, "$3$2$1") ?? "000000";
 
 export function transactionLine(
   symbol: number,
-  { hellers = 30_250, code = 1, date = daysFromNow(0), document = 900_000 + symbol } = {},
+  {
+    hellers = 30_250,
+    code = 1,
+    date = daysFromNow(0),
+    document = 900_000 + symbol,
+    to = "0000192000145399",
+    bank = "0800",
+    kind = "1102",
+  } = {},
 ) {
   const fields = [
     pad(2000145399, 16),
-    pad(123456788, 16),
+    to,
     pad(document, 13),
     pad(hellers, 12),
     code,
     pad(symbol, 10),
-    "0008000308",
+    `00${bank}0308`,
     pad(0, 10),
   ];
-  return `075${fields.join("")}${ddmmyy(date)}${"Žluťoučký registr".padEnd(20)}01102${ddmmyy(date)}`;
+  return `075${fields.join("")}${ddmmyy(date)}${"Žluťoučký registr".padEnd(20)}0${kind}${ddmmyy(date)}`;
 }
 
 export function statement(lines: string[], [oldBalance, newBalance] = [0, 0]) {

@@ -124,8 +124,9 @@ export class IsavailClient {
         if (++seen.errors === MAX_ERRORS) return unknown(reply.message);
       } else {
         this.#slowdown = Math.max(1, this.#slowdown / 2);
-        const isOfAnother =
-          reply.answer.status.startsWith("available") && !reply.names.includes(query.domain);
+        // A server that cannot read the query, or whose answer we cannot, may name nothing.
+        const namesNothing = reply.names.length === 0 && ["invalid", "unknown"].includes(reply.answer.status);
+        const isOfAnother = !namesNothing && !reply.names.includes(query.domain);
         return isOfAnother ? unknown("The server answered about another name.") : reply.answer;
       }
     }

@@ -1,7 +1,7 @@
 import { fromWallClock } from "../../protocol/calendar.js";
 import { toAce } from "../../protocol/domain-name.js";
 import { Malformed, quote } from "../../protocol/findings.js";
-import { BRASILIA, ISAVAIL_STATUSES, type IsavailAnswer } from "./types.js";
+import { BRASILIA, EXEMPT, ISAVAIL_STATUSES, type IsavailAnswer } from "./types.js";
 
 export type Reply =
   | { readonly kind: "cookie"; readonly id: string; readonly cookie: string }
@@ -51,7 +51,7 @@ function readAnswer(digits: string, [first = "", second]: readonly string[]): Is
       const [expiry = "", publication = "", ...hosts] = first.split("|").map((field) => field.trim());
       const expires = /^\d{4}-\d\d-\d\d$/.test(expiry)
         ? { expiresOn: expiry }
-        : { expiresOn: null, expiryNote: expiry };
+        : { expiresOn: null, expiryNote: expiry === "0" ? EXEMPT : expiry };
       return {
         status,
         ...expires,

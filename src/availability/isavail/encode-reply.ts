@@ -1,6 +1,6 @@
 import { domainToUnicode } from "node:url";
 import { toWallClock } from "../../protocol/calendar.js";
-import { BRASILIA, ISAVAIL_STATUSES, type IsavailAnswer, type IsavailQuery } from "./types.js";
+import { BRASILIA, EXEMPT, ISAVAIL_STATUSES, type IsavailAnswer, type IsavailQuery } from "./types.js";
 
 const MAX_TICKETS = 10;
 const MAX_NAMESERVERS = 5;
@@ -46,7 +46,7 @@ function detailLines(answer: IsavailAnswer, suggest: boolean): string[] {
     case "registered":
       return [
         fields(
-          answer.expiresOn ?? answer.expiryNote ?? "unknown",
+          answer.expiresOn ?? (answer.expiryNote === EXEMPT ? "0" : answer.expiryNote) ?? "unknown",
           answer.publication,
           ...answer.nameservers.slice(0, MAX_NAMESERVERS),
         ),

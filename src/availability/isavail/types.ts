@@ -60,3 +60,6 @@ export const ISAVAIL_STATUSES = [
 ] as const satisfies readonly IsavailAnswer["status"][];
 
 export const BRASILIA = "America/Sao_Paulo";
+
+/** What an expiry of `0` means. */
+export const EXEMPT = "exempt from payment";

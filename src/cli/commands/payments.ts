@@ -1,7 +1,8 @@
 import { writeFile } from "node:fs/promises";
 import type { Command } from "commander";
 import { spaydFor } from "../../bank/spayd.js";
-import { describeError, UsageError, UserError } from "../../runtime/errors.js";
+import { UsageError } from "../../runtime/errors.js";
+import { unwritableFile } from "../../runtime/write-whole.js";
 import type { Mark } from "../../state/payments.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import { PAYMENT_STATUSES } from "../../state/rows.js";
@@ -12,11 +13,12 @@ import { currentUser, withDatabase } from "../context.js";
 import type { FormatOptions, Listing } from "../terminal/listing.js";
 import { printPages } from "../terminal/listing.js";
 import { print, printJson, write } from "../terminal/output.js";
+import { declareOrder } from "./payments-order.js";
 
 export const PAYMENTS: Listing<PaymentRequest> = {
   columns: [
     ["id", ({ id }) => id],
-    ["status", ({ status }) => status],
+    ["status", ({ status, orderedAt }) => (status === "open" && orderedAt ? "open, ordered" : status)],
     ["kind", ({ kind }) => kind],
     ["for", ({ domain, credit }) => domain ?? `credit ${credit}`],
     ["amount", ({ amount, currency }) => `${amount} ${currency}`, "right"],
@@ -79,7 +81,7 @@ async function saveImage(path: string, spayd: string): Promise<void> {
     ? await QRCode.toString(spayd, { type: "svg" })
     : await QRCode.toBuffer(spayd, { scale: 8 });
   await writeFile(path, image).catch((error: unknown) => {
-    throw new UserError(`Cannot write ${path}: ${describeError(error)}`);
+    throw unwritableFile(path, error);
   });
 }
 
@@ -114,6 +116,7 @@ export function declare(command: Command): void {
     .addOption(csvOption())
     .addOption(limitOption())
     .action(payments);
+  declareOrder(command.command("order"));
   const onPayment = (name: string, description: string): Command =>
     command.command(name).description(description).argument("<payment>", "its id or variable symbol");
   const marking = (name: string, action: Mark["action"], description: string): Command =>

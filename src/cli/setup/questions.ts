@@ -130,7 +130,7 @@ export function askChannel(given: Answers): Promise<Answers> {
 
 export function askPayee(): Promise<Answers> {
   return untilItWorks(async (): Promise<Answers> => {
-    const account = await ask("The registrar's bank account, from its website, for QR payments. It can wait");
+    const account = await ask("The registrar's bank account, from your contract, for paying. It can wait");
     loadSettings({ PAYEE_ACCOUNT: account });
     return account ? { PAYEE_ACCOUNT: account } : {};
   });

@@ -5,6 +5,7 @@
 
 import type { Need } from "../../state/today.js";
 import { RECENT_DAYS } from "../../state/today.js";
+import { FAILING_FEED, FEED_COLUMNS } from "../bank/feed.js";
 import { type Pool, select, type Transaction, transaction } from "../connection/postgres.js";
 import { BY_URGENCY } from "../domains/reads.js";
 import { DOMAINS_AT_RISK, RECENT_TROUBLES } from "../reads/attention.js";
@@ -47,6 +48,7 @@ const MATTERS: readonly Matter[] = [
     rank: "urgency",
     order: BY_URGENCY,
   },
+  { kind: "bank", source: FAILING_FEED, columns: FEED_COLUMNS, key: "'bank'", order: "1", isOutage: true },
   {
     kind: "held_mail",
     source: `${HELD_FOR_A_PERSON} AND greatest(sent_at, received_at) > now() - interval '${RECENT_DAYS} days'`,
@@ -82,12 +84,13 @@ export interface News {
   readonly recoveries: readonly { readonly kind: Need["kind"]; readonly key: string }[];
 }
 
-/** A forgotten folder has not recovered: it is just no longer watched. */
+/** A forgotten folder or bank has not recovered: it is just no longer watched. */
 async function forgetWhatEnded(tx: Transaction): Promise<void> {
   for (const matter of MATTERS.filter(({ isOutage }) => !isOutage))
     await tx.query(`DELETE FROM domainpost.alerts_told WHERE ${ended(matter)}`);
   await tx.query(
-    "DELETE FROM domainpost.alerts_told WHERE kind = 'mailbox' AND key NOT IN (SELECT account || '/' || folder FROM domainpost.folders)",
+    `DELETE FROM domainpost.alerts_told WHERE kind = 'mailbox' AND key NOT IN (SELECT account || '/' || folder FROM domainpost.folders)
+       OR kind = 'bank' AND NOT EXISTS (SELECT FROM domainpost.bank_feed)`,
   );
 }
 

@@ -52,11 +52,12 @@ interface Installation {
   readonly id: string;
   readonly upgrades: readonly string[];
   readonly thresholds: Partial<Thresholds>;
+  readonly payees: readonly string[];
 }
 
 async function applySettings(
   pool: Pool,
-  { upgrades, thresholds }: Installation,
+  { upgrades, thresholds, payees }: Installation,
   settings: Settings,
   takesDefaults: boolean,
 ): Promise<void> {
@@ -67,6 +68,9 @@ async function applySettings(
   });
   if (changes.length > 0)
     await (await import("../domains/review.js")).adoptThresholds(pool, Object.fromEntries(changes));
+  const given = settings.payeeIbans ?? (settings.payeeIban ? [settings.payeeIban] : []);
+  if (`${given}` !== `${payees}` && (takesDefaults || given.length > 0))
+    await (await import("../bank/transactions.js")).adoptPayees(pool, given);
   if (upgrades.length > 0) await (await import("../upgrades.js")).finishUpgrades(pool, upgrades, settings);
 }
 
@@ -107,7 +111,7 @@ export async function openDatabase(
     if (!hasRedis && (opening.usesQueue || migrated.length > 0)) await migrateQueue(pool, server.url);
     const [installation] = await select<Installation>(
       pool,
-      "SELECT id, upgrades, thresholds FROM domainpost.installation",
+      "SELECT id, upgrades, thresholds, payees FROM domainpost.installation",
     );
     if (!installation)
       throw new UserError("domainpost.installation has lost its row. Restore it from a backup.");

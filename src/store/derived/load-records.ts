@@ -1,14 +1,14 @@
 /** Reads all that the state of some topics depends on, and that state as it stands. */
 
 import { billKeyOf } from "../../state/bills.js";
-import type { BankTransaction } from "../../state/debits.js";
 import type { Records } from "../../state/derive.js";
 import type { Fact } from "../../state/facts.js";
 import { groupBy } from "../../state/group-by.js";
 import type { Mark } from "../../state/payments.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
+import type { Entry } from "../../state/statements.js";
 import { inOneTrip, select, type Transaction } from "../connection/postgres.js";
-import { epochMs, PAYMENT_COLUMNS, PROCESS_COLUMNS, TRANSACTION_COLUMNS } from "../reads/columns.js";
+import { ENTRIES, epochMs, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../reads/columns.js";
 import type { DomainRecords } from "./domain-rows.js";
 import { loadDomainRecords } from "./domain-rows.js";
 
@@ -60,11 +60,12 @@ function loadProcesses(tx: Transaction, topics: readonly string[]): Promise<Proc
 function loadTransactions(
   tx: Transaction,
   { topics, symbols = [] }: Scope,
-): Promise<(BankTransaction & { topics: string[] })[]> {
+): Promise<(Entry & { topics: string[]; payees: string[] })[]> {
   return select(
     tx,
-    `SELECT ${TRANSACTION_COLUMNS}, ARRAY(SELECT topic FROM domainpost.payment_states WHERE symbol = t.symbol) AS topics
-     FROM domainpost.bank_transactions t
+    `SELECT *, ARRAY(SELECT topic FROM domainpost.payment_states WHERE symbol = entry.symbol) AS topics,
+       (SELECT payees FROM domainpost.installation)
+     FROM ${ENTRIES}
      WHERE EXISTS (SELECT FROM domainpost.bank_transactions) AND symbol = ANY ($2::bigint[] || ARRAY(
        SELECT (data ->> 'variableSymbol')::bigint FROM domainpost.events WHERE topic = ANY ($1) AND process_id IS NULL
        UNION SELECT symbol FROM domainpost.payment_states WHERE topic = ANY ($1)))`,
@@ -96,6 +97,7 @@ export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded
   return {
     facts,
     transactions,
+    payees: transactions[0]?.payees,
     payments,
     processes,
     domains,

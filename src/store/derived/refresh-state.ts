@@ -69,7 +69,11 @@ export async function refreshState(
   }
   for (const { row, changedAt } of payments) {
     const historical = cause !== "user" && isLongPast(changedAt, now);
-    const data = { ...row, status: statusAt(row, now) };
+    const data = {
+      ...row,
+      status: statusAt(row, now),
+      orderedAt: oldPayments.get(row.id)?.orderedAt ?? null,
+    };
     for (const type of paymentChanges(oldPayments.get(row.id), row))
       announcements.push({ type, subject: row.id, historical, data });
   }

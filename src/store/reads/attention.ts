@@ -13,7 +13,9 @@ import {
   whatNeedsAPerson,
 } from "../../state/today.js";
 import { listChannels } from "../alerts/messages.js";
-import { DOUBTFUL, JUDGED_COLUMNS } from "../bank/transactions.js";
+import { DOUBTFUL, whileUnpaid } from "../bank/doubts.js";
+import { FAILING_FEED, FEED_COLUMNS } from "../bank/feed.js";
+import { JUDGED_COLUMNS } from "../bank/transactions.js";
 import { type Pool, type Queryable, select } from "../connection/postgres.js";
 import { TOPICS_AT_ONCE } from "../derived/stale-topics.js";
 import { AT_RISK, BY_URGENCY, urgencyOf } from "../domains/reads.js";
@@ -22,6 +24,7 @@ import { listMailboxes } from "../mailboxes/folders.js";
 import {
   DOMAIN_COLUMNS,
   HELD_FOR_A_PERSON,
+  ORDERED_AT,
   PAYMENT_COLUMNS,
   PROCESS_COLUMNS,
   QUARANTINE_COLUMNS,
@@ -37,6 +40,11 @@ const outOfDanger = (name: string): string =>
   `EXISTS (SELECT FROM domainpost.domain_states d WHERE d.domain = ${name} AND risk IS NULL)`;
 
 export const OPEN_BILLS = `domainpost.payment_states WHERE status = 'open' AND valid_until >= domainpost.today() AND NOT ${letGo("topic")}`;
+/** An order is given STALLED_DAYS, but not into the bill's last day, and not once its debit has gone wrong. */
+const AWAITS_DEBIT = `coalesce(id IN (SELECT payment_id FROM domainpost.payment_orders) AND ${ORDERED_AT} > now() - $1 * interval '1 day'
+  AND (valid_until > domainpost.today() OR ${ORDERED_AT} > now() - interval '12 hours')
+  AND NOT EXISTS (SELECT FROM domainpost.payment_orders o JOIN domainpost.bank_transactions t USING (payment_id)
+    WHERE payment_id = payment_states.id HAVING max(imported_at) > max(ordered_at)), false)`;
 const LATELY_EXPIRED = `domainpost.payment_requests
   WHERE status = 'expired' AND valid_until BETWEEN domainpost.today() - ${RECENT_DAYS} AND domainpost.today()
     AND NOT ${letGo("topic")} AND NOT (kind = 'DOMAINREN' AND ${outOfDanger("topic")})`;
@@ -63,7 +71,7 @@ async function findWatch(db: Queryable): Promise<Watch> {
 /** `shown` is how many rows of each list are fetched. */
 export async function findAttention(
   pool: Pool,
-  { policy, rdap }: Pick<Settings, "policy" | "rdap">,
+  { policy, rdap, deadlines }: Pick<Settings, "policy" | "rdap" | "deadlines">,
   shown = 50,
 ): Promise<Attention> {
   async function some<Row>(
@@ -90,10 +98,16 @@ export async function findAttention(
     unchecked: some<Domain>(DOMAIN_COLUMNS, `${UNCHECKED} AND $1`, "failing_since, domain", [
       rdap !== undefined,
     ]),
-    bills: some<PaymentRequest>(PAYMENT_COLUMNS, OPEN_BILLS, "valid_until, id"),
+    bills: some<PaymentRequest>(PAYMENT_COLUMNS, `${OPEN_BILLS} AND NOT ${AWAITS_DEBIT}`, "valid_until, id", [
+      deadlines.stalledDays,
+    ]),
+    ordered: some<PaymentRequest>(PAYMENT_COLUMNS, `${OPEN_BILLS} AND ${AWAITS_DEBIT}`, "valid_until, id", [
+      deadlines.stalledDays,
+    ]),
     totals: select(
       pool,
-      `SELECT currency, sum(amount) AS amount FROM ${OPEN_BILLS} GROUP BY currency ORDER BY currency`,
+      `SELECT currency, sum(amount) AS amount FROM ${OPEN_BILLS} AND NOT ${AWAITS_DEBIT} GROUP BY currency ORDER BY currency`,
+      [deadlines.stalledDays],
     ),
     expired: some<PaymentRequest>(PAYMENT_COLUMNS, LATELY_EXPIRED, "valid_until DESC, id"),
     pending: some<Process>(PROCESS_COLUMNS, "domainpost.processes WHERE status = 'pending'", newestFirst),
@@ -112,11 +126,12 @@ export async function findAttention(
     ),
     debits: some(
       JUDGED_COLUMNS,
-      `${DOUBTFUL} AND booked_on >= domainpost.today() - ${RECENT_DAYS}`,
+      `${DOUBTFUL} AND (booked_on >= domainpost.today() - ${RECENT_DAYS} OR (payment_id IS NOT NULL AND ${whileUnpaid("valid_until >= domainpost.today()")}))`,
       "booked_on DESC, id",
     ),
     mailboxes: listMailboxes(pool),
     channels: listChannels(pool),
+    bankFaults: select(pool, `SELECT ${FEED_COLUMNS} FROM ${FAILING_FEED}`),
   };
   const lists = await Promise.all(Object.entries(finding).map(async ([name, list]) => [name, await list]));
   return Object.fromEntries(lists);

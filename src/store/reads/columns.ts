@@ -5,9 +5,11 @@ export const PROCESS_COLUMNS = `id, operation, object, ticket_gr AS "ticketGr", 
   status, code, message, nameserver_check AS "nameserverCheck", nameservers, parent_id AS "parentId",
   started_at AS "startedAt", updated_at AS "updatedAt"`;
 
+export const ORDERED_AT = "(SELECT max(ordered_at) FROM domainpost.payment_orders WHERE payment_id = id)";
+
 export const PAYMENT_COLUMNS = `id, kind, domain, credit, variable_symbol AS "variableSymbol", amount, currency,
   valid_until AS "validUntil", payment_url AS "paymentUrl", status, process_id AS "processId",
-  requested_at AS "requestedAt"`;
+  requested_at AS "requestedAt", ${ORDERED_AT} AS "orderedAt"`;
 
 export const QUARANTINE_COLUMNS = `id, status, sender, subject, sent_at AS "sentAt", problems`;
 
@@ -16,6 +18,11 @@ export const MAILBOX_COLUMNS = `account, folder, checkpoint, greatest(highest_ui
 
 export const TRANSACTION_COLUMNS = `id, type, account, counter_account AS "counterAccount",
   symbol::text AS "variableSymbol", amount, booked_on AS "bookedOn"`;
+
+const ENTRY_COLUMNS = `${TRANSACTION_COLUMNS}, counter_bank AS "counterBank", currency, other_symbols AS "otherSymbols", balances, symbol`;
+
+/** Debits and credits alike, as `Entry` rows. */
+export const ENTRIES = `(SELECT ${ENTRY_COLUMNS} FROM domainpost.bank_transactions UNION ALL SELECT ${ENTRY_COLUMNS} FROM domainpost.bank_credits) entry`;
 
 /** The held mail that needs a person. */
 export const HELD_FOR_A_PERSON = `domainpost.messages

@@ -1,10 +1,10 @@
 import type { FastifyInstance } from "fastify";
 import { openApiDocument } from "./openapi.js";
 import type { ApiContext } from "./route.js";
+import { MAX_FILE_BYTES } from "./route.js";
 import { ROUTES } from "./routes.js";
 
 const PREFIX = "/api/v1";
-const MAX_FILE_BYTES = 20 * 1024 * 1024;
 
 export function addApi(app: FastifyInstance, context: ApiContext): void {
   app.addContentTypeParser("application/octet-stream", { parseAs: "buffer" }, (_, body, done) =>

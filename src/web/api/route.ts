@@ -16,6 +16,8 @@ export interface ApiContext {
 /** Who is recorded as having acted. The token is shared, so there is no name to give. */
 export const HTTP_USER = "http";
 
+export const MAX_FILE_BYTES = 20 * 1024 * 1024;
+
 interface Description {
   readonly method: "get" | "post";
   /** Below `/api/v1`. It may hold one parameter, such as `{id}`. */

@@ -8,7 +8,7 @@ import { NOTIFICATION_TYPES } from "../../state/notifications.js";
 import type { Mark } from "../../state/payments.js";
 import { PAYMENT_STATUSES, PROCESS_STATUSES } from "../../state/rows.js";
 import { findPayment, markPayment } from "../../store/bank/marks.js";
-import { importTransactions } from "../../store/bank/transactions.js";
+import { importStatements } from "../../store/bank/transactions.js";
 import { dismissMail, previewRelease, releaseMail } from "../../store/ingest/quarantine.js";
 import { listMailboxes } from "../../store/mailboxes/folders.js";
 import { listNotifications } from "../../store/outbox/notifications.js";
@@ -100,7 +100,7 @@ const PAYMENT_ROUTES: readonly Route[] = [
     async answer({ body, query }, { pool }) {
       if (!Buffer.isBuffer(body))
         throw new HttpError(415, "Send the file's bytes as application/octet-stream.");
-      return { items: await importTransactions(pool, readGpc("The statement", body, query.reversalCode)) };
+      return { items: await importStatements(pool, readGpc("The statement", body, query.reversalCode)) };
     },
   }),
 ];

@@ -38,6 +38,7 @@ export const payment = z.object({
   status: z.enum(PAYMENT_STATUSES),
   processId: optionalText,
   requestedAt: time,
+  orderedAt: time.nullable().optional(),
 }) satisfies ZodType<PaymentRequest>;
 
 const report = {

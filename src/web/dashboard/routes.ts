@@ -16,6 +16,7 @@ import type { Words } from "../../words/words.js";
 import type { ApiContext } from "../api/route.js";
 import { HTTP_USER } from "../api/route.js";
 import { MARK_ACTIONS } from "../api/routes.js";
+import { bankLinks } from "../pages/bank.js";
 import type { Page } from "../pages/layout.js";
 import { listPage, PAYMENT_LIST, PROCESS_LIST, QUARANTINE_LIST } from "../pages/lists.js";
 import { mailPage } from "../pages/mail.js";
@@ -23,6 +24,7 @@ import { paymentPage } from "../pages/payment.js";
 import { searchPage } from "../pages/search.js";
 import { todayPage } from "../pages/today.js";
 import { addAssets, addSignIn } from "./access.js";
+import { addBankPages } from "./bank.js";
 import { addDomainPages } from "./domains.js";
 import type { Request, Site } from "./site.js";
 
@@ -70,6 +72,7 @@ export function addDashboard(app: FastifyInstance, site: Site, context: ApiConte
   addAssets(app);
   if (settings.http?.token) addSignIn(app, site, settings.http.token);
   addDomainPages(site, context, PAGE_SIZE);
+  addBankPages(app, site, context);
 
   site.page("/", async (_, words) =>
     todayPage(await findToday(pool, settings), settings.deadlines.mailboxAlertSeconds, words),
@@ -81,6 +84,7 @@ export function addDashboard(app: FastifyInstance, site: Site, context: ApiConte
       await listPayments(pool, { ...paging, status: status && [status] }),
       status,
       words,
+      bankLinks(words),
     );
   });
   site.page("/processes", async (request, words) => {

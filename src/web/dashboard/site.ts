@@ -61,11 +61,18 @@ export class Site {
     return reply.redirect(this.basePath + path, 303);
   }
 
-  page(path: string, build: (request: Request, words: Words) => Promise<Page>): void {
+  page(
+    path: string,
+    build: (request: Request, words: Words) => Promise<Page>,
+    how: { method: "GET" | "POST"; bodyLimit?: number } = { method: "GET" },
+  ): void {
     const frame = { path, canSignOut: this.#settings.http?.token !== undefined };
-    this.#app.get(path, async (request: Request, reply) =>
-      this.send(reply, await build(request, this.wordsFor(request)), frame),
-    );
+    this.#app.route({
+      ...how,
+      url: path,
+      handler: async (request: Request, reply) =>
+        this.send(reply, await build(request, this.wordsFor(request)), frame),
+    });
   }
 
   /** `act` returns the page that the browser is sent to. */

@@ -64,6 +64,7 @@ export async function paymentPage(
             payments.validUntil,
             `${format.day(validUntil)}${status === "open" ? ` (${format.inDays(validUntil)})` : ""}`,
           ],
+          [words.bank.ordered, payment.orderedAt && format.time(payment.orderedAt)],
           [payments.fulfilledBy, processId && searchLink(processId, payments.thisProcess)],
         ])}
         ${actions(payment, timeline, words)}

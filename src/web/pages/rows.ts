@@ -1,6 +1,7 @@
 /** One list item for each kind of row. */
 
 import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
+import type { JudgedTransaction } from "../../state/debits.js";
 import type { Domain } from "../../state/domains/types.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
 import type { DomainEntry } from "../../state/timeline.js";
@@ -42,8 +43,30 @@ export function domainRow(domain: Domain, words: Words): Html {
     </li>`;
 }
 
+export function debitRow(
+  { variableSymbol, amount, bookedOn, outcome }: JudgedTransaction,
+  words: Words,
+  actions?: Content,
+): Html {
+  const { payments, format } = words;
+  return html`<li>
+      <div>${searchLink(variableSymbol, `${payments.variableSymbol} ${variableSymbol}`)}<p class="muted">${format.day(bookedOn)} · ${payments.outcomes[outcome]}</p>${actions}</div>
+      <div class="side">${money(amount, "", words)}</div>
+    </li>`;
+}
+
+export function paymentTerms(
+  { kind, variableSymbol, validUntil, status, orderedAt }: PaymentRequest,
+  words: Words,
+): Html {
+  const { payments, bank, format } = words;
+  const order =
+    status === "open" && orderedAt && html` · <strong>${bank.orderedAt(format.time(orderedAt))}</strong>`;
+  return html`${nameOf(kind, words)} · ${payments.symbol(variableSymbol)} · ${payments.until} <time>${format.day(validUntil)}</time>${order}`;
+}
+
 export function paymentRow(payment: PaymentRequest, words: Words): Html {
-  const { id, kind, status, validUntil, variableSymbol, amount, currency } = payment;
+  const { id, status, validUntil, amount, currency } = payment;
   const { payments, format } = words;
   const state =
     status === "open"
@@ -52,7 +75,7 @@ export function paymentRow(payment: PaymentRequest, words: Words): Html {
   return html`<li>
       <div>
         <a href="/payments/${id}">${paymentTitle(payment, words)}</a>
-        <p class="muted">${nameOf(kind, words)} · ${payments.symbol(variableSymbol)} · ${payments.until} <time>${format.day(validUntil)}</time></p>
+        <p class="muted">${paymentTerms(payment, words)}</p>
       </div>
       <div class="side">${state}${money(amount, currency, words)}</div>
     </li>`;

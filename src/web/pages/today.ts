@@ -1,4 +1,3 @@
-import type { JudgedTransaction } from "../../state/debits.js";
 import type { Mailbox } from "../../state/rows.js";
 import {
   type Attention,
@@ -12,16 +11,8 @@ import { type Content, type Html, html } from "../../text/html.js";
 import { describeNeed, describeWatch, summarise } from "../../words/needs.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
-import { badge, list, money, searchLink, section, when } from "./parts.js";
-import { domainRow, mailRow, paymentRow, processRow } from "./rows.js";
-
-function debitRow({ variableSymbol, amount, bookedOn, outcome }: JudgedTransaction, words: Words): Html {
-  const { payments, format } = words;
-  return html`<li>
-      <div>${searchLink(variableSymbol, `${payments.variableSymbol} ${variableSymbol}`)}<p class="muted">${format.day(bookedOn)} · ${payments.outcomes[outcome]}</p></div>
-      <div class="side">${money(amount, "", words)}</div>
-    </li>`;
-}
+import { badge, list, money, section, when } from "./parts.js";
+import { debitRow, domainRow, mailRow, paymentRow, processRow } from "./rows.js";
 
 function mailboxRow(mailbox: Mailbox, alertSeconds: number, words: Words): Html {
   const { account, folder, checkedAt, backlog, lastError } = mailbox;
@@ -38,7 +29,9 @@ function mailboxRow(mailbox: Mailbox, alertSeconds: number, words: Words): Html 
 
 /** What keeps Domainpost itself from doing its job, besides a mailbox. */
 function faults({ needs }: Today, words: Words): Content {
-  const items = needs.filter(({ kind }) => kind === "channel").map((need) => describeNeed(need, words));
+  const items = needs
+    .filter(({ kind }) => kind === "channel" || kind === "bank")
+    .map((need) => describeNeed(need, words));
   const rows = items.map(
     ({ title, evidence, advice }) =>
       html`<li><div><strong class="bad">${title}</strong><p lang="en">${evidence}</p><p class="advice">${advice}</p></div></li>`,
@@ -61,6 +54,7 @@ export function todayPage(found: Attention & Today, alertSeconds: number, words:
     domains,
     unchecked,
     bills,
+    ordered,
     totals,
     expired,
     pending,
@@ -93,7 +87,8 @@ export function todayPage(found: Attention & Today, alertSeconds: number, words:
     olderTroubles.length > 0 &&
     html`<details><summary>${today.olderThan(RECENT_DAYS)}</summary>${list(olderTroubles.map((row) => processRow(row, words)))}</details>`;
   const total = totals.map(
-    ({ amount, currency }) => html` ${today.total} <strong>${money(amount, currency, words)}</strong>`,
+    ({ amount, currency }) =>
+      html` ${today.total} <strong>${money(amount, currency, words)}</strong> · <a href="/order">${words.bank.makeOrder}</a>`,
   );
   const sections = [
     faults(found, words),
@@ -107,13 +102,20 @@ export function todayPage(found: Attention & Today, alertSeconds: number, words:
       some(bills, paymentRow, "/payments?status=open", today.noBills),
       totals.length > 0 && total,
     ),
+    ordered.count > 0 &&
+      section(words.bank.awaitingDebit, some(ordered, paymentRow, "/payments?status=open")),
     expired.count > 0 &&
       section(
         today.expiredUnpaid,
         some(expired, paymentRow, "/payments?status=expired"),
         today.lastDays(RECENT_DAYS),
       ),
-    debits.count > 0 && section(today.debitsInDoubt, some(debits, debitRow, "/statements")),
+    debits.count > 0 &&
+      section(
+        today.debitsInDoubt,
+        some(debits, debitRow, "/statements"),
+        html`<a href="/statements">${words.bank.statements}</a>`,
+      ),
     section(today.awaiting, some(pending, processRow, "/processes?status=pending", today.nothingAwaited)),
     section(today.failures, [
       some(troubles, processRow, "/processes?status=failed", today.noFailures(RECENT_DAYS)),

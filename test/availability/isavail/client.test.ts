@@ -130,6 +130,16 @@ test("an answer about another name is never taken for available", async () => {
   expect((await client.check(NAME)).status).toBe("unknown");
 });
 
+test("nor for registered, and an expiry of 0 means exempt from payment", async () => {
+  const registered = (name: string) => setUp(({ id }) => `ST 2 ${id}\r\n${name}\r\n0|published|a.dns.br\r\n`);
+  expect((await (await registered("other.com.br")).client.check(NAME)).status).toBe("unknown");
+  expect(await (await registered(NAME)).client.check(NAME)).toMatchObject({
+    status: "registered",
+    expiresOn: null,
+    expiryNote: "exempt from payment",
+  });
+});
+
 test("a lost packet is sent again, and silence or a closed port is unknown", async () => {
   const lossy = await setUp((query, count) => (count === 1 ? undefined : free(query)), { timeoutMs: 1000 });
   expect(await lossy.client.check(NAME)).toEqual({ status: "available" });

@@ -1,0 +1,79 @@
+/** Writes an ABO payment order (`.kpc`), which a person uploads and signs in the bank. */
+
+import { partsOf } from "../protocol/bank-account.js";
+import { bareSymbol } from "../protocol/events.js";
+import { UsageError } from "../runtime/errors.js";
+import type { PaymentRequest } from "../state/rows.js";
+
+/** Česká spořitelna's limit, the lowest that is known. */
+export const MAX_ITEMS = 500;
+
+interface Account {
+  readonly bank: string;
+  readonly written: string;
+}
+
+export interface Parties {
+  readonly payer: Account;
+  readonly payerName: string;
+  readonly payee: Account;
+}
+
+function accountOf(iban: string | undefined, advice: string): Account {
+  const parts = iban?.startsWith("CZ") && partsOf(iban);
+  if (!parts) throw new UsageError(`${advice}, as a Czech IBAN or number/bank.`);
+  return { bank: parts.bank, written: `${parts.prefix}-${parts.number}` };
+}
+
+/** The accounts come from the settings, never from a mail. */
+export function partiesOf(
+  payer: { readonly iban: string; readonly name: string } | undefined,
+  payeeIban: string | undefined,
+): Parties {
+  return {
+    payer: accountOf(payer?.iban, "Set PAYER_ACCOUNT to your own account"),
+    payerName: payer?.name ?? "",
+    payee: accountOf(payeeIban, "Set PAYEE_ACCOUNT to the registrar's account"),
+  };
+}
+
+const hellersOf = (amount: string): bigint => BigInt(amount.replace(".", ""));
+const sumOf = (bills: readonly PaymentRequest[]): bigint =>
+  bills.reduce((sum, { amount }) => sum + hellersOf(amount), 0n);
+
+export function totalOf(bills: readonly PaymentRequest[]): string {
+  return `${sumOf(bills)}`.padStart(3, "0").replace(/\d\d$/, ".$&");
+}
+
+function plain(text: string, length: number): string {
+  return text
+    .normalize("NFD")
+    .replace(/\p{M}/gu, "")
+    .replace(/[^A-Za-z0-9]+/g, " ")
+    .trim()
+    .slice(0, length)
+    .trim();
+}
+
+/** It is due on `day`, since a bank refuses a day in the past. */
+export function writeOrder(
+  bills: readonly PaymentRequest[],
+  { payer, payerName, payee }: Parties,
+  day: string,
+): Buffer {
+  const ddmmyy = day.replace(/^..(..)-(..)-(..)$/, "$3$2$1");
+  const items = bills.map(
+    ({ amount, variableSymbol, kind, domain, credit }) =>
+      `${payee.written} ${hellersOf(amount)} ${bareSymbol(variableSymbol)} ${payee.bank}0000 0 AV:${plain(`${kind} ${domain ?? credit}`, 35)}`,
+  );
+  const lines = [
+    `UHL1${ddmmyy}${plain(payerName, 20).toUpperCase().padEnd(20)}0000000000001999000000000000`,
+    `1 1501 001000 ${payer.bank}`,
+    `2 ${payer.written} ${sumOf(bills)} ${ddmmyy}`,
+    ...items,
+    "3 +",
+    "5 +",
+  ];
+  // All of it is ASCII, and so windows-1250.
+  return Buffer.from(lines.map((line) => `${line}\r\n`).join(""), "ascii");
+}

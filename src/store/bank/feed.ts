@@ -1,0 +1,56 @@
+/** How fetching statements from the bank has gone. */
+import { hash } from "node:crypto";
+import { type Queryable, select } from "../connection/postgres.js";
+
+export const FAILING_FEED = "domainpost.bank_feed WHERE needs_person";
+export const FEED_COLUMNS = `last_error AS "lastError", failing_since AS "failingSince"`;
+
+export interface Feed {
+  /** The last day of the last period that was stored. */
+  readonly fetchedOn: string | null;
+  readonly isDue: boolean;
+}
+
+/** Another token may be for another account, so it starts afresh, and at once. */
+export async function openFeed(db: Queryable, token: string): Promise<Feed> {
+  await db.query(
+    `INSERT INTO domainpost.bank_feed AS feed (token_hash) VALUES ($1) ON CONFLICT (only_row)
+     DO UPDATE SET token_hash = $1, fetched_on = NULL, due_at = now(), failures = 0 WHERE feed.token_hash <> $1`,
+    [hash("sha256", token).slice(0, 16)],
+  );
+  const [feed] = await select<Feed>(
+    db,
+    `SELECT fetched_on AS "fetchedOn", due_at <= now() AS "isDue" FROM domainpost.bank_feed`,
+  );
+  return feed as Feed;
+}
+
+/** Of several instances one gets the fetch that is due. Should it die, another tries in a minute. */
+export async function claimFeed(db: Queryable): Promise<boolean> {
+  const { rowCount } = await db.query(
+    "UPDATE domainpost.bank_feed SET due_at = now() + interval '1 minute' WHERE due_at <= now()",
+  );
+  return rowCount === 1;
+}
+
+export async function markFetched(db: Queryable, day: string): Promise<void> {
+  await db.query(
+    `UPDATE domainpost.bank_feed SET fetched_on = $1, due_at = now() + interval '1 hour', failures = 0,
+       failing_since = NULL, last_error = NULL, needs_person = false`,
+    [day],
+  );
+}
+
+/** A fault that may pass needs a person only after a day. */
+export async function markFeedFailing(db: Queryable, error: string, needsPerson: boolean): Promise<void> {
+  await db.query(
+    `UPDATE domainpost.bank_feed SET last_error = $1, failures = failures + 1, failing_since = coalesce(failing_since, now()),
+       due_at = now() + least(30 * 2 ^ least(failures, 7), 3600) * interval '1 second',
+       needs_person = needs_person OR $2 OR coalesce(failing_since < now() - interval '1 day', false)`,
+    [error, needsPerson],
+  );
+}
+
+export async function forgetFeed(db: Queryable): Promise<void> {
+  await db.query("DELETE FROM domainpost.bank_feed");
+}
