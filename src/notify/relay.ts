@@ -1,8 +1,9 @@
 /** Feeds a subscriber's BullMQ queue from the outbox, and notes what its workers have finished. */
+
 import type { JobsOptions } from "bullmq";
 import type { AnyQueue, Backend } from "../queue/backend.js";
 import { QueueClient } from "../queue/queue-client.js";
-import { describeError } from "../runtime/errors.js";
+import { describeError, errorCode } from "../runtime/errors.js";
 import type { Notification } from "../state/notifications.js";
 import { type Pool, type Transaction, transaction } from "../store/connection/postgres.js";
 import {
@@ -18,6 +19,7 @@ import { subscriberQueueName } from "./names.js";
 
 /** The most jobs in one queue. The rest wait in Postgres, so an absent subscriber cannot fill Redis. */
 const WINDOW = 2000;
+const NO_PRIVILEGE = "42501";
 
 /**
  * Finished jobs stay until the relay has seen them. That is how any worker, in any language, confirms a
@@ -63,9 +65,16 @@ export class Relay {
     const room = WINDOW - (await countQueued(tx, this.#name));
     const notifications = room > 0 ? await markQueued(tx, this.#name, Math.min(room, 500)) : [];
     if (notifications.length > 0) {
-      await queue.addBulk(
-        notifications.map((data) => ({ name: data.type, data, opts: { ...JOB_OPTIONS, jobId: data.id } })),
-      );
+      const jobs = notifications.map((data) => ({
+        name: data.type,
+        data,
+        opts: { ...JOB_OPTIONS, jobId: data.id },
+      }));
+      await queue.addBulk(jobs).catch(async (error: unknown) => {
+        // In Postgres a queue's first bulk creates a sequence, which a subscriber's role may not.
+        if (errorCode(error) !== NO_PRIVILEGE) throw error;
+        for (const { name, data, opts } of jobs) await queue.add(name, data, opts);
+      });
     }
     return notifications.length;
   }

@@ -72,7 +72,7 @@ describe.skipIf(lacks("dovecot"))("init", () => {
       for (const [question, keys] of [
         ["writes to", "ops"],
         ["IMAP server", clear + server],
-        ["password", "wrong"],
+        ["Its password", "wrong"],
         ["login refused", ""],
         ["IMAP server", ""],
         ["password", PASSWORD],
@@ -82,7 +82,7 @@ describe.skipIf(lacks("dovecot"))("init", () => {
         ["bank account", "19-2000145399/0800"],
       ]) {
         await until(() => terminal.output.stdout.includes(question, seen), question, 20_000);
-        seen = terminal.output.stdout.length;
+        seen = terminal.output.stdout.indexOf(question, seen);
         terminal.child.stdin.write(`${keys}\r`);
       }
       expect((await terminal.exited).code).toBe(0);

@@ -25,7 +25,7 @@ test("each real change is announced once, with the row as it then stood and a ri
     [report("a.cz", 1000, ago(4)), "process.succeeded", "payment.fulfilled"],
     [report("a.cz", 2801, ago(3)), "nameservers.failed"],
     [report("a.cz", 1800, ago(2)), "nameservers.passed"],
-    [report("b.cz", 2304, ago(1)), "process.failed"],
+    [report("b.cz", 2304, ago(1)), "process.failed", "domain.at_risk"],
     [report("b.cz", 1001, ago(2))],
     [bill("c.cz", 3, { headers: FORGED }), "mail.quarantined"],
   ];
@@ -124,7 +124,7 @@ describe("deadlines", () => {
     const { store, types, url } = await testStore();
     await commandLine({ DATABASE_URL: url, TZ: "Pacific/Kiritimati" }).service(["--role", "notifier"]);
     await store([bill("a.cz", 1, { until: daysFromNow(0) })]);
-    await expect.poll(types).toEqual(["payment.requested", "payment.due_soon"]);
+    await expect.poll(types).toEqual(["payment.requested", "domain.at_risk", "payment.due_soon"]);
   });
 });
 

@@ -11,7 +11,7 @@ export async function checkQueue(redisUrl: string | undefined, databaseUrl: stri
   const name = `domainpost-doctor-${crypto.randomUUID()}`;
   const client = new QueueClient(backend, name);
   try {
-    await client.use((queue) => queue.add("trial", {}, { removeOnComplete: true }));
+    await client.use((queue) => queue.add("trial", {}, { jobId: "trial", removeOnComplete: true }));
     const { worker, close } = openWorker(backend, name, async () => {}, {});
     const done = new Promise((resolve, reject) => worker.on("completed", resolve).on("error", reject));
     await withTimeout(done, 10_000, "The queue").finally(close);

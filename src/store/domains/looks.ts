@@ -63,7 +63,7 @@ export interface FailedLook {
   readonly lacksRdap?: boolean;
 }
 
-/** It changes no date and no risk. Returns whether this is the first that is heard of a TLD without RDAP. */
+/** It changes no date and no risk. A lack of RDAP holds for the whole TLD. Returns whether that is first heard of now. */
 export function recordFailure(
   pool: Pool,
   domain: string,
@@ -75,7 +75,7 @@ export function recordFailure(
       tx,
       `UPDATE domainpost.domain_states SET check_error = $2, lacks_rdap = $4, failing_since = coalesce(failing_since, now()),
          retry_at = now() + $3 * interval '1 second'
-       WHERE domain = $1
+       WHERE domain = ANY ($1::text || ARRAY(SELECT domain FROM domainpost.domain_states WHERE $4 AND ${TLD} = split_part($1, '.', -1) AND ${DUE}))
        RETURNING $4 AND NOT EXISTS (SELECT FROM domainpost.domain_states WHERE lacks_rdap AND ${TLD} = split_part($1, '.', -1)) AS "isNews"`,
       [domain, error, retryInSeconds, lacksRdap],
     );
