@@ -68,3 +68,14 @@ export class Bell {
     return rung;
   }
 }
+
+/** Has the next value on its way while the caller works on this one. */
+export async function* readAhead<Value>(source: AsyncGenerator<Value>): AsyncGenerator<Value> {
+  for (let { done, value } = await source.next(); !done; ) {
+    const next = source.next();
+    // Its failure is met in turn, or not at all if the caller stops first.
+    next.catch(() => {});
+    yield value;
+    ({ done, value } = await next);
+  }
+}

@@ -51,7 +51,11 @@ const QUOTE_MARK = /original message|forwarded message|původní (?:zpráva|e-ma
  */
 export function withoutQuotedReply(text: string, isAnswer: boolean): SplitText {
   const whole = { own: text, quoted: [] };
-  if (!text.includes("@") && !/^[> *]{0,9}(?:from|od|odesílatel):/im.test(text)) return whole;
+  if (
+    !text.includes("@") &&
+    !(/(?:om|od|el):/i.test(text) && /^[> *]{0,9}(?:from|od|odesílatel):/im.test(text))
+  )
+    return whole;
   if (!isAnswer && !QUOTE_MARK.test(text)) return whole;
   const split = splitQuotedMail(text);
   // Below "… wrote:" only the lines with a quote mark are quoted, and the answer may follow them.

@@ -29,6 +29,7 @@ export class Connection {
   readonly #login: Login;
   #session: ImapSession;
   #status: FolderStatus | undefined;
+  #isClosed = false;
 
   private constructor(login: Login, session: ImapSession, path: string, signal: AbortSignal) {
     this.account = login.account;
@@ -78,6 +79,7 @@ export class Connection {
   /** The client, in the folder and with the UIDs that it had. */
   async resume(): Promise<ImapFlow> {
     if (this.client.usable) return this.client;
+    if (this.#isClosed) throw this.failure("the connection is closed");
     const before = this.#status;
     this.client.close();
     this.#session = await this.#login.open(this.signal);
@@ -113,6 +115,7 @@ export class Connection {
   }
 
   async close(): Promise<void> {
+    this.#isClosed = true;
     if (this.client.usable) await succeedsWithin(this.client.logout(), 2000);
     this.client.close();
   }

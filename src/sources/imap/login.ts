@@ -72,6 +72,8 @@ export class Login {
       clientInfo: { name: "Domainpost" },
       logger: false,
       disableAutoIdle: true,
+      // CONDSTORE would add a MODSEQ to every mail, which nothing here reads.
+      disableAutoEnable: true,
       connectionTimeout: timeoutMs,
       greetingTimeout: timeoutMs,
       socketTimeout: timeoutMs,

@@ -7,11 +7,13 @@ import { MAX_MAIL_BYTES } from "../../mail/limits.js";
 import { scopeOf } from "../../protocol/mail-policy.js";
 import { BATCH_BYTES, BATCH_MAILS } from "../../queue/batch.js";
 import type { Lane } from "../../queue/lane.js";
+import { readAhead } from "../../runtime/waiting.js";
 import type { Pool } from "../../store/connection/postgres.js";
 import type { Mail } from "../../store/ingest/mail-record.js";
 import { planScan, type UidRange } from "../../store/mailboxes/folders.js";
 import { takeIn } from "../intake.js";
 import type { Connection, FolderStatus } from "./connection.js";
+import type { Download } from "./folder.js";
 import { downloadMail, type Listing, listMail } from "./folder.js";
 import type { SenderSearch } from "./sender-search.js";
 import { isWithin, rangesWithout } from "./uids.js";
@@ -75,8 +77,19 @@ async function* walkGap(
   if (newest) yield* cutIntoBatches([start, newest.uid], arrivals);
 }
 
-async function queueStretch(scan: Scan, generation: number, { range, wanted }: Stretch): Promise<void> {
-  const { deliveries, withheld } = await downloadMail(scan.connection, wanted);
+type Downloaded = Download & Pick<Stretch, "range">;
+
+async function* downloadGaps(scan: Scan, gaps: readonly UidRange[]): AsyncGenerator<Downloaded> {
+  for (const gap of gaps)
+    for await (const { range, wanted } of walkGap(scan, gap))
+      yield { range, ...(await downloadMail(scan.connection, wanted)) };
+}
+
+async function queueStretch(
+  scan: Scan,
+  generation: number,
+  { range, deliveries, withheld }: Downloaded,
+): Promise<void> {
   const mails: Mail[] = [];
   for (const [index, delivery] of deliveries.entries()) {
     // A worker in this process may be holding the state lock while it waits for its turn.
@@ -110,17 +123,16 @@ export async function scanFolder(scan: Scan): Promise<void> {
     0,
   );
   let done = 0;
-  for (const gap of gaps) {
-    for await (const stretch of walkGap(scan, gap)) {
-      await queueStretch(scan, plan.generation, stretch);
-      done += stretch.range[1] - stretch.range[0] + 1;
-      scan.onProgress(Math.min(done, total), total);
-    }
+  for await (const stretch of readAhead(downloadGaps(scan, gaps))) {
+    await queueStretch(scan, plan.generation, stretch);
+    done += stretch.range[1] - stretch.range[0] + 1;
+    scan.onProgress(Math.min(done, total), total);
   }
   let failures = 0;
   for (const uid of toRetry) {
     withheld.delete(uid);
-    for await (const stretch of walkGap(scan, [uid, uid])) await queueStretch(scan, plan.generation, stretch);
+    for await (const stretch of downloadGaps(scan, [[uid, uid]]))
+      await queueStretch(scan, plan.generation, stretch);
     if (withheld.has(uid) && ++failures === RETRIES_A_SCAN) break;
   }
   await scan.lane.drain();

@@ -2,7 +2,12 @@ import { pipeline } from "node:stream/promises";
 import pg from "pg";
 import { from as copyFrom } from "pg-copy-streams";
 import { describeError, UserError } from "../../runtime/errors.js";
-import { appliedMigrations, knownMigrations, MIGRATION_LOCK, readMigration } from "../connection/migrate.js";
+import {
+  appliedMigrations,
+  applyMigrations,
+  beginMigrating,
+  knownMigrations,
+} from "../connection/migrate.js";
 import { isDataFault, select } from "../connection/postgres.js";
 import { columnsSql, type Header, listTables, type Table, tableSql } from "./format.js";
 import type { BackupReader } from "./read-backup.js";
@@ -32,27 +37,13 @@ async function dropSchema(client: pg.Client): Promise<void> {
   await client.query("DROP SCHEMA domainpost CASCADE");
 }
 
-/** The migration runner would commit, so here they are applied by hand, and recorded as it does. */
-async function apply(client: pg.Client, migrations: readonly string[]): Promise<void> {
-  await client.query(
-    `CREATE TABLE IF NOT EXISTS domainpost.migrations (id serial PRIMARY KEY, name varchar(255) NOT NULL, run_on timestamp NOT NULL)`,
-  );
-  for (const name of migrations) {
-    await client.query(await readMigration(name));
-    await client.query("INSERT INTO domainpost.migrations (name, run_on) VALUES ($1, now())", [name]);
-  }
-}
-
 /** Leaves empty tables as they were when the backup was made. A schema that is so already keeps its grants. */
 async function prepareSchema(client: pg.Client, migrations: readonly string[]): Promise<void> {
   const tables = await listTables(client);
   if (tables.length > 0) await refuseData(client, tables);
   const isAlike = tables.length > 0 && `${await appliedMigrations(client)}` === `${migrations}`;
   if (tables.length > 0 && !isAlike) await dropSchema(client);
-  if (!isAlike) {
-    await client.query("CREATE SCHEMA IF NOT EXISTS domainpost");
-    await apply(client, migrations);
-  }
+  if (!isAlike) await applyMigrations(client, migrations);
   await client.query(`TRUNCATE ${(await listTables(client)).map(tableSql).join(", ")}`);
 }
 
@@ -62,10 +53,10 @@ export async function restore(
   backup: BackupReader,
   { migrations, tables, sequences }: Header,
 ): Promise<number> {
-  const known = await knownMigrations();
+  const known = knownMigrations();
   if (migrations.some((name, index) => name !== known[index]))
     throw backup.fault("was made by a newer Domainpost. Upgrade this one");
-  await client.query(`BEGIN; SELECT pg_advisory_xact_lock(${MIGRATION_LOCK})`);
+  await beginMigrating(client);
   await prepareSchema(client, migrations);
   for (const table of tables) {
     await pipeline(
@@ -78,7 +69,7 @@ export async function restore(
   await backup.end();
   for (const { name, value } of sequences)
     await client.query("SELECT setval($1, $2)", [`domainpost.${pg.escapeIdentifier(name)}`, value]);
-  await apply(client, known.slice(migrations.length));
+  if (known.length > migrations.length) await applyMigrations(client, known);
   const [mails] = await select<{ count: number }>(client, "SELECT count(*) FROM domainpost.messages");
   await client.query("COMMIT");
   await client.query(`ANALYZE ${(await listTables(client)).map(tableSql).join(", ")}`);

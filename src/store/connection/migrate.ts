@@ -1,12 +1,13 @@
-import { readdir, readFile } from "node:fs/promises";
+import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
+import type pg from "pg";
 import { describeError, errorCode, UserError } from "../../runtime/errors.js";
 import type { Queryable } from "./postgres.js";
-import { connect, type Pool, select } from "./postgres.js";
+import { connect, hangUp, type Pool, select } from "./postgres.js";
 
 const DIRECTORY = fileURLToPath(new URL("../../../migrations", import.meta.url));
-export const MIGRATION_LOCK = 0x64700000;
+const MIGRATION_LOCK = 0x64700000;
 const UNDEFINED_TABLE = "42P01";
 
 export async function appliedMigrations(pool: Queryable): Promise<string[]> {
@@ -21,12 +22,29 @@ export async function appliedMigrations(pool: Queryable): Promise<string[]> {
 }
 
 /** In order. */
-export async function knownMigrations(): Promise<string[]> {
-  return (await readdir(DIRECTORY)).map((file) => file.replace(/\.sql$/, "")).sort();
+export function knownMigrations(): string[] {
+  return readdirSync(DIRECTORY)
+    .map((file) => file.replace(/\.sql$/, ""))
+    .sort();
 }
 
-export function readMigration(name: string): Promise<string> {
-  return readFile(`${DIRECTORY}/${name}.sql`, "utf8");
+/** Begins the transaction that changes the schema. Instances that start together take turns. */
+export async function beginMigrating(client: pg.Client): Promise<void> {
+  await client.query(`BEGIN; SELECT pg_advisory_xact_lock(${MIGRATION_LOCK})`);
+}
+
+/** Runs in the caller's transaction, so that a restore can load rows between two migrations. Returns those that were missing. */
+export async function applyMigrations(client: pg.Client, names: readonly string[]): Promise<string[]> {
+  await client.query(`CREATE SCHEMA IF NOT EXISTS domainpost;
+    CREATE TABLE IF NOT EXISTS domainpost.migrations (id serial PRIMARY KEY, name varchar(255) NOT NULL, run_on timestamp NOT NULL)`);
+  const applied = await appliedMigrations(client);
+  const missing = names.filter((name) => !applied.includes(name));
+  const record = (name: string): string =>
+    `INSERT INTO domainpost.migrations (name, run_on) VALUES ('${name}', now())`;
+  await client.query(
+    missing.flatMap((name) => [readFileSync(`${DIRECTORY}/${name}.sql`, "utf8"), record(name)]).join(";\n"),
+  );
+  return missing;
 }
 
 function explainRefusal(error: unknown): unknown {
@@ -52,34 +70,24 @@ export async function migrateQueue(pool: Pool, url: string): Promise<void> {
   }
 }
 
-/** Applies what is missing and returns its names. Instances that start together take turns. */
+/** Applies what is missing and returns its names. */
 export async function migrate(pool: Pool, url: string): Promise<string[]> {
-  const known = await knownMigrations();
+  const known = knownMigrations();
   const applied = await appliedMigrations(pool);
   const unknown = applied.find((name) => !known.includes(name));
   if (unknown)
     throw new UserError(`The database has migration ${unknown} of a newer Domainpost. Upgrade this one.`);
   if (applied.length === known.length) return [];
 
-  const [{ runner }, client] = await Promise.all([import("node-pg-migrate"), connect(url)]);
-  const quiet = (): void => {};
+  const client = await connect(url);
   try {
-    const ran = await runner({
-      dbClient: client,
-      dir: DIRECTORY,
-      direction: "up",
-      migrationsSchema: "domainpost",
-      createMigrationsSchema: true,
-      migrationsTable: "migrations",
-      singleTransaction: true,
-      lockValue: MIGRATION_LOCK,
-      advisoryLockMode: "wait",
-      logger: { info: quiet, warn: quiet, error: quiet },
-    });
-    return ran.map(({ name }) => name);
+    await beginMigrating(client);
+    const names = await applyMigrations(client, known);
+    await client.query("COMMIT");
+    return names;
   } catch (error) {
     throw explainRefusal(error);
   } finally {
-    await client.end();
+    hangUp(client);
   }
 }

@@ -5,6 +5,7 @@ import { statusAt } from "../../state/payments.js";
 import { inOneTrip, sendAhead, type Transaction } from "../connection/postgres.js";
 import { announce, lockState } from "../outbox/notifications.js";
 import { refreshDomains } from "./domain-rows.js";
+import type { Loaded } from "./load-records.js";
 import { loadRecords, type Scope } from "./load-records.js";
 import { removeRows, saveDebitMatches, savePayments, saveProcesses } from "./save-state.js";
 
@@ -24,17 +25,38 @@ function missingFrom<Row extends { id: string }>(
   return before.filter(({ id }) => !kept.has(id));
 }
 
-/**
- * Derives the state of some topics afresh, writes the rows that differ and announces what changed.
- * What a user has just done is news however old the mail behind it is, and what an upgrade finds is none.
- */
-export async function refreshState(
-  tx: Transaction,
-  scope: Scope,
-  cause: "records" | "user" | "upgrade" = "records",
-): Promise<void> {
+/** What a user has just done is news however old the mail behind it is, and what an upgrade finds is none. */
+export type Cause = "records" | "user" | "upgrade";
+
+/** Derives the state of some topics afresh, writes the rows that differ and announces what changed. */
+export async function refreshState(tx: Transaction, scope: Scope, cause: Cause = "records"): Promise<void> {
   if (scope.topics.length + (scope.symbols?.length ?? 0) === 0) return;
   const [, loaded] = await inOneTrip(lockState(tx), loadRecords(tx, scope));
+  writeChanges(tx, loaded, cause);
+}
+
+const TOPICS_A_SLICE = 400;
+
+/** The same for many distinct topics, in slices, so that Postgres writes one while the next is being derived. */
+export async function refreshInSlices(
+  tx: Transaction,
+  topics: readonly string[],
+  cause: Cause,
+): Promise<void> {
+  const load = (start: number): Promise<Loaded> =>
+    loadRecords(tx, { topics: topics.slice(start, start + TOPICS_A_SLICE) });
+  let [, loaded] = await inOneTrip(lockState(tx), load(0));
+  for (let start = TOPICS_A_SLICE; start < topics.length; start += TOPICS_A_SLICE) {
+    // Only a debit ties topics together. Without one, no write of this slice can change what the next one reads.
+    const next = loaded.transactions.length === 0 ? load(start) : undefined;
+    next?.catch(() => {});
+    writeChanges(tx, loaded, cause);
+    loaded = await (next ?? load(start));
+  }
+  writeChanges(tx, loaded, cause);
+}
+
+function writeChanges(tx: Transaction, loaded: Loaded, cause: Cause): void {
   const state = deriveState(loaded);
   const oldProcesses = new Map(loaded.processes.map((row) => [row.id, row]));
   const oldPayments = new Map(loaded.payments.map((row) => [row.id, row]));

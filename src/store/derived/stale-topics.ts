@@ -15,10 +15,10 @@ import {
 } from "../connection/postgres.js";
 import { announceHeld } from "../outbox/notifications.js";
 import { QUARANTINE_COLUMNS } from "../reads/columns.js";
-import { refreshState } from "./refresh-state.js";
+import { type Cause, refreshInSlices, refreshState } from "./refresh-state.js";
 
 /** Bounds memory, and how long new mail waits for the state lock. */
-export const TOPICS_AT_ONCE = 1000;
+export const TOPICS_AT_ONCE = 4000;
 
 export async function noteStale(db: Queryable, source: string, topics: readonly string[]): Promise<void> {
   if (topics.length > 0)
@@ -70,12 +70,12 @@ async function holdRefused(pool: Pool, topic: string, cause: unknown): Promise<v
 export async function refreshTopics(
   pool: Pool,
   topics: readonly string[],
-  cause: "records" | "upgrade" = "records",
+  cause: Cause = "records",
   share = TOPICS_AT_ONCE,
 ): Promise<void> {
   for (let start = 0; start < topics.length; start += share) {
     const some = topics.slice(start, start + share);
-    await transaction(pool, (tx) => refreshState(tx, { topics: some }, cause)).catch((error: unknown) => {
+    await transaction(pool, (tx) => refreshInSlices(tx, some, cause)).catch((error: unknown) => {
       if (!isDataFault(error)) throw error;
       return some.length > 1
         ? refreshTopics(pool, some, cause, Math.ceil(some.length / 2))

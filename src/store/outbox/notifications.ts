@@ -15,13 +15,20 @@ export async function lockState(tx: Transaction): Promise<void> {
 /** The caller holds the state lock. */
 export async function announce(tx: Transaction, announcements: readonly Announcement[]): Promise<void> {
   if (announcements.length === 0) return;
+  // Several changes of one row follow each other, and its data is sent and parsed once.
+  const rows: (Omit<Announcement, "type"> & { types: string[] })[] = [];
+  for (const { type, subject, historical, data } of announcements) {
+    const last = rows.at(-1);
+    if (last?.data === data && last.historical === historical) last.types.push(type);
+    else rows.push({ types: [type], subject, historical, data });
+  }
   await tx.query(
     `WITH added AS (
        INSERT INTO domainpost.notifications (type, subject, historical, data)
-       SELECT * FROM jsonb_to_recordset($1) AS given (type text, subject text, historical boolean, data jsonb)
+       SELECT unnest(types), subject, historical, data FROM jsonb_to_recordset($1) AS given (types text[], subject text, historical boolean, data jsonb)
        RETURNING cursor)
      SELECT pg_notify('${EVENTS_CHANNEL}', max(cursor)::text) FROM added`,
-    [JSON.stringify(announcements)],
+    [JSON.stringify(rows)],
   );
 }
 

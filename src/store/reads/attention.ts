@@ -17,7 +17,6 @@ import { DOUBTFUL, whileUnpaid } from "../bank/doubts.js";
 import { FAILING_FEED, FEED_COLUMNS } from "../bank/feed.js";
 import { JUDGED_COLUMNS } from "../bank/transactions.js";
 import { type Pool, type Queryable, select } from "../connection/postgres.js";
-import { TOPICS_AT_ONCE } from "../derived/stale-topics.js";
 import { AT_RISK, BY_URGENCY, urgencyOf } from "../domains/reads.js";
 import { reviewDomains } from "../domains/review.js";
 import { listMailboxes } from "../mailboxes/folders.js";
@@ -30,6 +29,8 @@ import {
   QUARANTINE_COLUMNS,
 } from "./columns.js";
 
+/** The notifier role reviews the rest, if more domains than this are due at once. */
+const REVIEWED_WHILE_WAITING = 1000;
 const RECENTLY = `now() - interval '${RECENT_DAYS} days'`;
 const A_WEEK_AGO = "now() - interval '7 days'";
 
@@ -139,7 +140,7 @@ export async function findAttention(
 
 /** The same, after time has had its say on the domains, and with what needs a person. */
 export async function findToday(pool: Pool, settings: Settings, shown?: number): Promise<Attention & Today> {
-  await reviewDomains(pool, TOPICS_AT_ONCE);
+  await reviewDomains(pool, REVIEWED_WHILE_WAITING);
   const attention = await findAttention(pool, settings, shown);
   return { ...attention, ...whatNeedsAPerson(attention, settings.deadlines.mailboxAlertSeconds, Date.now()) };
 }
