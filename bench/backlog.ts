@@ -8,7 +8,7 @@ import { checkRows, filledMailbox, runOnce } from "./mailbox.js";
 import { judge, measure, median, report, spread } from "./measure.js";
 
 const MAILS = 10_000;
-const ROUNDS = 3;
+const ROUNDS = 5;
 
 export async function backlog(): Promise<void> {
   const [mailbox, postgres] = [await filledMailbox(MAILS), await startPostgres()];
@@ -60,8 +60,8 @@ export async function backlog(): Promise<void> {
   judge(
     "faster than stock",
     `${(stock / production).toFixed(1)} times`,
-    stock / production >= 5,
-    "at least 5",
+    stock / production >= 6,
+    "at least 6",
   );
   judge(
     "embedded against Redis",

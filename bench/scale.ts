@@ -1,13 +1,13 @@
 /** 100,000 mails: how time and memory grow, what an empty poll costs, and how fast the pages answer. */
-import { strictEqual } from "node:assert";
-import { freePort } from "../src/store/embedded/free-port.js";
+
 import { commandLine } from "../test/support/cli.js";
 import { emptyDatabase, startPostgres } from "../test/support/postgres.js";
 import { until } from "../test/support/processes.js";
 import { startProxy } from "../test/support/proxy.js";
 import { startRedis } from "../test/support/redis.js";
 import { checkRows, type FilledMailbox, filledMailbox, runOnce } from "./mailbox.js";
-import { judge, median, percentile, report } from "./measure.js";
+import { judge, median, report } from "./measure.js";
+import { timePages } from "./pages.js";
 
 const POLLS = 50;
 
@@ -55,32 +55,6 @@ const PATHS = [
   "/metrics",
 ];
 
-async function pages(settings: object): Promise<void> {
-  const address = `127.0.0.1:${await freePort()}`;
-  const service = await commandLine({
-    ...settings,
-    HTTP_LISTEN: address,
-    PAYEE_ACCOUNT: "19-2000145399/0800",
-  }).service(["--role", "web"]);
-  await service.logged("dashboard ready");
-  for (const path of PATHS) {
-    const times: number[] = [];
-    while (times.length < 40) {
-      const startedAt = performance.now();
-      const response = await fetch(`http://${address}${path}`);
-      await response.text();
-      strictEqual(response.status, 200, path);
-      times.push(performance.now() - startedAt);
-    }
-    judge(
-      `GET ${path}, p95`,
-      `${percentile(times, 0.95).toFixed(0)} ms`,
-      percentile(times, 0.95) < 100,
-      "under 100",
-    );
-  }
-}
-
 export async function scale(): Promise<void> {
   const postgres = await startPostgres();
   async function load(count: number) {
@@ -104,5 +78,5 @@ export async function scale(): Promise<void> {
     const { ms, bytes } = await emptyPoll(mailbox, settings);
     report(`an empty poll at ${mailbox.count} mails`, `${ms.toFixed(1)} ms, ${bytes} bytes from the server`);
   }
-  await pages(large.settings);
+  await timePages(large.settings, PATHS);
 }

@@ -1,7 +1,7 @@
 /** Serves the mails in samples/ over IMAP and runs the real service on them. `--serve` keeps the dashboard open. */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -9,6 +9,10 @@ import { parseArgs } from "node:util";
 import hoodiecrow from "hoodiecrow-imap";
 import { addDays, DAY_MS, pragueDay } from "../src/protocol/calendar.js";
 import { isRunning, shutDown } from "../src/store/embedded/server.js";
+
+import { startChannel } from "../test/support/channels.js";
+import { closeAll } from "../test/support/cleanup.js";
+import { startRegistry } from "../test/support/registry.js";
 
 const SAMPLES = new URL("../samples/", import.meta.url);
 const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
@@ -36,6 +40,16 @@ const messages = readdirSync(SAMPLES).map((name) => ({
 const imap = hoodiecrow({ plugins: ["IDLE"], storage: { INBOX: { messages } } });
 await once(imap.server.listen(0, "127.0.0.1"), "listening");
 
+const registry = await startRegistry({
+  "kavarna-priklad.cz": 9,
+  "pekarna-vzor.cz": 355,
+  "atelier-vzor.cz": 140,
+  "penzion-ukazka.cz": -6,
+  "sklep-vzor.cz": 14,
+  "vinarstvi-priklad.cz": 230,
+});
+const chat = await startChannel("slack");
+
 // An empty working folder and environment keep a real .env or DATABASE_URL out of the demo.
 const folder = mkdtempSync(join(tmpdir(), "domainpost-demo-"));
 const env = {
@@ -45,7 +59,13 @@ const env = {
   HTTP_LISTEN: process.env.HTTP_LISTEN,
   // The example account of the IBAN registry, not the registrar's.
   PAYEE_ACCOUNT: "19-2000145399/0800",
+  PAYER_ACCOUNT: "2000145399/2010",
+  ISAVAIL_SERVER: "127.0.0.1:9",
+  DIGEST_AT: "off",
+  ...registry.settings,
+  ...chat.settings,
 };
+writeFileSync(join(folder, "domains.txt"), Object.keys(registry.names).join("\n"));
 
 let running: ReturnType<typeof spawn> | undefined;
 let isStopped = false;
@@ -73,12 +93,16 @@ try {
   // Keeps the database up from one command to the next.
   await domainpost(null, "db-url");
   await domainpost(`Reading ${messages.length} invented mails from a local IMAP server`, "run --once");
+  await domainpost("Adding domains that no mail names", "domains import domains.txt");
+  await domainpost("Asking a local stand-in for the registry", "domains refresh");
   await domainpost("To pay", "payments --status open");
   await domainpost("Settled by the registrar's report", "payments --status fulfilled");
   await domainpost("Awaiting confirmation", "processes --status pending");
   await domainpost("Failed", "processes --status failed");
   await domainpost("Held as forged", "quarantine");
   await domainpost("One domain's story", "show pekarna-vzor.cz");
+  await domainpost("The digest, as a local stand-in for Slack gets it", "today --send");
+  console.log(`\n${chat.texts.at(-1) ?? ""}`);
   if (values.serve)
     await domainpost("Serving the dashboard until Ctrl-C. Do not pay its QR codes.", "run", "info");
   else console.log("\nTo see it in the dashboard: npm run demo -- --serve");
@@ -86,4 +110,5 @@ try {
   if (isRunning(folder)) await shutDown(folder);
   rmSync(folder, { recursive: true, force: true });
   imap.server.close();
+  await closeAll();
 }

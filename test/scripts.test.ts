@@ -9,17 +9,19 @@ const script = (name: string, args: string[], settings = {}) =>
     env: environment(settings),
   });
 
-test("the demo shows open, fulfilled, pending and failed items, whatever the user's settings, and can stay open", async () => {
+test("the demo shows risks, bills, processes and a digest, whatever the user's settings, and can stay open", async () => {
   const demo = script("demo", ["--serve"], {
     DATABASE_URL: "postgres://127.0.0.1:9/real",
     HTTP_LISTEN: "127.0.0.1:0",
   });
   await expect.poll(() => demo.output.stderr, { timeout: 150_000 }).toContain("dashboard ready");
   const page = await (await fetch(/http:[^"]+/.exec(demo.output.stderr)[0])).text();
-  expect(page).toContain("3 bills to pay, 1 confirmation awaited, 3 failures and 1 held mail");
+  expect(page).toContain(
+    "3 domains at risk, 3 bills to pay, 1 confirmation awaited, 3 failures and 1 held mail",
+  );
   const { code, stdout } = await demo.stop();
   expect(stdout).toMatch(
-    /open +DOMAINREN.*fulfilled +DOMAINREG.*pending +CONTACTUPD.*failed +DOMAINTRAN.*sender_auth_failed/s,
+    /open +DOMAINREN.*fulfilled +DOMAINREG.*pending +CONTACTUPD.*failed +DOMAINTRAN.*sender_auth_failed.*Daily digest.*penzion-ukazka\.cz/s,
   );
   expect(code).toBe(0);
 });
@@ -28,7 +30,7 @@ test.skipIf(lacks("dovecot", "redis"))(
   "a short chaos run, with each kind of fault, ends in the calm run's rows",
   { timeout: 900_000 },
   async () => {
-    const { code, stdout, stderr } = await script("chaos", ["--mails", "1000", "--faults", "9"]).exited;
+    const { code, stdout, stderr } = await script("chaos/main", ["--mails", "1000", "--faults", "16"]).exited;
     expect({ code, stdout }, stderr).toEqual({
       code: 0,
       stdout: expect.stringContaining("equal the calm run's"),

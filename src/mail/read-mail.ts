@@ -66,31 +66,6 @@ function distinct<Finding extends Problem | Warning>(findings: readonly Finding[
 
 const storableSender = ({ sender }: Heading): string | null => sender && tidy(sender.slice(0, 320));
 
-/** A reading that has nothing from the body. */
-function fromHeading(
-  heading: Heading,
-  id: string,
-  verdict: Pick<Reading, "status"> & Partial<Reading>,
-): Reading {
-  const { subject, at, check, receivedAt } = heading;
-  const sender = storableSender(heading);
-  return {
-    id,
-    sender,
-    subject,
-    at,
-    forwardedBy: null,
-    auth: check.verdict,
-    receivedBy: check.server && tidy(check.server.slice(0, 253)),
-    receivedAt,
-    events: [],
-    heldEvents: null,
-    problems: [],
-    warnings: [],
-    ...verdict,
-  };
-}
-
 function ignore(heading: Heading, policy: MailPolicy, cause?: string): Reading {
   const sender = storableSender(heading);
   const message =
@@ -99,11 +74,12 @@ function ignore(heading: Heading, policy: MailPolicy, cause?: string): Reading {
       : isAdmitted(sender, policy)
         ? `${sender} is in TRUSTED_FORWARDERS, but forwards nothing here from BILLING_SENDERS or PROCESS_SENDERS.`
         : `${sender} is not in BILLING_SENDERS or PROCESS_SENDERS. If they forward the registrar's mail, add them to TRUSTED_FORWARDERS.`;
-  const id = mailIdOf(heading, NO_BODY);
-  return fromHeading(heading, id, {
+  return {
+    ...decide(heading, mailIdOf(heading, NO_BODY), unopened(heading, []), policy, false),
     status: "ignored",
+    forwardedBy: null,
     warnings: [{ code: "unknown_sender", message: cause ?? message }],
-  });
+  };
 }
 
 /** With `released`, a person has vouched for the mail, so its well-formed lines count despite its problems. */
@@ -117,31 +93,36 @@ function decide(
   const { original, auth, events, isComplete } = findings;
   const [problems, warnings] = [distinct(findings.problems), distinct(findings.warnings)];
   const sender = heading.sender ?? "";
-  const source = original && { sender: original.sender, subject: original.subject, at: original.at };
+
   const isForward = policy.trustedForwarders.includes(sender) && !isRegistrar(sender, policy);
-  const known = { ...source, auth, forwardedBy: isForward ? sender : null };
-  if (problems.length > 0 && !released) {
-    const heldEvents = isComplete && events.length > 0 ? events.map(({ event }) => event) : null;
-    return fromHeading(heading, id, { ...known, status: "quarantined", heldEvents, problems, warnings });
-  }
+  const isHeld = problems.length > 0 && !released;
   const overruled = problems.map(
     (problem): Warning => ({ ...problem, code: "released", message: `Released despite: ${problem.message}` }),
   );
-  return fromHeading(heading, id, {
-    ...known,
-    status: events.length > 0 ? "accepted" : "no_lines",
-    events,
-    warnings: [...overruled, ...warnings],
-  });
+  return {
+    id,
+    status: isHeld ? "quarantined" : events.length > 0 ? "accepted" : "no_lines",
+    sender: original ? original.sender : storableSender(heading),
+    subject: (original ?? heading).subject,
+    at: (original ?? heading).at,
+    forwardedBy: isForward ? sender : null,
+    auth,
+    receivedBy: heading.check.server && tidy(heading.check.server.slice(0, 253)),
+    receivedAt: heading.receivedAt,
+    events: isHeld ? [] : events,
+    heldEvents: isHeld && isComplete && events.length > 0 ? events.map(({ event }) => event) : null,
+    problems: isHeld ? problems : [],
+    warnings: isHeld ? warnings : overruled.concat(warnings),
+  };
 }
 
-function unopened(problem: Problem): Findings {
+function unopened({ check }: Heading, problems: readonly Problem[]): Findings {
   return {
     original: undefined,
-    auth: "none",
+    auth: check.verdict,
     events: [],
     isComplete: false,
-    problems: [problem],
+    problems,
     warnings: [],
   };
 }
@@ -160,13 +141,7 @@ export async function readMail(
     return ignore(heading, policy, "Domainpost itself sent this mail.");
   const isSenderUnseen = !asDelivered.headers.has("from");
   const hold = (problem: Problem, body: Buffer): Reading =>
-    decide(
-      heading,
-      mailIdOf(heading, body),
-      { ...unopened(problem), auth: heading.check.verdict },
-      policy,
-      released,
-    );
+    decide(heading, mailIdOf(heading, body), unopened(heading, [problem]), policy, released);
 
   if (size > MAX_MAIL_BYTES) {
     const message = `The mail has ${size} bytes and the limit is 25 MB. Only its headers are kept.`;

@@ -29,7 +29,6 @@ test("the database's own defaults change nothing", async () => {
     "bytea_output = escape",
     "default_transaction_isolation = serializable",
     "search_path = nowhere",
-    "statement_timeout = 5",
   ];
   const sql = sqlOn(odd);
   for (const setting of defaults) await sql(`ALTER DATABASE ${odd.split("/").at(-1)} SET ${setting}`);

@@ -7,16 +7,18 @@ import { closeLater } from "./cleanup.js";
 import { startHttpServer } from "./http-server.js";
 
 export async function startSmtp(options = {}) {
-  const mails = [];
+  const smtp = { mails: [], fault: undefined };
   const server = new SMTPServer({
     allowInsecureAuth: true,
     closeTimeout: 1,
     disabledCommands: ["STARTTLS"],
     onAuth: ({ username, password }, _, done) =>
       done(password === "p@ss/word" ? null : new Error(`Bad password ${password}`), { user: username }),
+    onMailFrom: async (_, __, done) =>
+      done((await smtp.fault?.()) && Object.assign(new Error("Later"), { responseCode: 451 })),
     async onData(stream, _, done) {
       const raw = await buffer(stream);
-      mails.push({ raw, ...(await simpleParser(raw)) });
+      smtp.mails.push({ raw, ...(await simpleParser(raw)) });
       done();
     },
     ...options,
@@ -25,7 +27,7 @@ export async function startSmtp(options = {}) {
   await once(server.listen(0, "127.0.0.1"), "listening");
   closeLater(() => server.close());
   const url = `smtp://alerts@example.cz:p@ss/word@127.0.0.1:${server.server.address().port}`;
-  return { mails, settings: { SMTP_URL: url, ALERT_TO: "ops@example.cz" } };
+  return Object.assign(smtp, { settings: { SMTP_URL: url, ALERT_TO: "ops@example.cz" } });
 }
 
 const SERVICES = {

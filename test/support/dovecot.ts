@@ -33,9 +33,9 @@ export async function startDovecot({
   );
   const [port, tlsPort] = [await freePort(), tls ? await freePort() : 0];
   const caFile = join(dir, "cert.pem");
-  function write(name: string, content: string | Buffer) {
+  function write(name: string, content: string | Buffer, mode = 0o666) {
     writeFileSync(join(dir, name), content);
-    chmodSync(join(dir, name), 0o666);
+    chmodSync(join(dir, name), mode);
   }
   if (tls) makeCertificate(dir);
   write(
@@ -70,13 +70,14 @@ export async function startDovecot({
   });
 
   let delivered = 0;
-  /** Delivers as a mail server does, straight into the Maildir. */
-  function deliver(mails: Buffer[], name = firstUser) {
-    for (const raw of mails) {
+  /** Delivers as a mail server does, straight into the Maildir. Returns the files. */
+  function deliver(mails: Buffer[], name = firstUser, mode = 0o666) {
+    return mails.map((raw) => {
       const file = `${1_700_000_000 + delivered++}.M1.test,S=${raw.length},W=${raw.length}`;
-      write(join("mail", name, "tmp", file), raw);
+      write(join("mail", name, "tmp", file), raw, mode);
       renameSync(join(maildir(name), "tmp", file), join(maildir(name), "new", file));
-    }
+      return join(maildir(name), "new", file);
+    });
   }
 
   /** A person's mail program. */

@@ -23,7 +23,8 @@ function readTexts(
     const { own, quoted } = withoutQuotedReply(text, isAnswer);
     const { events, problems, warnings } = readMachineLines(own, paymentHosts);
     for (const located of events) {
-      const key = JSON.stringify(located.event);
+      // Nearly every mail has one text with one event, which can repeat nothing.
+      const key = texts.length === 1 && events.length === 1 ? "" : JSON.stringify(located.event);
       if (!seen.has(key)) all.events.push(located);
       seen.add(key);
     }

@@ -3,6 +3,7 @@ import type { ImapAccount } from "../../config/types.js";
 import { Bell, succeedsWithin } from "../../runtime/waiting.js";
 import { describeImapError, isRefusal, isThrottling, MailboxError, Throttled } from "./errors.js";
 import type { ImapSession, Login } from "./login.js";
+import { takePlainRows } from "./plain-rows.js";
 
 export interface FolderStatus {
   readonly uidValidity: bigint;
@@ -98,6 +99,7 @@ export class Connection {
       isCutShort ||= code?.toUpperCase() === "MESSAGELIMIT";
     };
     client.on("response", overhear);
+    const stopTaking = takePlainRows(client, (row) => rows.push(row));
     try {
       for await (const row of client.fetch(uids, { ...query, uid: true }, { uid: true })) rows.push(row);
       return { rows, isCutShort };
@@ -106,6 +108,7 @@ export class Connection {
       return { rows, error, isCutShort };
     } finally {
       client.off("response", overhear);
+      stopTaking();
     }
   }
 

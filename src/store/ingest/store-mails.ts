@@ -27,7 +27,7 @@ interface Written {
 const UPSERT = `INSERT INTO domainpost.messages AS stored
        (id, status, sender, subject, sent_at, problems, warnings, auth, forwarded_by, source, size, arrived_at, raw,
         received_by, received_at, awaits_confirmation, held_events)
-     SELECT id, status, sender, subject, to_timestamp("sentAt" / 1000), problems, warnings, auth, "forwardedBy", source,
+     SELECT id, status, sender, subject, to_timestamp("sentAt" / 1000), coalesce(problems, '[]'), coalesce(warnings, '[]'), auth, "forwardedBy", source,
        size, to_timestamp("arrivedAt" / 1000), substr($2::bytea, start, length),
        "receivedBy", to_timestamp("receivedAt" / 1000), "awaitsConfirmation" IS TRUE, "heldEvents"
      FROM jsonb_to_recordset($1) AS given (id text, status text, sender text, subject text, "sentAt" float8,
@@ -44,11 +44,50 @@ const UPSERT = `INSERT INTO domainpost.messages AS stored
 /** Node and Postgres each copy a parameter several times, and only memory for small ones gets reused. */
 const STATEMENT_BYTES = 96 * 1024;
 
+/** What is null, false or empty is left out, to spare Postgres the parsing. */
+function toRow(record: MailRecord, start: number, length: number): object {
+  const {
+    id,
+    status,
+    sender,
+    subject,
+    sentAt,
+    problems,
+    warnings,
+    auth,
+    source,
+    size,
+    arrivedAt,
+    receivedBy,
+    receivedAt,
+  } = record;
+  return {
+    id,
+    status,
+    sender,
+    subject,
+    sentAt,
+    auth,
+    source,
+    size,
+    arrivedAt,
+    receivedBy,
+    receivedAt,
+    start,
+    length,
+    problems: problems.length > 0 ? problems : undefined,
+    warnings: warnings.length > 0 ? warnings : undefined,
+    forwardedBy: record.forwardedBy ?? undefined,
+    awaitsConfirmation: record.awaitsConfirmation || undefined,
+    heldEvents: record.heldEvents ?? undefined,
+  };
+}
+
 async function upsertSome(tx: Transaction, mails: readonly Mail[]): Promise<Written[]> {
   let end = 0;
   const rows = mails.map(({ record, raw }) => {
     end += raw.length;
-    return { ...record, events: undefined, start: end - raw.length + 1, length: raw.length };
+    return toRow(record, end - raw.length + 1, raw.length);
   });
   const values = [JSON.stringify(rows), Buffer.concat(mails.map(({ raw }) => raw))];
   return (await tx.query<Written>({ name: "upsert-messages", text: UPSERT, values })).rows;
