@@ -47,7 +47,7 @@ async function comparableState(sql: Stack["sql"]): Promise<State> {
 
 /** Reads the mailbox, the bank and the registry once, with nothing going wrong. */
 async function catchUp({ cli }: Stack, outside: Outside, url: string): Promise<State> {
-  const [sql, settings] = [sqlOn(url), { ...outside.settings, DATABASE_URL: url }];
+  const [sql, settings] = [sqlOn(url), { ...outside.settings, DATABASE_URL: url, REDIS_URL: "" }];
   await letTimePass({ sql }, outside);
   for (const args of [
     ["run", "--once"],
@@ -144,6 +144,7 @@ await withCleanup(async () => {
   );
   await stop();
   await settled("the subscriber", async () => heard.size >= (await countOf(sql, "notifications")));
+  console.error("Comparing");
   const seconds = Math.round((performance.now() - startedAt) / 1000);
   compare(await comparableState(sql), calm);
   deepStrictEqual(
