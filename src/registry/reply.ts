@@ -41,7 +41,8 @@ function registrarIn(reply: Json): Pick<RegistryAnswer, "registrar" | "registrar
     listOf(roles).some((role) => textOf(role).toLowerCase() === "registrar"),
   );
   const card = listOf(listOf(entity?.vcardArray)[1]).map(listOf);
-  const name = textOf(card.find(([property]) => property === "fn")?.[3]);
+  const field = (wanted: string): string => textOf(card.find(([property]) => property === wanted)?.[3]);
+  const name = field("fn") || field("org");
   const id = textOf(entity?.handle) || textOf(objectsIn(entity?.publicIds)[0]?.identifier) || name;
   return { registrar: name || id || null, registrarId: id.toUpperCase() || null };
 }
