@@ -16,7 +16,7 @@ if (!chosen.every((name) => Object.hasOwn(BENCHMARKS, name))) {
   console.error(`Choose from: all, ${Object.keys(BENCHMARKS).join(", ")}.`);
   process.exit(2);
 }
-if (!installMissing(["dovecot", "redis"])) process.exit(1);
+if (!installMissing(["postgres", "dovecot", "redis"])) process.exit(1);
 
 console.log(`Node ${process.version} on ${cpus().length} cores of ${cpus()[0]?.model}`);
 await withCleanup(async () => {

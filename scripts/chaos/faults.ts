@@ -1,5 +1,5 @@
 /** Two instances, and the ways in which everything around them can fail. */
-import { chmodSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { startPostgres } from "../../test/support/postgres.js";
@@ -76,13 +76,7 @@ export function createFaults({ stack, postgres, redis, outside, settings }: Worl
     "kill -9 Redis": () => redis.servers[0].kill().then(aWhile).then(redis.servers[0].start),
     "fail Redis over": redis.failOver,
     "restart Postgres": () => postgres.stop().then(aWhile).then(postgres.start),
-    "kill -9 Postgres"() {
-      process.kill(
-        Number.parseInt(readFileSync(join(postgres.dataDir, "postgres/postmaster.pid"), "utf8"), 10),
-        "SIGKILL",
-      );
-      return aWhile().then(postgres.start);
-    },
+    "kill -9 Postgres": () => postgres.kill().then(aWhile).then(postgres.start),
     "cut the IMAP connection": imap.cut,
     "silence the IMAP connection": imap.freeze,
     "throttle IMAP"() {

@@ -73,7 +73,7 @@ function settled(what: string, condition: () => Promise<boolean>): Promise<void>
   return until(async () => (await condition()) || sleep(1000, false), what, SETTLE_TIMEOUT_MS);
 }
 
-if (!installMissing(["dovecot", "redis"])) process.exit(1);
+if (!installMissing(["postgres", "dovecot", "redis"])) process.exit(1);
 await withCleanup(async () => {
   const random = seededRandom(seed);
   const [postgres, outside] = [await startPostgres(), await startOutside(faultCount)];

@@ -144,6 +144,7 @@ describe("lists", () => {
         status: "open",
         processId: null,
         requestedAt: daysFromNow(-1).toISOString(),
+        orderedAt: null,
       },
     ]);
     expect(await cli.json(["payments", "--status", "open,expired"])).toHaveLength(2);

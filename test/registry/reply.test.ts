@@ -37,6 +37,15 @@ test("only the registrar is kept of the entities", () => {
   });
 });
 
+test("a registrar whose card has no name is named by its organisation", () => {
+  const card = [
+    ["fn", {}, "text", ""],
+    ["org", {}, "text", "Vzor s.r.o."],
+  ];
+  const entities = [{ roles: ["registrar"], handle: "292", vcardArray: ["vcard", card] }];
+  expect(read("a.no", { ldhName: "a.no", entities })).toMatchObject({ registrar: "Vzor s.r.o." });
+});
+
 test.each([
   ["deleting", { ldhName: "a.cz", status: ["pending delete"] }, 200],
   ["registered", { ldhName: "a.cz", status: ["inactive"] }, 200],

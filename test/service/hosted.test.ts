@@ -51,7 +51,7 @@ test("a provider's sslmode=require says what to add, and each remedy works", asy
   expect((await run("sslmode=require")).stderr).toContain("sslmode=disable");
   const { cert, key } = makeCertificate(tempDir(0o755), "IP:127.0.0.1,DNS:localhost");
   const sql = sqlOn(server.url);
-  chownSync(key, statSync(`${server.dataDir}/postgres/PG_VERSION`).uid, -1);
+  chownSync(key, statSync(server.folder).uid, -1);
   chmodSync(key, 0o600);
   for (const setting of [`ssl_cert_file = '${cert}'`, `ssl_key_file = '${key}'`, "ssl = on"])
     await sql(`ALTER SYSTEM SET ${setting}`);

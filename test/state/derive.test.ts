@@ -160,6 +160,8 @@ describe("a bank debit", () => {
     type: "debit",
     account: "1",
     counterAccount: "2",
+    counterBank: null,
+    currency: null,
     variableSymbol: "7",
     amount: "302.50",
     bookedOn: day(at).toISOString().slice(0, 10),

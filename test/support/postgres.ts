@@ -1,26 +1,50 @@
 import { randomUUID } from "node:crypto";
+import { once } from "node:events";
+import { chownSync, realpathSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { DEFAULT_POLICY } from "../../src/protocol/mail-policy.js";
 import { openDatabase } from "../../src/store/connection/database.js";
 import { connect, createPool } from "../../src/store/connection/postgres.js";
-import { ensureCluster } from "../../src/store/embedded/cluster.js";
-import { attach, shutDown } from "../../src/store/embedded/server.js";
+import { findBinaries, isRoot } from "../../src/store/embedded/binaries.js";
+import { initdb, ownerForRoot, spawnOnCluster } from "../../src/store/embedded/cluster.js";
+import { freePort } from "../../src/store/embedded/free-port.js";
 import { closeLater, tempDir } from "./cleanup.js";
+import { until } from "./processes.js";
+import { findProgram } from "./programs.js";
 
 export const silent = { debug() {}, info() {}, warn() {}, error() {} };
 export const READING = { policy: DEFAULT_POLICY, currency: "CZK" };
 
-/** A real server that nothing restarts behind the test's back. */
+/** The system's Postgres, or the embedded one's programs on a machine that has none. */
 export async function startPostgres() {
-  const dataDir = tempDir();
-  await ensureCluster(dataDir);
-  async function start() {
-    const { url, client } = await attach(dataDir);
-    await client.end();
-    return url;
+  const [folder, port, password, system] = [
+    tempDir(),
+    await freePort(),
+    randomUUID(),
+    findProgram("postgres"),
+  ];
+  const bin = system ? dirname(realpathSync(system)) : findBinaries(tempDir());
+  const url = `postgres://domainpost:${password}@127.0.0.1:${port}/postgres`;
+  if (isRoot()) chownSync(folder, ownerForRoot(folder).uid, ownerForRoot(folder).gid);
+  await initdb(bin, folder, password);
+
+  let server: ReturnType<typeof spawnOnCluster>;
+  const isUp = () => server && server.exitCode === null && server.signalCode === null;
+  // After a kill, it refuses to start until the last of the old server's processes has ended.
+  const start = () =>
+    until(async () => {
+      const args = ["-h", "127.0.0.1", "-p", `${port}`, "-k", ""];
+      if (!isUp()) server = spawnOnCluster(join(bin, "postgres"), folder, args, { stdio: "ignore" });
+      await (await connect(url)).end();
+      return true;
+    }, "Postgres");
+  async function end(signal) {
+    if (isUp() && server.kill(signal)) await once(server, "exit");
   }
-  const stop = () => shutDown(dataDir);
+  const stop = () => end("SIGINT");
   closeLater(stop);
-  return { url: await start(), dataDir, start, stop };
+  await start();
+  return { url, folder, start, stop, kill: () => end("SIGKILL") };
 }
 
 export async function emptyDatabase(serverUrl = process.env.TEST_POSTGRES_URL) {

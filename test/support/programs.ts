@@ -1,9 +1,10 @@
 /** The system's programs that tests need, and installing them where that is allowed. */
 import { spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { delimiter, join } from "node:path";
 
 const PROGRAMS = {
+  postgres: { names: ["postgres"], packages: ["postgresql"] },
   redis: { names: ["redis-server", "valkey-server"], packages: ["redis-server"] },
   dovecot: { names: ["dovecot"], packages: ["dovecot-imapd", "openssl"] },
   nginx: { names: ["nginx"], packages: ["nginx-light"] },
@@ -14,8 +15,15 @@ const PROGRAMS = {
 
 export type Program = keyof typeof PROGRAMS;
 
+/** Debian keeps each version of Postgres in a folder of its own, off the PATH. */
+function postgresFolders(root = "/usr/lib/postgresql") {
+  const versions = existsSync(root) ? readdirSync(root) : [];
+  return versions.sort((a, b) => Number(b) - Number(a)).map((version) => join(root, version, "bin"));
+}
+
 export function findProgram(program: Program) {
-  const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin", "/usr/local/sbin"];
+  const path = (process.env.PATH ?? "").split(delimiter);
+  const folders = [...path, "/usr/sbin", "/usr/local/sbin", ...postgresFolders()];
   return PROGRAMS[program].names
     .flatMap((name) => folders.map((folder) => join(folder, name)))
     .find(existsSync);

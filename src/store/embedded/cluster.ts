@@ -73,7 +73,7 @@ export function spawnOnCluster(
   });
 }
 
-async function initdb(bin: string, folder: string, password: string): Promise<void> {
+export async function initdb(bin: string, folder: string, password: string): Promise<void> {
   // initdb reads the password from a file, which must lie outside the cluster's still empty folder.
   const outside = mkdtempSync(join(isRoot() ? "/tmp" : tmpdir(), "domainpost-"));
   try {
@@ -98,7 +98,7 @@ async function initdb(bin: string, folder: string, password: string): Promise<vo
   }
 }
 
-function ownerForRoot(dataDir: string): { uid: number; gid: number } {
+export function ownerForRoot(dataDir: string): { uid: number; gid: number } {
   if (statSync(dataDir).uid !== 0) return statSync(dataDir);
   const idOf = (flag: string, user: string): number =>
     Number(execFileSync("id", [flag, user], { stdio: "pipe" }));

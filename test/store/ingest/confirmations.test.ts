@@ -1,8 +1,9 @@
 import { expect, test } from "vitest";
+import { loadSettings } from "../../../src/config/settings.js";
 import { findAttention } from "../../../src/store/reads/attention.js";
 import { commandLine } from "../../support/cli.js";
 import { BILLING, bill, billLines, daysFromNow, mail, report } from "../../support/mails.js";
-import { countOf, READING, stateOf } from "../../support/postgres.js";
+import { countOf, stateOf } from "../../support/postgres.js";
 import { testStore } from "../../support/store.js";
 
 const received = (day: number, dmarc: string, host = "mx1.mail.example") =>
@@ -82,9 +83,9 @@ test("held mail needs no one once its lines all repeat stored events", async () 
     subject: "RE: Výzva",
   });
   await store([reply], { trustedForwarders: ["jana@example.cz"] });
-  expect((await findAttention(pool, READING)).quarantined.count).toBe(1);
+  expect((await findAttention(pool, loadSettings({}))).quarantined.count).toBe(1);
   await store([real]);
-  expect((await findAttention(pool, READING)).quarantined.count).toBe(0);
+  expect((await findAttention(pool, loadSettings({}))).quarantined.count).toBe(0);
 });
 
 test("prose from the billing sender is listed for 14 days", async () => {
@@ -96,5 +97,5 @@ test("prose from the billing sender is listed for 14 days", async () => {
     prose("old", -15),
     prose("automatic", -1, "auto-reply@domainmaster.cz"),
   ]);
-  expect((await findAttention(pool, READING)).letters.rows).toMatchObject([{ subject: "recent" }]);
+  expect((await findAttention(pool, loadSettings({}))).letters.rows).toMatchObject([{ subject: "recent" }]);
 });
