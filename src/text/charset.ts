@@ -2,6 +2,7 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 import type { Warning } from "../protocol/findings.js";
+import { remembering } from "./remembering.js";
 
 export interface Decoded {
   readonly text: string;
@@ -12,7 +13,7 @@ type Czech = "iso-8859-2" | "windows-1250";
 /** `default` is what programs write when they know no better: nothing, ASCII or a Western code page. */
 type Family = Czech | "utf-8" | "default" | "other";
 
-function familyOf(label: string): Family {
+const familyOf = remembering((label): Family => {
   const name = label
     .toLowerCase()
     .replace(/[^a-z0-9]/g, "")
@@ -23,7 +24,10 @@ function familyOf(label: string): Family {
   return /^$|ascii|^ansix3|unknown|^default|^iso88591(?:5|1987)?$|^latin1$|1252$/.test(name)
     ? "default"
     : "other";
-}
+});
+
+/** One byte is one character in these, so a decoder keeps no state and can serve every text. */
+const decoderOf = remembering((page) => iconv.getDecoder(page));
 
 const CZECH_LETTERS_ONLY = /^[\0-\x7fáčďéěíňóřšťúůýžÁČĎÉĚÍŇÓŘŠŤÚŮÝŽ]*$/;
 const LATIN_OR_SYMBOL = /[\u00a0-\u017f\u2000-\u2bff]|[\u0301\u030a\u030c]/u;
@@ -58,7 +62,10 @@ function decodeCzech(bytes: Buffer, label: string, family: Family): Decoded {
   const binary = bytes.toString("latin1");
   if (!/[\xc2-\xc5][\x80-\xbf]/.test(binary)) {
     const page = pickCodePage(binary, family);
-    return { text: iconv.decode(bytes, page), warning: page === family ? undefined : guessed(label, page) };
+    return {
+      text: decoderOf(page).write(bytes),
+      warning: page === family ? undefined : guessed(label, page),
+    };
   }
   const lines = binary.split("\n").map((line) => Buffer.from(line, "latin1"));
   const isMostlyUtf8 = (line: Buffer): boolean =>
@@ -77,6 +84,7 @@ function decodeCzech(bytes: Buffer, label: string, family: Family): Decoded {
 
 /** The encoding that a UTF-16 text shows by its byte-order mark, or by the NULs in its ASCII start. */
 export function detectUtf16(bytes: Buffer): "utf-16le" | "utf-16be" | null {
+  if (bytes[0] !== 0 && bytes[1] !== 0 && (bytes[0] ?? 0) < 0xfe) return null;
   const start = bytes.toString("latin1", 0, 8).replaceAll("\0", "_");
   if (/^\xff\xfe/.test(start) || (bytes[1] === 0 && /^(?:[^_]_){4}/.test(start))) return "utf-16le";
   return /^\xfe\xff/.test(start) || (bytes[0] === 0 && /^(?:_[^_]){4}/.test(start)) ? "utf-16be" : null;
@@ -115,8 +123,12 @@ export function decodeText(bytes: Buffer, label = ""): Decoded {
   };
 }
 
+const MAY_BE_UNTIDY = /[^\n\x20-\x7e\xa1-\xac\xae-\u1fff\u2010-\u2027]/;
+
 /** Drops what is invisible or what Postgres refuses, and makes every kind of space and line end plain. */
 export function tidy(text: string): string {
+  const plain = text.replaceAll("\r\n", "\n");
+  if (!MAY_BE_UNTIDY.test(plain)) return plain;
   return text
     .toWellFormed()
     .replace(/\r{0,2}\n|[\r\u2028\u2029]/g, "\n")

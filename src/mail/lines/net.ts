@@ -37,6 +37,31 @@ const FIELDS: readonly (readonly [keyword: RegExp, fields: RegExp])[] = [
 
 const flatten = (text: string): string => text.replace(/^[> ]+/gm, "").replace(/\s+/g, "");
 
+const SPACED_PROCESS = new RegExp([..."PROCESS"].join("[\\s>]*"), "i");
+const LONGEST_FIXED_FIELD = 64;
+
+/** The text without the prose that is too far from the first and the last pipe to belong to a machine line. */
+function aroundPipes(text: string, events: readonly RegistrarEvent[]): string {
+  let reach = LONGEST_FIXED_FIELD;
+  for (const event of events) {
+    if (event.type !== "process.reported") continue;
+    const { requestSubject, interfaceTicket, ticketCr } = event;
+    reach = Math.max(reach, requestSubject?.length ?? 0, interfaceTicket?.length ?? 0, ticketCr?.length ?? 0);
+  }
+  function walk(from: number, step: number): number {
+    let at = from;
+    for (let left = reach; left >= 0 && at >= 0 && at < text.length; at += step) {
+      const code = text.charCodeAt(at);
+      if (code > 0x20 && code < 0x7f && code !== 0x3e) left--;
+    }
+    return at;
+  }
+  const [first, last] = [text.indexOf("|"), text.lastIndexOf("|")];
+  // PROCESSSUB has no pipe, and may stand anywhere below.
+  const end = SPACED_PROCESS.test(text.slice(last)) ? text.length : walk(last, 1);
+  return text.slice(Math.max(0, walk(first, -1)), end);
+}
+
 /** The name in a field, whatever link a mail program has made of it. */
 function nameIn(field: string): string {
   const name = /^(?:\[|https?:\/\/)?([^<[(\]/]*)/i.exec(field)?.[1] ?? "";
@@ -98,7 +123,9 @@ function withoutSubjects(flat: string, events: readonly RegistrarEvent[]): strin
 /** Says which machine line of the text is the first that no event stands for, or returns null. */
 export function findUnreadLine(text: string, { events, hasDroppedLink }: Account): string | null {
   if (!text.includes("|")) return null;
-  const marked = text.replace(EMPTY_DETAIL, "").replace(LOOSELY_WRITTEN, (keyword) => keyword.toLowerCase());
+  const marked = aroundPipes(text, events)
+    .replace(EMPTY_DETAIL, "")
+    .replace(LOOSELY_WRITTEN, (keyword) => keyword.toLowerCase());
   const flat = withoutSubjects(flatten(marked), events);
   const byGist = groupBy(events, (event) => gistOf(event).toUpperCase());
   let above: readonly RegistrarEvent[] = [];

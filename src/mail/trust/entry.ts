@@ -1,4 +1,5 @@
 /** Where a mail entered the receiving server. Every header below that `Received` line is the sender's own word. */
+import { remembering } from "../../text/remembering.js";
 import { type Headers, withoutComments } from "../mime/headers.js";
 
 export interface Entry {
@@ -17,12 +18,12 @@ const ADDRESSES = /\b\d{1,3}(?:\.\d{1,3}){3}\b|(?<=[[(]|ipv6:)[\da-f]*:[\da-f:]+
 const PRIVATE = /^(?:10\.|127\.|192\.168\.|172\.(?:1[6-9]|2\d|3[01])\.|::1$|f[cd][\da-f]{2}:|fe80:)/;
 
 /** `example.cz` for `mx2.example.cz`, since one service has many hosts. Null for an address or a bare name. */
-export function organisationOf(host: string): string | null {
+export const organisationOf = remembering((host): string | null => {
   if (/(?:^|\.)(?:office365|microsoft|exchangelabs)\.com$/.test(host)) return "outlook.com";
   const [domain = null] =
     /[^.]+\.(?:(?:com?|net|org|gov|edu|ac)\.[a-z]{2}|[a-z][a-z\d-]+)$/.exec(host.slice(-253)) ?? [];
   return domain?.endsWith(".localdomain") ? null : domain;
-}
+});
 
 interface Hop {
   /** The client's greeting, and what the server found out about it. */
