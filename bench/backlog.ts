@@ -4,7 +4,7 @@ import { openScope, tempDir } from "../test/support/cleanup.js";
 import { commandLine, ROOT } from "../test/support/cli.js";
 import { emptyDatabase, sqlOn, startPostgres } from "../test/support/postgres.js";
 import { startRedis } from "../test/support/redis.js";
-import { checkRows, filledMailbox, runOnce } from "./mailbox.js";
+import { checkRows, filledMailbox, finishBackgroundWork, runOnce } from "./mailbox.js";
 import { judge, measure, median, report, spread } from "./measure.js";
 
 const MAILS = 10_000;
@@ -31,6 +31,7 @@ export async function backlog(): Promise<void> {
         (await sqlOn(settings.DATABASE_URL)("SELECT count(DISTINCT mail_id) FROM lines"))[0].count,
         MAILS,
       );
+      await finishBackgroundWork(settings.DATABASE_URL);
       return seconds;
     },
     async "run --once, Redis and Postgres"() {

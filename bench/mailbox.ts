@@ -29,7 +29,12 @@ export function runOnce({ dovecot }: FilledMailbox, settings: object): Promise<M
 export async function checkRows({ count, rows }: FilledMailbox, databaseUrl: string): Promise<void> {
   const sql = sqlOn(databaseUrl);
   deepStrictEqual([await countOf(sql, "messages"), await rowsIn(sql)], [count, rows]);
-  // Leaves no background work to weigh on the next measurement.
+  await finishBackgroundWork(databaseUrl);
+}
+
+/** Otherwise it would weigh on the next measurement. */
+export async function finishBackgroundWork(databaseUrl: string): Promise<void> {
+  const sql = sqlOn(databaseUrl);
   await sql("VACUUM ANALYZE");
   await sql("CHECKPOINT");
 }

@@ -166,3 +166,21 @@ test.each([
 ])("%s holds the mail", async (_, raw) => {
   expect((await read(raw)).problems).toMatchObject([{ code: "unread_lines" }]);
 });
+
+const LONG_PROSE = "Tato zpráva byla vytvořena automaticky. ".repeat(20);
+
+test.each([
+  [
+    "a keyword torn over many empty lines",
+    `${LONG_PROSE}\nDOMAIN${"\n".repeat(200)}REN|a.cz|1|2.00|1.1.2026`,
+  ],
+  ["a torn PROCESSSUB far below its report", `PROCESS|DOMAINREG|a.cz|1000|ok\n\n${LONG_PROSE}\nPROC\nESSSUB`],
+])("%s is not passed over", async (_, text) => {
+  expect((await read(mail(text, { from: REPORTS }))).status).toBe("quarantined");
+});
+
+test("a long ticket amid prose is accounted for", async () => {
+  const interfaceTicket = "A1".repeat(100);
+  const text = `${LONG_PROSE}\n\nPROCESS|DOMAINREG|a.cz|1000|ok\nPROCESSTICKET|${interfaceTicket}\n\n${LONG_PROSE}`;
+  expect((await read(mail(text, { from: REPORTS }))).events).toMatchObject([{ interfaceTicket }]);
+});
