@@ -1,14 +1,18 @@
-/** Dovecot 2.4 renamed its settings for TLS, storage and logins, and refuses the old names. */
+/**
+ * Dovecot 2.4 renamed its settings for TLS, storage and logins, and refuses the old names. It also offers
+ * compression, which would hide the commands from the tests' proxy.
+ */
 
 const since24 = ({ dir, uid, gid, tlsPort, tokenInfoUrl }) => `
 ${tlsPort ? `ssl_server_cert_file = ${dir}/cert.pem\nssl_server_key_file = ${dir}/key.pem` : ""}
 auth_allow_cleartext = yes
+imap_capability {\n"COMPRESS=DEFLATE" = no\n}
 mail_driver = maildir
 mail_home = ${dir}/mail/%{user}
 mail_path = ${dir}/mail/%{user}
 ${
   tokenInfoUrl
-    ? `oauth2 {\ntokeninfo_url = ${tokenInfoUrl}\nusername_attribute = user\n}`
+    ? `oauth2 {\nintrospection_mode = get\ntokeninfo_url = ${tokenInfoUrl}\nusername_attribute = user\n}`
     : `passdb passwd-file {\npasswd_file_path = ${dir}/users\n}`
 }
 userdb static {\nallow_all_users = yes\nfields {\nuid = ${uid}\ngid = ${gid}\n}\n}
