@@ -5,10 +5,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { startPostgres } from "../../test/support/postgres.js";
 import { startProxy } from "../../test/support/proxy.js";
 import { startRedis } from "../../test/support/redis.js";
-import type { startStack } from "../../test/support/stack.js";
+import type { Stack } from "../../test/support/stack.js";
 import { letTimePass, type Outside } from "./outside.js";
 
-export type Stack = Awaited<ReturnType<typeof startStack>>;
 export type Postgres = Awaited<ReturnType<typeof startPostgres>>;
 
 /** It is given the mail that is due next, and may deliver it itself. */

@@ -18,8 +18,8 @@ import {
 } from "../../test/support/postgres.js";
 import { until } from "../../test/support/processes.js";
 import { installMissing } from "../../test/support/programs.js";
-import { startStack } from "../../test/support/stack.js";
-import { createFaults, type Stack, startRedisPair } from "./faults.js";
+import { type Stack, startStack } from "../../test/support/stack.js";
+import { createFaults, startRedisPair } from "./faults.js";
 import { checkMessages, letTimePass, type Outside, recordMessages, startOutside } from "./outside.js";
 
 const { values } = parseArgs({

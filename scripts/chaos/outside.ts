@@ -8,7 +8,7 @@ import { openScope } from "../../test/support/cleanup.js";
 import { startHttpServer } from "../../test/support/http-server.js";
 import { bill, daysFromNow } from "../../test/support/mails.js";
 import { rdapReply } from "../../test/support/registry.js";
-import type { Stack } from "./faults.js";
+import type { Stack } from "../../test/support/stack.js";
 
 export type Outside = Awaited<ReturnType<typeof startOutside>>;
 

@@ -11,7 +11,7 @@ import type { Delivery } from "../mail/read-mail.js";
 import { describeError, UserError, unreadableFile } from "../runtime/errors.js";
 import { readMailStream } from "./mail-stream.js";
 
-export const STANDARD_INPUT = "-";
+const STANDARD_INPUT = "-";
 const SMALL_FILE_BYTES = 256 * 1024;
 
 export interface MailFile {

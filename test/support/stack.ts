@@ -4,6 +4,8 @@ import { countOf, migratedDatabase } from "./postgres.js";
 import { startProxy } from "./proxy.js";
 import { startRedis } from "./redis.js";
 
+export type Stack = Awaited<ReturnType<typeof startStack>>;
+
 /** The production set-up: Dovecot behind a proxy, Redis, Postgres, and the command pointed at them. */
 export async function startStack({
   dovecot: dovecotOptions = {},

@@ -11,7 +11,7 @@ const OUTLOOK_STREAM = Buffer.from("__substg1.0_", "utf16le");
 export const isOutlookFile = (bytes: Buffer): boolean =>
   bytes[0] === 0xd0 && bytes.toString("hex", 0, 8) === "d0cf11e0a1b11ae1" && bytes.includes(OUTLOOK_STREAM);
 
-export const isZip = (bytes: Buffer): boolean =>
+const isZip = (bytes: Buffer): boolean =>
   bytes[0] === 0x50 && bytes.toString("latin1", 0, 4) === "PK\x03\x04";
 
 /** Pictures, PDFs and office documents hold no machine lines. */

@@ -25,7 +25,7 @@ export function withoutReplyQuotes(text: string, isAnswer: boolean): string {
 }
 
 /** The mail and all mails within it, but for those that the registrar attaches to a reply. */
-export function* mailsWithin(mail: OpenedMail, policy: MailPolicy): Generator<OpenedMail> {
+function* mailsWithin(mail: OpenedMail, policy: MailPolicy): Generator<OpenedMail> {
   yield mail;
   const { sender, subject } = mail.heading;
   if (isRegistrar(sender ?? "", policy) && isReply(subject ?? "")) return;
