@@ -33,6 +33,7 @@ const { values } = parseArgs({
 const [mailCount = 0, faultCount = 0, seed = 0] = [values.mails, values.faults, values.seed].map(Number);
 const usesRedis = !values["postgres-queue"];
 const SETTLE_TIMEOUT_MS = 600_000;
+const CATCH_UP_EVERY = 20;
 
 type State = Awaited<ReturnType<typeof stateOf>>;
 
@@ -117,6 +118,9 @@ await withCleanup(async () => {
     await sleep(random() * 2500);
     console.error(`${index + 1}/${faultCount} ${name}, with ${await stored().catch(() => "?")} stored`);
     await faults[name](waiting);
+    // Or a poller that rescans or backs off would fall ever further behind, and the faults would meet no new mail.
+    if (index % CATCH_UP_EVERY === CATCH_UP_EVERY - 1)
+      await settled("it to catch up", async () => (await stored()) >= mailCount - waiting.length);
   }
   await end();
 
