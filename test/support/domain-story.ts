@@ -13,6 +13,7 @@ export const dateOf = (day: number) => new Date(instantOf(day)).toISOString().sl
 export function domainStory(domain: string) {
   const [facts, marks, notes, looks] = [[], [], [], []];
   let mail: object | undefined;
+  let stored: { records: string; row: ReturnType<typeof story.on> } | undefined;
   function add(day: number, lines: string) {
     const id = `${facts.length}`;
     facts.push({
@@ -76,6 +77,13 @@ export function domainStory(domain: string) {
         instantOf(day) + 3000,
       );
       return { ...row, ...times };
+    },
+    /** As the service has it: derived again only after a new record, or when its review is due. */
+    asStoredOn(day: number) {
+      const records = [facts.length, marks.length, notes.length, looks.at(-1)?.lastSeenAt].join();
+      if (stored?.records !== records || (stored.row.reviewAt ?? Infinity) <= instantOf(day) + 3000)
+        stored = { records, row: story.on(day) };
+      return stored.row;
     },
   };
   return story;

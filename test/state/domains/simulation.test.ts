@@ -67,7 +67,7 @@ function live(name: string, random: () => number, hasRdap: boolean, isOutage: (d
     if (day === expiry - 45) planYear(day);
     plan.get(day)?.(day);
     if (hasRdap && lookDueAt !== null && lookDueAt <= instantOf(day + 0.5) && !isOutage(day)) look(day);
-    const row = story.on(day);
+    const row = story.asStoredOn(day);
     lookDueAt = row.lookDueAt;
     if (day > expiry + graceDays) return { ...result, isLost: fate !== "let go" };
     if (row.risk && inDanger) {
