@@ -27,11 +27,9 @@ export async function backlog(): Promise<void> {
     async "stock pipeline"() {
       const settings = await servers();
       const { seconds } = await measure([`${ROOT}bench/baselines/stock.mjs`], { IMAP_URL, ...settings });
-      strictEqual(
-        (await sqlOn(settings.DATABASE_URL)("SELECT count(DISTINCT mail_id) FROM lines"))[0].count,
-        MAILS,
-      );
-      await finishBackgroundWork(settings.DATABASE_URL);
+      const sql = sqlOn(settings.DATABASE_URL);
+      strictEqual((await sql("SELECT count(DISTINCT mail_id) FROM lines"))[0].count, MAILS);
+      await finishBackgroundWork(sql);
       return seconds;
     },
     async "run --once, Redis and Postgres"() {

@@ -29,12 +29,11 @@ export function runOnce({ dovecot }: FilledMailbox, settings: object): Promise<M
 export async function checkRows({ count, rows }: FilledMailbox, databaseUrl: string): Promise<void> {
   const sql = sqlOn(databaseUrl);
   deepStrictEqual([await countOf(sql, "messages"), await rowsIn(sql)], [count, rows]);
-  await finishBackgroundWork(databaseUrl);
+  await finishBackgroundWork(sql);
 }
 
 /** Otherwise it would weigh on the next measurement. */
-export async function finishBackgroundWork(databaseUrl: string): Promise<void> {
-  const sql = sqlOn(databaseUrl);
+export async function finishBackgroundWork(sql: ReturnType<typeof sqlOn>): Promise<void> {
   await sql("VACUUM ANALYZE");
   await sql("CHECKPOINT");
 }

@@ -27,12 +27,7 @@ test.each([[["--help"]], [["payments", "--help"]], [["parse", `${ROOT}test/mail/
 );
 
 test("the service's helper threads give way to its main one", async () => {
-  const { child, output } = commandLine({ DATABASE_URL: await emptyDatabase() }).spawn([
-    "run",
-    "--role",
-    "worker",
-  ]);
-  await expect.poll(() => output.stderr).toContain("started");
+  const { child } = await commandLine({ DATABASE_URL: await emptyDatabase() }).service(["--role", "worker"]);
   const priorities = readdirSync(`/proc/${child.pid}/task`).map((thread) => getPriority(Number(thread)));
   expect(getPriority(child.pid)).toBe(getPriority());
   expect(priorities).toContain(Math.min(getPriority() + 10, 19));

@@ -25,7 +25,10 @@ export async function startPostgres() {
   ];
   const bin = system ? dirname(realpathSync(system)) : findBinaries(tempDir());
   const url = `postgres://domainpost:${password}@127.0.0.1:${port}/postgres`;
-  if (isRoot()) chownSync(folder, ownerForRoot(folder).uid, ownerForRoot(folder).gid);
+  if (isRoot()) {
+    const { uid, gid } = ownerForRoot(folder);
+    chownSync(folder, uid, gid);
+  }
   await initdb(bin, folder, password);
 
   let server: ReturnType<typeof spawnOnCluster>;

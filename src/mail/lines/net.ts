@@ -51,6 +51,7 @@ function aroundPipes(text: string, events: readonly RegistrarEvent[]): string {
   function walk(from: number, step: number): number {
     let at = from;
     for (let left = reach; left >= 0 && at >= 0 && at < text.length; at += step) {
+      // Only printable ASCII other than ">" counts, since `flatten` is sure to keep it.
       const code = text.charCodeAt(at);
       if (code > 0x20 && code < 0x7f && code !== 0x3e) left--;
     }

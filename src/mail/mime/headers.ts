@@ -29,28 +29,10 @@ export function firstHeader(headers: Headers, name: string): string {
 }
 
 const ENCODED_WORD = /=\?([\w.:-]{1,40})(?:\*[\w-]{1,20})?\?([bq])\?([^?]*)\?=/gi;
-const ONLY_WORD = new RegExp(`^${ENCODED_WORD.source}$`, "i");
-
-function bytesOfWord(encoding: string, text: string): Buffer {
-  return /b/i.test(encoding)
-    ? Buffer.from(text, "base64")
-    : decodeQuotedPrintable(Buffer.from(text.replaceAll("_", "=20"), "latin1"));
-}
-
-function joinPieces(pieces: readonly Decoded[]): Decoded {
-  return {
-    text: tidy(pieces.map(({ text }) => text).join(""))
-      .replaceAll("\n", " ")
-      .trim(),
-    warning: pieces.find(({ warning }) => warning)?.warning,
-  };
-}
 
 /** Decodes a header's raw bytes and RFC 2047 words with the same distrust of labels as for a body. */
 export function decodeHeader(value: string): Decoded {
   if (/^[ -~]*$/.test(value) && !value.includes("=?")) return { text: value.trim() };
-  const [, label, encoding = "", words = ""] = ONLY_WORD.exec(value) ?? [];
-  if (label) return joinPieces([decodeText(bytesOfWord(encoding, words), label)]);
   const runs: { label: string; bytes: Buffer[] }[] = [];
   let end = 0;
   for (const { 0: word, 1: label = "", 2: encoding = "", 3: text = "", index } of value.matchAll(
@@ -58,7 +40,9 @@ export function decodeHeader(value: string): Decoded {
   )) {
     const gap = value.slice(end, index);
     if (gap.trim() !== "") runs.push({ label: "", bytes: [Buffer.from(gap, "latin1")] });
-    const bytes = bytesOfWord(encoding, text);
+    const bytes = /b/i.test(encoding)
+      ? Buffer.from(text, "base64")
+      : decodeQuotedPrintable(Buffer.from(text.replaceAll("_", "=20"), "latin1"));
     // Some programs split one character between two words.
     const run = runs.at(-1);
     if (run?.label === label) run.bytes.push(bytes);
@@ -66,7 +50,13 @@ export function decodeHeader(value: string): Decoded {
     end = index + word.length;
   }
   if (end < value.length) runs.push({ label: "", bytes: [Buffer.from(value.slice(end), "latin1")] });
-  return joinPieces(runs.map(({ label, bytes }) => decodeText(Buffer.concat(bytes), label)));
+  const pieces = runs.map(({ label, bytes }) => decodeText(Buffer.concat(bytes), label));
+  return {
+    text: tidy(pieces.map(({ text }) => text).join(""))
+      .replaceAll("\n", " ")
+      .trim(),
+    warning: pieces.find(({ warning }) => warning)?.warning,
+  };
 }
 
 /** Blanks out the `(comments)` of a structured header. They nest, and mean nothing inside quotes. */

@@ -18,9 +18,8 @@ type Placed = ResultsHeader & { readonly index: number };
 const MAX_HEADERS = 50;
 const GMAIL = "mx.google.com";
 
-function named(headers: Headers, wanted: string): { value: string; index: number }[] {
-  if (!headers.has(wanted)) return [];
-  return headers.inOrder
+function named({ inOrder }: Headers, wanted: string): { value: string; index: number }[] {
+  return inOrder
     .flatMap(([name, value], index) => (name === wanted ? { value, index } : []))
     .slice(0, MAX_HEADERS);
 }
