@@ -4,6 +4,7 @@ import { join, resolve } from "node:path";
 import { Redis } from "ioredis";
 import { digest, dumpRedis, dumpTables, migrationText } from "../test/releases/stored.js";
 import { surfaceOf } from "../test/releases/surface.js";
+import { ACCOUNTS } from "../test/support/bank.js";
 import { closeLater, tempDir, withCleanup } from "../test/support/cleanup.js";
 import { commandLine, ROOT } from "../test/support/cli.js";
 import { startDovecot } from "../test/support/dovecot.js";
@@ -12,6 +13,7 @@ import { attached, bill, FORGED, mail, multipart, report } from "../test/support
 import { emptyDatabase, sqlOn, startPostgres } from "../test/support/postgres.js";
 import { until } from "../test/support/processes.js";
 import { startRedis } from "../test/support/redis.js";
+import { startRegistry } from "../test/support/registry.js";
 
 const [name, checkout = ROOT] = process.argv.slice(2);
 if (!name) throw new Error("Name the release, by its commit.");
@@ -21,7 +23,10 @@ const target = join(ROOT, "test/releases", name);
 /** Fixed days, long past or far off, so that no status changes with the calendar. */
 const on = (day: number): Date => new Date(Date.UTC(2026, 2, day, 12));
 const open = { date: on(2), until: new Date("2099-03-16") };
-const SETTINGS = { TRUSTED_FORWARDERS: "jana@example.cz" };
+const SETTINGS = { TRUSTED_FORWARDERS: "jana@example.cz", ...ACCOUNTS };
+const CONFIRMED = `Authentication-Results: mx.example.cz; dmarc=pass header.from=generalregistry.cz
+Received: from out.example.org (out.example.org [192.0.2.9]) by mx.example.cz; ${on(2).toUTCString()}
+`;
 
 const MAILS = [
   ...["open", "marked", "cancelled", "undone", "debited", "doubtful"].map((label, index) =>
@@ -39,6 +44,8 @@ const MAILS = [
   bill("5000", 111, { ...open, kind: "CREDIT" }),
   report("NOVAK-1", 1001, { operation: "CONTACTUPD", confirmation: "7", date: on(5) }),
   report("failed.cz", 2105, { date: on(6), message: "Not eligible (curExpDate=2099-04-01)" }),
+  bill("ordered.cz", 117, { ...open, headers: CONFIRMED }),
+  bill("returned.cz", 118, open),
   mail("Dobrý den, žádost jsme přijali.", { date: on(7) }),
   mail(multipart("mixed", [attached(bill("forwarded.cz", 112, open))]), {
     from: "jana@example.cz",
@@ -55,6 +62,8 @@ const STATEMENT = statement([
   transactionLine(101, { date: on(9) }),
   transactionLine(101, { date: on(10), code: 4 }),
   transactionLine(999, { date: on(9) }),
+  transactionLine(118, { date: on(9) }),
+  transactionLine(118, { date: on(11), code: 2, document: 118 }),
 ]);
 
 const LISTS = [
@@ -90,9 +99,25 @@ await withCleanup(async () => {
     await run(`payments ${mark}`);
   await run(`statement import ${join(target, "statement.gpc")}`);
   await run(`unavailable import ${names}`);
-  // Nothing listens on the port, so the webhook is left with failed deliveries.
-  const webhook = { WEBHOOK_URL: "http://127.0.0.1:2/", WEBHOOK_SECRET: `whsec_${"a".repeat(32)}` };
-  await run("run --once --role notifier", { ...webhook, WEBHOOK_HISTORICAL: "true", REDIS_URL: redis.url });
+  await run("payments order 117 --output order.kpc");
+  writeFileSync(join(cli.cwd, "list.csv"), "listed.cz\ndated.sk;1.3.2034\ndropped.cz\nkept.cz\nset.sk\n");
+  for (const note of [
+    "import list.csv",
+    "let-go dropped.cz kept.cz",
+    "keep kept.cz",
+    "set-expiry set.sk 2035-03-01",
+  ])
+    await run(`domains ${note}`);
+  const registry = await startRegistry({ "listed.cz": 3000 });
+  await run("domains refresh listed.cz kept.cz", registry.settings);
+  // Nothing listens on the port, so the webhook and the channel are left with what they did not take.
+  await run("run --once --role notifier", {
+    WEBHOOK_URL: "http://127.0.0.1:2/",
+    WEBHOOK_SECRET: `whsec_${"a".repeat(32)}`,
+    WEBHOOK_HISTORICAL: "true",
+    SLACK_URL: "http://127.0.0.1:2/",
+    REDIS_URL: redis.url,
+  });
 
   // A poller without a worker leaves its batch in the queue.
   dovecot.deliver([bill("queued.cz", 116, open)]);
@@ -105,6 +130,7 @@ await withCleanup(async () => {
   const outputs = {};
   for (const command of [...LISTS, ...LOOK_UPS, `show ${await idOf("released")}`, "check taken.example"])
     outputs[command] = (await cli.json(command.split(" "))).map(({ warning: _, ...row }) => row);
+  await run(`backup ${join(target, "backup.gz")}`);
   const tables = await dumpTables(sql);
   const migrations = Object.fromEntries(
     tables.migrations.map(({ name }) => [name, digest(migrationText(root, name))]),

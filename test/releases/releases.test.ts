@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { subscribe } from "../../src/index.js";
@@ -58,40 +58,52 @@ describe.each(RELEASES)("of release %s", (release) => {
     await expectSameOutputs(cli);
   });
 
-  test("the domains get their rows quietly, and a subscriber from before hears of them only if it asks", async () => {
-    const { sql, cli } = await restored();
-    expect(await cli.json(["domains"])).toContainEqual(
-      expect.objectContaining({ domain: "failed.cz", risk: "renewal_failed" }),
-    );
-    expect(await countOf(sql, "notifications")).toBe(tables.notifications.length);
-    await cli.ok(["subscribers", "add", "new"]);
-    await cli.ok(["domains", "let-go", "failed.cz"]);
-    await cli.ok(["run", "--once", "--role", "notifier"]);
-    const owed = await sql(
-      "SELECT subscriber FROM domainpost.deliveries JOIN domainpost.notifications USING (cursor) WHERE type = 'domain.cleared'",
-    );
-    expect(owed).toEqual([{ subscriber: "new" }]);
-  });
+  const backup = join(import.meta.dirname, release, "backup.gz");
+  if (existsSync(backup))
+    test("its backup file restores, and the commands print what they did", async () => {
+      const cli = commandLine({ ...settings, DATABASE_URL: await emptyDatabase() });
+      await cli.ok(["restore", backup]);
+      await expectSameOutputs(cli);
+    });
 
-  test.skipIf(lacks("dovecot"))(
-    "a folder is looked through once more, for mail that used to be ignored",
-    async () => {
-      const dovecot = await startDovecot();
-      const missed = bill("missed.cz", 200, { from: "faktury@generalregistry.cz" });
-      dovecot.deliver([missed, ...tables.messages.map(({ raw }) => Buffer.from(raw.slice(2), "hex"))]);
-      const { sql, cli } = await restored({ IMAP_URL: dovecot.url() });
-      const { uidValidity } = await (await dovecot.person()).mailboxOpen("INBOX");
-      await sql("UPDATE domainpost.folders SET account = $1, uid_validity = $2", [
-        `ops@127.0.0.1:${dovecot.port}`,
-        `${uidValidity}`,
-      ]);
-      await cli.ok(["run", "--once", "--role", "poller,worker"]);
-      expect([await countOf(sql, "messages"), await countOf(sql, "events")]).toEqual([
-        tables.messages.length + 1,
-        tables.events.length,
-      ]);
-    },
-  );
+  const isBeforeDomains = !tables.domain_states;
+
+  if (isBeforeDomains)
+    test("the domains get their rows quietly, and a subscriber from before hears of them only if it asks", async () => {
+      const { sql, cli } = await restored();
+      expect(await cli.json(["domains"])).toContainEqual(
+        expect.objectContaining({ domain: "failed.cz", risk: "renewal_failed" }),
+      );
+      expect(await countOf(sql, "notifications")).toBe(tables.notifications.length);
+      await cli.ok(["subscribers", "add", "new"]);
+      await cli.ok(["domains", "let-go", "failed.cz"]);
+      await cli.ok(["run", "--once", "--role", "notifier"]);
+      const owed = await sql(
+        "SELECT subscriber FROM domainpost.deliveries JOIN domainpost.notifications USING (cursor) WHERE type = 'domain.cleared'",
+      );
+      expect(owed).toEqual([{ subscriber: "new" }]);
+    });
+
+  if (isBeforeDomains)
+    test.skipIf(lacks("dovecot"))(
+      "a folder is looked through once more, for mail that used to be ignored",
+      async () => {
+        const dovecot = await startDovecot();
+        const missed = bill("missed.cz", 200, { from: "faktury@generalregistry.cz" });
+        dovecot.deliver([missed, ...tables.messages.map(({ raw }) => Buffer.from(raw.slice(2), "hex"))]);
+        const { sql, cli } = await restored({ IMAP_URL: dovecot.url() });
+        const { uidValidity } = await (await dovecot.person()).mailboxOpen("INBOX");
+        await sql("UPDATE domainpost.folders SET account = $1, uid_validity = $2", [
+          `ops@127.0.0.1:${dovecot.port}`,
+          `${uidValidity}`,
+        ]);
+        await cli.ok(["run", "--once", "--role", "poller,worker"]);
+        expect([await countOf(sql, "messages"), await countOf(sql, "events")]).toEqual([
+          tables.messages.length + 1,
+          tables.events.length,
+        ]);
+      },
+    );
 
   test("reprocessing keeps ids, releases and marks, and the same mail and statement count once", async () => {
     const { sql, cli } = await restored();
