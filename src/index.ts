@@ -19,7 +19,9 @@ export type { Availability } from "./availability/result.js";
 export { readUnavailableNames } from "./availability/snapshots/read-file.js";
 export { loadSettings } from "./config/settings.js";
 export type { Settings } from "./config/types.js";
-export { type ParsedMail, parseLines, parseMail } from "./mail/parse.js";
+export { parseMail } from "./mail/parse.js";
+export { parseLines } from "./mail/parse-lines.js";
+export type { ParsedMail } from "./mail/reading.js";
 export { subscribe } from "./notify/subscribe.js";
 export type { SubscribeOptions, Subscription } from "./notify/subscription.js";
 export type {

@@ -47,7 +47,7 @@ async function queueDigestIfDue(
   const { recoveries } = await takeNews(tx);
   const today = await findToday(pool, settings, MAX_ENTRIES);
   if (recoveries.length > 0)
-    await queueMessage(tx, channels, urgentMessage({ needs: [], recoveries }, settings));
+    await queueMessage(tx, channels, urgentMessage({ needs: [], suspects: 0, recoveries }, settings));
   if (today.total > 0 || isMonday(day))
     await queueMessage(tx, channels, digestMessage(today, settings, Date.now()));
   await setDigestDay(tx, day);
@@ -60,7 +60,7 @@ function decide(parts: AlerterParts, alerts: AlertSettings): Promise<void> {
     const isTime = isNews && (schedule.gatheredSeconds ?? 0) >= alerts.gatherSeconds;
     await setGathering(tx, isNews && !isTime);
     const news = isTime && (await takeNews(tx));
-    if (news && news.needs.length + news.recoveries.length > 0)
+    if (news && news.needs.length + news.suspects + news.recoveries.length > 0)
       await queueMessage(tx, channelNames(alerts), urgentMessage(news, parts.settings));
   });
 }

@@ -66,6 +66,13 @@ function entriesOf(needs: readonly Need[], settings: MessageSettings): Entry[] {
   });
 }
 
+/** Mail that failed the sender check is only counted, so that no stranger can write into a message. */
+function suspectsEntry(count: number, settings: MessageSettings): Entry[] {
+  const { alerts } = wordsOf(settings);
+  const url = settings.publicUrl && `${settings.publicUrl}/quarantine`;
+  return count > 0 ? [{ title: alerts.suspects(count), lines: [alerts.suspectsAdvice], url }] : [];
+}
+
 function compose(
   { language = "en", publicUrl }: MessageSettings,
   content: Omit<Message, "id" | "language" | "url">,
@@ -79,7 +86,10 @@ function compose(
   };
 }
 
-export function urgentMessage({ needs: all, recoveries }: News, settings: MessageSettings): Message {
+export function urgentMessage(
+  { needs: all, suspects, recoveries }: News,
+  settings: MessageSettings,
+): Message {
   const words = wordsOf(settings);
   // A failed renewal is both a risk and a failed process, and is said once.
   const failing = new Set(
@@ -94,28 +104,36 @@ export function urgentMessage({ needs: all, recoveries }: News, settings: Messag
       lines: [words.alerts.nothingToDo],
     }),
   );
-  const entries = [...ended, ...entriesOf(needs, settings)];
-  const total = ended.length + needs.length;
+  const counted = suspectsEntry(suspects, settings);
+  const entries = [...ended, ...entriesOf(needs, settings), ...counted];
+  const total = ended.length + needs.length + counted.length;
   const counts = Object.fromEntries(
     [...groupBy(needs, ({ kind }) => kind)].map(([kind, group]) => [kind, group.length]),
   );
   const subject = total === 1 || needs.length === 0 ? (entries[0]?.title ?? "") : summarise(counts, words);
-  return compose(settings, { isUrgent: needs.length > 0, subject, lead: "", entries, total });
+  return compose(settings, { isUrgent: needs.length + suspects > 0, subject, lead: "", entries, total });
 }
 
 export function digestMessage(
-  { needs, counts, total, watch }: Attention & Today,
+  { needs, counts, total, watch, suspects }: Attention & Today,
   settings: MessageSettings,
   now: number,
 ): Message {
   const words = wordsOf(settings);
   const lead = `${words.alerts.digest(words.format.day(pragueDay(now)))}. ${words.alerts.checked(watch.watched, watch.checked)}`;
+  const counted = suspectsEntry(suspects, settings);
   return compose(settings, {
     isUrgent: false,
     subject: summarise(counts, words),
     lead,
-    entries: entriesOf(needs, settings),
-    total,
+    entries: [
+      ...entriesOf(
+        needs.filter(({ kind, row }) => !(kind === "held_mail" && row.isSuspect)),
+        settings,
+      ),
+      ...counted,
+    ],
+    total: total - suspects + counted.length,
   });
 }
 

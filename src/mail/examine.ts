@@ -1,4 +1,5 @@
 /** All that is found in a mail in scope, before anything is decided about it. */
+
 import type { RegistrarEvent } from "../protocol/events.js";
 import type { Problem, Warning } from "../protocol/findings.js";
 import { isAdmitted, isRegistrar, type MailPolicy } from "../protocol/mail-policy.js";
@@ -7,6 +8,7 @@ import { findOriginals, type Original } from "./forwards/originals.js";
 import { shutParts, textsToAccountFor, unreadLines } from "./lines/accounting.js";
 import { readOriginal } from "./lines/original-events.js";
 import { salvage } from "./lines/salvage.js";
+import { checkSender } from "./trust/authentication.js";
 import { senderProblems } from "./trust/problems.js";
 import type { AuthVerdict } from "./trust/results.js";
 
@@ -44,14 +46,11 @@ function verdictOf({ heading, mails: [wrapped, second] }: OpenedMail, policy: Ma
     !second &&
     wrapped?.heading.sender === heading.sender &&
     isRegistrar(heading.sender ?? "", policy);
-  return (isReport ? wrapped.heading : heading).check.verdict;
+  return (isReport ? checkSender(wrapped.heading.headers, heading.sender ?? "", policy) : heading.check)
+    .verdict;
 }
 
-export async function examine(
-  mail: OpenedMail,
-  policy: MailPolicy,
-  isSenderUnseen: boolean,
-): Promise<Findings> {
+export async function examine(mail: OpenedMail, policy: MailPolicy): Promise<Findings> {
   const { heading } = mail;
   const sender = heading.sender ?? "";
   const originals = isAdmitted(sender, policy) ? await findOriginals(mail, policy) : [];
@@ -73,7 +72,7 @@ export async function examine(
 
   const verdict = verdictOf(mail, policy);
   const hasFailedOriginal = originals.some(({ failedAuth }) => failedAuth);
-  const suspicions = { verdict, hasFailedOriginal, hasEvents: events.length > 0, isSenderUnseen };
+  const suspicions = { verdict, hasFailedOriginal, hasEvents: events.length > 0 };
   const isRelevant = originals.length + unaccounted.length > 0;
   const isUnknown = !isAdmitted(sender, policy) && isRelevant;
   return {

@@ -4,6 +4,8 @@ import type { Heading } from "./heading.js";
 import type { Content } from "./mime/content.js";
 import { firstHeader } from "./mime/headers.js";
 
+export const NO_BODY = Buffer.alloc(0);
+
 function digest(data: string | Buffer): string {
   return hash("sha256", data, "base64");
 }

@@ -11,6 +11,8 @@ export interface Heading {
   /** The first address that the policy admits, or else the first in its scope, or else the first. */
   readonly sender: string | null;
   readonly hasSeveralSenders: boolean;
+  /** The `From` header stood below an empty line, where the receiving server did not see it. */
+  readonly isSenderUnseen?: boolean;
   readonly subject: string | null;
   readonly at: number | null;
   /** By the topmost `Received`, else the mailbox's arrival time. The sender has no say in it. */

@@ -14,3 +14,9 @@ export const MAX_UNPACKED_FILES = 2000;
 export const MAX_CONTAINER_DEPTH = 5;
 
 export class TooLarge extends Error {}
+
+/** What reading one mail may cost. Past either limit it is quarantined as `too_costly`. */
+export const MAX_READING_MS = 5000;
+export const MAX_READING_MB = 512;
+/** A thousand times what a usual mail needs. A folder's mail that needs more is read after the rest. */
+export const QUICK_READING_MS = 250;

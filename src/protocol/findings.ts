@@ -7,6 +7,7 @@ export const PROBLEM_CODES = [
   "untrusted_payment_url",
   "too_large",
   "unreadable",
+  "too_costly",
 ] as const;
 
 export type ProblemCode = (typeof PROBLEM_CODES)[number];

@@ -6,8 +6,8 @@ import { Readable } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { Budget } from "../mail/containers/budget.js";
 import { isOutlookFile } from "../mail/containers/kinds.js";
-import { openDelivery } from "../mail/containers/open-mail.js";
-import type { Delivery } from "../mail/read-mail.js";
+import { ifTooCostly, inReader } from "../mail/readers/pool.js";
+import type { Delivery } from "../mail/reading.js";
 import { describeError, UserError, unreadableFile } from "../runtime/errors.js";
 import { readMailStream } from "./mail-stream.js";
 
@@ -93,7 +93,7 @@ export async function* readMailFile(file: MailFile): AsyncGenerator<Delivery> {
     const isOutlook =
       delivery.raw.toString("hex", 0, 4) === "d0cf11e0" &&
       (/\.msg$/i.test(file.path) || isOutlookFile(delivery.raw));
-    if (isOutlook && !(await openDelivery(delivery.raw)).headers.has("mime-version"))
+    if (isOutlook && !(await inReader("opensAsMime", [delivery.raw]).catch(ifTooCostly(() => true))))
       throw new UserError(
         `Cannot read ${file.path}: the Outlook file is damaged or over 25 MB. Save the mail as .eml.`,
       );

@@ -3,7 +3,7 @@ import type { Settings } from "../config/types.js";
 import { BATCH_BYTES, BATCH_MAILS } from "../queue/batch.js";
 import type { Lane } from "../queue/lane.js";
 import { UserError } from "../runtime/errors.js";
-import type { Mail, Tally } from "../store/ingest/mail-record.js";
+import type { SourcedDelivery, Tally } from "../store/ingest/mail-record.js";
 import { tidy } from "../text/charset.js";
 import { type MailFile, readMailFile } from "./files.js";
 import { takeIn } from "./intake.js";
@@ -22,21 +22,16 @@ export async function importFiles(
   onProgress: (bytesRead: number) => void,
 ): Promise<ImportReport> {
   const failures: string[] = [];
-  let mails: Mail[] = [];
+  let deliveries: SourcedDelivery[] = [];
   let bytes = 0;
   let bytesRead = 0;
   let ignored = 0;
 
-  async function* readAll(): AsyncGenerator<Mail | null> {
+  async function* readAll(): AsyncGenerator<SourcedDelivery> {
     for (const file of files) {
       try {
-        for await (const delivery of readMailFile(file)) {
-          bytesRead += delivery.size;
-          yield await takeIn(
-            { ...delivery, arrivedAt: delivery.arrivedAt ?? file.modifiedAt, source: tidy(file.path) },
-            settings,
-          );
-        }
+        for await (const delivery of readMailFile(file))
+          yield { ...delivery, arrivedAt: delivery.arrivedAt ?? file.modifiedAt, source: tidy(file.path) };
       } catch (error) {
         if (!(error instanceof UserError)) throw error;
         failures.push(error.message);
@@ -45,16 +40,18 @@ export async function importFiles(
   }
 
   async function send(): Promise<void> {
+    const { mails } = await takeIn(deliveries, settings);
+    ignored += deliveries.length - mails.length;
     if (mails.length > 0) await lane.push({ id: `import-${randomUUID()}`, mails, progress: null });
-    mails = [];
+    deliveries = [];
     bytes = 0;
   }
 
-  for await (const mail of readAll()) {
-    if (mail) mails.push(mail);
-    else ignored++;
-    bytes += mail?.raw.length ?? 0;
-    if (mails.length >= BATCH_MAILS || bytes >= BATCH_BYTES) await send();
+  for await (const delivery of readAll()) {
+    deliveries.push(delivery);
+    bytes += delivery.raw.length;
+    bytesRead += delivery.size;
+    if (deliveries.length >= BATCH_MAILS || bytes >= BATCH_BYTES) await send();
     onProgress(bytesRead);
   }
   await send();

@@ -3,7 +3,7 @@ import iconv from "iconv-lite";
 import { MAX_HEADER_BYTES, MAX_MAIL_BYTES } from "../mail/limits.js";
 import { readMailTime } from "../mail/mime/dates.js";
 import { openEnvelope } from "../mail/mime/envelope.js";
-import type { Delivery } from "../mail/read-mail.js";
+import type { Delivery } from "../mail/reading.js";
 import { detectUtf16 } from "../text/charset.js";
 
 /** Gathers one mail. Past the size limit it keeps counting but holds only the headers. */

@@ -15,6 +15,7 @@ export interface Some<Row> {
   readonly count: number;
 }
 
+export type HeldMail = QuarantinedMail & { readonly isSuspect?: boolean };
 export type Letter = Omit<QuarantinedMail, "status">;
 
 export interface Watch {
@@ -54,7 +55,9 @@ export interface Attention {
   /** Failures and failed name server tests that nothing later has put right. */
   readonly troubles: Some<Process>;
   readonly olderTroubles: readonly Process[];
-  readonly quarantined: Some<QuarantinedMail>;
+  readonly quarantined: Some<HeldMail>;
+  /** How many of those failed the sender check. */
+  readonly suspects: number;
   /** Mail from the billing sender with only prose. */
   readonly letters: Some<Letter>;
   readonly debits: Some<JudgedTransaction>;
@@ -68,7 +71,7 @@ interface Rows {
   domain: Domain;
   channel: ChannelHealth;
   bank: BankFault;
-  held_mail: QuarantinedMail;
+  held_mail: HeldMail;
   failure: Process;
   debit: JudgedTransaction;
   bill: PaymentRequest;

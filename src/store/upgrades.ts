@@ -1,28 +1,42 @@
 /** The part of an upgrade that SQL cannot do. Each step may be stopped, repeated, or run twice at once. */
 
-import pg from "pg";
 import type { Settings } from "../config/types.js";
-import { admittedSenders } from "../protocol/mail-policy.js";
-import { type Pool, select } from "./connection/postgres.js";
+import { type Pool, select, transaction } from "./connection/postgres.js";
 import { refreshTopics } from "./derived/stale-topics.js";
-import { recordConfirmations } from "./ingest/confirmations.js";
-import { pagesOfMail, reprocess } from "./ingest/reprocess.js";
-import { RAW_MAILS, type RawMail, readAgain } from "./ingest/reread.js";
+import { fromAdmitted, pagesOfMail, reprocess, settleConfirmations } from "./ingest/reprocess.js";
+import { lockUnchanged, type Reread, readAgain, rewrite } from "./ingest/reread.js";
 
-/** Learns who has been confirmed, and looks again at mail in which nothing was found. Accepted mail stays accepted. */
+/** Looks again at mail in which nothing was found. Whoever runs the first command may lack the service's senders. */
 async function upgradeMail(pool: Pool, settings: Settings): Promise<void> {
-  for await (const ids of pagesOfMail(pool, "auth = 'pass'")) {
-    const mails = await select<RawMail>(pool, `${RAW_MAILS} WHERE id = ANY ($1)`, [ids]);
-    await recordConfirmations(pool, await Promise.all(mails.map((mail) => readAgain(mail, settings))));
+  await reprocess(pool, settings, () => {}, `status = 'no_lines' AND ${fromAdmitted(settings.policy)}`);
+}
+
+/** A mail that came through a sealer may only seem so, if the command lacks the service's TRUSTED_SEALERS. */
+const isForged = ({ stored, record }: Reread): boolean =>
+  record.auth === "fail" && !/arc=pass/i.test(stored.raw.toString("latin1"));
+
+/** Judges confirmed mail by today's rules. It stays accepted, unless its server had in truth failed it. */
+async function upgradeVerdicts(pool: Pool, settings: Settings): Promise<void> {
+  for await (const ids of pagesOfMail(pool, `auth = 'pass' AND ${fromAdmitted(settings.policy)}`)) {
+    const rereads = await readAgain(pool, ids, settings);
+    await transaction(pool, async (tx) => {
+      const unchanged = await lockUnchanged(tx, rereads);
+      const verdicts = unchanged.map(({ record: { id, auth, receivedBy, receivedAt } }) => ({
+        id,
+        auth,
+        receivedBy,
+        receivedAt,
+      }));
+      await tx.query(
+        `UPDATE domainpost.messages m SET auth = g.auth, received_by = "receivedBy", received_at = to_timestamp("receivedAt" / 1000)
+         FROM jsonb_to_recordset($1) AS g (id text, auth text, "receivedBy" text, "receivedAt" float8)
+         WHERE m.id = g.id AND (m.auth, received_by) IS DISTINCT FROM (g.auth, "receivedBy")`,
+        [JSON.stringify(verdicts)],
+      );
+      if (unchanged.some(isForged)) await rewrite(tx, unchanged.filter(isForged));
+    });
   }
-  // Whoever runs the first command may lack the service's senders, and must not make their mail a stranger's.
-  const senders = admittedSenders(settings.policy).map(pg.escapeLiteral).join();
-  await reprocess(
-    pool,
-    settings,
-    () => {},
-    `status = 'no_lines' AND sender IN (${senders}) AND coalesce(forwarded_by, sender) IN (${senders})`,
-  );
+  await settleConfirmations(pool, settings);
 }
 
 /** What is found has been so all along, so it is not announced. */
@@ -38,9 +52,11 @@ async function upgradeDomains(pool: Pool): Promise<void> {
   );
 }
 
+/** In this order, so that the rows which are made quietly are there before other steps touch them. */
 const STEPS: Readonly<Record<string, (pool: Pool, settings: Settings) => Promise<void>>> = {
-  mail: upgradeMail,
   domains: upgradeDomains,
+  verdicts: upgradeVerdicts,
+  mail: upgradeMail,
 };
 
 export async function finishUpgrades(
@@ -48,9 +64,8 @@ export async function finishUpgrades(
   names: readonly string[],
   settings: Settings,
 ): Promise<void> {
-  // The newest first, so that the rows which it makes quietly are there before older steps touch them.
-  for (const name of names.toReversed()) {
-    await STEPS[name]?.(pool, settings);
+  for (const [name, step] of Object.entries(STEPS).filter(([name]) => names.includes(name))) {
+    await step(pool, settings);
     await pool.query("UPDATE domainpost.installation SET upgrades = array_remove(upgrades, $1)", [name]);
   }
 }

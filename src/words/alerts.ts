@@ -8,6 +8,8 @@ export const ALERT_WORDS = inBoth(
     nothingToDo: "Nothing needs doing.",
     checked: (watched: number, checked: number): string =>
       `${countEn(watched, "domain is", "domains are")} watched, and ${countEn(checked, "was", "were")} checked with a registry this week.`,
+    suspects: (count: number): string => `${countEn(count, "held mail")} failed the sender check`,
+    suspectsAdvice: "Such mail is usually forged. If you expect a bill, look at `domainpost quarantine`.",
     rest: (count: number): string => `And ${count} more.`,
     open: "Open",
     dashboard: "Open the dashboard",
@@ -22,6 +24,10 @@ export const ALERT_WORDS = inBoth(
     nothingToDo: "Není třeba nic dělat.",
     checked: (watched, checked) =>
       `Hlídáme ${countCs(watched, "doménu", "domény", "domén")}, tento týden ověřeno v registru: ${checked}.`,
+    suspects: (count) =>
+      `${countCs(count, "zadržená zpráva neprošla", "zadržené zprávy neprošly", "zadržených zpráv neprošlo")} ověřením odesílatele`,
+    suspectsAdvice:
+      "Takové zprávy bývají podvržené. Čekáte-li výzvu k platbě, podívejte se do `domainpost quarantine`.",
     rest: (count) => `A ${countCs(count, "další", "další", "dalších")}.`,
     open: "Otevřít",
     dashboard: "Otevřít přehled",

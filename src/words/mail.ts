@@ -11,6 +11,7 @@ const CZECH_PROBLEMS: Readonly<Record<ProblemCode, string>> = {
   sender_auth_failed: "Odesílatel nebyl ověřen, zpráva může být podvržená.",
   untrusted_payment_url: "Platební odkaz není důvěryhodný.",
   too_large: "Zpráva je příliš velká.",
+  too_costly: "Čtení zprávy by zabralo příliš mnoho času nebo paměti. Otevřete ji v poštovním programu.",
   unreadable: "Zprávu nebo její část nelze otevřít.",
 };
 
@@ -43,6 +44,7 @@ export const MAIL_WORDS = inBoth(
       "A false bill looks just like a real one. Release this mail only after checking with the registrar.",
     release: "Release",
     dismiss: "Dismiss",
+    purge: "Erase for good",
     warnings: "Warnings",
     text: "Text",
     noText: "This mail has no text.",
@@ -81,6 +83,7 @@ export const MAIL_WORDS = inBoth(
     acceptsNothing: "Nic: zpráva nemá žádný čitelný strojový řádek.",
     caution: "Podvržená výzva vypadá stejně jako pravá. Zprávu uvolněte, až si ji ověříte u registrátora.",
     release: "Uvolnit",
+    purge: "Trvale smazat",
     dismiss: "Odložit",
     warnings: "Upozornění",
     text: "Text",

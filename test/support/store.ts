@@ -9,10 +9,11 @@ export async function testStore() {
   const database = await migratedDatabase();
   async function store(raws: Buffer[], policy = {}) {
     const settings = { ...READING, policy: { ...READING.policy, ...policy } };
-    const mails = await Promise.all(
-      raws.map((raw) => takeIn({ raw, size: raw.length, arrivedAt: Date.now(), source: "test" }, settings)),
+    const { mails } = await takeIn(
+      raws.map((raw) => ({ raw, size: raw.length, arrivedAt: Date.now(), source: "test" })),
+      settings,
     );
-    return transaction(database.pool, (tx) => storeMails(tx, mails.filter(Boolean)));
+    return transaction(database.pool, (tx) => storeMails(tx, mails));
   }
   const notifications = (after = 0) => listNotifications(database.pool, { after, limit: 100_000 });
   const types = async () => (await notifications()).map(({ type }) => type);

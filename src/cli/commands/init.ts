@@ -20,6 +20,7 @@ const FLAGS = {
   IMAP_FOLDERS: "by default the inbox and each folder with the registrar's mail",
   IMAP_CA_FILE: "for a server with a private certificate",
   TRUSTED_FORWARDERS: "addresses that forward the registrar's mail",
+  AUTH_SERVER_ID: "the gateway that checks your mail, if there is one",
   SMTP_URL: "alerts by mail",
   ALERT_TO: "who gets them",
   ALERT_FROM: "who they are from",
@@ -42,7 +43,8 @@ const withFolders = (answers: Answers, paths: readonly string[]): Answers =>
     : { ...answers, IMAP_FOLDERS: paths.filter((path) => !path.includes(",")).join(",") };
 
 async function fromFlags(given: Answers): Promise<Answers> {
-  const { tryChannels, tryMailbox, tryStorage } = await import("../setup/answers.js");
+  const { findGateways, tryChannels, tryMailbox, tryStorage } = await import("../setup/answers.js");
+  const { adviseOnGateways } = await import("../../sources/imap/recent-verdicts.js");
   const folders = await tryMailbox(given);
   const isChosen = given.IMAP_FOLDERS || parseLoginUrl(given.IMAP_URL ?? "", "imap")?.folder;
   const answers = isChosen
@@ -56,6 +58,8 @@ async function fromFlags(given: Answers): Promise<Answers> {
     await print(
       `${path}: ${count(mails, "mail")} from the registrar, ${watched.includes(path) ? "watched" : "not watched (see IMAP_FOLDERS)"}.`,
     );
+  const gateways = await findGateways(answers);
+  if (gateways.length > 0) complain(adviseOnGateways(gateways, loadSettings(answers).policy));
   await tryStorage(answers);
   for (const name of await tryChannels(answers)) await print(`A trial alert was sent by ${name}.`);
   return answers;
@@ -63,15 +67,16 @@ async function fromFlags(given: Answers): Promise<Answers> {
 
 async function fromQuestions(given: Answers): Promise<Answers> {
   const { tryChannels, tryStorage } = await import("../setup/answers.js");
-  const { askChannel, askFolders, askMailbox, askPayee } = await import("../setup/questions.js");
+  const { askChannel, askFolders, askGateway, askMailbox, askPayee } = await import("../setup/questions.js");
   await tryStorage(given);
   const hasChannel = (await tryChannels(given)).length > 0;
-  const { mailbox, folders } = await askMailbox(given);
+  const { mailbox, folders, accessToken } = await askMailbox(given);
   const answers = given.IMAP_FOLDERS
     ? { ...given, ...mailbox }
     : withFolders({ ...given, ...mailbox }, await askFolders(folders));
   return {
     ...answers,
+    ...(!given.AUTH_SERVER_ID && (await askGateway(answers, accessToken))),
     ...(!hasChannel && (await askChannel(answers))),
     ...(!given.PAYEE_ACCOUNT && (await askPayee())),
   };

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { loadSettings } from "../../config/settings.js";
-import { parseMailOrLines } from "../../mail/pasted-lines.js";
+import { parseMailOrLines } from "../../mail/parse.js";
 import { describeFinding } from "../../protocol/findings.js";
 import { UserError } from "../../runtime/errors.js";
 import { findMailFiles, readMailFile } from "../../sources/files.js";

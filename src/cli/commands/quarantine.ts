@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { describeFinding } from "../../protocol/findings.js";
 import { writeMachineLines } from "../../protocol/write-lines.js";
-import { UserError } from "../../runtime/errors.js";
+import { UsageError, UserError } from "../../runtime/errors.js";
 import type { QuarantinedMail } from "../../state/rows.js";
 import type { Release } from "../../store/ingest/quarantine.js";
 import { pragueTime } from "../../words/formats.js";
@@ -69,6 +69,18 @@ async function dismiss(id: string): Promise<void> {
   });
 }
 
+async function purge(ids: string[], { forged, json }: { forged?: boolean; json?: boolean }): Promise<void> {
+  if (forged && ids.length > 0) throw new UsageError("Give ids or --forged, not both.");
+  const { purgeMail } = await import("../../store/ingest/purge.js");
+  return withDatabase(async ({ pool, settings }) => {
+    const choice = ids.length > 0 ? { ids } : forged ? "forged" : "dismissed";
+    const purged = await purgeMail(pool, choice, currentUser(), settings);
+    await (json
+      ? printJson([{ purged }])
+      : print(`Erased ${count(purged.length, "held mail")}. The mailbox was left as it is.`));
+  });
+}
+
 export function declare(command: Command): void {
   command
     .description("list the mail that is held, with its cause")
@@ -90,4 +102,11 @@ export function declare(command: Command): void {
     .description("take a held mail off the list without accepting it")
     .argument("<id>")
     .action(dismiss);
+  command
+    .command("purge")
+    .description("erase held mail for good: the named, or all that was dismissed")
+    .argument("[id...]")
+    .option("--forged", "erase all held mail that your server found forged")
+    .addOption(jsonOption())
+    .action(purge);
 }

@@ -1,11 +1,14 @@
 /** What `init` has been told so far, and the trials of it. Each trial throws what is wrong. */
+
 import { channelsOf } from "../../alerts/channels/configured.js";
 import { trialMessage } from "../../alerts/message.js";
 import { loadSettings } from "../../config/settings.js";
 import { UserError } from "../../runtime/errors.js";
 import { createLogger } from "../../runtime/log.js";
 import { checkQueue } from "../../service/doctor/queue.js";
+import { Connection } from "../../sources/imap/connection.js";
 import { Login } from "../../sources/imap/login.js";
+import { gatewaysIn, listNewest, type Verdict, verdictsOn } from "../../sources/imap/recent-verdicts.js";
 import { type SurveyedFolder, surveyFolders } from "../../sources/imap/survey.js";
 import { openDatabase } from "../../store/connection/database.js";
 
@@ -23,6 +26,27 @@ export async function tryMailbox(answers: Answers, accessToken?: string): Promis
       `There is no folder ${missing}. The account has: ${folders.map(({ path }) => path).join(", ")}.`,
     );
   return folders;
+}
+
+/** The names that AUTH_SERVER_ID should have, if the registrar's mail comes through a gateway. */
+export async function findGateways(answers: Answers, accessToken?: string): Promise<string[]> {
+  const { accounts, policy } = loadSettings(answers);
+  const verdicts: Verdict[] = [];
+  for (const account of accounts) {
+    for (const path of account.folders) {
+      const connection = await Connection.open(
+        new Login(account, undefined, accessToken),
+        path,
+        new AbortController().signal,
+      );
+      try {
+        verdicts.push(...(await verdictsOn(connection, await listNewest(connection, policy), policy)));
+      } finally {
+        await connection.close();
+      }
+    }
+  }
+  return gatewaysIn(verdicts, policy);
 }
 
 /** Returns the channels that took a trial alert. */

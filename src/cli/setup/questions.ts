@@ -5,7 +5,7 @@ import { describeError, THEN_DOCTOR, UserError } from "../../runtime/errors.js";
 import type { SurveyedFolder } from "../../sources/imap/survey.js";
 import { providerOf, signInAtTerminal } from "../commands/login.js";
 import { count } from "../terminal/output.js";
-import { type Answers, tryChannels, tryMailbox } from "./answers.js";
+import { type Answers, findGateways, tryChannels, tryMailbox } from "./answers.js";
 
 class Cancelled extends UserError {}
 
@@ -52,7 +52,9 @@ async function askLogin(server: string): Promise<{ login: Answers; accessToken?:
   };
 }
 
-export function askMailbox(given: Answers): Promise<{ mailbox: Answers; folders: SurveyedFolder[] }> {
+export function askMailbox(
+  given: Answers,
+): Promise<{ mailbox: Answers; folders: SurveyedFolder[]; accessToken: string | undefined }> {
   let [user, server] = ["", ""];
   return untilItWorks(async () => {
     user = await ask("The mailbox that the registrar writes to", user);
@@ -65,7 +67,7 @@ export function askMailbox(given: Answers): Promise<{ mailbox: Answers; folders:
     const url = server.includes("://") ? server : `${server.endsWith(":143") ? "imap" : "imaps"}://${server}`;
     const mailbox = { IMAP_URL: url, IMAP_USER: user, ...login };
     prompts.log.step("Logging in, and looking for the registrar's mail…");
-    return { mailbox, folders: await tryMailbox({ ...given, ...mailbox }, accessToken) };
+    return { mailbox, accessToken, folders: await tryMailbox({ ...given, ...mailbox }, accessToken) };
   });
 }
 
@@ -80,6 +82,14 @@ export async function askFolders(folders: readonly SurveyedFolder[]): Promise<st
     return answered(prompts.multiselect({ message: "The folders to watch", options, initialValues }));
   prompts.log.success(`Watching ${options[0]?.label}.`);
   return initialValues;
+}
+
+export async function askGateway(answers: Answers, accessToken: string | undefined): Promise<Answers> {
+  const names = await findGateways(answers, accessToken);
+  const message = `The registrar's mail seems to be checked by a gateway, ${names.join(" and ")}. Is that yours?`;
+  return names.length > 0 && (await answered(prompts.confirm({ message })))
+    ? { AUTH_SERVER_ID: `${names}` }
+    : {};
 }
 
 async function askSmtp({

@@ -9,6 +9,7 @@ import { MAX_CONTAINER_DEPTH, MAX_FORWARD_DEPTH, TooLarge } from "../limits.js";
 import { type Content, type PartText, readContent, readText, sortParts, type Text } from "../mime/content.js";
 import { type Envelope, openEnvelope, type Part, withoutHeaderGaps } from "../mime/envelope.js";
 import { mendedBytes } from "../mime/mending.js";
+import { offTheClock } from "../readers/clock.js";
 import { Budget } from "./budget.js";
 import { isOutlookFile, kindOf, startsLikeMail } from "./kinds.js";
 import { CONTAINER_NAMES, unpack } from "./unpack.js";
@@ -159,7 +160,7 @@ export async function openMail(
 /** The mail in a file or a mailbox, which may be an Outlook file. A damaged one is left as it is. */
 export async function openDelivery(raw: Buffer): Promise<Envelope> {
   if (!isOutlookFile(raw)) return openEnvelope(raw);
-  const { outlookFileToMime } = await import("./outlook-file.js");
+  const { outlookFileToMime } = await offTheClock(import("./outlook-file.js"));
   try {
     return openEnvelope(outlookFileToMime(raw, new Budget()));
   } catch {

@@ -6,6 +6,7 @@ import { MAX_MAIL_BYTES, TooLarge } from "../limits.js";
 import { plainPart } from "../mime/content.js";
 import { openEnvelope, type Part } from "../mime/envelope.js";
 import { partsOf } from "../mime/split-parts.js";
+import { offTheClock } from "../readers/clock.js";
 import type { Budget } from "./budget.js";
 import type { Kind } from "./kinds.js";
 
@@ -39,24 +40,26 @@ export async function unpack(kind: Container, { bytes, filename }: Part, budget:
   switch (kind) {
     case "outlook":
       return [
-        plainPart((await import("./outlook-file.js")).outlookFileToMime(bytes, budget), {
+        plainPart((await offTheClock(import("./outlook-file.js"))).outlookFileToMime(bytes, budget), {
           type: "message/rfc822",
         }),
       ];
     case "tnef": {
-      const [{ readTnef }, { partsOfMapi }] = await Promise.all([import("./tnef.js"), import("./mapi.js")]);
+      const [{ readTnef }, { partsOfMapi }] = await offTheClock(
+        Promise.all([import("./tnef.js"), import("./mapi.js")]),
+      );
       const parts = partsOfMapi(readTnef(bytes, budget), budget);
       if (parts.length === 0 && mentionsLine(bytes.toString("latin1"))) throw new Error("It is damaged.");
       return parts;
     }
     case "zip":
-      return [...(await import("./zip.js")).unzip(bytes, budget)].map((entry) =>
+      return [...(await offTheClock(import("./zip.js"))).unzip(bytes, budget)].map((entry) =>
         file(entry.bytes, entry.name),
       );
     case "gzip":
       return [file(gunzip(bytes, budget), filename.replace(/\.gz$/i, ""))];
     case "smime": {
-      const entity = (await import("./smime.js")).signedContent(bytes);
+      const entity = (await offTheClock(import("./smime.js"))).signedContent(bytes);
       budget.spend(entity.length, 1);
       const envelope = openEnvelope(entity);
       return envelope.headers.has("content-type") ? partsOf(envelope) : [plainPart(entity)];

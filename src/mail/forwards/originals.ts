@@ -102,14 +102,25 @@ async function findAttached({ mails }: OpenedMail, policy: MailPolicy): Promise<
   return originals;
 }
 
+/**
+ * A spam filter may keep the sender and move the real mail into an attachment behind its report. A mail that is
+ * confirmed as the registrar's is no such report: what is attached to it may be anyone's request, sent back.
+ */
+function isFilterReport({ heading, mails, texts }: OpenedMail): boolean {
+  return (
+    mails.length > 0 &&
+    mails.every((inner) => inner.heading.sender === heading.sender) &&
+    heading.check.verdict !== "pass" &&
+    !isReply(heading.subject ?? "") &&
+    !texts.some(({ text }) => mentionsLine(text))
+  );
+}
+
 /** The registrar's mails within a mail from an admitted sender. */
 export async function findOriginals(mail: OpenedMail, policy: MailPolicy): Promise<Original[]> {
-  const { sender, subject } = mail.heading;
+  const { sender } = mail.heading;
   if (sender !== null && isRegistrar(sender, policy)) {
-    // A spam filter may keep the sender and move the real mail into an attachment behind its report.
-    const isWrapper =
-      mail.mails.length > 0 && !isReply(subject ?? "") && !mail.texts.some(({ text }) => mentionsLine(text));
-    const wrapped = isWrapper ? await findAttached(mail, policy) : [];
+    const wrapped = isFilterReport(mail) ? await findAttached(mail, policy) : [];
     return wrapped.length > 0 ? wrapped : [asOriginal(mail, sender)];
   }
   const behindGroup = await findBehindGroup(mail, policy);

@@ -1,3 +1,4 @@
+import { offTheClock } from "../readers/clock.js";
 import type { Headers } from "./headers.js";
 
 const ADDRESS = String.raw`[\w.+-]{1,64}@[a-z0-9.-]{1,253}`;
@@ -8,7 +9,7 @@ const PLAIN_FORM = new RegExp(
 const MAX_LENGTH = 2000;
 
 async function askMailparser(value: string): Promise<string[]> {
-  const { simpleParser } = await import("mailparser");
+  const { simpleParser } = await offTheClock(import("mailparser"));
   // mailparser takes an address out of an encoded word, where it is only ever a display name.
   const plain = value.replace(/=\?[^?\s]+\?[bq]\?[^?\s]*\?=/gi, "name");
   const { from } = await simpleParser(Buffer.from(`From: ${plain}\r\n\r\n`, "latin1"));

@@ -4,6 +4,7 @@ import type { Warning } from "../../protocol/findings.js";
 import { keywordOf } from "../../protocol/keywords.js";
 import { decodeText, tidy } from "../../text/charset.js";
 import { MAX_LINE_LENGTH, TooLarge } from "../limits.js";
+import { offTheClock } from "../readers/clock.js";
 import type { Envelope, Part } from "./envelope.js";
 import { partsOf, UnreadableMime } from "./split-parts.js";
 
@@ -48,7 +49,9 @@ function charsetOf({ type, charset, bytes }: Part): string {
 export async function readText(part: Part): Promise<PartText> {
   const decoded = decodeText(part.bytes, charsetOf(part));
   const isHtml = part.type === "text/html";
-  const text = tidy(isHtml ? (await import("./html.js")).htmlToText(decoded.text) : decoded.text);
+  const text = tidy(
+    isHtml ? (await offTheClock(import("./html.js"))).htmlToText(decoded.text) : decoded.text,
+  );
   const source = part.isAttachment ? "attachment" : isHtml ? "html" : "plain";
   if (source !== "attachment") checkLineLengths(text);
   const warning = source === "attachment" ? undefined : decoded.warning;

@@ -1,6 +1,8 @@
 /** Cuts a mail into the decoded bytes of each part. */
+
 import type { MimeNode, SplitterChunk } from "@zone-eu/mailsplit";
 import { MAX_HEADER_BYTES, MAX_NESTING, MAX_PARTS, TooLarge } from "../limits.js";
+import { offTheClock } from "../readers/clock.js";
 import type { Envelope, Part } from "./envelope.js";
 import { plainParts } from "./plain-parts.js";
 import { decodeTransfer } from "./transfer-encoding.js";
@@ -13,7 +15,7 @@ function depthOf(node: MimeNode): number {
 
 /** mailparser's own splitter, used directly because mailparser would decode the parts by their labels. */
 export async function splitParts({ bytes }: Envelope): Promise<Part[]> {
-  const { Splitter } = await import("@zone-eu/mailsplit");
+  const { Splitter } = await offTheClock(import("@zone-eu/mailsplit"));
   const splitter = new Splitter({
     ignoreEmbedded: true,
     maxChildNodes: MAX_PARTS + 1,

@@ -1,9 +1,12 @@
-/** What the receiving server says about a sender, from all of its headers together. */
-import { isWithin } from "../../protocol/domain-name.js";
+/** What the receiving server says about a sender. docs/mail.md gives the rules in words. */
+
 import { domainOfAddress, type MailPolicy } from "../../protocol/mail-policy.js";
-import { firstHeader, type Headers } from "../mime/headers.js";
-import { type Entry, findEntry, organisationOf } from "./entry.js";
-import { type AuthVerdict, judge, parseResults, type Result, type ResultsHeader } from "./results.js";
+import { groupBy } from "../../state/group-by.js";
+import type { Headers } from "../mime/headers.js";
+import { type Entry, findEntry } from "./entry.js";
+import { GMAIL, MICROSOFT, organisationOf } from "./hops.js";
+import { type AuthVerdict, judge, parseResults, type ResultsHeader } from "./results.js";
+import { isSealedByTrusted } from "./seals.js";
 
 export interface SenderCheck {
   readonly verdict: AuthVerdict;
@@ -11,98 +14,154 @@ export interface SenderCheck {
   readonly server: string | null;
   /** The server's own software made this mail, as a spam filter makes its report. */
   readonly isLocal: boolean;
+  /** The name that AUTH_SERVER_ID would need for this mail to pass, if it came through a gateway. */
+  readonly gateway: string | null;
 }
 
-type Placed = ResultsHeader & { readonly index: number };
+interface Placed extends ResultsHeader {
+  readonly index: number;
+  /** How many `Received` lines stand above it. Headers that share this number are one server's word. */
+  readonly depth: number;
+}
 
 const MAX_HEADERS = 50;
-const GMAIL = "mx.google.com";
 
-function named({ inOrder }: Headers, wanted: string): { value: string; index: number }[] {
-  return inOrder
-    .flatMap(([name, value], index) => (name === wanted ? { value, index } : []))
-    .slice(0, MAX_HEADERS);
+function resultsHeaders({ inOrder }: Headers): Placed[] {
+  const placed: Placed[] = [];
+  let depth = 0;
+  for (let index = 0; index < inOrder.length && placed.length < MAX_HEADERS; index++) {
+    const [name, value = ""] = inOrder[index] ?? [];
+    if (name === "received") depth++;
+    if (name === "authentication-results") placed.push({ ...parseResults(value), index, depth });
+  }
+  return placed;
 }
 
-/** The headers that the receiving server wrote. Without a `Received` to go by, only the topmost can be. */
-function ownHeaders(all: readonly Placed[], entry: Entry, serverIds: readonly string[]): Placed[] {
-  const mayBeNameless = entry.index !== null || serverIds.some((id) => organisationOf(id) === "outlook.com");
-  const candidates = all.filter(
-    ({ serverId }) =>
-      serverIds.length === 0 || (serverId === "" ? mayBeNameless : serverIds.includes(serverId)),
+/** A saved mail may have lost its `Received` lines. Then the setting alone can say that it was Microsoft's. */
+function isAtMicrosoft({ near }: Entry, serverIds: readonly string[]): boolean {
+  return near
+    ? organisationOf(near.by) === MICROSOFT
+    : serverIds.length === 0 || serverIds.some((id) => organisationOf(id) === MICROSOFT);
+}
+
+/** Headers below a hop that is only possibly inside. A name that the server has used above is not a gateway's. */
+function atGateway(all: readonly Placed[], { near, far }: Entry): Placed[] {
+  const above = all.filter(({ index }) => index < (near?.index ?? 0)).map(({ serverId }) => serverId);
+  return all.filter(
+    ({ index, serverId }) => index < (far?.index ?? 0) && serverId !== "" && !above.includes(serverId),
   );
-  const { index: line } = entry;
-  if (line === null) return candidates.slice(0, 1);
+}
+
+/** The headers that the receiving service wrote, topmost first. */
+function ownHeaders(all: readonly Placed[], entry: Entry, serverIds: readonly string[]): Placed[] {
+  const { near } = entry;
+  const isMicrosoft = isAtMicrosoft(entry, serverIds);
+  const candidates = all
+    .filter(({ serverId }) =>
+      serverId === "" ? isMicrosoft : serverIds.length === 0 || serverIds.includes(serverId),
+    )
+    .map((header) =>
+      isMicrosoft
+        ? header
+        : { ...header, results: header.results.filter(({ method }) => method !== "compauth") },
+    );
+  if (!near) return candidates.slice(0, 1);
   // Gmail always writes its header, and puts it just below its own Received.
   const [first] = candidates;
-  if (entry.host === GMAIL && first?.serverId === GMAIL && first === all[0]) return [first];
-  return candidates.filter(({ index }) => index < line);
+  if (near.by === GMAIL && first?.serverId === GMAIL && first.index === all[0]?.index) return [first];
+  const named = atGateway(all, entry).filter(({ serverId }) => serverIds.includes(serverId));
+  return candidates.filter(
+    ({ index }) => index < near.index || named.some((header) => header.index === index),
+  );
 }
 
-/** The server has verified the ARC chain, a trusted forwarding server sealed it last, and that one passed the sender. */
-function isSealedByTrusted(
-  headers: Headers,
-  entry: Entry,
-  results: readonly Result[],
-  senderDomain: string,
-  sealers: readonly string[],
-): boolean {
-  const arc = results.find(({ method }) => method === "arc");
-  if (arc?.outcome !== "pass" || sealers.length === 0) return false;
-  const instanceOf = (value: string): number => Number(/(?:^|;)\s*i\s*=\s*(\d+)/.exec(value)?.[1] ?? 0);
-  const [seal] = named(headers, "arc-seal")
-    .filter(({ index }) => index > (entry.index ?? -1))
-    .map(({ value }) => value)
-    .sort((a, b) => instanceOf(b) - instanceOf(a));
-  const sealer =
-    seal === undefined ? arc.domain : /(?:^|;)\s*d\s*=\s*([\w.-]+)/.exec(seal)?.[1]?.toLowerCase();
-  if (!sealers.some((trusted) => isWithin(sealer ?? "", trusted))) return false;
-  return named(headers, "arc-authentication-results")
-    .filter(({ value }) => instanceOf(value) === instanceOf(seal ?? "i=1"))
-    .every(({ value }) => judge(parseResults(value).results, senderDomain) === "pass");
+interface Evidence {
+  readonly headers: Headers;
+  readonly entry: Entry;
+  /** Every `Authentication-Results` header, and those of them that the receiving service wrote. */
+  readonly all: readonly Placed[];
+  readonly own: readonly Placed[];
+  readonly sender: string;
+}
+
+function verdictIn(some: readonly ResultsHeader[], sender: string): AuthVerdict {
+  return judge(
+    some.flatMap(({ results }) => results),
+    domainOfAddress(sender),
+  );
+}
+
+/** One server's headers are read together, so its failed SPF beside its passed DKIM is no failure. */
+function isBelowFailure({ all, own, sender }: Evidence, header: Placed): boolean {
+  const isBeside = ({ index, depth }: Placed): boolean =>
+    depth === header.depth && own.some((other) => other.index === index);
+  const above = all.filter((other) => other.index < header.index && !isBeside(other));
+  return [...groupBy(above, ({ depth }) => depth).values()].some(
+    (server) => verdictIn(server, sender) === "fail",
+  );
+}
+
+function isPassed(evidence: Evidence): boolean {
+  const { own, sender } = evidence;
+  const passing = own.find((header) => verdictIn([header], sender) === "pass") ?? own.at(-1);
+  return passing !== undefined && verdictIn(own, sender) === "pass" && !isBelowFailure(evidence, passing);
+}
+
+function isSealed(evidence: Evidence, sealers: readonly string[]): boolean {
+  const {
+    headers,
+    entry: { near, far },
+    own,
+    sender,
+  } = evidence;
+  const header = own.find(({ results }) => results.some(({ method }) => method === "arc"));
+  const arc = header?.results.find(({ method }) => method === "arc");
+  if (!header || arc?.outcome !== "pass" || isBelowFailure(evidence, header)) return false;
+  const takenIn = header.index > (near?.index ?? 0) ? far : near;
+  return isSealedByTrusted(headers, arc, takenIn?.index ?? -1, domainOfAddress(sender), sealers);
 }
 
 /** Exchange removes this header from mail that comes from outside. Any other server would leave it in. */
-function isWithinTenant(headers: Headers, entry: Entry, [topmost]: readonly Placed[]): boolean {
+function verdictWithinTenant(
+  { headers, all, entry: { near, far }, sender }: Evidence,
+  policy: MailPolicy,
+): AuthVerdict {
   const [as, second] = headers.get("x-ms-exchange-organization-authas") ?? [];
-  if (as?.trim().toLowerCase() !== "internal" || second !== undefined) return false;
-  if (entry.index === null) return topmost?.serverId === "";
-  const isExchange = /\swith\s+(?:microsoft smtp server|mapi)/i.test(
-    firstHeader(headers, "received").replace(/^from\s+\S+/i, ""),
-  );
-  return entry.server === "outlook.com" || (isExchange && entry.isLocal);
+  if (as?.trim().toLowerCase() !== "internal" || second !== undefined) return "none";
+  const isOwnExchange = near?.isExchange && far?.isExchange && policy.authServerIds.includes(near.by);
+  if (near ? organisationOf(near.by) !== MICROSOFT && !isOwnExchange : all[0]?.serverId !== "") return "none";
+  // Mail that a rule redirects inside the tenant keeps the verdict of its way in, which alone has SPF.
+  const cameFromOutside = near?.inside === "no" && !isOwnExchange;
+  const wayIn = headers.inOrder
+    .slice(0, cameFromOutside ? near.index : undefined)
+    .flatMap(([name, value]) =>
+      /^authentication-results(?:-original)?$/.test(name) ? parseResults(value) : [],
+    )
+    .find(({ results }) => results.some(({ method }) => method === "spf"));
+  if (wayIn) return verdictIn([wayIn], sender);
+  return !cameFromOutside && policy.trustedForwarders.includes(sender) ? "pass" : "none";
+}
+
+function verdictOf(evidence: Evidence, policy: MailPolicy): AuthVerdict {
+  const { all, sender } = evidence;
+  if (isPassed(evidence) || isSealed(evidence, policy.trustedSealers ?? [])) return "pass";
+  if (all.some((header) => verdictIn([header], sender) === "fail")) return "fail";
+  return verdictWithinTenant(evidence, policy);
 }
 
 export function checkSender(headers: Headers, sender: string, policy: MailPolicy): SenderCheck {
   const entry = findEntry(headers);
-  const all = named(headers, "authentication-results").map(({ value, index }) => ({
-    ...parseResults(value),
-    index,
-  }));
+  const all = resultsHeaders(headers);
   const own = ownHeaders(all, entry, policy.authServerIds);
-  const results = own.flatMap((header) => header.results);
-  const domain = domainOfAddress(sender);
-
-  function decide(): AuthVerdict {
-    const verdict = judge(results, domain);
-    if (verdict === "pass" || isSealedByTrusted(headers, entry, results, domain, policy.trustedSealers ?? []))
-      return "pass";
-    if (verdict === "fail" || all.some((header) => judge(header.results, domain) === "fail")) return "fail";
-    if (!isWithinTenant(headers, entry, all)) return "none";
-    // Mail that a rule redirects inside the tenant keeps the verdict of its way in, which alone has SPF.
-    const wayIn = [
-      ...all,
-      ...(headers.get("authentication-results-original") ?? []).slice(0, 1).map(parseResults),
-    ].find((header) => header.results.some(({ method }) => method === "spf"));
-    if (wayIn) return judge(wayIn.results, domain);
-    return policy.trustedForwarders.includes(sender) ? "pass" : "none";
-  }
-
+  const verdict = verdictOf({ headers, entry, all, own, sender }, policy);
   const name =
-    own[0] && (own[0].serverId === "" ? "outlook.com" : (organisationOf(own[0].serverId) ?? own[0].serverId));
+    own[0] && (own[0].serverId === "" ? MICROSOFT : (organisationOf(own[0].serverId) ?? own[0].serverId));
+  const gateway =
+    verdict === "none" && atGateway(all, entry).find((header) => verdictIn([header], sender) === "pass");
   return {
-    verdict: decide(),
-    server: entry.server ?? name ?? (entry.host || null),
-    isLocal: entry.isLocal && all.length === 0,
+    verdict,
+    server: entry.server ?? name ?? (entry.near?.by || null),
+    isLocal: entry.near?.inside === "surely" && all.length === 0,
+    gateway: gateway ? gateway.serverId : null,
   };
 }

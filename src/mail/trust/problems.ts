@@ -7,17 +7,15 @@ export interface Suspicions {
   readonly verdict: AuthVerdict;
   readonly hasFailedOriginal: boolean;
   readonly hasEvents: boolean;
-  /** The `From` header stood below an empty line, where the receiving server did not see it. */
-  readonly isSenderUnseen: boolean;
 }
 
 /** What one mail shows by itself. `auto` has one more rule, which needs the other mail and is applied in the store. */
 export function senderProblems(
-  { sender, hasSeveralSenders, headers }: Heading,
+  { sender, hasSeveralSenders, isSenderUnseen, headers }: Heading,
   suspicions: Suspicions,
   { senderAuth }: MailPolicy,
 ): Problem[] {
-  const { verdict, hasFailedOriginal, hasEvents, isSenderUnseen } = suspicions;
+  const { verdict, hasFailedOriginal, hasEvents } = suspicions;
   const refuse = (message: string): Problem[] => [{ code: "sender_auth_failed", message }];
   if (hasSeveralSenders && hasEvents) return refuse("The mail names more than one sender.");
   if (senderAuth === "off") return [];

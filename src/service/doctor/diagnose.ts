@@ -3,6 +3,7 @@
 import type { Settings } from "../../config/types.js";
 import { describeError } from "../../runtime/errors.js";
 import type { Logger } from "../../runtime/log.js";
+import type { Verdict } from "../../sources/imap/recent-verdicts.js";
 import { type Database, openDatabase, wasJustMade } from "../../store/connection/database.js";
 import { select } from "../../store/connection/postgres.js";
 import { recentVerdicts } from "../../store/reads/figures.js";
@@ -12,7 +13,6 @@ import { checkAccount } from "./mailboxes.js";
 import { checkAlerts, checkBank, checkRegistries, checkWebhook } from "./outside.js";
 import { checkListenable } from "./ports.js";
 import { checkQueue, checkRedis } from "./queue.js";
-import type { Verdict } from "./senders.js";
 import { checkSenders } from "./senders.js";
 
 async function* checkDatabase(

@@ -1,18 +1,12 @@
 import type { ImapAccount } from "../../config/types.js";
-import { readHeading } from "../../mail/heading.js";
-import { openEnvelope } from "../../mail/mime/envelope.js";
 import { admittedSenders, type MailPolicy } from "../../protocol/mail-policy.js";
 import { describeError } from "../../runtime/errors.js";
 import { Connection } from "../../sources/imap/connection.js";
-import { downloadHeaders, listMail } from "../../sources/imap/folder.js";
 
 import { Login } from "../../sources/imap/login.js";
+import { listNewest, type Verdict, verdictsOn } from "../../sources/imap/recent-verdicts.js";
 import type { Pool } from "../../store/connection/postgres.js";
 import { type Diagnosis, failed, ok, warning } from "./diagnosis.js";
-import type { Verdict } from "./senders.js";
-
-const SAMPLE_UIDS = 5000;
-const SAMPLE_MAILS = 50;
 
 async function checkFolder(
   connection: Connection,
@@ -20,8 +14,7 @@ async function checkFolder(
   policy: MailPolicy,
   verdicts: Verdict[],
 ): Promise<Diagnosis> {
-  const { uidNext } = await connection.examine();
-  const listings = await listMail(connection, [Math.max(1, uidNext - SAMPLE_UIDS), Infinity], policy);
+  const listings = await listNewest(connection, policy);
   const withheld = listings.find(({ isWithheld }) => isWithheld);
   if (withheld)
     return failed(
@@ -29,10 +22,7 @@ async function checkFolder(
       `The server withholds the mail with UID ${withheld.uid}. Repair or remove it there.`,
     );
   const wanted = listings.filter(({ isWanted }) => isWanted);
-  for (const block of await downloadHeaders(connection, wanted.slice(-SAMPLE_MAILS))) {
-    const { sender, check } = await readHeading(openEnvelope(block).headers, null, policy);
-    verdicts.push({ sender, auth: check.verdict });
-  }
+  verdicts.push(...(await verdictsOn(connection, listings, policy)));
   if (wanted.length > 0)
     return ok(
       check,

@@ -1,15 +1,10 @@
 /** How well the user is protected against forged mail, going by what their server said of recent mail. */
 
-import type { Heading } from "../../mail/heading.js";
 import type { MailPolicy } from "../../protocol/mail-policy.js";
 import { isAdmitted } from "../../protocol/mail-policy.js";
+import { adviseOnGateways, gatewaysIn, type Verdict } from "../../sources/imap/recent-verdicts.js";
 import { groupBy } from "../../state/group-by.js";
 import { type Diagnosis, ok, warning } from "./diagnosis.js";
-
-export interface Verdict {
-  readonly sender: string | null;
-  readonly auth: Heading["check"]["verdict"];
-}
 
 function judgeSender(
   sender: string,
@@ -50,6 +45,8 @@ export function* checkSenders(verdicts: readonly Verdict[], policy: MailPolicy):
     yield warning("senders", "SENDER_AUTH is off, so a forged From is believed. Set it to auto.");
   if (trustedSealers.length > 0)
     yield ok("senders", `An ARC seal from ${trustedSealers.join(", ")} stands in for DMARC.`);
+  const gateways = gatewaysIn(verdicts, policy);
+  if (gateways.length > 0) return yield warning("senders", adviseOnGateways(gateways, policy));
   for (const [sender, all] of groupBy(verdicts, (verdict) => verdict.sender))
     if (sender !== null && isAdmitted(sender, policy)) yield judgeSender(sender, all, senderAuth);
 }

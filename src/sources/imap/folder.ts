@@ -22,7 +22,7 @@ export interface Listing {
 }
 
 export interface Download {
-  readonly deliveries: readonly SourcedDelivery[];
+  readonly deliveries: readonly (SourcedDelivery & { readonly uid: number })[];
   /** Still in the folder, but the server would not hand them over. */
   readonly withheld: readonly number[];
 }
@@ -108,7 +108,7 @@ export async function downloadMail(connection: Connection, listings: readonly Li
   const deliveries = listings.flatMap(({ uid, size }) => {
     const mail = whole.values.get(uid) ?? oversized.values.get(uid);
     const source = `${connection.account.name}/${connection.path};UID=${uid}`;
-    return mail ? { ...mail, size: size > MAX_MAIL_BYTES ? size : mail.raw.length, source } : [];
+    return mail ? { ...mail, uid, size: size > MAX_MAIL_BYTES ? size : mail.raw.length, source } : [];
   });
   const unlisted = listings.filter(({ isWithheld }) => isWithheld).map(({ uid }) => uid);
   return { deliveries, withheld: [...unlisted, ...whole.withheld, ...oversized.withheld] };

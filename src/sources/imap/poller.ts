@@ -45,6 +45,7 @@ export class Poller {
   readonly #where: object;
   readonly #search = new SenderSearch();
   readonly #withheld = new Set<number>();
+  readonly #slow = new Set<number>();
   #failures = 0;
 
   constructor(login: Login, path: string, parts: PollerParts) {
@@ -135,17 +136,20 @@ export class Poller {
     const { database, dispatcher, settings } = this.#parts;
     const lane = new Lane(dispatcher, database.pool, `folder ${folderId}`, connection.signal);
     try {
-      await scanFolder({
+      const scan = {
         connection,
         search: this.#search,
         withheld: this.#withheld,
+        slow: this.#slow,
         folderId,
         status,
         pool: database.pool,
         lane,
         settings,
         onProgress: this.onProgress,
-      });
+      };
+      do await scanFolder(scan);
+      while (this.#slow.size > 0);
       if (this.#withheld.size > 0) {
         const uids = [...this.#withheld].sort((a, b) => a - b);
         const named =

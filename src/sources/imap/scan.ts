@@ -1,17 +1,15 @@
 /** One pass over the parts of a folder that are not yet done. */
 
 import { hash } from "node:crypto";
-import { setImmediate } from "node:timers/promises";
 import type { Settings } from "../../config/types.js";
 import { MAX_MAIL_BYTES } from "../../mail/limits.js";
 import { scopeOf } from "../../protocol/mail-policy.js";
 import { BATCH_BYTES, BATCH_MAILS } from "../../queue/batch.js";
 import type { Lane } from "../../queue/lane.js";
-import { readAhead } from "../../runtime/waiting.js";
+import { readAhead, unlessAborted } from "../../runtime/waiting.js";
 import type { Pool } from "../../store/connection/postgres.js";
-import type { Mail } from "../../store/ingest/mail-record.js";
 import { planScan, type UidRange } from "../../store/mailboxes/folders.js";
-import { takeIn } from "../intake.js";
+import { type Pace, takeIn } from "../intake.js";
 import type { Connection, FolderStatus } from "./connection.js";
 import type { Download } from "./folder.js";
 import { downloadMail, type Listing, listMail } from "./folder.js";
@@ -23,6 +21,8 @@ export interface Scan {
   readonly search: SenderSearch;
   /** The UIDs that the server has withheld, the longest untried first. The scan keeps it up to date. */
   readonly withheld: Set<number>;
+  /** The UIDs of mail that is slow to read, and waits behind all other mail. The scan keeps it up to date. */
+  readonly slow: Set<number>;
   readonly folderId: number;
   readonly status: FolderStatus;
   readonly pool: Pool;
@@ -89,24 +89,32 @@ async function queueStretch(
   scan: Scan,
   generation: number,
   { range, deliveries, withheld }: Downloaded,
+  pace: Pace,
 ): Promise<void> {
-  const mails: Mail[] = [];
-  for (const [index, delivery] of deliveries.entries()) {
-    // A worker in this process may be holding the state lock while it waits for its turn.
-    if (index % 25 === 24) await setImmediate();
-    const mail = await takeIn(delivery, scan.settings);
-    if (mail) mails.push(mail);
-  }
-  const progress = { folderId: scan.folderId, generation, ranges: rangesWithout([range], withheld) };
+  const { mails, slow } = await unlessAborted(
+    takeIn(deliveries, scan.settings, pace),
+    scan.connection.signal,
+  );
+  const unsettled = [...withheld, ...slow.map(({ uid }) => uid)];
+  const progress = { folderId: scan.folderId, generation, ranges: rangesWithout([range], unsettled) };
   // The same stretch gets the same id, so a poller that restarts does not queue it a second time.
   const id = `imap-${hash("sha256", JSON.stringify([`${scan.status.uidValidity}`, progress])).slice(0, 24)}`;
   if (progress.ranges.length > 0) await scan.lane.push({ id, mails, progress });
   for (const uid of withheld) scan.withheld.add(uid);
+  for (const { uid } of slow) scan.slow.add(uid);
 }
 
-/** Resolves when all is committed, but for the mail that the server withholds, whose UIDs stay gaps. */
+async function queueAlone(scan: Scan, generation: number, uid: number): Promise<void> {
+  for await (const stretch of downloadGaps(scan, [[uid, uid]]))
+    await queueStretch(scan, generation, stretch, "patient");
+}
+
+/**
+ * Resolves when all is committed, but for withheld and slow mail, whose UIDs stay gaps. One slow mail is read at the
+ * end of each scan, so that new mail never waits for more than one.
+ */
 export async function scanFolder(scan: Scan): Promise<void> {
-  const { folderId, status, withheld, settings } = scan;
+  const { folderId, status, withheld, slow, settings } = scan;
   const plan = await planScan(
     scan.pool,
     folderId,
@@ -115,25 +123,29 @@ export async function scanFolder(scan: Scan): Promise<void> {
     scopeOf(settings.policy),
   );
   const allGaps = plan.gaps.map(([first, last]): UidRange => [first, last ?? Infinity]);
-  for (const uid of withheld) if (!isWithin(allGaps, uid)) withheld.delete(uid);
+  for (const uids of [withheld, slow]) for (const uid of uids) if (!isWithin(allGaps, uid)) uids.delete(uid);
   const toRetry = [...withheld];
-  const gaps = rangesWithout(allGaps, toRetry);
+  const gaps = rangesWithout(allGaps, [...toRetry, ...slow]);
   const total = gaps.reduce(
     (sum, [first, last]) => sum + Math.max(0, Math.min(last + 1, status.uidNext) - first),
     0,
   );
   let done = 0;
   for await (const stretch of readAhead(downloadGaps(scan, gaps))) {
-    await queueStretch(scan, plan.generation, stretch);
+    await queueStretch(scan, plan.generation, stretch, "hurried");
     done += stretch.range[1] - stretch.range[0] + 1;
     scan.onProgress(Math.min(done, total), total);
   }
   let failures = 0;
   for (const uid of toRetry) {
     withheld.delete(uid);
-    for await (const stretch of downloadGaps(scan, [[uid, uid]]))
-      await queueStretch(scan, plan.generation, stretch);
+    await queueAlone(scan, plan.generation, uid);
     if (withheld.has(uid) && ++failures === RETRIES_A_SCAN) break;
   }
+  await scan.lane.drain();
+  const [next] = slow;
+  if (next === undefined) return;
+  slow.delete(next);
+  await queueAlone(scan, plan.generation, next);
   await scan.lane.drain();
 }

@@ -12,13 +12,14 @@ import { DOMAINS_AT_RISK, RECENT_TROUBLES } from "../reads/attention.js";
 import {
   DOMAIN_COLUMNS,
   HELD_FOR_A_PERSON,
+  IS_SUSPECT,
   MAILBOX_COLUMNS,
   PROCESS_COLUMNS,
   QUARANTINE_COLUMNS,
 } from "../reads/columns.js";
 
 interface Matter {
-  readonly kind: Need["kind"];
+  readonly kind: Need["kind"] | "suspect";
   /** Ends in a WHERE clause. */
   readonly source: string;
   readonly columns: string;
@@ -28,7 +29,11 @@ interface Matter {
   readonly rank?: string;
   /** An outage's end is news too. */
   readonly isOutage?: true;
+  /** An SQL condition. While it is false, the news waits. */
+  readonly when?: string;
 }
+
+const LATELY_HELD = `${HELD_FOR_A_PERSON} AND greatest(sent_at, received_at) > now() - interval '${RECENT_DAYS} days'`;
 
 /** The most urgent first. */
 const MATTERS: readonly Matter[] = [
@@ -51,10 +56,19 @@ const MATTERS: readonly Matter[] = [
   { kind: "bank", source: FAILING_FEED, columns: FEED_COLUMNS, key: "'bank'", order: "1", isOutage: true },
   {
     kind: "held_mail",
-    source: `${HELD_FOR_A_PERSON} AND greatest(sent_at, received_at) > now() - interval '${RECENT_DAYS} days'`,
+    source: `${LATELY_HELD} AND NOT ${IS_SUSPECT}`,
     columns: QUARANTINE_COLUMNS,
     key: "id",
     order: "sent_at DESC, id",
+  },
+  {
+    kind: "suspect",
+    source: `${LATELY_HELD} AND ${IS_SUSPECT}`,
+    columns: "id",
+    key: "id",
+    order: "id",
+    // Any stranger can send these, so they ring once a day at most.
+    when: "NOT EXISTS (SELECT FROM domainpost.alert_schedule WHERE suspects_told_at > now() - interval '24 hours')",
   },
   {
     kind: "failure",
@@ -69,8 +83,8 @@ const MATTERS: readonly Matter[] = [
 const IS_STILL_TOLD =
   "(told.ended_at IS NULL OR (told.ended_at > now() - interval '6 hours' AND failing_since > now() - interval '30 minutes'))";
 
-function untold({ kind, source, key, rank = "0", isOutage }: Matter): string {
-  return `${source} AND NOT EXISTS (
+function untold({ kind, source, key, rank = "0", isOutage, when = "true" }: Matter): string {
+  return `${source} AND ${when} AND NOT EXISTS (
     SELECT FROM domainpost.alerts_told told
     WHERE told.kind = '${kind}' AND told.key = ${key} AND told.rank <= ${rank} ${isOutage ? `AND ${IS_STILL_TOLD}` : ""})`;
 }
@@ -80,6 +94,8 @@ const ended = ({ kind, source, key }: Matter): string =>
 
 export interface News {
   readonly needs: readonly Need[];
+  /** How many more mails have failed the sender check. */
+  readonly suspects: number;
   /** The outages that have ended. */
   readonly recoveries: readonly { readonly kind: Need["kind"]; readonly key: string }[];
 }
@@ -110,6 +126,7 @@ export async function hasNews(tx: Transaction): Promise<boolean> {
 export async function takeNews(tx: Transaction): Promise<News> {
   const needs: Need[][] = [];
   const recoveries: News["recoveries"][] = [];
+  let suspects = 0;
   for (const matter of MATTERS) {
     const { kind, columns, key, rank = "0", order, isOutage } = matter;
     const rows = await select<Need["row"]>(
@@ -119,7 +136,8 @@ export async function takeNews(tx: Transaction): Promise<News> {
          ON CONFLICT (kind, key) DO UPDATE SET rank = excluded.rank, ended_at = NULL)
        SELECT ${columns} FROM ${untold(matter)} ORDER BY ${order}`,
     );
-    needs.push(rows.map((row) => ({ kind, row }) as Need));
+    if (kind === "suspect") suspects = rows.length;
+    else needs.push(rows.map((row) => ({ kind, row }) as Need));
     if (isOutage)
       recoveries.push(
         await select(
@@ -128,7 +146,8 @@ export async function takeNews(tx: Transaction): Promise<News> {
         ),
       );
   }
-  return { needs: needs.flat(), recoveries: recoveries.flat() };
+  if (suspects > 0) await tx.query("UPDATE domainpost.alert_schedule SET suspects_told_at = now()");
+  return { needs: needs.flat(), suspects, recoveries: recoveries.flat() };
 }
 
 export interface Schedule {

@@ -1,28 +1,64 @@
 /** The rule of `SENDER_AUTH=auto` that spans mails: after a server has confirmed a sender, it must always do so. */
+
 import type { QuarantinedMail } from "../../state/rows.js";
-import { type Queryable, select, type Transaction } from "../connection/postgres.js";
+import { select, type Transaction } from "../connection/postgres.js";
+import { lockState } from "../outbox/notifications.js";
 import { QUARANTINE_COLUMNS } from "../reads/columns.js";
 import type { MailRecord } from "./mail-record.js";
 
-type Confirmation = Pick<MailRecord, "auth" | "sender" | "forwardedBy" | "receivedBy" | "receivedAt">;
+type Confirmation = Pick<MailRecord, "id" | "auth" | "sender" | "forwardedBy" | "receivedBy" | "receivedAt">;
+
+const KEEP_THE_EARLIER = `ON CONFLICT (server, sender) DO UPDATE SET since = excluded.since, message_id = excluded.message_id
+  WHERE (excluded.since, excluded.message_id) < (known.since, known.message_id)`;
 
 /** Returns whether any confirmation is new, or earlier than the known one. */
-export async function recordConfirmations(db: Queryable, records: readonly Confirmation[]): Promise<boolean> {
+export async function recordConfirmations(
+  db: Transaction,
+  records: readonly Confirmation[],
+): Promise<boolean> {
   const confirmed = records.filter(({ auth, receivedBy }) => auth === "pass" && receivedBy);
   if (confirmed.length === 0) return false;
   const { rowCount } = await db.query(
-    `INSERT INTO domainpost.confirmed_senders AS known (server, sender, since)
-     SELECT server, sender, to_timestamp(min(at) / 1000) FROM unnest($1::text[], $2::text[], $3::float8[]) AS given (server, sender, at)
-     WHERE sender IS NOT NULL GROUP BY server, sender
-     ON CONFLICT (server, sender) DO UPDATE SET since = excluded.since WHERE excluded.since < known.since`,
+    `INSERT INTO domainpost.confirmed_senders AS known (server, sender, since, message_id)
+     SELECT DISTINCT ON (server, sender) server, sender, to_timestamp(at / 1000), id
+     FROM unnest($1::text[], $2::text[], $3::float8[], $4::text[]) AS given (server, sender, at, id)
+     WHERE sender IS NOT NULL AND EXISTS (SELECT FROM domainpost.messages m WHERE m.id = given.id)
+     ORDER BY server, sender, at, id ${KEEP_THE_EARLIER}`,
     [
       confirmed.map(({ receivedBy }) => receivedBy),
       confirmed.map(({ sender, forwardedBy }) => forwardedBy ?? sender),
       confirmed.map(({ receivedAt }) => receivedAt),
+      confirmed.map(({ id }) => id),
     ],
   );
   return rowCount !== 0;
 }
+
+/**
+ * Makes the confirmations follow from the mail as it is stored now. Only one delivery of a mail is stored, so what
+ * another server said of a confirmed mail cannot be read again, and stands for as long as that mail does.
+ */
+export async function deriveConfirmations(tx: Transaction): Promise<void> {
+  await lockState(tx);
+  await tx.query(
+    `DELETE FROM domainpost.confirmed_senders c WHERE NOT EXISTS (
+       SELECT FROM domainpost.messages m WHERE m.id = c.message_id AND m.auth = 'pass' AND m.received_by <> c.server)`,
+  );
+  await tx.query(
+    `INSERT INTO domainpost.confirmed_senders AS known (server, sender, since, message_id)
+     SELECT DISTINCT ON (1, 2) received_by, coalesce(forwarded_by, sender), received_at, id FROM domainpost.messages
+     WHERE auth = 'pass' AND received_by IS NOT NULL AND sender IS NOT NULL ORDER BY 1, 2, 3, 4 ${KEEP_THE_EARLIER}`,
+  );
+}
+
+const UNCONFIRMED = "The receiving server (%s) has confirmed earlier mail from %s, but not this one.";
+
+/** An SQL condition: `holdUnconfirmed` has held the mail, and would not now. */
+export const NO_LONGER_UNCONFIRMED = `status = 'quarantined' AND awaits_confirmation
+  AND problems -> 0 ->> 'message' LIKE '${UNCONFIRMED.replaceAll("%s", "%")}'
+  AND NOT EXISTS (
+    SELECT FROM domainpost.confirmed_senders c
+    WHERE (c.server, c.sender) = (received_by, coalesce(forwarded_by, messages.sender)) AND c.since <= received_at)`;
 
 export interface HeldMail extends QuarantinedMail {
   readonly topics: readonly string[];
@@ -49,7 +85,7 @@ export function holdUnconfirmed(tx: Transaction, ids: readonly string[] | null):
        FROM removed GROUP BY message_id)
      UPDATE domainpost.messages SET status = 'quarantined', held_events = lines.events,
        problems = jsonb_build_array(jsonb_build_object('code', 'sender_auth_failed', 'message',
-         format('The receiving server (%s) has confirmed earlier mail from %s, but not this one.', server, confirmed)))
+         format('${UNCONFIRMED}', server, confirmed)))
      FROM suspect LEFT JOIN lines ON message_id = suspect_id WHERE id = suspect_id
      RETURNING ${QUARANTINE_COLUMNS}, coalesce(topics, '{}') AS topics`,
     [ids],

@@ -1,5 +1,5 @@
 import type { Settings } from "../../config/types.js";
-import type { Delivery, Reading } from "../../mail/read-mail.js";
+import type { Delivery, Reading } from "../../mail/reading.js";
 import type { AuthVerdict } from "../../mail/trust/results.js";
 import type { RegistrarEvent } from "../../protocol/events.js";
 import type { Problem, Warning } from "../../protocol/findings.js";

@@ -3,9 +3,9 @@
 import type { RegistrarEvent } from "../../protocol/events.js";
 import type { Warning } from "../../protocol/findings.js";
 import { NotFoundError, UserError } from "../../runtime/errors.js";
-import { type Pool, select, transaction } from "../connection/postgres.js";
+import { type Pool, transaction } from "../connection/postgres.js";
 import type { MailRecord, ReadSettings } from "./mail-record.js";
-import { lockMails, RAW_MAILS, type RawMail, readAgain, rewrite } from "./reread.js";
+import { lockUnchanged, type Reread, readAgain, rewrite } from "./reread.js";
 
 /** What releasing a mail accepts, and what it passes over. */
 export interface Release {
@@ -13,7 +13,7 @@ export interface Release {
   readonly warnings: readonly Warning[];
 }
 
-function notHeld(id: string): never {
+export function notHeld(id: string): never {
   throw new NotFoundError(`No quarantined mail has the id ${id}. \`domainpost quarantine\` lists them.`);
 }
 
@@ -22,40 +22,44 @@ const asRelease = ({ events, warnings }: MailRecord): Release => ({
   warnings,
 });
 
+async function readAsReleased(pool: Pool, id: string, settings: ReadSettings): Promise<Reread> {
+  const [reread] = await readAgain(pool, [id], settings, { asReleased: true });
+  return reread?.stored.status === "quarantined" ? reread : notHeld(id);
+}
+
 export async function previewRelease(pool: Pool, id: string, settings: ReadSettings): Promise<Release> {
-  const [mail = notHeld(id)] = await select<RawMail>(
-    pool,
-    `${RAW_MAILS} WHERE id = $1 AND status = 'quarantined'`,
-    [id],
-  );
-  return asRelease(await readAgain({ ...mail, isReleased: true }, settings));
+  return asRelease((await readAsReleased(pool, id, settings)).record);
 }
 
 /**
  * Accepts a quarantined mail on a user's word, and records that so that it lasts. Releasing one whose only
  * lines are malformed would put a bill out of sight, so that takes someone who has seen the preview.
  */
-export function releaseMail(
+export async function releaseMail(
   pool: Pool,
   id: string,
   by: string,
   settings: ReadSettings,
   isConfirmed = false,
 ): Promise<Release> {
-  return transaction(pool, async (tx) => {
-    const [mail] = await lockMails(tx, [id]);
-    if (mail?.status !== "quarantined") return notHeld(id);
+  const reread = await readAsReleased(pool, id, settings);
+  const { events, warnings, problems } = reread.record;
+  const isMalformed =
+    events.length === 0 && warnings.some(({ code, line }) => code === "released" && line !== undefined);
+  if (problems.length > 0 || (isMalformed && !isConfirmed))
+    throw new UserError(
+      `${id} has nothing that can be read with certainty. Act on it by hand, then run \`domainpost quarantine dismiss ${id}\`.`,
+    );
+  const isWritten = await transaction(pool, async (tx) => {
+    if ((await lockUnchanged(tx, [reread])).length === 0) return false;
     await tx.query(
       "UPDATE domainpost.messages SET released_at = now(), released_by = $2, dismissed_at = NULL WHERE id = $1",
       [id, by],
     );
-    const [record = notHeld(id)] = await rewrite(tx, [{ ...mail, isReleased: true }], settings);
-    const malformed = record.warnings.find(({ code, line }) => code === "released" && line !== undefined);
-    if (record.events.length > 0 || !malformed || isConfirmed) return asRelease(record);
-    throw new UserError(
-      `${id} has nothing that can be read with certainty. Act on it by hand, then run \`domainpost quarantine dismiss ${id}\`.`,
-    );
+    await rewrite(tx, [reread]);
+    return true;
   });
+  return isWritten ? asRelease(reread.record) : releaseMail(pool, id, by, settings, isConfirmed);
 }
 
 /** Takes a held mail, or one with only prose, off the lists without accepting it. It stays stored. */

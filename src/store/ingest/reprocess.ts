@@ -1,8 +1,11 @@
 /** Reads all stored mail again, after a changed setting or an upgrade. */
+import pg from "pg";
+import { admittedSenders, type MailPolicy } from "../../protocol/mail-policy.js";
 import { describeError } from "../../runtime/errors.js";
 import { isDataFault, type Pool, select, transaction } from "../connection/postgres.js";
+import { deriveConfirmations, NO_LONGER_UNCONFIRMED } from "./confirmations.js";
 import type { ReadSettings, StoredStatus } from "./mail-record.js";
-import { lockMails, rewrite } from "./reread.js";
+import { lockUnchanged, readAgain, rewrite } from "./reread.js";
 
 export interface ReprocessReport extends Record<StoredStatus, number> {
   /** How many mails now have another status. */
@@ -11,24 +14,54 @@ export interface ReprocessReport extends Record<StoredStatus, number> {
   readonly refused: { readonly id: string; readonly error: string }[];
 }
 
+/** What has become of each mail: its status when it was first read here, and its status now. */
+type Outcomes = Map<
+  string,
+  { readonly before: StoredStatus; readonly after: StoredStatus } | { readonly error: string }
+>;
+
 async function reprocessSome(
   pool: Pool,
   ids: readonly string[],
   settings: ReadSettings,
-  report: ReprocessReport,
+  outcomes: Outcomes,
 ): Promise<void> {
+  const rereads = await readAgain(pool, ids, settings);
   try {
-    const [before, after] = await transaction(pool, async (tx) => {
-      const mails = await lockMails(tx, ids);
-      return [mails, await rewrite(tx, mails, settings)] as const;
-    });
-    for (const { status } of after) report[status]++;
-    report.changed += after.filter(({ status }, index) => status !== before[index]?.status).length;
+    const written = await transaction(pool, async (tx) => rewrite(tx, await lockUnchanged(tx, rereads)));
+    for (const { stored, record } of written) {
+      const earlier = outcomes.get(stored.id);
+      outcomes.set(stored.id, {
+        before: earlier && "before" in earlier ? earlier.before : stored.status,
+        after: record.status,
+      });
+    }
+    const done = new Set(written.map(({ stored }) => stored.id));
+    const changedMeanwhile = rereads.map(({ stored }) => stored.id).filter((id) => !done.has(id));
+    if (changedMeanwhile.length > 0) await reprocessSome(pool, changedMeanwhile, settings, outcomes);
   } catch (error) {
     if (!isDataFault(error)) throw error;
-    if (ids.length === 1) report.refused.push({ id: ids.join(), error: describeError(error) });
-    else for (const id of ids) await reprocessSome(pool, [id], settings, report);
+    if (ids.length === 1) outcomes.set(ids.join(), { error: describeError(error) });
+    else for (const id of ids) await reprocessSome(pool, [id], settings, outcomes);
   }
+}
+
+function reportOf(outcomes: Outcomes): ReprocessReport {
+  const report: ReprocessReport = { accepted: 0, no_lines: 0, quarantined: 0, changed: 0, refused: [] };
+  for (const [id, outcome] of outcomes) {
+    if ("error" in outcome) report.refused.push({ id, error: outcome.error });
+    else {
+      report[outcome.after]++;
+      if (outcome.after !== outcome.before) report.changed++;
+    }
+  }
+  return report;
+}
+
+/** An SQL condition: the policy knows the mail's sender, and its forwarder if it has one. */
+export function fromAdmitted(policy: MailPolicy): string {
+  const senders = admittedSenders(policy).map(pg.escapeLiteral).join();
+  return `sender IN (${senders}) AND coalesce(forwarded_by, sender) IN (${senders})`;
 }
 
 const PAGE_MAILS = 500;
@@ -50,6 +83,18 @@ export async function* pagesOfMail(pool: Pool, condition: string): AsyncGenerato
   }
 }
 
+/** Works out again which senders are confirmed, and frees the mail that only a confirmation which has gone was holding. */
+export async function settleConfirmations(
+  pool: Pool,
+  settings: ReadSettings,
+  outcomes: Outcomes = new Map(),
+): Promise<void> {
+  await transaction(pool, deriveConfirmations);
+  // Whoever runs a command may lack the service's senders, and must not make their mail a stranger's.
+  for await (const ids of pagesOfMail(pool, `${NO_LONGER_UNCONFIRMED} AND ${fromAdmitted(settings.policy)}`))
+    await reprocessSome(pool, ids, settings, outcomes);
+}
+
 /** Works page by page, so it can run beside the service and be stopped at any point. */
 export async function reprocess(
   pool: Pool,
@@ -57,16 +102,17 @@ export async function reprocess(
   onProgress: (done: number, total: number) => void,
   condition = "true",
 ): Promise<ReprocessReport> {
-  const report: ReprocessReport = { accepted: 0, no_lines: 0, quarantined: 0, changed: 0, refused: [] };
+  const outcomes: Outcomes = new Map();
   const [{ total = 0 } = {}] = await select<{ total: number }>(
     pool,
     `SELECT count(*) AS total FROM domainpost.messages WHERE ${condition}`,
   );
   let done = 0;
   for await (const ids of pagesOfMail(pool, condition)) {
-    await reprocessSome(pool, ids, settings, report);
+    await reprocessSome(pool, ids, settings, outcomes);
     done += ids.length;
     onProgress(done, total);
   }
-  return report;
+  await settleConfirmations(pool, settings, outcomes);
+  return reportOf(outcomes);
 }

@@ -15,8 +15,10 @@ function byCredibility({ record: a }: Mail, { record: b }: Mail): number {
   return rank(b) - rank(a) || a.sentAt - b.sentAt || (a.receivedAt ?? 0) - (b.receivedAt ?? 0);
 }
 
+const rankOf = (row: string): string => `array_position('{${AUTH_RANKS}}'::text[], ${row}.auth)`;
+
 function credibility(row: string): string {
-  return `(${row}.status <> 'quarantined', array_position('{${AUTH_RANKS}}'::text[], ${row}.auth), 'epoch' - ${row}.sent_at, 'epoch' - ${row}.received_at)`;
+  return `(${row}.status <> 'quarantined', ${rankOf(row)}, 'epoch' - ${row}.sent_at, 'epoch' - ${row}.received_at)`;
 }
 
 interface Written {
@@ -24,6 +26,7 @@ interface Written {
   readonly isNew: boolean;
 }
 
+/** A purged mail comes back only with a better verdict than it had. */
 const UPSERT = `INSERT INTO domainpost.messages AS stored
        (id, status, sender, subject, sent_at, problems, warnings, auth, forwarded_by, source, size, arrived_at, raw,
         received_by, received_at, awaits_confirmation, held_events)
@@ -33,6 +36,7 @@ const UPSERT = `INSERT INTO domainpost.messages AS stored
      FROM jsonb_to_recordset($1) AS given (id text, status text, sender text, subject text, "sentAt" float8,
        problems jsonb, warnings jsonb, auth text, "forwardedBy" text, source text, size bigint, "arrivedAt" float8,
        start integer, length integer, "receivedBy" text, "receivedAt" float8, "awaitsConfirmation" boolean, "heldEvents" jsonb)
+     WHERE NOT EXISTS (SELECT FROM domainpost.purged_mails purged WHERE purged.id = given.id AND ${rankOf("purged")} >= ${rankOf("given")})
      ON CONFLICT (id) DO UPDATE SET status = excluded.status, sender = excluded.sender, subject = excluded.subject,
        sent_at = excluded.sent_at, problems = excluded.problems, warnings = excluded.warnings, auth = excluded.auth,
        forwarded_by = excluded.forwarded_by, source = excluded.source, size = excluded.size,

@@ -23,6 +23,7 @@ import { listMailboxes } from "../mailboxes/folders.js";
 import {
   DOMAIN_COLUMNS,
   HELD_FOR_A_PERSON,
+  IS_SUSPECT,
   ORDERED_AT,
   PAYMENT_COLUMNS,
   PROCESS_COLUMNS,
@@ -117,7 +118,15 @@ export async function findAttention(
       pool,
       `SELECT ${PROCESS_COLUMNS} FROM ${TROUBLES} AND updated_at <= ${RECENTLY} ORDER BY updated_at DESC LIMIT 10`,
     ),
-    quarantined: some(QUARANTINE_COLUMNS, HELD_FOR_A_PERSON, "sent_at DESC, id DESC"),
+    quarantined: some(
+      `${QUARANTINE_COLUMNS}, ${IS_SUSPECT} AS "isSuspect"`,
+      HELD_FOR_A_PERSON,
+      `"isSuspect", sent_at DESC, id DESC`,
+    ),
+    suspects: select<{ count: number }>(
+      pool,
+      `SELECT count(*) FROM ${HELD_FOR_A_PERSON} AND ${IS_SUSPECT}`,
+    ).then(([row]) => row?.count ?? 0),
     letters: some(
       QUARANTINE_COLUMNS,
       `domainpost.messages WHERE status = 'no_lines' AND sent_at > now() - interval '${LETTER_DAYS} days'

@@ -28,6 +28,10 @@ export const ENTRIES = `(SELECT ${ENTRY_COLUMNS} FROM domainpost.bank_transactio
 export const HELD_FOR_A_PERSON = `domainpost.messages
   WHERE status = 'quarantined' AND dismissed_at IS NULL AND NOT domainpost.only_repeats(held_events, sent_at)`;
 
+/** Of a held mail: it failed the sender check, whatever else is wrong with it. So anyone may have written it. */
+export const IS_SUSPECT = `(auth = 'fail' OR problems @> '[{"code": "sender_auth_failed"}]' OR awaits_confirmation AND EXISTS (
+  SELECT FROM domainpost.confirmed_senders c WHERE (c.server, c.sender) = (received_by, coalesce(forwarded_by, messages.sender))))`;
+
 export const DOMAIN_COLUMNS = `domain, standing, risk, expires_on AS "expiresOn", expiry_source AS "expirySource", registrar,
   checked_at AS "checkedAt", check_error AS "checkError", evidence, advice, act_by AS "actBy", grounds`;
 

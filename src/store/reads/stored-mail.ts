@@ -1,4 +1,4 @@
-import { readableText } from "../../mail/readable-text.js";
+import { textUnderLimits } from "../../mail/readers/under-limits.js";
 import type { AuthVerdict } from "../../mail/trust/results.js";
 import type { Problem, Warning } from "../../protocol/findings.js";
 import { NotFoundError } from "../../runtime/errors.js";
@@ -32,5 +32,5 @@ export async function getMail(db: Queryable, id: string): Promise<StoredMail> {
   );
   if (!row) throw new NotFoundError(`No stored mail has the id ${id}.`);
   const { raw, ...mail } = row;
-  return { ...mail, text: await readableText(raw) };
+  return { ...mail, text: await textUnderLimits(raw) };
 }

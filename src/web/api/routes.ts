@@ -9,6 +9,7 @@ import type { Mark } from "../../state/payments.js";
 import { PAYMENT_STATUSES, PROCESS_STATUSES } from "../../state/rows.js";
 import { findPayment, markPayment } from "../../store/bank/marks.js";
 import { importStatements } from "../../store/bank/transactions.js";
+import { purgeMail } from "../../store/ingest/purge.js";
 import { dismissMail, previewRelease, releaseMail } from "../../store/ingest/quarantine.js";
 import { listMailboxes } from "../../store/mailboxes/folders.js";
 import { listNotifications } from "../../store/outbox/notifications.js";
@@ -178,6 +179,24 @@ const MAIL_ROUTES: readonly Route[] = [
     summary: "Take a held mail off the list without accepting it",
     response: schemas.mail,
     answer: ({ id }, { pool }) => dismissMail(pool, id).then(() => getMail(pool, id)),
+  }),
+  route({
+    method: "post",
+    path: "/quarantine/{id}/purge",
+    summary: "Erase a held mail for good",
+    response: z.object({ purged: z.array(z.string()) }),
+    answer: async ({ id }, { pool, settings }) => ({
+      purged: await purgeMail(pool, { ids: [id] }, HTTP_USER, settings),
+    }),
+  }),
+  route({
+    method: "post",
+    path: "/quarantine/purge",
+    summary: "Erase all held mail that was dismissed",
+    response: z.object({ purged: z.array(z.string()) }),
+    answer: async (_, { pool, settings }) => ({
+      purged: await purgeMail(pool, "dismissed", HTTP_USER, settings),
+    }),
   }),
   route({
     method: "get",

@@ -6,6 +6,7 @@ import { readTypedName } from "../../protocol/domain-name.js";
 import { PAYMENT_STATUSES, PROCESS_STATUSES } from "../../state/rows.js";
 import { findPayment, markPayment } from "../../store/bank/marks.js";
 import { findStory } from "../../store/domains/reads.js";
+import { purgeMail } from "../../store/ingest/purge.js";
 import { dismissMail, previewRelease, releaseMail } from "../../store/ingest/quarantine.js";
 import { findToday } from "../../store/reads/attention.js";
 import { listPayments, listProcesses, listQuarantine } from "../../store/reads/lists.js";
@@ -133,4 +134,7 @@ export function addDashboard(app: FastifyInstance, site: Site, context: ApiConte
     releaseMail(pool, id, HTTP_USER, settings, true).then(() => `/mail/${id}`),
   );
   site.action("/mail/:id/dismiss", (id) => dismissMail(pool, id).then(() => "/quarantine"));
+  site.action("/mail/:id/purge", (id) =>
+    purgeMail(pool, { ids: [id] }, HTTP_USER, settings).then(() => "/quarantine"),
+  );
 }

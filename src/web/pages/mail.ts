@@ -16,7 +16,7 @@ function heldSections({ id, problems, dismissedAt }: StoredMail, { events }: Rel
   const choice = html`<p class="advice">${mail.caution}</p>
     <form class="actions" method="post" action="/mail/${id}/release">
       <button>${mail.release}</button>
-      ${dismissedAt === null && html`<button formaction="/mail/${id}/dismiss">${mail.dismiss}</button>`}
+      ${dismissedAt === null ? html`<button formaction="/mail/${id}/dismiss">${mail.dismiss}</button>` : html`<button formaction="/mail/${id}/purge">${mail.purge}</button>`}
     </form>`;
   return [
     section(mail.whyHeld, list(causes)),

@@ -29,8 +29,8 @@ test.each([
     `Received: from localhost (localhost [127.0.0.1]) by mx1.mail.example${AT}${results(`amavis; ${PASS}`)}${ENTRY}`,
   ],
   [
-    "pass",
-    "through a relay of the same service",
+    "none",
+    "through what may be a relay of the same service",
     `Received: from mx1.mail.example (mx1.mail.example [192.0.2.1]) by box.mail.example${AT}${results(`mx1; ${PASS}`)}${ENTRY}`,
   ],
   ["none", "only below the entry", ENTRY + results(`mx1.mail.example; ${PASS}`)],

@@ -86,7 +86,8 @@ describe("Authentication-Results", () => {
 
   test.each([
     ["fail", [`filter; ${pass}`, "mx.example.cz; dmarc=fail"]],
-    ["pass", ["filter; dmarc=fail", `MX.example.cz 1; ${pass}`]],
+    ["pass", ["filter; dmarc=none", `MX.example.cz 1; ${pass}`]],
+    ["fail", ["filter; dmarc=fail", `mx.example.cz; ${pass}`]],
     ["none", [`mx.example.cz.example.org; ${pass}`]],
     ["none", ["mx.example.cz; dmarc=none", `mx.example.cz; ${pass}`]],
   ])("of a configured server give %s for %j", async (auth, values) => {

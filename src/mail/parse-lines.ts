@@ -1,0 +1,44 @@
+import { DEFAULT_POLICY } from "../protocol/mail-policy.js";
+import { decodeText, tidy } from "../text/charset.js";
+import { isOutlookFile } from "./containers/kinds.js";
+import { unreadLines, withoutReplyQuotes } from "./lines/accounting.js";
+import { readAllTexts } from "./lines/original-events.js";
+import { openEnvelope } from "./mime/envelope.js";
+import type { ParsedMail } from "./reading.js";
+
+/** Reads machine lines from bare text. There is no sender to check, so the result proves nothing. */
+export function parseLines(
+  text: string,
+  paymentHosts: readonly string[] = DEFAULT_POLICY.paymentHosts,
+): ParsedMail {
+  const plain = tidy(text);
+  const { events, problems, warnings } = readAllTexts([{ source: "plain", text: plain }], paymentHosts);
+  if (problems.length === 0) {
+    const hasDroppedLink = warnings.some(({ code }) => code === "link_hidden");
+    const account = { events: events.map(({ event }) => event), hasDroppedLink };
+    problems.push(...unreadLines([{ source: "plain", text: withoutReplyQuotes(plain, false) }], account));
+  }
+  return {
+    status: problems.length > 0 ? "quarantined" : events.length > 0 ? "accepted" : "no_lines",
+    sender: null,
+    subject: null,
+    date: null,
+    forwardedBy: null,
+    auth: "none",
+    events: problems.length > 0 ? [] : events.map(({ event }) => event),
+    problems,
+    warnings,
+  };
+}
+
+const MAIL_HEADERS = ["from", "received", "message-id", "mime-version", "return-path", "content-type"];
+
+/** Reads machine lines that a person has pasted without headers. Null if the bytes are a mail, or have no such lines. */
+export function readPastedLines(raw: Buffer, paymentHosts: readonly string[]): ParsedMail | null {
+  const { headers, bytes } = openEnvelope(raw);
+  if (isOutlookFile(raw) || MAIL_HEADERS.some((name) => headers.has(name))) return null;
+  const { text, warning } = decodeText(bytes);
+  const parsed = parseLines(text, paymentHosts);
+  if (parsed.status === "no_lines") return null;
+  return warning ? { ...parsed, warnings: [warning, ...parsed.warnings] } : parsed;
+}

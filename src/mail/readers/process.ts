@@ -1,0 +1,47 @@
+/** The program that a reader runs. It is sent lists of jobs, and answers them in order. */
+import { once } from "node:events";
+import { Worker } from "node:worker_threads";
+import { clock, JOB, LIMIT_MS } from "./clock.js";
+import type { Answer, Job } from "./tasks.js";
+
+/** Answers that wait longer are sent, so that little is read again when a later job ends the process. */
+const ANSWER_WITHIN_MS = 50;
+
+const watchdog = new Worker(new URL("./watchdog.js", import.meta.url), { workerData: clock, execArgv: [] });
+const [{ TASKS }] = await Promise.all([import("./tasks.js"), once(watchdog, "online")]);
+
+function send(answers: readonly Answer[]): Promise<unknown> {
+  return new Promise((resolve) => process.send?.(JSON.stringify(answers), resolve));
+}
+
+async function answer({ task, input, limitMs }: Job): Promise<Answer> {
+  Atomics.add(clock, JOB, 1);
+  Atomics.store(clock, LIMIT_MS, limitMs);
+  Atomics.notify(clock, LIMIT_MS);
+  try {
+    return { result: await Reflect.apply(TASKS[task], null, input) };
+  } catch (error) {
+    return { error: String(error) };
+  } finally {
+    Atomics.store(clock, LIMIT_MS, 0);
+  }
+}
+
+async function answerAll(jobs: readonly Job[]): Promise<void> {
+  const answers: Answer[] = [];
+  let sentAt = performance.now();
+  for (const job of jobs) {
+    answers.push(await answer(job));
+    if (job !== jobs.at(-1) && performance.now() - sentAt < ANSWER_WITHIN_MS) continue;
+    await send(answers.splice(0));
+    sentAt = performance.now();
+  }
+}
+
+let working = Promise.resolve();
+process.on("message", (jobs: readonly Job[]) => {
+  working = working.then(() => answerAll(jobs));
+});
+process.on("disconnect", () => process.exit());
+// An empty list of answers says that the reader has started.
+await send([]);

@@ -1,0 +1,34 @@
+/** All that a reader can be asked to do with a mail's bytes. Each result travels back as JSON. */
+import type { MailPolicy } from "../../protocol/mail-policy.js";
+import { openDelivery } from "../containers/open-mail.js";
+import { readHeading } from "../heading.js";
+import { readPastedLines } from "../parse-lines.js";
+import { holdUnread, readMail } from "../read-mail.js";
+import { readableText } from "../readable-text.js";
+import type { SenderCheck } from "../trust/authentication.js";
+
+async function checkHeaders(
+  raw: Buffer,
+  policy: MailPolicy,
+): Promise<SenderCheck & { sender: string | null }> {
+  const { sender, check } = await readHeading((await openDelivery(raw)).headers, null, policy);
+  return { ...check, sender };
+}
+
+async function opensAsMime(raw: Buffer): Promise<boolean> {
+  return (await openDelivery(raw)).headers.has("mime-version");
+}
+
+export const TASKS = { readMail, holdUnread, readPastedLines, readableText, checkHeaders, opensAsMime };
+
+export type Task = keyof typeof TASKS;
+export type InputOf<Name extends Task> = Parameters<(typeof TASKS)[Name]>;
+export type ResultOf<Name extends Task> = Awaited<ReturnType<(typeof TASKS)[Name]>>;
+
+export interface Job {
+  readonly task: Task;
+  readonly input: readonly unknown[];
+  readonly limitMs: number;
+}
+
+export type Answer = { readonly result: unknown } | { readonly error: string };

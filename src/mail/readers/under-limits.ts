@@ -1,0 +1,59 @@
+/** Reading as the rest of Domainpost asks for it: in a reader, with an answer also for mail that is too costly. */
+import { hash } from "node:crypto";
+import type { Problem } from "../../protocol/findings.js";
+import { idFor } from "../../state/ids.js";
+import { MAX_READING_MB, MAX_READING_MS, QUICK_READING_MS } from "../limits.js";
+import type { Delivery, Reading, ReadingRules } from "../reading.js";
+import { ifTooCostly, inReader, type TooCostly } from "./pool.js";
+
+function problemOf({ limit }: TooCostly): Problem {
+  const cost =
+    limit === "time" ? `${MAX_READING_MS / 1000} s of processor time` : `${MAX_READING_MB} MB of memory`;
+  return { code: "too_costly", message: `Reading it takes over ${cost}. Open it in a mail program.` };
+}
+
+/** Not even the headers could be read, so the mail may be anyone's. */
+export function refusedAsTooCostly(raw: Buffer, error: TooCostly): Reading {
+  return {
+    id: idFor("msg", hash("sha256", raw)),
+    status: "quarantined",
+    sender: null,
+    subject: null,
+    at: null,
+    forwardedBy: null,
+    auth: "none",
+    receivedBy: null,
+    receivedAt: null,
+    events: [],
+    heldEvents: null,
+    problems: [problemOf(error)],
+    warnings: [],
+  };
+}
+
+/** Only these three travel to the reader, whatever else the caller's object has. */
+const bare = ({ raw, size, arrivedAt }: Delivery): Delivery => ({ raw, size, arrivedAt });
+
+export function readUnderLimits(delivery: Delivery, rules: ReadingRules): Promise<Reading> {
+  return inReader("readMail", [bare(delivery), rules]).catch(
+    ifTooCostly((error) =>
+      inReader("holdUnread", [bare(delivery), rules, problemOf(error)]).catch(
+        ifTooCostly(() => refusedAsTooCostly(delivery.raw, error)),
+      ),
+    ),
+  );
+}
+
+/** Null for a mail that needs longer than nearly all others do. */
+export function readIfQuick(delivery: Delivery, rules: ReadingRules): Promise<Reading | null> {
+  return inReader("readMail", [bare(delivery), rules], QUICK_READING_MS).catch(ifTooCostly(() => null));
+}
+
+const SHOWN_BYTES = 20_000;
+
+/** A stored mail as plain text for a person. Of one that is too costly, the start is shown as it came. */
+export function textUnderLimits(raw: Buffer): Promise<string> {
+  return inReader("readableText", [raw]).catch(
+    ifTooCostly(() => `${raw.toString("latin1", 0, SHOWN_BYTES).replace(/[^\n -~]/g, "")}\n[cut short]`),
+  );
+}

@@ -1,0 +1,57 @@
+/** What goes into reading a mail, and what comes out. */
+
+import type { RegistrarEvent } from "../protocol/events.js";
+import type { Problem, Warning } from "../protocol/findings.js";
+import type { MailPolicy } from "../protocol/mail-policy.js";
+import type { DatedEvent } from "./examine.js";
+import type { AuthVerdict } from "./trust/results.js";
+
+type MailStatus = "accepted" | "no_lines" | "quarantined" | "ignored";
+
+export interface Delivery {
+  /** The mail, or only its headers if `size` is over the limit. */
+  readonly raw: Buffer;
+  readonly size: number;
+  /** When the server or the file system received it, in epoch milliseconds. */
+  readonly arrivedAt: number | null;
+}
+
+export interface Reading {
+  readonly id: string;
+  readonly status: MailStatus;
+  /** In a forward, these three are the original's. */
+  readonly sender: string | null;
+  readonly subject: string | null;
+  readonly at: number | null;
+  readonly forwardedBy: string | null;
+  readonly auth: AuthVerdict;
+  /** The receiving server, and when the mail reached it. */
+  readonly receivedBy: string | null;
+  readonly receivedAt: number | null;
+  readonly events: readonly DatedEvent[];
+  /** Of a held mail whose every line can be read, the events that it would give. */
+  readonly heldEvents: readonly RegistrarEvent[] | null;
+  readonly problems: readonly Problem[];
+  readonly warnings: readonly Warning[];
+}
+
+export interface ReadingRules {
+  readonly policy: MailPolicy;
+  /** A person has vouched for the mail, so its well-formed lines count despite its problems. */
+  readonly isReleased?: boolean;
+}
+
+/** A reading as users see it. */
+export interface ParsedMail {
+  readonly status: "accepted" | "no_lines" | "quarantined" | "ignored";
+  /** In a forward, the sender, subject and date are the original's. */
+  readonly sender: string | null;
+  readonly subject: string | null;
+  readonly date: string | null;
+  readonly forwardedBy: string | null;
+  /** The receiving server's verdict on the sender. */
+  readonly auth: AuthVerdict;
+  readonly events: readonly RegistrarEvent[];
+  readonly problems: readonly Problem[];
+  readonly warnings: readonly Warning[];
+}
