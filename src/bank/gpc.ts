@@ -141,7 +141,7 @@ function findReversalCode({ header, lines }: Statement): ReversalCode {
 
 function splitStatements(text: string): Statement[] {
   const statements: Statement[] = [];
-  for (const [index, line] of text.split(/\r*\n|\r/).entries()) {
+  for (const [index, line] of text.split(/\r{0,9}\n|\r/).entries()) {
     // Old programs end a file with Ctrl-Z.
     if (line.replace("\x1a", "").trim() === "") continue;
     const current = statements.at(-1);

@@ -43,6 +43,6 @@ export function readBank(
     payeeIban: payeeIbans?.[0],
     payeeIbans,
     payer: iban ? { iban, name } : undefined,
-    fio: token ? { token, url: base.replace(/\/+$/, "") } : undefined,
+    fio: token ? { token, url: base.replace(/(?<!\/)\/+$/, "") } : undefined,
   };
 }

@@ -63,7 +63,7 @@ export class SettingsReader {
     if (!path) return this.#check(name, this.#env[name], kind);
     if (this.#env[name]) return this.fault(name, `and ${name}_FILE are both set. Keep one.`);
     try {
-      const text = readText(path).replace(/\n+$/, "");
+      const text = readText(path).replace(/(?<!\n)\n+$/, "");
       return text ? this.#check(name, text, kind) : this.fault(`${name}_FILE`, "names an empty file.");
     } catch (error) {
       return this.fault(`${name}_FILE`, `names a file that cannot be read (${errorCode(error)}).`);

@@ -2,11 +2,14 @@
 
 import type { RegistrarEvent } from "../protocol/events.js";
 import type { Problem, Warning } from "../protocol/findings.js";
+import { readLines } from "../protocol/machine-lines.js";
 import { isAdmitted, isRegistrar, type MailPolicy } from "../protocol/mail-policy.js";
+import { plainLines } from "../protocol/plain-lines.js";
 import type { OpenedMail } from "./containers/open-mail.js";
-import { findOriginals, type Original } from "./forwards/originals.js";
+import { asOriginal, findOriginals, type Original } from "./forwards/originals.js";
+import { isReply, withoutQuotedReply } from "./forwards/quoted-mail.js";
 import { shutParts, textsToAccountFor, unreadLines } from "./lines/accounting.js";
-import { readOriginal } from "./lines/original-events.js";
+import { checkWriter, readOriginal } from "./lines/original-events.js";
 import { salvage } from "./lines/salvage.js";
 import { checkSender } from "./trust/authentication.js";
 import { senderProblems } from "./trust/problems.js";
@@ -50,7 +53,35 @@ function verdictOf({ heading, mails: [wrapped, second] }: OpenedMail, policy: Ma
     .verdict;
 }
 
-export async function examine(mail: OpenedMail, policy: MailPolicy): Promise<Findings> {
+/** The registrar's own mail with one text that is written by the book. It must find what `examineFully` would. */
+export function examinePlain(mail: OpenedMail, policy: MailPolicy): Findings | null {
+  const {
+    heading,
+    texts: [text, second],
+    mails,
+    shut,
+  } = mail;
+  const sender = heading.sender ?? "";
+  if (text?.source !== "plain" || second || mails.length + shut.length > 0 || !isRegistrar(sender, policy))
+    return null;
+  const lines = plainLines(text.text);
+  if (!lines || withoutQuotedReply(text.text, isReply(heading.subject ?? "")).own !== text.text) return null;
+  const reading = readLines(lines, policy.paymentHosts);
+  if (reading.problems.length + reading.warnings.length > 0) return null;
+  if (reading.events.some((event) => checkWriter(event, sender, policy).length > 0)) return null;
+  const original = asOriginal(mail, sender);
+  const { verdict } = heading.check;
+  return {
+    original,
+    auth: verdict,
+    events: reading.events.map(({ event }) => ({ event, at: original.at })),
+    isComplete: true,
+    problems: senderProblems(heading, { verdict, hasFailedOriginal: false, hasEvents: true }, policy),
+    warnings: original.warnings,
+  };
+}
+
+export async function examineFully(mail: OpenedMail, policy: MailPolicy): Promise<Findings> {
   const { heading } = mail;
   const sender = heading.sender ?? "";
   const originals = isAdmitted(sender, policy) ? await findOriginals(mail, policy) : [];

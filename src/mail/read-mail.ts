@@ -3,7 +3,7 @@ import type { Problem } from "../protocol/findings.js";
 import { isInScope, type MailPolicy, OWN_MAIL_HEADER } from "../protocol/mail-policy.js";
 import { openDelivery, openMail } from "./containers/open-mail.js";
 import { decide, decideUnread, ignore } from "./decide.js";
-import { examine } from "./examine.js";
+import { examineFully, examinePlain } from "./examine.js";
 import { mailIdOf, NO_BODY } from "./fingerprint.js";
 import { type Heading, readHeading } from "./heading.js";
 import { MAX_MAIL_BYTES, TooLarge } from "./limits.js";
@@ -22,7 +22,8 @@ async function open({ raw, arrivedAt }: Delivery, policy: MailPolicy): Promise<O
   const asDelivered = await openDelivery(raw);
   const envelope = withoutHeaderGaps(asDelivered);
   const heading = await readHeading(envelope.headers, arrivedAt, policy);
-  return { asDelivered, envelope, heading: { ...heading, isSenderUnseen: !asDelivered.headers.has("from") } };
+  const isSenderUnseen = !asDelivered.headers.has("from");
+  return { asDelivered, envelope, heading: isSenderUnseen ? { ...heading, isSenderUnseen } : heading };
 }
 
 function isToBeRead({ sender, headers }: Heading, { policy, isReleased }: ReadingRules): boolean {
@@ -46,7 +47,8 @@ async function readOpened(opened: Opened, rules: ReadingRules): Promise<Reading>
   const { envelope, heading } = opened;
   const { policy, isReleased } = rules;
   const content = await readContent(envelope);
-  const findings = await examine(await openMail(envelope, heading, content, policy), policy);
+  const mail = await openMail(envelope, heading, content, policy);
+  const findings = examinePlain(mail, policy) ?? (await examineFully(mail, policy));
   if (!isReleased && !findings.original && findings.problems.length === 0) return ignore(heading, policy);
   return decide(heading, await identify(opened, content, policy), findings, rules);
 }

@@ -20,7 +20,9 @@ export function toDomain(name: string): string | null {
 }
 
 export function isWithin(host: string, domain: string): boolean {
-  return host === domain || host.endsWith(`.${domain}`);
+  return (
+    host.endsWith(domain) && (host.length === domain.length || host[host.length - domain.length - 1] === ".")
+  );
 }
 
 /** The domain in what a person typed or pasted: capitals, Unicode, quotes, a final dot, a whole URL. */
@@ -29,10 +31,11 @@ export function readTypedName(typed: string): string | null {
     .slice(0, 4000)
     .replace(/[\u200b\ufeff]/g, "")
     .trim()
-    .replace(/^["'<]+|["'>,;]+$/g, "");
+    .replace(/^["'<]+|(?<!["'>,;])["'>,;]+$/g, "");
   const host = text
     .replace(/^(?:[a-z][a-z\d+.-]*:)?\/\/(?:[^/?#\s]*@)?/i, "")
-    .replace(/(?::\d+)?(?:[/?#]\S*)?$/, "");
+    .replace(/^([^/?#]*)[/?#]\S*$/, "$1")
+    .replace(/:\d+$/, "");
   // In www.com.br the "www" is the name.
   return toDomain(host)?.replace(/^www\.(?=.+\.)(?!(?:com?|net|org)\.[a-z]{2}$)/, "") ?? null;
 }

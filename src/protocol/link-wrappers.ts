@@ -1,10 +1,13 @@
 /** Mail filters send each link through their own host. Some keep the target in it, and some only a key. */
+import { unescape as percentDecoded } from "node:querystring";
 import { isWithin, toDomain } from "./domain-name.js";
 
 interface Wrapper {
   readonly hosts: readonly string[];
   /** Left out where the target cannot be had from the link. */
   readonly target?: (url: URL) => string | undefined;
+  /** Some of its links have no target in them. */
+  readonly mayHide?: true;
 }
 
 function only(url: URL, name: string): string | undefined {
@@ -15,8 +18,8 @@ function only(url: URL, name: string): string | undefined {
 const RUN_LENGTHS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
 
 /** Version 3 puts `*` for a character, or `**` and a letter for a run of them, and lists them behind in base64. */
-function proofpointV3({ href }: URL): string | undefined {
-  const [, link, encoded = ""] = /\/v3\/__(.+)__;([\w-]*)!/.exec(href) ?? [];
+function proofpointV3({ href, origin }: URL): string | undefined {
+  const [, link, encoded = ""] = /^\/v3\/__(.+)__;([\w-]*)!/.exec(href.slice(origin.length)) ?? [];
   const taken = [...Buffer.from(encoded, "base64url").toString()];
   return link?.replace(/\*(?:\*([\w-]))?/g, (_, run?: string) =>
     taken.splice(0, run ? RUN_LENGTHS.indexOf(run) + 2 : 1).join(""),
@@ -31,19 +34,25 @@ function proofpoint(url: URL): string | undefined {
     .replace(/(?:-[\da-f]{2})+/gi, (bytes) => Buffer.from(bytes.replaceAll("-", ""), "hex").toString());
 }
 
+/** The path is a key, and then the target with its own slashes escaped. */
+function cisco({ pathname, search }: URL): string | undefined {
+  const [, , ...target] = pathname.split("/");
+  return percentDecoded(target.join("/")) + search;
+}
+
 const WRAPPERS: readonly Wrapper[] = [
   {
     hosts: ["safelinks.protection.outlook.com", "safelinks.protection.office365.us"],
     target: (url) => only(url, "url"),
   },
   { hosts: ["urldefense.proofpoint.com", "urldefense.com", "urldefense.us"], target: proofpoint },
+  { hosts: ["secure-web.cisco.com"], target: cisco, mayHide: true },
   { hosts: ["linkprotect.cudasvc.com"], target: (url) => only(url, "a") },
   {
     hosts: [
       "mimecast.com",
       "mimecastprotect.com",
       "protection.sophos.com",
-      "secure-web.cisco.com",
       "clicktime.symantec.com",
       "trendmicro.com",
       "protect.checkpoint.com",
@@ -61,14 +70,14 @@ export interface Link {
 }
 
 export function unwrapLink(url: URL, wrappersLeft = MAX_WRAPPERS): Link {
+  const { protocol, hostname } = url;
   const wrapper =
-    url.protocol === "https:" &&
-    WRAPPERS.find(({ hosts }) => hosts.some((host) => isWithin(url.hostname, host)));
+    protocol === "https:" && WRAPPERS.find(({ hosts }) => hosts.some((host) => isWithin(hostname, host)));
   if (!wrapper) return { url, isHidden: false };
   const target = wrappersLeft > 0 ? wrapper.target?.(url) : undefined;
   return target && URL.canParse(target)
     ? unwrapLink(new URL(target), wrappersLeft - 1)
-    : { url, isHidden: !wrapper.target };
+    : { url, isHidden: !wrapper.target || wrapper.mayHide === true };
 }
 
 const LINKED_NAME =

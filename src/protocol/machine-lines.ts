@@ -153,7 +153,7 @@ function readPaymentUrl(
 function readBlock([first, ...details]: Block, paymentHosts: readonly string[], reading: LinesReading): void {
   let current = first;
   try {
-    let event = readFirstLine(first);
+    const event = readFirstLine(first);
     const doubtful = [first, ...details].find(({ isInDoubt }) => isInDoubt);
     if (doubtful) {
       current = doubtful;
@@ -166,10 +166,8 @@ function readBlock([first, ...details]: Block, paymentHosts: readonly string[], 
       }
       seen.set(current.keyword, current.rest);
       if (event.type === "process.reported") {
-        event = { ...event, ...readDetail(current) };
-        continue;
-      }
-      event = { ...event, paymentUrl: readPaymentUrl(current, paymentHosts, reading) };
+        Object.assign(event, readDetail(current));
+      } else Object.assign(event, { paymentUrl: readPaymentUrl(current, paymentHosts, reading) });
     }
     reading.events.push({ event, line: first.line });
     warnOfNovelty(event, first.line, reading.warnings);
@@ -210,10 +208,17 @@ function belongsTo([first]: Block, { keyword }: MachineLine): boolean {
 
 /** Turns the machine lines in a mail's text into events. */
 export function readMachineLines(text: string, paymentHosts: readonly string[]): LinesReading {
+  return readLines(unwrapLines(text), paymentHosts);
+}
+
+export function readLines(
+  lines: Iterable<MachineLine | OtherLine>,
+  paymentHosts: readonly string[],
+): LinesReading {
   const reading: LinesReading = { events: [], problems: [], warnings: [] };
   const blocks: Block[] = [];
   let count = 0;
-  for (const line of unwrapLines(text)) {
+  for (const line of lines) {
     if (line.keyword === null) {
       if (reading.problems.length + reading.warnings.length < MAX_MACHINE_LINES) noteLookalike(line, reading);
       continue;

@@ -3,8 +3,9 @@ import { Malformed } from "./findings.js";
 import { type Link, unwrapLink } from "./link-wrappers.js";
 
 function readLink(text: string): Link {
-  if (/\s/.test(text) || !URL.canParse(text)) throw new Malformed("The ONLINE line does not hold a link.");
-  return unwrapLink(new URL(text));
+  const url = /\s/.test(text) ? null : URL.parse(text);
+  if (!url) throw new Malformed("The ONLINE line does not hold a link.");
+  return unwrapLink(url);
 }
 
 /**

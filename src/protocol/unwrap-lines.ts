@@ -2,6 +2,7 @@
 
 import { isProcessDetail, type Keyword, keywordOf } from "./keywords.js";
 import { withoutNameLinks } from "./link-wrappers.js";
+import { type Stretch, stretchesOf } from "./stretches.js";
 import { hasScrapAt, type Unwrapped, unwrapFixedLine, unwrapFreeText } from "./wraps.js";
 
 export interface MachineLine {
@@ -49,12 +50,33 @@ function lineAfterProseAt(text: string, next: string, subjects: readonly string[
   return at > 0 && !subjects.some((subject) => subject.includes(start)) ? at : -1;
 }
 
+interface Layout {
+  /** No two lines of text follow one another. */
+  readonly doubleSpaced: boolean;
+  /** The first PROCESSSUBJECT lines. */
+  readonly subjects: readonly string[];
+}
+
+function layoutOf(text: string): Layout {
+  const subjects: string[] = [];
+  for (const [line] of text.matchAll(/(?<![^\n]) *PROCESSSUBJECT\|.*/g))
+    if (subjects.push(line.trim()) === 100) break;
+  return { doubleSpaced: !/\S *\n *\S/.test(text), subjects };
+}
+
 /** Reads the lines one by one: machine lines whole, and the prose lines that hold a pipe. */
 export function* unwrapLines(text: string): Generator<MachineLine | OtherLine> {
-  const lines = text.split("\n").map((line) => line.trim());
-  const doubleSpaced = lines.every((line, at) => line === "" || !lines[at + 1]);
-  const subjects = lines.filter((line) => line.startsWith("PROCESSSUBJECT|")).slice(0, 100);
+  let layout: Layout | undefined;
+  for (const stretch of stretchesOf(text)) {
+    layout ??= layoutOf(text);
+    yield* unwrapStretch(stretch, layout);
+  }
+}
 
+function* unwrapStretch(
+  { lines, above }: Stretch,
+  { doubleSpaced, subjects }: Layout,
+): Generator<MachineLine | OtherLine> {
   function unwrap(keyword: Keyword, start: number): Unwrapped {
     const whole = lines[start] ?? "";
     if (joinedLineAt(keyword, whole) >= 0) return { whole, end: start + 1 };
@@ -69,7 +91,7 @@ export function* unwrapLines(text: string): Generator<MachineLine | OtherLine> {
     if (keyword === null) {
       const hasPipe = first.includes("|");
       const at = hasPipe ? lineAfterProseAt(first, lines[start + 1] ?? "", subjects) : -1;
-      if (hasPipe && at < 0) yield { keyword, text: first, line: start + 1 };
+      if (hasPipe && at < 0) yield { keyword, text: first, line: above + start + 1 };
       if (at < 0) start++;
       else lines[start] = first.slice(at);
       continue;
@@ -82,7 +104,12 @@ export function* unwrapLines(text: string): Generator<MachineLine | OtherLine> {
     const pipe = own.indexOf("|");
     // A copy, because V8 keeps the whole text of the mail alive for as long as any slice of it is.
     const rest = pipe < 0 ? "" : Buffer.from(own.slice(pipe + 1)).toString();
-    yield { keyword, rest: keyword === "ONLINE" ? rest : withoutNameLinks(rest), line: start + 1, isInDoubt };
+    yield {
+      keyword,
+      rest: keyword === "ONLINE" ? rest : withoutNameLinks(rest),
+      line: above + start + 1,
+      isInDoubt,
+    };
     if (cut >= 0) lines[end - 1] = whole.slice(cut);
     start = cut < 0 ? end : end - 1;
   }

@@ -12,6 +12,7 @@ const AMOUNT_FORMS = [
 ];
 
 export function readAmount(text: string): string {
+  if (/^[1-9]\d{0,11}\.\d\d$/.test(text)) return text;
   const number = text.replace(/ ?(?:Kč|CZK)$/i, "");
   for (const form of AMOUNT_FORMS) {
     const [, whole, fraction = ""] = form.exec(number) ?? [];

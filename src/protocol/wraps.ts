@@ -13,6 +13,8 @@ const SIGN_OFF = /^(?:--$|[-_=*]{3}|s pozdrav|s přátelsk|s úctou|děkujeme|(?
 /** A wrapped message never runs this long; the bound keeps the work linear in the text. */
 const MAX_WRAPS = 400;
 const MAX_CUTS_IN_FIELDS = 20;
+/** No function here looks further below a machine line than this many lines. */
+export const MAX_REACH = MAX_CUTS_IN_FIELDS + MAX_WRAPS + 10;
 
 const startsSomethingElse = (line: string): boolean =>
   line === "" || line.startsWith(">") || keywordOf(line) !== null || SIGN_OFF.test(line);
@@ -76,7 +78,7 @@ const countPipes = (text: string): number => text.split("|", 6).length - 1;
 export function hasScrapAt(lines: readonly string[], start: number): boolean {
   const [scrap = "", below = ""] = lines.slice(start, start + 5).filter((line) => line !== "");
   return (
-    /^(?:\S*[\d|]\S*|\p{Ll}+)$/u.test(scrap) &&
+    /^(?:[^\s\d|]*[\d|]\S*|\p{Ll}+)$/u.test(scrap) &&
     !/^[A-Z]+\|/i.test(scrap) &&
     (scrap.includes("|") || isProcessDetail(keywordOf(below)))
   );
@@ -112,8 +114,9 @@ function followsLink(text: string, next: string): Verdict {
   if (text.endsWith("|")) return /^<?https?:/i.test(next) ? "rest" : "prose";
   if (/^<https?:\S+>$/i.test(next)) return "rest";
   if (/[>\]]$/.test(text)) return "prose";
-  if (/\s/.test(next)) return /^\S*[=&]\S* |^[\w.-]+ [A-Z]+\|/.test(next) ? "either" : "prose";
-  const isUnfinished = !/:\/\/[^/]+\//.test(text) || /[?&=%]$|<[^>]*$/.test(text);
+  if (/\s/.test(next)) return /^[^\s=&]*[=&]\S* |^[\w.-]+ [A-Z]+\|/.test(next) ? "either" : "prose";
+  const isUnfinished =
+    !/:\/\/[^/]+\//.test(text) || /[?&=%]$/.test(text) || text.lastIndexOf("<") > text.lastIndexOf(">");
   if (isUnfinished || /^[?&=]/.test(next)) return "rest";
   if (/^(?:https?:|www\.)|@|^\p{Lu}\p{Ll}+[.,:!]?$|[^!-~]/u.test(next)) return "prose";
   return /[=&%]|^\d+$/.test(next) ? "rest" : "either";

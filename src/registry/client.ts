@@ -54,7 +54,7 @@ export class RdapClient {
       const base = this.#settings.url ?? (await this.#bootstrap.serverOf(domain));
       if (base === undefined) throw new LacksRdap();
       const answer = await this.#get(
-        new URL(`${base.replace(/\/+$/, "")}/domain/${domain}`),
+        new URL(`${base.replace(/(?<!\/)\/+$/, "")}/domain/${domain}`),
         patienceMs,
         signal,
       );

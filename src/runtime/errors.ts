@@ -15,6 +15,11 @@ export function errorCode(error: unknown): string | undefined {
   return typeof code === "string" ? code : undefined;
 }
 
+function withoutLogin(word: string): string {
+  const [scheme, at] = [word.indexOf("://"), word.lastIndexOf("@")];
+  return scheme >= 0 && at > scheme ? `${word.slice(0, scheme)}://${word.slice(at + 1)}` : word;
+}
+
 /** One line about any error, safe to log: credentials in URLs and whole web links are cut out. */
 export function describeError(error: unknown): string {
   if (error instanceof AggregateError && error.errors.length > 0) return describeError(error.errors[0]);
@@ -22,7 +27,7 @@ export function describeError(error: unknown): string {
   const text = error instanceof Error ? error.message || errorCode(error) || error.name : String(error);
   const safe = text
     .slice(0, 1000)
-    .replace(/:\/\/\S*@/g, "://")
+    .replace(/\S+/g, withoutLogin)
     .replace(/(https?:\/\/[^\s/"]+)\/[^\s"]*/g, "$1/…");
   const cause =
     error instanceof Error && error.cause instanceof Error ? `: ${describeError(error.cause)}` : "";

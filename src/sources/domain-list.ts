@@ -1,5 +1,5 @@
 /** A person's list of domains: one name a line, or a table as a spreadsheet saves it. */
-import { parse } from "csv-parse/sync";
+import { CsvError, parse } from "csv-parse/sync";
 import { parse as parseHost } from "tldts";
 import { monthNamed } from "../mail/mime/month-names.js";
 import { calendarDay, pragueDay } from "../protocol/calendar.js";
@@ -20,6 +20,7 @@ interface Row {
   readonly cells: readonly string[];
 }
 
+const MAX_CELL_LENGTH = 4000;
 const NAME_HEADING = /^(?:(?:nazev|jmeno) )?(?:dom[ae]i?n|name$|nazev$|jmeno$|fqdn|url|web)/;
 const EXPIRY_HEADINGS = [
   /expir|exspir/,
@@ -46,7 +47,7 @@ function domainIn(cell: string): string | null {
 /** A date as people and spreadsheets write it, with or without a time. */
 export function readTypedDay(cell: string): string {
   const instant = /^\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-][\d:]+)$/.test(cell) ? Date.parse(cell) : Number.NaN;
-  const text = cell.replace(/(?:,? +|T)\d\d?:\d\d.*$/, "");
+  const text = cell.replace(/(?:,? {1,9}|T)\d\d?:\d\d.*/s, "");
   const month = monthNamed(/\p{L}{3,}/u.exec(text)?.[0].toLowerCase() ?? "");
   const [day = 0, year = 0] = text.match(/\d+/g)?.map(Number) ?? [];
   const written = month
@@ -58,21 +59,36 @@ export function readTypedDay(cell: string): string {
   return Number.isNaN(instant) ? read : pragueDay(instant);
 }
 
+interface CsvRecord {
+  readonly record: string[];
+  readonly info: { readonly lines: number };
+}
+
+function readRecords(text: string, delimiter: string): CsvRecord[] {
+  const lenient = { relax_column_count: true, relax_quotes: true, skip_empty_lines: true };
+  try {
+    return parse(text, {
+      ...lenient,
+      delimiter,
+      info: true,
+      record_delimiter: "\n",
+    }) as unknown as CsvRecord[];
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    throw new Malformed(
+      error.code === "CSV_QUOTE_NOT_CLOSED" ? "A quotation mark in it is never closed." : `${error.message}.`,
+    );
+  }
+}
+
 function readRows(text: string): Row[] {
   const sample = text.slice(0, 20_000).replace(/"[^"]*"/g, "");
   const linesWith = (mark: string): number => sample.split("\n").filter((line) => line.includes(mark)).length;
   const [delimiter = ";"] = ["\t", ";", "|", ","].sort((a, b) => linesWith(b) - linesWith(a));
-  const records = parse(text, {
-    delimiter,
-    relax_column_count: true,
-    relax_quotes: true,
-    info: true,
-    record_delimiter: "\n",
-  }) as unknown as { record: string[]; info: { lines: number } }[];
-  return records
+  return readRecords(text, delimiter)
     .map(({ record, info }) => {
       const cells = record.map((cell) =>
-        tidy(cell)
+        tidy(cell.slice(0, MAX_CELL_LENGTH))
           .replace(/(?:^|\s)#.*/s, "")
           .replace(/^\s*="?|^\s*'|"\s*$/g, "")
           .trim(),
@@ -80,7 +96,8 @@ function readRows(text: string): Row[] {
       // In a plain list, only a space sets the date off.
       return {
         line: info.lines,
-        cells: cells.length === 1 ? (/^(\S+\.\S+) +(\d.*)$/.exec(cells[0] ?? "")?.slice(1) ?? cells) : cells,
+        cells:
+          cells.length === 1 ? (/^(\S[^\s.]*\.\S+) +(\d.*)$/.exec(cells[0] ?? "")?.slice(1) ?? cells) : cells,
       };
     })
     .filter(
@@ -145,7 +162,7 @@ function findTable(rows: readonly Row[]): { headings: string[]; body: Row[] } {
   const at = above.findLastIndex(isHeadings);
   if (at >= 0) return { headings: above[at]?.cells.map(plain) ?? [], body: rows.slice(at + 1) };
   const isTitle = ({ cells }: Row): boolean =>
-    !cells.some((cell) => LOOKS_LIKE_DATE.test(cell) || /^\S+\.\S+$/.test(cell)) &&
+    !cells.some((cell) => LOOKS_LIKE_DATE.test(cell) || /^\S[^\s.]*\.\S+$/.test(cell)) &&
     (cells.filter(Boolean).length > 1 || /\s/.test(cells.join("")));
   const titles = above.filter(isTitle);
   return {

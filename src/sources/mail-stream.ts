@@ -34,14 +34,20 @@ function headersOf(start: Buffer): Buffer {
 }
 
 /** A `From ` line with a time, with a sender alone or bare, and a header below it. Prose has neither. */
-const POSTMARK = /^From (?:\S+ +(.*\d:\d\d.*)|\S* *)\r?\n(?=>?[!-9;-~]+ *:)/;
+function postmarkOf(text: string): { readonly length: number; readonly date: string } | null {
+  const [line, rest = ""] = /^From (.*)\r?\n(?=[!-9;-~]+ *:)/.exec(text) ?? [];
+  const date = rest.replace(/^\S* */, "");
+  const isPostmark = date === "" || (!rest.startsWith(" ") && /\d:\d\d/.test(date));
+  return line !== undefined && isPostmark ? { length: line.length, date } : null;
+}
+
 const LOOKAHEAD = 1000;
 
 function withoutMboxMarks({ raw, size }: Delivery): Delivery {
   const text = raw.toString("latin1");
-  const [postmark = "", date = ""] = POSTMARK.exec(text.slice(0, LOOKAHEAD)) ?? [];
+  const { length = 0, date = "" } = postmarkOf(text.slice(0, LOOKAHEAD)) ?? {};
   const mail = text
-    .slice(postmark.length)
+    .slice(length)
     .replace(/^>(>*From )/gm, "$1")
     .replace(/(?<=\n)\r?\n$/, "");
   const bytes = Buffer.from(mail, "latin1");
@@ -57,7 +63,7 @@ async function* splitMbox(chunks: AsyncIterable<Buffer>): AsyncGenerator<Deliver
   function* cutUpTo(end: number): Generator<Delivery> {
     let start = 0;
     for (let at = pending.indexOf("\nFrom "); at >= 0 && at < end; at = pending.indexOf("\nFrom ", at + 1)) {
-      if (!POSTMARK.test(pending.toString("latin1", at + 1, at + LOOKAHEAD))) continue;
+      if (!postmarkOf(pending.toString("latin1", at + 1, at + LOOKAHEAD))) continue;
       gatherer.add(pending.subarray(start, at + 1));
       yield withoutMboxMarks(gatherer.take());
       start = at + 1;

@@ -13,7 +13,7 @@ async function upgradeMail(pool: Pool, settings: Settings): Promise<void> {
 
 /** A mail that came through a sealer may only seem so, if the command lacks the service's TRUSTED_SEALERS. */
 const isForged = ({ stored, record }: Reread): boolean =>
-  record.auth === "fail" && !/arc=pass/i.test(stored.raw.toString("latin1"));
+  record.auth === "fail" && !/\barc=pass/i.test(stored.raw.toString("latin1"));
 
 /** Judges confirmed mail by today's rules. It stays accepted, unless its server had in truth failed it. */
 async function upgradeVerdicts(pool: Pool, settings: Settings): Promise<void> {

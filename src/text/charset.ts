@@ -36,7 +36,9 @@ const LATIN_OR_SYMBOL = /[\u00a0-\u017f\u2000-\u2bff]|[\u0301\u030a\u030c]/u;
 function readsAsUtf8(bytes: Buffer, family: Family): boolean {
   if (!isUtf8(bytes)) return false;
   if (family === "utf-8" || LATIN_OR_SYMBOL.test(bytes.toString())) return true;
-  return !["iso-8859-2", "windows-1250"].some((page) => CZECH_LETTERS_ONLY.test(iconv.decode(bytes, page)));
+  return !["iso-8859-2", "windows-1250"].some((page) =>
+    CZECH_LETTERS_ONLY.test(decoderOf(page).write(bytes)),
+  );
 }
 
 /**
@@ -56,6 +58,8 @@ function guessed(label: string, charset: string): Warning {
   return { code: "charset_guessed", message: `The text ${given}, and was read as ${charset}.` };
 }
 
+const LINE_BEYOND_ASCII = /(?<![^\n])[^\n\x80-\xff]*[\x80-\xff][^\n]*/g;
+
 /** Line by line where needed: a gateway may have added its UTF-8 banner to a legacy body, or the reverse. */
 function decodeCzech(bytes: Buffer, label: string, family: Family): Decoded {
   if (readsAsUtf8(bytes, family)) return { text: bytes.toString() };
@@ -67,18 +71,20 @@ function decodeCzech(bytes: Buffer, label: string, family: Family): Decoded {
       warning: page === family ? undefined : guessed(label, page),
     };
   }
-  const lines = binary.split("\n").map((line) => Buffer.from(line, "latin1"));
-  const isMostlyUtf8 = (line: Buffer): boolean =>
-    isAscii(line) ||
-    readsAsUtf8(line, "default") ||
-    (family === "utf-8" && /[áčéěířšůýž]/.test(line.toString()));
-  const page = pickCodePage(
-    Buffer.concat(lines.filter((line) => !isMostlyUtf8(line))).toString("latin1"),
-    family,
-  );
-  const text = lines
-    .map((line) => (isMostlyUtf8(line) ? line.toString() : iconv.decode(line, page)))
-    .join("\n");
+  const isMostlyUtf8 = remembering((line): boolean => {
+    const lineBytes = Buffer.from(line, "latin1");
+    return (
+      readsAsUtf8(lineBytes, "default") || (family === "utf-8" && /[áčéěířšůýž]/.test(lineBytes.toString()))
+    );
+  });
+  const lines = Array.from(binary.matchAll(LINE_BEYOND_ASCII), ([line]) => line);
+  const legacy = lines.map((line) => !isMostlyUtf8(line));
+  const page = pickCodePage(lines.filter((_, index) => legacy[index]).join(""), family);
+  let index = 0;
+  const text = binary.replace(LINE_BEYOND_ASCII, (line) => {
+    const lineBytes = Buffer.from(line, "latin1");
+    return legacy[index++] ? decoderOf(page).write(lineBytes) : lineBytes.toString();
+  });
   return { text, warning: guessed(label, `a mix of UTF-8 and ${page}`) };
 }
 
@@ -127,7 +133,7 @@ const MAY_BE_UNTIDY = /[^\n\x20-\x7e\xa1-\xac\xae-\u1fff\u2010-\u2027]/;
 
 /** Drops what is invisible or what Postgres refuses, and makes every kind of space and line end plain. */
 export function tidy(text: string): string {
-  const plain = text.replaceAll("\r\n", "\n");
+  const plain = text.replace(/\r\n/g, "\n");
   if (!MAY_BE_UNTIDY.test(plain)) return plain;
   return text
     .toWellFormed()

@@ -14,12 +14,13 @@ function sign(expiry: string, token: string): string {
 }
 
 export function hasBearer(authorization: string | undefined, token: string): boolean {
-  return isSameSecret(/^Bearer +(.*)$/i.exec(authorization ?? "")?.[1] ?? "", token);
+  return isSameSecret(/^Bearer +(\S.*)$/i.exec(authorization ?? "")?.[1] ?? "", token);
 }
 
+const SESSION = new RegExp(`(?:^|; *)${COOKIE}=((\\d+)\\.[\\w-]+)`);
+
 export function hasSession(cookies: string | undefined, token: string): boolean {
-  const [, value = "", expiry = "0"] =
-    new RegExp(`(?:^|; *)${COOKIE}=((\\d+)\\.[\\w-]+)`).exec(cookies ?? "") ?? [];
+  const [, value = "", expiry = "0"] = SESSION.exec(cookies ?? "") ?? [];
   return isSameSecret(value, sign(expiry, token)) && Number(expiry) > Date.now() / 1000;
 }
 

@@ -39,7 +39,7 @@ function byIntl(locale: "en-GB" | Language): {
   };
 }
 
-const grouped = (amount: string, space: string): string => amount.replace(/\B(?=(?:\d{3})+\.)/g, space);
+const grouped = (amount: string, space: string): string => amount.replace(/\B(?=(?:\d{3}){1,6}\.)/g, space);
 
 export const FORMATS = inBoth(
   {

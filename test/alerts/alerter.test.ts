@@ -164,3 +164,18 @@ describe.skipIf(lacks("dovecot", "redis"))("with a mailbox", () => {
     ]);
   });
 });
+
+test("mail that failed the sender check rings once a day, as a count", async () => {
+  const { store, slack, sql, once } = await setUp();
+  const forged = (symbol: number) => bill("a.cz", symbol, { headers: FORGED, subject: "Call us now" });
+  for (const batch of [[forged(1), forged(2)], [forged(3)]]) {
+    await store(batch);
+    await once();
+  }
+  expect(slack.texts).toEqual([expect.stringContaining("2 held mails failed the sender check")]);
+  await sql("UPDATE domainpost.alert_schedule SET suspects_told_at = now() - interval '25 hours'");
+  await once();
+  await once({ DIGEST_AT: "00:00" });
+  expect(slack.texts.map((text) => /(\d) held mails? failed/.exec(text)?.[1])).toEqual(["2", "1", "3"]);
+  expect(slack.texts.join()).not.toContain("Call us");
+});

@@ -27,3 +27,14 @@ test.each(Object.entries(JSON.parse(relayed("expected.json").toString())))(
     if (problem) expect(parsed.problems).toContainEqual(expect.objectContaining({ code: problem }));
   },
 );
+
+const trust = (name: string) => readFileSync(new URL(`trust-cases/${name}`, import.meta.url));
+
+test.each(Object.entries(JSON.parse(trust("expected.json").toString())))(
+  "%s is believed as far as it should be",
+  async (name, { env = {}, ...expected }) => {
+    expect(
+      await parseMail(trust(name), { authServerIds: env.AUTH_SERVER_ID && [env.AUTH_SERVER_ID] }),
+    ).toMatchObject(expected);
+  },
+);

@@ -1,6 +1,8 @@
 /** Outlook's containers, put together from their specifications. */
+
+import { gzipSync } from "node:zlib";
 import { burn } from "@kenjiuno/msgreader/lib/Burner.js";
-import { part } from "./mails.js";
+import { mail, multipart, part } from "./mails.js";
 
 export const file = (name: string, bytes: Uint8Array, type = "application/octet-stream") =>
   part(Buffer.from(bytes).toString("base64").replace(/.{76}/g, "$&\n"), {
@@ -48,3 +50,10 @@ export function compressedRtf(rtf: string) {
   const data = Buffer.from(rtf.replace(/.{1,8}/gs, "\0$&"), "latin1");
   return Buffer.concat([u32(data.length + 12, rtf.length, 0x75465a4c, 0), data]);
 }
+
+/** 32 KB that unpack to eight million lines with a pipe, which no reader gets through within its limits. */
+export function costlyMail(options = {}) {
+  manyPipes ??= file("a.txt.gz", gzipSync("a|\n".repeat(8e6)));
+  return mail(multipart("mixed", [manyPipes, manyPipes]), options);
+}
+let manyPipes: Buffer | undefined;

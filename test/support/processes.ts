@@ -1,5 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { connect } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { closeLater } from "./cleanup.js";
@@ -45,4 +46,12 @@ export function start(command: string, args: string[], { input = "", ...options 
   }
   closeLater(() => stop());
   return { child, output, exited, stop };
+}
+
+/** The readers that a process has started. */
+export function readersOf(pid: number) {
+  return readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8")
+    .split(" ")
+    .filter((child) => child && readFileSync(`/proc/${child}/cmdline`, "utf8").includes("readers/process.js"))
+    .map(Number);
 }

@@ -55,6 +55,13 @@ function checkStrictText(text: string): void {
   if (/[^ -~]/.test(text)) throw new Malformed("It holds a character that is not printable US-ASCII.");
 }
 
+/** A name, and a status in the last field, whatever sets the fields off. */
+function looksLikeRow(text: string): boolean {
+  const fields = text.slice(0, 500).split(/[,;\t|]/);
+  const status = fields.pop()?.replaceAll('"', " ").trim() ?? "";
+  return /^(?:registered|[a-z ]+ reserved)$/i.test(status) && fields.some((field) => /\w\.\w/.test(field));
+}
+
 export class RowReader {
   line = 0;
   readonly #strict: boolean;
@@ -108,9 +115,7 @@ export class RowReader {
     this.#layout = findLayout(text);
     const isWrong = this.#strict
       ? splitFields(text, ",", true).join() !== HEADINGS.join()
-      : !this.#layout &&
-        (this.line > MAX_TITLE_ROWS ||
-          /\w\.\w.*[,;\t|][ "]*(?:registered|[a-z ]+ reserved)[ "]*$/i.test(text.slice(0, 500)));
+      : !this.#layout && (this.line > MAX_TITLE_ROWS || looksLikeRow(text));
     if (isWrong) throw new Malformed(`The header ${HEADINGS.join()} must come first.`);
     return null;
   }

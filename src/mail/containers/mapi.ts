@@ -38,7 +38,7 @@ export function propertyValue(type: number, bytes: Buffer): string | Buffer {
 
 export function textOf(properties: Properties, id: number): string {
   const value = properties.get(id) ?? "";
-  return (typeof value === "string" ? value : decodeText(value).text).replace(/\0+$/, "");
+  return (typeof value === "string" ? value : decodeText(value).text).replace(/(?<!\0)\0+$/, "");
 }
 
 function bodyOf(properties: Properties, budget: Budget): Part[] {
@@ -80,7 +80,7 @@ function headersOf(properties: Properties): string {
   const stated = {
     From: [representedSmtpAddress, representedAddress, senderSmtpAddress, senderAddress]
       .map((id) => textOf(properties, id))
-      .find((address) => /^\S+@\S+$/.test(address)),
+      .find((address) => /^\S[^\s@]*@\S+$/.test(address)),
     Subject: encodedWord(textOf(properties, PROPERTY.subject)),
     Date: sentAt && new Date(sentAt).toUTCString(),
     "Message-ID": textOf(properties, PROPERTY.messageId).replace(/\s/g, ""),

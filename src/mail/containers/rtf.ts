@@ -28,6 +28,7 @@ function toText(rtf: string): string {
   const codePage = `cp${/\\ansicpg(\d+)/.exec(rtf.slice(0, 500))?.[1]}`;
   const charset = iconv.encodingExists(codePage) ? codePage : "cp1250";
   const high = iconv.decode(Buffer.from(Array.from({ length: 256 }, (_, byte) => byte)), charset);
+  const hasStandIns = !rtf.slice(0, 500).includes("\\uc0");
   let text = "";
   let depth = 0;
   let unseenFrom = Infinity;
@@ -44,7 +45,7 @@ function toText(rtf: string): string {
       text += (hex ? high.charAt(Number.parseInt(hex, 16)) : token.replace(/[\r\n]/g, "")).slice(
         skipsNext ? 1 : 0,
       );
-    skipsNext = word === "u" && !rtf.slice(0, 500).includes("\\uc0");
+    skipsNext = word === "u" && hasStandIns;
   }
   return text;
 }

@@ -75,7 +75,8 @@ export function readTnef(bytes: Buffer, budget: Budget, depth = 0): MapiMessage 
   while (cursor.left > 2) {
     const [isOfAttachment, name] = [cursor.take(1)[0] === 2, cursor.number(4) & 0xffff];
     const data = cursor.take(cursor.number(4));
-    cursor.take(2);
+    // The checksum is not used, so a file that lacks only the last one is whole.
+    cursor.take(Math.min(2, cursor.left));
     if (name === NEW_ATTACHMENT || (isOfAttachment && attached.length === 0)) {
       budget.spend(0, 1);
       attached.push(new Map());

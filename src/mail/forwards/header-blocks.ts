@@ -36,7 +36,7 @@ const hasDateAndTime = (text: string): boolean =>
 
 /** The address in `Name <a@b>`, `Name [mailto:a@b]` or `a@b`. One in quotes, or in front of brackets, is only a name. */
 function addressOf(value: string): string {
-  const text = value.replace(/"[^"]*"|„[^“”]*[“”]/g, "").toLowerCase();
+  const text = value.replace(/"[^"]*"|„[^„“”]*[“”]/g, "").toLowerCase();
   const [only = "", second] = new Set(text.match(ADDRESS));
   if (second === undefined) return only;
   return [...text.matchAll(/[<[] ?(?:mailto:)?([^\s<>[\]@]+@[^\s<>[\]]+) ?[>\]]/g)].at(-1)?.[1] ?? "";
@@ -147,7 +147,8 @@ function attributionAt(lines: readonly string[], start: number): HeaderBlock | n
   if (!/[:：]$/.test(text) || text.includes("|")) return null;
   const isQuotation =
     text.includes("@") ||
-    /(?:wrote|naps\p{L}+(?:\(a\))?|napísal|napisał(?:\(a\))?|schrieb.*|écrit) ?:$/u.test(text);
+    (text.includes("schrieb") && text.endsWith(":")) ||
+    /(?:wrote|naps\p{L}{1,9}(?:\(a\))?|napísal|napisał(?:\(a\))?|écrit) ?:$/u.test(text);
   const [date = ""] =
     /^.*?\d:\d\d(?::\d\d)?(?: ?[AP]M)?(?: GMT[+-]\d+)?(?:.{0,20}?\d{4}\b)?/i.exec(
       text.replace(ADDRESS, ""),

@@ -23,7 +23,7 @@ export interface Original {
   readonly warnings: readonly Warning[];
 }
 
-function asOriginal({ heading, texts, warnings }: OpenedMail, sender: string): Original {
+export function asOriginal({ heading, texts, warnings }: OpenedMail, sender: string): Original {
   const { subject, at, check } = heading;
   return {
     sender,

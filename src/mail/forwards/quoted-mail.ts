@@ -19,15 +19,28 @@ export interface SplitText {
 const QUOTE_MARKS = /^[> ]*/;
 const depthOf = (line: string): number => (QUOTE_MARKS.exec(line)?.[0] ?? "").replaceAll(" ", "").length;
 
+function withoutMarks(line: string, depth: number): string {
+  const marks = QUOTE_MARKS.exec(line)?.[0] ?? "";
+  let end = 0;
+  for (let left = depth; left > 0 && marks.includes(">", end); left--) end = marks.indexOf(">", end) + 1;
+  return line.slice(line[end] === " " ? end + 1 : end);
+}
+
+/** Seznam's webmail puts the forwarded text in quotation marks, which may share a line with a machine line. */
+function withoutQuotationMarks(text: string): string {
+  const [start, end] = [text.length - text.trimStart().length, text.lastIndexOf('"')];
+  const isQuoted = text[start] === '"' && end > start && /^ *(?:\n|$)/.test(text.slice(end + 1));
+  return isQuoted ? text.slice(0, start) + text.slice(start + 1, end) + text.slice(end + 1) : text;
+}
+
 /** A quotation runs as deep in `>` as its first line, and ends where the text comes up again. */
 function unquote(lines: readonly string[]): string {
   const depth = Math.min(depthOf(lines.find((line) => /[^>\s]/.test(line)) ?? ""), 100);
   if (depth === 0) return lines.join("\n");
   const end = lines.findIndex((line) => /[^>\s]/.test(line) && depthOf(line) < depth);
-  const marks = new RegExp(`^(?: *>){0,${depth}} ?`);
   return lines
     .slice(0, end < 0 ? undefined : end)
-    .map((line) => line.replace(marks, ""))
+    .map((line) => withoutMarks(line, depth))
     .join("\n");
 }
 
@@ -38,7 +51,9 @@ export function splitQuotedMail(text: string): SplitText {
     from,
     date,
     subject,
-    text: "\n".repeat(Math.min(end, 10_000)) + unquote(lines.slice(end, blocks[index + 1]?.start)),
+    text:
+      "\n".repeat(Math.min(end, 10_000)) +
+      withoutQuotationMarks(unquote(lines.slice(end, blocks[index + 1]?.start))),
   }));
   return { own: lines.slice(0, blocks[0]?.start).join("\n"), quoted };
 }
@@ -51,12 +66,8 @@ const QUOTE_MARK = /original message|forwarded message|původní (?:zpráva|e-ma
  */
 export function withoutQuotedReply(text: string, isAnswer: boolean): SplitText {
   const whole = { own: text, quoted: [] };
-  if (
-    !text.includes("@") &&
-    !(/(?:om|od|el):/i.test(text) && /^[> *]{0,9}(?:from|od|odesílatel):/im.test(text))
-  )
-    return whole;
   if (!isAnswer && !QUOTE_MARK.test(text)) return whole;
+  if (!text.includes("@") && !/^[> *]{0,9}(?:from|od|odesílatel):/im.test(text)) return whole;
   const split = splitQuotedMail(text);
   // Below "… wrote:" only the lines with a quote mark are quoted, and the answer may follow them.
   const [first] = split.quoted;

@@ -90,14 +90,36 @@ function reportGist(rest: string): string {
   return `${operation}|${nameIn(object)}|${code.slice(0, 4)}`.toUpperCase();
 }
 
-function hasDetail(report: ProcessReported, keyword: string, rest: string): boolean {
-  if (keyword === "PROCESSSUB") return report.subprocess;
-  if (keyword === "PROCESSTICKET")
-    return report.interfaceTicket !== null && rest.startsWith(flatten(report.interfaceTicket));
-  if (keyword === "PROCESSCONTROL")
-    return rest.startsWith(`${report.ticketGr ?? ""}|${report.ticketCr ?? ""}`.replace(/\s+/g, ""));
-  // A subject's words may have become links, so only its presence is compared.
-  return report.requestSubject !== null;
+/** The lines that may stand below the events that share one first line. */
+class Details {
+  /** Each as its keyword and what its fields start with. */
+  readonly #starts = new Set<string>();
+  readonly #lengths = new Set<number>();
+
+  constructor(events: readonly RegistrarEvent[], hasDroppedLink: boolean) {
+    for (const start of events.flatMap((event) => detailsOf(event, hasDroppedLink))) {
+      this.#starts.add(start);
+      this.#lengths.add(start.length);
+    }
+  }
+
+  has(keyword: string, rest: string): boolean {
+    const line = `${keyword}|${rest}`;
+    return [...this.#lengths].some((length) => this.#starts.has(line.slice(0, length)));
+  }
+}
+
+function detailsOf(event: RegistrarEvent, hasDroppedLink: boolean): string[] {
+  if (event.type === "payment.requested")
+    return hasDroppedLink || event.paymentUrl !== null ? ["ONLINE|"] : [];
+  const { subprocess, interfaceTicket, ticketGr, ticketCr, requestSubject } = event;
+  return [
+    subprocess && "PROCESSSUB|",
+    interfaceTicket !== null && `PROCESSTICKET|${flatten(interfaceTicket)}`,
+    `PROCESSCONTROL|${ticketGr ?? ""}|${ticketCr ?? ""}`.replace(/\s+/g, ""),
+    // A subject's words may have become links, so only its presence is compared.
+    requestSubject !== null && "PROCESSSUBJECT|",
+  ].filter((start) => start !== false);
 }
 
 /** A subject that holds a line which its report lacks may as well be two lines run together. */
@@ -128,8 +150,9 @@ export function findUnreadLine(text: string, { events, hasDroppedLink }: Account
     .replace(EMPTY_DETAIL, "")
     .replace(LOOSELY_WRITTEN, (keyword) => keyword.toLowerCase());
   const flat = withoutSubjects(flatten(marked), events);
-  const byGist = groupBy(events, (event) => gistOf(event).toUpperCase());
-  let above: readonly RegistrarEvent[] = [];
+  const groups = groupBy(events, (event) => gistOf(event).toUpperCase());
+  const byGist = new Map([...groups].map(([gist, alike]) => [gist, new Details(alike, hasDroppedLink)]));
+  let above: Details | undefined;
   let operationAt = -1;
   for (const { 0: match, 1: piped, 2: bare = "", index } of flat.matchAll(KEYWORD)) {
     const written = piped ?? bare;
@@ -137,19 +160,12 @@ export function findUnreadLine(text: string, { events, hasDroppedLink }: Account
     const rest = flat.slice(index + match.length, index + match.length + 5000);
     const isLine =
       written === keyword || FIELDS.some(([name, fields]) => name.test(keyword) && fields.test(rest));
-    if (!isLine || index === operationAt || (keyword === "PROCESSSUB" && above.length === 0)) continue;
-    let isRead: boolean;
-    if (keyword === "ONLINE") {
-      isRead = above.some(
-        (event) => event.type === "payment.requested" && (hasDroppedLink || event.paymentUrl !== null),
-      );
-    } else if (keyword.startsWith("PROCESS") && keyword !== "PROCESS") {
-      isRead = above.some((event) => event.type === "process.reported" && hasDetail(event, keyword, rest));
-    } else {
-      above = byGist.get(keyword === "PROCESS" ? reportGist(rest) : (billGist(keyword, rest) ?? "")) ?? [];
-      isRead = above.length > 0;
-      if (keyword === "PROCESS") operationAt = index + match.length;
-    }
+    if (!isLine || index === operationAt || (keyword === "PROCESSSUB" && !above)) continue;
+    const isDetail = keyword === "ONLINE" || (keyword.startsWith("PROCESS") && keyword !== "PROCESS");
+    if (!isDetail)
+      above = byGist.get(keyword === "PROCESS" ? reportGist(rest) : (billGist(keyword, rest) ?? ""));
+    if (keyword === "PROCESS") operationAt = index + match.length;
+    const isRead = above && (!isDetail || above.has(keyword, rest));
     // A link is never repeated, since the message may be logged.
     if (!isRead)
       return quote(

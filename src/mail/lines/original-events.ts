@@ -69,7 +69,7 @@ export function readAllTexts(
   return { ...body, events: [...body.events, ...added] };
 }
 
-function checkSender({ event, line }: LocatedEvent, sender: string, policy: MailPolicy): Problem[] {
+export function checkWriter({ event, line }: LocatedEvent, sender: string, policy: MailPolicy): Problem[] {
   const [kind, senders, setting] =
     event.type === "payment.requested"
       ? ["payment request", policy.billingSenders, "BILLING_SENDERS"]
@@ -87,7 +87,7 @@ export function readOriginal(
   const reading = readAllTexts(texts, policy.paymentHosts, isReply(subject ?? ""));
   return {
     events: reading.events,
-    problems: [...reading.problems, ...reading.events.flatMap((event) => checkSender(event, sender, policy))],
+    problems: [...reading.problems, ...reading.events.flatMap((event) => checkWriter(event, sender, policy))],
     warnings: [...warnings, ...reading.warnings],
   };
 }

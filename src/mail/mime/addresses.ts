@@ -1,3 +1,4 @@
+import { remembering } from "../../text/remembering.js";
 import { offTheClock } from "../readers/clock.js";
 import type { Headers } from "./headers.js";
 
@@ -18,19 +19,22 @@ async function askMailparser(value: string): Promise<string[]> {
     .flatMap(({ address }) => address || []);
 }
 
-/** The addresses in one header value, in lower case. Display names are never looked at. */
-async function parseAddresses(value: string): Promise<string[]> {
-  const [, bare, bracketed] = PLAIN_FORM.exec(value.trim()) ?? [];
-  const plain = bare ?? bracketed;
-  const addresses = plain ? [plain] : await askMailparser(value.slice(0, MAX_LENGTH));
-  return addresses.map((address) => address.toLowerCase());
-}
+/** Null if the value is not of the plain form. */
+const plainAddress = remembering((value): string | null => {
+  const match = PLAIN_FORM.exec(value.trim());
+  return match && (match[1] ?? match[2] ?? "").toLowerCase();
+});
 
-/** Every distinct address that the headers of this name claim. More than one is a sign of forgery. */
+/** Every distinct address that the headers of this name claim, in lower case. More than one is a sign of forgery. */
 export async function addressesIn(headers: Headers, name: string): Promise<string[]> {
+  const values = headers.get(name) ?? [];
+  const only = values.length === 1 && plainAddress(values[0] ?? "");
+  if (only) return [only];
   const addresses = new Set<string>();
-  for (const value of headers.get(name)?.slice(0, 10) ?? []) {
-    for (const address of await parseAddresses(value)) addresses.add(address);
+  for (const value of values.slice(0, 10)) {
+    const plain = plainAddress(value);
+    for (const address of plain ? [plain] : await askMailparser(value.slice(0, MAX_LENGTH)))
+      addresses.add(address.toLowerCase());
   }
   return [...addresses];
 }

@@ -23,9 +23,12 @@ export interface Envelope {
   readonly body: Buffer;
 }
 
+const MAY_START_PREAMBLE = [...Buffer.from("\r\n>F")];
+
 function withoutFileMarks(raw: Buffer): Buffer {
   let bytes = withoutByteOrderMark(raw);
   if (!bytes.includes(0x0a)) bytes = Buffer.from(bytes.toString("latin1").replaceAll("\r", "\n"), "latin1");
+  if (!MAY_START_PREAMBLE.includes(bytes[0] ?? 0)) return bytes;
   const [preamble = ""] = /^[\r\n]*(?:>?From (?! *:).*\r?\n)?/.exec(bytes.toString("latin1", 0, 1000)) ?? [];
   return bytes.subarray(preamble.length);
 }
@@ -52,13 +55,15 @@ const SINGLE_HEADERS = [
 const HEADER_LINES = /^(?:\r?\n)*((?:(?:[\w-]+:|[ \t]+\S).*\r?\n)+)\r?\n/;
 const MAX_GAPS = 5;
 
+const startsWithHeader = (body: Buffer): boolean => /^\s*[\w-]+[:=]/.test(body.toString("latin1", 0, 80));
+
 /** Joins headers that an empty line has cut off from the rest. A forward's quoted headers repeat, so they stay. */
 export function withoutHeaderGaps(envelope: Envelope): Envelope {
+  if (!startsWithHeader(envelope.body)) return envelope;
   let { bytes, body, headerBytes } = envelope;
   const names = new Set(envelope.headers.keys());
   let mended = envelope;
-  for (let gap = 0; gap < MAX_GAPS; gap++) {
-    if (!/^\s*[\w-]+[:=]/.test(body.toString("latin1", 0, 80))) break;
+  for (let gap = 0; gap < MAX_GAPS && startsWithHeader(body); gap++) {
     const [cutOff = "", block = ""] = HEADER_LINES.exec(body.toString("latin1", 0, 32_768)) ?? [];
     const below = [...parseHeaders(block).keys()];
     const single = below.filter((name) => SINGLE_HEADERS.includes(name));

@@ -1,4 +1,5 @@
 import { type Decoded, decodeText, tidy } from "../../text/charset.js";
+import { remembering } from "../../text/remembering.js";
 import { decodeQuotedPrintable } from "./transfer-encoding.js";
 
 /** Values by lower-case name, topmost first. They are unfolded but not decoded: one character a byte. */
@@ -7,21 +8,38 @@ export interface Headers extends ReadonlyMap<string, readonly string[]> {
   readonly inOrder: readonly (readonly [name: string, value: string])[];
 }
 
+class HeaderMap extends Map<string, string[]> implements Headers {
+  readonly inOrder: [string, string][] = [];
+}
+
+const nameOf = remembering((written) => written.trimEnd().toLowerCase());
+const isBlank = (code: number): boolean => code === 0x20 || code === 0x09;
+
 export function parseHeaders(block: string): Headers {
-  const headers = new Map<string, string[]>();
-  const inOrder: [string, string][] = [];
-  for (const line of block.replace(/\r?\n(?=[ \t])/g, "").split("\n")) {
+  const headers = new HeaderMap();
+  for (let start = 0, end = 0; start < block.length; start = end + 1) {
+    let isFolded = false;
+    for (
+      end = block.indexOf("\n", start);
+      end >= 0 && isBlank(block.charCodeAt(end + 1));
+      end = block.indexOf("\n", end + 1)
+    )
+      isFolded = true;
+    if (end < 0) end = block.length;
+    const line = isFolded ? block.slice(start, end).replace(/\r?\n/g, "") : block.slice(start, end);
     const colon = line.indexOf(":");
     if (colon < 1) continue;
-    const name = line.slice(0, colon).trimEnd().toLowerCase();
     // Not `trim`, which takes byte 0xA0, the end of a UTF-8 "Š", for a space.
-    const value = line.slice(colon + 1, line.endsWith("\r") ? -1 : undefined).replace(/^[ \t]+/, "");
+    let at = colon + 1;
+    while (isBlank(line.charCodeAt(at))) at++;
+    const name = nameOf(line.slice(0, colon));
+    const value = line.slice(at, line.endsWith("\r") ? -1 : undefined);
     const values = headers.get(name);
     if (values) values.push(value);
     else headers.set(name, [value]);
-    inOrder.push([name, value]);
+    headers.inOrder.push([name, value]);
   }
-  return Object.assign(headers, { inOrder });
+  return headers;
 }
 
 export function firstHeader(headers: Headers, name: string): string {
@@ -30,9 +48,28 @@ export function firstHeader(headers: Headers, name: string): string {
 
 const ENCODED_WORD = /=\?([\w.:-]{1,40})(?:\*[\w-]{1,20})?\?([bq])\?([^?]*)\?=/gi;
 
+const ONE_WORD = new RegExp(`^${ENCODED_WORD.source}$`, "i");
+
+function wordBytes(encoding: string, text: string): Buffer {
+  return encoding === "b" || encoding === "B"
+    ? Buffer.from(text, "base64")
+    : decodeQuotedPrintable(Buffer.from(text.replaceAll("_", "=20"), "latin1"));
+}
+
+function asHeaderText(pieces: readonly Decoded[]): Decoded {
+  return {
+    text: tidy(pieces.map(({ text }) => text).join(""))
+      .replaceAll("\n", " ")
+      .trim(),
+    warning: pieces.find(({ warning }) => warning)?.warning,
+  };
+}
+
 /** Decodes a header's raw bytes and RFC 2047 words with the same distrust of labels as for a body. */
 export function decodeHeader(value: string): Decoded {
   if (/^[ -~]*$/.test(value) && !value.includes("=?")) return { text: value.trim() };
+  const only = ONE_WORD.exec(value);
+  if (only) return asHeaderText([decodeText(wordBytes(only[2] ?? "", only[3] ?? ""), only[1])]);
   const runs: { label: string; bytes: Buffer[] }[] = [];
   let end = 0;
   for (const { 0: word, 1: label = "", 2: encoding = "", 3: text = "", index } of value.matchAll(
@@ -40,9 +77,7 @@ export function decodeHeader(value: string): Decoded {
   )) {
     const gap = value.slice(end, index);
     if (gap.trim() !== "") runs.push({ label: "", bytes: [Buffer.from(gap, "latin1")] });
-    const bytes = /b/i.test(encoding)
-      ? Buffer.from(text, "base64")
-      : decodeQuotedPrintable(Buffer.from(text.replaceAll("_", "=20"), "latin1"));
+    const bytes = wordBytes(encoding, text);
     // Some programs split one character between two words.
     const run = runs.at(-1);
     if (run?.label === label) run.bytes.push(bytes);
@@ -50,13 +85,7 @@ export function decodeHeader(value: string): Decoded {
     end = index + word.length;
   }
   if (end < value.length) runs.push({ label: "", bytes: [Buffer.from(value.slice(end), "latin1")] });
-  const pieces = runs.map(({ label, bytes }) => decodeText(Buffer.concat(bytes), label));
-  return {
-    text: tidy(pieces.map(({ text }) => text).join(""))
-      .replaceAll("\n", " ")
-      .trim(),
-    warning: pieces.find(({ warning }) => warning)?.warning,
-  };
+  return asHeaderText(runs.map(({ label, bytes }) => decodeText(Buffer.concat(bytes), label)));
 }
 
 /** Blanks out the `(comments)` of a structured header. They nest, and mean nothing inside quotes. */

@@ -3,7 +3,7 @@ import { mentionsLine } from "../../protocol/keywords.js";
 import type { Part } from "./envelope.js";
 import { decodeQuotedPrintable } from "./transfer-encoding.js";
 
-const BASE64_LINE = /^[A-Za-z0-9+/]{38,}={0,2}\r?$/m;
+const BASE64_LINE = /(?:^|\n)[A-Za-z0-9+/]{38,}={0,2}\r?(?:\n|$)/;
 const CUT_ESCAPE = /=[\dA-F]?=[ \t]*\r?\n/i;
 
 /** Decodes in place each run of base64 lines that holds machine lines, and leaves a banner as it is. */

@@ -91,14 +91,19 @@ function verdictIn(some: readonly ResultsHeader[], sender: string): AuthVerdict 
   );
 }
 
-/** One server's headers are read together, so its failed SPF beside its passed DKIM is no failure. */
-function isBelowFailure({ all, own, sender }: Evidence, header: Placed): boolean {
-  const isBeside = ({ index, depth }: Placed): boolean =>
-    depth === header.depth && own.some((other) => other.index === index);
-  const above = all.filter((other) => other.index < header.index && !isBeside(other));
-  return [...groupBy(above, ({ depth }) => depth).values()].some(
-    (server) => verdictIn(server, sender) === "fail",
+/** One server's own headers are read together, so its failed SPF beside its passed DKIM is no failure. */
+function isBelowFailure({ all, own, entry, sender }: Evidence, header: Placed): boolean {
+  const isSure = ({ index }: Placed): boolean => index < (entry.near?.index ?? 0);
+  const writerOf = (other: Placed): string =>
+    isSure(other) && own.some(({ index }) => index === other.index)
+      ? `hop ${other.depth}`
+      : `header ${other.index}`;
+  const above = groupBy(
+    all.filter(({ index }) => index < header.index),
+    writerOf,
   );
+  above.delete(writerOf(header));
+  return [...above.values()].some((written) => verdictIn(written, sender) === "fail");
 }
 
 function isPassed(evidence: Evidence): boolean {
@@ -152,10 +157,10 @@ function verdictOf(evidence: Evidence, policy: MailPolicy): AuthVerdict {
 export function checkSender(headers: Headers, sender: string, policy: MailPolicy): SenderCheck {
   const entry = findEntry(headers);
   const all = resultsHeaders(headers);
-  const own = ownHeaders(all, entry, policy.authServerIds);
+  const own = all.length > 0 ? ownHeaders(all, entry, policy.authServerIds) : [];
   const verdict = verdictOf({ headers, entry, all, own, sender }, policy);
-  const name =
-    own[0] && (own[0].serverId === "" ? MICROSOFT : (organisationOf(own[0].serverId) ?? own[0].serverId));
+  const topmost = own.find(({ index }) => index < (entry.near?.index ?? Infinity))?.serverId;
+  const name = topmost === "" ? MICROSOFT : topmost && (organisationOf(topmost) ?? topmost);
   const gateway =
     verdict === "none" && atGateway(all, entry).find((header) => verdictIn([header], sender) === "pass");
   return {

@@ -21,7 +21,7 @@ export const MICROSOFT = "outlook.com";
 export const organisationOf = remembering((host): string | null => {
   if (/(?:^|\.)(?:office365|microsoft|exchangelabs)\.com$/.test(host)) return MICROSOFT;
   const [domain = null] =
-    /[^.]+\.(?:(?:com?|net|org|gov|edu|ac)\.[a-z]{2}|[a-z][a-z\d-]+)$/.exec(host.slice(-253)) ?? [];
+    /(?<![^.])[^.]+\.(?:(?:com?|net|org|gov|edu|ac)\.[a-z]{2}|[a-z][a-z\d-]+)$/.exec(host.slice(-253)) ?? [];
   return domain?.endsWith(".localdomain") ? null : domain;
 });
 

@@ -44,7 +44,11 @@ export async function* checkRedis(url: string): AsyncGenerator<Diagnosis> {
   try {
     await redis.connect();
     const info = await redis.info();
-    const field = (name: string): string | undefined => new RegExp(`^${name}:(\\S+)`, "m").exec(info)?.[1];
+    const field = (name: string): string | undefined =>
+      info
+        .split(/\s+/)
+        .find((line) => line.startsWith(`${name}:`))
+        ?.slice(name.length + 1);
     const policy = field("maxmemory_policy");
     yield policy === "noeviction"
       ? ok("redis", `Redis ${field("redis_version")}, with maxmemory-policy noeviction.`)

@@ -127,3 +127,12 @@ describe("a part that cannot be opened", () => {
     );
   });
 });
+
+test.each([
+  [2, "accepted"],
+  [1, "accepted"],
+  [3, "quarantined"],
+])("a winmail.dat without its last %i bytes is %s", async (lacking, status) => {
+  const bytes = tnef([[1, 0x800c, Buffer.from(billLines("a.cz", 1))]]).subarray(0, -lacking);
+  expect((await parseMail(mail(multipart("mixed", [file("winmail.dat", bytes)])))).status).toBe(status);
+});

@@ -42,3 +42,14 @@ test("sharing a public provider with the forwarder makes nobody a colleague", as
   expect((await read(chain("petr@example.cz"))).status).toBe("accepted");
   expect((await read(chain("petr@seznam.cz"), "jana@seznam.cz")).status).toBe("quarantined");
 });
+
+test.each([`"${lines}"`, `"\n${lines}\n"`, `"Dobrý den,\n\n${lines}"\n\nJana`, `"${lines.split("\n")[0]}"`])(
+  "Seznam's quotation marks around a forward are not part of it: %j",
+  async (text) => {
+    const heading = `---------- Původní e-mail ----------\nOd: ${BILLING}\nKomu: ${JANA}\nDatum: 2. 3. 2026 10:00:00\nPředmět: Výzva`;
+    const { events } = await read(`${heading}\n${text}`);
+    expect(events).toMatchObject([
+      { domain: "a.cz", paymentUrl: text.includes("ONLINE") ? "https://www.domainmaster.cz/pay?vs=1" : null },
+    ]);
+  },
+);

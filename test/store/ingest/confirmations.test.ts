@@ -99,3 +99,70 @@ test("prose from the billing sender is listed for 14 days", async () => {
   ]);
   expect((await findAttention(pool, loadSettings({}))).letters.rows).toMatchObject([{ subject: "recent" }]);
 });
+
+const statusesIn = async (sql) =>
+  (await sql("SELECT status FROM domainpost.messages ORDER BY received_at")).map(({ status }) => status);
+
+test("purging the only confirmed mail frees what its confirmation held", async () => {
+  const { store, sql, url } = await testStore();
+  await store([
+    mail("DOMAINREN|a.cz|x", { headers: received(-5, "pass") }),
+    bill("a.cz", 1, { headers: received(-3, "none") }),
+  ]);
+  const cli = commandLine({ DATABASE_URL: url });
+  const [{ id }] = await sql("SELECT id FROM domainpost.messages WHERE auth = 'pass'");
+  await cli.ok(["quarantine", "purge", id]);
+  expect([
+    await statusesIn(sql),
+    await countOf(sql, "confirmed_senders"),
+    await countOf(sql, "payment_requests"),
+  ]).toEqual([["accepted"], 0, 1]);
+});
+
+test("a confirmation follows the settings through reprocess, both ways", async () => {
+  const { store, sql, url } = await testStore();
+  await store([real, backdated]);
+  const cli = commandLine({ DATABASE_URL: url });
+  expect(await cli.json(["reprocess"], { AUTH_SERVER_ID: "other.example" })).toMatchObject([
+    { accepted: 2, quarantined: 0, changed: 1 },
+  ]);
+  await cli.ok(["reprocess"]);
+  expect(await statusesIn(sql)).toEqual(["accepted", "quarantined"]);
+});
+
+test("what a second server said of a mail outlasts reprocess, though its copy is not stored", async () => {
+  const { store, sql, url } = await testStore();
+  const copyAt = (day: number, host: string) =>
+    bill("a.cz", 1, { id: "same@a", date: daysFromNow(-6), headers: received(day, "pass", host) });
+  await store([
+    copyAt(-6, "mx.one.example"),
+    copyAt(-5, "mx.two.example"),
+    bill("b.cz", 2, { headers: received(-3, "none", "mx.two.example") }),
+  ]);
+  await commandLine({ DATABASE_URL: url }).ok(["reprocess"]);
+  expect(await statusesIn(sql)).toEqual(["accepted", "quarantined"]);
+});
+
+test("an upgrade takes back a planted pass, holds its mail if the server failed it, and frees the real mail", async () => {
+  const { store, sql, url } = await testStore();
+  const planted = (day: number, own: string) =>
+    `${own}Received: from a (unknown [172.18.0.1]) by mx1.mail.example; ${daysFromNow(day).toUTCString()}\n${received(day, "pass")}`;
+  await store(
+    [
+      bill("nat.cz", 1, { headers: planted(-6, "") }),
+      bill("failed.cz", 2, {
+        headers: planted(-5, "Authentication-Results: mx1.mail.example; dmarc=fail\n"),
+      }),
+    ],
+    { senderAuth: "off" },
+  );
+  await sql(`UPDATE domainpost.messages SET auth = 'pass'; UPDATE domainpost.installation SET upgrades = '{verdicts}';
+    INSERT INTO domainpost.confirmed_senders (server, sender, since) VALUES ('mail.example', '${BILLING}', now() - interval '9 days')`);
+  await store([bill("real.cz", 3, { headers: received(-3, "") })]);
+  expect(await statusesIn(sql)).toEqual(["accepted", "accepted", "quarantined"]);
+  await commandLine({ DATABASE_URL: url }).ok(["migrate"]);
+  expect([await statusesIn(sql), await countOf(sql, "confirmed_senders")]).toEqual([
+    ["accepted", "quarantined", "accepted"],
+    0,
+  ]);
+});

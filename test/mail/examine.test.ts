@@ -1,0 +1,66 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { openMail } from "../../src/mail/containers/open-mail.js";
+import { examineFully, examinePlain } from "../../src/mail/examine.js";
+import { readHeading } from "../../src/mail/heading.js";
+import { readContent } from "../../src/mail/mime/content.js";
+import { openEnvelope } from "../../src/mail/mime/envelope.js";
+import { DEFAULT_POLICY } from "../../src/protocol/mail-policy.js";
+import { BILLING, billLines, mail, prose, REPORTS, reportLines } from "../support/mails.js";
+
+const TEXTS = [
+  [BILLING, billLines("a.cz", "007")],
+  [BILLING, billLines("500", 1, { kind: "CREDIT" }).split("\n")[0]],
+  [REPORTS, reportLines("a.cz", 1001, { confirmation: "5" })],
+  [
+    REPORTS,
+    "PROCESS|DOMAINREG|a.cz|1000|Done (ok)\nPROCESSSUBJECT|Order 7\nPROCESSTICKET|AR-1\nPROCESSCONTROL|a|b|\nPROCESSSUB",
+  ],
+];
+const PIECES = [
+  "|",
+  "\n",
+  "\n\n",
+  " ",
+  ">",
+  "> ",
+  "7",
+  "a",
+  "!!!",
+  "(a.cz)",
+  "PROCESSSUB",
+  "PROCESS\nSUB",
+  "ONLINE",
+  "CREDIT",
+  "&x=1",
+  "\nwrapped\n",
+  "\nFrom: a@b.cz\nDate: 1.1.2026 10:00\n",
+  "\n--- Original message ---",
+];
+
+test("the short way for plain mail finds just what the long way does", async () => {
+  let short = 0;
+  const edits = fc.array(fc.tuple(fc.nat(300), fc.constantFrom(...PIECES), fc.nat(2)), { maxLength: 3 });
+  await fc.assert(
+    fc.asyncProperty(
+      fc.constantFrom(...TEXTS),
+      edits,
+      fc.constantFrom("Oznameni", "Re: a"),
+      async ([from, lines], changes, subject) => {
+        const text = changes.reduce((all, [place, piece, cut]) => {
+          const at = (place * 7919) % all.length;
+          return all.slice(0, at) + piece + all.slice(at + cut);
+        }, prose(lines));
+        const envelope = openEnvelope(mail(text, { from, subject }));
+        const heading = await readHeading(envelope.headers, null, DEFAULT_POLICY);
+        const opened = await openMail(envelope, heading, await readContent(envelope), DEFAULT_POLICY);
+        const plain = examinePlain(opened, DEFAULT_POLICY);
+        if (!plain) return;
+        short++;
+        expect(plain).toEqual(await examineFully(opened, DEFAULT_POLICY));
+      },
+    ),
+    { numRuns: 5000 },
+  );
+  expect(short).toBeGreaterThan(1000);
+});

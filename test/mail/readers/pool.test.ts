@@ -1,0 +1,72 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { parseMail } from "../../../src/index.js";
+import { inReader } from "../../../src/mail/readers/pool.js";
+import { DEFAULT_POLICY } from "../../../src/protocol/mail-policy.js";
+import { ROOT } from "../../support/cli.js";
+import { costlyMail } from "../../support/containers.js";
+import { bill, bills, mail, multipart, part, REPORTS, reportLines } from "../../support/mails.js";
+import { readersOf, start } from "../../support/processes.js";
+
+const codesOf = ({ status, problems }) => problems[0]?.code ?? status;
+
+test("a costly mail is held, the mail around it is read, and a stranger's is not kept", async () => {
+  const mails = [bill("a.cz", 1), costlyMail(), bill("b.cz", 2), costlyMail({ from: "x@example.org" })];
+  const parsed = await Promise.all(mails.map((raw) => parseMail(raw)));
+  expect(parsed.map(codesOf)).toEqual(["accepted", "too_costly", "accepted", "ignored"]);
+  expect(parsed[1]).toMatchObject({ sender: "billing@generalregistry.cz", subject: "Oznameni" });
+});
+
+test("mail that was built against our parsers is now read like any other", async () => {
+  const folder = new URL("../costly-cases/", import.meta.url);
+  const mails = [
+    ...readdirSync(folder)
+      .filter((name) => name.endsWith(".eml"))
+      .map((name) => readFileSync(new URL(name, folder))),
+    mail(Buffer.concat([part(""), Buffer.from("\xc5\xa1\n\xe1\n".repeat(200_000), "latin1")])),
+    mail(
+      Array.from({ length: 9000 }, (_, n) => reportLines("a.cz", 1000, { ticket: `t${n}` })).join("\n\n"),
+      { from: REPORTS },
+    ),
+  ];
+  const parsed = await Promise.all(mails.map((raw) => parseMail(raw)));
+  expect(parsed.map(codesOf)).toEqual(["sender_auth_failed", "ignored", "ignored", "no_lines", "accepted"]);
+});
+
+/** Some tens of milliseconds of work each. */
+const longMail = () => mail(multipart("mixed", [part("a|\n".repeat(50_000))]));
+
+test("a reader that is suspended for longer than the limit holds nothing", async () => {
+  await parseMail(bill("a.cz", 1));
+  const raw = longMail();
+  const reading = Promise.all(
+    Array.from({ length: 10 }, () =>
+      inReader("readMail", [{ raw, size: raw.length, arrivedAt: null }, { policy: DEFAULT_POLICY }], 1000),
+    ),
+  );
+  await sleep(50);
+  const readers = readersOf(process.pid);
+  for (const pid of readers) process.kill(pid, "SIGSTOP");
+  await sleep(1500);
+  for (const pid of readers) process.kill(pid, "SIGCONT");
+  expect([readers.length > 0, new Set((await reading).map(codesOf))]).toEqual([true, new Set(["no_lines"])]);
+});
+
+test("the mail of a reader that is killed is read by the next", async () => {
+  await parseMail(bill("a.cz", 1));
+  const reading = Promise.all([longMail(), ...bills(300)].map((raw) => parseMail(raw)));
+  await sleep(10);
+  for (const pid of readersOf(process.pid)) process.kill(pid, "SIGKILL");
+  expect((await reading).map(codesOf)).toEqual(["no_lines", ...Array(300).fill("accepted")]);
+});
+
+test("readers end when there is no work, and keep no program from ending", async () => {
+  await parseMail(bill("a.cz", 1));
+  await expect.poll(() => readersOf(process.pid)).toEqual([]);
+  const program = `import { parseMail } from "${ROOT}dist/index.js"; console.log((await parseMail("From: a@b.cz")).status);`;
+  expect(await start(process.execPath, ["--input-type=module", "-e", program]).exited).toMatchObject({
+    code: 0,
+    stdout: "ignored\n",
+  });
+});
