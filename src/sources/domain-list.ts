@@ -186,7 +186,12 @@ export function readDomainList(bytes: Buffer): DomainList {
   const faults: string[] = [];
   for (const { line, cells } of body) {
     try {
-      if (headings.length > 0 && cells.map(plain).join() === headings.join()) continue;
+      if (
+        headings.length > 0 &&
+        cells.length === headings.length &&
+        cells.every((cell, at) => plain(cell) === headings[at])
+      )
+        continue;
       const domain = domainIn(cells[nameColumn] ?? "");
       if (domain === null)
         throw new Malformed(`${quote(cells[nameColumn] || cells.join(" ").trim())} is not a domain name.`);

@@ -128,12 +128,12 @@ function isSealed(evidence: Evidence, sealers: readonly string[]): boolean {
 
 /** Exchange removes this header from mail that comes from outside. Any other server would leave it in. */
 function verdictWithinTenant(
-  { headers, all, entry: { near, far }, sender }: Evidence,
+  { headers, all, entry: { near }, sender }: Evidence,
   policy: MailPolicy,
 ): AuthVerdict {
   const [as, second] = headers.get("x-ms-exchange-organization-authas") ?? [];
   if (as?.trim().toLowerCase() !== "internal" || second !== undefined) return "none";
-  const isOwnExchange = near?.isExchange && far?.isExchange && policy.authServerIds.includes(near.by);
+  const isOwnExchange = near?.isFromMailbox;
   if (near ? organisationOf(near.by) !== MICROSOFT && !isOwnExchange : all[0]?.serverId !== "") return "none";
   // Mail that a rule redirects inside the tenant keeps the verdict of its way in, which alone has SPF.
   const cameFromOutside = near?.inside === "no" && !isOwnExchange;

@@ -11,7 +11,8 @@ export type Inside = "surely" | "possibly" | "no";
 export interface Hop {
   readonly by: string;
   readonly inside: Inside;
-  readonly isExchange: boolean;
+  /** A user of this Exchange server handed the mail in. */
+  readonly isFromMailbox: boolean;
 }
 
 export const GMAIL = "mx.google.com";
@@ -86,10 +87,11 @@ export function readHop(value: string): Hop {
     .toLowerCase()
     .replace(/\s{2,}|[^\S ]/g, " ");
   const clauses = value.length > MAX_LENGTH ? null : clausesOf(text);
-  if (!clauses) return { by: /^.* by ([^ ;]*[^ ;.])/.exec(text)?.[1] ?? "", inside: "no", isExchange: false };
+  if (!clauses)
+    return { by: /^.* by ([^ ;]*[^ ;.])/.exec(text)?.[1] ?? "", inside: "no", isFromMailbox: false };
   return {
     by: clauses.by,
     inside: judge(text, clauses),
-    isExchange: /^(?:microsoft|mapi)$/.test(clauses.protocol),
+    isFromMailbox: clauses.protocol === "mapi",
   };
 }
