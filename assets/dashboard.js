@@ -13,7 +13,36 @@ for (const button of document.querySelectorAll("button[data-copy]")) {
 
 document.addEventListener("keydown", (event) => {
   const search = document.querySelector("input[type=search]");
-  if (event.key !== "/" || !search || event.target.matches("input")) return;
+  if (event.key !== "/" || !search || event.target.matches("input, textarea")) return;
   event.preventDefault();
   search.select();
 });
+
+for (const all of document.querySelectorAll("[data-tick-all]")) {
+  all.hidden = false;
+  all.addEventListener("change", () => {
+    for (const box of all.closest("table").querySelectorAll("td input")) box.checked = all.checked;
+  });
+}
+
+for (const form of document.querySelectorAll("form[data-order]")) {
+  const isCzech = document.documentElement.lang === "cs";
+  function addUp() {
+    const ticked = [...form.querySelectorAll("td input:checked")];
+    const hellers = ticked.reduce((sum, box) => sum + Number(box.value.replace(".", "")), 0);
+    const total = (hellers / 100).toLocaleString("cs", { minimumFractionDigits: 2 });
+    form.querySelector("[data-count]").textContent = ticked.length;
+    form.querySelector("[data-total]").textContent = isCzech
+      ? `${total} Kč`
+      : `${total.replace(",", ".")} CZK`;
+  }
+  form.addEventListener("change", addUp);
+  window.addEventListener("pageshow", addUp);
+  for (const link of form.querySelectorAll("[data-tick]"))
+    link.addEventListener("click", (event) => {
+      event.preventDefault();
+      for (const box of form.querySelectorAll("td input"))
+        box.checked = link.dataset.tick === "all" && box.closest("[data-payable]") !== null;
+      addUp();
+    });
+}

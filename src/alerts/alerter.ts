@@ -6,22 +6,16 @@ import type { Logger } from "../runtime/log.js";
 import { repeat } from "../runtime/retry.js";
 import { sleep } from "../runtime/waiting.js";
 import { dropMessagesOfUnusedChannels, queueMessage } from "../store/alerts/messages.js";
-import {
-  hasNews,
-  type Schedule,
-  setDigestDay,
-  setGathering,
-  takeNews,
-  withSchedule,
-} from "../store/alerts/news.js";
+import { hasNews, takeNews } from "../store/alerts/news.js";
+import { type Schedule, setDigestDay, setGathering, withSchedule } from "../store/alerts/schedule.js";
 import type { Pool, Transaction } from "../store/connection/postgres.js";
 import { isBacklogLoading } from "../store/derived/stale-topics.js";
-import { findToday } from "../store/reads/attention.js";
+import { findToday, overviewOf } from "../store/today/find-today.js";
 import type { Channel } from "./channels/channel.js";
 import { channelsOf } from "./channels/configured.js";
 import { deliver } from "./deliver.js";
 import { digestDayDue, isMonday } from "./digest-day.js";
-import { digestMessage, MAX_ENTRIES, urgentMessage } from "./message.js";
+import { digestMessage, NAMED_A_GROUP, urgentMessage } from "./message.js";
 
 export interface AlerterParts {
   readonly pool: Pool;
@@ -44,11 +38,11 @@ async function queueDigestIfDue(
   if (!day) return;
   const channels = channelNames(settings.alerts);
   // Taken first, so that nothing is noted as told which the digest has not seen.
-  const { recoveries } = await takeNews(tx);
-  const today = await findToday(pool, settings, MAX_ENTRIES);
+  const { recoveries } = await takeNews(tx, settings);
+  const today = await findToday(pool, settings, { shown: NAMED_A_GROUP });
   if (recoveries.length > 0)
-    await queueMessage(tx, channels, urgentMessage({ needs: [], suspects: 0, recoveries }, settings));
-  if (today.total > 0 || isMonday(day))
+    await queueMessage(tx, channels, urgentMessage({ ...today, groups: [] }, recoveries, settings));
+  if (today.groups.length > 0 || isMonday(day))
     await queueMessage(tx, channels, digestMessage(today, settings, Date.now()));
   await setDigestDay(tx, day);
 }
@@ -56,12 +50,14 @@ async function queueDigestIfDue(
 function decide(parts: AlerterParts, alerts: AlertSettings): Promise<void> {
   return withSchedule(parts.pool, async (tx, schedule) => {
     await queueDigestIfDue(parts, alerts, tx, schedule);
-    const isNews = await hasNews(tx);
+    const isNews = await hasNews(tx, parts.settings);
     const isTime = isNews && (schedule.gatheredSeconds ?? 0) >= alerts.gatherSeconds;
     await setGathering(tx, isNews && !isTime);
-    const news = isTime && (await takeNews(tx));
-    if (news && news.needs.length + news.suspects + news.recoveries.length > 0)
-      await queueMessage(tx, channelNames(alerts), urgentMessage(news, parts.settings));
+    if (!isTime) return;
+    const { entries, recoveries } = await takeNews(tx, parts.settings);
+    const overview = await overviewOf(parts.pool, entries, parts.settings, NAMED_A_GROUP);
+    if (overview.groups.length + recoveries.length > 0)
+      await queueMessage(tx, channelNames(alerts), urgentMessage(overview, recoveries, parts.settings));
   });
 }
 

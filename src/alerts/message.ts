@@ -1,14 +1,15 @@
 /** A message for people, in words but not yet in any channel's form. */
+
 import { randomUUID } from "node:crypto";
 import { spaydFor } from "../bank/spayd.js";
 import type { Settings } from "../config/types.js";
 import { pragueDay } from "../protocol/calendar.js";
 import { groupBy } from "../state/group-by.js";
-import type { Attention, Need, Today } from "../state/today.js";
+import type { Group, Item, Overview, Today } from "../state/today.js";
 import type { News } from "../store/alerts/news.js";
 import { describeDeadline } from "../words/describe.js";
 import type { Language } from "../words/language.js";
-import { describeNeed, summarise } from "../words/needs.js";
+import { describeGroup, describeItem, shortNameOf, summarise } from "../words/overview.js";
 import { type Words, wordsIn } from "../words/words.js";
 import { inert } from "./inert.js";
 
@@ -18,6 +19,10 @@ export interface Entry {
   readonly url?: string | undefined;
   /** For a bill: the text of its QR payment. */
   readonly spayd?: string | undefined;
+  /** The heading of the section that begins with it. */
+  readonly section?: string | undefined;
+  /** How many items it stands for, if not one. */
+  readonly count?: number;
 }
 
 /** Queued messages hold this, so later releases must go on reading it. */
@@ -31,47 +36,71 @@ export interface Message {
   /** How many there are in all. A channel says how many of them it leaves out. */
   readonly total: number;
   readonly url?: string | undefined;
+  readonly orderUrl?: string | undefined;
 }
 
 export type MessageSettings = Pick<Settings, "language" | "publicUrl" | "payeeIban">;
 
-/** Enough for a QR payment for each bill of a month, in a mail that servers still take. */
-export const MAX_ENTRIES = 300;
+/** How many items of a group a message names. */
+export const NAMED_A_GROUP = 20;
+/** A longer group becomes one entry, so that no crowd pushes other news out of a short message. */
+const SPELLED_OUT = 3;
+const MAX_QR_CODES = 10;
+const SECTIONS = ["domains", "other", "bills", "lost"] as const;
 
 const wordsOf = ({ language = "en" }: MessageSettings): Words => wordsIn(language);
 
-function spaydOf({ kind, row }: Need, payeeIban: string | undefined): string | undefined {
+function spaydOf({ lead, folded }: Item, payeeIban: string | undefined): string | undefined {
+  const [bill] = [lead, ...folded].flatMap(({ kind, row }) => (kind === "bill" && row.payable ? row : []));
   try {
-    return kind === "bill" ? spaydFor(row, payeeIban) : undefined;
+    return bill && spaydFor(bill, payeeIban);
   } catch {
     return undefined;
   }
 }
 
-function entriesOf(needs: readonly Need[], settings: MessageSettings): Entry[] {
+function entriesOf(group: Group, spelledOut: number, settings: MessageSettings): Entry[] {
+  const { publicUrl, payeeIban } = settings;
   const words = wordsOf(settings);
-  return needs.slice(0, MAX_ENTRIES).map((need) => {
-    const { title, evidence, advice, actBy, path } = describeNeed(need, words, (text) =>
-      inert(text, words.alerts.linkLeftOut),
-    );
-    const lines = [evidence, `${advice} ${actBy ? describeDeadline(actBy, words) : ""}`.trim()].filter(
-      Boolean,
-    );
+  const foreign = (text: string): string => inert(text, words.alerts.linkLeftOut);
+  const { title, advice } = describeGroup(group, words);
+  const url = publicUrl && `${publicUrl}/?group=${group.key}`;
+  // Mail that failed the sender check is only counted, so that no stranger can write into a message.
+  if (group.items.some(({ lead }) => lead.kind === "held_mail" && lead.row.isSuspect))
+    return [{ title, lines: [advice ?? ""], url, count: group.count }];
+  const whole = group.items.slice(0, spelledOut).map((item): Entry => {
+    const said = describeItem(item, words, foreign);
+    const deadline = said.actBy && !group.isPastSaving ? describeDeadline(said.actBy, words) : "";
     return {
-      title,
-      lines,
-      url: settings.publicUrl && settings.publicUrl + path,
-      spayd: spaydOf(need, settings.payeeIban),
+      title: said.title,
+      lines: [said.evidence, `${said.advice} ${deadline}`.trim()].filter(Boolean),
+      url: publicUrl && publicUrl + said.path,
+      spayd: spaydOf(item, payeeIban),
     };
   });
+  const [first, ...others] = group.items.slice(spelledOut);
+  if (!first) return whole;
+  const count = group.count - whole.length;
+  const named = [first, ...others].slice(0, group.isPastSaving ? 5 : NAMED_A_GROUP / 2);
+  const names =
+    `${named.map((item) => shortNameOf(item, words, foreign)).join(", ")}. ${count > named.length ? words.alerts.rest(count - named.length) : ""}`.trim();
+  const { actBy } = describeItem(first, words);
+  const next =
+    `${advice ?? ""} ${actBy && !group.isPastSaving ? words.alerts.firstOfThem(describeDeadline(actBy, words)) : ""}`.trim();
+  return [
+    ...whole,
+    {
+      title: whole.length > 0 ? words.alerts.moreLikeThese(count) : title,
+      lines: [names, next].filter(Boolean),
+      url,
+      count,
+    },
+  ];
 }
 
-/** Mail that failed the sender check is only counted, so that no stranger can write into a message. */
-function suspectsEntry(count: number, settings: MessageSettings): Entry[] {
-  const { alerts } = wordsOf(settings);
-  const url = settings.publicUrl && `${settings.publicUrl}/quarantine`;
-  return count > 0 ? [{ title: alerts.suspects(count), lines: [alerts.suspectsAdvice], url }] : [];
-}
+const spelledOutOf = ({ count, isPastSaving }: Group): number =>
+  count <= (isPastSaving ? 1 : SPELLED_OUT) ? count : 0;
+const countOf = (groups: readonly Group[]): number => groups.reduce((sum, { count }) => sum + count, 0);
 
 function compose(
   { language = "en", publicUrl }: MessageSettings,
@@ -87,53 +116,71 @@ function compose(
 }
 
 export function urgentMessage(
-  { needs: all, suspects, recoveries }: News,
+  overview: Overview,
+  recoveries: News["recoveries"],
   settings: MessageSettings,
 ): Message {
   const words = wordsOf(settings);
-  // A failed renewal is both a risk and a failed process, and is said once.
-  const failing = new Set(
-    all.flatMap(({ kind, row }) => (kind === "domain" && row.risk === "renewal_failed" ? row.domain : [])),
-  );
-  const needs = all.filter(
-    ({ kind, row }) => !(kind === "failure" && row.operation === "DOMAINREN" && failing.has(row.object)),
-  );
+  const { groups } = overview;
   const ended = recoveries.map(
     ({ kind, key }): Entry => ({
       title: kind === "mailbox" ? words.alerts.readAgain(key) : words.alerts.bankAgain,
       lines: [words.alerts.nothingToDo],
     }),
   );
-  const counted = suspectsEntry(suspects, settings);
-  const entries = [...ended, ...entriesOf(needs, settings), ...counted];
-  const total = ended.length + needs.length + counted.length;
-  const counts = Object.fromEntries(
-    [...groupBy(needs, ({ kind }) => kind)].map(([kind, group]) => [kind, group.length]),
-  );
-  const subject = total === 1 || needs.length === 0 ? (entries[0]?.title ?? "") : summarise(counts, words);
-  return compose(settings, { isUrgent: needs.length + suspects > 0, subject, lead: "", entries, total });
+  const entries = [...ended, ...groups.flatMap((group) => entriesOf(group, spelledOutOf(group), settings))];
+  const subject =
+    entries.length === 1 || groups.length === 0 ? (entries[0]?.title ?? "") : summarise(overview, words);
+  return compose(settings, {
+    isUrgent: groups.length > 0,
+    subject,
+    lead: "",
+    entries,
+    total: ended.length + countOf(groups),
+  });
 }
 
-export function digestMessage(
-  { needs, counts, total, watch, suspects }: Attention & Today,
-  settings: MessageSettings,
-  now: number,
-): Message {
+/** The bills to pay soonest come with their QR codes, behind the rest, since the lead already has their total. */
+export function digestMessage(today: Today, settings: MessageSettings, now: number): Message {
   const words = wordsOf(settings);
-  const lead = `${words.alerts.digest(words.format.day(pragueDay(now)))}. ${words.alerts.checked(watch.watched, watch.checked)}`;
-  const counted = suspectsEntry(suspects, settings);
+  const { alerts, format } = words;
+  const { groups, watch, totals } = today;
+  const isToPay = ({ items: [first] }: Group): boolean =>
+    first?.lead.kind === "bill" && first.lead.row.payable === true;
+  const sections = groupBy(groups, (group) =>
+    group.isPastSaving
+      ? "lost"
+      : isToPay(group)
+        ? "bills"
+        : group.items[0]?.lead.kind === "domain"
+          ? "domains"
+          : "other",
+  );
+  let codesLeft = MAX_QR_CODES;
+  const entries = SECTIONS.flatMap((name) => {
+    const within = (sections.get(name) ?? []).flatMap((group) =>
+      entriesOf(group, name === "bills" && settings.payeeIban ? MAX_QR_CODES : spelledOutOf(group), settings),
+    );
+    return within.map((entry, index) => ({
+      ...entry,
+      section: index === 0 ? alerts.sections[name] : undefined,
+      spayd: entry.spayd && codesLeft-- > 0 ? entry.spayd : undefined,
+    }));
+  });
+  const toPay = totals.map(({ amount, currency, count }) =>
+    alerts.toPay(count, format.money(amount, currency)),
+  );
   return compose(settings, {
     isUrgent: false,
-    subject: summarise(counts, words),
-    lead,
-    entries: [
-      ...entriesOf(
-        needs.filter(({ kind, row }) => !(kind === "held_mail" && row.isSuspect)),
-        settings,
-      ),
-      ...counted,
-    ],
-    total: total - suspects + counted.length,
+    subject: summarise(today, words),
+    lead: [
+      `${alerts.digest(format.day(pragueDay(now)))}.`,
+      alerts.checked(watch.watched, watch.checked),
+      ...toPay,
+    ].join(" "),
+    orderUrl: totals.length > 0 && settings.publicUrl ? `${settings.publicUrl}/order` : undefined,
+    entries,
+    total: countOf(groups),
   });
 }
 

@@ -1,9 +1,11 @@
 /** Writes an ABO payment order (`.kpc`), which a person uploads and signs in the bank. */
 
+import { hellersOf, sumOf } from "../protocol/amounts.js";
 import { partsOf } from "../protocol/bank-account.js";
 import { bareSymbol } from "../protocol/events.js";
 import { UsageError } from "../runtime/errors.js";
 import type { PaymentRequest } from "../state/rows.js";
+import { refusal } from "../words/refusals.js";
 
 /** Česká spořitelna's limit, the lowest that is known. */
 export const MAX_ITEMS = 500;
@@ -13,15 +15,17 @@ interface Account {
   readonly written: string;
 }
 
+export type OrderItem = Pick<PaymentRequest, "kind" | "domain" | "credit" | "variableSymbol" | "amount">;
+
 export interface Parties {
   readonly payer: Account;
   readonly payerName: string;
   readonly payee: Account;
 }
 
-function accountOf(iban: string | undefined, advice: string): Account {
+function accountOf(iban: string | undefined, lack: "noPayer" | "noPayee"): Account {
   const parts = iban?.startsWith("CZ") && partsOf(iban);
-  if (!parts) throw new UsageError(`${advice}, as a Czech IBAN or number/bank.`);
+  if (!parts) throw new UsageError(refusal((say) => say[lack]));
   return { bank: parts.bank, written: `${parts.prefix}-${parts.number}` };
 }
 
@@ -31,19 +35,13 @@ export function partiesOf(
   payeeIban: string | undefined,
 ): Parties {
   return {
-    payer: accountOf(payer?.iban, "Set PAYER_ACCOUNT to your own account"),
+    payer: accountOf(payer?.iban, "noPayer"),
     payerName: payer?.name ?? "",
-    payee: accountOf(payeeIban, "Set PAYEE_ACCOUNT to the registrar's account"),
+    payee: accountOf(payeeIban, "noPayee"),
   };
 }
 
-const hellersOf = (amount: string): bigint => BigInt(amount.replace(".", ""));
-const sumOf = (bills: readonly PaymentRequest[]): bigint =>
-  bills.reduce((sum, { amount }) => sum + hellersOf(amount), 0n);
-
-export function totalOf(bills: readonly PaymentRequest[]): string {
-  return `${sumOf(bills)}`.padStart(3, "0").replace(/\d\d$/, ".$&");
-}
+export const totalOf = (bills: readonly OrderItem[]): string => sumOf(bills.map(({ amount }) => amount));
 
 function plain(text: string, length: number): string {
   return text
@@ -57,7 +55,7 @@ function plain(text: string, length: number): string {
 
 /** It is due on `day`, since a bank refuses a day in the past. */
 export function writeOrder(
-  bills: readonly PaymentRequest[],
+  bills: readonly OrderItem[],
   { payer, payerName, payee }: Parties,
   day: string,
 ): Buffer {
@@ -69,7 +67,7 @@ export function writeOrder(
   const lines = [
     `UHL1${ddmmyy}${plain(payerName, 20).toUpperCase().padEnd(20)}0000000000001999000000000000`,
     `1 1501 001000 ${payer.bank}`,
-    `2 ${payer.written} ${sumOf(bills)} ${ddmmyy}`,
+    `2 ${payer.written} ${hellersOf(totalOf(bills))} ${ddmmyy}`,
     ...items,
     "3 +",
     "5 +",

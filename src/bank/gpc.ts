@@ -7,6 +7,7 @@ import { UserError } from "../runtime/errors.js";
 import { idFor } from "../state/ids.js";
 import type { Entry } from "../state/statements.js";
 import { decodeText, withoutByteOrderMark } from "../text/charset.js";
+import { refusal } from "../words/refusals.js";
 
 /** Which posting code reverses a debit: 4 at most banks, 3 at Česká spořitelna. */
 export type ReversalCode = 3 | 4;
@@ -189,6 +190,6 @@ export function readGpc(name: string, bytes: Buffer, reversalCode?: ReversalCode
     return splitStatements(text).map((statement) => entriesOf(statement, reversalCode));
   } catch (error) {
     if (!(error instanceof Malformed)) throw error;
-    throw new UserError(`${name}: ${error.message} Nothing was imported.`);
+    throw new UserError(refusal((say) => say.notAStatement(name, error.message)));
   }
 }

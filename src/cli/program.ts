@@ -13,6 +13,7 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, () => Promise<Comm
   "Setting up:": {
     init: () => import("./commands/init.js"),
     login: () => import("./commands/login.js"),
+    users: () => import("./commands/users.js"),
     doctor: () => import("./commands/doctor.js"),
   },
   "Domains:": {

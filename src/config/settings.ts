@@ -57,6 +57,9 @@ function readWebhook(reader: SettingsReader): WebhookSettings | undefined {
   return endpoint && secret ? { url: endpoint, secret, types, historical, contentType } : undefined;
 }
 
+export const isShortToken = (token: string | undefined): boolean => token !== undefined && token.length < 20;
+export const SHORT_TOKEN = "HTTP_TOKEN is short, and could be guessed. Make one with `openssl rand -hex 24`.";
+
 function readHttp(reader: SettingsReader): HttpSettings | undefined {
   const listen = reader.read(
     "HTTP_LISTEN",

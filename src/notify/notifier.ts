@@ -6,6 +6,7 @@ import type { Logger } from "../runtime/log.js";
 import { keepRunning } from "../runtime/retry.js";
 import { TaskGroup } from "../runtime/task-group.js";
 import { sleep } from "../runtime/waiting.js";
+import { reviewPrices } from "../store/bank/prices.js";
 import { type Listener, STORED_CHANNEL } from "../store/connection/listener.js";
 import type { Pool } from "../store/connection/postgres.js";
 import { isBacklogLoading } from "../store/derived/stale-topics.js";
@@ -91,6 +92,13 @@ export function startNotifier(group: TaskGroup, parts: NotifierParts, isCaughtUp
   const { webhook } = settings;
   group.start((signal) => watchDeadlines(parts, isCaughtUp, signal));
   group.start((signal) => relayToAll(parts, signal));
+  group.start((signal) =>
+    keepRunning("prices", log, signal, async () => {
+      while (!isCaughtUp() && !signal.aborted) await sleep(1000, signal);
+      if (!signal.aborted) await reviewPrices(pool);
+      await sleep(PRUNE_INTERVAL_MS, signal);
+    }),
+  );
   if (webhook)
     group.start((signal) => pump("webhook", () => webhookPass(pool, webhook, log), listener, log, signal));
   group.start((signal) =>
@@ -107,6 +115,7 @@ export async function notifyOnce(
   signal: AbortSignal,
 ): Promise<void> {
   await announceDeadlines(pool, [...MAIL_DEADLINES, ...MAILBOX_DEADLINES], settings.deadlines);
+  await reviewPrices(pool);
   await reviewDomains(pool);
   for (const name of await queueSubscriberNames(pool)) {
     const relay = new Relay(name, pool, backend);

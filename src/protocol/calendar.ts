@@ -14,6 +14,15 @@ export function addDays(day: string, days: number): string {
   return new Date(Date.parse(day) + days * DAY_MS).toISOString().slice(0, 10);
 }
 
+/** How many days `to` lies after `from`. */
+export function daysBetween(from: string, to: string): number {
+  return (Date.parse(to) - Date.parse(from)) / DAY_MS;
+}
+
+export function earliest(first: string, ...more: readonly (string | null | undefined)[]): string {
+  return more.reduce<string>((found, day) => (day && day < found ? day : found), first);
+}
+
 /** 29 February has its anniversary on the 28th. */
 export function addYears(day: string, years: number): string {
   const [year = 0, month = 0, date = 0] = day.split("-").map(Number);

@@ -1,6 +1,8 @@
 /** An RDAP reply (RFC 9083) as the few facts that are kept of it. Anything in doubt is an error, never an answer. */
-import { calendarDay, pragueDay } from "../protocol/calendar.js";
-import { toDomain } from "../protocol/domain-name.js";
+import { hash } from "node:crypto";
+import { calendarDay } from "../protocol/calendar.js";
+import { toAce, toDomain } from "../protocol/domain-name.js";
+import { registryDay } from "../state/domains/life-cycle.js";
 import type { RegistryAnswer } from "../state/domains/types.js";
 import { tidy } from "../text/charset.js";
 
@@ -26,25 +28,49 @@ function dayOf(written: string, domain: string): string {
   const instant = Date.parse(`${day}T${time}${zone.toUpperCase()}`);
   if (!(instant > Date.UTC(1984, 0) && instant < Date.UTC(2200, 0)))
     throw new Error("The reply has a date that cannot be read");
-  return domain.endsWith(".cz") ? pragueDay(instant) : new Date(instant).toISOString().slice(0, 10);
+  return registryDay(instant, domain);
 }
 
-function eventDay(reply: Json, action: string, domain: string): string | null {
-  const event = objectsIn(reply.events).findLast(
-    ({ eventAction }) => textOf(eventAction).toLowerCase() === action,
-  );
+/** The registry's own event first. Some name it otherwise, and a registrar's server has only its own. */
+const EXPIRY_EVENTS = ["expiration", "record expires", "soft expiration", "registrar expiration"];
+
+function eventDay(reply: Json, actions: readonly string[], domain: string): string | null {
+  const events = objectsIn(reply.events);
+  const event = actions
+    .map((action) => events.findLast(({ eventAction }) => textOf(eventAction).toLowerCase() === action))
+    .find(Boolean);
   return event ? dayOf(textOf(event.eventDate), domain) : null;
 }
 
-function registrarIn(reply: Json): Pick<RegistryAnswer, "registrar" | "registrarId"> {
-  const entity = objectsIn(reply.entities).find(({ roles }) =>
-    listOf(roles).some((role) => textOf(role).toLowerCase() === "registrar"),
+function entityWith(reply: Json, wanted: string): Json | undefined {
+  return objectsIn(reply.entities).find(({ roles }) =>
+    listOf(roles).some((role) => textOf(role).toLowerCase() === wanted),
   );
+}
+
+/** Salted with the name, so that one holder's domains cannot be told from the hashes. */
+export const holderHash = (handle: string, domain: string): string =>
+  hash("sha256", `${domain} ${handle}`).slice(0, 16);
+
+function registrarIn(reply: Json): Pick<RegistryAnswer, "registrar" | "registrarId"> {
+  const entity = entityWith(reply, "registrar");
   const card = listOf(listOf(entity?.vcardArray)[1]).map(listOf);
   const field = (wanted: string): string => textOf(card.find(([property]) => property === wanted)?.[3]);
   const name = field("fn") || field("org");
   const id = textOf(entity?.handle) || textOf(objectsIn(entity?.publicIds)[0]?.identifier) || name;
   return { registrar: name || id || null, registrarId: id.toUpperCase() || null };
+}
+
+/** Each is left out where the reply does not tell, so that a shorter reply is no change. */
+function watchedIn(reply: Json, domain: string): Pick<RegistryAnswer, "nameservers" | "holder" | "isSigned"> {
+  const hosts = objectsIn(reply.nameservers).flatMap(({ ldhName }) => toAce(textOf(ldhName)) ?? []);
+  const handle = textOf(entityWith(reply, "registrant")?.handle).toUpperCase();
+  const signed = isObject(reply.secureDNS) ? reply.secureDNS.delegationSigned : undefined;
+  return {
+    ...(reply.nameservers !== undefined && { nameservers: [...new Set(hosts)].sort().slice(0, 20) }),
+    ...(handle && !/REDACT|PRIVACY|NOT DISCLOSED/.test(handle) && { holder: holderHash(handle, domain) }),
+    ...(typeof signed === "boolean" && { isSigned: signed }),
+  };
 }
 
 function parse(body: Buffer): Json | undefined {
@@ -91,12 +117,12 @@ export function readReply(domain: string, status: number, body: Buffer, contentT
     .sort();
   const isDeleting = statuses.includes("pending delete") || statuses.includes("redemption period");
   const facts = {
-    expiresOn: eventDay(reply, "expiration", domain),
-    registeredOn: eventDay(reply, "registration", domain),
+    expiresOn: eventDay(reply, EXPIRY_EVENTS, domain),
+    registeredOn: eventDay(reply, ["registration"], domain),
     ...registrarIn(reply),
   };
   // Registro.br answers 200 for some names that nobody holds.
   if (statuses.length === 0 && Object.values(facts).every((fact) => fact === null))
     throw new Error("The reply says nothing about the name");
-  return { outcome: isDeleting ? "deleting" : "registered", ...facts, statuses };
+  return { outcome: isDeleting ? "deleting" : "registered", ...facts, statuses, ...watchedIn(reply, domain) };
 }

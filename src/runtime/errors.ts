@@ -1,5 +1,15 @@
 /** A failure whose message tells the user what happened and what to do next. No stack trace is shown. */
-export class UserError extends Error {}
+export class UserError extends Error {
+  /** For an error that a person can cause on a page. */
+  readonly czech: string | undefined;
+
+  constructor(message: string | Translated) {
+    super(typeof message === "string" ? message : message.en);
+    this.czech = typeof message === "string" ? undefined : message.cs;
+  }
+}
+
+export type Translated = Readonly<Record<"en" | "cs", string>>;
 
 /** The thing that the user named does not exist. */
 export class NotFoundError extends UserError {}

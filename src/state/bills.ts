@@ -16,6 +16,8 @@ export interface Bill {
   readonly first: BillMail;
   /** Sets the amount and the last valid day. */
   readonly newest: BillMail;
+  /** What its mails have asked, oldest first. */
+  readonly amounts: readonly string[];
   readonly paymentUrl: string | null;
 }
 
@@ -46,12 +48,13 @@ export function refersTo({ key, requestedAt }: BillReference, bill: Omit<Bill, "
 function joinReminders(key: string, mails: readonly BillMail[]): Omit<Bill, "id">[] {
   const bills: Omit<Bill, "id">[] = [];
   for (const mail of mails) {
-    const { kind, paymentUrl } = mail.event;
+    const { kind, paymentUrl, amount } = mail.event;
     const bill = bills.at(-1);
     if (bill && (kind === "CREDIT" || !isPastGrace(bill.newest.event.validUntil, mail.at))) {
-      bills[bills.length - 1] = { ...bill, newest: mail, paymentUrl: paymentUrl ?? bill.paymentUrl };
+      const amounts = bill.amounts.at(-1) === amount ? bill.amounts : [...bill.amounts, amount];
+      bills[bills.length - 1] = { ...bill, newest: mail, amounts, paymentUrl: paymentUrl ?? bill.paymentUrl };
     } else {
-      bills.push({ key, first: mail, newest: mail, paymentUrl });
+      bills.push({ key, first: mail, newest: mail, amounts: [amount], paymentUrl });
     }
   }
   return bills;

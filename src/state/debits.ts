@@ -88,7 +88,12 @@ function judge(debit: Entry, bills: readonly Bill[]): readonly [DebitOutcome, Bi
   const alreadyMade = inFull.filter(({ first }) => pragueDay(first.at) <= debit.bookedOn);
   const [bill, rival] = alreadyMade.length > 0 ? alreadyMade : inFull;
   if (bill === undefined) return ["wrong_amount", current.length === 1 ? current[0] : undefined];
-  return rival ? ["ambiguous"] : ["paid", bill];
+  // A credit bill that was repeated with a later date is the same debt, and its newest form stands for it.
+  const rivals = alreadyMade.length > 0 ? alreadyMade : inFull;
+  const isRepeated = rivals.every(
+    ({ newest }) => newest.event.credit !== null && newest.event.credit === bill.newest.event.credit,
+  );
+  return !rival || isRepeated ? ["paid", rivals.at(-1)] : ["ambiguous"];
 }
 
 /** `bills` must hold every request that shares a variable symbol with one of the transactions. */

@@ -4,6 +4,7 @@ import { type DebitMatch, matchDebits } from "./debits.js";
 import type { History } from "./domains/types.js";
 import { type Fact, topicOf, withoutEchoes } from "./facts.js";
 import { groupBy } from "./group-by.js";
+import type { Acceptance } from "./payments.js";
 import { derivePayments, type Mark, type PaymentState } from "./payments.js";
 import { deriveProcesses } from "./processes.js";
 import type { Process } from "./rows.js";
@@ -13,6 +14,9 @@ import type { Entry } from "./statements.js";
 export interface Records {
   readonly facts: readonly Fact[];
   readonly marks: ReadonlyMap<string, readonly Mark[]>;
+  readonly acceptances?: ReadonlyMap<string, readonly Acceptance[]>;
+  /** When each bill last went into an order, by its id. */
+  readonly orders?: ReadonlyMap<string, number>;
   readonly knownBills: ReadonlyMap<string, readonly KnownBill[]>;
   readonly transactions: readonly Entry[];
   /** The registrar's accounts. Without any, where a debit went is not checked. */
@@ -31,7 +35,15 @@ const isReport = (fact: Fact): fact is Fact<ProcessReported> => fact.event.type 
 const isBillMail = (fact: Fact): fact is BillMail => fact.event.type === "payment.requested";
 
 /** Processes, payment requests and debit matches, from the records alone and in whatever order they come. */
-export function deriveState({ facts, marks, knownBills, transactions, payees }: Records): State {
+export function deriveState({
+  facts,
+  marks,
+  acceptances,
+  orders,
+  knownBills,
+  transactions,
+  payees,
+}: Records): State {
   const topics = [...groupBy(facts, ({ event }) => topicOf(event))].map(([topic, all]) => {
     const distinct = withoutEchoes(all);
     const processes = deriveProcesses(distinct.filter(isReport));
@@ -43,13 +55,23 @@ export function deriveState({ facts, marks, knownBills, transactions, payees }: 
     payees,
   );
   const debitedAt = new Map<string, number>();
+  const orderedAt = new Map(orders);
   for (const { outcome, paymentId, transaction } of debits) {
     if (outcome === "paid" && paymentId) debitedAt.set(paymentId, Date.parse(transaction.bookedOn));
+    const ordered = paymentId && outcome === "returned" && orderedAt.get(paymentId);
+    // The order was carried out and its money came back, so the bill is to be paid again.
+    if (ordered && ordered < (transaction.importedAt ?? 0)) orderedAt.delete(paymentId);
   }
   const derived = topics.map(({ topic, bills, processes }) => ({
     topic,
     processes,
-    payments: derivePayments(bills, { processes, marks: marks.get(topic) ?? [], debitedAt }),
+    payments: derivePayments(bills, {
+      processes,
+      marks: marks.get(topic) ?? [],
+      acceptances: acceptances?.get(topic) ?? [],
+      debitedAt,
+      orderedAt,
+    }),
   }));
   const domains = derived.filter(
     ({ payments, processes }) =>

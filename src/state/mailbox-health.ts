@@ -20,3 +20,12 @@ export function watchedBy(
     folders.map((folder) => mailboxes.find((known) => known.account === name && known.folder === folder)),
   );
 }
+
+export function healthOf(
+  mailbox: Mailbox,
+  alertSeconds: number,
+  now: number,
+): "healthy" | "failing" | "overdue" {
+  if (mailbox.failingSince) return "failing";
+  return isOverdue(mailbox, alertSeconds, now) ? "overdue" : "healthy";
+}

@@ -9,13 +9,24 @@ export interface Mark extends BillReference {
   readonly at: number;
 }
 
+/** A person has looked at a bill's amount, and wants it paid. */
+export interface Acceptance extends BillReference {
+  readonly amount: string;
+  readonly at: number;
+}
+
 export interface PaymentState {
   /** Never `expired`: that depends on the clock, and `statusAt` adds it. */
   readonly row: PaymentRequest;
   /** The time of the newest mail or debit behind the row. */
   readonly changedAt: number;
+  readonly billedAt: number;
   /** The time of the debit or the mark, while the status is `paid`. */
   readonly paidAt: number | null;
+  /** When it last went into an order whose money has not come back. */
+  readonly orderedAt: number | null;
+  readonly amounts: readonly string[];
+  readonly acceptances: readonly Acceptance[];
 }
 
 export interface Evidence {
@@ -24,6 +35,8 @@ export interface Evidence {
   readonly marks: readonly Mark[];
   /** When the bank paid each request, by its id. */
   readonly debitedAt: ReadonlyMap<string, number>;
+  readonly orderedAt: ReadonlyMap<string, number>;
+  readonly acceptances: readonly Acceptance[];
 }
 
 export function statusAt({ status, validUntil }: PaymentRequest, now: number): PaymentStatus {
@@ -47,31 +60,38 @@ function findFulfilments(bills: readonly Bill[], processes: readonly ProcessStat
   return fulfilments;
 }
 
-function findSuccessor(bill: Bill, bills: readonly Bill[]): Bill | undefined {
-  const { kind, validUntil } = bill.newest.event;
-  if (kind === "CREDIT") return undefined;
-  const next = bills.find(({ first }) => first.at > bill.first.at && first.event.kind === kind);
-  return next && !hasDayEnded(validUntil, next.first.at) ? next : undefined;
-}
-
 /** The status of each request of one topic. `bills` is oldest first. */
 export function derivePayments(bills: readonly Bill[], evidence: Evidence): PaymentState[] {
   const fulfilments = findFulfilments(bills, evidence.processes);
+  const markOf = (bill: Bill): Mark | undefined => evidence.marks.findLast((mark) => refersTo(mark, bill));
 
-  function decide(bill: Bill): readonly [status: PaymentStatus, since?: number, markedAt?: number] {
+  /** Cancelling a bill brings back the one that it had superseded. */
+  function findSuccessor(bill: Bill, index: number): Bill | undefined {
+    const { kind, validUntil } = bill.newest.event;
+    for (let at = index + 1; kind !== "CREDIT" && at < bills.length; at++) {
+      const next = bills[at];
+      if (!next || next.first.at === bill.first.at || next.first.event.kind !== kind) continue;
+      const isCancelled =
+        markOf(next)?.action === "cancelled" && !fulfilments.has(next) && !evidence.debitedAt.has(next.id);
+      if (!isCancelled) return hasDayEnded(validUntil, next.first.at) ? undefined : next;
+    }
+    return undefined;
+  }
+
+  function decide(bill: Bill, index: number): readonly [status: PaymentStatus, since?: number] {
     const success = fulfilments.get(bill);
     if (success) return ["fulfilled", success.at];
     const debitedAt = evidence.debitedAt.get(bill.id);
     if (debitedAt !== undefined) return ["paid", debitedAt];
-    const mark = evidence.marks.findLast((candidate) => refersTo(candidate, bill));
-    if (mark && mark.action !== "undone") return [mark.action, 0, mark.at];
-    const successor = findSuccessor(bill, bills);
+    const mark = markOf(bill);
+    if (mark && mark.action !== "undone") return [mark.action];
+    const successor = findSuccessor(bill, index);
     return successor ? ["superseded", successor.first.at] : ["open"];
   }
 
-  return bills.map((bill) => {
+  return bills.map((bill, index) => {
     const { kind, domain, credit, variableSymbol, amount, validUntil } = bill.newest.event;
-    const [status, since = 0, markedAt] = decide(bill);
+    const [status, since = 0] = decide(bill, index);
     const row: PaymentRequest = {
       id: bill.id,
       kind,
@@ -89,7 +109,11 @@ export function derivePayments(bills: readonly Bill[], evidence: Evidence): Paym
     return {
       row,
       changedAt: Math.max(bill.newest.at, since),
-      paidAt: status === "paid" ? (markedAt ?? since) : null,
+      billedAt: bill.first.at,
+      paidAt: status === "paid" ? since || (markOf(bill)?.at ?? null) : null,
+      orderedAt: evidence.orderedAt.get(bill.id) ?? null,
+      amounts: bill.amounts,
+      acceptances: evidence.acceptances.filter((acceptance) => refersTo(acceptance, bill)),
     };
   });
 }

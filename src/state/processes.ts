@@ -113,7 +113,9 @@ function findParent(step: ProcessState, changes: readonly ProcessState[]): strin
   );
   const candidates =
     sameTicket.length > 0 ? sameTicket : changes.filter((change) => distance(change) <= PARENT_WINDOW_MS);
-  return candidates.toSorted((a, b) => distance(a) - distance(b))[0]?.row.id ?? null;
+  let nearest = candidates[0];
+  for (const change of candidates) if (nearest && distance(change) < distance(nearest)) nearest = change;
+  return nearest?.row.id ?? null;
 }
 
 /** The processes of one domain or id, oldest first, from all of its reports. */

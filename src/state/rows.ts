@@ -30,6 +30,18 @@ export interface Process {
 export const PAYMENT_STATUSES = ["open", "expired", "superseded", "paid", "cancelled", "fulfilled"] as const;
 export type PaymentStatus = (typeof PAYMENT_STATUSES)[number];
 
+/** Why a bill that is open is not to be paid. More may be added. */
+export const NOT_PAYABLE = [
+  "ordered",
+  "paid_otherwise",
+  "renewed",
+  "not_ours",
+  "let_go",
+  "amount_changed",
+  "replaced",
+] as const;
+export type NotPayable = (typeof NOT_PAYABLE)[number];
+
 export interface PaymentRequest {
   readonly id: string;
   readonly kind: PaymentKind;
@@ -47,6 +59,13 @@ export interface PaymentRequest {
   readonly requestedAt: string;
   /** When it last went into a payment order, which is no payment. */
   readonly orderedAt?: string | null;
+  /** Whether to pay it now. If it is open and this is false, `notPayable` says why. */
+  readonly payable?: boolean;
+  readonly notPayable?: NotPayable | null;
+  /** Its last valid day, or the domain's expiry if that is sooner. */
+  readonly payBy?: string;
+  /** The variable symbol of an earlier bill for the same debt. */
+  readonly replaces?: string | null;
 }
 
 export interface QuarantinedMail {

@@ -17,6 +17,8 @@ export interface Entry {
   readonly otherSymbols: string | null;
   /** Of its statement. */
   readonly balances: readonly [opening: string, closing: string] | null;
+  /** Epoch milliseconds. Missing until it is stored. */
+  readonly importedAt?: number;
 }
 
 const likeness = ({ type, account, counterAccount, variableSymbol, amount, bookedOn }: Entry): string =>

@@ -26,7 +26,14 @@ export interface DebitEntry {
   readonly outcome: DebitOutcome;
 }
 
-export type TimelineEntry = MailEntry | MarkEntry | DebitEntry;
+export interface AmountEntry {
+  readonly type: "order" | "acceptance";
+  readonly at: string;
+  readonly amount: string;
+  readonly by: string;
+}
+
+export type TimelineEntry = MailEntry | MarkEntry | DebitEntry | AmountEntry;
 
 export interface NoteEntry extends Omit<Note, "at"> {
   readonly type: "note";
@@ -39,5 +46,20 @@ export interface LookEntry extends RegistryAnswer {
   readonly at: string;
 }
 
+export interface ListingEntry {
+  readonly type: "listing";
+  readonly at: string;
+  readonly isListed: boolean;
+  readonly expiresOn: string | null;
+}
+
+/** A snooze, or without `until` a dismissal. */
+export interface AsideEntry {
+  readonly type: "aside";
+  readonly at: string;
+  readonly until: string | null;
+  readonly by: string;
+}
+
 /** A domain's timeline also has what users and its registry said. */
-export type DomainEntry = TimelineEntry | NoteEntry | LookEntry;
+export type DomainEntry = TimelineEntry | NoteEntry | LookEntry | ListingEntry | AsideEntry;

@@ -1,31 +1,19 @@
-/** What needs a person today. The first page, `today`, the API and the digest all show this. */
+/** What needs a person today. The first page, `today`, the API, alerts and the digest all show this. */
+import { addDays } from "../protocol/calendar.js";
 import type { JudgedTransaction } from "./debits.js";
 import type { Domain } from "./domains/types.js";
-import { isOverdue } from "./mailbox-health.js";
+import { groupBy } from "./group-by.js";
 import type { Mailbox, PaymentRequest, Process, QuarantinedMail } from "./rows.js";
 
-/** After this many days an expired bill, a failure or a doubtful debit stops asking for attention. */
+/** After this many days an expired bill, a failure, a pending request or a doubtful debit stops asking for attention. */
 export const RECENT_DAYS = 30;
 /** For how long a mail that a person at the registrar wrote is listed. */
 export const LETTER_DAYS = 14;
+/** This close to the day of harm a risk rings again, and no snooze holds. */
+export const LAST_CALL_DAYS = 3;
 
-/** The first rows of a longer list. */
-export interface Some<Row> {
-  readonly rows: readonly Row[];
-  readonly count: number;
-}
-
-export type HeldMail = QuarantinedMail & { readonly isSuspect?: boolean };
+export type HeldMail = QuarantinedMail & { readonly isSuspect: boolean };
 export type Letter = Omit<QuarantinedMail, "status">;
-
-export interface Watch {
-  /** How many domains are active, how many of those have no known expiry, and how many a registry answered for this week. */
-  readonly watched: number;
-  readonly undated: number;
-  readonly checked: number;
-  readonly checkedAt: string | null;
-  readonly tldsWithoutRdap: readonly string[];
-}
 
 export interface ChannelHealth {
   readonly channel: string;
@@ -39,42 +27,16 @@ export interface BankFault {
   readonly failingSince: string;
 }
 
-/** What is open, as the store finds it. */
-export interface Attention {
-  readonly watch: Watch;
-  readonly domains: Some<Domain>;
-  /** Active domains whose registry could not be asked for a week. */
-  readonly unchecked: Some<Domain>;
-  /** Those to pay: in no order, or in one that no debit has followed in time. */
-  readonly bills: Some<PaymentRequest>;
-  /** In an order whose debit may yet come. */
-  readonly ordered: Some<PaymentRequest>;
-  readonly totals: readonly { readonly currency: string; readonly amount: string }[];
-  readonly expired: Some<PaymentRequest>;
-  readonly pending: Some<Process>;
-  /** Failures and failed name server tests that nothing later has put right. */
-  readonly troubles: Some<Process>;
-  readonly olderTroubles: readonly Process[];
-  readonly quarantined: Some<HeldMail>;
-  /** How many of those failed the sender check. */
-  readonly suspects: number;
-  /** Mail from the billing sender with only prose. */
-  readonly letters: Some<Letter>;
-  readonly debits: Some<JudgedTransaction>;
-  readonly mailboxes: readonly Mailbox[];
-  readonly channels: readonly ChannelHealth[];
-  readonly bankFaults: readonly BankFault[];
-}
-
 interface Rows {
   mailbox: Mailbox;
   domain: Domain;
   channel: ChannelHealth;
   bank: BankFault;
   held_mail: HeldMail;
-  failure: Process;
-  debit: JudgedTransaction;
   bill: PaymentRequest;
+  failure: Process;
+  notice: Domain;
+  debit: JudgedTransaction;
   expired_bill: PaymentRequest;
   confirmation: Process;
   letter: Letter;
@@ -84,46 +46,139 @@ interface Rows {
 export type NeedKind = keyof Rows;
 export type Need = { [Kind in NeedKind]: { readonly kind: Kind; readonly row: Rows[Kind] } }[NeedKind];
 
-export interface Today {
-  /** The most urgent first. Of a long list only the first rows are here. */
-  readonly needs: readonly Need[];
+/** Of a domain's needs, the first in this order leads its item. Among needs without a day, it is the order of urgency. */
+export const NEED_KINDS: readonly NeedKind[] = [
+  "mailbox",
+  "domain",
+  "channel",
+  "bank",
+  "held_mail",
+  "bill",
+  "failure",
+  "notice",
+  "debit",
+  "expired_bill",
+  "confirmation",
+  "letter",
+  "unchecked",
+];
+
+/** A mailbox that is not read comes first, since it puts all the rest in doubt. */
+export const TIERS = { unread: 0, dark: 1, dated: 2, unsure: 3, undated: 4, past_saving: 5 } as const;
+
+/** As much of a need as it takes to put it in its place. */
+export interface Entry {
+  readonly kind: NeedKind;
+  readonly id: string;
+  readonly domain: string | null;
+  /** Entries of one kind that share this have the same advice. */
+  readonly likeness: string;
+  readonly tier: number;
+  readonly actBy: string | null;
+  readonly harmOn: string | null;
+  /** One that is new makes it worse news. */
+  readonly causes: readonly string[];
+}
+
+/** A snooze or a dismissal. */
+export interface ItemMark extends Pick<Entry, "kind" | "id" | "causes"> {
+  readonly until: string | null;
+  readonly stage: number;
+}
+
+/** 2 while harm is far off, 1 in the last days before it, and 0 from its day. */
+export function stageOf({ harmOn }: Entry, today: string): number {
+  return harmOn === null || harmOn > addDays(today, LAST_CALL_DAYS) ? 2 : harmOn > today ? 1 : 0;
+}
+
+export function withoutMarked(entries: readonly Entry[], marks: readonly ItemMark[], today: string): Entry[] {
+  const newest = new Map(marks.map((mark) => [`${mark.kind} ${mark.id}`, mark]));
+  return entries.filter((entry) => {
+    const mark = newest.size > 0 && newest.get(`${entry.kind} ${entry.id}`);
+    if (!mark || (mark.until !== null && mark.until <= today)) return true;
+    return stageOf(entry, today) < mark.stage || entry.causes.some((cause) => !mark.causes.includes(cause));
+  });
+}
+
+/** One problem: a need, and all else about the same domain. */
+export interface Item<Member = Need> {
+  readonly lead: Member;
+  readonly folded: readonly Member[];
+  /** In the order of all items. */
+  readonly place: number;
+}
+
+/** Like items, the most urgent first. Only the first of them may be here. */
+export interface Group<Member = Need> {
+  readonly key: string;
+  readonly isPastSaving: boolean;
+  readonly count: number;
+  readonly items: readonly Item<Member>[];
+}
+
+const byKind = (a: Entry, b: Entry): number => NEED_KINDS.indexOf(a.kind) - NEED_KINDS.indexOf(b.kind);
+const compare = (a: string, b: string): number => (a === b ? 0 : a < b ? -1 : 1);
+
+/** Folds each domain's needs into one item, and groups like items. A group stands where its most urgent item would. */
+export function arrange(entries: readonly Entry[]): Group<Entry>[] {
+  const items = [...groupBy(entries, (entry) => entry.domain ?? entry).values()]
+    .map((members) => {
+      const [lead, ...folded] = members.sort(byKind);
+      // Something can still be done about a name that is past saving, if it has a bill to get it back.
+      const urgent = folded.reduce(
+        (most, entry) =>
+          entry.tier === TIERS.dated &&
+          (most.tier > entry.tier || (most.tier === entry.tier && (entry.actBy ?? "") < (most.actBy ?? "")))
+            ? entry
+            : most,
+        lead,
+      );
+      return { lead, folded, tier: urgent.tier, actBy: urgent.actBy ?? "" };
+    })
+    .sort((a, b) => a.tier - b.tier || compare(a.actBy, b.actBy) || byKind(a.lead, b.lead))
+    .map(({ lead, folded, tier }, place) => ({
+      lead,
+      folded,
+      place,
+      key: tier === TIERS.past_saving ? "past_saving" : `${lead.kind}-${lead.likeness}-${tier}`,
+    }));
+  return [...groupBy(items, ({ key }) => key)].map(([key, alike]) => ({
+    key,
+    isPastSaving: key === "past_saving",
+    count: alike.length,
+    items: alike,
+  }));
+}
+
+export interface Watch {
+  /** How many domains are active, how many of those have no known expiry, and how many a registry answered for this week. */
+  readonly watched: number;
+  readonly undated: number;
+  readonly checked: number;
+  readonly checkedAt: string | null;
+  readonly tldsWithoutRdap: readonly string[];
+}
+
+export interface Overview {
+  readonly groups: readonly Group[];
+  /** Of all needs, also those that are folded into another. */
   readonly counts: Readonly<Record<NeedKind, number>>;
-  readonly total: number;
 }
 
-export function healthOf(
-  mailbox: Mailbox,
-  alertSeconds: number,
-  now: number,
-): "healthy" | "failing" | "overdue" {
-  if (mailbox.failingSince) return "failing";
-  return isOverdue(mailbox, alertSeconds, now) ? "overdue" : "healthy";
+export interface Today extends Overview {
+  readonly watch: Watch;
+  /** What is payable, by currency. */
+  readonly totals: readonly { readonly currency: string; readonly amount: string; readonly count: number }[];
+  /** How many bills are in an order whose debit may yet come, and how many items are snoozed or dismissed. */
+  readonly ordered: number;
+  readonly putAside: number;
+  /** At the registrar, if its API is asked. */
+  readonly credit?: { readonly amount: string; readonly currency: string } | undefined;
 }
 
-const allOf = <Row>(rows: readonly Row[]): Some<Row> => ({ rows, count: rows.length });
-
-export function whatNeedsAPerson(attention: Attention, alertSeconds: number, now: number): Today {
-  // In order of urgency. A mailbox that is not read comes first, since it puts all the rest in doubt.
-  const lists: { readonly [Kind in NeedKind]: Some<Rows[Kind]> } = {
-    mailbox: allOf(
-      attention.mailboxes.filter((mailbox) => healthOf(mailbox, alertSeconds, now) !== "healthy"),
-    ),
-    domain: attention.domains,
-    channel: allOf(attention.channels.filter(({ lastError }) => lastError !== null)),
-    bank: allOf(attention.bankFaults),
-    held_mail: attention.quarantined,
-    failure: attention.troubles,
-    debit: attention.debits,
-    bill: attention.bills,
-    expired_bill: attention.expired,
-    confirmation: attention.pending,
-    letter: attention.letters,
-    unchecked: attention.unchecked,
-  };
-  const entries = Object.entries(lists);
-  return {
-    needs: entries.flatMap(([kind, { rows }]) => rows.map((row) => ({ kind, row }) as Need)),
-    counts: Object.fromEntries(entries.map(([kind, { count }]) => [kind, count])) as Today["counts"],
-    total: entries.reduce((sum, [, { count }]) => sum + count, 0),
-  };
+export function countByKind(entries: readonly Entry[]): Overview["counts"] {
+  const groups = groupBy(entries, ({ kind }) => kind);
+  return Object.fromEntries(
+    NEED_KINDS.map((kind) => [kind, groups.get(kind)?.length ?? 0]),
+  ) as Overview["counts"];
 }

@@ -1,6 +1,7 @@
 /** The part of an upgrade that SQL cannot do. Each step may be stopped, repeated, or run twice at once. */
 
 import type { Settings } from "../config/types.js";
+import { reviewPrices } from "./bank/prices.js";
 import { type Pool, select, transaction } from "./connection/postgres.js";
 import { refreshTopics } from "./derived/stale-topics.js";
 import { fromAdmitted, pagesOfMail, reprocess, settleConfirmations } from "./ingest/reprocess.js";
@@ -43,13 +44,14 @@ async function upgradeVerdicts(pool: Pool, settings: Settings): Promise<void> {
 async function upgradeDomains(pool: Pool): Promise<void> {
   const rows = await select<{ topic: string }>(
     pool,
-    "SELECT DISTINCT topic FROM domainpost.events WHERE topic LIKE '%.%'",
+    "SELECT topic FROM domainpost.events WHERE topic ~ '[.:]' UNION SELECT domain FROM domainpost.domain_states",
   );
   await refreshTopics(
     pool,
     rows.map(({ topic }) => topic),
     "upgrade",
   );
+  await reviewPrices(pool, "upgrade");
 }
 
 /** In this order, so that the rows which are made quietly are there before other steps touch them. */

@@ -2,11 +2,14 @@
 import { isIP } from "node:net";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import { parseEndpoint } from "../config/endpoint.js";
-import type { HttpSettings } from "../config/types.js";
+import type { HttpSettings, Settings } from "../config/types.js";
 import { isLoopback } from "../runtime/loopback.js";
+import type { Pool } from "../store/connection/postgres.js";
+import { calendarKey } from "../store/domains/calendar.js";
+import { refusal } from "../words/refusals.js";
 import { HttpError } from "./errors.js";
+import { bearerOf, type Gate, isSameSecret } from "./gate.js";
 import { HEALTH_ROUTES } from "./health.js";
-import { hasBearer, hasSession } from "./token.js";
 
 const HEADERS = {
   "content-security-policy":
@@ -18,17 +21,14 @@ const HEADERS = {
 };
 
 /** What a browser needs in order to sign in. None of it holds data. */
-const SIGN_IN_ROUTES = ["/sign-in", "/assets/:name"];
+const SIGN_IN_ROUTES = ["/sign-in", "/sign-out", "/language", "/assets/:name"];
 
 /** A foreign name that resolves to this address is how a web page reaches a loopback service. */
-function isOwnHost({ headers }: FastifyRequest, { host, allowedHosts, token }: HttpSettings): boolean {
-  const name = parseEndpoint(headers.host ?? "", 80)?.host ?? "";
+function isOwnHost(request: FastifyRequest, { host, allowedHosts }: HttpSettings): boolean {
+  const name = parseEndpoint(request.headers.host ?? "", 80)?.host ?? "";
   if (isLoopback(name) || name === host || allowedHosts.includes(name)) return true;
   // On a network, an address cannot be rebound, and no page can make a browser send the bearer token.
-  return (
-    !isLoopback(host) &&
-    (isIP(name) !== 0 || (token !== undefined && hasBearer(headers.authorization, token)))
-  );
+  return !isLoopback(host) && (isIP(name) !== 0 || bearerOf(request) !== undefined);
 }
 
 function isCrossSite(
@@ -46,7 +46,25 @@ function isCrossSite(
   );
 }
 
-export function addGuard(app: FastifyInstance, given: HttpSettings, publicUrl: string | undefined): void {
+/** A calendar program has only its link, whose key opens that one route. */
+async function hasCalendarKey({ routeOptions, query }: FastifyRequest, pool: Pool): Promise<boolean> {
+  const { key } = query as { key?: unknown };
+  if (routeOptions.url !== "/domains.ics" || key === undefined) return false;
+  if (isSameSecret(String(key), await calendarKey(pool))) return true;
+  throw new HttpError(
+    403,
+    refusal((say) => say.oldCalendarLink),
+  );
+}
+
+export function addGuard(
+  app: FastifyInstance,
+  given: HttpSettings,
+  { publicUrl }: Settings,
+  gate: Gate,
+  pool: Pool,
+): void {
+  app.decorateRequest("user", null);
   const address = publicUrl === undefined ? undefined : new URL(publicUrl);
   const http = { ...given, allowedHosts: [...given.allowedHosts, ...(address ? [address.hostname] : [])] };
   app.addHook("onRequest", async (request, reply) => {
@@ -57,12 +75,21 @@ export function addGuard(app: FastifyInstance, given: HttpSettings, publicUrl: s
       throw new HttpError(403, "This host name is not allowed. Add it to HTTP_HOSTS.");
     const isReading = request.method === "GET" || request.method === "HEAD";
     if (!isReading && isCrossSite(request, given, address?.origin))
-      throw new HttpError(403, "Requests from other sites are refused.");
+      throw new HttpError(
+        403,
+        refusal((say) => say.crossSite),
+      );
     if (/%00/.test(request.url)) throw new HttpError(400, "The address holds a NUL character.");
-    const { token } = http;
-    if (token === undefined || SIGN_IN_ROUTES.includes(route)) return;
-    if (hasBearer(request.headers.authorization, token) || hasSession(request.headers.cookie, token)) return;
-    reply.header("www-authenticate", "Bearer");
-    throw new HttpError(401, "Send HTTP_TOKEN as `Authorization: Bearer …`.");
+    if (SIGN_IN_ROUTES.includes(route) || (await hasCalendarKey(request, pool))) return;
+    request.user = (await gate.identify(request)) ?? null;
+    if (!request.user) {
+      reply.header("www-authenticate", "Bearer");
+      throw new HttpError(401, "Send your token, or HTTP_TOKEN, as `Authorization: Bearer …`.");
+    }
+    if (request.user.isReadOnly && !isReading)
+      throw new HttpError(
+        403,
+        refusal((say) => say.readOnly),
+      );
   });
 }

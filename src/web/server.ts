@@ -1,15 +1,17 @@
 import Fastify, { type FastifyInstance } from "fastify";
 import { Checker } from "../availability/checker.js";
 import { formatEndpoint } from "../config/endpoint.js";
+import { isShortToken, SHORT_TOKEN } from "../config/settings.js";
 import type { HttpSettings } from "../config/types.js";
 import { RdapClient } from "../registry/client.js";
 import { describeError, errorCode, UserError } from "../runtime/errors.js";
 import { sleep, untilAborted } from "../runtime/waiting.js";
+import { refusal } from "../words/refusals.js";
 import { addApi } from "./api/register.js";
 import { addDashboard } from "./dashboard/routes.js";
 import { basePathOf, Site } from "./dashboard/site.js";
-
 import { HttpError, toHttpError } from "./errors.js";
+import { Gate } from "./gate.js";
 import { addGuard } from "./guard.js";
 import { addHealthRoutes } from "./health.js";
 import { addMetricsRoute } from "./metrics.js";
@@ -34,15 +36,24 @@ function createApp(parts: WebParts, http: HttpSettings): FastifyInstance {
         : url,
   });
   const site = new Site(app, settings);
-  addGuard(app, http, settings.publicUrl);
+  const gate = new Gate(pool, http.token, log);
+  addGuard(app, http, settings, gate, pool);
   app.setNotFoundHandler(() => {
-    throw new HttpError(404, "There is nothing at this address.");
+    throw new HttpError(
+      404,
+      refusal((say) => say.noPage),
+    );
   });
   app.setErrorHandler((error, request, reply) => {
     const known = toHttpError(error);
     if (!known)
       parts.log.error({ route: request.routeOptions.url, error: describeError(error) }, "request failed");
-    const answer = known ?? new HttpError(503, "The service cannot answer just now. Its log says why.");
+    const answer =
+      known ??
+      new HttpError(
+        503,
+        refusal((say) => say.unavailable),
+      );
     reply.code(answer.statusCode);
     return /^\/(?:api\/|metrics)/.test(request.url)
       ? reply.send({ error: answer.message })
@@ -53,13 +64,14 @@ function createApp(parts: WebParts, http: HttpSettings): FastifyInstance {
   const rdap = settings.rdap && new RdapClient(pool, settings.rdap);
   const context = { pool, settings, log, rdap, checker: new Checker(settings, async () => pool) };
   addApi(app, context);
-  addDashboard(app, site, context);
+  addDashboard(app, site, gate, context);
   return app;
 }
 
 /** Several instances on one machine all want the default address. One gets it, and the others stand by. */
 export async function runWebServer(parts: WebParts, http: HttpSettings, signal: AbortSignal): Promise<void> {
   const app = createApp(parts, http);
+  if (isShortToken(http.token)) parts.log.warn({}, SHORT_TOKEN);
   try {
     for (let attempt = 0; !signal.aborted; attempt++) {
       try {

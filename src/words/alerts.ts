@@ -11,7 +11,11 @@ export const ALERT_WORDS = inBoth(
     suspects: (count: number): string => `${countEn(count, "held mail")} failed the sender check`,
     suspectsAdvice: "Such mail is usually forged. If you expect a bill, look at `domainpost quarantine`.",
     rest: (count: number): string => `And ${count} more.`,
-    open: "Open",
+    moreLikeThese: (count: number): string => `${count} more like these`,
+    firstOfThem: (deadline: string): string => `The first of them: ${deadline.toLowerCase()}`,
+    toPay: (count: number, amount: string): string => `To pay: ${countEn(count, "bill")}, ${amount} in all.`,
+    order: "Pay them in one order",
+    sections: { domains: "Domains at risk", other: "To look at", bills: "To pay", lost: "Past saving" },
     dashboard: "Open the dashboard",
     trial: "A trial message",
     trialText: "This channel works. Urgent news and the daily digest will come here.",
@@ -19,7 +23,7 @@ export const ALERT_WORDS = inBoth(
   },
   {
     digest: (day) => `Denní přehled, ${day}`,
-    readAgain: (folder) => `Schránka ${folder} se opět čte`,
+    readAgain: (folder) => `Schránka ${folder} je opět dostupná`,
     bankAgain: "Výpisy se opět stahují",
     nothingToDo: "Není třeba nic dělat.",
     checked: (watched, checked) =>
@@ -29,7 +33,17 @@ export const ALERT_WORDS = inBoth(
     suspectsAdvice:
       "Takové zprávy bývají podvržené. Čekáte-li výzvu k platbě, podívejte se do `domainpost quarantine`.",
     rest: (count) => `A ${countCs(count, "další", "další", "dalších")}.`,
-    open: "Otevřít",
+    moreLikeThese: (count) =>
+      countCs(count, "další podobná položka", "další podobné položky", "dalších podobných položek"),
+    firstOfThem: (deadline) => `První z nich: ${deadline.toLowerCase()}`,
+    toPay: (count, amount) => `K zaplacení: ${countCs(count, "výzva", "výzvy", "výzev")}, celkem ${amount}.`,
+    order: "Zaplatit jedním příkazem",
+    sections: {
+      domains: "Ohrožené domény",
+      other: "Ke kontrole",
+      bills: "K zaplacení",
+      lost: "Nelze zachránit",
+    },
     dashboard: "Otevřít přehled",
     trial: "Zkušební zpráva",
     trialText: "Tento kanál funguje. Budou sem chodit naléhavé zprávy a denní přehled.",

@@ -1,5 +1,5 @@
 import { addDays } from "../protocol/calendar.js";
-import type { Domain } from "../state/domains/types.js";
+import type { CalendarEntry } from "../state/domains/types.js";
 import type { Words } from "./words.js";
 
 const MAX_LINE_BYTES = 75;
@@ -14,23 +14,42 @@ function fold(line: string): string {
   return lines.join("\r\n");
 }
 
+/** A calendar must have a component, and this one is there also when no domain is. */
+const UTC_ZONE = [
+  "BEGIN:VTIMEZONE",
+  "TZID:UTC",
+  "BEGIN:STANDARD",
+  "DTSTART:19700101T000000",
+  "TZOFFSETFROM:+0000",
+  "TZOFFSETTO:+0000",
+  "END:STANDARD",
+  "END:VTIMEZONE",
+];
+
 /** The expiries as all-day events (RFC 5545). An event keeps its id when a renewal moves it. */
-export function calendarFile(domains: readonly Domain[], { domains: words }: Words, now: number): string {
+export function calendarFile(
+  entries: readonly CalendarEntry[],
+  { domains: words }: Words,
+  now: number,
+): string {
   const compact = (time: string): string => time.replace(/[-:]|\.\d+/g, "");
   const stamp = compact(new Date(now).toISOString());
-  const events = domains.flatMap(({ domain, expiresOn, expirySource }) =>
-    expiresOn === null
-      ? []
-      : [
-          "BEGIN:VEVENT",
-          `UID:${domain}@domainpost`,
-          `DTSTAMP:${stamp}`,
-          `DTSTART;VALUE=DATE:${compact(expiresOn)}`,
-          `DTEND;VALUE=DATE:${compact(addDays(expiresOn, 1))}`,
-          `SUMMARY:${words.calendarEntry(domain, expirySource === "estimate")}`,
-          "TRANSP:TRANSPARENT",
-          "END:VEVENT",
-        ],
-  );
-  return `${["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//Domainpost//Expiries//EN", ...events, "END:VCALENDAR"].map(fold).join("\r\n")}\r\n`;
+  const events = entries.flatMap(({ domain, expiresOn, isEstimate, moves }) => [
+    "BEGIN:VEVENT",
+    `UID:${domain}@domainpost`,
+    `DTSTAMP:${stamp}`,
+    `SEQUENCE:${moves}`,
+    `DTSTART;VALUE=DATE:${compact(expiresOn)}`,
+    `DTEND;VALUE=DATE:${compact(addDays(expiresOn, 1))}`,
+    `SUMMARY:${words.calendarEntry(domain, isEstimate)}`,
+    "TRANSP:TRANSPARENT",
+    "END:VEVENT",
+  ]);
+  const head = [
+    "BEGIN:VCALENDAR",
+    "VERSION:2.0",
+    "PRODID:-//Domainpost//Expiries//EN",
+    "X-WR-CALNAME:Domainpost",
+  ];
+  return `${[...head, ...UTC_ZONE, ...events, "END:VCALENDAR"].map(fold).join("\r\n")}\r\n`;
 }

@@ -63,10 +63,37 @@ export function describeEntry(entry: DomainEntry, words: Words = ENGLISH): strin
     case "mark":
       return `${pages.by(payments.marks[entry.action], entry.by)}${entry.note ? `: ${entry.note}` : ""}`;
     case "note":
-      return `${pages.by(domains.notes[entry.action], entry.by)}${entry.expiresOn ? `: ${describeExpiry({ ...entry, expirySource: "user" }, words)}` : ""}`;
+      return `${pages.by(domains.notes[entry.action], entry.by)}${entry.expiresOn ? `: ${describeExpiry({ ...entry, expirySource: "user" }, words)}` : entry.text ? `: ${entry.text}` : ""}`;
+    case "order":
+    case "acceptance":
+      return `${pages.by(payments.marks[entry.type], entry.by)}: ${format.money(entry.amount, "")}`;
+    case "aside":
+      return pages.by(entry.until ? domains.snoozed(format.day(entry.until)) : domains.dismissed, entry.by);
+    case "listing":
+      return entry.isListed
+        ? [
+            domains.listed,
+            entry.expiresOn && `${domains.expires.toLowerCase()} ${format.day(entry.expiresOn)}`,
+          ]
+            .filter(Boolean)
+            .join(" · ")
+        : domains.unlisted;
     case "look": {
       const expiry = entry.expiresOn && `${domains.expires.toLowerCase()} ${format.day(entry.expiresOn)}`;
       return [domains.looks[entry.outcome], expiry, entry.registrar].filter(Boolean).join(" · ");
     }
   }
+}
+
+export function describeReplacement(
+  { bill, newAmount, newSymbol }: { bill: PaymentRequest; newAmount: string; newSymbol: string },
+  words: Words,
+): string {
+  const terms = (amount: string, symbol: string): string =>
+    `${words.format.money(amount, bill.currency)}, ${words.payments.symbol(symbol)}`;
+  return words.mail.replaces(
+    paymentTitle(bill, words),
+    terms(bill.amount, bill.variableSymbol),
+    terms(newAmount, newSymbol),
+  );
 }

@@ -1,15 +1,15 @@
 /** Each thing that needs a person as the same four answers: what, why, what to do, and by when. */
 
 import { NAMESERVERS_FAILED } from "../protocol/result-codes.js";
-import type { Risk } from "../state/domains/types.js";
-import type { Process } from "../state/rows.js";
-import type { Need, NeedKind, Today, Watch } from "../state/today.js";
+import type { Domain } from "../state/domains/types.js";
+import type { PaymentRequest, Process } from "../state/rows.js";
+import type { Need, NeedKind } from "../state/today.js";
 import { adviceFor, nameOf, paymentTitle } from "./describe.js";
+import { explainRisks } from "./explain-risks.js";
 import { readableName } from "./formats.js";
 import type { Words } from "./words.js";
-import { ENGLISH } from "./words.js";
 
-export interface Item {
+export interface Description {
   readonly kind: NeedKind;
   /** Of the row: a domain's name, or the id of a bill, a process, a mail or a debit. */
   readonly id: string;
@@ -25,7 +25,7 @@ export interface Item {
 /** Is given each piece of text that a mail, a registry or a server wrote. */
 export type Foreign = (text: string) => string;
 
-type Said = Omit<Item, "kind" | "domain" | "actBy"> & Partial<Item>;
+type Said = Omit<Description, "kind" | "domain" | "actBy"> & Partial<Description>;
 
 function ofProcess(process: Process, words: Words, foreign: Foreign): Said {
   const { id, operation, object, status, message, confirmationId, nameservers } = process;
@@ -43,6 +43,63 @@ function ofProcess(process: Process, words: Words, foreign: Foreign): Said {
     evidence: `${words.code(code).meaning} (${code})${detail ? `: ${detail}` : "."}`,
     advice: adviceFor(process, words) ?? "",
     path: `/search?q=${id}`,
+  };
+}
+
+const placeOf = ({ domain }: Domain): Pick<Said, "id" | "domain" | "path"> => ({
+  id: domain,
+  domain,
+  path: `/domains/${domain}`,
+});
+
+function ofNotice(row: Domain, { today, format }: Words, foreign: Foreign): Said {
+  const { on = "", changes = [], nameservers = [] } = row.notice ?? {};
+  const changed = format.list(changes.map((change) => today.changes[change]));
+  const hosts =
+    changes.includes("nameservers") && nameservers.length > 0
+      ? today.nameserversNow(foreign(nameservers.join(", ")))
+      : "";
+  return {
+    ...placeOf(row),
+    id: `notice:${row.domain}`,
+    title: today.notice(readableName(row.domain), changed),
+    evidence: `${today.noticeEvidence(format.day(on), changed)} ${hosts}`.trim(),
+    advice: today.noticeAdvice,
+  };
+}
+
+function stateOfBill(
+  { status, notPayable, orderedAt, validUntil }: PaymentRequest,
+  { today, bank, format }: Words,
+): [why: string, advice: string] {
+  if (status === "expired")
+    return notPayable === "ordered"
+      ? [`${today.billExpired(format.day(validUntil))} ${today.orderedBefore}`, bank.notFollowedAdvice]
+      : [today.billExpired(format.day(validUntil)), today.expiredAdvice];
+  if (notPayable === "amount_changed") return [today.amountChanged, today.amountChangedAdvice];
+  if (notPayable === "renewed") return [today.afterRenewal, today.afterRenewalAdvice];
+  if (notPayable === "ordered")
+    return [
+      orderedAt ? bank.notFollowed(format.time(orderedAt)) : bank.earlierOrdered,
+      bank.notFollowedAdvice,
+    ];
+  return ["", today.billAdvice];
+}
+
+function ofBill(bill: PaymentRequest, words: Words): Said {
+  const { id, kind, domain, status, amount, currency, variableSymbol, payBy, payable, replaces } = bill;
+  const [why, advice] = stateOfBill(bill, words);
+  const terms = words.today.billTerms(words.format.money(amount, currency), variableSymbol);
+  return {
+    id,
+    domain,
+    title: `${nameOf(kind, words)}: ${paymentTitle(bill, words)}`,
+    evidence: [terms, why, payable && replaces && words.payments.replaces(replaces)]
+      .filter(Boolean)
+      .join(" "),
+    advice,
+    actBy: status === "open" ? payBy : null,
+    path: `/payments/${id}`,
   };
 }
 
@@ -76,51 +133,24 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
         path: "/statements",
       };
     case "domain":
-    case "unchecked": {
-      const { domain, risk, grounds, actBy } = row;
-      const place = { id: domain, domain, path: `/domains/${domain}` };
-      if (kind === "unchecked" || !risk || !grounds)
-        return {
-          ...place,
-          title: readableName(domain),
-          evidence: `${today.uncheckedEvidence} ${foreign(row.checkError ?? "")}`.trim(),
-          advice: today.uncheckedAdvice,
-        };
-      const safe =
-        grounds.cause === "moved"
-          ? { ...grounds, from: foreign(grounds.from), to: foreign(grounds.to) }
-          : grounds;
       return {
-        ...place,
-        title: `${readableName(domain)}: ${words.domains.risks[risk]}`,
-        ...words.domains.explain(safe),
-        actBy,
+        ...placeOf(row),
+        title: `${readableName(row.domain)}: ${words.risks.names[row.risk ?? "no_bill"]}`,
+        ...explainRisks(row.allGrounds ?? [], words, foreign),
+        actBy: row.actBy,
       };
-    }
+    case "unchecked":
+      return {
+        ...placeOf(row),
+        title: readableName(row.domain),
+        evidence: `${today.uncheckedEvidence} ${foreign(row.checkError ?? "")}`.trim(),
+        advice: today.uncheckedAdvice,
+      };
+    case "notice":
+      return ofNotice(row, words, foreign);
     case "bill":
-    case "expired_bill": {
-      const { id, domain, amount, currency, variableSymbol, validUntil } = row;
-      const terms = today.billTerms(format.money(amount, currency), variableSymbol);
-      const place = {
-        id,
-        domain,
-        title: `${nameOf(row.kind, words)}: ${paymentTitle(row, words)}`,
-        path: `/payments/${id}`,
-      };
-      if (kind === "bill" && row.orderedAt)
-        return {
-          ...place,
-          evidence: `${terms} ${words.bank.notFollowed(format.time(row.orderedAt))}`,
-          advice: words.bank.notFollowedAdvice,
-          actBy: validUntil,
-        };
-      if (kind === "bill") return { ...place, evidence: terms, advice: today.billAdvice, actBy: validUntil };
-      return {
-        ...place,
-        evidence: `${terms} ${today.billExpired(format.day(validUntil))}`,
-        advice: today.expiredAdvice,
-      };
-    }
+    case "expired_bill":
+      return ofBill(row, words);
     case "failure":
     case "confirmation":
       return ofProcess(row, words, foreign);
@@ -153,29 +183,7 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
   }
 }
 
-export function describeNeed(need: Need, words: Words, foreign: Foreign = String): Item {
+export function describeNeed(need: Need, words: Words, foreign: Foreign = String): Description {
   const { id, domain = null, title, evidence, advice, actBy = null, path } = say(need, words, foreign);
   return { kind: need.kind, id, domain, title, evidence, advice, actBy, path };
-}
-
-/** For programs: the words in English, with the row that they are about. */
-export function needAsJson(need: Need): Item & { readonly risk: Risk | null; readonly data: Need["row"] } {
-  return {
-    ...describeNeed(need, ENGLISH),
-    risk: need.kind === "domain" ? need.row.risk : null,
-    data: need.row,
-  };
-}
-
-export function summarise(counts: Partial<Today["counts"]>, { today, format }: Words): string {
-  const phrases = Object.entries(today.counts).flatMap(([kind, phrase]) => {
-    const count = counts[kind as NeedKind];
-    return count ? phrase(count) : [];
-  });
-  return phrases.length > 0 ? `${format.list(phrases)}.` : today.nothing;
-}
-
-/** What is said in place of the domains at risk when there are none. */
-export function describeWatch({ watched, checkedAt }: Watch, { domains, format }: Words): string {
-  return watched === 0 ? domains.noneWatched : domains.watched(watched, checkedAt && format.time(checkedAt));
 }

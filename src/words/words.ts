@@ -3,10 +3,12 @@ import { BANK_WORDS } from "./bank.js";
 import { DOMAIN_WORDS } from "./domains.js";
 import { FORMATS } from "./formats.js";
 import type { Language } from "./language.js";
+import { LIST_WORDS } from "./lists.js";
 import { MAIL_WORDS } from "./mail.js";
 import { PAGE_WORDS } from "./pages.js";
 import { PAYMENT_WORDS } from "./payments.js";
 import { CODE_WORDS } from "./result-codes.js";
+import { RISK_WORDS } from "./risks.js";
 import { TODAY_WORDS } from "./today.js";
 
 const SUBJECTS = {
@@ -16,6 +18,8 @@ const SUBJECTS = {
   payments: PAYMENT_WORDS,
   bank: BANK_WORDS,
   domains: DOMAIN_WORDS,
+  lists: LIST_WORDS,
+  risks: RISK_WORDS,
   today: TODAY_WORDS,
   pages: PAGE_WORDS,
   alerts: ALERT_WORDS,

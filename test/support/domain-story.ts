@@ -72,7 +72,7 @@ export function domainStory(domain: string) {
         transactions: [],
       }).byDomain.get(domain);
       const { row, ...times } = deriveDomain(
-        { payments: [], processes: [], ...mail, domain, notes, looks },
+        { payments: [], processes: [], ...mail, domain, notes, looks, listings: [] },
         DEFAULT_THRESHOLDS,
         instantOf(day) + 3000,
       );

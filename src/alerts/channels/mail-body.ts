@@ -2,16 +2,28 @@
 import { type Html, html } from "../../text/html.js";
 import { wordsIn } from "../../words/words.js";
 import type { Entry, Message } from "../message.js";
-import { restOf } from "./plain-text.js";
+import { cutToFit, restOf } from "./plain-text.js";
 
 export const qrContentId = ({ id }: Message, index: number): string => `qr-${index}.${id}@domainpost`;
 
+/** Gmail clips a mail at about 102 KB. */
+const MAX_HTML_BYTES = 90_000;
+
+/** The message with as many of its first entries as a mail can show. */
+export function cutForMail(message: Message): Message {
+  return cutToFit(
+    message,
+    (shorter) => shorter,
+    (shorter) => Buffer.byteLength(asHtml(shorter)) <= MAX_HTML_BYTES,
+  );
+}
+
 export function asHtml(message: Message): string {
-  const { subject, lead, entries, url, language } = message;
+  const { subject, lead, entries, url, orderUrl, language } = message;
   const { alerts, payments } = wordsIn(language);
 
-  function card({ title, lines, url: href, spayd }: Entry, index: number): Html {
-    return html`<div style="margin:12px 0;padding:14px 16px;border:1px solid #e3e1db;border-radius:10px;background:#fff">
+  function card({ title, lines, url: href, spayd, section }: Entry, index: number): Html {
+    return html`${section && html`<h2 style="margin:24px 0 0;font-size:17px">${section}</h2>`}<div style="margin:12px 0;padding:14px 16px;border:1px solid #e3e1db;border-radius:10px;background:#fff">
       <div style="font-weight:600">${href ? html`<a href="${href}" style="color:#1f5f8b">${title}</a>` : title}</div>
       ${lines.map((line) => html`<div style="margin-top:4px">${line}</div>`)}
       ${spayd && html`<img src="cid:${qrContentId(message, index)}" alt="${payments.qr}" width="180" height="180" style="display:block;margin-top:8px">`}
@@ -25,6 +37,7 @@ export function asHtml(message: Message): string {
   <div style="max-width:600px;margin:0 auto;padding:16px;word-break:break-word">
     <h1 style="margin:8px 0;font-size:20px;line-height:1.3">${subject}</h1>
     ${lead && html`<p style="margin:0;color:#5d646d">${lead}</p>`}
+    ${orderUrl && html`<p><a href="${orderUrl}" style="display:inline-block;padding:8px 16px;border-radius:8px;background:#1f5f8b;color:#fff;font-weight:600;text-decoration:none">${alerts.order}</a></p>`}
     ${entries.map(card)}
     <p>${restOf(message)} ${url && html`<a href="${url}" style="color:#1f5f8b">${alerts.dashboard}</a>`}</p>
   </div>

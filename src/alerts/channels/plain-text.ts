@@ -3,15 +3,24 @@ import type { Message } from "../message.js";
 
 /** What stands below the entries: the count of those left out, if any. */
 export function restOf({ total, entries, language }: Message): string {
-  return total > entries.length ? ALERT_WORDS[language].rest(total - entries.length) : "";
+  const left = entries.reduce((rest, { count = 1 }) => rest - count, total);
+  return left > 0 ? ALERT_WORDS[language].rest(left) : "";
 }
 
 /** The message without its subject. */
 export function asText(message: Message): string {
-  const { lead, entries, url } = message;
-  const blocks = entries.map((entry) => [entry.title, ...entry.lines, entry.url].filter(Boolean).join("\n"));
+  const { lead, entries, url, orderUrl } = message;
+  const blocks = entries.map((entry) =>
+    [entry.section && `${entry.section.toUpperCase()}\n`, entry.title, ...entry.lines, entry.url]
+      .filter(Boolean)
+      .join("\n"),
+  );
   const rest = restOf(message);
-  return [lead, ...blocks, [rest, (rest || entries.length === 0) && url].filter(Boolean).join(" ")]
+  return [
+    [lead, orderUrl].filter(Boolean).join(" "),
+    ...blocks,
+    [rest, (rest || entries.length === 0) && url].filter(Boolean).join(" "),
+  ]
     .filter(Boolean)
     .join("\n\n");
 }

@@ -8,7 +8,7 @@ import { isLoopback } from "../../runtime/loopback.js";
 import { withTimeout } from "../../runtime/waiting.js";
 import type { Message } from "../message.js";
 import type { Channel, Failure } from "./channel.js";
-import { asHtml, qrContentId } from "./mail-body.js";
+import { asHtml, cutForMail, qrContentId } from "./mail-body.js";
 import { asText } from "./plain-text.js";
 
 const SILENCE_MS = 10_000;
@@ -35,7 +35,8 @@ export function smtpChannel({ url, to, from }: SmtpSettings): Channel {
     Buffer.from(`\0${user}\0${password}`).toString("base64"),
   ];
 
-  async function send(message: Message): Promise<Failure | null> {
+  async function send(whole: Message): Promise<Failure | null> {
+    const message = cutForMail(whole);
     const transport = createTransport({
       host,
       port,

@@ -23,6 +23,7 @@ function render(message: Message): object {
     paragraph(subject.replace(/^Domainpost: /, ""), { weight: "bolder", size: "medium" }),
     ...(lead ? [paragraph(lead)] : []),
     ...entries.flatMap((entry) => [
+      ...(entry.section ? [paragraph(entry.section, { isSubtle: true }, "large")] : []),
       paragraph(entry.title, { weight: "bolder", selectAction: entry.url && opening(entry.url) }, "medium"),
       paragraph(entry.lines.join(" ")),
     ]),

@@ -1,16 +1,17 @@
 import { type Command, Option } from "commander";
-import { Malformed } from "../../protocol/findings.js";
-import { describeError, UsageError, UserError } from "../../runtime/errors.js";
-import { DOMAIN_FIELDS, type Domain, type Note, RISKS, STANDINGS } from "../../state/domains/types.js";
-import type { ListedDomain } from "../../store/domains/notes.js";
+import { UsageError } from "../../runtime/errors.js";
+import { DOMAIN_FIELDS, type Domain, RISKS, STANDINGS } from "../../state/domains/types.js";
+import type { Said } from "../../store/domains/notes.js";
 import type { DomainFilter } from "../../store/domains/reads.js";
 import { calendarFile } from "../../words/calendar-file.js";
 import { ENGLISH } from "../../words/words.js";
-import { csvOption, jsonOption, listOption, readInput, wholeNumber } from "../arguments.js";
+import { csvOption, jsonOption, listOption, wholeNumber } from "../arguments.js";
 import { currentUser, withDatabase } from "../context.js";
 import { type FormatOptions, type Listing, printPages, printRows } from "../terminal/listing.js";
-import { complain, count, print, printJson, write } from "../terminal/output.js";
+import { complain, print, printJson, write } from "../terminal/output.js";
 import { withProgress } from "../terminal/progress.js";
+import { typedDay } from "../typed-day.js";
+import { declareImport } from "./domains-import.js";
 
 export const DOMAINS: Listing<Domain> = {
   columns: [
@@ -19,6 +20,7 @@ export const DOMAINS: Listing<Domain> = {
     ["risk", ({ risk }) => risk],
     ["expires", ({ expiresOn }) => expiresOn],
     ["source", ({ expirySource }) => expirySource],
+    ["customer", ({ customer }) => customer ?? null],
     ["why", ({ evidence, checkError }) => evidence ?? checkError],
   ],
   fields: DOMAIN_FIELDS,
@@ -26,47 +28,17 @@ export const DOMAINS: Listing<Domain> = {
 };
 
 async function list(options: DomainFilter & FormatOptions & { ics?: boolean }): Promise<void> {
-  const { allDomains, listDomains } = await import("../../store/domains/reads.js");
+  const { listDomains } = await import("../../store/domains/reads.js");
   const { reviewDomains } = await import("../../store/domains/review.js");
   return withDatabase(async ({ pool }) => {
     await reviewDomains(pool);
-    if (options.ics)
-      return write(
-        calendarFile(await allDomains(pool, { standing: ["active"], ...options }), ENGLISH, Date.now()),
-      );
+    if (options.ics) {
+      const { calendarEntries } = await import("../../store/domains/calendar.js");
+      return write(calendarFile(await calendarEntries(pool, options), ENGLISH, Date.now()));
+    }
     const listing = options.atRisk ? { ...DOMAINS, whenEmpty: "No domain is at risk." } : DOMAINS;
     return printPages((page) => listDomains(pool, { ...options, ...page }), listing, options);
   });
-}
-
-async function importLists(paths: string[], { json }: FormatOptions): Promise<void> {
-  const { readDomainList } = await import("../../sources/domain-list.js");
-  const { importDomains } = await import("../../store/domains/notes.js");
-  const listed = new Map<string, ListedDomain>();
-  const faults: string[] = [];
-  for (const [path, bytes] of paths.map((name) => [name, readInput(name)] as const)) {
-    try {
-      const list = readDomainList(bytes);
-      for (const row of list.domains)
-        if (row.expiresOn || !listed.has(row.domain)) listed.set(row.domain, row);
-      for (const fault of list.faults) faults.push(`${path}: ${fault}`);
-    } catch (error) {
-      throw new UserError(`${path}: ${describeError(error)} Nothing was imported.`);
-    }
-  }
-  const domains = [...listed.values()];
-  const added = await withDatabase(({ pool }) => importDomains(pool, domains, currentUser()));
-  const dated = domains.filter(({ expiresOn }) => expiresOn).length;
-  const summary = `${count(domains.length, "domain")}: ${added} new, ${dated} with an expiry.`;
-  await (json
-    ? printJson([{ domains: domains.length, added, withExpiry: dated, refused: faults.length }])
-    : print(summary));
-  for (const fault of faults) complain(fault);
-  if (faults.length === 0) return;
-  complain(
-    `Left out: ${count(faults.length, "line")}. Mend the file and import it again, which doubles nothing.`,
-  );
-  process.exitCode = 1;
 }
 
 async function refresh(typed: string[], options: FormatOptions): Promise<void> {
@@ -93,20 +65,33 @@ async function refresh(typed: string[], options: FormatOptions): Promise<void> {
   });
 }
 
-async function note(typed: string[], said: Omit<Note, "at">, options: FormatOptions): Promise<void> {
+async function note(typed: string[], notes: readonly Said[], options: FormatOptions): Promise<void> {
   const { noteDomains } = await import("../../store/domains/notes.js");
   return withDatabase(async ({ pool }) =>
-    printRows(await noteDomains(pool, typed, said, currentUser()), DOMAINS, options),
+    printRows(await noteDomains(pool, typed, notes, currentUser()), DOMAINS, options),
   );
 }
 
 async function setExpiry(typed: string, date: string, options: FormatOptions): Promise<void> {
-  const { readTypedDay } = await import("../../sources/domain-list.js");
-  try {
-    await note([typed], { action: "set_expiry", expiresOn: readTypedDay(date.trim()) }, options);
-  } catch (error) {
-    throw error instanceof Malformed ? new UsageError(error.message) : error;
-  }
+  await note([typed], [{ action: "set_expiry", expiresOn: await typedDay(date) }], options);
+}
+
+async function setDetails(
+  typed: string[],
+  options: FormatOptions & { customer?: string; note?: string },
+): Promise<void> {
+  const notes = (await import("../../store/domains/notes.js")).detailNotes(options);
+  if (notes.length === 0)
+    throw new UsageError("Give --customer, --note or both. An empty one takes it away.");
+  if (notes.some(({ action, text }) => (text?.length ?? 0) > (action === "set_note" ? 500 : 200)))
+    throw new UsageError("A customer has up to 200 characters, and a note up to 500.");
+  await note(typed, notes, options);
+}
+
+async function remove(typed: string[], { json }: FormatOptions): Promise<void> {
+  const { removeDomains } = await import("../../store/domains/notes.js");
+  const removed = await withDatabase(({ pool }) => removeDomains(pool, typed, currentUser()));
+  await (json ? printJson([{ removed }]) : print(`Removed ${removed.join(", ")}.`));
 }
 
 export function declare(command: Command): void {
@@ -114,7 +99,9 @@ export function declare(command: Command): void {
     .description("list domains, the most urgent first")
     .option("--at-risk", "only those at risk")
     .addOption(listOption("--standing <standings>", "only these", STANDINGS))
-    .addOption(listOption("--risk <risks>", "only these", RISKS))
+    .addOption(listOption("--risk <risks>", "only those with one of these", RISKS))
+    .option("--customer <name>", "only this customer's")
+    .option("--name <part>", "only names that contain this")
     .addOption(jsonOption())
     .addOption(csvOption())
     .addOption(
@@ -124,22 +111,22 @@ export function declare(command: Command): void {
     .action(list);
   const sub = (name: string, description: string): Command =>
     command.command(name).description(description).addOption(jsonOption());
-  sub("import", "watch the domains in a list, or in a CSV with a name and maybe an expiry")
-    .argument("<file...>", "- is standard input")
-    .action(importLists);
+  declareImport(command.command("import"));
   sub("refresh", "ask the registries now")
     .argument("[domain...]", "by default all that are watched")
     .action(refresh);
   sub("let-go", "record that domains may lapse, which ends their risk")
     .argument("<domain...>")
-    .action((typed: string[], options: FormatOptions) =>
-      note(typed, { action: "let_go", expiresOn: null }, options),
-    );
+    .action((typed: string[], options: FormatOptions) => note(typed, [{ action: "let_go" }], options));
   sub("keep", "take a let-go back, or accept a move to another registrar")
     .argument("<domain...>")
-    .action((typed: string[], options: FormatOptions) =>
-      note(typed, { action: "keep", expiresOn: null }, options),
-    );
+    .action((typed: string[], options: FormatOptions) => note(typed, [{ action: "keep" }], options));
+  sub("set", "record whose domains are, or a note")
+    .argument("<domain...>")
+    .option("--customer <name>", "empty takes it away")
+    .option("--note <text>", "empty takes it away")
+    .action(setDetails);
+  sub("remove", "forget names that only an import brought").argument("<domain...>").action(remove);
   sub("set-expiry", "record when a domain expires")
     .argument("<domain>")
     .argument("<date>", "as 2027-03-16 or 16.3.2027")

@@ -16,22 +16,27 @@ async function importMail(paths: string[], { json }: { json?: boolean }): Promis
   for (const { size } of findMailFiles(paths)) totalBytes += size;
 
   const { failures, ...tally } = await withDatabase(
-    ({ database, settings, log }) =>
-      withPipeline(database, settings, log, { hasWorker: true, isAttended: true }, ({ dispatcher }) =>
-        withProgress("Importing", (update) =>
-          importFiles(
-            findMailFiles(paths),
-            new Lane(
-              dispatcher,
-              database.pool,
-              `import ${crypto.randomUUID()}`,
-              new AbortController().signal,
-            ),
-            settings,
-            (bytes) => update(bytes, totalBytes),
-          ),
-        ),
-      ),
+    async ({ database, settings, log }) => {
+      const report = await withPipeline(
+        database,
+        settings,
+        log,
+        { hasWorker: true, isAttended: true },
+        ({ dispatcher }) => {
+          const lane = new Lane(
+            dispatcher,
+            database.pool,
+            `import ${crypto.randomUUID()}`,
+            new AbortController().signal,
+          );
+          return withProgress("Importing", (update) =>
+            importFiles(findMailFiles(paths), lane, settings, (bytes) => update(bytes, totalBytes)),
+          );
+        },
+      );
+      await (await import("../../store/bank/prices.js")).reviewPrices(database.pool);
+      return report;
+    },
     { makes: true, usesQueue: true },
   );
   const total = Object.values(tally).reduce((sum, part) => sum + part, 0);

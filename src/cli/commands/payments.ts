@@ -8,17 +8,21 @@ import type { PaymentRequest } from "../../state/rows.js";
 import { PAYMENT_STATUSES } from "../../state/rows.js";
 import type { PaymentFilter } from "../../store/reads/lists.js";
 import { nameOf } from "../../words/describe.js";
+import { ENGLISH } from "../../words/words.js";
 import { csvOption, jsonOption, limitOption, listOption } from "../arguments.js";
 import { currentUser, withDatabase } from "../context.js";
 import type { FormatOptions, Listing } from "../terminal/listing.js";
 import { printPages } from "../terminal/listing.js";
 import { print, printJson, write } from "../terminal/output.js";
-import { declareOrder } from "./payments-order.js";
+import { declareOrder, declareOrders } from "./payments-order.js";
 
 export const PAYMENTS: Listing<PaymentRequest> = {
   columns: [
     ["id", ({ id }) => id],
-    ["status", ({ status, orderedAt }) => (status === "open" && orderedAt ? "open, ordered" : status)],
+    [
+      "status",
+      ({ status, notPayable }) => (status === "open" && notPayable ? `open, ${notPayable}` : status),
+    ],
     ["kind", ({ kind }) => kind],
     ["for", ({ domain, credit }) => domain ?? `credit ${credit}`],
     ["amount", ({ amount, currency }) => `${amount} ${currency}`, "right"],
@@ -38,6 +42,8 @@ export const PAYMENTS: Listing<PaymentRequest> = {
     "status",
     "processId",
     "requestedAt",
+    "payable",
+    "notPayable",
   ],
   whenEmpty: "No payment requests match.",
 };
@@ -75,6 +81,17 @@ async function mark(
   });
 }
 
+async function accept(reference: string, { json }: FormatOptions): Promise<void> {
+  const { acceptPayment } = await import("../../store/bank/marks.js");
+  await withDatabase(async ({ pool }) => {
+    const payment = await acceptPayment(pool, reference, currentUser());
+    const state = payment.notPayable
+      ? `accepted, but ${ENGLISH.bank.obstacles[payment.notPayable]}`
+      : "now payable";
+    await (json ? printJson([payment]) : print(`${describe(payment)}: ${state}.`));
+  });
+}
+
 async function saveImage(path: string, spayd: string): Promise<void> {
   const QRCode = await import("qrcode");
   const image = /\.svg$/i.test(path)
@@ -103,7 +120,11 @@ async function qr(
       await write(
         `${await QRCode.toString(spayd, process.stdout.isTTY ? { type: "terminal", small: true } : { type: "utf8" })}\n`,
       );
-    await print(`${describe(payment)}\n${spayd}`);
+    await print(
+      [describe(payment), payment.replaces && ENGLISH.payments.replaces(payment.replaces), spayd]
+        .filter(Boolean)
+        .join("\n"),
+    );
   });
 }
 
@@ -117,6 +138,7 @@ export function declare(command: Command): void {
     .addOption(limitOption())
     .action(payments);
   declareOrder(command.command("order"));
+  declareOrders(command.command("orders"));
   const onPayment = (name: string, description: string): Command =>
     command.command(name).description(description).argument("<payment>", "its id or variable symbol");
   const marking = (name: string, action: Mark["action"], description: string): Command =>
@@ -133,9 +155,12 @@ export function declare(command: Command): void {
     "the same as `payments undo`",
   );
   marking("undo", "undone", "withdraw a mark-paid or a cancel");
+  onPayment("accept", "accept a bill that asks more than before, or that came after the renewal")
+    .addOption(jsonOption())
+    .action(accept);
   onPayment("qr", "show a Czech QR payment")
     .option("-o, --output <file>", "write a .png or .svg file instead")
-    .option("--force", "even if the request is not open")
+    .option("--force", "even if the bill is not payable")
     .addOption(jsonOption())
     .action(qr);
 }

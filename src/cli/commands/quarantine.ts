@@ -4,7 +4,9 @@ import { writeMachineLines } from "../../protocol/write-lines.js";
 import { UsageError, UserError } from "../../runtime/errors.js";
 import type { QuarantinedMail } from "../../state/rows.js";
 import type { Release } from "../../store/ingest/quarantine.js";
+import { describeReplacement } from "../../words/describe.js";
 import { pragueTime } from "../../words/formats.js";
+import { ENGLISH } from "../../words/words.js";
 import { csvOption, jsonOption, limitOption } from "../arguments.js";
 import { currentUser, withDatabase } from "../context.js";
 import type { FormatOptions, Listing } from "../terminal/listing.js";
@@ -33,8 +35,9 @@ async function quarantine(options: FormatOptions & { dismissed?: boolean }): Pro
   );
 }
 
-async function printRelease({ events, warnings }: Release): Promise<void> {
+async function printRelease({ events, warnings, replaces = [] }: Release): Promise<void> {
   await print(events.flatMap(writeMachineLines).join("\n") || "It has no machine line that can be read.");
+  for (const replacement of replaces) await print(describeReplacement(replacement, ENGLISH));
   for (const warning of warnings) complain(describeFinding(warning).replace("Released despite", "Despite"));
 }
 
@@ -61,10 +64,18 @@ async function release(
   });
 }
 
+async function undo(id: string): Promise<void> {
+  const { undoRelease } = await import("../../store/ingest/quarantine.js");
+  return withDatabase(async ({ pool, settings }) => {
+    await undoRelease(pool, id, currentUser(), settings);
+    await print(`Took back the release of ${id}.`);
+  });
+}
+
 async function dismiss(id: string): Promise<void> {
   const { dismissMail } = await import("../../store/ingest/quarantine.js");
   return withDatabase(async ({ pool }) => {
-    await dismissMail(pool, id);
+    await dismissMail(pool, id, currentUser());
     await print(`Dismissed ${id}. It stays stored, and \`domainpost quarantine --dismissed\` lists it.`);
   });
 }
@@ -97,6 +108,11 @@ export function declare(command: Command): void {
     .option("-y, --yes", "do not ask, and release even a mail whose lines are all malformed")
     .addOption(jsonOption())
     .action(release);
+  command
+    .command("undo")
+    .description("take a release back, with all that it added")
+    .argument("<id>")
+    .action(undo);
   command
     .command("dismiss")
     .description("take a held mail off the list without accepting it")

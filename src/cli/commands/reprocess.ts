@@ -10,6 +10,7 @@ async function reprocessAll({ json }: FormatOptions): Promise<void> {
   return withDatabase(
     async ({ pool, settings }) => {
       const report = await withProgress("Reprocessing", (update) => reprocess(pool, settings, update));
+      await (await import("../../store/bank/prices.js")).reviewPrices(pool);
       await (await import("../../store/domains/review.js")).reviewDomains(pool);
       const { accepted, no_lines, quarantined, changed, refused } = report;
       const summary = `${accepted} accepted, ${no_lines} no_lines, ${quarantined} quarantined. ${changed} changed status.`;

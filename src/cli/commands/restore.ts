@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { loadSettings } from "../../config/settings.js";
 import { withConnection, withDatabase } from "../context.js";
-import { count, print } from "../terminal/output.js";
+import { complain, count, print } from "../terminal/output.js";
 
 async function restoreBackup(path: string): Promise<void> {
   const { BackupReader } = await import("../../store/backup/read-backup.js");
@@ -17,6 +17,9 @@ async function restoreBackup(path: string): Promise<void> {
       () =>
         print(`Restored ${count(mails, "mail")}, as of ${header.madeAt}, into ${describePlace(settings)}.`),
       { usesQueue: true },
+    );
+    complain(
+      "Payment orders made since that backup are forgotten. Import your newest bank statement before you order again, or a bill may be paid twice.",
     );
   });
 }

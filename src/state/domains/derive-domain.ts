@@ -1,90 +1,140 @@
-import { DAY_MS } from "../../protocol/calendar.js";
+import { debtsOf, judgeDebt, judgeSettled, plainVerdict, type Verdict } from "../debts.js";
+import type { PaymentState } from "../payments.js";
+import { findNotice } from "./answers.js";
 import { Clock } from "./clock.js";
-import { FORMER_AFTER_DAYS, follow, lapsesAfter, REGISTRY_LAG_MS, type Trace } from "./expiry.js";
-import { findRisk } from "./risks.js";
+import { type Course, follow, lastDayOf } from "./follow.js";
+import { isElsewhere } from "./holding.js";
+import { FORMER_AFTER_DAYS, lifeCycleOf, tldOf } from "./life-cycle.js";
+import { nextCheckAt } from "./next-check.js";
+import { answerFor, type Outlook } from "./outlook.js";
+import { type Case, findRisks } from "./risks.js";
 import { stepsOf } from "./steps.js";
-import type { Domain, History, Risk, Standing, Thresholds } from "./types.js";
+import { dueOn, isRenewal } from "./term.js";
+import type { Domain, History, Note, Standing, Thresholds, UsualPrices } from "./types.js";
 
 export interface DomainState {
-  readonly row: Omit<Domain, "evidence" | "advice" | "checkError">;
+  readonly row: Required<Omit<Domain, "evidence" | "advice" | "checkError">>;
+  readonly outlook: Outlook | null;
+  /** By the id of each bill that has more to it than its status. */
+  readonly verdicts: ReadonlyMap<string, Verdict>;
   /** When time alone may next change the row. */
   readonly reviewAt: number | null;
   /** When to ask the registry next. Null for never. */
   readonly lookDueAt: number | null;
+  /** When the registrar's list last showed a renewal that no mail has reported. */
+  readonly unreportedAt: number | null;
 }
 
-const HOUR_MS = 3_600_000;
-const ORDERS = ["DOMAINREG", "DOMAINTRAN"];
-const DOES_NOT_EXIST = 2303;
-
-function isOnlyOrdered({ payments, processes }: History, { isClaimed }: Trace): boolean {
-  const showsHolding = processes.some(
-    ({ row }) => row.status === "succeeded" || row.operation === "DOMAINREN",
-  );
-  if (isClaimed || showsHolding || payments.some(({ row }) => row.kind === "DOMAINREN")) return false;
-  return (
-    payments.length > 0 ||
-    processes.some(({ row }) => ORDERS.includes(row.operation) || row.code === DOES_NOT_EXIST)
-  );
+/** What every instance must agree on, beside the domain's own history. */
+export interface Rules extends Thresholds {
+  readonly prices?: UsualPrices;
 }
 
-function standingOf(history: History, trace: Trace, clock: Clock): Standing {
-  const wish = history.notes.findLast(({ action }) => action === "let_go" || action === "keep");
-  if (wish?.action === "let_go" && wish.at > (trace.renewal?.at ?? -Infinity)) return "let_go";
-  if (isOnlyOrdered(history, trace)) return "requested";
-  const lastDay = lapsesAfter(trace);
+function standingOf(course: Course, clock: Clock): Standing {
+  if (course.holding.letGo) return "let_go";
+  if (course.holding.claim === "asked") return "requested";
+  const lastDay = lastDayOf(course);
   return lastDay !== null && clock.hasReached(lastDay, FORMER_AFTER_DAYS + 1) ? "former" : "active";
 }
 
-/** Oftener near the expiry, and soon after each request that the registry has carried out. */
-function nextLook(
-  { looks, processes, notes }: History,
-  trace: Trace,
-  standing: Standing,
-  risk: Risk | null,
-): number | null {
-  const lookedAt = looks.at(-1)?.lastSeenAt ?? 0;
-  // A former name is asked about once, since it may have been registered for several years.
-  if (standing === "former")
-    return lookedAt < Date.parse(lapsesAfter(trace) ?? "") + FORMER_AFTER_DAYS * DAY_MS ? 0 : null;
-  if (standing !== "active") return null;
-  const newsAt = Math.max(
-    ...processes.map(({ succeededAt }) => succeededAt ?? 0),
-    ...notes.map(({ action, at }) => (action === "keep" ? at : 0)),
+/** What this name's last bill of that kind asked, or else what its TLD usually costs. */
+function usualPriceOf(
+  { domain, payments }: History,
+  [first]: readonly PaymentState[],
+  prices: UsualPrices,
+): number | undefined {
+  const earlier = payments.filter(
+    ({ row, billedAt }) =>
+      first &&
+      billedAt < first.billedAt &&
+      row.status !== "cancelled" &&
+      row.kind === first.row.kind &&
+      row.currency === first.row.currency,
   );
-  if (lookedAt === 0) return 0;
-  if (newsAt > lookedAt) return Math.min(newsAt, lookedAt + HOUR_MS);
-  const { expiry, renewal } = trace;
-  const awaitsRenewal = renewal && lookedAt < renewal.at + REGISTRY_LAG_MS && expiry?.source === "estimate";
-  const daysLeft = expiry ? (Date.parse(expiry.on) - lookedAt) / DAY_MS : Infinity;
-  const hours = awaitsRenewal ? 1 : Math.abs(daysLeft) <= 3 ? 6 : risk || daysLeft <= 35 ? 24 : 7 * 24;
-  return lookedAt + hours * HOUR_MS;
+  const lastPaid =
+    earlier.findLast(({ row }) => row.status === "fulfilled" || row.status === "paid") ?? earlier.at(-1);
+  return lastPaid ? Number(lastPaid.row.amount) : prices[`${tldOf(domain)} ${first?.row.currency}`];
 }
 
-/** A domain's row, from its history and the time alone. */
-export function deriveDomain(history: History, thresholds: Thresholds, now: number): DomainState {
+function judgeBills(
+  { holding, term, cycle }: Course,
+  history: History,
+  prices: UsualPrices,
+): Pick<Case, "renewal" | "request"> & Pick<DomainState, "verdicts"> {
+  const verdicts = new Map<string, Verdict>();
+  for (let ended = term.previous; ended; ended = ended.previous)
+    for (const [id, verdict] of judgeSettled(ended.bills, ended.ending.at)) verdicts.set(id, verdict);
+  const debts = debtsOf(term.bills);
+  for (const debt of debts) {
+    const renews = isRenewal(debt.newest);
+    const closed = holding.letGo ? "let_go" : renews && isElsewhere(holding, cycle) ? "not_ours" : undefined;
+    const due = renews && !term.expiry?.isEarliest ? dueOn(term) : null;
+    for (const [id, verdict] of judgeDebt(debt, {
+      closed,
+      dueOn: due,
+      usualPrice: usualPriceOf(history, debt.bills, prices),
+    }))
+      verdicts.set(id, verdict);
+  }
+  const renewal = isElsewhere(holding, cycle) ? undefined : debts.findLast(({ newest }) => isRenewal(newest));
+  return {
+    verdicts,
+    renewal: renewal && {
+      ...renewal,
+      verdict: verdicts.get(renewal.newest.row.id) ?? plainVerdict(renewal.newest),
+    },
+    request: debts.findLast(({ newest }) => !isRenewal(newest)),
+  };
+}
+
+const textOf = (notes: readonly Note[], wanted: Note["action"]): string | null | undefined =>
+  notes.findLast(({ action }) => action === wanted)?.text;
+
+/** A domain's row and the verdicts on its bills, from its history and the time alone. */
+export function deriveDomain(
+  history: History,
+  { prices = {}, ...thresholds }: Rules,
+  now: number,
+): DomainState {
+  const { domain, notes, looks, listings, processes } = history;
   const clock = new Clock(now);
-  const trace = follow(stepsOf(history));
-  const standing = standingOf(history, trace, clock);
-  const {
-    risk = null,
-    grounds = null,
-    actBy = null,
-  } = (standing === "active" && findRisk({ ...history, ...thresholds, trace, clock })) || {};
-  const lookedAt = history.looks.at(-1)?.lastSeenAt;
+  const course = follow(stepsOf(history), lifeCycleOf(domain));
+  const standing = standingOf(course, clock);
+  const { verdicts, renewal, request } = judgeBills(course, history, prices);
+  const subject: Case = { ...course, history, thresholds, clock, renewal, request };
+  const findings = standing === "active" || standing === "requested" ? findRisks(subject) : [];
+  const [first, ...more] = findings;
+  const answer = first && answerFor(subject, [first, ...more]);
+  const { expiry, previous } = course.term;
+  const checkedAt = looks.at(-1)?.lastSeenAt;
   return {
     row: {
-      domain: history.domain,
+      domain,
       standing,
-      risk,
-      expiresOn: trace.expiry?.on ?? null,
-      expirySource: trace.expiry?.source ?? null,
-      registrar: trace.looks.findLast(({ registrar }) => registrar !== null)?.registrar ?? null,
-      checkedAt: lookedAt === undefined ? null : new Date(lookedAt).toISOString(),
-      actBy,
-      grounds,
+      risk: first?.risk ?? null,
+      risks: findings.map(({ risk }) => risk),
+      expiresOn: expiry?.on ?? null,
+      expirySource: expiry?.source ?? null,
+      registrar: course.answers.findLast(({ registrar }) => registrar !== null)?.registrar ?? null,
+      checkedAt: checkedAt === undefined ? null : new Date(checkedAt).toISOString(),
+      actBy: answer?.actBy ?? null,
+      harmOn: answer?.harmOn ?? null,
+      grounds: answer?.allGrounds[0] ?? null,
+      allGrounds: answer?.allGrounds ?? [],
+      notice:
+        standing === "active" && !course.holding.loss ? findNotice(course.answers, processes, clock) : null,
+      customer: (textOf(notes, "set_customer") ?? listings.findLast(({ payer }) => payer)?.payer) || null,
+      note: textOf(notes, "set_note") || null,
     },
+    outlook: answer?.outlook ?? null,
+    verdicts,
     reviewAt: clock.nextChange,
-    lookDueAt: nextLook(history, trace, standing, risk),
+    lookDueAt: nextCheckAt(subject, standing, first !== undefined),
+    unreportedAt:
+      listings.length > 0 &&
+      (previous?.ending.by === "registrar" || previous?.ending.by === "registry") &&
+      previous.expiry?.source !== "estimate"
+        ? previous.ending.at
+        : null,
   };
 }

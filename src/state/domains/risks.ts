@@ -1,172 +1,228 @@
-/** Why an active domain is in danger. Each rule gives its grounds and the day to act by, or nothing. */
-import { addDays, DAY_MS, pragueDay } from "../../protocol/calendar.js";
+/** Why a domain is in danger. Each rule gives its grounds and the day to act by, or nothing. */
+import { addDays, addYears, DAY_MS, daysBetween, earliest, pragueDay } from "../../protocol/calendar.js";
+import type { Debt, Verdict } from "../debts.js";
 import type { PaymentState } from "../payments.js";
+import { isOutOfDns, sinceWhen } from "./answers.js";
 import type { Clock } from "./clock.js";
-import { FORMER_AFTER_DAYS, isOurRegistrar, REGISTRY_LAG_MS, type Trace } from "./expiry.js";
+import type { Course } from "./follow.js";
+import { FORMER_AFTER_DAYS, harmDayOf } from "./life-cycle.js";
+import { dueOn, type EndedTerm, isRenewal } from "./term.js";
 import { type Grounds, type History, type Look, RISKS, type Risk, type Thresholds } from "./types.js";
 
-export interface Case extends History, Thresholds {
-  readonly trace: Trace;
+export interface Case extends Course {
+  readonly history: History;
+  readonly thresholds: Thresholds;
   readonly clock: Clock;
+  /** What is owed for renewing the name in this term, with the verdict on the newest bill for it. */
+  readonly renewal: (Debt & { readonly verdict: Verdict }) | undefined;
+  /** What is owed for registering or transferring it. */
+  readonly request: Debt | undefined;
 }
 
-interface Finding {
+interface Danger {
   readonly grounds: Grounds;
   readonly actBy: string;
+  readonly harmOn: string | null;
 }
 
-/** Renewed on the last possible day, a domain still runs for this long. */
-const A_YEAR_ON_DAYS = 300;
-/** How long a registrar can take back the year that a generic TLD's registry has added. */
-const AUTO_RENEW_DAYS = 45;
+export interface Finding extends Danger {
+  readonly risk: Risk;
+}
 
-const isCzech = ({ domain }: Case): boolean => domain.endsWith(".cz");
-const atOnce = (grounds: Grounds): Finding => ({ grounds, actBy: grounds.on });
-const byExpiry = ({ trace }: Case, grounds: Grounds): Finding => ({
+const BILL_LATE_DAYS = 14;
+/** An order is given STALLED_DAYS to become a debit, but on the last day only this long. */
+const LAST_DAY_PATIENCE_MS = DAY_MS / 2;
+
+const atOnce = (grounds: Grounds, harmOn: string | null = null): Danger => ({
   grounds,
-  actBy: trace.expiry?.on ?? grounds.on,
+  actBy: grounds.on,
+  harmOn,
+});
+const about = ({ row }: PaymentState): { paymentId: string; variableSymbol: string } => ({
+  paymentId: row.id,
+  variableSymbol: row.variableSymbol,
 });
 
-/** Whether the domain got past a bill or a failure from `at`, whose last day was `until`, by whatever way. */
-function isOvercome(subject: Case, at: number, until: string): boolean {
-  const { renewal, heldAt, expiry, extension } = subject.trace;
-  if ((renewal && renewal.at >= at) || heldAt > Date.parse(until) + FORMER_AFTER_DAYS * DAY_MS) return true;
-  const aYearOn = addDays(pragueDay(at), A_YEAR_ON_DAYS);
-  if (
-    subject.notes.some(
-      (note) =>
-        note.action === "set_expiry" && note.at > at && note.expiresOn === expiry?.on && expiry.on >= aYearOn,
-    )
-  )
-    return true;
-  // Elsewhere the registry may add a year by itself, which proves no payment.
-  if (!isCzech(subject) || expiry?.source !== "registry") return false;
-
-  return expiry.on >= aYearOn || (extension !== null && extension.at >= at);
+/** For all that ends in the name not being renewed. */
+function byExpiry({ term, cycle, clock }: Case, grounds: Grounds, sooner?: string): Danger {
+  const due = dueOn(term);
+  if (due === null) return { grounds, actBy: sooner ?? grounds.on, harmOn: null };
+  const harmOn = harmDayOf(cycle, due);
+  return { grounds, actBy: earliest(clock.hasReached(due, 1) ? harmOn : due, sooner), harmOn };
 }
 
-function standingRenewalBills(subject: Case): PaymentState[] {
-  return subject.payments.filter(
-    ({ row }) =>
-      row.kind === "DOMAINREN" && !isOvercome(subject, Date.parse(row.requestedAt), row.validUntil),
+function gone({ holding: { loss }, term, cycle }: Case): Danger | undefined {
+  if (!loss || loss.cause === "moved" || loss.cause === "unlisted") return undefined;
+  const due = dueOn(term);
+  const harmOn = earliest(loss.on, due && harmDayOf(cycle, due));
+  return { grounds: loss, actBy: harmOn, harmOn };
+}
+
+function moved({ holding: { loss } }: Case): Danger | undefined {
+  return loss?.cause === "moved" || loss?.cause === "unlisted" ? atOnce(loss) : undefined;
+}
+
+function leaving({ answers, holding, request }: Case): Danger | undefined {
+  const on = sinceWhen(answers, ({ statuses }) => statuses.includes("pending transfer"));
+  const isOurs = holding.movingUntil >= (answers.at(-1)?.firstSeenAt ?? 0) || request?.paid !== undefined;
+  return on && !isOurs ? atOnce({ cause: "leaving", on }) : undefined;
+}
+
+function expired(subject: Case): Danger | undefined {
+  const { expiry } = subject.term;
+  if (!expiry || expiry.source === "estimate" || !subject.clock.hasReached(expiry.on, 1)) return undefined;
+  return byExpiry(subject, { cause: "expired", on: expiry.on });
+}
+
+function outOfDns({ answers, holding, history }: Case): Danger | undefined {
+  const newest = answers.at(-1);
+  const on = sinceWhen(answers, (look) => isOutOfDns(look, answers, history.processes));
+  // A renewal or a change may have mended it, and the registry is about to be asked.
+  if (!on || !newest || holding.unconfirmedAt !== null) return undefined;
+  return atOnce(
+    { cause: newest.statuses.some((status) => status.endsWith("hold")) ? "hold" : "out_of_zone", on },
+    on,
   );
 }
 
-function gone({ trace: { looks, takenBy, renewal } }: Case): Finding | undefined {
-  if (takenBy)
-    return atOnce({ cause: "registered_anew", on: takenBy.registeredOn ?? pragueDay(takenBy.firstSeenAt) });
-  const look = looks.at(-1);
-  if (!look || look.outcome === "registered") return undefined;
-  return renewal && look.lastSeenAt < renewal.at + DAY_MS
-    ? undefined
-    : atOnce({ cause: look.outcome, on: pragueDay(look.firstSeenAt) });
+function renewalBlocked(subject: Case): Danger | undefined {
+  const due = dueOn(subject.term);
+  const on = sinceWhen(subject.answers, ({ statuses }: Look) => statuses.includes("server renew prohibited"));
+  if (!on || !due || !subject.clock.hasReached(due, -Math.floor(subject.thresholds.expiryWarnDays)))
+    return undefined;
+  return byExpiry(subject, { cause: "renewal_blocked", on });
 }
 
-function moved({ trace, processes, notes }: Case): Finding | undefined {
-  const isOurTransfer = (from: Look, to: Look): boolean =>
-    !isOurRegistrar(from) &&
-    processes.some(
-      ({ row, startedAt }) =>
-        row.operation === "DOMAINTRAN" &&
-        row.status !== "failed" &&
-        startedAt <= to.lastSeenAt + REGISTRY_LAG_MS &&
-        (row.status === "pending" ||
-          isOurRegistrar(to) ||
-          Date.parse(row.updatedAt) >= from.lastSeenAt - REGISTRY_LAG_MS),
-    );
-  const [first, ...later] = trace.looks.filter(({ registrarId }) => registrarId !== null);
-  if (!first) return undefined;
-  let [home, previous] = [first, first];
-  let movedAt: number | null = null;
-  for (const look of later) {
-    if (look.registrarId !== previous.registrarId) movedAt = look.firstSeenAt;
-    const isKept = notes.some(({ action, at }) => action === "keep" && at >= (movedAt ?? Infinity));
-    if (look.registrarId === home.registrarId || isKept || isOurTransfer(home, look))
-      [home, movedAt] = [look, null];
-    previous = look;
-  }
-  if (movedAt === null) return undefined;
-  return atOnce({
-    cause: "moved",
-    on: pragueDay(movedAt),
-    from: home.registrar ?? "",
-    to: previous.registrar ?? "",
-  });
+function renewalFailed(subject: Case): Danger | undefined {
+  const { failure } = subject.term;
+  return failure
+    ? byExpiry(subject, { cause: "renewal_failed", on: pragueDay(failure.at), code: failure.code })
+    : undefined;
 }
 
-function expired(subject: Case): Finding | undefined {
-  const { expiry } = subject.trace;
-  if (!expiry || expiry.source === "estimate" || !subject.clock.hasReached(expiry.on, 1)) return undefined;
-  // A .cz domain leaves the zone after 30 days, and can be renewed for 60.
-  const days = isCzech(subject) && subject.clock.hasReached(expiry.on, 31) ? 60 : 30;
-  return { grounds: { cause: "expired", on: expiry.on }, actBy: addDays(expiry.on, days) };
+/** The bill that paid the debt, once the registrar has had its time, or the expiry has come. */
+function stalledPayment(
+  { clock, thresholds }: Case,
+  debt: Debt | undefined,
+  due: string | null,
+): PaymentState | undefined {
+  const paidAt = debt?.paid?.paidAt ?? null;
+  if (paidAt === null) return undefined;
+  const isLate =
+    clock.hasPassed(paidAt + thresholds.stalledDays * DAY_MS) ||
+    (due !== null && clock.hasReached(due) && clock.hasPassed(paidAt + DAY_MS));
+  return isLate ? debt?.paid : undefined;
 }
 
-function renewalFailed(subject: Case): Finding | undefined {
-  const renewals = subject.processes.filter(({ row }) => row.operation === "DOMAINREN");
-  const newest = renewals
-    .toSorted((a, b) => Date.parse(a.row.updatedAt) - Date.parse(b.row.updatedAt))
-    .at(-1)?.row;
-  if (newest?.status !== "failed") return undefined;
-  const at = Date.parse(newest.updatedAt);
-  return isOvercome(subject, at, pragueDay(at))
-    ? undefined
-    : byExpiry(subject, { cause: "renewal_failed", on: pragueDay(at), code: newest.code });
-}
-
-function paidNotFulfilled(subject: Case): Finding | undefined {
-  const isStalled = ({ paidAt }: PaymentState): boolean =>
-    paidAt !== null && subject.clock.hasPassed(paidAt + subject.stalledDays * DAY_MS);
-  const bill = standingRenewalBills(subject).findLast(isStalled);
+function paidForRequest(subject: Case): Danger | undefined {
+  const bill = stalledPayment(subject, subject.request, null);
   if (!bill) return undefined;
-  const { id: paymentId, variableSymbol } = bill.row;
-  return byExpiry(subject, { cause: "paid", on: pragueDay(bill.paidAt ?? 0), paymentId, variableSymbol });
-}
-
-function unpaid(subject: Case): Finding | undefined {
-  const bill = standingRenewalBills(subject).at(-1)?.row;
-  if (bill?.status !== "open") return undefined;
-  const { id: paymentId, variableSymbol, validUntil: on } = bill;
-  if (subject.clock.hasReached(on, 1))
-    return byExpiry(subject, { cause: "bill_expired", on, paymentId, variableSymbol });
-  if (!subject.clock.hasReached(on, -Math.floor(subject.dueSoonDays))) return undefined;
-  return { grounds: { cause: "bill_due", on, paymentId, variableSymbol }, actBy: on };
-}
-
-function noBill(subject: Case): Finding | undefined {
-  const {
-    trace: { expiry, extension },
-    clock,
-  } = subject;
-  if (
-    !expiry ||
-    standingRenewalBills(subject).some(({ row }) => row.status === "open" || row.status === "paid")
-  )
-    return undefined;
-  if (extension?.isAutomatic && !isCzech(subject) && !clock.hasReached(extension.from, AUTO_RENEW_DAYS + 1))
-    return { grounds: { cause: "auto_renewed", on: extension.from }, actBy: addDays(extension.from, 30) };
-  if (!clock.hasReached(expiry.on, expiry.isEarliest ? 0 : -Math.floor(subject.expiryWarnDays)))
-    return undefined;
-  return byExpiry(subject, {
-    cause: expiry.source === "estimate" ? "may_expire" : "expiring",
-    on: expiry.on,
+  const on = pragueDay(bill.paidAt ?? 0);
+  if (subject.clock.hasReached(on, FORMER_AFTER_DAYS + 1)) return undefined;
+  return atOnce({
+    cause: bill.row.kind === "DOMAINREG" ? "paid_registration" : "paid_transfer",
+    on,
+    ...about(bill),
   });
 }
 
-const RULES: Readonly<Record<Risk, (subject: Case) => Finding | undefined>> = {
+function paidNotFulfilled(subject: Case): Danger | undefined {
+  const { term, renewal } = subject;
+  if (term.promise?.isDisputed && term.previous)
+    return byExpiry(subject, { cause: "not_at_registry", on: pragueDay(term.previous.ending.at) });
+  const bill = stalledPayment(subject, renewal, term.expiry?.source === "estimate" ? null : dueOn(term));
+  return bill
+    ? byExpiry(subject, { cause: "paid", on: pragueDay(bill.paidAt ?? 0), ...about(bill) })
+    : paidForRequest(subject);
+}
+
+function unpaid(subject: Case): Danger | undefined {
+  const { renewal, clock, thresholds, term } = subject;
+  if (!renewal || renewal.paid || term.promise?.isDisputed) return undefined;
+  const {
+    newest,
+    orderedAt,
+    verdict: { payBy },
+  } = renewal;
+  const { validUntil } = newest.row;
+  if (!clock.hasReached(payBy, -Math.floor(thresholds.dueSoonDays))) return undefined;
+  if (orderedAt !== null) {
+    const patienceMs = clock.hasReached(payBy) ? LAST_DAY_PATIENCE_MS : thresholds.stalledDays * DAY_MS;
+    return clock.hasPassed(orderedAt + patienceMs)
+      ? byExpiry(subject, { cause: "order_stalled", on: pragueDay(orderedAt), ...about(newest) }, payBy)
+      : undefined;
+  }
+  if (clock.hasReached(validUntil, 1))
+    return byExpiry(subject, { cause: "bill_expired", on: validUntil, ...about(newest) });
+  return byExpiry(
+    subject,
+    { cause: payBy < validUntil ? "expiry_due" : "bill_due", on: payBy, ...about(newest) },
+    payBy,
+  );
+}
+
+/** The anniversary of `at` that lies closest to `day`. */
+function sameTimeOfYear(at: number, day: string): string {
+  const from = pragueDay(at);
+  return addYears(from, Math.round(daysBetween(from, day) / 365.25));
+}
+
+/** For a name whose last two renewals needed no bill, the day by which it usually has renewed itself. */
+function usualRenewalDay(last: EndedTerm | null, expiresOn: string): string | undefined {
+  const ended = [last, last?.previous];
+  const isSelfMade = (term: EndedTerm | null | undefined): term is EndedTerm =>
+    term?.ending.operation === "DOMAINREN" &&
+    term.ending.by !== "time" &&
+    term.ending.by !== "user" &&
+    term.bills.length === 0;
+  return ended.every(isSelfMade)
+    ? ended
+        .map(({ ending }) => sameTimeOfYear(ending.at, expiresOn))
+        .sort()
+        .at(-1)
+    : undefined;
+}
+
+function noBill(subject: Case): Danger | undefined {
+  const { term, renewal, request, clock, thresholds } = subject;
+  const { expiry, addedYearOn, previous } = term;
+  if (!expiry || renewal || request?.paid || term.promise?.isDisputed) return undefined;
+  if (addedYearOn) return byExpiry(subject, { cause: "auto_renewed", on: addedYearOn });
+  const isEstimate = expiry.source === "estimate";
+  const usualDay = usualRenewalDay(previous, expiry.on);
+  const isNear = clock.hasReached(expiry.on, expiry.isEarliest ? 0 : -Math.floor(thresholds.expiryWarnDays));
+  if (isNear && (!usualDay || clock.hasReached(earliest(addDays(usualDay, 1), expiry.on))))
+    return byExpiry(subject, { cause: isEstimate ? "may_expire" : "expiring", on: expiry.on });
+  const lastBill = isEstimate ? previous?.bills.find(isRenewal) : undefined;
+  const expectedOn = lastBill && addYears(pragueDay(lastBill.billedAt), 1);
+  const isLate =
+    expectedOn &&
+    daysBetween(expectedOn, expiry.on) < FORMER_AFTER_DAYS &&
+    clock.hasReached(expectedOn, BILL_LATE_DAYS);
+  return isLate ? byExpiry(subject, { cause: "bill_late", on: expectedOn }) : undefined;
+}
+
+const RULES: Readonly<Record<Risk, (subject: Case) => Danger | undefined>> = {
   gone,
   moved,
+  leaving,
   expired,
+  out_of_dns: outOfDns,
+  renewal_blocked: renewalBlocked,
   renewal_failed: renewalFailed,
   paid_not_fulfilled: paidNotFulfilled,
   unpaid,
   no_bill: noBill,
 };
 
-export function findRisk(subject: Case): (Finding & { readonly risk: Risk }) | undefined {
+/** The worst first. Of a name that is lost or not yet ours, only a payment for getting it can be at stake besides. */
+export function findRisks(subject: Case): Finding[] {
+  const { claim, loss } = subject.holding;
+  const rules = claim === "held" && !loss ? RULES : { gone, moved, paid_not_fulfilled: paidForRequest };
+  const findings: Finding[] = [];
   for (const risk of RISKS) {
-    const finding = RULES[risk](subject);
-    if (finding) return { risk, ...finding };
+    const danger = (rules as Partial<typeof RULES>)[risk]?.(subject);
+    if (danger) findings.push({ risk, ...danger });
   }
-  return undefined;
+  return findings;
 }

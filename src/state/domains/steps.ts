@@ -1,50 +1,56 @@
-/** A domain's mail, notes and looks as one sequence in time. */
+/** All that is on record about a domain, as one sequence in time. */
 import { calendarDay } from "../../protocol/calendar.js";
+import type { PaymentState } from "../payments.js";
 import type { ProcessState } from "../processes.js";
-import type { History, Look, Note } from "./types.js";
+import type { History, Listing, Look, Note } from "./types.js";
 
 export type Step = { readonly at: number } & (
-  | { readonly type: "registered" | "renewed" | "changed" | "refused" }
-  | { readonly type: "billed"; readonly validUntil: string; readonly isRenewal: boolean }
-  | { readonly type: "stated"; readonly expiresOn: string }
+  | { readonly type: "succeeded"; readonly operation: string }
+  | { readonly type: "pending"; readonly operation: string }
+  | {
+      readonly type: "refused";
+      readonly operation: string;
+      readonly code: number;
+      readonly statedExpiry: string | null;
+    }
+  | { readonly type: "billed" | "paid" | "accepted"; readonly bill: PaymentState }
   | { readonly type: "noted"; readonly note: Note }
-  | { readonly type: "looked"; readonly look: Look }
+  | { readonly type: "answered"; readonly look: Look }
+  | { readonly type: "listed"; readonly listing: Listing }
 );
 
-function stepsOfProcess({ row, succeededAt }: ProcessState, { payments }: History): Step[] {
-  // A transfer is billed only when it comes with a renewal.
-  const renews =
-    row.operation === "DOMAINREN" ||
-    (row.operation === "DOMAINTRAN" && payments.some((payment) => payment.row.processId === row.id));
-  if (succeededAt !== null)
-    return [
-      {
-        at: succeededAt,
-        type: row.operation === "DOMAINREG" ? "registered" : renews ? "renewed" : "changed",
-      },
-    ];
-  const at = Date.parse(row.updatedAt);
-  const [, y, m, d] = /curExpDate ?= ?(\d{4})-(\d\d)-(\d\d)/i.exec(row.message) ?? [];
-  const expiresOn =
-    Number(y) >= 1990 && Number(y) < 3000 ? calendarDay(Number(y), Number(m), Number(d)) : null;
-  return [expiresOn ? { at, type: "stated", expiresOn } : { at, type: "refused" }];
+export type StepOf<Type extends Step["type"]> = Step & { readonly type: Type };
+
+function statedExpiryIn(message: string): string | null {
+  const [, y, m, d] = /curExpDate ?= ?(\d{4})-(\d\d)-(\d\d)/i.exec(message) ?? [];
+  return Number(y) >= 1990 && Number(y) < 3000 ? calendarDay(Number(y), Number(m), Number(d)) : null;
 }
 
-export function stepsOf(history: History): Step[] {
-  const { payments, processes, notes, looks } = history;
-  return [
-    ...payments.map(
-      ({ row }): Step => ({
-        at: Date.parse(row.requestedAt),
-        type: "billed",
-        validUntil: row.validUntil,
-        isRenewal: row.kind === "DOMAINREN",
-      }),
-    ),
-    ...processes.flatMap((process) => stepsOfProcess(process, history)),
-    ...notes.map((note): Step => ({ at: note.at, type: "noted", note })),
-    ...looks.flatMap((look) =>
-      [look.firstSeenAt, look.lastSeenAt].map((at): Step => ({ at, type: "looked", look })),
-    ),
-  ].sort((a, b) => a.at - b.at);
+function stepOfRequest({ row, succeededAt }: ProcessState): Step {
+  const { operation, status, code, message, updatedAt } = row;
+  if (succeededAt !== null) return { type: "succeeded", operation, at: succeededAt };
+  const at = Date.parse(updatedAt);
+  return status === "pending"
+    ? { type: "pending", operation, at }
+    : { type: "refused", operation, code, statedExpiry: statedExpiryIn(message), at };
+}
+
+/** An answer that was given again is news on its first day and on its last. */
+const timesOf = ({ firstSeenAt, lastSeenAt }: Look | Listing): number[] =>
+  lastSeenAt > firstSeenAt ? [firstSeenAt, lastSeenAt] : [firstSeenAt];
+
+export function stepsOf({ payments, processes, notes, looks, listings }: History): Step[] {
+  const steps: Step[] = [];
+  for (const bill of payments) {
+    steps.push({ type: "billed", bill, at: bill.billedAt });
+    // A debit has a day and no time, so it may seem to come before its bill.
+    if (bill.paidAt !== null) steps.push({ type: "paid", bill, at: Math.max(bill.paidAt, bill.billedAt) });
+    for (const { at } of bill.acceptances) steps.push({ type: "accepted", bill, at });
+  }
+  for (const process of processes) steps.push(stepOfRequest(process));
+  for (const note of notes) steps.push({ type: "noted", note, at: note.at });
+  for (const listing of listings)
+    for (const at of timesOf(listing)) steps.push({ type: "listed", listing, at });
+  for (const look of looks) for (const at of timesOf(look)) steps.push({ type: "answered", look, at });
+  return steps.sort((a, b) => a.at - b.at);
 }

@@ -4,11 +4,14 @@ import type { ProcessState } from "../processes.js";
 export const STANDINGS = ["active", "requested", "former", "let_go"] as const;
 export type Standing = (typeof STANDINGS)[number];
 
-/** The worst first. */
+/** The worst first. More may be added. */
 export const RISKS = [
   "gone",
   "moved",
+  "leaving",
   "expired",
+  "out_of_dns",
+  "renewal_blocked",
   "renewal_failed",
   "paid_not_fulfilled",
   "unpaid",
@@ -16,30 +19,75 @@ export const RISKS = [
 ] as const;
 export type Risk = (typeof RISKS)[number];
 
-export const EXPIRY_SOURCES = ["registry", "user", "mail", "estimate"] as const;
+export const EXPIRY_SOURCES = ["registry", "user", "mail", "estimate", "registrar"] as const;
 export type ExpirySource = (typeof EXPIRY_SOURCES)[number];
 
+/** What to do so that a name is renewed, by how its debt stands. */
+export type NextStep =
+  | "order_renewal"
+  | "get_new_bill"
+  | "pay"
+  | "accept_amount"
+  | "check_order"
+  | "ask_registrar"
+  | "restore"
+  | "give_up";
+
+interface Circumstances {
+  readonly on: string;
+  readonly next?: NextStep;
+  /** Once the expiry has passed: when the name leaves DNS or left it, and the last day on which it can be had back. */
+  readonly outage?: {
+    readonly on: string;
+    readonly hasBegun: boolean;
+    readonly isCertain: boolean;
+    readonly lastDay: string | null;
+  };
+}
+
 /** The facts behind a risk, for putting into words in any language. `on` is the day that the cause names. */
-export type Grounds = { readonly on: string } & (
-  | {
-      readonly cause:
-        | "deleting"
-        | "auction"
-        | "unregistered"
-        | "registered_anew"
-        | "expired"
-        | "auto_renewed"
-        | "expiring"
-        | "may_expire";
-    }
-  | { readonly cause: "moved"; readonly from: string; readonly to: string }
-  | { readonly cause: "renewal_failed"; readonly code: number }
-  | {
-      readonly cause: "paid" | "bill_due" | "bill_expired";
-      readonly paymentId: string;
-      readonly variableSymbol: string;
-    }
-);
+export type Grounds = Circumstances &
+  (
+    | {
+        readonly cause:
+          | "deleting"
+          | "auction"
+          | "unregistered"
+          | "registered_anew"
+          | "expired"
+          | "auto_renewed"
+          | "expiring"
+          | "may_expire"
+          | "bill_late"
+          | "unlisted"
+          | "leaving"
+          | "hold"
+          | "out_of_zone"
+          | "renewal_blocked"
+          | "not_at_registry";
+      }
+    | { readonly cause: "moved"; readonly from: string; readonly to: string }
+    | { readonly cause: "renewal_failed"; readonly code: number }
+    | {
+        readonly cause:
+          | "paid"
+          | "paid_registration"
+          | "paid_transfer"
+          | "bill_due"
+          | "bill_expired"
+          | "expiry_due"
+          | "order_stalled";
+        readonly paymentId: string;
+        readonly variableSymbol: string;
+      }
+  );
+
+/** A change at the registry that no request of the user's explains. */
+export interface Notice {
+  readonly on: string;
+  readonly changes: readonly ("holder" | "nameservers" | "dnssec")[];
+  readonly nameservers: readonly string[];
+}
 
 /** A row of `domainpost.domains`. */
 export interface Domain {
@@ -53,17 +101,35 @@ export interface Domain {
   readonly checkedAt: string | null;
   /** Why the last look failed. */
   readonly checkError: string | null;
-  /** With a risk: why, what to do, and by when. The first two are one English sentence each. */
+  /** With a risk: why, what to do, and by when. The first two are in English. */
   readonly evidence: string | null;
   readonly advice: string | null;
   readonly actBy: string | null;
   readonly grounds: Grounds | null;
+  /** Every risk that applies, of which `risk` is the first, and the grounds of each. */
+  readonly risks?: readonly Risk[];
+  readonly allGrounds?: readonly Grounds[];
+  /** With a risk: the day on which the name stops working, or stopped. */
+  readonly harmOn?: string | null;
+  readonly notice?: Notice | null;
+  readonly customer?: string | null;
+  readonly note?: string | null;
+}
+
+/** A row of a user's list. */
+export interface ListedDomain {
+  readonly domain: string;
+  readonly expiresOn: string | null;
+  readonly customer?: string | undefined;
+  readonly note?: string | undefined;
 }
 
 /** What a user said about a domain. */
 export interface Note {
-  readonly action: "import" | "let_go" | "keep" | "set_expiry";
+  readonly action: "import" | "let_go" | "keep" | "set_expiry" | "set_customer" | "set_note" | "remove";
   readonly expiresOn: string | null;
+  /** The customer or the note that was set. Empty takes it away. */
+  readonly text?: string | null;
   readonly at: number;
 }
 
@@ -76,10 +142,24 @@ export interface RegistryAnswer {
   readonly registrarId: string | null;
   readonly registrar: string | null;
   readonly statuses: readonly string[];
+  /** Each is left out if the answer does not tell. Of the holder, only a hash of their handle is kept. */
+  readonly nameservers?: readonly string[];
+  readonly holder?: string;
+  readonly isSigned?: boolean;
 }
 
 /** An answer, from when it was first given to when it was last. */
 export interface Look extends RegistryAnswer {
+  readonly firstSeenAt: number;
+  readonly lastSeenAt: number;
+}
+
+/** What the registrar's own list said of a name, from when it first said so to when it last did. */
+export interface Listing {
+  /** False once the name has left the list. */
+  readonly isListed: boolean;
+  readonly expiresOn: string | null;
+  readonly payer: string | null;
   readonly firstSeenAt: number;
   readonly lastSeenAt: number;
 }
@@ -91,6 +171,7 @@ export interface History {
   readonly processes: readonly ProcessState[];
   readonly notes: readonly Note[];
   readonly looks: readonly Look[];
+  readonly listings: readonly Listing[];
 }
 
 export interface Thresholds {
@@ -98,6 +179,9 @@ export interface Thresholds {
   readonly stalledDays: number;
   readonly expiryWarnDays: number;
 }
+
+/** What a year usually costs, by TLD and currency, as in "cz CZK". */
+export type UsualPrices = Readonly<Record<string, number>>;
 
 export const DEFAULT_THRESHOLDS: Thresholds = { dueSoonDays: 3, stalledDays: 3, expiryWarnDays: 21 };
 
@@ -114,4 +198,16 @@ export const DOMAIN_FIELDS = [
   "evidence",
   "advice",
   "actBy",
+  "risks",
+  "harmOn",
+  "customer",
+  "note",
 ] as const;
+
+export interface CalendarEntry {
+  readonly domain: string;
+  readonly expiresOn: string;
+  readonly isEstimate: boolean;
+  /** How often the expiry has changed. */
+  readonly moves: number;
+}

@@ -48,13 +48,13 @@ export async function markUnsent(
 }
 
 /** The channels that messages wait for. One that nobody has tried for two days is no longer in use. */
+export const CHANNELS = `SELECT channel, count(*) AS waiting, min(created_at) AS since,
+    (array_agg(last_error ORDER BY attempted_at DESC NULLS LAST))[1] AS "lastError"
+  FROM domainpost.alert_messages GROUP BY channel
+  HAVING coalesce(max(attempted_at), max(created_at)) > now() - interval '2 days'`;
+
 export function listChannels(db: Queryable): Promise<ChannelHealth[]> {
-  return select(
-    db,
-    `SELECT channel, count(*) AS waiting, (array_agg(last_error ORDER BY attempted_at DESC NULLS LAST))[1] AS "lastError"
-     FROM domainpost.alert_messages GROUP BY channel
-     HAVING coalesce(max(attempted_at), max(created_at)) > now() - interval '2 days' ORDER BY channel`,
-  );
+  return select(db, `SELECT channel, waiting, "lastError" FROM (${CHANNELS}) channels ORDER BY channel`);
 }
 
 /** A channel that is set again later must not start with old news. */

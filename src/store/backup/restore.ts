@@ -13,7 +13,17 @@ import { columnsSql, type Header, listTables, type Table, tableSql } from "./for
 import type { BackupReader } from "./read-backup.js";
 
 /** These have rows as soon as the database is made or the service has started, and nothing that a user would miss. */
-const BOOKKEEPING = ["installation", "alert_schedule", "folders", "server_turns", "bank_feed"];
+const BOOKKEEPING = [
+  "installation",
+  "alert_schedule",
+  "folders",
+  "server_turns",
+  "bank_feed",
+  "alerts_told",
+  "alert_messages",
+  "batch_receipts",
+  "stale_topics",
+];
 
 async function refuseData(client: pg.Client, tables: readonly Table[]): Promise<void> {
   await client.query(`LOCK ${tables.map(tableSql).join(", ")}`);
@@ -51,7 +61,7 @@ async function prepareSchema(client: pg.Client, migrations: readonly string[]): 
 export async function restore(
   client: pg.Client,
   backup: BackupReader,
-  { migrations, tables, sequences }: Header,
+  { madeAt, migrations, tables, sequences }: Header,
 ): Promise<number> {
   const known = knownMigrations();
   if (migrations.some((name, index) => name !== known[index]))
@@ -70,6 +80,7 @@ export async function restore(
   for (const { name, value } of sequences)
     await client.query("SELECT setval($1, $2)", [`domainpost.${pg.escapeIdentifier(name)}`, value]);
   if (known.length > migrations.length) await applyMigrations(client, known);
+  await client.query("UPDATE domainpost.installation SET restored_from = $1", [madeAt]);
   const [mails] = await select<{ count: number }>(client, "SELECT count(*) FROM domainpost.messages");
   await client.query("COMMIT");
   await client.query(`ANALYZE ${(await listTables(client)).map(tableSql).join(", ")}`);

@@ -1,8 +1,10 @@
 /** Debits that name a request's symbol but were not taken as its payment. */
+
 import { partsOf } from "../../protocol/bank-account.js";
 import { NotFoundError, UserError } from "../../runtime/errors.js";
 import type { JudgedTransaction } from "../../state/debits.js";
 import type { PaymentRequest } from "../../state/rows.js";
+import { refusal } from "../../words/refusals.js";
 import { type Pool, type Queryable, select } from "../connection/postgres.js";
 import { PAYMENT_COLUMNS } from "../reads/columns.js";
 import { findPayment, markPayment } from "./marks.js";
@@ -43,11 +45,11 @@ export async function settleDoubt(
     `SELECT ${JUDGED_COLUMNS} FROM ${DOUBTFUL} AND id = $1`,
     [id],
   );
-  if (!debit) throw new NotFoundError(`No debit in doubt has the id ${id}.`);
+  if (!debit) throw new NotFoundError(refusal((say) => say.unknownDoubt(id)));
   if (pays !== undefined) {
     const payment = await findPayment(pool, pays);
     if (Number(payment.variableSymbol) !== Number(debit.variableSymbol))
-      throw new UserError(`${payment.id} has another variable symbol than the debit. Nothing was changed.`);
+      throw new UserError(refusal((say) => say.otherSymbol(payment.id)));
     await markPayment(pool, payment.id, {
       action: "paid",
       by,

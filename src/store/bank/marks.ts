@@ -1,9 +1,12 @@
 /** What a user says about a payment request: paid, cancelled, or neither after all. */
+
 import { NotFoundError, UserError } from "../../runtime/errors.js";
 import { billKeyOf } from "../../state/bills.js";
 import { topicOf } from "../../state/facts.js";
+import { whyNotPayable } from "../../state/orders.js";
 import type { Mark } from "../../state/payments.js";
 import type { PaymentRequest, PaymentStatus } from "../../state/rows.js";
+import { refusal } from "../../words/refusals.js";
 import { type Pool, type Queryable, select, transaction } from "../connection/postgres.js";
 import { refreshState } from "../derived/refresh-state.js";
 import { lockState } from "../outbox/notifications.js";
@@ -22,15 +25,13 @@ export async function findPayment(
   );
   const preferred = rows.filter(({ status }) => likely.includes(status));
   const [payment, rival] = preferred.length > 0 ? preferred : rows;
-  if (!payment) throw new NotFoundError(`No payment request has the id or variable symbol ${idOrSymbol}.`);
+  if (!payment) throw new NotFoundError(refusal((say) => say.unknownBill(idOrSymbol)));
   if (!rival) return payment;
   const choices = rows.map(
     ({ id, domain, kind, validUntil, status }) =>
       `${id}  ${domain ?? kind}, ${status}, valid until ${validUntil}`,
   );
-  throw new UserError(
-    [`Several requests have the variable symbol ${idOrSymbol}. Name one by its id:`, ...choices].join("\n  "),
-  );
+  throw new UserError(refusal((say) => say.severalBills(idOrSymbol, choices.join("\n  "))));
 }
 
 export interface MarkRequest {
@@ -58,12 +59,40 @@ export function markPayment(
     await refreshState(tx, { topics: [topic] }, "user");
     const after = await findPayment(tx, payment.id);
     if (after.status !== payment.status) return after;
-    const why = {
-      fulfilled: "is fulfilled: the registrar has acted on it",
-      paid: "was paid according to a bank statement",
-    };
     throw new UserError(
-      `${payment.id} ${payment.status === "fulfilled" || payment.status === "paid" ? why[payment.status] : "has no mark to undo"}. Nothing was changed.`,
+      refusal((say) =>
+        (payment.status === "fulfilled"
+          ? say.isFulfilled
+          : payment.status === "paid"
+            ? say.isDebited
+            : say.noMark)(payment.id),
+      ),
     );
+  });
+}
+
+/** A person has looked at a bill that asks more, or that came after the renewal. With `amount`, only that is accepted. */
+export function acceptPayment(
+  pool: Pool,
+  idOrSymbol: string,
+  by: string,
+  amount?: string,
+): Promise<PaymentRequest> {
+  return transaction(pool, async (tx) => {
+    await lockState(tx);
+    const payment = await findPayment(tx, idOrSymbol);
+    const obstacle = whyNotPayable(payment);
+    if (obstacle === null) return payment;
+    if (obstacle !== "amount_changed" && obstacle !== "renewed")
+      throw new UserError(refusal((say) => say.nothingToAccept(payment.id, obstacle)));
+    if (amount !== undefined && amount !== payment.amount)
+      throw new UserError(refusal((say) => say.nowAsks(payment.domain ?? payment.id, payment.amount)));
+    const topic = topicOf({ ...payment, type: "payment.requested" });
+    await tx.query(
+      "INSERT INTO domainpost.payment_acceptances (topic, bill_key, requested_at, amount, recorded_by) VALUES ($1, $2, $3, $4, $5)",
+      [topic, billKeyOf(payment), payment.requestedAt, payment.amount, by],
+    );
+    await refreshState(tx, { topics: [topic] }, "user");
+    return findPayment(tx, payment.id);
   });
 }

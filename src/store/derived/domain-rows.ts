@@ -1,54 +1,68 @@
 /** The domains' part in refreshing state: what else their rows depend on, and writing those that differ. */
-
-import { isDeepStrictEqual } from "node:util";
-import type { State } from "../../state/derive.js";
-import { deriveDomain } from "../../state/domains/derive-domain.js";
+import type { DomainRecords } from "../../state/derive-all.js";
+import type { DomainState, Rules } from "../../state/domains/derive-domain.js";
 import {
   DEFAULT_THRESHOLDS,
   type Domain,
+  type Listing,
   type Look,
   type Note,
-  type Thresholds,
 } from "../../state/domains/types.js";
 import { groupBy } from "../../state/group-by.js";
 import { type Announcement, domainChange } from "../../state/notifications.js";
-import { DOMAIN_WORDS } from "../../words/domains.js";
+import { explainRisks } from "../../words/explain-risks.js";
+import { ENGLISH } from "../../words/words.js";
 import { inOneTrip, select, sendAhead, type Transaction } from "../connection/postgres.js";
 import { urgencyOf } from "../domains/reads.js";
 import { DOMAIN_COLUMNS, epochMs } from "../reads/columns.js";
+import { differs } from "./save-state.js";
 
-type Stored = Domain & { readonly reviewAt: number | null; readonly lookDueAt: number | null };
-type Named<Row> = Row & { readonly domain: string };
-
-export interface DomainRecords {
-  readonly rows: ReadonlyMap<string, Stored>;
-  readonly notes: ReadonlyMap<string, readonly Note[]>;
-  readonly looks: ReadonlyMap<string, readonly Look[]>;
-  readonly thresholds: Thresholds;
+interface Stored extends Domain {
+  readonly urgency: number;
+  readonly reviewAt: number | null;
+  readonly lookDueAt: number | null;
+  readonly unreportedAt: number | null;
 }
 
-export async function loadDomainRecords(tx: Transaction, topics: readonly string[]): Promise<DomainRecords> {
+type Named<Row> = Row & { readonly domain: string };
+
+export interface LoadedDomains extends DomainRecords {
+  readonly rows: ReadonlyMap<string, Stored>;
+}
+
+const SEEN = `${epochMs("first_seen_at")} AS "firstSeenAt", ${epochMs("last_seen_at")} AS "lastSeenAt"`;
+
+export async function loadDomainRecords(tx: Transaction, topics: readonly string[]): Promise<LoadedDomains> {
   const names = [topics.filter((topic) => topic.includes("."))];
-  const [rows, notes, looks, [installation]] = await inOneTrip(
+  const [rows, notes, looks, listings, [installation]] = await inOneTrip(
     select<Stored>(
       tx,
-      `SELECT ${DOMAIN_COLUMNS}, ${epochMs("review_at")} AS "reviewAt", ${epochMs("look_due_at")} AS "lookDueAt"
-      FROM domainpost.domain_states WHERE domain = ANY ($1)`,
+      `SELECT ${DOMAIN_COLUMNS}, urgency, ${epochMs("review_at")} AS "reviewAt", ${epochMs("look_due_at")} AS "lookDueAt",
+         ${epochMs("unreported_at")} AS "unreportedAt"
+       FROM domainpost.domain_states WHERE domain = ANY ($1)`,
       names,
     ),
     select<Named<Note>>(
       tx,
-      `SELECT domain, action, expires_on AS "expiresOn", ${epochMs("recorded_at")} AS at
-      FROM domainpost.domain_notes WHERE domain = ANY ($1) ORDER BY id`,
+      `SELECT domain, action, expires_on AS "expiresOn", text, ${epochMs("recorded_at")} AS at
+       FROM domainpost.domain_notes WHERE domain = ANY ($1) ORDER BY id`,
       names,
     ),
     select<Named<Look> & { answer: Look }>(
       tx,
-      `SELECT domain, answer, ${epochMs("first_seen_at")} AS "firstSeenAt", ${epochMs("last_seen_at")} AS "lastSeenAt"
-      FROM domainpost.domain_looks WHERE domain = ANY ($1) ORDER BY id`,
+      `SELECT domain, answer, ${SEEN} FROM domainpost.domain_looks WHERE domain = ANY ($1) ORDER BY id`,
       names,
     ),
-    select<{ thresholds: Partial<Thresholds> }>(tx, "SELECT thresholds FROM domainpost.installation"),
+    select<Named<Listing>>(
+      tx,
+      `SELECT domain, is_listed AS "isListed", expires_on AS "expiresOn", payer, ${SEEN}
+       FROM domainpost.domain_listings WHERE domain = ANY ($1) ORDER BY id`,
+      names,
+    ),
+    select<{ rules: Partial<Rules> }>(
+      tx,
+      "SELECT thresholds || jsonb_build_object('prices', prices) AS rules FROM domainpost.installation",
+    ),
   );
   const byName = ({ domain }: { domain: string }): string => domain;
   return {
@@ -58,62 +72,72 @@ export async function loadDomainRecords(tx: Transaction, topics: readonly string
       looks.map(({ answer, ...look }) => ({ ...answer, ...look })),
       byName,
     ),
-    thresholds: { ...DEFAULT_THRESHOLDS, ...installation?.thresholds },
+    listings: groupBy(listings, byName),
+    rules: { ...DEFAULT_THRESHOLDS, ...installation?.rules },
   };
 }
 
+const DERIVED = `standing, risk, risks, expires_on, expiry_source, registrar, checked_at, evidence, advice, act_by, harm_on, grounds,
+  all_grounds, causes, notice, customer, note, urgency, review_at, look_due_at, unreported_at`;
+
 async function saveDomains(tx: Transaction, rows: readonly Stored[]): Promise<void> {
   if (rows.length === 0) return;
-
   await tx.query(
-    `INSERT INTO domainpost.domain_states (domain, standing, risk, expires_on, expiry_source, registrar, checked_at, evidence,
-       advice, act_by, grounds, urgency, review_at, look_due_at)
-     SELECT domain, standing, risk, "expiresOn", "expirySource", registrar, "checkedAt", evidence, advice, "actBy", grounds, urgency,
-       to_timestamp("reviewAt" / 1000), to_timestamp("lookDueAt" / 1000)
-     FROM jsonb_to_recordset($1) AS given (domain text, standing text, risk text, "expiresOn" date, "expirySource" text,
-       registrar text, "checkedAt" timestamptz, evidence text, advice text, "actBy" date, grounds jsonb, urgency smallint,
-       "reviewAt" float8, "lookDueAt" float8)
-     ON CONFLICT (domain) DO UPDATE SET standing = excluded.standing, risk = excluded.risk, expires_on = excluded.expires_on,
-       expiry_source = excluded.expiry_source, registrar = excluded.registrar, checked_at = excluded.checked_at,
-       evidence = excluded.evidence, advice = excluded.advice, act_by = excluded.act_by, grounds = excluded.grounds,
-       urgency = excluded.urgency, review_at = excluded.review_at, look_due_at = excluded.look_due_at`,
-    [JSON.stringify(rows.map((row) => ({ ...row, urgency: urgencyOf(row) })))],
+    `INSERT INTO domainpost.domain_states (domain, ${DERIVED})
+     SELECT domain, standing, risk, coalesce(risks, '{}'), "expiresOn", "expirySource", registrar, "checkedAt", evidence, advice, "actBy", "harmOn",
+       "allGrounds" -> 0, coalesce("allGrounds", '[]'), coalesce(causes, '{}'), notice, customer, note, urgency,
+       to_timestamp("reviewAt" / 1000), to_timestamp("lookDueAt" / 1000), to_timestamp("unreportedAt" / 1000)
+     FROM jsonb_to_recordset($1) AS given (domain text, standing text, risk text, risks text[], "expiresOn" date, "expirySource" text,
+       registrar text, "checkedAt" timestamptz, evidence text, advice text, "actBy" date, "harmOn" date, "allGrounds" jsonb, causes text[],
+       notice jsonb, customer text, note text, urgency smallint, "reviewAt" float8, "lookDueAt" float8, "unreportedAt" float8)
+     ON CONFLICT (domain) DO UPDATE SET (${DERIVED}) = (${DERIVED.replace(/\w+/g, "excluded.$&")}),
+       expiry_moves = domain_states.expiry_moves + (domain_states.expires_on IS DISTINCT FROM excluded.expires_on)::integer`,
+    [JSON.stringify(rows.map(toSaved))],
   );
 }
 
-const NO_MAIL = { payments: [], processes: [] };
-const NO_RISK = { risk: null, evidence: null, advice: null, actBy: null, grounds: null };
+/** What is null or empty is left out, to spare Postgres the parsing. */
+function toSaved(row: Stored): object {
+  const saved: Record<string, unknown> = {};
+  for (const field in row) {
+    const value = row[field as keyof Stored];
+    if (value !== null && field !== "grounds" && !(Array.isArray(value) && value.length === 0))
+      saved[field] = value;
+  }
+  if (row.risk) saved.causes = row.allGrounds?.map(({ cause, on }) => `${cause} ${on}`);
+  return saved;
+}
+
+const NO_WORDS = { evidence: null, advice: null };
+const NO_RISK = {
+  risk: null,
+  risks: [],
+  ...NO_WORDS,
+  actBy: null,
+  harmOn: null,
+  grounds: null,
+  allGrounds: [],
+};
 
 /** Writes the rows that differ, and returns what is to be announced. */
 export function refreshDomains(
   tx: Transaction,
-  { rows, notes, looks, thresholds }: DomainRecords,
-  { byDomain }: State,
-  now: number,
+  { rows }: LoadedDomains,
+  domains: readonly DomainState[],
 ): Announcement[] {
-  const names = new Set([...byDomain.keys(), ...notes.keys()]);
   const changed: Stored[] = [];
-  for (const domain of names) {
-    const { payments, processes } = byDomain.get(domain) ?? NO_MAIL;
-    const history = {
-      domain,
-      payments,
-      processes,
-      notes: notes.get(domain) ?? [],
-      looks: looks.get(domain) ?? [],
-    };
-    const { row, reviewAt, lookDueAt } = deriveDomain(history, thresholds, now);
-    const before = rows.get(domain);
-    const words = row.grounds ? DOMAIN_WORDS.en.explain(row.grounds) : { evidence: null, advice: null };
-    const after = {
-      ...row,
-      ...words,
+  for (const { row, outlook, reviewAt, lookDueAt, unreportedAt } of domains) {
+    const before = rows.get(row.domain);
+    const after = Object.assign({}, row, row.risk ? explainRisks(row.allGrounds, ENGLISH) : NO_WORDS, {
       checkError: before?.checkError ?? null,
+      urgency: urgencyOf(outlook ?? row.standing),
       reviewAt: reviewAt && Math.ceil(reviewAt),
       lookDueAt,
-    };
-    if (!isDeepStrictEqual(before, after)) changed.push(after);
+      unreportedAt,
+    });
+    if (differs(before, after)) changed.push(after);
   }
+  const names = new Set(domains.map(({ row }) => row.domain));
   const gone = [...rows.values()]
     .filter(({ domain }) => !names.has(domain))
     .map((row) => ({ ...row, ...NO_RISK }));
@@ -125,8 +149,16 @@ export function refreshDomains(
         gone.map(({ domain }) => domain),
       ]),
     );
-  return [...changed, ...gone].flatMap(({ reviewAt: _, lookDueAt: __, ...data }) => {
-    const type = domainChange(rows.get(data.domain), data);
-    return type ? { type, subject: data.domain, historical: false, data } : [];
+  return [...changed, ...gone].flatMap((row) => {
+    const type = domainChange(rows.get(row.domain), row);
+    if (!type) return [];
+    const {
+      urgency: _urgency,
+      reviewAt: _reviewAt,
+      lookDueAt: _lookDueAt,
+      unreportedAt: _unreportedAt,
+      ...data
+    } = row;
+    return { type, subject: data.domain, historical: false, data };
   });
 }

@@ -1,15 +1,16 @@
 /** Reads all that the state of some topics depends on, and that state as it stands. */
 
 import { billKeyOf } from "../../state/bills.js";
+import type { Verdict } from "../../state/debts.js";
 import type { Records } from "../../state/derive.js";
 import type { Fact } from "../../state/facts.js";
 import { groupBy } from "../../state/group-by.js";
-import type { Mark } from "../../state/payments.js";
+import type { Acceptance, Mark } from "../../state/payments.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
 import type { Entry } from "../../state/statements.js";
 import { inOneTrip, select, type Transaction } from "../connection/postgres.js";
 import { ENTRIES, epochMs, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../reads/columns.js";
-import type { DomainRecords } from "./domain-rows.js";
+import type { LoadedDomains } from "./domain-rows.js";
 import { loadDomainRecords } from "./domain-rows.js";
 
 export interface Scope {
@@ -19,10 +20,12 @@ export interface Scope {
 }
 
 export interface Loaded extends Records {
-  readonly domains: DomainRecords;
+  readonly domains: LoadedDomains;
   readonly processes: readonly Process[];
-  readonly payments: readonly WithTopic<PaymentRequest>[];
+  readonly payments: readonly StoredBill[];
 }
+
+export type StoredBill = WithTopic<PaymentRequest> & Pick<Verdict, "isInQuestion" | "debtOrderedAt">;
 
 type WithTopic<Row> = Row & { readonly topic: string };
 
@@ -35,10 +38,11 @@ function loadFacts(tx: Transaction, topics: readonly string[]): Promise<Fact[]> 
   );
 }
 
-function loadPayments(tx: Transaction, topics: readonly string[]): Promise<WithTopic<PaymentRequest>[]> {
+function loadPayments(tx: Transaction, topics: readonly string[]): Promise<StoredBill[]> {
   return select(
     tx,
-    `SELECT ${PAYMENT_COLUMNS}, topic FROM domainpost.payment_states WHERE topic = ANY ($1)`,
+    `SELECT ${PAYMENT_COLUMNS}, topic, in_question AS "isInQuestion", debt_ordered_at AS "debtOrderedAt"
+     FROM domainpost.payment_states WHERE topic = ANY ($1)`,
     [topics],
   );
 }
@@ -48,6 +52,15 @@ function loadMarks(tx: Transaction, topics: readonly string[]): Promise<WithTopi
     tx,
     `SELECT topic, bill_key AS key, ${epochMs("requested_at")} AS "requestedAt", action, ${epochMs("recorded_at")} AS at
      FROM domainpost.payment_marks WHERE topic = ANY ($1) ORDER BY id`,
+    [topics],
+  );
+}
+
+function loadAcceptances(tx: Transaction, topics: readonly string[]): Promise<WithTopic<Acceptance>[]> {
+  return select(
+    tx,
+    `SELECT topic, bill_key AS key, ${epochMs("requested_at")} AS "requestedAt", amount, ${epochMs("recorded_at")} AS at
+     FROM domainpost.payment_acceptances WHERE topic = ANY ($1) ORDER BY id`,
     [topics],
   );
 }
@@ -76,10 +89,11 @@ function loadTransactions(
 /** A debit ties together all topics that use its variable symbol, so the scope widens until it is closed. */
 export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded> {
   const topics = [...new Set(scope.topics)];
-  const [facts, payments, marks, processes, transactions, domains] = await inOneTrip(
+  const [facts, payments, marks, acceptances, processes, transactions, domains] = await inOneTrip(
     loadFacts(tx, topics),
     loadPayments(tx, topics),
     loadMarks(tx, topics),
+    loadAcceptances(tx, topics),
     loadProcesses(tx, topics),
     loadTransactions(tx, { ...scope, topics }),
     loadDomainRecords(tx, topics),
@@ -103,5 +117,9 @@ export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded
     domains,
     knownBills: groupBy(known, byTopic),
     marks: groupBy(marks, byTopic),
+    acceptances: groupBy(acceptances, byTopic),
+    orders: new Map(
+      payments.flatMap(({ id, orderedAt }) => (orderedAt ? [[id, Date.parse(orderedAt)] as const] : [])),
+    ),
   };
 }

@@ -1,5 +1,4 @@
-import { isDeepStrictEqual } from "node:util";
-import { deriveState } from "../../state/derive.js";
+import { deriveAll } from "../../state/derive-all.js";
 import { type Announcement, isLongPast, paymentChanges, processChanges } from "../../state/notifications.js";
 import { statusAt } from "../../state/payments.js";
 import { inOneTrip, sendAhead, type Transaction } from "../connection/postgres.js";
@@ -7,15 +6,7 @@ import { announce, lockState } from "../outbox/notifications.js";
 import { refreshDomains } from "./domain-rows.js";
 import type { Loaded } from "./load-records.js";
 import { loadRecords, type Scope } from "./load-records.js";
-import { removeRows, saveDebitMatches, savePayments, saveProcesses } from "./save-state.js";
-
-function differs<Row extends object>(before: Row | undefined, after: Row): boolean {
-  const fields = Object.keys(after) as (keyof Row)[];
-  return (
-    !before ||
-    fields.some((field) => before[field] !== after[field] && !isDeepStrictEqual(before[field], after[field]))
-  );
-}
+import { differs, removeRows, saveDebitMatches, savePayments, saveProcesses } from "./save-state.js";
 
 function missingFrom<Row extends { id: string }>(
   before: readonly Row[],
@@ -57,13 +48,16 @@ export async function refreshInSlices(
 }
 
 function writeChanges(tx: Transaction, loaded: Loaded, cause: Cause): void {
-  const state = deriveState(loaded);
+  const now = Date.now();
+  const state = deriveAll(loaded, loaded.domains, now);
   const oldProcesses = new Map(loaded.processes.map((row) => [row.id, row]));
   const oldPayments = new Map(loaded.payments.map((row) => [row.id, row]));
   const processes = state.processes.filter((row) => differs(oldProcesses.get(row.id), row));
-  const payments = state.payments.filter(({ row }) => differs(oldPayments.get(row.id), row));
+  const payments = state.payments.filter(
+    ({ row, verdict }) =>
+      differs<object>(oldPayments.get(row.id), row) || differs<object>(oldPayments.get(row.id), verdict),
+  );
 
-  const now = Date.now();
   const goneProcesses = missingFrom(loaded.processes, state.processes);
   const gonePayments = missingFrom(
     loaded.payments,
@@ -77,7 +71,7 @@ function writeChanges(tx: Transaction, loaded: Loaded, cause: Cause): void {
       historical: false,
       data,
     })),
-    ...gonePayments.map(({ topic: _, ...data }) => ({
+    ...gonePayments.map(({ topic: _, isInQuestion: __, debtOrderedAt: ___, ...data }) => ({
       type: "payment.removed" as const,
       subject: data.id,
       historical: false,
@@ -89,18 +83,24 @@ function writeChanges(tx: Transaction, loaded: Loaded, cause: Cause): void {
     for (const type of processChanges(oldProcesses.get(row.id), row))
       announcements.push({ type, subject: row.id, historical, data: row });
   }
-  for (const { row, changedAt } of payments) {
+  for (const { row, verdict, changedAt } of payments) {
     const historical = cause !== "user" && isLongPast(changedAt, now);
+    const { notPayable, payBy, replaces } = verdict;
+    const status = statusAt(row, now);
     const data = {
       ...row,
-      status: statusAt(row, now),
+      status,
+      payable: status === "open" && notPayable === null,
+      notPayable,
+      payBy,
+      replaces,
       orderedAt: oldPayments.get(row.id)?.orderedAt ?? null,
     };
     for (const type of paymentChanges(oldPayments.get(row.id), row))
       announcements.push({ type, subject: row.id, historical, data });
   }
 
-  const ofDomains = refreshDomains(tx, loaded.domains, state, now);
+  const ofDomains = refreshDomains(tx, loaded.domains, state.domains);
   sendAhead(
     tx,
     removeRows(tx, "processes", goneProcesses),
@@ -108,7 +108,7 @@ function writeChanges(tx: Transaction, loaded: Loaded, cause: Cause): void {
     saveProcesses(tx, processes),
     savePayments(
       tx,
-      payments.map(({ row, topic }) => ({ ...row, topic })),
+      payments.map(({ row, verdict, topic }) => ({ ...row, ...verdict, topic })),
     ),
     saveDebitMatches(tx, state.debits),
     announce(tx, cause === "upgrade" ? announcements : announcements.concat(ofDomains)),

@@ -1,6 +1,16 @@
+import { isDeepStrictEqual } from "node:util";
 import type { DebitMatch } from "../../state/debits.js";
+import type { Verdict } from "../../state/debts.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
 import type { Transaction } from "../connection/postgres.js";
+
+export function differs<Row extends object>(before: Row | undefined, after: Row): boolean {
+  const fields = Object.keys(after) as (keyof Row)[];
+  return (
+    !before ||
+    fields.some((field) => before[field] !== after[field] && !isDeepStrictEqual(before[field], after[field]))
+  );
+}
 
 export async function saveProcesses(tx: Transaction, rows: readonly Process[]): Promise<void> {
   if (rows.length === 0) return;
@@ -22,18 +32,21 @@ export async function saveProcesses(tx: Transaction, rows: readonly Process[]): 
 
 export async function savePayments(
   tx: Transaction,
-  rows: readonly (PaymentRequest & { topic: string })[],
+  rows: readonly (PaymentRequest & Verdict & { topic: string })[],
 ): Promise<void> {
   if (rows.length === 0) return;
   await tx.query(
     `INSERT INTO domainpost.payment_states (id, topic, kind, domain, credit, variable_symbol, amount, currency,
-       valid_until, payment_url, status, process_id, requested_at)
+       valid_until, payment_url, status, process_id, requested_at, not_payable, in_question, replaces, pay_by, debt_ordered_at)
      SELECT * FROM jsonb_to_recordset($1) AS given (id text, topic text, kind text, domain text, credit bigint,
        "variableSymbol" text, amount numeric, currency text, "validUntil" date, "paymentUrl" text, status text,
-       "processId" text, "requestedAt" timestamptz)
+       "processId" text, "requestedAt" timestamptz, "notPayable" text, "isInQuestion" boolean, replaces text, "payBy" date,
+       "debtOrderedAt" timestamptz)
      ON CONFLICT (id) DO UPDATE SET variable_symbol = excluded.variable_symbol, amount = excluded.amount,
        currency = excluded.currency, valid_until = excluded.valid_until, payment_url = excluded.payment_url,
-       status = excluded.status, process_id = excluded.process_id, requested_at = excluded.requested_at`,
+       status = excluded.status, process_id = excluded.process_id, requested_at = excluded.requested_at,
+       not_payable = excluded.not_payable, in_question = excluded.in_question, replaces = excluded.replaces,
+       pay_by = excluded.pay_by, debt_ordered_at = excluded.debt_ordered_at`,
     [JSON.stringify(rows)],
   );
 }

@@ -39,13 +39,15 @@ export async function claimDueLook(db: Queryable, tld: string): Promise<string |
   return row?.domain;
 }
 
+/** An answer that only tells more than the last one is no change. */
 export function recordAnswer(pool: Pool, domain: string, answer: RegistryAnswer): Promise<void> {
   return transaction(pool, async (tx) => {
     await lockState(tx);
     await tx.query(
       `WITH repeated AS (
-         UPDATE domainpost.domain_looks SET last_seen_at = clock_timestamp()
-         WHERE id = (SELECT max(id) FROM domainpost.domain_looks WHERE domain = $1) AND answer = $2 RETURNING id),
+         UPDATE domainpost.domain_looks SET last_seen_at = clock_timestamp(), answer = $2
+         WHERE id = (SELECT max(id) FROM domainpost.domain_looks WHERE domain = $1)
+           AND answer IN ($2, $2::jsonb - '{nameservers,holder,isSigned}'::text[]) RETURNING id),
        cleared AS (
          UPDATE domainpost.domain_states SET check_error = NULL, lacks_rdap = false, failing_since = NULL, retry_at = NULL WHERE domain = $1)
        INSERT INTO domainpost.domain_looks (domain, first_seen_at, last_seen_at, answer)

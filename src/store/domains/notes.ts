@@ -1,54 +1,85 @@
+/** What users say about domains. */
+import { addYears, pragueDay } from "../../protocol/calendar.js";
+import { UsageError, UserError } from "../../runtime/errors.js";
+import { LONGEST_TERM_YEARS } from "../../state/domains/life-cycle.js";
 import type { Domain, Note } from "../../state/domains/types.js";
-import { type Pool, select, transaction } from "../connection/postgres.js";
-import { refreshState } from "../derived/refresh-state.js";
-import { TOPICS_AT_ONCE } from "../derived/stale-topics.js";
+import { refusal } from "../../words/refusals.js";
+import { type Pool, select, type Transaction, transaction } from "../connection/postgres.js";
+import { refreshInSlices } from "../derived/refresh-state.js";
 import { lockState } from "../outbox/notifications.js";
 import { findDomains } from "./reads.js";
 
-export interface ListedDomain {
-  readonly domain: string;
-  readonly expiresOn: string | null;
+export type Said = Pick<Note, "action"> & Partial<Pick<Note, "expiresOn" | "text">>;
+
+export function refuseTypo(expiresOn: string | null | undefined): void {
+  if (expiresOn && expiresOn > addYears(pragueDay(Date.now()), LONGEST_TERM_YEARS))
+    throw new UsageError(refusal((say) => say.tooFarAhead(expiresOn)));
+}
+
+async function record(
+  tx: Transaction,
+  names: readonly string[],
+  notes: readonly Said[],
+  by: string,
+): Promise<void> {
+  for (const { action, expiresOn, text } of notes)
+    await tx.query(
+      `INSERT INTO domainpost.domain_notes (domain, action, expires_on, text, recorded_by, recorded_at)
+       SELECT unnest($1::text[]), $2, $3, $4, $5, clock_timestamp()`,
+      [names, action, expiresOn, text, by],
+    );
+  await refreshInSlices(tx, names, "user");
 }
 
 /** Returns the domains as they stand afterwards. If one of them is not known, nothing is changed. */
-export function noteDomains(
+export async function noteDomains(
   pool: Pool,
   typed: readonly string[],
-  { action, expiresOn }: Omit<Note, "at">,
+  notes: readonly Said[],
   by: string,
 ): Promise<Domain[]> {
+  for (const { expiresOn } of notes) refuseTypo(expiresOn);
   return transaction(pool, async (tx) => {
     await lockState(tx);
     const names = (await findDomains(tx, typed)).map(({ domain }) => domain);
-    await tx.query(
-      `INSERT INTO domainpost.domain_notes (domain, action, expires_on, recorded_by, recorded_at)
-       SELECT unnest($1::text[]), $2, $3, $4, clock_timestamp()`,
-      [names, action, expiresOn, by],
-    );
-    await refreshState(tx, { topics: names }, "user");
+    await record(tx, names, notes, by);
     return findDomains(tx, names);
   });
 }
 
-/** A row that an earlier list had is not noted again, so an old list cannot undo a renewal. Returns how many names are new. */
-export async function importDomains(pool: Pool, list: readonly ListedDomain[], by: string): Promise<number> {
-  let added = 0;
-  for (let start = 0; start < list.length; start += TOPICS_AT_ONCE) {
-    added += await transaction(pool, async (tx) => {
-      await lockState(tx);
-      const noted = await select<{ domain: string; isNew: boolean }>(
-        tx,
-        `INSERT INTO domainpost.domain_notes AS added (domain, action, expires_on, recorded_by, recorded_at)
-         SELECT domain, 'import', "expiresOn", $2, clock_timestamp() FROM jsonb_to_recordset($1) AS given (domain text, "expiresOn" date)
-         WHERE NOT EXISTS (
-           SELECT FROM domainpost.domain_notes n
-           WHERE n.domain = given.domain AND action = 'import' AND n.expires_on IS NOT DISTINCT FROM "expiresOn")
-         RETURNING domain, NOT EXISTS (SELECT FROM domainpost.domain_states s WHERE s.domain = added.domain) AS "isNew"`,
-        [JSON.stringify(list.slice(start, start + TOPICS_AT_ONCE)), by],
-      );
-      await refreshState(tx, { topics: noted.map(({ domain }) => domain) }, "user");
-      return noted.filter(({ isNew }) => isNew).length;
-    });
-  }
-  return added;
+/** One that is left out stays as it is, and an empty one is taken away. */
+export function detailNotes({
+  customer,
+  note,
+}: {
+  customer?: string | undefined;
+  note?: string | undefined;
+}): Said[] {
+  const tidied = (text: string): string =>
+    text
+      .replace(/[\s\p{Cc}]+/gu, " ")
+      .trim()
+      .toWellFormed();
+  return [
+    ...(customer === undefined ? [] : [{ action: "set_customer" as const, text: tidied(customer) }]),
+    ...(note === undefined ? [] : [{ action: "set_note" as const, text: tidied(note) }]),
+  ];
+}
+
+/** Forgets names that only an import brought, and returns them. That they were removed stays on record. */
+export function removeDomains(pool: Pool, typed: readonly string[], by: string): Promise<string[]> {
+  return transaction(pool, async (tx) => {
+    await lockState(tx);
+    const names = (await findDomains(tx, typed)).map(({ domain }) => domain);
+    const [known] = await select<{ name: string }>(
+      tx,
+      `SELECT topic AS name FROM domainpost.events WHERE topic = ANY ($1)
+       UNION ALL SELECT domain FROM domainpost.domain_listings WHERE domain = ANY ($1) LIMIT 1`,
+      [names],
+    );
+    if (known) throw new UserError(refusal((say) => say.notOnlyImported(known.name)));
+    await tx.query("DELETE FROM domainpost.domain_looks WHERE domain = ANY ($1)", [names]);
+    await record(tx, names, [{ action: "remove" }], by);
+    return names;
+  });
 }

@@ -1,7 +1,10 @@
+import { domainToUnicode } from "node:url";
 import { readTypedName, toAce, toDomain } from "../../protocol/domain-name.js";
 import { NotFoundError, UsageError } from "../../runtime/errors.js";
+import { OUTLOOKS, type Outlook } from "../../state/domains/outlook.js";
 import { type Domain, RISKS, type Risk, STANDINGS, type Standing } from "../../state/domains/types.js";
-import type { DomainEntry, LookEntry, NoteEntry } from "../../state/timeline.js";
+import type { AsideEntry, DomainEntry, ListingEntry, LookEntry, NoteEntry } from "../../state/timeline.js";
+import { refusal } from "../../words/refusals.js";
 import { type Queryable, select } from "../connection/postgres.js";
 import { DOMAIN_COLUMNS } from "../reads/columns.js";
 import type { Page, PageRequest } from "../reads/lists.js";
@@ -16,14 +19,49 @@ export interface DomainFilter {
   readonly month?: string | undefined;
   /** Any part of the name. */
   readonly name?: string | undefined;
+  readonly customer?: string | undefined;
 }
 
-export const BY_URGENCY = "urgency, coalesce(expires_on, '9999-12-31'), domain";
-export const AT_RISK = `urgency < ${RISKS.length}`;
+/** Takes `valuesOf` a filter, as $1 to $6. */
+export const MATCHING = `($1::boolean IS NULL OR (urgency < ${OUTLOOKS.length}) = $1) AND ($2::text[] IS NULL OR risks && $2)
+  AND ($3::text[] IS NULL OR standing = ANY ($3)) AND ($4::date IS NULL OR (expires_on >= $4 AND expires_on < $4 + interval '1 month'))
+  AND ($5::text[] IS NULL OR strpos(domain, $5[1]) > 0 OR domain = ANY ($5)) AND ($6::text IS NULL OR lower(customer) = lower($6))`;
 
-/** The place in that order: by risk, and behind all risks by standing. */
-export const urgencyOf = ({ risk, standing }: Pick<Domain, "risk" | "standing">): number =>
-  risk ? RISKS.indexOf(risk) : RISKS.length + STANDINGS.indexOf(standing);
+export function valuesOf(
+  { atRisk, risk, standing, month, name, customer }: DomainFilter,
+  alike: readonly string[] = [],
+): unknown[] {
+  return [
+    atRisk,
+    risk,
+    standing,
+    month && `${month}-01`,
+    name ? [toAce(name) ?? name.toLowerCase(), ...alike] : null,
+    customer || null,
+  ];
+}
+
+/** A part of a name in another script is not a part of its ACE form, so those names are looked through here. */
+async function valuesFor(db: Queryable, filter: DomainFilter): Promise<unknown[]> {
+  const part = filter.name?.toLowerCase().normalize();
+  if (!part || /^[ -~]*$/.test(part)) return valuesOf(filter);
+  const rows = await select<{ domain: string }>(
+    db,
+    "SELECT domain FROM domainpost.domain_states WHERE domain LIKE '%xn--%'",
+  );
+  return valuesOf(
+    filter,
+    rows.flatMap(({ domain }) => (domainToUnicode(domain).includes(part) ? domain : [])),
+  );
+}
+
+const PLACES = [...OUTLOOKS, ...STANDINGS];
+
+/** A domain's place in lists: by what can still be saved if it is at risk, and behind all those by its standing. */
+export const urgencyOf = (place: Outlook | Standing): number => PLACES.indexOf(place);
+
+export const BY_URGENCY = "urgency, coalesce(act_by, expires_on, '9999-12-31'), domain";
+export const AT_RISK = `urgency < ${OUTLOOKS.length}`;
 
 function readPosition(after: string | undefined): string[] {
   if (after === undefined) return ["-1", "0001-01-01", ""];
@@ -34,33 +72,62 @@ function readPosition(after: string | undefined): string[] {
   return position;
 }
 
-/** The most urgent first: by risk, and then by expiry. */
+/** The most urgent first: by what can still be saved, and then by the day to act by or the expiry. */
 export async function listDomains(db: Queryable, filter: DomainFilter & PageRequest): Promise<Page<Domain>> {
-  const { atRisk, risk, standing, month, name, limit, after } = filter;
+  const { limit, after } = filter;
   const rows = await select<Domain & { urgency: number }>(
     db,
     `SELECT ${DOMAIN_COLUMNS}, urgency FROM domainpost.domain_states
-     WHERE (${BY_URGENCY}) > ($1, $2, $3) AND ($5::boolean IS NULL OR (${AT_RISK}) = $5) AND ($6::text[] IS NULL OR risk = ANY ($6))
-       AND ($7::text[] IS NULL OR standing = ANY ($7)) AND ($9::text IS NULL OR strpos(domain, $9) > 0)
-       AND ($8::date IS NULL OR (expires_on >= $8 AND expires_on < $8 + interval '1 month'))
-     ORDER BY ${BY_URGENCY} LIMIT $4`,
-    [
-      ...readPosition(after),
-      limit + 1,
-      atRisk,
-      risk,
-      standing,
-      month && `${month}-01`,
-      name && (toAce(name) ?? name.toLowerCase()),
-    ],
+     WHERE ${MATCHING} AND (${BY_URGENCY}) > ($7, $8, $9) ORDER BY ${BY_URGENCY} LIMIT $10`,
+    [...(await valuesFor(db, filter)), ...readPosition(after), limit + 1],
   );
   const last = rows.length > limit ? rows[limit - 1] : undefined;
   return {
     items: rows.slice(0, limit).map(({ urgency: _, ...domain }) => domain),
     next: last
-      ? Buffer.from(`${last.urgency} ${last.expiresOn ?? "9999-12-31"} ${last.domain}`).toString("base64url")
+      ? Buffer.from(
+          `${last.urgency} ${last.actBy ?? last.expiresOn ?? "9999-12-31"} ${last.domain}`,
+        ).toString("base64url")
       : null,
   };
+}
+
+const SORTS = {
+  urgency: BY_URGENCY,
+  name: "domain",
+  "-name": "domain DESC",
+  expiry: "expires_on, domain",
+  "-expiry": "expires_on DESC NULLS LAST, domain",
+  customer: "customer, domain",
+  "-customer": "customer DESC NULLS LAST, domain",
+};
+export type DomainSort = keyof typeof SORTS;
+export const DOMAIN_SORTS = Object.keys(SORTS) as [DomainSort, ...DomainSort[]];
+
+export interface DomainTable {
+  readonly rows: readonly Domain[];
+  /** Of all that match. */
+  readonly count: number;
+}
+
+export async function sortedDomains(
+  db: Queryable,
+  filter: DomainFilter,
+  sort: DomainSort,
+  offset: number,
+  limit: number,
+): Promise<DomainTable> {
+  const values = await valuesFor(db, filter);
+  const [rows, [all]] = await Promise.all([
+    select<Domain>(
+      db,
+      `SELECT ${DOMAIN_COLUMNS} FROM domainpost.domain_states WHERE domain = ANY (ARRAY(
+         SELECT domain FROM domainpost.domain_states WHERE ${MATCHING} ORDER BY ${SORTS[sort]} OFFSET $7 LIMIT $8)) ORDER BY ${SORTS[sort]}`,
+      [...values, offset, limit],
+    ),
+    select<{ count: number }>(db, `SELECT count(*) FROM domainpost.domain_states WHERE ${MATCHING}`, values),
+  ]);
+  return { rows, count: all?.count ?? 0 };
 }
 
 export async function allDomains(db: Queryable, filter: DomainFilter): Promise<readonly Domain[]> {
@@ -78,10 +145,7 @@ export async function findDomains(db: Queryable, typed: readonly string[]): Prom
   const byName = new Map<string | null | undefined, Domain>(rows.map((row) => [row.domain, row]));
   const found = forms.map(([exact, loose], index) => {
     const row = byName.get(exact) ?? byName.get(loose);
-    if (!row)
-      throw new NotFoundError(
-        `${typed[index]} is not a known domain. \`domainpost domains import\` adds one.`,
-      );
+    if (!row) throw new NotFoundError(refusal((say) => say.unknownDomain(typed[index] ?? "")));
     return row;
   });
   return [...new Set(found)];
@@ -94,11 +158,11 @@ export interface DomainStory extends Domain, Matches {
 export async function storyOf(db: Queryable, typed: string): Promise<DomainStory> {
   const [row] = (await findDomains(db, [typed])) as [Domain];
   const matches = await search(db, row.domain);
-  const [entries, notes, looks] = await Promise.all([
+  const [entries, notes, looks, listings, asides] = await Promise.all([
     timelineOf(db, matches),
     select<NoteEntry>(
       db,
-      `SELECT 'note' AS type, recorded_at AS at, action, expires_on AS "expiresOn", recorded_by AS by
+      `SELECT 'note' AS type, recorded_at AS at, action, expires_on AS "expiresOn", text, recorded_by AS by
       FROM domainpost.domain_notes WHERE domain = $1 ORDER BY id`,
       [row.domain],
     ),
@@ -107,10 +171,29 @@ export async function storyOf(db: Queryable, typed: string): Promise<DomainStory
       "SELECT first_seen_at AS at, answer FROM domainpost.domain_looks WHERE domain = $1 ORDER BY id",
       [row.domain],
     ),
+    select<ListingEntry>(
+      db,
+      `SELECT 'listing' AS type, first_seen_at AS at, is_listed AS "isListed", expires_on AS "expiresOn"
+       FROM domainpost.domain_listings WHERE domain = $1 ORDER BY id`,
+      [row.domain],
+    ),
+    select<AsideEntry>(
+      db,
+      `SELECT DISTINCT 'aside' AS type, recorded_at AS at, until, recorded_by AS by FROM domainpost.item_marks WHERE item_id = ANY ($1)`,
+      [
+        [
+          row.domain,
+          `notice:${row.domain}`,
+          ...[...matches.payments, ...matches.processes].map(({ id }) => id),
+        ],
+      ],
+    ),
   ]);
   const timeline = [
     ...entries,
     ...notes,
+    ...listings,
+    ...asides,
     ...looks.map(({ at, answer }): LookEntry => ({ ...answer, type: "look", at })),
   ];
   return { ...row, ...matches, timeline: timeline.sort((a, b) => Date.parse(a.at) - Date.parse(b.at)) };
@@ -143,11 +226,9 @@ export function expiriesByMonth(db: Queryable): Promise<MonthOfExpiries[]> {
 }
 
 export async function countByRisk(db: Queryable): Promise<Map<Risk, number>> {
-  const rows = await select<{ urgency: number; count: number }>(
+  const rows = await select<{ risk: Risk; count: number }>(
     db,
-    `SELECT urgency, count(*) FROM domainpost.domain_states WHERE ${AT_RISK} GROUP BY urgency`,
+    `SELECT risk, count(*) FROM domainpost.domain_states WHERE ${AT_RISK} GROUP BY risk`,
   );
-  return new Map(
-    RISKS.map((risk, index) => [risk, rows.find(({ urgency }) => urgency === index)?.count ?? 0]),
-  );
+  return new Map(RISKS.map((risk) => [risk, rows.find((row) => row.risk === risk)?.count ?? 0]));
 }

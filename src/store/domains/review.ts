@@ -23,6 +23,8 @@ export async function adoptThresholds(pool: Pool, changes: Partial<Thresholds>):
   await transaction(pool, async (tx) => {
     await lockState(tx);
     await tx.query("UPDATE domainpost.installation SET thresholds = thresholds || $1", [changes]);
-    await tx.query("UPDATE domainpost.domain_states SET review_at = 'epoch' WHERE standing = 'active'");
+    await tx.query(
+      "UPDATE domainpost.domain_states SET review_at = 'epoch' WHERE standing IN ('active', 'requested')",
+    );
   });
 }

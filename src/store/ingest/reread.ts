@@ -38,7 +38,7 @@ export async function readAgain(
   db: Queryable,
   ids: readonly string[],
   settings: ReadSettings,
-  { asReleased = false } = {},
+  { isReleased }: { isReleased?: boolean } = {},
 ): Promise<Reread[]> {
   const mails = await select<RawMail>(
     db,
@@ -50,7 +50,7 @@ export async function readAgain(
   return Promise.all(
     mails.map(async (stored) => ({
       stored,
-      record: await recordOf(stored, settings, asReleased || stored.isReleased),
+      record: await recordOf(stored, settings, isReleased ?? stored.isReleased),
     })),
   );
 }

@@ -1,5 +1,7 @@
 /** The select lists that give the rows of `state/rows.ts`. */
 
+export const epochMs = (column: string): string => `round(date_part('epoch', ${column}) * 1000)`;
+
 export const PROCESS_COLUMNS = `id, operation, object, ticket_gr AS "ticketGr", ticket_cr AS "ticketCr",
   interface_ticket AS "interfaceTicket", request_subject AS "requestSubject", confirmation_id AS "confirmationId",
   status, code, message, nameserver_check AS "nameserverCheck", nameservers, parent_id AS "parentId",
@@ -9,7 +11,9 @@ export const ORDERED_AT = "(SELECT max(ordered_at) FROM domainpost.payment_order
 
 export const PAYMENT_COLUMNS = `id, kind, domain, credit, variable_symbol AS "variableSymbol", amount, currency,
   valid_until AS "validUntil", payment_url AS "paymentUrl", status, process_id AS "processId",
-  requested_at AS "requestedAt", ${ORDERED_AT} AS "orderedAt"`;
+  requested_at AS "requestedAt", ${ORDERED_AT} AS "orderedAt",
+  status = 'open' AND valid_until >= domainpost.today() AND not_payable IS NULL AS payable, not_payable AS "notPayable",
+  coalesce(pay_by, valid_until) AS "payBy", replaces`;
 
 export const QUARANTINE_COLUMNS = `id, status, sender, subject, sent_at AS "sentAt", problems`;
 
@@ -19,7 +23,8 @@ export const MAILBOX_COLUMNS = `account, folder, checkpoint, greatest(highest_ui
 export const TRANSACTION_COLUMNS = `id, type, account, counter_account AS "counterAccount",
   symbol::text AS "variableSymbol", amount, booked_on AS "bookedOn"`;
 
-const ENTRY_COLUMNS = `${TRANSACTION_COLUMNS}, counter_bank AS "counterBank", currency, other_symbols AS "otherSymbols", balances, symbol`;
+const ENTRY_COLUMNS = `${TRANSACTION_COLUMNS}, counter_bank AS "counterBank", currency, other_symbols AS "otherSymbols", balances, symbol,
+  ${epochMs("imported_at")} AS "importedAt"`;
 
 /** Debits and credits alike, as `Entry` rows. */
 export const ENTRIES = `(SELECT ${ENTRY_COLUMNS} FROM domainpost.bank_transactions UNION ALL SELECT ${ENTRY_COLUMNS} FROM domainpost.bank_credits) entry`;
@@ -33,6 +38,5 @@ export const IS_SUSPECT = `(auth = 'fail' OR problems @> '[{"code": "sender_auth
   SELECT FROM domainpost.confirmed_senders c WHERE (c.server, c.sender) = (received_by, coalesce(forwarded_by, messages.sender))))`;
 
 export const DOMAIN_COLUMNS = `domain, standing, risk, expires_on AS "expiresOn", expiry_source AS "expirySource", registrar,
-  checked_at AS "checkedAt", check_error AS "checkError", evidence, advice, act_by AS "actBy", grounds`;
-
-export const epochMs = (column: string): string => `round(date_part('epoch', ${column}) * 1000)`;
+  checked_at AS "checkedAt", check_error AS "checkError", evidence, advice, act_by AS "actBy", grounds,
+  risks, all_grounds AS "allGrounds", harm_on AS "harmOn", notice, customer, note`;

@@ -2,6 +2,7 @@ import { textUnderLimits } from "../../mail/readers/under-limits.js";
 import type { AuthVerdict } from "../../mail/trust/results.js";
 import type { Problem, Warning } from "../../protocol/findings.js";
 import { NotFoundError } from "../../runtime/errors.js";
+import { refusal } from "../../words/refusals.js";
 import { type Queryable, select } from "../connection/postgres.js";
 import type { StoredStatus } from "../ingest/mail-record.js";
 import { QUARANTINE_COLUMNS } from "./columns.js";
@@ -18,6 +19,7 @@ export interface StoredMail {
   readonly forwardedBy: string | null;
   readonly source: string;
   readonly releasedAt: string | null;
+  readonly releasedBy: string | null;
   readonly dismissedAt: string | null;
   readonly text: string;
 }
@@ -26,11 +28,11 @@ export async function getMail(db: Queryable, id: string): Promise<StoredMail> {
   const [row] = await select<Omit<StoredMail, "text"> & { raw: Buffer }>(
     db,
     `SELECT ${QUARANTINE_COLUMNS}, warnings, auth, forwarded_by AS "forwardedBy", source, released_at AS "releasedAt",
-       dismissed_at AS "dismissedAt", raw
+       released_by AS "releasedBy", dismissed_at AS "dismissedAt", raw
      FROM domainpost.messages WHERE id = $1`,
     [id],
   );
-  if (!row) throw new NotFoundError(`No stored mail has the id ${id}.`);
+  if (!row) throw new NotFoundError(refusal((say) => say.unknownMail(id)));
   const { raw, ...mail } = row;
   return { ...mail, text: await textUnderLimits(raw) };
 }

@@ -2,11 +2,11 @@ import { DAY_MS } from "../../protocol/calendar.js";
 import { billKeyOf, isPastGrace } from "../../state/bills.js";
 import { topicOf } from "../../state/facts.js";
 import { groupBy } from "../../state/group-by.js";
-import type { DebitEntry, MailEntry, MarkEntry, TimelineEntry } from "../../state/timeline.js";
+import type { AmountEntry, DebitEntry, MailEntry, MarkEntry, TimelineEntry } from "../../state/timeline.js";
 import { type Queryable, select } from "../connection/postgres.js";
 import type { Matches } from "./search.js";
 
-/** Every mail, mark and debit behind the matches, oldest first. */
+/** Every mail, mark, order and debit behind the matches, oldest first. */
 export async function timelineOf(db: Queryable, { payments, processes }: Matches): Promise<TimelineEntry[]> {
   const topics = [
     ...processes.map(({ object }) => object),
@@ -37,11 +37,25 @@ export async function timelineOf(db: Queryable, { payments, processes }: Matches
      FROM domainpost.bank_transactions WHERE symbol = ANY ($1) AND (payment_id IS NULL OR payment_id = ANY ($2)) ORDER BY id`,
     [payments.map(({ variableSymbol }) => variableSymbol), payments.map(({ id }) => id)],
   );
+  const orders = await select<AmountEntry>(
+    db,
+    `SELECT 'order' AS type, ordered_at AS at, ordered_amount AS amount, ordered_by AS by FROM domainpost.payment_orders WHERE payment_id = ANY ($1)`,
+    [payments.map(({ id }) => id)],
+  );
+  const acceptances = await select<AmountEntry & { key: string; requestedAt: string }>(
+    db,
+    `SELECT 'acceptance' AS type, recorded_at AS at, amount, recorded_by AS by, bill_key AS key, requested_at AS "requestedAt"
+     FROM domainpost.payment_acceptances WHERE topic = ANY ($1) ORDER BY id`,
+    [topics],
+  );
   return [
     ...mails.filter(
       ({ event, at }) => event.type === "process.reported" || isOfPayment(billKeyOf(event), at),
     ),
-    ...marks.flatMap(({ key, requestedAt, ...entry }) => (isOfPayment(key, requestedAt) ? entry : [])),
+    ...[...marks, ...acceptances].flatMap(({ key, requestedAt, ...entry }) =>
+      isOfPayment(key, requestedAt) ? entry : [],
+    ),
     ...debits,
+    ...orders,
   ].sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
 }

@@ -49,7 +49,9 @@ export function openApiDocument(prefix: string, routes: readonly Route[]): objec
     openapi: "3.1.0",
     info: { title: "Domainpost", version: "1" },
     components: {
-      securitySchemes: { token: { type: "http", scheme: "bearer", description: "HTTP_TOKEN, if it is set" } },
+      securitySchemes: {
+        token: { type: "http", scheme: "bearer", description: "A personal token, or HTTP_TOKEN" },
+      },
     },
     security: [{ token: [] }, {}],
     paths,

@@ -20,9 +20,17 @@ export function addApi(app: FastifyInstance, context: ApiContext): void {
     app.route<{ Params: { id?: string } }>({
       method,
       url: PREFIX + path.replace(/\{\w+\}/, ":id"),
-      ...(body === "file" && { bodyLimit: MAX_FILE_BYTES }),
+      ...((body === "file" || path === "/domains" || path === "/orders") && { bodyLimit: MAX_FILE_BYTES }),
       handler: (request) =>
-        answer({ id: request.params.id ?? "", query: request.query, body: request.body }, context),
+        answer(
+          {
+            id: request.params.id ?? "",
+            by: request.user?.name ?? "",
+            query: request.query,
+            body: request.body,
+          },
+          context,
+        ),
     });
   }
 }

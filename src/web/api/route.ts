@@ -13,9 +13,6 @@ export interface ApiContext {
   readonly log: Logger;
 }
 
-/** Who is recorded as having acted. The token is shared, so there is no name to give. */
-export const HTTP_USER = "http";
-
 export const MAX_FILE_BYTES = 20 * 1024 * 1024;
 
 interface Description {
@@ -28,6 +25,8 @@ interface Description {
 
 interface Input<Query, Body> {
   readonly id: string;
+  /** Who is recorded as having acted. */
+  readonly by: string;
   readonly query: Query;
   readonly body: Body;
 }
@@ -60,6 +59,7 @@ export function route<Shape extends z.ZodRawShape, Body = unknown>(
       definition.answer(
         {
           id: input.id,
+          by: input.by,
           query: query.parse(input.query) as z.output<ZodObject<Shape>>,
           body: body ? body.parse(input.body ?? {}) : (input.body as Body),
         },

@@ -7,10 +7,10 @@ import { explainCode } from "../../protocol/result-codes.js";
 import { NOTIFICATION_TYPES } from "../../state/notifications.js";
 import type { Mark } from "../../state/payments.js";
 import { PAYMENT_STATUSES, PROCESS_STATUSES } from "../../state/rows.js";
-import { findPayment, markPayment } from "../../store/bank/marks.js";
+import { acceptPayment, findPayment, markPayment } from "../../store/bank/marks.js";
 import { importStatements } from "../../store/bank/transactions.js";
 import { purgeMail } from "../../store/ingest/purge.js";
-import { dismissMail, previewRelease, releaseMail } from "../../store/ingest/quarantine.js";
+import { dismissMail, previewRelease, releaseMail, undoRelease } from "../../store/ingest/quarantine.js";
 import { listMailboxes } from "../../store/mailboxes/folders.js";
 import { listNotifications } from "../../store/outbox/notifications.js";
 import { listPayments, listProcesses, listQuarantine } from "../../store/reads/lists.js";
@@ -19,9 +19,11 @@ import { getMail } from "../../store/reads/stored-mail.js";
 import { timelineOf } from "../../store/reads/timeline.js";
 import { adviceFor } from "../../words/describe.js";
 import { HttpError } from "../errors.js";
+import { BANK_ROUTES } from "./bank.js";
 import { DOMAIN_ROUTES } from "./domains.js";
-import { HTTP_USER, type Route, route } from "./route.js";
+import { type Route, route } from "./route.js";
 import * as schemas from "./schemas.js";
+import { TODAY_ROUTES } from "./today.js";
 
 const { anyOf, name, pageOf, paging, timeline } = schemas;
 
@@ -83,9 +85,17 @@ const PAYMENT_ROUTES: readonly Route[] = [
       summary: MARK_SUMMARIES[action],
       body: z.strictObject({ note: schemas.note.optional() }),
       response: schemas.payment,
-      answer: ({ id, body }, { pool }) => markPayment(pool, id, { action, by: HTTP_USER, note: body.note }),
+      answer: ({ id, body, by }, { pool }) => markPayment(pool, id, { action, by, note: body.note }),
     }),
   ),
+  route({
+    method: "post",
+    path: "/payments/{id}/accept",
+    summary: "Accept a bill that asks more than before, or that came after the renewal",
+    body: z.strictObject({ amount: schemas.amount.optional().describe("Refuse if it asks anything else") }),
+    response: schemas.payment,
+    answer: ({ id, body, by }, { pool }) => acceptPayment(pool, id, by, body.amount),
+  }),
   route({
     method: "post",
     path: "/statements",
@@ -170,23 +180,31 @@ const MAIL_ROUTES: readonly Route[] = [
     path: "/quarantine/{id}/release",
     summary: "Accept a held mail",
     response: schemas.mail,
-    answer: ({ id }, { pool, settings }) =>
-      releaseMail(pool, id, HTTP_USER, settings).then(() => getMail(pool, id)),
+    answer: ({ id, by }, { pool, settings }) =>
+      releaseMail(pool, id, by, settings).then(() => getMail(pool, id)),
+  }),
+  route({
+    method: "post",
+    path: "/quarantine/{id}/undo",
+    summary: "Take a release back",
+    response: schemas.mail,
+    answer: ({ id, by }, { pool, settings }) =>
+      undoRelease(pool, id, by, settings).then(() => getMail(pool, id)),
   }),
   route({
     method: "post",
     path: "/quarantine/{id}/dismiss",
     summary: "Take a held mail off the list without accepting it",
     response: schemas.mail,
-    answer: ({ id }, { pool }) => dismissMail(pool, id).then(() => getMail(pool, id)),
+    answer: ({ id, by }, { pool }) => dismissMail(pool, id, by).then(() => getMail(pool, id)),
   }),
   route({
     method: "post",
     path: "/quarantine/{id}/purge",
     summary: "Erase a held mail for good",
     response: z.object({ purged: z.array(z.string()) }),
-    answer: async ({ id }, { pool, settings }) => ({
-      purged: await purgeMail(pool, { ids: [id] }, HTTP_USER, settings),
+    answer: async ({ id, by }, { pool, settings }) => ({
+      purged: await purgeMail(pool, { ids: [id] }, by, settings),
     }),
   }),
   route({
@@ -194,8 +212,8 @@ const MAIL_ROUTES: readonly Route[] = [
     path: "/quarantine/purge",
     summary: "Erase all held mail that was dismissed",
     response: z.object({ purged: z.array(z.string()) }),
-    answer: async (_, { pool, settings }) => ({
-      purged: await purgeMail(pool, "dismissed", HTTP_USER, settings),
+    answer: async ({ by }, { pool, settings }) => ({
+      purged: await purgeMail(pool, "dismissed", by, settings),
     }),
   }),
   route({
@@ -242,8 +260,10 @@ const CHECK_ROUTE = route({
 });
 
 export const ROUTES: readonly Route[] = [
+  ...TODAY_ROUTES,
   ...DOMAIN_ROUTES,
   ...PAYMENT_ROUTES,
+  ...BANK_ROUTES,
   ...PROCESS_ROUTES,
   ...MAIL_ROUTES,
   CHECK_ROUTE,

@@ -10,6 +10,7 @@ import { EXPIRY_SOURCES, RISKS, STANDINGS } from "../../state/domains/types.js";
 import { NOTIFICATION_TYPES } from "../../state/notifications.js";
 import {
   type Mailbox,
+  NOT_PAYABLE,
   PAYMENT_STATUSES,
   type PaymentRequest,
   PROCESS_STATUSES,
@@ -39,6 +40,10 @@ export const payment = z.object({
   processId: optionalText,
   requestedAt: time,
   orderedAt: time.nullable().optional(),
+  payable: z.boolean().optional(),
+  notPayable: z.enum(NOT_PAYABLE).nullable().optional(),
+  payBy: z.iso.date().optional(),
+  replaces: optionalText.optional(),
 }) satisfies ZodType<PaymentRequest>;
 
 const report = {
@@ -80,6 +85,7 @@ export const timeline = z.array(
       note: optionalText,
     }),
     z.object({ type: z.literal("debit"), at: time, amount: z.string(), outcome: z.string() }),
+    z.object({ type: z.enum(["order", "acceptance"]), at: time, amount: z.string(), by: z.string() }),
   ]),
 );
 
@@ -102,11 +108,16 @@ export const mail = quarantinedMail.extend({
   forwardedBy: optionalText,
   source: z.string(),
   releasedAt: time.nullable(),
+  releasedBy: optionalText,
   dismissedAt: time.nullable(),
   text: z.string(),
 });
 
-export const release = z.object({ events: z.array(event), warnings: z.array(finding) });
+export const release = z.object({
+  events: z.array(event),
+  warnings: z.array(finding),
+  replaces: z.array(z.object({ bill: payment, newAmount: z.string(), newSymbol: z.string() })).optional(),
+});
 
 export const mailbox = z.object({
   account: z.string(),
@@ -120,6 +131,8 @@ export const mailbox = z.object({
 
 const day = z.iso.date().nullable();
 
+const grounds = z.looseObject({ cause: z.string(), on: z.iso.date() });
+
 export const domain = z.object({
   domain: z.string(),
   standing: z.enum(STANDINGS),
@@ -132,8 +145,39 @@ export const domain = z.object({
   evidence: optionalText,
   advice: optionalText,
   actBy: day,
-  grounds: z.looseObject({ cause: z.string(), on: z.iso.date() }).nullable(),
-}) satisfies ZodType<Omit<Domain, "grounds">>;
+  grounds: grounds.nullable(),
+  risks: z.array(z.enum(RISKS)).optional(),
+  allGrounds: z.array(grounds).optional(),
+  harmOn: day.optional(),
+  notice: z
+    .object({
+      on: z.iso.date(),
+      changes: z.array(z.enum(["holder", "nameservers", "dnssec"])),
+      nameservers: z.array(z.string()),
+    })
+    .nullable()
+    .optional(),
+  customer: optionalText.optional(),
+  note: optionalText.optional(),
+}) satisfies ZodType<Omit<Domain, "grounds" | "allGrounds">>;
+
+export const customer = z.object({
+  name: z.string(),
+  currency: z.string(),
+  renewals: z.array(
+    z.object({
+      domain: z.string(),
+      expiresOn: day,
+      cost: optionalText,
+      isDue: z.boolean(),
+      note: optionalText,
+    }),
+  ),
+  bills: z.array(payment),
+  due: z.string(),
+  forecast: z.string(),
+  unpriced: z.int(),
+});
 
 export const domainStory = domain.extend({
   payments: z.array(payment),
@@ -141,7 +185,16 @@ export const domainStory = domain.extend({
   timeline: z.array(
     z.union([
       ...timeline.element.options,
-      z.object({ type: z.literal("note"), at: time, action: z.string(), expiresOn: day, by: z.string() }),
+      z.object({
+        type: z.literal("note"),
+        at: time,
+        action: z.string(),
+        expiresOn: day,
+        text: optionalText,
+        by: z.string(),
+      }),
+      z.object({ type: z.literal("listing"), at: time, isListed: z.boolean(), expiresOn: day }),
+      z.object({ type: z.literal("aside"), at: time, until: day, by: z.string() }),
       z.object({
         type: z.literal("look"),
         at: time,
@@ -151,6 +204,9 @@ export const domainStory = domain.extend({
         registrarId: optionalText,
         registrar: optionalText,
         statuses: z.array(z.string()),
+        nameservers: z.array(z.string()).optional(),
+        holder: z.string().optional(),
+        isSigned: z.boolean().optional(),
       }),
     ]),
   ),
@@ -159,6 +215,7 @@ export const domainStory = domain.extend({
 export const today = z.object({
   summary: z.string(),
   counts: z.record(z.string(), z.int()),
+  totals: z.array(z.object({ currency: z.string(), amount: z.string(), count: z.int() })),
   watch: z.object({
     watched: z.int(),
     undated: z.int(),
@@ -177,6 +234,7 @@ export const today = z.object({
       advice: z.string(),
       actBy: day,
       path: z.string(),
+      within: optionalText.describe("The id of the item that this one is folded into"),
       data: z.looseObject({}).describe("The row that it is about"),
     }),
   ),
@@ -245,6 +303,7 @@ export const paging = {
   after: z.string().max(200).optional().describe("The `next` of the page before"),
 };
 export const name = z.string().min(1).max(300);
+export const amount = z.string().regex(/^\d{1,12}\.\d\d$/);
 export const month = z.string().regex(/^[12]\d{3}-(?:0[1-9]|1[0-2])$/);
 export const note = z
   .string()

@@ -1,11 +1,13 @@
 /** What a browser gets before it has signed in: the assets, and the way in. */
 import { readdirSync, readFileSync } from "node:fs";
 import { extname } from "node:path";
-import type { FastifyInstance, FastifyRequest } from "fastify";
+import type { FastifyInstance } from "fastify";
 import { z } from "zod";
+import { LANGUAGES } from "../../words/language.js";
+import { cookieHeader, type Gate } from "../gate.js";
 import { signInPage } from "../pages/layout.js";
-import { isSameSecret, sessionCookie } from "../token.js";
 import type { Site } from "./site.js";
+import { LANGUAGE_COOKIE, ownPath } from "./site.js";
 
 const ASSETS = new URL("../../../assets/", import.meta.url);
 const ASSET_TYPES: Readonly<Record<string, string>> = {
@@ -26,25 +28,25 @@ export function addAssets(app: FastifyInstance): void {
   );
 }
 
-export function addSignIn(app: FastifyInstance, site: Site, token: string): void {
-  const cookie = ({ headers }: FastifyRequest, secret?: string): string =>
-    sessionCookie(secret, headers.origin?.startsWith("https:") ?? false, site.basePath || "/");
-  // Only a path on this site may follow the sign-in.
-  const form = z.object({
-    token: z.string(),
-    next: z
-      .string()
-      .regex(/^\/(?![/\\])[!-~]*$/)
-      .catch("/"),
-  });
+export function addSignIn(app: FastifyInstance, site: Site, gate: Gate): void {
   app.get("/sign-in", (request, reply) => site.send(reply, signInPage("/", false, site.wordsFor(request))));
-  app.post("/sign-in", (request, reply) => {
-    const given = form.parse(request.body);
-    if (!isSameSecret(given.token.trim(), token))
-      return site.send(reply.code(401), signInPage(given.next, true, site.wordsFor(request)));
-    return site.redirect(reply.header("set-cookie", cookie(request, token)), given.next);
+  app.post("/sign-in", async (request, reply) => {
+    const { token, next } = z.object({ token: z.string(), next: z.unknown().optional() }).parse(request.body);
+    const cookie = await gate.signIn(token.trim(), request, site.basePath);
+    if (!cookie)
+      return site.send(reply.code(401), signInPage(ownPath(next) ?? "/", true, site.wordsFor(request)));
+    return site.redirect(reply.header("set-cookie", cookie), ownPath(next) ?? "/");
   });
-  app.post("/sign-out", (request, reply) =>
-    site.redirect(reply.header("set-cookie", cookie(request)), "/sign-in"),
+  app.post("/sign-out", async (request, reply) =>
+    site.redirect(reply.header("set-cookie", await gate.signOut(request, site.basePath)), "/sign-in"),
   );
+  app.get("/language", (request, reply) => {
+    const { to, back } = z
+      .object({ to: z.enum(LANGUAGES), back: z.unknown().optional() })
+      .parse(request.query);
+    return site.redirect(
+      reply.header("set-cookie", cookieHeader(request, LANGUAGE_COOKIE, to, 365, site.basePath)),
+      ownPath(back) ?? "/",
+    );
+  });
 }

@@ -1,57 +1,74 @@
-import type { FastifyInstance } from "fastify";
+import type { FastifyInstance, FastifyReply } from "fastify";
 import { z } from "zod";
 import { partiesOf } from "../../bank/abo-order.js";
 import { readGpc } from "../../bank/gpc.js";
 import { pragueDay } from "../../protocol/calendar.js";
-import { UserError } from "../../runtime/errors.js";
 import { isPayeeChecked, listCandidates, listDoubtfulDebits, settleDoubt } from "../../store/bank/doubts.js";
-import { listOpenBills, placeOrder, whyNotPayable } from "../../store/bank/orders.js";
+import {
+  fileOf,
+  findOrder,
+  listOpenBills,
+  listOrders,
+  placeOrder,
+  restoredFrom,
+} from "../../store/bank/orders.js";
 import { type Imported, importStatements } from "../../store/bank/transactions.js";
+import { refusal } from "../../words/refusals.js";
 import type { Words } from "../../words/words.js";
-import { type ApiContext, HTTP_USER, MAX_FILE_BYTES } from "../api/route.js";
+import { type ApiContext, MAX_FILE_BYTES } from "../api/route.js";
 import { HttpError } from "../errors.js";
-import { orderPage, statementsPage } from "../pages/bank.js";
+import { statementsPage } from "../pages/bank.js";
 import type { Page } from "../pages/layout.js";
-import type { Site } from "./site.js";
+import { orderPage, pastOrderPage, pastOrdersPage } from "../pages/orders.js";
+import type { Request, Site } from "./site.js";
+import { readUpload } from "./uploads.js";
 
-const FORM = z.record(z.string(), z.string().regex(/^[^\0]*$/)).default({});
+const TICKED = z.record(z.string().regex(/^[^\0]*$/), z.string()).default({});
 
-async function filesIn(body: unknown, contentType = ""): Promise<File[]> {
-  const form = await new Response(body as Uint8Array<ArrayBuffer>, {
-    headers: { "content-type": contentType },
-  })
-    .formData()
-    .catch(() => null);
-  const files = form?.getAll("file").filter((value) => typeof value !== "string") ?? [];
-  if (files.length === 0) throw new HttpError(400, "Choose a file.");
-  return files;
+function sendOrder(reply: FastifyReply, id: number | null, file: Buffer | undefined): FastifyReply {
+  return reply
+    .type("text/plain; charset=windows-1250")
+    .header("content-disposition", `attachment; filename="order-${id}-${pragueDay(Date.now())}.kpc"`)
+    .send(file);
 }
 
 export function addBankPages(app: FastifyInstance, site: Site, { pool, settings }: ApiContext): void {
-  site.page("/order", async (_, words) =>
-    orderPage(
-      (await listOpenBills(pool)).filter((bill) => !whyNotPayable(bill)),
-      Boolean(settings.payer && settings.payeeIban),
+  site.page("/order", async ({ query }, words) => {
+    const [bills, restoredAt] = await Promise.all([listOpenBills(pool), restoredFrom(pool)]);
+    const hasAccounts = Boolean(settings.payer && settings.payeeIban);
+    return orderPage(
+      { bills, restoredAt, hasAccounts, isTicked: (query as { tick?: string }).tick !== "none" },
       words,
-    ),
-  );
-  app.post("/order", { bodyLimit: 65_536 }, async (request, reply) => {
-    const { again, ...ticked } = FORM.parse(request.body);
-    const names = Object.keys(ticked);
-    if (names.length === 0) throw new HttpError(400, "Tick at least one bill.");
-    const files: Buffer[] = [];
-    const { leftOut } = await placeOrder(
-      pool,
-      { names, again: again !== undefined, by: HTTP_USER },
-      partiesOf(settings.payer, settings.payeeIban),
-      (file) => files.push(file),
     );
-    if (!files[0])
-      throw new UserError(`No order was made. ${leftOut[0]?.id} is left out: ${leftOut[0]?.reason}.`);
-    return reply
-      .type("text/plain; charset=windows-1250")
-      .header("content-disposition", `attachment; filename="order-${pragueDay(Date.now())}.kpc"`)
-      .send(files[0]);
+  });
+  app.post("/order", { bodyLimit: 131_072 }, async (request, reply) => {
+    const { again, back: _, ...ticked } = TICKED.parse(request.body);
+    // A box has the amount that stood beside it as its value.
+    const seen = new Map(Object.entries(ticked).map(([id, amount]) => [id, amount === "on" ? null : amount]));
+    if (seen.size === 0)
+      throw new HttpError(
+        400,
+        refusal((say) => say.chooseBill),
+      );
+    const files: Buffer[] = [];
+    const wanted = {
+      names: [...seen.keys()],
+      seen,
+      again: again !== undefined,
+      by: request.user?.name ?? "",
+    };
+    const { id } = await placeOrder(pool, wanted, partiesOf(settings.payer, settings.payeeIban), (file) =>
+      files.push(file),
+    );
+    return sendOrder(reply, id, files[0]);
+  });
+  site.page("/orders", async (_, words) => pastOrdersPage(await listOrders(pool, 100), words));
+  site.page("/orders/:id", async ({ params }, words) =>
+    pastOrderPage(await findOrder(pool, params.id), words),
+  );
+  app.get("/orders/:id/file", async ({ params }: Request, reply) => {
+    const order = await findOrder(pool, params.id);
+    return sendOrder(reply, order.id, fileOf(order, partiesOf(settings.payer, settings.payeeIban)));
   });
 
   async function statements(words: Words, imported?: readonly Imported[]): Promise<Page> {
@@ -67,19 +84,26 @@ export function addBankPages(app: FastifyInstance, site: Site, { pool, settings 
     );
   }
   site.page("/statements", (_, words) => statements(words));
-  app.addContentTypeParser("multipart/form-data", { parseAs: "buffer" }, (_, body, done) => done(null, body));
   site.page(
     "/statements",
-    async ({ body, headers }, words) => {
-      const files = await filesIn(body, headers["content-type"]);
-      const read = await Promise.all(
-        files.map(async (file) => readGpc(file.name, Buffer.from(await file.arrayBuffer()))),
+    async (request, words) => {
+      const { files } = await readUpload(request);
+      if (files.length === 0)
+        throw new HttpError(
+          400,
+          refusal((say) => say.chooseFile),
+        );
+      return statements(
+        words,
+        await importStatements(
+          pool,
+          files.flatMap(({ name, bytes }) => readGpc(name, bytes)),
+        ),
       );
-      return statements(words, await importStatements(pool, read.flat()));
     },
     { method: "POST", bodyLimit: MAX_FILE_BYTES },
   );
-  site.action("/statements/:id/settle", (id, form) =>
-    settleDoubt(pool, id, HTTP_USER, FORM.parse(form).pays).then(() => "/statements"),
+  site.action("/statements/:id/settle", ({ id, form, by }) =>
+    settleDoubt(pool, id, by, form.pays).then(() => "/statements"),
   );
 }

@@ -4,30 +4,32 @@ import type { FastifyInstance } from "fastify";
 import { z } from "zod";
 import { readTypedName } from "../../protocol/domain-name.js";
 import { PAYMENT_STATUSES, PROCESS_STATUSES } from "../../state/rows.js";
-import { findPayment, markPayment } from "../../store/bank/marks.js";
+import { acceptPayment, findPayment, markPayment } from "../../store/bank/marks.js";
 import { findStory } from "../../store/domains/reads.js";
 import { purgeMail } from "../../store/ingest/purge.js";
-import { dismissMail, previewRelease, releaseMail } from "../../store/ingest/quarantine.js";
-import { findToday } from "../../store/reads/attention.js";
+import { dismissMail, previewRelease, releaseMail, undoRelease } from "../../store/ingest/quarantine.js";
 import { listPayments, listProcesses, listQuarantine } from "../../store/reads/lists.js";
 import { search, suggestTopics } from "../../store/reads/search.js";
 import { getMail } from "../../store/reads/stored-mail.js";
 import { timelineOf } from "../../store/reads/timeline.js";
 import type { Words } from "../../words/words.js";
 import type { ApiContext } from "../api/route.js";
-import { HTTP_USER } from "../api/route.js";
 import { MARK_ACTIONS } from "../api/routes.js";
+import type { Gate } from "../gate.js";
 import { bankLinks } from "../pages/bank.js";
 import type { Page } from "../pages/layout.js";
 import { listPage, PAYMENT_LIST, PROCESS_LIST, QUARANTINE_LIST } from "../pages/lists.js";
 import { mailPage } from "../pages/mail.js";
 import { paymentPage } from "../pages/payment.js";
 import { searchPage } from "../pages/search.js";
-import { todayPage } from "../pages/today.js";
 import { addAssets, addSignIn } from "./access.js";
 import { addBankPages } from "./bank.js";
+import { addCustomerPages } from "./customers.js";
 import { addDomainPages } from "./domains.js";
+import { addImportPages } from "./import.js";
 import type { Request, Site } from "./site.js";
+import { type Form, ownPath } from "./site.js";
+import { addTodayPage } from "./today.js";
 
 const PAGE_SIZE = 50;
 
@@ -65,19 +67,20 @@ async function searchFor(
   );
 }
 
-export function addDashboard(app: FastifyInstance, site: Site, context: ApiContext): void {
+export function addDashboard(app: FastifyInstance, site: Site, gate: Gate, context: ApiContext): void {
   const { pool, settings } = context;
   app.addContentTypeParser("application/x-www-form-urlencoded", { parseAs: "string" }, (_, body, done) =>
     done(null, Object.fromEntries(new URLSearchParams(String(body)))),
   );
   addAssets(app);
-  if (settings.http?.token) addSignIn(app, site, settings.http.token);
+  app.addContentTypeParser("multipart/form-data", { parseAs: "buffer" }, (_, body, done) => done(null, body));
+  addSignIn(app, site, gate);
+  addTodayPage(site, context);
   addDomainPages(site, context, PAGE_SIZE);
+  addImportPages(site, context);
+  addCustomerPages(site, context);
   addBankPages(app, site, context);
 
-  site.page("/", async (_, words) =>
-    todayPage(await findToday(pool, settings), settings.deadlines.mailboxAlertSeconds, words),
-  );
   site.page("/payments", async (request, words) => {
     const { status, ...paging } = readListQuery(request, PAYMENT_STATUSES);
     return listPage(
@@ -115,11 +118,12 @@ export function addDashboard(app: FastifyInstance, site: Site, context: ApiConte
       words,
     );
   });
-  site.page("/mail/:id", async ({ params }, words) => {
+  site.page("/mail/:id", async ({ params, query }, words) => {
     const mail = await getMail(pool, params.id);
     return mailPage(
       mail,
       mail.status === "quarantined" ? await previewRelease(pool, mail.id, settings) : undefined,
+      ownPath((query as Form).back),
       words,
     );
   });
@@ -128,13 +132,20 @@ export function addDashboard(app: FastifyInstance, site: Site, context: ApiConte
   for (const [verb, action] of Object.entries(MARK_ACTIONS))
     site.action(
       `/payments/:id/${verb}`,
-      async (id) => `/payments/${(await markPayment(pool, id, { action, by: HTTP_USER })).id}`,
+      async ({ id, by }) => `/payments/${(await markPayment(pool, id, { action, by })).id}`,
     );
-  site.action("/mail/:id/release", (id) =>
-    releaseMail(pool, id, HTTP_USER, settings, true).then(() => `/mail/${id}`),
+  site.action(
+    "/payments/:id/accept",
+    async ({ id, by, form }) => `/payments/${(await acceptPayment(pool, id, by, form.amount)).id}`,
   );
-  site.action("/mail/:id/dismiss", (id) => dismissMail(pool, id).then(() => "/quarantine"));
-  site.action("/mail/:id/purge", (id) =>
-    purgeMail(pool, { ids: [id] }, HTTP_USER, settings).then(() => "/quarantine"),
+  site.action("/mail/:id/release", ({ id, by }) =>
+    releaseMail(pool, id, by, settings, true).then(() => `/mail/${id}`),
+  );
+  site.action("/mail/:id/undo", ({ id, by }) =>
+    undoRelease(pool, id, by, settings).then(() => `/mail/${id}`),
+  );
+  site.action("/mail/:id/dismiss", ({ id, by }) => dismissMail(pool, id, by).then(() => "/quarantine"));
+  site.action("/mail/:id/purge", ({ id, by }) =>
+    purgeMail(pool, { ids: [id] }, by, settings).then(() => "/quarantine"),
   );
 }

@@ -1,12 +1,32 @@
 /** How the dashboard answers: in the reader's language, and under the path that a proxy serves it at. */
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import { z } from "zod";
 import type { Settings } from "../../config/types.js";
 import { LANGUAGES, type Language } from "../../words/language.js";
 import { type Words, wordsIn } from "../../words/words.js";
 import type { HttpError } from "../errors.js";
-import { errorPage, type Frame, layout, type Page, signInPage } from "../pages/layout.js";
+import { cookieOf } from "../gate.js";
+import { errorPage, layout, type Page, signInPage } from "../pages/layout.js";
 
 export type Request = FastifyRequest<{ Params: { id: string } }>;
+
+export type Form = Readonly<Record<string, string | undefined>>;
+
+export const LANGUAGE_COOKIE = "domainpost-language";
+/** Room for a ticked box for each of some thousand rows. */
+const FORM_BYTES = 1024 * 1024;
+const FORM = z.record(z.string(), z.string().regex(/^[^\0]*$/)).default({});
+
+/** Only a path on this site may be gone back to. */
+export const ownPath = (path: unknown): string | undefined =>
+  typeof path === "string" && /^\/(?![/\\])[!-~]*$/.test(path) ? path : undefined;
+
+export interface Submission {
+  readonly id: string;
+  readonly form: Form;
+  readonly by: string;
+  readonly words: Words;
+}
 
 export const basePathOf = ({ publicUrl }: Settings): string =>
   publicUrl ? new URL(publicUrl).pathname.replace(/\/$/, "") : "";
@@ -34,27 +54,31 @@ export class Site {
     this.basePath = basePathOf(settings);
   }
 
-  wordsFor({ headers }: FastifyRequest): Words {
-    return wordsIn(this.#settings.language ?? preferredLanguage(headers["accept-language"]));
+  wordsFor(request: FastifyRequest): Words {
+    const chosen = LANGUAGES.find((language) => language === cookieOf(request, LANGUAGE_COOKIE));
+    return wordsIn(
+      chosen ?? this.#settings.language ?? preferredLanguage(request.headers["accept-language"]),
+    );
   }
 
   /** Pages write their links from the root. No text can pass for one of them, since its quotes are escaped. */
-  send(reply: FastifyReply, page: Page, frame?: Frame): FastifyReply {
-    const { markup } = layout(page, this.wordsFor(reply.request), frame);
+  send(reply: FastifyReply, page: Page): FastifyReply {
+    const { user, method, url, body } = reply.request;
+    const here = method === "GET" ? url : (ownPath((body as Form | undefined)?.back) ?? "/");
+    const canSignOut = user !== null && (user.id !== null || this.#settings.http?.token !== undefined);
+    const { markup } = layout(page, this.wordsFor(reply.request), { here, user, canSignOut });
     const rooted =
       this.basePath === "" ? markup : markup.replace(/(?<=(?:href|action|src)=")(?=\/)/g, this.basePath);
     return reply.type("text/html; charset=utf-8").send(rooted);
   }
 
-  sendError(reply: FastifyReply, { statusCode, message }: HttpError): FastifyReply {
-    const { method, url } = reply.request;
+  sendError(reply: FastifyReply, error: HttpError): FastifyReply {
+    const { method, url, body } = reply.request;
     const words = this.wordsFor(reply.request);
-    return this.send(
-      reply,
-      statusCode === 401
-        ? signInPage(method === "GET" ? url : "/", false, words)
-        : errorPage(statusCode, message, words),
-    );
+    if (error.statusCode === 401)
+      return this.send(reply, signInPage(method === "GET" ? url : "/", false, words));
+    const form = method === "POST" && !Buffer.isBuffer(body) ? (FORM.safeParse(body).data ?? {}) : {};
+    return this.send(reply, errorPage(error, { action: url, form, back: ownPath(form.back) ?? "/" }, words));
   }
 
   redirect(reply: FastifyReply, path: string): FastifyReply {
@@ -66,27 +90,37 @@ export class Site {
     build: (request: Request, words: Words) => Promise<Page>,
     how: { method: "GET" | "POST"; bodyLimit?: number } = { method: "GET" },
   ): void {
-    const frame = { path, canSignOut: this.#settings.http?.token !== undefined };
     this.#app.route({
       ...how,
       url: path,
       handler: async (request: Request, reply) =>
-        this.send(reply, await build(request, this.wordsFor(request)), frame),
+        this.send(reply, await build(request, this.wordsFor(request))),
     });
   }
 
-  /** `act` returns the page that the browser is sent to. */
-  action(path: string, act: (id: string, form: unknown) => Promise<string>): void {
-    this.#app.post(path, async (request: Request, reply) =>
-      this.redirect(reply, await act(request.params.id, request.body)),
-    );
+  /** `act` returns a page to show, or where to send the browser if the form does not say where it came from. */
+  action(
+    path: string,
+    act: (submission: Submission) => Promise<string | Page>,
+    bodyLimit = FORM_BYTES,
+  ): void {
+    this.#app.post(path, { bodyLimit }, async (request: Request, reply) => {
+      const { back, ...form } = FORM.parse(request.body);
+      const next = await act({
+        id: request.params.id,
+        form: { ...form },
+        by: request.user?.name ?? "",
+        words: this.wordsFor(request),
+      });
+      return typeof next === "string" ? this.redirect(reply, ownPath(back) ?? next) : this.send(reply, next);
+    });
   }
 
   file(path: string, type: string, build: (request: Request, words: Words) => Promise<string>): void {
     this.#app.get(path, async (request: Request, reply) =>
       reply
         .type(`${type}; charset=utf-8`)
-        .header("content-disposition", `attachment; filename="${path.slice(1)}"`)
+        .header("content-disposition", `attachment; filename="${path.split("/").at(-1)}"`)
         .send(await build(request, this.wordsFor(request))),
     );
   }

@@ -1,22 +1,23 @@
+/** The table of domains. */
 import { type Domain, STANDINGS } from "../../state/domains/types.js";
-import type { DomainStory, MonthOfExpiries } from "../../store/domains/reads.js";
-import type { Page as RowPage } from "../../store/reads/lists.js";
-import { type Html, html } from "../../text/html.js";
-import { readableName } from "../../words/formats.js";
+import type { DomainTable, MonthOfExpiries } from "../../store/domains/reads.js";
+import { type Content, type Html, html } from "../../text/html.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
-import { facts, list, queryString, section, tabs, when } from "./parts.js";
-import { domainBadge, domainRow, matchSections, riskExplained, timelineSection } from "./rows.js";
+import { comeBack, customerLink, domainLink, list, queryString, table, tabs } from "./parts.js";
+import { domainBadge } from "./rows.js";
 
 export const DOMAIN_TABS = ["at_risk", ...STANDINGS] as const;
 
-export type DomainView = { readonly [Name in "status" | "month" | "name"]?: string | undefined };
+type DomainView = {
+  readonly [Name in "status" | "month" | "name" | "customer" | "sort" | "page"]?: string | undefined;
+};
 
 /** Each bar leads to its month. They are SVG because the content security policy allows no inline style. */
 function chart(
   months: readonly MonthOfExpiries[],
   chosen: string | undefined,
-  { domains, format }: Words,
+  { domains, lists, format }: Words,
 ): Html {
   const most = Math.max(1, ...months.map(({ count }) => count));
   const bar = (count: number, tone: string): Html => {
@@ -30,79 +31,83 @@ function chart(
       <svg viewBox="0 0 10 100" preserveAspectRatio="none" aria-hidden="true">${bar(count, "info")}${bar(atRisk, "bad")}</svg>
       <span>${Number(month.slice(5))}<small>/${month.slice(2, 4)}</small></span></a></li>`;
   });
-  return html`<ol class="card chart">${bars}</ol>`;
+  return html`<div class="card"><ol class="chart">${bars}</ol><p class="legend"><span>${domains.byMonth}:</span><span class="key info">${lists.withoutRisk}</span><span class="key bad">${lists.withRisk}</span></p></div>`;
+}
+
+function sorting(label: string, sort: string, view: DomainView): Html {
+  const current = view.sort ?? "urgency";
+  const next = current === sort && sort !== "urgency" ? `-${sort}` : sort;
+  const arrow = current === sort ? " ↑" : current === `-${sort}` && " ↓";
+  return html`<a href="/domains${queryString({ ...view, sort: next, page: undefined })}#table" ${arrow && html`aria-current="true"`}>${label}${arrow}</a>`;
+}
+
+function cellsOf(row: Domain, words: Words): Content[] {
+  const { domain, expiresOn, expirySource, customer, note } = row;
+  return [
+    html`<input type="checkbox" name="d:${domain}" aria-label="${words.lists.tick(domain)}">`,
+    html`${domainLink(domain)}${note && html`<p class="muted">${note}</p>`}`,
+    expiresOn &&
+      html`<time title="${expirySource && words.domains.sources[expirySource]}">${expirySource === "estimate" && "≈ "}${words.format.day(expiresOn)}</time>`,
+    domainBadge(row, words),
+    customer && customerLink(customer),
+  ];
+}
+
+function tableForm({ rows, count }: DomainTable, view: DomainView, words: Words): Html {
+  const { lists, domains } = words;
+  const heads = [
+    html`<input type="checkbox" data-tick-all aria-label="${lists.tickAll}" hidden><span class="unseen">${lists.withTicked}</span>`,
+    sorting(lists.domain, "name", view),
+    sorting(domains.expires, "expiry", view),
+    sorting(lists.state, "urgency", view),
+    sorting(lists.customer, "customer", view),
+  ];
+  return html`<form method="post" action="/domains/ticked">
+      ${comeBack(`/domains${queryString(view)}#table`)}<input type="hidden" name="view" value="${queryString(view).slice(1)}">
+      ${table(
+        heads,
+        rows.map((row) => cellsOf(row, words)),
+        "domains",
+      )}
+      <fieldset class="card bar-below">
+        <legend class="unseen">${lists.withTicked}</legend>
+        <input name="customer" maxlength="200" aria-label="${lists.customer}" placeholder="${lists.customer}">
+        <button name="action" value="customer">${lists.setCustomer}</button>
+        <button name="action" value="ask-let-go">${domains.letGo}…</button>
+        <button name="action" value="keep">${domains.keep}</button>
+        <button name="action" value="remove">${lists.remove}</button>
+        ${count > rows.length && html`<label><input type="checkbox" name="all"> ${lists.allMatching(count)}</label>`}
+      </fieldset>
+    </form>`;
 }
 
 export function domainsPage(
-  { items, next }: RowPage<Domain>,
+  found: DomainTable & { offset: number },
   months: readonly MonthOfExpiries[],
   view: DomainView,
   words: Words,
 ): Page {
-  const { pages, domains } = words;
-  const { status, month, name } = view;
-  const filter = queryString(view);
-  const files = html`<a href="/domains.csv${filter}">CSV</a> · <a href="/domains.ics${filter}">${domains.calendar}</a>`;
-  const body = html`<h1>${pages.domains}</h1>
-    ${section(domains.byMonth, chart(months, month, words))}
-    <section>
-      <div class="heading">${tabs("/domains", ["all", ...DOMAIN_TABS], status, words)}<span>${files}</span></div>
-      <form class="actions narrow" action="/domains">
-        ${Object.entries({ status, month }).map(([field, value]) => value && html`<input type="hidden" name="${field}" value="${value}">`)}
+  const { pages, domains, lists } = words;
+  const { rows, count, offset } = found;
+  const { status, month, name, customer, sort } = view;
+  const page = Number(view.page ?? 1);
+  const turn = (to: number, rel: string, label: string): Html =>
+    html`<a rel="${rel}" href="/domains${queryString({ ...view, page: `${to}` })}#table">${label}</a>`;
+  const body = html`<div class="heading"><h1>${pages.domains}</h1>
+      <span class="tools"><a href="/domains.csv${queryString(view)}">CSV</a><a href="/calendar">${lists.calendar}</a><a class="button changes" href="/domains/import">${lists.add}</a></span>
+    </div>
+    ${chart(months, month, words)}
+    <section id="table">
+      ${tabs("/domains", ["all", ...DOMAIN_TABS], status, words, { month, name, customer, sort })}
+      <form class="actions narrow" action="/domains#table">
+        ${Object.entries({ status, month, sort }).map(([field, value]) => value && html`<input type="hidden" name="${field}" value="${value}">`)}
         <input name="name" value="${name}" aria-label="${domains.nameContains}" placeholder="${domains.nameContains}" maxlength="253" autocapitalize="none">
+        ${customer && html`<input type="hidden" name="customer" value="${customer}">`}
         <button>${domains.filter}</button>
-        ${(month || name) && html`<span>${month && words.format.month(month)} <a href="/domains">${domains.clearFilter}</a></span>`}
+        <span class="muted">${[lists.found(count), month && words.format.month(month), customer].filter(Boolean).join(" · ")} ${(month || name || customer) && html`<a href="/domains">${domains.clearFilter}</a>`}</span>
       </form>
-      ${list(
-        items.map((row) => domainRow(row, words)),
-        domains.none,
-      )}
-      ${next && html`<p class="more"><a rel="next" href="/domains${queryString({ ...view, after: next })}">${pages.next}</a></p>`}
+      ${rows.length > 0 ? tableForm(found, view, words) : list([], domains.none)}
+      ${count > rows.length && html`<p class="more tools">${page > 1 && turn(page - 1, "prev", lists.previous)}<span>${lists.range(offset + 1, offset + rows.length, count)}</span>${offset + rows.length < count && turn(page + 1, "next", pages.next)}</p>`}
     </section>`;
   return { title: pages.domains, body };
-}
-
-function actions(
-  { domain, standing, risk, grounds, expiresOn }: Domain,
-  canLookUp: boolean,
-  { domains }: Words,
-): Html {
-  const canKeep =
-    standing !== "active" ||
-    risk === "moved" ||
-    grounds?.cause === "registered_anew" ||
-    grounds?.cause === "auto_renewed";
-  return html`<form class="actions" method="post" action="/domains/${domain}/let-go">
-      ${canKeep && html`<button formaction="/domains/${domain}/keep">${domains.keep}</button>`}
-      ${standing !== "let_go" && html`<button>${domains.letGo}</button>`}
-      ${canLookUp && html`<button formaction="/domains/${domain}/refresh">${domains.refresh}</button>`}
-    </form>
-    <form class="actions narrow" method="post" action="/domains/${domain}/set-expiry">
-      <input type="date" name="expiresOn" value="${expiresOn}" aria-label="${domains.newExpiry}" required min="1990-01-01" max="2999-12-31">
-      <button>${domains.setExpiry}</button>
-    </form>`;
-}
-
-export function domainPage(story: DomainStory, canLookUp: boolean, words: Words): Page {
-  const { domain, expiresOn, expirySource, registrar, checkedAt, checkError, grounds, timeline } = story;
-  const { domains, format } = words;
-  const title = readableName(domain);
-  const expiry =
-    expiresOn && expirySource
-      ? `${format.day(expiresOn)} (${format.inDays(expiresOn)}), ${domains.sources[expirySource]}`
-      : domains.noExpiry;
-  const body = html`<h1>${title} ${domainBadge(story, words)}</h1>
-    ${grounds && html`<div class="risk">${riskExplained(story, words)}</div>`}
-    <div class="card padded">
-      ${facts([
-        [domains.expires, expiry],
-        [domains.registrar, registrar],
-        [domains.lastChecked, checkedAt ? when(checkedAt, words) : domains.never],
-        [domains.lastLook, checkError && html`<span lang="en">${checkError}</span>`],
-      ])}
-      ${actions(story, canLookUp, words)}
-    </div>
-    ${matchSections(story, words)}
-    ${timelineSection(timeline, words)}`;
-  return { title, body };
 }

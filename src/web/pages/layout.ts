@@ -1,5 +1,8 @@
+import type { UserError } from "../../runtime/errors.js";
+import type { User } from "../../store/people/users.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import type { Words } from "../../words/words.js";
+import { queryString } from "./parts.js";
 
 export interface Page {
   readonly title: string;
@@ -8,20 +11,25 @@ export interface Page {
   readonly query?: string;
 }
 
-export interface Frame {
-  readonly path: string;
+interface Frame {
+  /** The address to come back to. */
+  readonly here: string;
+  /** Null before signing in. */
+  readonly user: User | null;
   readonly canSignOut: boolean;
 }
 
 const SECTIONS = {
   "/": "today",
   "/domains": "domains",
+  "/customers": "customers",
   "/payments": "payments",
   "/processes": "processes",
   "/quarantine": "quarantine",
 } as const;
 
-function header({ path, canSignOut }: Frame, query: string | undefined, { pages }: Words): Html {
+function header({ here, user, canSignOut }: Frame, query: string | undefined, { pages }: Words): Html {
+  const path = (/^\/[a-z]*/.exec(here)?.[0] ?? "").replace(/^\/(?:orders?|statements)$/, "/payments");
   const links = Object.entries(SECTIONS).map(
     ([href, name]) =>
       html`<a href="${href}" ${href === path && html`aria-current="page"`}>${pages[name]}</a>`,
@@ -34,12 +42,12 @@ function header({ path, canSignOut }: Frame, query: string | undefined, { pages 
         <input type="search" name="q" value="${query}" required maxlength="300" autocapitalize="none" spellcheck="false"
           aria-label="${pages.search}" aria-keyshortcuts="/" placeholder="${pages.searchHint}">
       </form>
-      ${canSignOut && html`<form method="post" action="/sign-out"><button class="quiet">${pages.signOut}</button></form>`}
+      ${canSignOut && html`<form method="post" action="/sign-out"><button class="quiet">${pages.signOut}${user?.id && ` (${user.name})`}</button></form>`}
     </header>`;
 }
 
-/** Without a frame the page stands alone, as before signing in. */
-export function layout({ title, body, query }: Page, words: Words, frame?: Frame): Html {
+export function layout({ title, body, query }: Page, words: Words, frame: Frame): Html {
+  const other = words.language === "en" ? "cs" : "en";
   return html`<!doctype html>
 <html lang="${words.language}">
   <head>
@@ -48,11 +56,13 @@ export function layout({ title, body, query }: Page, words: Words, frame?: Frame
     <title>${title} · Domainpost</title>
     <link rel="icon" href="/assets/icon.svg">
     <link rel="stylesheet" href="/assets/dashboard.css">
+    <link rel="stylesheet" href="/assets/lists.css">
     <script type="module" src="/assets/dashboard.js"></script>
   </head>
-  <body>
-    ${frame && header(frame, query, words)}
+  <body ${frame.user?.isReadOnly && html`class="read-only"`}>
+    ${frame.user && header(frame, query, words)}
     <main id="main">${body}</main>
+    <footer><a href="/language${queryString({ to: other, back: frame.here })}" lang="${other}">${other === "cs" ? "Česky" : "English"}</a></footer>
   </body>
 </html>`;
 }
@@ -69,10 +79,42 @@ export function signInPage(next: string, wasWrong: boolean, { pages }: Words): P
   return { title: pages.signIn, body };
 }
 
-export function errorPage(statusCode: number, message: string, { pages }: Words): Page {
-  const title = statusCode === 404 ? pages.notFound : pages.didNotWork;
+export function errorLine({ message, czech }: UserError, { language }: Words): Html {
+  return html`<p class="error" role="alert" lang="${language === "cs" && czech ? "cs" : "en"}">${(language === "cs" && czech) || message}</p>`;
+}
+
+interface Attempt {
+  readonly action: string;
+  readonly form: Readonly<Record<string, string | undefined>>;
+  readonly back: string;
+}
+
+/** What was typed is offered again, to be mended. */
+function retryForm({ action, form }: Attempt, { lists, domains, pages }: Words): Content {
+  const labels = new Map(
+    Object.entries({
+      expiresOn: domains.newExpiry,
+      customer: lists.customer,
+      note: lists.note,
+      until: pages.snooze,
+    }),
+  );
+  const fields = Object.entries(form);
+  if (!fields.some(([name, value]) => labels.has(name) && value)) return null;
+  const inputs = fields.map(([name, value]) =>
+    labels.has(name)
+      ? html`<label>${labels.get(name)} <input name="${name}" value="${value}"></label>`
+      : html`<input type="hidden" name="${name}" value="${value}">`,
+  );
+  return html`<form class="actions narrow" method="post" action="${action}">${inputs}<button class="primary">${pages.tryAgain}</button></form>`;
+}
+
+export function errorPage(error: UserError & { statusCode: number }, attempt: Attempt, words: Words): Page {
+  const { pages } = words;
+  const title = error.statusCode === 404 ? pages.notFound : pages.didNotWork;
+  const retry = error.statusCode !== 403 && retryForm(attempt, words);
   return {
     title,
-    body: html`<h1>${title}</h1><p class="lead" lang="en">${message}</p><p><a href="/">${pages.back}</a></p>`,
+    body: html`<h1>${title}</h1>${errorLine(error, words)}${retry}<p class="more"><a href="${attempt.back}">${pages.back}</a></p>`,
   };
 }

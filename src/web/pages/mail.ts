@@ -2,20 +2,25 @@ import { describeFinding } from "../../protocol/findings.js";
 import type { Release } from "../../store/ingest/quarantine.js";
 import type { StoredMail } from "../../store/reads/stored-mail.js";
 import { type Content, html } from "../../text/html.js";
-import { describeEvent } from "../../words/describe.js";
+import { describeEvent, describeReplacement } from "../../words/describe.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
-import { badge, facts, list, section, when } from "./parts.js";
+import { badge, comeBack, facts, list, section, when } from "./parts.js";
 
-function heldSections({ id, problems, dismissedAt }: StoredMail, { events }: Release, words: Words): Content {
+function heldSections(
+  { id, problems, dismissedAt }: StoredMail,
+  { events, replaces = [] }: Release,
+  back: string | undefined,
+  words: Words,
+): Content {
   const { mail } = words;
   const causes = problems.map(
     (problem) =>
       html`<li><div><p>${mail.problem(problem)}</p><p class="muted" lang="en">${mail.details(problem)}</p></div><code>${problem.code}</code></li>`,
   );
-  const choice = html`<p class="advice">${mail.caution}</p>
+  const choice = html`${replaces.map((replacement) => html`<p class="error">${describeReplacement(replacement, words)}</p>`)}<p class="advice">${mail.caution}</p>
     <form class="actions" method="post" action="/mail/${id}/release">
-      <button>${mail.release}</button>
+      ${comeBack(back)}<button>${mail.release}</button>
       ${dismissedAt === null ? html`<button formaction="/mail/${id}/dismiss">${mail.dismiss}</button>` : html`<button formaction="/mail/${id}/purge">${mail.purge}</button>`}
     </form>`;
   return [
@@ -31,7 +36,12 @@ function heldSections({ id, problems, dismissedAt }: StoredMail, { events }: Rel
 }
 
 /** `preview` is given for a held mail. */
-export function mailPage(stored: StoredMail, preview: Release | undefined, words: Words): Page {
+export function mailPage(
+  stored: StoredMail,
+  preview: Release | undefined,
+  back: string | undefined,
+  words: Words,
+): Page {
   const { id, status, sender, sentAt, auth, forwardedBy, source, releasedAt, dismissedAt, warnings, text } =
     stored;
   const { mail } = words;
@@ -45,12 +55,13 @@ export function mailPage(stored: StoredMail, preview: Release | undefined, words
         [mail.sent, when(sentAt, words)],
         [mail.senderCheck, mail.verdicts[auth]],
         [mail.foundIn, source],
-        [mail.released, releasedAt && when(releasedAt, words)],
+        [mail.released, releasedAt && html`${when(releasedAt, words)}, ${stored.releasedBy}`],
         [mail.dismissed, dismissedAt && when(dismissedAt, words)],
       ])}
       ${status === "no_lines" && dismissedAt === null && releasedAt === null && dismissal}
+      ${releasedAt && html`<form class="actions" method="post" action="/mail/${id}/undo"><button>${mail.undoRelease}</button></form>`}
     </div>
-    ${preview && heldSections(stored, preview, words)}
+    ${preview && heldSections(stored, preview, back, words)}
     ${warnings.length > 0 && section(mail.warnings, list(warnings.map((warning) => html`<li><p lang="en">${describeFinding(warning)}</p><code>${warning.code}</code></li>`)))}
     ${section(mail.text, text.trim() === "" ? list([], mail.noText) : html`<pre class="card padded">${text}</pre>`)}`;
   return { title, body };

@@ -62,10 +62,11 @@ export function tabs(
   filters: readonly Status[],
   current: string | undefined,
   { pages }: Words,
+  kept: Readonly<Record<string, string | undefined>> = {},
 ): Html {
   const links = filters.map(
     (filter, index) =>
-      html`<a href="${path}${index > 0 && `?status=${filter}`}" ${filter === (current ?? filters[0]) && html`aria-current="true"`}>${pages.statuses[filter]}</a>`,
+      html`<a href="${path}${queryString({ ...kept, status: index > 0 ? filter : undefined })}" ${filter === (current ?? filters[0]) && html`aria-current="true"`}>${pages.statuses[filter]}</a>`,
   );
   return html`<nav class="filters" aria-label="${pages.filterByStatus}">${links}</nav>`;
 }
@@ -76,3 +77,29 @@ export function queryString(values: Readonly<Record<string, string | undefined>>
   );
   return query.size > 0 ? `?${query}` : "";
 }
+
+/** Where a form sends the browser when it is done. */
+export const comeBack = (path: string | undefined): Content =>
+  path && html`<input type="hidden" name="back" value="${path}">`;
+
+/** A column of numbers has its head in `numeric`, and is set to the right. */
+export const numeric = (head: string): { numeric: string } => ({ numeric: head });
+
+export function table(
+  heads: readonly (Content | { numeric: string })[],
+  rows: readonly (readonly Content[])[],
+  kind = "",
+): Html {
+  const isNumeric = (head: unknown): head is { numeric: string } =>
+    typeof head === "object" && head !== null && "numeric" in head;
+  const align = (column: number): Content => isNumeric(heads[column]) && html` class="number"`;
+  return html`<div class="card"><table class="${kind}">
+    <thead><tr>${heads.map((head, column) => html`<th scope="col"${align(column)}>${isNumeric(head) ? head.numeric : head}</th>`)}</tr></thead>
+    <tbody>${rows.map((cells) => html`<tr>${cells.map((cell, column) => html`<td${align(column)}>${cell}</td>`)}</tr>`)}</tbody>
+  </table></div>`;
+}
+
+export const domainLink = (domain: string): Html =>
+  html`<a href="/domains/${domain}">${readableName(domain)}</a>`;
+export const customerLink = (name: string): Html =>
+  html`<a href="/customers/${encodeURIComponent(name)}">${name}</a>`;

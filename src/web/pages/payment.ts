@@ -1,6 +1,7 @@
 import QRCode from "qrcode";
 import { spaydFor } from "../../bank/spayd.js";
 import { UserError } from "../../runtime/errors.js";
+import { whyNotPayable } from "../../state/orders.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import type { TimelineEntry } from "../../state/timeline.js";
 import { type Content, Html, html } from "../../text/html.js";
@@ -13,10 +14,10 @@ import { timelineSection } from "./rows.js";
 async function qrFigure(
   payment: PaymentRequest,
   payeeIban: string | undefined,
-  { payments, pages }: Words,
+  { payments, bank }: Words,
 ): Promise<Html> {
-  if (payment.status !== "open")
-    return html`<p class="empty">${payments.noQrAs(pages.statuses[payment.status])}</p>`;
+  const obstacle = whyNotPayable(payment);
+  if (obstacle) return html`<p class="empty">${payments.noQrAs(bank.obstacles[obstacle])}</p>`;
   try {
     const svg = new Html(await QRCode.toString(spaydFor(payment, payeeIban), { type: "svg" }));
     return html`<figure><div class="qr" role="img" aria-label="${payments.qr}">${svg}</div><figcaption class="muted">${payments.scan}</figcaption></figure>`;
@@ -27,7 +28,7 @@ async function qrFigure(
 }
 
 function actions(
-  { id, status, paymentUrl }: PaymentRequest,
+  { id, status, paymentUrl, payable, notPayable, amount }: PaymentRequest,
   timeline: readonly TimelineEntry[],
   { payments }: Words,
 ): Content {
@@ -37,9 +38,10 @@ function actions(
   if (status === "paid" || status === "cancelled")
     return html`<form class="actions" method="post" action="/payments/${id}/undo"><button>${payments.undo}</button></form>`;
   return html`<form class="actions" method="post" action="/payments/${id}/mark-paid">
-      <button class="primary">${payments.markPaid}</button>
+      ${status === "open" && (notPayable === "amount_changed" || notPayable === "renewed") && html`<button class="primary" formaction="/payments/${id}/accept" name="amount" value="${amount}">${payments.accept}</button>`}
+      <button class="${payable && "primary"}">${payments.markPaid}</button>
       <button formaction="/payments/${id}/cancel">${payments.cancel}</button>
-      ${status === "open" && paymentUrl && html`<a href="${paymentUrl}" rel="noreferrer">${payments.payFromCredit(new URL(paymentUrl).hostname)}</a>`}
+      ${payable && paymentUrl && html`<a href="${paymentUrl}" rel="noreferrer">${payments.payFromCredit(new URL(paymentUrl).hostname)}</a>`}
     </form>`;
 }
 
@@ -54,12 +56,13 @@ export async function paymentPage(
   const title = paymentTitle(payment, words);
   const body = html`<h1>${title} ${badge(status, words)}</h1>
     <p class="lead">${nameOf(kind, words)}${domain && html` · <a href="/domains/${domain}">${payments.allAbout}</a>`}</p>
+    ${payment.payable && payment.replaces && html`<p class="risk">${payments.replaces(payment.replaces)}</p>`}
     <div class="card payment">
       <div>
         ${facts([
           [payments.amount, html`<strong>${money(amount, currency, words)}</strong>`],
           [payments.variableSymbol, variableSymbol],
-          [payments.account, status === "open" && payeeIban?.replace(/.{4}(?=.)/g, "$& ")],
+          [payments.account, payment.payable && payeeIban?.replace(/.{4}(?=.)/g, "$& ")],
           [
             payments.validUntil,
             `${format.day(validUntil)}${status === "open" ? ` (${format.inDays(validUntil)})` : ""}`,

@@ -16,19 +16,20 @@ import {
   nameOf,
   paymentTitle,
 } from "../../words/describe.js";
+import { explainRisks } from "../../words/explain-risks.js";
 import { daysUntil, readableName } from "../../words/formats.js";
 import type { Words } from "../../words/words.js";
 import { badge, daysAgo, list, money, searchLink, section, when } from "./parts.js";
 
 export function domainBadge({ risk, standing }: Domain, words: Words): Html {
   return risk
-    ? html`<span class="badge ${risk === "unpaid" || risk === "no_bill" ? "warn" : "bad"}">${words.domains.risks[risk]}</span>`
+    ? html`<span class="badge ${risk === "unpaid" || risk === "no_bill" ? "warn" : "bad"}">${words.risks.names[risk]}</span>`
     : badge(standing, words);
 }
 
-export function riskExplained({ grounds, actBy }: Domain, words: Words): Content {
-  if (!grounds) return null;
-  const { evidence, advice } = words.domains.explain(grounds);
+export function riskExplained({ risk, allGrounds = [], actBy }: Domain, words: Words): Content {
+  if (!risk) return null;
+  const { evidence, advice } = explainRisks(allGrounds, words);
   return html`<p>${evidence}</p><p class="advice">${advice} <strong>${actBy && describeDeadline(actBy, words)}</strong></p>`;
 }
 
@@ -55,23 +56,25 @@ export function debitRow(
     </li>`;
 }
 
-export function paymentTerms(
-  { kind, variableSymbol, validUntil, status, orderedAt }: PaymentRequest,
+function paymentTerms(
+  { kind, variableSymbol, validUntil, status, orderedAt, notPayable }: PaymentRequest,
   words: Words,
 ): Html {
   const { payments, bank, format } = words;
-  const order =
-    status === "open" && orderedAt && html` · <strong>${bank.orderedAt(format.time(orderedAt))}</strong>`;
+  const why =
+    notPayable === "ordered" && orderedAt
+      ? bank.orderedAt(format.time(orderedAt))
+      : notPayable && bank.obstacles[notPayable];
+  const order = status === "open" && why && html` · <strong>${why}</strong>`;
   return html`${nameOf(kind, words)} · ${payments.symbol(variableSymbol)} · ${payments.until} <time>${format.day(validUntil)}</time>${order}`;
 }
 
 export function paymentRow(payment: PaymentRequest, words: Words): Html {
-  const { id, status, validUntil, amount, currency } = payment;
+  const { id, status, validUntil, payBy = validUntil, payable, amount, currency } = payment;
   const { payments, format } = words;
-  const state =
-    status === "open"
-      ? html`<span class="badge ${daysUntil(validUntil) <= 3 ? "warn" : "info"}">${payments.due(format.inDays(validUntil))}</span>`
-      : badge(status, words);
+  const state = payable
+    ? html`<span class="badge ${daysUntil(payBy) <= 3 ? "warn" : "info"}">${payments.due(format.inDays(payBy))}</span>`
+    : badge(status, words);
   return html`<li>
       <div>
         <a href="/payments/${id}">${paymentTitle(payment, words)}</a>

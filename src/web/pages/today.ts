@@ -1,18 +1,22 @@
+/** The first page: how things stand, and a work list in which each item has its next step. */
+import { healthOf } from "../../state/mailbox-health.js";
 import type { Mailbox } from "../../state/rows.js";
-import {
-  type Attention,
-  healthOf,
-  RECENT_DAYS,
-  type Some,
-  type Today,
-  type Watch,
-} from "../../state/today.js";
+import type { Group, Today } from "../../state/today.js";
 import { type Content, type Html, html } from "../../text/html.js";
-import { describeNeed, describeWatch, summarise } from "../../words/needs.js";
+import { describeGroup, describeWatch, shortNameOf } from "../../words/overview.js";
 import type { Words } from "../../words/words.js";
+import { itemRow } from "./item.js";
 import type { Page } from "./layout.js";
-import { badge, list, money, section, when } from "./parts.js";
-import { debitRow, domainRow, mailRow, paymentRow, processRow } from "./rows.js";
+import { badge, list, money, queryString, section, when } from "./parts.js";
+
+export interface TodayView {
+  /** The one group that is shown whole, or the group whose fold is open. */
+  readonly group: string | undefined;
+  readonly open: string | undefined;
+  readonly isPutAside: boolean;
+}
+
+const UNFOLDED = 3;
 
 function mailboxRow(mailbox: Mailbox, alertSeconds: number, words: Words): Html {
   const { account, folder, checkedAt, backlog, lastError } = mailbox;
@@ -27,112 +31,97 @@ function mailboxRow(mailbox: Mailbox, alertSeconds: number, words: Words): Html 
     </li>`;
 }
 
-/** What keeps Domainpost itself from doing its job, besides a mailbox. */
-function faults({ needs }: Today, words: Words): Content {
-  const items = needs
-    .filter(({ kind }) => kind === "channel" || kind === "bank")
-    .map((need) => describeNeed(need, words));
-  const rows = items.map(
-    ({ title, evidence, advice }) =>
-      html`<li><div><strong class="bad">${title}</strong><p lang="en">${evidence}</p><p class="advice">${advice}</p></div></li>`,
-  );
-  return rows.length > 0 && list(rows);
+function groupSection(group: Group, view: TodayView, words: Words): Html {
+  const { key, items, count, isPastSaving } = group;
+  const { pages } = words;
+  const { title, advice } = describeGroup(group, words);
+  const isWhole = view.group !== undefined || view.isPutAside;
+  const unfolded = isWhole
+    ? items.length
+    : isPastSaving && count > 1
+      ? 0
+      : count <= UNFOLDED + 1
+        ? count
+        : UNFOLDED;
+  const rows = items.map((item, index) => {
+    // The item is about to go, so the place to come back to is that of the next.
+    const address = queryString({
+      group: view.group,
+      open: index >= unfolded ? key : undefined,
+      aside: view.isPutAside ? "1" : undefined,
+    });
+    const place = {
+      id: `${key}-${index}`,
+      back: `/${address}#${index === 0 || index === count - 1 ? key : `${key}-${index}`}`,
+    };
+    return itemRow(
+      item,
+      { ...place, hasOwnAdvice: advice === null, isPastSaving, isPutAside: view.isPutAside },
+      words,
+    );
+  });
+  const rest =
+    count > items.length &&
+    html`<p class="more">${isWhole ? pages.more(count - items.length) : html`<a href="/?group=${key}">${pages.showAll(count)}</a>`}</p>`;
+  const names = items
+    .slice(unfolded, unfolded + 3)
+    .map((item) => shortNameOf(item, words))
+    .join(", ");
+  const fold =
+    rows.length > unfolded &&
+    html`<details ${view.open === key && "open"}><summary>${unfolded > 0 && `${pages.more(count - unfolded)}: `}${names}${count - unfolded > 3 && "…"}</summary>${list(rows.slice(unfolded))}${rest}</details>`;
+  return html`<section id="${key}"><h2>${title}</h2>${advice && html`<p class="shared">${advice}</p>`}${unfolded > 0 && list(rows.slice(0, unfolded))}${fold || rest}</section>`;
 }
 
-/** What the watch cannot see is said once, and quietly. */
-function blindSpots({ undated, tldsWithoutRdap }: Watch, { domains, format }: Words): Content {
+function standing({ groups, totals, ordered, credit }: Today, words: Words): Html {
+  const { today, bank, alerts, format } = words;
+  const links = groups.map(
+    (group) => html`<li><a href="#${group.key}">${describeGroup(group, words).title}</a></li>`,
+  );
+  const toPay = totals.map(
+    ({ count, amount, currency }) =>
+      html`<span>${alerts.toPay(count, format.money(amount, currency))}</span>`,
+  );
   const notes = [
-    undated > 0 && domains.undated(undated),
-    tldsWithoutRdap.length > 0 && domains.withoutRdap(format.list(tldsWithoutRdap.map((tld) => `.${tld}`))),
+    ordered > 0 && html`<a href="/orders">${bank.awaitingDebit}: ${ordered}</a>`,
+    credit && html`<span>${today.credit}: ${money(credit.amount, credit.currency, words)}</span>`,
+    html`<a href="/statements">${bank.uploadStatement}</a>`,
   ];
-  return notes.some(Boolean) && html`<p class="muted more">${notes.filter(Boolean).join(" ")}</p>`;
+  return html`${groups.length > 0 ? html`<ul class="counts">${links}</ul>` : html`<p class="lead">${today.nothing}</p>`}
+    <div class="card paying">${toPay.length > 0 && html`<strong>${toPay}</strong><a class="button primary" href="/order">${bank.makeOrder}</a>`}<span class="aside">${notes}</span></div>`;
 }
 
-export function todayPage(found: Attention & Today, alertSeconds: number, words: Words): Page {
-  const {
-    watch,
-    domains,
-    unchecked,
-    bills,
-    ordered,
-    totals,
-    expired,
-    pending,
-    troubles,
-    olderTroubles,
-    quarantined,
-    letters,
-    debits,
-    mailboxes,
-  } = found;
-  const { today, pages } = words;
-
-  function some<Row>(
-    { rows, count }: Some<Row>,
-    toRow: (row: Row, words: Words) => Html,
-    href: string,
-    whenEmpty?: string,
-  ): Content {
-    return [
-      list(
-        rows.map((row) => toRow(row, words)),
-        whenEmpty,
-      ),
-      count > rows.length &&
-        html`<p class="more"><a href="${href}">${pages.more(count - rows.length)}</a></p>`,
-    ];
-  }
-
-  const older =
-    olderTroubles.length > 0 &&
-    html`<details><summary>${today.olderThan(RECENT_DAYS)}</summary>${list(olderTroubles.map((row) => processRow(row, words)))}</details>`;
-  const total = totals.map(
-    ({ amount, currency }) =>
-      html` ${today.total} <strong>${money(amount, currency, words)}</strong> · <a href="/order">${words.bank.makeOrder}</a>`,
-  );
-  const sections = [
-    faults(found, words),
-    section(words.domains.atRisk, [
-      some(domains, domainRow, "/domains?status=at_risk", describeWatch(watch, words)),
-      blindSpots(watch, words),
-    ]),
-    unchecked.count > 0 && section(today.unchecked, some(unchecked, domainRow, "/domains")),
-    section(
-      today.toPay,
-      some(bills, paymentRow, "/payments?status=open", today.noBills),
-      totals.length > 0 && total,
-    ),
-    ordered.count > 0 &&
-      section(words.bank.awaitingDebit, some(ordered, paymentRow, "/payments?status=open")),
-    expired.count > 0 &&
-      section(
-        today.expiredUnpaid,
-        some(expired, paymentRow, "/payments?status=expired"),
-        today.lastDays(RECENT_DAYS),
-      ),
-    debits.count > 0 &&
-      section(
-        today.debitsInDoubt,
-        some(debits, debitRow, "/statements"),
-        html`<a href="/statements">${words.bank.statements}</a>`,
-      ),
-    section(today.awaiting, some(pending, processRow, "/processes?status=pending", today.nothingAwaited)),
-    section(today.failures, [
-      some(troubles, processRow, "/processes?status=failed", today.noFailures(RECENT_DAYS)),
-      older,
-    ]),
-    section(pages.quarantine, some(quarantined, mailRow, "/quarantine", today.nothingHeld)),
-    letters.count > 0 && section(today.letters, some(letters, mailRow, "/")),
-    section(
-      today.mailboxes,
-      list(
-        mailboxes.map((mailbox) => mailboxRow(mailbox, alertSeconds, words)),
-        today.noMailbox,
-      ),
-    ),
+function watchNotes({ watch, counts, putAside }: Today, words: Words): Content {
+  const { domains, format, pages } = words;
+  const notes = [
+    counts.domain === 0 && putAside === 0 && describeWatch(watch, words),
+    watch.tldsWithoutRdap.length > 0 &&
+      domains.withoutRdap(format.list(watch.tldsWithoutRdap.map((tld) => `.${tld}`))),
   ];
+  return html`<p class="muted more">${notes.filter(Boolean).join(" ")} ${putAside > 0 && html`<a href="/?aside=1">${pages.putAside}: ${putAside}</a>`}</p>`;
+}
+
+export function todayPage(
+  found: Today,
+  { mailboxes, alertSeconds }: { mailboxes: readonly Mailbox[]; alertSeconds: number },
+  view: TodayView,
+  words: Words,
+): Page {
+  const { today, pages } = words;
+  const groups = found.groups.map((group) => groupSection(group, view, words));
+  if (view.group !== undefined || view.isPutAside) {
+    const title = view.isPutAside ? pages.putAside : today.heading;
+    return {
+      title,
+      body: html`<h1>${title}</h1><p><a href="/">${pages.wholeList}</a></p>${groups.length > 0 ? groups : list([], pages.nothingLeft)}`,
+    };
+  }
+  const folders = list(
+    mailboxes.map((mailbox) => mailboxRow(mailbox, alertSeconds, words)),
+    today.noMailbox,
+  );
   return {
     title: pages.today,
-    body: html`<h1>${today.heading}</h1><p class="lead">${summarise(found.counts, words)}</p>${sections}`,
+    body: html`<h1>${today.heading}</h1>${standing(found, words)}${groups}${watchNotes(found, words)}${section(today.mailboxes, folders)}`,
   };
 }

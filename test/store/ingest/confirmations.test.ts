@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { loadSettings } from "../../../src/config/settings.js";
-import { findAttention } from "../../../src/store/reads/attention.js";
+import { findToday } from "../../../src/store/today/find-today.js";
 import { commandLine } from "../../support/cli.js";
 import { BILLING, bill, billLines, daysFromNow, mail, report } from "../../support/mails.js";
 import { countOf, stateOf } from "../../support/postgres.js";
@@ -83,9 +83,9 @@ test("held mail needs no one once its lines all repeat stored events", async () 
     subject: "RE: Výzva",
   });
   await store([reply], { trustedForwarders: ["jana@example.cz"] });
-  expect((await findAttention(pool, loadSettings({}))).quarantined.count).toBe(1);
+  expect((await findToday(pool, loadSettings({}), { shown: 9 })).counts.held_mail).toBe(1);
   await store([real]);
-  expect((await findAttention(pool, loadSettings({}))).quarantined.count).toBe(0);
+  expect((await findToday(pool, loadSettings({}), { shown: 9 })).counts.held_mail).toBe(0);
 });
 
 test("prose from the billing sender is listed for 14 days", async () => {
@@ -97,7 +97,11 @@ test("prose from the billing sender is listed for 14 days", async () => {
     prose("old", -15),
     prose("automatic", -1, "auto-reply@domainmaster.cz"),
   ]);
-  expect((await findAttention(pool, loadSettings({}))).letters.rows).toMatchObject([{ subject: "recent" }]);
+  expect(
+    (await findToday(pool, loadSettings({}), { shown: 9 })).groups
+      .flatMap(({ items }) => items)
+      .filter(({ lead }) => lead.kind === "letter"),
+  ).toMatchObject([{ lead: { row: { subject: "recent" } } }]);
 });
 
 const statusesIn = async (sql) =>

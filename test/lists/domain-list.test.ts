@@ -1,6 +1,6 @@
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
-import { readDomainList } from "../../src/sources/domain-list.js";
+import { readDomainList } from "../../src/lists/domain-list.js";
 
 const read = (text: string, encoding = "utf-8") =>
   readDomainList(iconv.encode(text, encoding, { addBOM: encoding.startsWith("utf-16") }));

@@ -1,0 +1,78 @@
+import type { Command } from "commander";
+import type { DomainList } from "../../lists/domain-list.js";
+import { describeError, UserError } from "../../runtime/errors.js";
+import type { ListedDomain } from "../../state/domains/types.js";
+import { describeList, describeOutcome } from "../../words/imports.js";
+import { ENGLISH } from "../../words/words.js";
+import { jsonOption, readInput } from "../arguments.js";
+import { currentUser, withDatabase } from "../context.js";
+import { complain, count, print, printJson } from "../terminal/output.js";
+import { printTable } from "../terminal/table.js";
+
+async function readLists(paths: readonly string[]): Promise<(DomainList & { path: string })[]> {
+  const { readDomainList } = await import("../../lists/domain-list.js");
+  return paths.map((path) => {
+    const bytes = readInput(path);
+    try {
+      return { path, ...readDomainList(bytes) };
+    } catch (error) {
+      throw new UserError(`${path}: ${describeError(error)} Nothing was imported.`);
+    }
+  });
+}
+
+async function importLists(
+  paths: string[],
+  { json, dryRun = false }: { json?: boolean; dryRun?: boolean },
+): Promise<void> {
+  const { importDomains } = await import("../../store/domains/import.js");
+  const lists = await readLists(paths);
+  const listed = new Map<string, ListedDomain>();
+  for (const row of lists.flatMap(({ domains }) => domains)) {
+    const earlier = listed.get(row.domain);
+    listed.set(row.domain, { ...earlier, ...row, expiresOn: row.expiresOn ?? earlier?.expiresOn ?? null });
+  }
+  const domains = [...listed.values()];
+  const faults = lists.flatMap(({ path, faults }) => faults.map(({ en }) => `${path}: ${en}`));
+  const outcome = await withDatabase(({ pool }) =>
+    importDomains(pool, domains, dryRun ? null : currentUser()),
+  );
+  const files = lists.map(({ path, used, unused, shortened }) => ({ path, used, unused, shortened }));
+  if (json)
+    await printJson([
+      { ...outcome, refused: faults.length, dryRun, files, ...(dryRun && { rows: domains }) },
+    ]);
+  else {
+    if (dryRun)
+      await printTable<ListedDomain>(
+        [
+          ["domain", (row) => row.domain],
+          ["expires", (row) => row.expiresOn],
+          ["customer", (row) => row.customer ?? null],
+          ["note", (row) => row.note ?? null],
+        ],
+        domains,
+      );
+    await print(`${describeOutcome(outcome, ENGLISH)}${dryRun ? " Nothing was imported." : ""}`);
+    for (const list of lists)
+      for (const line of describeList(list, ENGLISH))
+        await print(lists.length > 1 ? `${list.path}: ${line}` : line);
+  }
+  for (const fault of faults) complain(fault);
+  if (faults.length === 0) return;
+  complain(
+    `Left out: ${count(faults.length, "line")}. Mend the file and import it again, which doubles nothing.`,
+  );
+  process.exitCode = 1;
+}
+
+export function declareImport(command: Command): void {
+  command
+    .description(
+      "watch the domains in a list, or in a CSV with a name and maybe an expiry, a customer and a note",
+    )
+    .argument("<file...>", "- is standard input")
+    .option("--dry-run", "only show how it is read")
+    .addOption(jsonOption())
+    .action(importLists);
+}

@@ -1,0 +1,119 @@
+/** The table in a file as a spreadsheet or a person has saved it: its headings, if it has any, and its rows. */
+import { CsvError, parse } from "csv-parse/sync";
+import { UserError } from "../runtime/errors.js";
+import { decodeText, tidy, withoutByteOrderMark } from "../text/charset.js";
+import { refusal } from "../words/refusals.js";
+import { registeredNameIn } from "./registered-name.js";
+
+export interface Row {
+  readonly line: number;
+  readonly cells: readonly string[];
+}
+
+export interface Table {
+  /** As they are written, and in lower case without accents. */
+  readonly titles: readonly string[];
+  readonly headings: readonly string[];
+  readonly body: readonly Row[];
+}
+
+const MAX_CELL_LENGTH = 4000;
+const MAX_COLUMNS = 200;
+/** Ten times what the largest registrar's customer has. A longer file is something else. */
+const MAX_LINES = 500_000;
+export const NAME_HEADING = /^(?:(?:nazev|jmeno) )?(?:dom[ae]i?n|name$|nazev$|jmeno$|fqdn|url|web)/;
+export const LOOKS_LIKE_DATE =
+  /^\d{1,4} ?[./-] ?\w+ ?[./-] ?\d{1,4}|^(?:\d\d?\.? \p{L}+\.?|\p{L}+\.? \d\d?,?) \d{4}/u;
+
+export const plain = (heading: string): string =>
+  heading
+    .normalize("NFD")
+    .replace(/\p{M}/gu, "")
+    .toLowerCase()
+    .replace(/[_\s]+/g, " ");
+
+interface CsvRecord {
+  readonly record: string[];
+  readonly info: { readonly lines: number };
+}
+
+function readRecords(text: string, delimiter: string): CsvRecord[] {
+  const lenient = { relax_column_count: true, relax_quotes: true, skip_empty_lines: true };
+  try {
+    return parse(text, {
+      ...lenient,
+      delimiter,
+      info: true,
+      record_delimiter: "\n",
+    }) as unknown as CsvRecord[];
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    throw new UserError(refusal((say) => say.openQuote));
+  }
+}
+
+function readRows(text: string): Row[] {
+  const sample = text.slice(0, 20_000).replace(/"[^"]*"/g, "");
+  const linesWith = (mark: string): number => sample.split("\n").filter((line) => line.includes(mark)).length;
+  const [delimiter = ";"] = ["\t", ";", "|", ","].sort((a, b) => linesWith(b) - linesWith(a));
+  return readRecords(text, delimiter)
+    .map(({ record, info }) => {
+      const cells = record.slice(0, MAX_COLUMNS).map((cell) =>
+        tidy(cell.slice(0, MAX_CELL_LENGTH))
+          .replace(/^#.*/s, "")
+          .replace(/^([^\s#]+(?: +\d[^\s#]*)?)\s+#.*/s, (whole, before: string) =>
+            /[./-]/.test(before) ? before : whole,
+          )
+          .replace(/^\s*="?|^\s*'|"\s*$/g, "")
+          .trim(),
+      );
+      // In a plain list, only a space sets the date off.
+      return {
+        line: info.lines,
+        cells:
+          cells.length === 1 ? (/^(\S[^\s.]*\.\S+) +(\d.*)$/.exec(cells[0] ?? "")?.slice(1) ?? cells) : cells,
+      };
+    })
+    .filter(
+      ({ cells }) =>
+        cells.some(Boolean) && !/^(?:sep=|celkem\b|total\b)(?!\S*\.)/i.test(cells.find(Boolean) ?? ""),
+    );
+}
+
+/** Splits off the title and the headings. Above the first name, a line without either is a bad row. */
+function findTable(rows: readonly Row[]): Omit<Table, "headings"> {
+  const hasName = ({ cells }: Row): boolean => cells.some(registeredNameIn);
+  const isHeadings = (row: Row): boolean =>
+    !hasName(row) && row.cells.some((cell) => NAME_HEADING.test(plain(cell)) && !/\.\w/.test(cell));
+  const width = (row: Row | undefined): number => row?.cells.filter(Boolean).length ?? 0;
+  const top = rows.slice(0, 20);
+  const firstName = top.findIndex(
+    (row, index) =>
+      hasName(row) &&
+      !(
+        top[index + 1] &&
+        top.slice(index + 1, index + 4).some((below) => isHeadings(below) && width(below) > width(row))
+      ),
+  );
+  const above = top.slice(0, firstName < 0 ? undefined : firstName);
+  const at = above.findLastIndex(isHeadings);
+  if (at >= 0) return { titles: above[at]?.cells ?? [], body: rows.slice(at + 1) };
+  const isTitle = ({ cells }: Row): boolean =>
+    !cells.some((cell) => LOOKS_LIKE_DATE.test(cell) || /^\S[^\s.]*\.\S+$/.test(cell)) &&
+    (cells.filter(Boolean).length > 1 || /\s/.test(cells.join("")));
+  const titles = above.filter(isTitle);
+  return {
+    titles: width(titles.at(-1)) > 1 ? (titles.at(-1)?.cells ?? []) : [],
+    body: rows.filter((row) => !titles.includes(row)),
+  };
+}
+
+export function readTable(bytes: Buffer): Table {
+  if (/^(?:504b0304|d0cf11e0|25504446)/.test(bytes.toString("hex", 0, 4)))
+    throw new UserError(refusal((say) => say.notAList));
+  const text = decodeText(withoutByteOrderMark(bytes), "windows-1250").text.replace(/\r\n?/g, "\n");
+  if (text.split("\n", MAX_LINES + 1).length > MAX_LINES)
+    throw new UserError(refusal((say) => say.listTooLong(MAX_LINES)));
+  const { titles, body } = findTable(readRows(text));
+  return { titles, headings: titles.map(plain), body };
+}

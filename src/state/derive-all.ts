@@ -1,0 +1,58 @@
+/** All rows of some topics at one moment: processes, bills with their verdicts, debits and domains. */
+import { debtsOf, judgeDebt, plainVerdict, type Verdict } from "./debts.js";
+import { deriveState, type Records, type State } from "./derive.js";
+import { type DomainState, deriveDomain, type Rules } from "./domains/derive-domain.js";
+import type { Listing, Look, Note } from "./domains/types.js";
+import { groupBy } from "./group-by.js";
+
+export interface DomainRecords {
+  readonly notes: ReadonlyMap<string, readonly Note[]>;
+  readonly looks: ReadonlyMap<string, readonly Look[]>;
+  readonly listings: ReadonlyMap<string, readonly Listing[]>;
+  readonly rules: Rules;
+}
+
+export interface WholeState extends Omit<State, "payments" | "byDomain"> {
+  readonly payments: readonly (State["payments"][number] & { readonly verdict: Verdict })[];
+  readonly domains: readonly DomainState[];
+}
+
+const sinceRemoval = (notes: readonly Note[] = []): readonly Note[] =>
+  notes.slice(notes.findLastIndex(({ action }) => action === "remove") + 1);
+
+export function deriveAll(
+  records: Records,
+  { notes, looks, listings, rules }: DomainRecords,
+  now: number,
+): WholeState {
+  const { processes, payments, debits, byDomain } = deriveState(records);
+  const domains: DomainState[] = [];
+  for (const domain of new Set([...byDomain.keys(), ...notes.keys(), ...listings.keys()])) {
+    const mail = byDomain.get(domain);
+    const own = sinceRemoval(notes.get(domain));
+    if (!mail && own.length === 0 && !listings.has(domain)) continue;
+    const history = {
+      domain,
+      payments: mail?.payments ?? [],
+      processes: mail?.processes ?? [],
+      notes: own,
+      looks: looks.get(domain) ?? [],
+      listings: listings.get(domain) ?? [],
+    };
+    domains.push(deriveDomain(history, rules, now));
+  }
+  const credits = groupBy(
+    payments.filter(({ row }) => row.domain === null),
+    ({ topic }) => topic,
+  );
+  const verdicts = new Map(
+    [...credits.values()].flatMap((bills) => debtsOf(bills).flatMap((debt) => judgeDebt(debt, {}))),
+  );
+  for (const domain of domains) for (const [id, verdict] of domain.verdicts) verdicts.set(id, verdict);
+  return {
+    processes,
+    debits,
+    domains,
+    payments: payments.map((bill) => ({ ...bill, verdict: verdicts.get(bill.row.id) ?? plainVerdict(bill) })),
+  };
+}

@@ -1,0 +1,150 @@
+/** The holding: whose the name is, and whether its holder still wants it. */
+import { DAY_MS, daysBetween, pragueDay } from "../../protocol/calendar.js";
+import { type LifeCycle, REGISTRY_LAG_DAYS } from "./life-cycle.js";
+import type { Grounds, Look } from "./types.js";
+
+export interface Registrar {
+  readonly id: string;
+  readonly name: string;
+}
+
+export interface Holding {
+  /** `asked`: there are only requests for it, which have not succeeded. */
+  readonly claim: "asked" | "held";
+  /** The newest sign that the name was ours, from the registrar or from `keep`. */
+  readonly heldAt: number | null;
+  readonly importedAt: number | null;
+  /** The date of our registration of it. */
+  readonly registeredOn: string | null;
+  /** The registrar that it should be at, and the one that the registry last named. */
+  readonly home: Registrar | null;
+  readonly registrar: Registrar | null;
+  /** Why it is no longer ours. */
+  readonly loss: Grounds | null;
+  /** The newest success, until an answer agrees with it. */
+  readonly unconfirmedAt: number | null;
+  /** Until when a transfer of ours explains a change of registrar. */
+  readonly movingUntil: number;
+  /** When it was let go, and the expiry of the term that this covers. */
+  readonly letGo: { readonly at: number; readonly expiresOn: string | null } | null;
+}
+
+export const UNKNOWN_HOLDING: Holding = {
+  claim: "asked",
+  heldAt: null,
+  importedAt: null,
+  registeredOn: null,
+  home: null,
+  registrar: null,
+  loss: null,
+  unconfirmedAt: null,
+  movingUntil: 0,
+  letGo: null,
+};
+
+const THIS_REGISTRAR: Registrar = { id: "REG-GENREG", name: "General Registry" };
+const LAG_MS = REGISTRY_LAG_DAYS * DAY_MS;
+const TRANSFER_DAYS = { pending: 30, succeeded: 7 };
+
+export const isThisRegistrar = ({ id, name }: Registrar): boolean =>
+  /REG-GENREG|general ?registry/i.test(`${id} ${name}`);
+export const isSameRegistrar = (a: Registrar, b: Registrar): boolean =>
+  a.id === b.id || (isThisRegistrar(a) && isThisRegistrar(b));
+
+export function registrarIn({ registrarId, registrar }: Look): Registrar | null {
+  return registrarId === null ? null : { id: registrarId, name: registrar ?? registrarId };
+}
+
+/** The registrar treats the name as its own: it bills its renewal, lists it, or has carried out a request. */
+export function vouchedFor(holding: Holding, at: number, cycle: LifeCycle): Holding {
+  const { home } = holding;
+  const isHomeHere = !cycle.isHeldDirectly || (home !== null && isThisRegistrar(home));
+  return { ...holding, claim: "held", heldAt: at, home: isHomeHere ? home : THIS_REGISTRAR };
+}
+
+export function transferring(holding: Holding, status: keyof typeof TRANSFER_DAYS, at: number): Holding {
+  return { ...holding, movingUntil: at + TRANSFER_DAYS[status] * DAY_MS };
+}
+
+export function afterSuccess(before: Holding, operation: string, at: number, cycle: LifeCycle): Holding {
+  const fresh =
+    operation === "DOMAINREG"
+      ? { ...UNKNOWN_HOLDING, importedAt: before.importedAt, registeredOn: pragueDay(at) }
+      : before;
+  const isRegained = fresh.loss !== null;
+  const holding = {
+    ...vouchedFor(isRegained ? { ...fresh, home: null, registeredOn: null } : fresh, at, cycle),
+    loss: null,
+    unconfirmedAt: at,
+    letGo: /^DOMAIN(?:REG|REN|TRAN)$/.test(operation) ? null : before.letGo,
+  };
+  return operation === "DOMAINTRAN" ? transferring(holding, "succeeded", at) : holding;
+}
+
+/** The user says that the name is theirs as the registry now has it. A name that is gone stays so. */
+export function afterKeep(holding: Holding, at: number): Holding {
+  const { loss, registrar, home } = holding;
+  const isGone = loss?.cause === "deleting" || loss?.cause === "auction" || loss?.cause === "unregistered";
+  return {
+    ...holding,
+    claim: "held",
+    heldAt: at,
+    importedAt: holding.importedAt ?? at,
+    home: registrar ?? home,
+    loss: isGone ? loss : null,
+    letGo: null,
+  };
+}
+
+/** A registration that is newer than all that shows the name to be ours. */
+export function isSomeoneElses(
+  { registeredOn: ours, heldAt, importedAt, loss }: Holding,
+  { registeredOn }: Look,
+): boolean {
+  if (registeredOn === null) return false;
+  if (loss?.cause === "registered_anew" && loss.on === registeredOn) return true;
+  const knownAt =
+    ours === null && heldAt === null ? importedAt : Math.max(heldAt ?? 0, Date.parse(ours ?? "") || 0);
+  return knownAt !== null && daysBetween(pragueDay(knownAt), registeredOn) > REGISTRY_LAG_DAYS;
+}
+
+function lossIn(holding: Holding, look: Look, at: number, cycle: LifeCycle): Grounds | null {
+  const { home, loss, movingUntil } = holding;
+  const registrar = registrarIn(look);
+  const since = (cause: Grounds["cause"]): string => (loss?.cause === cause ? loss.on : pragueDay(at));
+  if (isSomeoneElses(holding, look))
+    return { cause: "registered_anew", on: look.registeredOn ?? pragueDay(at) };
+  if (look.outcome !== "registered") return { cause: look.outcome, on: since(look.outcome) };
+  const unlisted = loss?.cause === "unlisted" ? loss : null;
+  if (!home || !registrar || isSameRegistrar(home, registrar)) return unlisted;
+  const isOurTransfer = at <= movingUntil && !cycle.isHeldDirectly && !isThisRegistrar(home);
+  const hasComeHere = isThisRegistrar(registrar);
+  return isOurTransfer || hasComeHere
+    ? unlisted
+    : { cause: "moved", on: since("moved"), from: home.name, to: registrar.name };
+}
+
+export function afterAnswer(holding: Holding, look: Look, at: number, cycle: LifeCycle): Holding {
+  const loss = lossIn(holding, look, at, cycle);
+  const registrar = registrarIn(look) ?? holding.registrar;
+  if (loss && loss.cause !== "unlisted")
+    return holding.unconfirmedAt !== null && at - holding.unconfirmedAt < LAG_MS
+      ? holding
+      : { ...holding, loss, registrar };
+  return {
+    ...holding,
+    loss,
+    registrar,
+    home: registrar ?? holding.home,
+    registeredOn: look.registeredOn ?? holding.registeredOn,
+    unconfirmedAt: null,
+  };
+}
+
+/** Whether paying this registrar could not renew the name. */
+export function isElsewhere({ loss, registrar, unconfirmedAt }: Holding, cycle: LifeCycle): boolean {
+  return (
+    loss !== null ||
+    (cycle.isHeldDirectly && registrar !== null && unconfirmedAt === null && !isThisRegistrar(registrar))
+  );
+}

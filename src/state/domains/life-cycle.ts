@@ -1,0 +1,69 @@
+/** What happens to a name after its expiry, for each TLD. No other rule knows one TLD from another. */
+import { addDays, pragueDay } from "../../protocol/calendar.js";
+
+export interface LifeCycle {
+  readonly worksForDays: number;
+  /** Null if that is not known. */
+  readonly renewableForDays: number | null;
+  /** After those days, and for a fee. */
+  readonly restorableForDays: number;
+  /** The registry adds a year on the day of expiry, paid or not. */
+  readonly addsAYearItself: boolean;
+  /** False where it is for the registrar to decide when the name stops working, and the worst is assumed. */
+  readonly isOutageCertain: boolean;
+  /** The registry names this registrar. Elsewhere it resells under other registrars' names. */
+  readonly isHeldDirectly: boolean;
+  /** The zone in which the registry's day begins. */
+  readonly timeZone: "Europe/Prague" | "UTC";
+}
+
+const ANY_OTHER: LifeCycle = {
+  worksForDays: 0,
+  renewableForDays: null,
+  restorableForDays: 0,
+  addsAYearItself: true,
+  isOutageCertain: false,
+  isHeldDirectly: false,
+  timeZone: "UTC",
+};
+const GENERIC: LifeCycle = { ...ANY_OTHER, renewableForDays: 45, restorableForDays: 30 };
+const NATIONAL: LifeCycle = { ...ANY_OTHER, addsAYearItself: false, isOutageCertain: true };
+
+const LIFE_CYCLES = new Map<string, LifeCycle>([
+  [
+    "cz",
+    { ...NATIONAL, worksForDays: 30, renewableForDays: 60, isHeldDirectly: true, timeZone: "Europe/Prague" },
+  ],
+  ["sk", { ...NATIONAL, renewableForDays: 40 }],
+  ["eu", { ...NATIONAL, renewableForDays: 40 }],
+]);
+
+export const tldOf = (domain: string): string => domain.slice(domain.lastIndexOf(".") + 1);
+
+export function lifeCycleOf(domain: string): LifeCycle {
+  const tld = tldOf(domain);
+  return (
+    LIFE_CYCLES.get(tld) ??
+    (tld.length === 2 || tld === "arpa" || tld.startsWith("xn--") ? ANY_OTHER : GENERIC)
+  );
+}
+
+/** The day on which a name that is not renewed stops working. */
+export const harmDayOf = ({ worksForDays }: LifeCycle, expiresOn: string): string =>
+  addDays(expiresOn, worksForDays);
+
+/** The day that an instant is at the name's registry. */
+export function registryDay(instant: number, domain: string): string {
+  return lifeCycleOf(domain).timeZone === "UTC"
+    ? new Date(instant).toISOString().slice(0, 10)
+    : pragueDay(instant);
+}
+
+/** No registry keeps a name for this long after its expiry. */
+export const FORMER_AFTER_DAYS = 120;
+/** For how long a registrar can take back the year that a registry has added. */
+export const ADDED_YEAR_DAYS = 45;
+/** An answer may come from a cache that has not yet heard of a change. */
+export const REGISTRY_LAG_DAYS = 2;
+/** No registry sells a name for longer. */
+export const LONGEST_TERM_YEARS = 10;

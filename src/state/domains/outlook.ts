@@ -1,0 +1,73 @@
+/** One answer from all of a domain's risks: what to do, by when, and how much can still be saved. */
+import { addDays, earliest } from "../../protocol/calendar.js";
+import { harmDayOf } from "./life-cycle.js";
+import type { Case, Finding } from "./risks.js";
+import { dueOn } from "./term.js";
+import type { Grounds, NextStep } from "./types.js";
+
+/** The most urgent first. `unsure`: only an estimate says that the name has stopped working. */
+export const OUTLOOKS = ["dark", "in_danger", "unsure", "past_saving"] as const;
+export type Outlook = (typeof OUTLOOKS)[number];
+
+export interface Answer {
+  readonly outlook: Outlook;
+  readonly actBy: string;
+  readonly harmOn: string | null;
+  /** The grounds of each risk. The first has the next step, and says when the name is out of DNS. */
+  readonly allGrounds: readonly Grounds[];
+}
+
+function stepForDebt({ renewal, term, clock }: Case): NextStep {
+  if (term.promise?.isDisputed || renewal?.paid) return "ask_registrar";
+  if (!renewal) return "order_renewal";
+  if (renewal.orderedAt !== null) return "check_order";
+  if (clock.hasReached(renewal.newest.row.validUntil, 1)) return "get_new_bill";
+  return renewal.verdict.notPayable === "amount_changed" ? "accept_amount" : "pay";
+}
+
+/** What is left once the days for renewing are over. */
+function stepForLost({ holding: { loss }, answers, term, cycle, clock }: Case): NextStep | undefined {
+  const { renewableForDays, restorableForDays } = cycle;
+  if (loss?.cause === "deleting") {
+    const isRestorable =
+      answers.at(-1)?.statuses.includes("redemption period") ||
+      (renewableForDays === null && restorableForDays === 0);
+    return isRestorable ? "restore" : "give_up";
+  }
+  if (loss) return loss.cause === "moved" || loss.cause === "unlisted" ? undefined : "give_up";
+  const due = dueOn(term);
+  if (!due || term.expiry?.source === "estimate" || term.addedYearOn || renewableForDays === null)
+    return undefined;
+  if (!clock.hasReached(due, renewableForDays + 1)) return undefined;
+  return clock.hasReached(due, renewableForDays + restorableForDays + 1) ? "give_up" : "restore";
+}
+
+function outageOf({ holding, term, cycle, clock }: Case): Grounds["outage"] {
+  const due = dueOn(term);
+  if (!due || holding.loss || term.expiry?.source === "estimate" || !clock.hasReached(due, 1))
+    return undefined;
+  const on = harmDayOf(cycle, due);
+  const lastDay = cycle.renewableForDays === null ? null : addDays(due, cycle.renewableForDays);
+  return { on, hasBegun: clock.hasReached(on), isCertain: cycle.isOutageCertain, lastDay };
+}
+
+export function answerFor(subject: Case, [first, ...more]: readonly [Finding, ...Finding[]]): Answer {
+  const all = [first, ...more];
+  const [harmOn = null] = all.flatMap((finding) => finding.harmOn ?? []).sort();
+  const actBy = earliest(first.actBy, harmOn, ...more.map((finding) => finding.actBy));
+  const next = stepForLost(subject) ?? stepForDebt(subject);
+  const outage = outageOf(subject);
+  const isDark = outage?.hasBegun || next === "restore" || all.some(({ risk }) => risk === "out_of_dns");
+  // Past an estimate the name may be dark, or may have been paid for years ahead.
+  const isUnsure =
+    first.grounds.cause === "may_expire" && harmOn !== null && subject.clock.hasReached(harmOn, 1);
+  return {
+    outlook: next === "give_up" ? "past_saving" : isDark ? "dark" : isUnsure ? "unsure" : "in_danger",
+    actBy,
+    harmOn,
+    allGrounds: [
+      { ...first.grounds, next, ...(outage && { outage }) },
+      ...more.map(({ grounds }) => grounds),
+    ],
+  };
+}

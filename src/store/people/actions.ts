@@ -1,0 +1,17 @@
+import type { Queryable } from "../connection/postgres.js";
+
+type Action =
+  "dismiss_mail" | "release_mail" | "undo_release" | "add_user" | "remove_user" | "replace_calendar_key";
+
+export async function recordAction(
+  db: Queryable,
+  action: Action,
+  subject: string,
+  by: string,
+): Promise<void> {
+  await db.query("INSERT INTO domainpost.actions (action, subject, recorded_by) VALUES ($1, $2, $3)", [
+    action,
+    subject,
+    by,
+  ]);
+}

@@ -1,0 +1,186 @@
+/** Where each kind of need is found. */
+
+import pg from "pg";
+import type { Settings } from "../../config/types.js";
+import { LETTER_DAYS, type NeedKind, RECENT_DAYS, TIERS } from "../../state/today.js";
+import { CHANNELS } from "../alerts/messages.js";
+import { DOUBTFUL, whileUnpaid } from "../bank/doubts.js";
+import { FAILING_FEED, FEED_COLUMNS } from "../bank/feed.js";
+import { JUDGED_COLUMNS } from "../bank/transactions.js";
+import { AT_RISK, urgencyOf } from "../domains/reads.js";
+import {
+  DOMAIN_COLUMNS,
+  HELD_FOR_A_PERSON,
+  IS_SUSPECT,
+  MAILBOX_COLUMNS,
+  PAYMENT_COLUMNS,
+  PROCESS_COLUMNS,
+  QUARANTINE_COLUMNS,
+} from "../reads/columns.js";
+
+/** All of these are SQL. */
+export interface Source {
+  /** Ends in a WHERE clause. */
+  readonly from: string;
+  /** Of the whole row. */
+  readonly columns: string;
+  readonly order: string;
+  /** These give an `Entry`. */
+  readonly id: string;
+  readonly domain?: string;
+  readonly likeness?: string;
+  readonly tier?: string | number;
+  readonly actBy?: string;
+  readonly harmOn?: string;
+  readonly causes?: string;
+}
+
+export function entryColumns({
+  id,
+  domain = "NULL",
+  likeness = "''",
+  tier = TIERS.undated,
+  actBy = "NULL",
+  harmOn = "NULL",
+  causes = "'{}'",
+}: Source): string {
+  return `${id} AS id, ${domain} AS domain, ${likeness} AS likeness, ${tier} AS tier, ${actBy} AS "actBy", ${harmOn} AS "harmOn", (${causes})::text[] AS causes`;
+}
+
+export type SourceSettings = Pick<Settings, "policy" | "rdap" | "deadlines">;
+
+const RECENTLY = `now() - interval '${RECENT_DAYS} days'`;
+const letGo = (name: string): string =>
+  `${name} IN (SELECT domain FROM domainpost.domain_states WHERE urgency = ${urgencyOf("let_go")})`;
+const hasRisk = (name: string, risk: string): string =>
+  `EXISTS (SELECT FROM domainpost.domain_states d WHERE d.domain = ${name} AND '${risk}' = ANY (d.risks))`;
+
+export const VALID_BILLS =
+  "domainpost.payment_states WHERE status = 'open' AND valid_until >= domainpost.today()";
+
+/** An order is given STALLED_DAYS, but not into the last day to pay, and not once its debit has gone wrong. */
+export const awaitsDebit = ({
+  deadlines,
+}: SourceSettings): string => `(debt_ordered_at > now() - ${deadlines.stalledDays} * interval '1 day'
+  AND (pay_by > domainpost.today() OR debt_ordered_at > now() - interval '12 hours')
+  AND NOT EXISTS (SELECT FROM domainpost.bank_transactions t WHERE t.symbol = payment_states.symbol AND imported_at > debt_ordered_at))`;
+
+const BILL = {
+  columns: PAYMENT_COLUMNS,
+  id: "id",
+  domain: "domain",
+  causes: "ARRAY[amount || ' ' || valid_until || coalesce(not_payable, '')]",
+};
+const REQUEST = {
+  columns: PROCESS_COLUMNS,
+  order: "updated_at DESC, id DESC",
+  id: "id",
+  domain: "CASE WHEN operation LIKE 'DOMAIN%' THEN object END",
+};
+const MAIL = { order: "sent_at DESC, id DESC", id: "id" };
+const DOMAIN = { columns: DOMAIN_COLUMNS, order: "domain", domain: "domain" };
+
+/** A failure, or a failed name server test, that nothing later has put right. A failed renewal counts while it is a risk. */
+const FAILURES = `domainpost.processes p WHERE (status = 'failed' OR nameserver_check = 'failed') AND updated_at > ${RECENTLY}
+  AND NOT EXISTS (
+    SELECT FROM domainpost.processes later WHERE later.object = p.object AND later.updated_at > p.updated_at
+      AND CASE WHEN p.status = 'failed' THEN later.operation = p.operation AND later.status = 'succeeded'
+               ELSE later.nameserver_check IS NOT NULL END)
+  AND NOT ${letGo("object")} AND (operation <> 'DOMAINREN' OR status <> 'failed' OR ${hasRisk("object", "renewal_failed")})`;
+
+const PENDING = `domainpost.processes p WHERE status = 'pending' AND updated_at > ${RECENTLY} AND NOT ${letGo("object")}
+  AND NOT EXISTS (
+    SELECT FROM domainpost.processes later
+    WHERE later.object = p.object AND later.operation = p.operation AND later.status = 'succeeded' AND later.updated_at > p.updated_at)`;
+
+export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, Source>> {
+  const { policy, rdap, deadlines } = settings;
+  return {
+    mailbox: {
+      from: `domainpost.folders WHERE (failing_since IS NOT NULL OR checked_at IS NULL OR checked_at < now() - ${deadlines.mailboxAlertSeconds} * interval '1 second')`,
+      columns: MAILBOX_COLUMNS,
+      order: "account, folder",
+      id: "account || '/' || folder",
+      tier: TIERS.unread,
+      causes: "ARRAY[coalesce(checked_at::text, '')]",
+    },
+    domain: {
+      ...DOMAIN,
+      from: `domainpost.domain_states WHERE ${AT_RISK}`,
+      id: "domain",
+      likeness: "risk || abs(hashtext(advice)::bigint)",
+      tier: `(ARRAY[${TIERS.dark}, ${TIERS.dated}, ${TIERS.unsure}, ${TIERS.past_saving}])[urgency + 1]`,
+      actBy: "act_by",
+      harmOn: "harm_on",
+      causes: "causes",
+    },
+    channel: {
+      from: `(${CHANNELS}) channels WHERE "lastError" IS NOT NULL`,
+      columns: 'channel, waiting, "lastError"',
+      order: "channel",
+      id: "channel",
+      causes: "ARRAY[since::text]",
+    },
+    bank: {
+      from: FAILING_FEED,
+      columns: FEED_COLUMNS,
+      order: "1",
+      id: "'bank'::text",
+      causes: "ARRAY[failing_since::text]",
+    },
+    held_mail: {
+      ...MAIL,
+      from: HELD_FOR_A_PERSON,
+      columns: `${QUARANTINE_COLUMNS}, ${IS_SUSPECT} AS "isSuspect"`,
+      likeness: `CASE WHEN ${IS_SUSPECT} THEN 'suspect' ELSE '' END`,
+    },
+    bill: {
+      ...BILL,
+      from: `${VALID_BILLS} AND (not_payable IS NULL OR not_payable = 'amount_changed' OR in_question
+        OR (not_payable = 'ordered' AND NOT ${awaitsDebit(settings)}))`,
+      order: "id",
+      likeness: "coalesce(not_payable, '')",
+      tier: TIERS.dated,
+      actBy: "pay_by",
+    },
+    failure: {
+      ...REQUEST,
+      from: FAILURES,
+      likeness: "CASE WHEN status = 'failed' THEN code::text ELSE 'test' END",
+      causes: "ARRAY[code::text]",
+    },
+    notice: {
+      ...DOMAIN,
+      from: "domainpost.domain_states WHERE notice IS NOT NULL",
+      id: "'notice:' || domain",
+      causes: "ARRAY[notice ->> 'on' || (notice ->> 'changes')]",
+    },
+    debit: {
+      from: `${DOUBTFUL} AND (booked_on >= domainpost.today() - ${RECENT_DAYS} OR (payment_id IS NOT NULL AND ${whileUnpaid("valid_until >= domainpost.today()")}))`,
+      columns: JUDGED_COLUMNS,
+      order: "booked_on DESC, id",
+      id: "id",
+      likeness: "(outcome = 'returned')::text",
+      causes: "ARRAY[outcome]",
+    },
+    expired_bill: {
+      ...BILL,
+      from: `domainpost.payment_requests WHERE status = 'expired' AND valid_until BETWEEN domainpost.today() - ${RECENT_DAYS} AND domainpost.today()
+        AND coalesce(not_payable, 'ordered') IN ('ordered', 'amount_changed') AND (kind <> 'DOMAINREN' OR ${hasRisk("topic", "unpaid")})`,
+      order: "valid_until DESC, id",
+    },
+    confirmation: { ...REQUEST, from: PENDING },
+    letter: {
+      ...MAIL,
+      from: `domainpost.messages WHERE status = 'no_lines' AND sent_at > now() - interval '${LETTER_DAYS} days'
+        AND sender = ANY (ARRAY[${policy.billingSenders.map(pg.escapeLiteral)}]::text[]) AND dismissed_at IS NULL AND released_at IS NULL`,
+      columns: QUARANTINE_COLUMNS,
+    },
+    unchecked: {
+      ...DOMAIN,
+      from: `domainpost.domain_states WHERE standing = 'active' AND NOT lacks_rdap AND failing_since < now() - interval '7 days' AND ${rdap !== undefined}`,
+      id: "domain",
+      causes: "ARRAY[failing_since::text]",
+    },
+  };
+}

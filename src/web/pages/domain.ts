@@ -1,0 +1,102 @@
+/** One domain, and the pages that act on some. */
+import { harmDayOf, lifeCycleOf } from "../../state/domains/life-cycle.js";
+import type { Domain } from "../../state/domains/types.js";
+import type { DomainStory } from "../../store/domains/reads.js";
+import { type Html, html } from "../../text/html.js";
+import { readableName } from "../../words/formats.js";
+import { describeNeed } from "../../words/needs.js";
+import type { Words } from "../../words/words.js";
+import { canKeep } from "./item.js";
+import type { Page } from "./layout.js";
+import { comeBack, customerLink, facts, queryString, table, when } from "./parts.js";
+import { domainBadge, matchSections, riskExplained, timelineSection } from "./rows.js";
+
+function actions(story: DomainStory, canLookUp: boolean, { domains, lists }: Words): Html {
+  const { domain, standing, expiresOn, customer, note, timeline } = story;
+  const isOnlyImported = timeline.every(({ type }) => type !== "mail" && type !== "listing");
+  const back = comeBack(`/domains/${domain}`);
+  return html`<form class="actions" method="post" action="/domains/${domain}/keep">
+      ${(standing !== "active" || canKeep(story)) && html`<button>${domains.keep}</button>`}
+      ${standing !== "let_go" && html`<a class="button" href="/let-go${queryString({ domain })}">${domains.letGo}…</a>`}
+      ${canLookUp && html`<button formaction="/domains/${domain}/refresh">${domains.refresh}</button>`}
+      ${isOnlyImported && html`<button formaction="/domains/${domain}/remove">${lists.remove}</button>`}
+    </form>
+    <form class="actions narrow" method="post" action="/domains/${domain}/set-expiry">
+      ${back}<label>${domains.newExpiry} <input type="date" name="expiresOn" value="${expiresOn}" required min="1990-01-01" max="2999-12-31"></label>
+      <button>${domains.setExpiry}</button>
+    </form>
+    <form class="actions narrow" method="post" action="/domains/${domain}/set">
+      ${back}<label>${lists.customer} <input name="customer" value="${customer}" maxlength="200"></label>
+      <label>${lists.note} <input name="note" value="${note}" maxlength="500"></label>
+      <button>${lists.save}</button>
+    </form>`;
+}
+
+export function domainPage(story: DomainStory, canLookUp: boolean, words: Words): Page {
+  const {
+    domain,
+    expiresOn,
+    expirySource,
+    registrar,
+    checkedAt,
+    checkError,
+    risk,
+    harmOn,
+    notice,
+    customer,
+    note,
+    timeline,
+  } = story;
+  const { domains, lists, format } = words;
+  const title = readableName(domain);
+  const expiry =
+    expiresOn && expirySource
+      ? `${format.day(expiresOn)} (${format.inDays(expiresOn)}), ${domains.sources[expirySource]}`
+      : domains.noExpiry;
+  const body = html`<h1>${title} ${domainBadge(story, words)}</h1>
+    ${risk && html`<div class="risk">${riskExplained(story, words)}</div>`}
+    ${notice && html`<p class="risk">${describeNeed({ kind: "notice", row: story }, words).evidence}</p>`}
+    <div class="card padded">
+      ${facts([
+        [domains.expires, expiry],
+        [lists.stopsWorking, harmOn && format.day(harmOn)],
+        [lists.customer, customer && customerLink(customer)],
+        [lists.note, note],
+        [domains.registrar, registrar],
+        [domains.lastChecked, checkedAt ? when(checkedAt, words) : domains.never],
+        [domains.lastLook, checkError && html`<span lang="en">${checkError}</span>`],
+      ])}
+      ${actions(story, canLookUp, words)}
+    </div>
+    ${matchSections(story, words)}
+    ${timelineSection(timeline, words)}`;
+  return { title, body };
+}
+
+export function letGoPage(chosen: readonly Domain[], back: string, { lists, format }: Words): Page {
+  const rows = chosen.map(({ domain, expiresOn, expirySource, harmOn, customer }) => {
+    const day = harmOn ?? (expiresOn && harmDayOf(lifeCycleOf(domain), expiresOn));
+    return [
+      html`${readableName(domain)}<input type="hidden" name="d:${domain}" value="on">`,
+      day
+        ? `${expirySource === "estimate" ? "≈ " : ""}${format.day(day)} (${format.inDays(day)})`
+        : lists.unknownDay,
+      customer,
+    ];
+  });
+  const title = lists.letGoTitle(chosen.length);
+  const body = html`<h1>${title}</h1><p class="lead">${lists.letGoLead}</p>
+    <form method="post" action="/domains/ticked">
+      ${comeBack(back)}${table([lists.domain, lists.stopsWorking, lists.customer], rows)}
+      <p class="actions"><button class="danger" name="action" value="let-go">${lists.confirmLetGo}</button><a href="${back}">${lists.cancel}</a></p>
+    </form>`;
+  return { title, body };
+}
+
+export function calendarPage(origin: string, path: string, { lists, pages }: Words): Page {
+  const body = html`<h1>${lists.calendar}</h1><p class="lead">${lists.calendarLead}</p>
+    <pre class="card padded" id="link">${origin}${path}</pre>
+    <p class="actions"><button data-copy="link" data-copied="${pages.copied}" data-selected="${pages.selected}" hidden>${pages.copy}</button><a href="${path}">${lists.download}</a></p>
+    <form class="actions" method="post" action="/calendar/replace"><button>${lists.replaceLink}</button><span class="muted">${lists.replaceLead}</span></form>`;
+  return { title: lists.calendar, body };
+}

@@ -1,0 +1,84 @@
+/** One item of the work list, with its buttons. */
+import { addDays, pragueDay } from "../../protocol/calendar.js";
+import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
+import type { Domain } from "../../state/domains/types.js";
+import { type Item, LAST_CALL_DAYS } from "../../state/today.js";
+import { type Content, type Html, html } from "../../text/html.js";
+import { describeDeadline } from "../../words/describe.js";
+import { readableName } from "../../words/formats.js";
+import { describeItem } from "../../words/overview.js";
+import type { Words } from "../../words/words.js";
+import { comeBack, queryString } from "./parts.js";
+
+interface Place {
+  readonly id: string;
+  readonly back: string;
+  /** Its group has no advice for all of its items. */
+  readonly hasOwnAdvice: boolean;
+  readonly isPastSaving: boolean;
+  readonly isPutAside: boolean;
+}
+
+const link = (href: string, label: string, tone = ""): Html =>
+  html`<a class="button ${tone}" href="${href}">${label}</a>`;
+
+/** Whether `keep` would end its risk. */
+export function canKeep({ risk, grounds }: Domain): boolean {
+  return risk === "moved" || grounds?.cause === "registered_anew" || grounds?.cause === "auto_renewed";
+}
+
+function nextStep(
+  { lead, folded }: Item,
+  path: string,
+  back: string,
+  { pages, payments, domains, mail }: Words,
+): Content {
+  const [bill] = [lead, ...folded].flatMap(({ kind, row }) => (kind === "bill" ? row : []));
+  if (bill?.payable) return link(`/payments/${bill.id}`, pages.pay, "primary");
+  if (bill && bill.notPayable !== "ordered")
+    return html`<button class="primary" formaction="/payments/${bill.id}/accept" name="amount" value="${bill.amount}">${payments.accept}</button>
+      <button formaction="/payments/${bill.id}/cancel">${payments.cancel}</button>`;
+  if (bill || lead.kind === "debit") return link("/statements", pages.toStatements, "primary");
+  if (lead.kind === "domain" && canKeep(lead.row))
+    return html`<button formaction="/domains/${lead.row.domain}/keep">${domains.keep}</button>`;
+  if (lead.kind === "held_mail")
+    return link(`${path}${queryString({ back })}`, `${mail.release}…`, lead.row.isSuspect ? "" : "primary");
+  if (lead.kind === "failure" && lead.row.code === REGISTRAR_FAULT)
+    return link(path, pages.getReport, "primary");
+  return lead.kind === "letter" && link(path, mail.read, "primary");
+}
+
+export function itemRow(
+  item: Item,
+  { id: anchor, back, hasOwnAdvice, isPastSaving, isPutAside }: Place,
+  words: Words,
+): Html {
+  const { lead } = item;
+  const { pages, domains } = words;
+  const { id, domain, title, evidence, advice, actBy, path } = describeItem(item, words);
+  const action = `/today/${encodeURIComponent(id)}`;
+  const isOfDomain = lead.kind === "domain" || (lead.kind === "bill" && lead.row.kind === "DOMAINREN");
+  const isLastCall =
+    lead.kind === "domain" &&
+    !isPastSaving &&
+    (lead.row.harmOn ?? "9") <= addDays(pragueDay(Date.now()), LAST_CALL_DAYS);
+  const buttons = isPutAside
+    ? html`<button formaction="${action}/undo">${pages.bringBack}</button>`
+    : [
+        nextStep(item, path, back, words),
+        isOfDomain && domain && link(`/let-go${queryString({ domain, back })}`, `${domains.letGo}…`),
+        !isLastCall &&
+          html`<button class="quiet" formaction="${action}/snooze">${pages.snoozeAWeek}</button>`,
+        html`<button class="quiet">${pages.dismiss}</button>`,
+      ];
+  const name = lead.kind === "domain" && !isPastSaving ? readableName(lead.row.domain) : title;
+  return html`<li id="${anchor}">
+      <div>
+        ${path === "/" ? html`<strong>${name}</strong>` : html`<a href="${path}">${name}</a>`}
+        ${actBy && !isPastSaving && html`<span class="deadline">${describeDeadline(actBy, words)}</span>`}
+        <p class="evidence">${evidence}</p>
+        ${hasOwnAdvice && html`<p class="advice">${advice}</p>`}
+      </div>
+      <form class="steps" method="post" action="${action}/dismiss">${comeBack(back)}${buttons}</form>
+    </li>`;
+}

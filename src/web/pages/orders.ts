@@ -1,0 +1,119 @@
+import { MAX_ITEMS, totalOf } from "../../bank/abo-order.js";
+import { obstacleTo } from "../../state/orders.js";
+import type { PaymentRequest } from "../../state/rows.js";
+import type { PastOrder } from "../../store/bank/orders.js";
+import { type Content, type Html, html } from "../../text/html.js";
+import { nameOf, paymentTitle } from "../../words/describe.js";
+import type { Words } from "../../words/words.js";
+import { bankLinks } from "./bank.js";
+import type { Page } from "./layout.js";
+import { comeBack, facts, list, money, numeric, section, table, when } from "./parts.js";
+
+export interface OpenBills {
+  readonly bills: readonly PaymentRequest[];
+  readonly restoredAt: string | null;
+  readonly hasAccounts: boolean;
+  readonly isTicked: boolean;
+}
+
+function choices(bills: readonly PaymentRequest[], isTicked: boolean, words: Words): Html {
+  const { payments, pages, format } = words;
+  const rows = bills.map((bill) => [
+    html`<label><input type="checkbox" name="${bill.id}" value="${bill.amount}" ${isTicked && "checked"}> ${paymentTitle(bill, words)}</label>
+      ${bill.replaces && html`<p class="muted">${payments.replaces(bill.replaces)}</p>`}`,
+    nameOf(bill.kind, words),
+    html`<a href="/payments/${bill.id}">${bill.variableSymbol}</a>`,
+    html`<time>${format.day(bill.payBy ?? bill.validUntil)}</time>`,
+    money(bill.amount, bill.currency, words),
+  ]);
+  return table(
+    [pages.bill, pages.kind, payments.variableSymbol, pages.payBy, numeric(payments.amount)],
+    rows,
+    "bills",
+  );
+}
+
+function leftOutList(bills: readonly PaymentRequest[], words: Words): Content {
+  const rows = bills
+    .slice(0, MAX_ITEMS)
+    .map((bill) => [
+      html`<a href="/payments/${bill.id}">${paymentTitle(bill, words)}</a>`,
+      words.bank.obstacles[obstacleTo(bill, false) ?? "order_full"],
+      money(bill.amount, bill.currency, words),
+    ]);
+  return (
+    rows.length > 0 &&
+    section(
+      words.bank.leftOut,
+      table([words.pages.bill, words.bank.why, numeric(words.payments.amount)], rows),
+    )
+  );
+}
+
+export function orderPage({ bills, restoredAt, hasAccounts, isTicked }: OpenBills, words: Words): Page {
+  const { bank, format } = words;
+  const payable = bills.filter((bill) => obstacleTo(bill, false) === null);
+  const offered = payable.slice(0, MAX_ITEMS);
+  const ordered = bills
+    .filter((bill) => obstacleTo(bill, false) === "ordered" && obstacleTo(bill, true) === null)
+    .slice(0, MAX_ITEMS);
+  const leftOut = bills.filter((bill) => obstacleTo(bill, true) !== null);
+  const ticked = isTicked ? offered : [];
+  const form = html`<form method="post" action="/order" data-order>
+      ${comeBack("/order")}
+      <div class="card bar-on-top">
+        <strong role="status">${bank.chosen}: <span data-count>${ticked.length}</span> · <span data-total class="money">${format.money(totalOf(ticked), "CZK")}</span></strong>
+        <span><a href="/order" data-tick="all">${bank.all}</a> · <a href="/order?tick=none" data-tick="none">${bank.none}</a></span>
+        <button class="primary">${bank.download}</button>
+      </div>
+      ${payable.length > MAX_ITEMS && html`<p class="muted more">${bank.firstOnly(MAX_ITEMS)}</p>`}
+      ${offered.length > 0 ? html`<div data-payable>${choices(offered, isTicked, words)}</div>` : list([], bank.nothingToOrder)}
+      ${ordered.length > 0 && html`<details><summary>${bank.awaitingDebit}: ${ordered.length}</summary><p class="more"><label><input type="checkbox" name="again"> ${bank.again}</label></p>${choices(ordered, false, words)}</details>`}
+    </form>`;
+  const obstacle = hasAccounts
+    ? offered.length + ordered.length === 0 && bank.nothingToOrder
+    : bank.needsAccounts;
+  const body = html`<h1>${bank.order}</h1>${bankLinks(words)}<p class="more">${bank.orderLead}</p>
+    ${restoredAt && html`<p class="error" role="alert">${bank.afterRestore(format.time(restoredAt))}</p>`}
+    ${obstacle ? list([], obstacle) : form}${leftOutList(leftOut, words)}`;
+  return { title: bank.order, body };
+}
+
+export function pastOrdersPage(orders: readonly PastOrder[], words: Words): Page {
+  const { bank } = words;
+  const rows = orders.map(({ id, madeAt, madeBy, count, unpaid, total }) => [
+    html`<a href="/orders/${id}">${bank.orderNumber(id)}</a>`,
+    html`${when(madeAt, words)}, ${madeBy}`,
+    count,
+    unpaid,
+    money(total, "CZK", words),
+  ]);
+  const heads = [bank.order, bank.made, numeric(bank.bills), numeric(bank.unpaid), numeric(bank.total)];
+  return {
+    title: bank.pastOrders,
+    body: html`<h1>${bank.pastOrders}</h1>${bankLinks(words)}${rows.length > 0 ? table(heads, rows) : list([], bank.noOrders)}`,
+  };
+}
+
+export function pastOrderPage(
+  { id, madeAt, madeBy, count, unpaid, total, items }: PastOrder,
+  words: Words,
+): Page {
+  const { bank, pages, payments } = words;
+  const rows = items.map((item) => [
+    html`<a href="/payments/${item.id}">${paymentTitle(item, words)}</a>`,
+    item.variableSymbol,
+    money(item.amount, "CZK", words),
+  ]);
+  const body = html`<h1>${bank.orderNumber(id)}</h1>${bankLinks(words)}
+    <div class="card padded">
+      ${facts([
+        [bank.made, html`${when(madeAt, words)}, ${madeBy}`],
+        [bank.total, money(total, "CZK", words)],
+      ])}
+      <p class="${unpaid < count ? "error" : "advice"}">${unpaid < count ? bank.wouldPayTwice(count - unpaid) : bank.onlyIfLost}</p>
+      <p class="actions"><a class="button" href="/orders/${id}/file">${bank.downloadAgain}</a></p>
+    </div>
+    ${section(bank.bills, table([pages.bill, payments.variableSymbol, numeric(payments.amount)], rows))}`;
+  return { title: bank.orderNumber(id), body };
+}

@@ -1,0 +1,26 @@
+/** How a list of domains was read, and what importing it does. */
+import type { Words } from "./words.js";
+
+interface ReadList {
+  readonly used: readonly { readonly role: keyof Words["lists"]["roles"]; readonly title: string }[];
+  readonly unused: readonly string[];
+  readonly shortened: readonly { readonly from: string; readonly to: string }[];
+}
+
+export function describeList({ used, unused, shortened }: ReadList, { lists }: Words): string[] {
+  const quoted = (title: string): string => `"${title.slice(0, 60)}"`;
+  return [
+    used.length > 0 &&
+      lists.used(used.map(({ role, title }) => `${quoted(title)} (${lists.roles[role]})`).join(", ")),
+    unused.length > 0 && lists.unused(unused.map(quoted).join(", ")),
+    used.length > 0 && unused.length > 0 && !used.some(({ role }) => role === "expiry") && lists.noExpiry,
+    ...shortened.map(({ from, to }) => lists.shortened(from, to)),
+  ].filter((line) => line !== false);
+}
+
+export function describeOutcome(
+  { domains, added, withExpiry, letGo }: Record<"domains" | "added" | "withExpiry" | "letGo", number>,
+  { lists }: Words,
+): string {
+  return `${lists.outcome(domains, added, withExpiry)}${letGo > 0 ? ` ${lists.stayLetGo(letGo)}` : ""}`;
+}

@@ -1,0 +1,106 @@
+/** Items, their groups and the whole day in words. */
+import type { Risk } from "../state/domains/types.js";
+import type { Group, Item, Need, NeedKind, Overview, Watch } from "../state/today.js";
+import { readableName } from "./formats.js";
+import { type Description, describeNeed, type Foreign } from "./needs.js";
+import { ENGLISH, type Words } from "./words.js";
+
+/** The lead's words, with the evidence of what is folded into it. There is one piece of advice, and one day. */
+export function describeItem({ lead, folded }: Item, words: Words, foreign?: Foreign): Description {
+  const own = describeNeed(lead, words, foreign);
+  const isSaid = ({ kind, row }: Need): boolean =>
+    lead.kind === "domain" &&
+    (kind === "expired_bill" || (kind === "failure" && row.operation === "DOMAINREN"));
+  const more = folded
+    .filter((need) => !isSaid(need))
+    .slice(0, 5)
+    .map((need) => ({ need, ...describeNeed(need, words, foreign) }));
+  const sentences = more.map(({ need, title, evidence, advice }) =>
+    need.kind === "bill" && lead.kind === "domain"
+      ? evidence
+      : `${title}: ${evidence.replace(/(?<!\.)$/, ".")} ${advice}`.trim(),
+  );
+  const [actBy = null] = [own, ...more].flatMap((said) => said.actBy ?? []).sort();
+  return { ...own, evidence: [own.evidence, ...sentences].join(" "), actBy };
+}
+
+export interface GroupWords {
+  readonly title: string;
+  /** Null if its items do not share any. */
+  readonly advice: string | null;
+}
+
+export function describeGroup({ items, count, isPastSaving }: Group, words: Words): GroupWords {
+  const { today, risks, alerts } = words;
+  const lead = items[0]?.lead;
+  if (isPastSaving || !lead) return { title: today.pastSaving(count), advice: today.pastSavingAdvice };
+  if (lead.kind === "held_mail" && lead.row.isSuspect)
+    return { title: alerts.suspects(count), advice: alerts.suspectsAdvice };
+  const [advice = null, other] = new Set(items.map((item) => describeNeed(item.lead, words).advice));
+  const title =
+    lead.kind === "domain"
+      ? `${today.counts.domain(count)}: ${risks.names[lead.row.risk ?? "no_bill"]}${lead.row.grounds?.outage?.hasBegun ? `, ${today.darkOnes}` : ""}`
+      : lead.kind === "bill" && !lead.row.payable
+        ? today.billsToCheck(count)
+        : today.counts[lead.kind](count);
+  return {
+    title: title.replace(/^./, (first) => first.toUpperCase()),
+    advice: other === undefined ? advice : null,
+  };
+}
+
+/** The shortest name of an item, for a line that lists many. */
+export function shortNameOf(item: Item, words: Words, foreign?: Foreign): string {
+  const { domain, title } = describeNeed(item.lead, words, foreign);
+  return domain === null ? title : readableName(domain);
+}
+
+export interface ItemForPrograms extends Description {
+  readonly risk: Risk | null;
+  /** The id of the item that this one is folded into. */
+  readonly within: string | null;
+  readonly data: Need["row"];
+}
+
+/** For programs: every need in the order of urgency, with its words in English and the row that they are about. */
+export function itemsAsJson({ groups }: Overview): ItemForPrograms[] {
+  const asJson = (need: Need, within: string | null): ItemForPrograms => ({
+    ...describeNeed(need, ENGLISH),
+    risk: need.kind === "domain" ? need.row.risk : null,
+    within,
+    data: need.row,
+  });
+  return groups
+    .flatMap(({ items }) => items)
+    .sort((a, b) => a.place - b.place)
+    .flatMap(({ lead, folded }) => {
+      const first = asJson(lead, null);
+      return [first, ...folded.map((need) => asJson(need, first.id))];
+    });
+}
+
+/** How many items each kind leads. A problem is counted once, whatever is folded into it. */
+export function countItems(groups: readonly Group[]): Map<NeedKind, number> {
+  const counts = new Map<NeedKind, number>();
+  for (const {
+    items: [first],
+    count,
+    isPastSaving,
+  } of groups)
+    if (first && !isPastSaving) counts.set(first.lead.kind, (counts.get(first.lead.kind) ?? 0) + count);
+  return counts;
+}
+
+export function summarise({ groups }: Overview, { today, format }: Words): string {
+  const phrases = [...countItems(groups)].map(([kind, count]) => today.counts[kind](count));
+  const lost = groups.find(({ isPastSaving }) => isPastSaving);
+  const sentences = [phrases.length > 0 && format.list(phrases), lost && today.pastSaving(lost.count)].filter(
+    Boolean,
+  );
+  return sentences.length > 0 ? `${sentences.join(". ")}.` : today.nothing;
+}
+
+/** What is said in place of the domains at risk when there are none. */
+export function describeWatch({ watched, checkedAt }: Watch, { domains, format }: Words): string {
+  return watched === 0 ? domains.noneWatched : domains.watched(watched, checkedAt && format.time(checkedAt));
+}

@@ -1,0 +1,139 @@
+/** Why something that a person asked for was not done. Commands and the API say it in English, and pages in either language. */
+import type { Obstacle } from "../state/orders.js";
+import { BANK_WORDS } from "./bank.js";
+import { czechDay } from "./formats.js";
+import { inBoth, type Language } from "./language.js";
+
+const REFUSALS = inBoth(
+  {
+    notAList: "It is a workbook or a document. Save it as CSV.",
+    listTooLong: (lines: number): string => `It has over ${lines} lines.`,
+    tooManyFaults: (lines: number): string =>
+      `Over ${lines} of its lines name no domain, so it is not a list of them.`,
+    openQuote: "A quotation mark in it is never closed.",
+    emptyList: "It names no domain.",
+    severalDates: 'Several columns hold dates. Head the right one "Expiry".',
+    severalNames: "It has several names. Give one a line, or head the columns.",
+    notAName: (text: string): string => `${text} is not a domain name.`,
+    hostedName: (name: string): string =>
+      `${name} lies under a hosting service, and is not a registered name.`,
+    notADate: (_text: string, why: string): string => why,
+    tooFarAhead: (day: string): string =>
+      `${day} is over ten years ahead, which no registry allows. Look for a typo.`,
+    anotherExpiry: (domain: string, line: number): string => `${domain} has another expiry on line ${line}.`,
+    inLine: (line: number, fault: string): string => `Line ${line}: ${fault}`,
+    unknownDomain: (name: string): string =>
+      `${name} is not a known domain. \`domainpost domains import\` adds one.`,
+    unknownCustomer: (name: string): string => `No domain has the customer ${name}.`,
+    notOnlyImported: (name: string): string =>
+      `${name} is known from the registrar too, so it cannot be removed. Let it go instead.`,
+    noRegistries: "RDAP_URL is off, so no registry is asked.",
+    unknownBill: (name: string): string => `No payment request has the id or variable symbol ${name}.`,
+    severalBills: (symbol: string, choices: string): string =>
+      `Several requests have the variable symbol ${symbol}. Name one by its id:\n  ${choices}`,
+    isFulfilled: (id: string): string =>
+      `${id} is fulfilled: the registrar has acted on it. Nothing was changed.`,
+    isDebited: (id: string): string => `${id} was paid according to a bank statement. Nothing was changed.`,
+    noMark: (id: string): string => `${id} has no mark to undo. Nothing was changed.`,
+    nothingToAccept: (id: string, why: Obstacle): string =>
+      `${id} has nothing to accept: ${BANK_WORDS.en.obstacles[why]}. Nothing was changed.`,
+    nowAsks: (name: string, amount: string): string =>
+      `The bill for ${name} now asks ${amount}. Nothing was changed.`,
+    leftOut: (name: string, why: Obstacle): string =>
+      `No order was made. ${name} is left out: ${BANK_WORDS.en.obstacles[why]}.`,
+    unknownOrder: (id: string): string =>
+      `No order has the number ${id}. \`domainpost payments orders\` lists them.`,
+    noPayer: "Set PAYER_ACCOUNT to your own account, as a Czech IBAN or number/bank.",
+    noPayee: "Set PAYEE_ACCOUNT to the registrar's account, as a Czech IBAN or number/bank.",
+    notAStatement: (name: string, why: string): string => `${name}: ${why} Nothing was imported.`,
+    unknownDoubt: (id: string): string => `No debit in doubt has the id ${id}.`,
+    otherSymbol: (id: string): string =>
+      `${id} has another variable symbol than the debit. Nothing was changed.`,
+    unknownMail: (id: string): string => `No stored mail has the id ${id}.`,
+    notHeld: (id: string): string =>
+      `No quarantined mail has the id ${id}. \`domainpost quarantine\` lists them.`,
+    notReleased: (id: string): string => `${id} has not been released.`,
+    nothingReadable: (id: string): string =>
+      `${id} has nothing that can be read with certainty. Act on it by hand, then run \`domainpost quarantine dismiss ${id}\`.`,
+    unknownItem: (name: string): string =>
+      `Nothing about ${name} needs a person. \`domainpost today --json\` gives each item's id.`,
+    notInFuture: (day: string): string =>
+      `${day} is not in the future. Give the day on which the item is to come back.`,
+    tooLateToSnooze: (domain: string, day: string): string =>
+      `${domain} cannot be snoozed: the day on which it stops working is ${day}. Act on it, or let it go.`,
+    chooseFile: "Choose a file.",
+    chooseBill: "Tick at least one bill.",
+    chooseDomain: "Tick at least one domain.",
+    giveNames: "Type or paste some names, or choose a file.",
+    badInput: (details: string): string => details,
+    tooLarge: "That is more than can be sent at once.",
+    oldCalendarLink: "This calendar link is wrong, or has been replaced.",
+    readOnly: "Your token may only read.",
+    noPage: "There is nothing at this address.",
+    crossSite: "Requests from other sites are refused.",
+    unavailable: "The service cannot answer just now. Its log says why.",
+  },
+  {
+    notAList: "Soubor je sešit nebo dokument. Uložte ho jako CSV.",
+    listTooLong: (lines) => `Soubor má přes ${lines} řádků.`,
+    tooManyFaults: (lines) => `Přes ${lines} řádků neobsahuje doménu, takže to není seznam domén.`,
+    openQuote: "V seznamu chybí uzavírací uvozovka.",
+    emptyList: "V seznamu není žádná doména.",
+    severalDates: "Datum je ve více sloupcích. Ten správný nadepište „Expirace“.",
+    severalNames: "Je tu více domén. Pište jednu na řádek, nebo sloupce nadepište.",
+    notAName: (text) => `${text} není název domény.`,
+    hostedName: (name) => `${name} je adresa u hostingové služby, ne registrovaná doména.`,
+    notADate: (text) => `${text} není jednoznačné datum. Napište je třeba jako 16. 3. 2027.`,
+    tooFarAhead: (day) =>
+      `${czechDay(day)} je za více než deset let, což žádný registr nedovoluje. Není v datu překlep?`,
+    anotherExpiry: (domain, line) => `${domain} má na řádku ${line} jinou expiraci.`,
+    inLine: (line, fault) => `Řádek ${line}: ${fault}`,
+    unknownDomain: (name) => `Doménu ${name} neznáme. Přidat ji můžete na stránce Domény.`,
+    unknownCustomer: (name) => `Zákazník ${name} nemá žádnou doménu.`,
+    notOnlyImported: (name) =>
+      `Doménu ${name} známe i od registrátora, a proto ji nelze odebrat. Můžete se jí vzdát.`,
+    noRegistries: "Ověřování v registrech je vypnuto (RDAP_URL).",
+    unknownBill: (name) => `Výzvu ${name} neznáme.`,
+    severalBills: (symbol) => `Variabilní symbol ${symbol} má více výzev. Najděte tu správnou vyhledáváním.`,
+    isFulfilled: () => "Výzvu už registrátor vyřídil. Nic se nezměnilo.",
+    isDebited: () => "Výzva je podle bankovního výpisu zaplacena. Nic se nezměnilo.",
+    noMark: () => "U této výzvy není co vzít zpět.",
+    nothingToAccept: (_, why) => `Není co schvalovat: ${BANK_WORDS.cs.obstacles[why]}.`,
+    nowAsks: (name, amount) => `Výzva pro ${name} nyní zní na ${amount}. Nic se nezměnilo.`,
+    leftOut: (name, why) =>
+      `Příkaz nebyl vytvořen. Výzvu pro ${name} do něj nelze zařadit: ${BANK_WORDS.cs.obstacles[why]}.`,
+    unknownOrder: (id) => `Příkaz číslo ${id} neexistuje.`,
+    noPayer: "Nastavte v PAYER_ACCOUNT svůj účet, jako český IBAN nebo číslo/banka.",
+    noPayee: "Nastavte v PAYEE_ACCOUNT účet registrátora, jako český IBAN nebo číslo/banka.",
+    notAStatement: (name) =>
+      `Soubor ${name} není úplný výpis ve formátu GPC (ABO). Stáhněte ho z banky v tomto formátu. Nic se nenahrálo.`,
+    unknownDoubt: () => "Tato platba už mezi spornými není.",
+    otherSymbol: () => "Výzva má jiný variabilní symbol než platba. Nic se nezměnilo.",
+    unknownMail: () => "Takovou zprávu nemáme.",
+    notHeld: () => "Tato zpráva už není zadržena.",
+    notReleased: () => "Tato zpráva nebyla ručně přijata.",
+    nothingReadable: () => "Ze zprávy nelze nic s jistotou přečíst. Vyřiďte ji ručně a pak ji zamítněte.",
+    unknownItem: (name) => `Položka ${name} už na seznamu není.`,
+    notInFuture: (day) => `${czechDay(day)} není v budoucnosti. Zadejte den, kdy se má položka vrátit.`,
+    tooLateToSnooze: (domain, day) =>
+      `Doménu ${domain} už nelze odložit: den, kdy přestává fungovat, je ${czechDay(day)}. Vyřiďte ji, nebo se jí vzdejte.`,
+    chooseFile: "Vyberte soubor.",
+    chooseBill: "Zaškrtněte alespoň jednu výzvu.",
+    chooseDomain: "Zaškrtněte alespoň jednu doménu.",
+    giveNames: "Napište či vložte názvy domén, nebo vyberte soubor.",
+    badInput: () => "Zadaná hodnota není platná. Zkontrolujte ji prosím.",
+    tooLarge: "Tolik dat najednou odeslat nelze.",
+    oldCalendarLink: "Tento odkaz na kalendář je chybný, nebo už neplatí.",
+    readOnly: "Váš token dovoluje jen prohlížení.",
+    noPage: "Na této adrese nic není.",
+    crossSite: "Požadavky z jiných webů nepřijímáme.",
+    unavailable: "Služba teď nemůže odpovědět. Důvod je v jejím logu.",
+  },
+);
+
+/** The same refusal in each language, for an error to carry. */
+export function refusal(
+  pick: (say: (typeof REFUSALS)[Language], language: Language) => string,
+): Readonly<Record<Language, string>> {
+  return { en: pick(REFUSALS.en, "en"), cs: pick(REFUSALS.cs, "cs") };
+}
