@@ -13,7 +13,8 @@ import { readBank } from "./bank.js";
 import { parseEndpoint } from "./endpoint.js";
 import { readEnvironment, SettingsReader } from "./environment.js";
 import { readImapAccounts } from "./imap-accounts.js";
-import type { Environment, HttpSettings, RdapSettings, Settings, WebhookSettings } from "./types.js";
+import { readRegistries } from "./registries.js";
+import type { Environment, HttpSettings, Settings, WebhookSettings } from "./types.js";
 import { flag, listOf, number, oneOf, parsed, text, url } from "./values.js";
 
 function readPolicy(reader: SettingsReader): MailPolicy {
@@ -85,20 +86,6 @@ function readHttp(reader: SettingsReader): HttpSettings | undefined {
   };
 }
 
-function readRdap(reader: SettingsReader): RdapSettings | undefined {
-  const web = url(["https", "http"], "https://rdap.nic.cz");
-  const base = reader.read(
-    "RDAP_URL",
-    parsed(
-      (input) => (/^off$/i.test(input) ? "off" : web.read(input)),
-      "must be a URL such as https://rdap.nic.cz, or off.",
-    ),
-  );
-  const bootstrapUrl = reader.read("RDAP_BOOTSTRAP_URL", web) ?? "https://data.iana.org/rdap/dns.json";
-  const intervalMs = reader.read("RDAP_INTERVAL_MS", number(0, 600_000)) ?? 2000;
-  return base === "off" ? undefined : { url: base, bootstrapUrl, intervalMs };
-}
-
 const publicUrl = parsed((input) => {
   const address = /^https?:\/\//i.test(input) && URL.canParse(input) ? new URL(input) : null;
   const isPlain =
@@ -154,7 +141,7 @@ export function loadSettings(env: Environment = readEnvironment(), { needsMailbo
       intervalMs: reader.read("ISAVAIL_INTERVAL_MS", number(0, 600_000)) ?? 2000,
     },
     logLevel: reader.read("LOG_LEVEL", oneOf(LOG_LEVELS)) ?? "info",
-    rdap: readRdap(reader),
+    ...readRegistries(reader),
     alerts: readAlerts(reader),
     language: reader.read("UI_LANGUAGE", oneOf(LANGUAGES)),
     publicUrl: reader.read("PUBLIC_URL", publicUrl),

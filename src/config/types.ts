@@ -90,6 +90,14 @@ export interface FioSettings {
   readonly token: string;
 }
 
+export interface RegistrarSettings {
+  readonly url: string;
+  readonly user: string;
+  readonly password: string;
+  /** In `currency`. */
+  readonly creditWarnBelow: number | undefined;
+}
+
 /** What later releases have added is optional, so that settings which a program wrote out stay valid. */
 export interface Settings {
   readonly accounts: readonly ImapAccount[];
@@ -107,6 +115,9 @@ export interface Settings {
   readonly logLevel: LogLevel;
   /** Without it, no registry is asked. */
   readonly rdap?: RdapSettings | undefined;
+  /** Asked about .sk names. */
+  readonly whois?: (Endpoint & { readonly intervalMs: number }) | undefined;
+  readonly registrar?: RegistrarSettings | undefined;
   readonly alerts?: AlertSettings | undefined;
   /** Without it, pages follow the browser and messages are in English. */
   readonly language?: Language | undefined;

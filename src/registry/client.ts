@@ -1,12 +1,15 @@
 import { isIP } from "node:net";
+import { IANA_BOOTSTRAP_URL } from "../config/registries.js";
 import type { RdapSettings } from "../config/types.js";
 import { describeError } from "../runtime/errors.js";
 import { type Answer, send } from "../runtime/http.js";
 import { isLoopback } from "../runtime/loopback.js";
+import { lifeCycleOf, tldOf } from "../state/domains/life-cycle.js";
 import type { RegistryAnswer } from "../state/domains/types.js";
 import type { Pool } from "../store/connection/postgres.js";
 import { inTurn, NoTurn } from "../store/connection/turns.js";
 import type { FailedLook } from "../store/domains/looks.js";
+import { hasAnswerUnder } from "../store/domains/looks.js";
 import { Bootstrap } from "./bootstrap.js";
 import { LacksRdap, readReply } from "./reply.js";
 
@@ -16,11 +19,14 @@ const TIMEOUT_MS = 10_000;
 const RETRY_SECONDS = 3600;
 const WEEK_SECONDS = 7 * 86_400;
 /** For a 429 that does not say how long. */
-const USUAL_PAUSE_SECONDS = 60;
+export const USUAL_PAUSE_SECONDS = 60;
 /** Registro.br allows about three requests a minute. */
 const LEAST_INTERVALS_MS = new Map([["rdap.registro.br", 20_000]]);
-/** A server that is asked about all names answers 404 for these, because their registries have no RDAP. */
-const KNOWN_TO_LACK_RDAP = /\.(?:sk|eu|de)$/;
+/** These answer RDAP, and are not in IANA's list. */
+const UNLISTED_SERVERS = new Map([["de", "https://rdap.denic.de"]]);
+
+/** What a name is registered under: `cz`, or `uk.com`. */
+const suffixOf = (domain: string): string => domain.slice(domain.indexOf(".") + 1);
 
 function pauseSecondsOf({ status, retryAfterSeconds }: Answer): number {
   return status >= 400 ? (retryAfterSeconds ?? (status === 429 ? USUAL_PAUSE_SECONDS : 0)) : 0;
@@ -34,6 +40,12 @@ function follow(from: URL, location: string): URL {
   if (!isPublic && to.origin !== from.origin && !(isLoopback(from.hostname) && isLoopback(to.hostname)))
     throw new Error("The server redirects to an address that is not followed");
   return to;
+}
+
+export function failedLook(error: unknown): FailedLook {
+  return error instanceof NoTurn
+    ? { error: `The registry was not asked. ${error.message}`, retryInSeconds: error.seconds }
+    : { error: `${describeError(error).replace(/\.$/, "")}.`, retryInSeconds: RETRY_SECONDS };
 }
 
 /** Asks registries, at a pace that all instances share. */
@@ -51,7 +63,7 @@ export class RdapClient {
   /** It never throws. `patienceMs` is how long a pause that the server has asked for is waited out. */
   async look(domain: string, patienceMs = 0, signal?: AbortSignal): Promise<RegistryAnswer | FailedLook> {
     try {
-      const base = this.#settings.url ?? (await this.#bootstrap.serverOf(domain));
+      const base = await this.#serverOf(domain);
       if (base === undefined) throw new LacksRdap();
       const answer = await this.#get(
         new URL(`${base.replace(/(?<!\/)\/+$/, "")}/domain/${domain}`),
@@ -64,20 +76,31 @@ export class RdapClient {
           retryInSeconds: pauseSecondsOf(answer),
         };
       const reply = readReply(domain, answer.status, answer.body, answer.headers.get("content-type") ?? "");
-      if (reply.outcome === "unregistered" && this.#settings.url && KNOWN_TO_LACK_RDAP.test(domain))
-        throw new LacksRdap();
+      if (reply.outcome === "unregistered" && !(await this.#wouldKnow(domain))) throw new LacksRdap();
       return reply;
     } catch (error) {
-      if (error instanceof LacksRdap)
-        return {
-          error: `${domain.slice(domain.lastIndexOf("."))} cannot be looked up: it has no RDAP.`,
-          retryInSeconds: WEEK_SECONDS,
-          lacksRdap: true,
-        };
-      if (error instanceof NoTurn)
-        return { error: `The registry was not asked. ${error.message}`, retryInSeconds: error.seconds };
-      return { error: `${describeError(error).replace(/\.$/, "")}.`, retryInSeconds: RETRY_SECONDS };
+      if (!(error instanceof LacksRdap)) return failedLook(error);
+      return {
+        error: `.${suffixOf(domain)} cannot be looked up: it has no RDAP.`,
+        retryInSeconds: WEEK_SECONDS,
+        lacksRdap: true,
+      };
     }
+  }
+
+  /** Whoever has named another list of servers has named all that may be asked. */
+  async #serverOf(domain: string): Promise<string | undefined> {
+    const { url, bootstrapUrl } = this.#settings;
+    const unlisted = bootstrapUrl === IANA_BOOTSTRAP_URL ? UNLISTED_SERVERS.get(tldOf(domain)) : undefined;
+    return url ?? unlisted ?? this.#bootstrap.serverOf(domain);
+  }
+
+  /** A relay answers 404 for any TLD that it cannot serve, and so does the registry of .com for a name under uk.com. */
+  async #wouldKnow(domain: string): Promise<boolean> {
+    const isServed = this.#settings.url === undefined || lifeCycleOf(domain).hasRdap;
+    const isThirdLevel =
+      suffixOf(domain).includes(".") && (await import("tldts")).getDomain(domain) !== domain;
+    return (isServed && !isThirdLevel) || hasAnswerUnder(this.#pool, suffixOf(domain));
   }
 
   async #get(first: URL, patienceMs: number, signal: AbortSignal | undefined): Promise<Answer> {

@@ -8,6 +8,22 @@ import { tidy } from "../text/charset.js";
 
 export class LacksRdap extends Error {}
 
+export const NOT_REGISTERED: RegistryAnswer = {
+  outcome: "unregistered",
+  expiresOn: null,
+  registeredOn: null,
+  registrarId: null,
+  registrar: null,
+  statuses: [],
+};
+
+/** `server hold` for EPP's `serverHold`. */
+export const statusInWords = (status: string): string =>
+  status.replace(/(?<=[a-z])(?=[A-Z])/g, " ").toLowerCase();
+
+export const outcomeOf = (statuses: readonly string[]): RegistryAnswer["outcome"] =>
+  statuses.includes("pending delete") || statuses.includes("redemption period") ? "deleting" : "registered";
+
 type Json = Readonly<Record<string, unknown>>;
 
 const isObject = (value: unknown): value is Json =>
@@ -49,7 +65,7 @@ function entityWith(reply: Json, wanted: string): Json | undefined {
 }
 
 /** Salted with the name, so that one holder's domains cannot be told from the hashes. */
-export const holderHash = (handle: string, domain: string): string =>
+const holderHash = (handle: string, domain: string): string =>
   hash("sha256", `${domain} ${handle}`).slice(0, 16);
 
 function registrarIn(reply: Json): Pick<RegistryAnswer, "registrar" | "registrarId"> {
@@ -96,7 +112,7 @@ function readNotFound(reply: Json | undefined, body: Buffer, isRdapType: boolean
   const words = [reply?.title, ...listOf(reply?.description)].map(textOf).join(" ");
   if (/no rdap|not supported|unsupported|not authoritative/i.test(words)) throw new LacksRdap();
   const outcome = /auction/i.test(words) ? "auction" : "unregistered";
-  return { outcome, expiresOn: null, registeredOn: null, registrarId: null, registrar: null, statuses: [] };
+  return { ...NOT_REGISTERED, outcome };
 }
 
 export function readReply(domain: string, status: number, body: Buffer, contentType = ""): RegistryAnswer {
@@ -109,13 +125,8 @@ export function readReply(domain: string, status: number, body: Buffer, contentT
   if (name !== domain) throw new Error("The reply is about another name");
   const statuses = listOf(reply.status)
     .slice(0, 30)
-    .map((value) =>
-      textOf(value)
-        .replace(/(?<=[a-z])(?=[A-Z])/g, " ")
-        .toLowerCase(),
-    )
+    .map((value) => statusInWords(textOf(value)))
     .sort();
-  const isDeleting = statuses.includes("pending delete") || statuses.includes("redemption period");
   const facts = {
     expiresOn: eventDay(reply, EXPIRY_EVENTS, domain),
     registeredOn: eventDay(reply, ["registration"], domain),
@@ -124,5 +135,5 @@ export function readReply(domain: string, status: number, body: Buffer, contentT
   // Registro.br answers 200 for some names that nobody holds.
   if (statuses.length === 0 && Object.values(facts).every((fact) => fact === null))
     throw new Error("The reply says nothing about the name");
-  return { outcome: isDeleting ? "deleting" : "registered", ...facts, statuses, ...watchedIn(reply, domain) };
+  return { outcome: outcomeOf(statuses), ...facts, statuses, ...watchedIn(reply, domain) };
 }

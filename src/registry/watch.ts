@@ -1,4 +1,4 @@
-import type { RdapSettings } from "../config/types.js";
+import type { Settings } from "../config/types.js";
 import { describeError } from "../runtime/errors.js";
 import type { Logger } from "../runtime/log.js";
 import { repeat } from "../runtime/retry.js";
@@ -11,14 +11,14 @@ import {
   recordFailure,
   tldsWithDueLooks,
 } from "../store/domains/looks.js";
-import { RdapClient } from "./client.js";
+import { Registries } from "./registries.js";
 
 const INTERVAL_MS = 3000;
 
 /** Asks about one domain and records what came of it. Returns the failure, if it was one. */
 export async function lookUp(
   pool: Pool,
-  client: RdapClient,
+  client: Registries,
   domain: string,
   log: Logger,
   signal?: AbortSignal,
@@ -35,11 +35,11 @@ export async function lookUp(
 /** Each TLD has a lane of its own, so a registry that is slow or pauses holds up no other. */
 export async function watchRegistries(
   pool: Pool,
-  settings: RdapSettings,
+  settings: Pick<Settings, "rdap" | "whois">,
   log: Logger,
   signal: AbortSignal,
 ): Promise<void> {
-  const client = new RdapClient(pool, settings);
+  const client = new Registries(pool, settings);
   const lanes = new Map<string, Promise<unknown>>();
 
   async function work(tld: string): Promise<void> {
@@ -52,7 +52,7 @@ export async function watchRegistries(
 
   await repeat("registries", INTERVAL_MS, log, signal, async () => {
     for (const tld of (await isBacklogLoading(pool)) ? [] : await tldsWithDueLooks(pool)) {
-      if (lanes.has(tld)) continue;
+      if (lanes.has(tld) || !client.mayAsk(tld)) continue;
       const lane = work(tld).catch((error: unknown) =>
         log.warn({ tld, error: describeError(error) }, "registry looks interrupted"),
       );

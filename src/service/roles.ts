@@ -7,9 +7,11 @@ import { TaskGroup } from "../runtime/task-group.js";
 import { sleep, untilAborted } from "../runtime/waiting.js";
 import { Login } from "../sources/imap/login.js";
 import { Poller } from "../sources/imap/poller.js";
+import { lookForStrayMail, watchForStrayMail } from "../sources/imap/stray-mail.js";
 import { forgetFeed } from "../store/bank/feed.js";
 import { settleAbandoned } from "../store/derived/stale-topics.js";
 import { addTally, emptyTally } from "../store/ingest/mail-record.js";
+import { forgetRegistrar } from "../store/registrar/feed.js";
 import type { Role } from "./options.js";
 import type { Pipeline } from "./pipeline.js";
 import type { Pulse } from "./pulse.js";
@@ -21,13 +23,18 @@ export interface Duties {
   readonly onProgress: (done: number, total: number) => void;
 }
 
-function createPollers(pipeline: Pipeline, { roles, onProgress }: Duties): Poller[] {
+function loginsOf({ settings, database }: Pipeline, { roles }: Duties): Login[] {
+  return roles.includes("poller")
+    ? settings.accounts.map((account) => new Login(account, database.pool))
+    : [];
+}
+
+function createPollers(pipeline: Pipeline, logins: readonly Login[], { onProgress }: Duties): Poller[] {
   const progress = new Map<Poller, readonly [done: number, total: number]>();
   const sum = (index: 0 | 1): number =>
     [...progress.values()].reduce((total, pair) => total + pair[index], 0);
-  return (roles.includes("poller") ? pipeline.settings.accounts : []).flatMap((account) => {
-    const login = new Login(account, pipeline.database.pool);
-    return account.folders.map((folder) => {
+  return logins.flatMap((login) => {
+    return login.account.folders.map((folder) => {
       const poller = new Poller(login, folder, pipeline);
       poller.onProgress = (done, total) => {
         progress.set(poller, [done, total]);
@@ -42,7 +49,8 @@ function createPollers(pipeline: Pipeline, { roles, onProgress }: Duties): Polle
 export async function catchUp(pipeline: Pipeline, duties: Duties): Promise<void> {
   const { roles, signal } = duties;
   const { dispatcher, database, log } = pipeline;
-  const pollers = createPollers(pipeline, duties);
+  const logins = loginsOf(pipeline, duties);
+  const pollers = createPollers(pipeline, logins, duties);
   const results = await Promise.allSettled(pollers.map((poller) => poller.pollOnce(signal)));
   const failures = results.flatMap((result) =>
     result.status === "rejected" ? describeError(result.reason) : [],
@@ -55,7 +63,15 @@ export async function catchUp(pipeline: Pipeline, duties: Duties): Promise<void>
   )
     await sleep(20, signal);
   if (roles.includes("worker") && !signal.aborted) await settleAbandoned(database.pool, 0);
+  for (const login of failures.length === 0 ? logins : []) await lookForStrayMail(login, pipeline, signal);
   if (roles.includes("notifier") && !signal.aborted) {
+    const { registrar } = pipeline.settings;
+    if (registrar)
+      await (await import("../registrar/sync.js"))
+        .syncIfDue(database.pool, registrar, signal)
+        .catch((error: unknown) =>
+          log.warn({ error: describeError(error) }, "the registrar could not be asked"),
+        );
     const parts = { ...pipeline, pool: database.pool };
     const { alerts } = pipeline.settings;
     await notifyOnce(parts, signal);
@@ -75,15 +91,20 @@ function startNotifierRole(group: TaskGroup, pipeline: Pipeline, isCaughtUp: () 
     settings,
     log,
   } = pipeline;
-  const { rdap, alerts, fio } = settings;
+  const { rdap, whois, registrar, alerts, fio } = settings;
   const parts = { ...pipeline, pool };
   startNotifier(group, parts, isCaughtUp);
   if (fio)
     group.start(async (signal) => (await import("../sources/fio.js")).watchBank(pool, fio, log, signal));
   else group.start(() => forgetFeed(pool).catch(() => {}));
-  if (rdap)
+  if (registrar)
     group.start(async (signal) =>
-      (await import("../registry/watch.js")).watchRegistries(pool, rdap, log, signal),
+      (await import("../registrar/sync.js")).watchRegistrar(pool, registrar, isCaughtUp, log, signal),
+    );
+  else group.start(() => forgetRegistrar(pool).catch(() => {}));
+  if (rdap || whois)
+    group.start(async (signal) =>
+      (await import("../registry/watch.js")).watchRegistries(pool, settings, log, signal),
     );
   if (alerts && channelNames(alerts).length > 0)
     group.start(async (signal) =>
@@ -95,13 +116,15 @@ export async function serve(pipeline: Pipeline, duties: Duties): Promise<void> {
   const { roles } = duties;
   const { database, settings, log } = pipeline;
   const group = new TaskGroup(duties.signal);
-  const unsettled = new Set(createPollers(pipeline, duties));
+  const logins = loginsOf(pipeline, duties);
+  const unsettled = new Set(createPollers(pipeline, logins, duties));
   for (const poller of unsettled) {
     poller.onSettled = () => unsettled.delete(poller);
     group.start((signal) => poller.watch(signal));
   }
   if (unsettled.size > 0) group.start((signal) => untilAborted(signal).then(keepReaderReady()));
   const isCaughtUp = (): boolean => unsettled.size === 0;
+  for (const login of logins) group.start((signal) => watchForStrayMail(login, pipeline, isCaughtUp, signal));
   duties.pulse.follow(pipeline, isCaughtUp);
   if (roles.includes("notifier")) startNotifierRole(group, pipeline, isCaughtUp);
   if (roles.includes("worker"))

@@ -27,7 +27,23 @@ export interface BankFault {
   readonly failingSince: string;
 }
 
+export interface BlindSpot {
+  readonly cause: "silent" | "unheard" | "stray" | "no_lines" | "undated" | "unreported" | "registrar";
+  /** The sender or the folder that it is about. */
+  readonly subject: string;
+  readonly count: number;
+  readonly since: string | null;
+  readonly detail: string | null;
+}
+
+export interface Credit {
+  readonly amount: string;
+  readonly currency: string;
+}
+
 interface Rows {
+  blind_spot: BlindSpot;
+  credit: Credit & { readonly warnBelow: string };
   mailbox: Mailbox;
   domain: Domain;
   channel: ChannelHealth;
@@ -52,6 +68,8 @@ export const NEED_KINDS: readonly NeedKind[] = [
   "domain",
   "channel",
   "bank",
+  "blind_spot",
+  "credit",
   "held_mail",
   "bill",
   "failure",
@@ -173,7 +191,7 @@ export interface Today extends Overview {
   readonly ordered: number;
   readonly putAside: number;
   /** At the registrar, if its API is asked. */
-  readonly credit?: { readonly amount: string; readonly currency: string } | undefined;
+  readonly credit?: Credit | undefined;
 }
 
 export function countByKind(entries: readonly Entry[]): Overview["counts"] {

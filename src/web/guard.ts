@@ -18,6 +18,7 @@ const HEADERS = {
   "referrer-policy": "same-origin",
   "cross-origin-resource-policy": "same-origin",
   "cache-control": "no-store",
+  server: "Domainpost",
 };
 
 /** What a browser needs in order to sign in. None of it holds data. */

@@ -9,17 +9,19 @@ import { countByRisk } from "../store/domains/reads.js";
 import { listMailboxes } from "../store/mailboxes/folders.js";
 import { listSubscribers } from "../store/outbox/subscribers.js";
 import { mailFigures } from "../store/reads/figures.js";
+import { findBlindSpots } from "../store/today/find-today.js";
 import type { WebParts } from "./parts.js";
 
 type Sample = readonly [labels: Record<string, string>, value: number];
 
 async function collect({ database: { pool }, dispatcher, settings }: WebParts): Promise<Registry> {
-  const [mailboxes, figures, subscribers, risks, channels, jobs] = await Promise.all([
+  const [mailboxes, figures, subscribers, risks, channels, blindSpots, jobs] = await Promise.all([
     listMailboxes(pool),
     mailFigures(pool),
     listSubscribers(pool),
     countByRisk(pool),
     listChannels(pool),
+    findBlindSpots(pool, settings),
     withTimeout(dispatcher.countJobs(), 3000, "The queue").catch(() => null),
   ]);
   const registry = new Registry();
@@ -54,6 +56,14 @@ async function collect({ database: { pool }, dispatcher, settings }: WebParts): 
     "domains_at_risk",
     "Active domains by their risk.",
     [...risks].map(([risk, count]) => [{ risk }, count]),
+  );
+  gauge("blind_spots", "Things that Domainpost cannot see, and that nobody has dismissed.", [
+    [{}, blindSpots.length],
+  ]);
+  gauge(
+    "blind_spot",
+    "1 for each of them.",
+    blindSpots.map(({ cause, subject }) => [{ cause, subject }, 1]),
   );
   const idle = channelNames(settings.alerts).filter(
     (name) => !channels.some(({ channel }) => channel === name),

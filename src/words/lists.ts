@@ -12,6 +12,7 @@ export const LIST_WORDS = inBoth(
       `${countEn(domains, "domain")}: ${added} new, ${dated} with an expiry.`,
     stayLetGo: (count: number): string => `${countEn(count, "name stays", "names stay")} let go.`,
     add: "Add domains",
+    sync: "Ask the registrar now",
     addLead:
       "Type or paste names, one a line and perhaps with an expiry, or choose a CSV file. You will see how it is read before anything is added.",
     names: "Names",
@@ -69,6 +70,7 @@ export const LIST_WORDS = inBoth(
       `${countCs(domains, "doména", "domény", "domén")}, z toho nových ${added}, s expirací ${dated}.`,
     stayLetGo: (count) => `Domén, kterých jste se vzdali a dál je nehlídáme: ${count}.`,
     add: "Přidat domény",
+    sync: "Načíst od registrátora",
     addLead:
       "Napište nebo vložte domény, každou na jeden řádek a případně s expirací, nebo vyberte soubor CSV. Před přidáním uvidíte náhled.",
     names: "Domény",

@@ -146,6 +146,31 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
         evidence: `${today.uncheckedEvidence} ${foreign(row.checkError ?? "")}`.trim(),
         advice: today.uncheckedAdvice,
       };
+    case "blind_spot": {
+      const { cause, subject, since, detail } = row;
+      const spoken = {
+        ...row,
+        since: since ? format.day(since) : "",
+        subject: cause === "stray" ? foreign(subject) : subject,
+        detail: cause === "registrar" ? foreign(detail ?? "") : (detail ?? ""),
+      };
+      const [title, evidence, advice] = words.blindSpots[cause](spoken);
+      return {
+        id: `blind_spot:${cause}:${subject}`,
+        title,
+        evidence,
+        advice,
+        path: cause === "undated" ? "/domains?status=active&sort=-expiry" : "/",
+      };
+    }
+    case "credit":
+      return {
+        id: "credit",
+        title: today.lowCredit(format.money(row.amount, row.currency)),
+        evidence: today.lowCreditEvidence(format.money(row.warnBelow, row.currency)),
+        advice: today.lowCreditAdvice,
+        path: "/",
+      };
     case "notice":
       return ofNotice(row, words, foreign);
     case "bill":

@@ -1,5 +1,6 @@
 import { ALERT_WORDS } from "./alerts.js";
 import { BANK_WORDS } from "./bank.js";
+import { BLIND_SPOT_WORDS } from "./blind-spots.js";
 import { DOMAIN_WORDS } from "./domains.js";
 import { FORMATS } from "./formats.js";
 import type { Language } from "./language.js";
@@ -19,6 +20,7 @@ const SUBJECTS = {
   bank: BANK_WORDS,
   domains: DOMAIN_WORDS,
   lists: LIST_WORDS,
+  blindSpots: BLIND_SPOT_WORDS,
   risks: RISK_WORDS,
   today: TODAY_WORDS,
   pages: PAGE_WORDS,

@@ -8,7 +8,7 @@ import { ENGLISH } from "../../words/words.js";
 import { csvOption, jsonOption, listOption, wholeNumber } from "../arguments.js";
 import { currentUser, withDatabase } from "../context.js";
 import { type FormatOptions, type Listing, printPages, printRows } from "../terminal/listing.js";
-import { complain, print, printJson, write } from "../terminal/output.js";
+import { complain, count, print, printJson, write } from "../terminal/output.js";
 import { withProgress } from "../terminal/progress.js";
 import { typedDay } from "../typed-day.js";
 import { declareImport } from "./domains-import.js";
@@ -42,17 +42,17 @@ async function list(options: DomainFilter & FormatOptions & { ics?: boolean }): 
 }
 
 async function refresh(typed: string[], options: FormatOptions): Promise<void> {
-  const { RdapClient } = await import("../../registry/client.js");
+  const { Registries } = await import("../../registry/registries.js");
   const { lookUp } = await import("../../registry/watch.js");
   const { domainsToLookUp } = await import("../../store/domains/looks.js");
   const { findDomains } = await import("../../store/domains/reads.js");
   return withDatabase(async ({ pool, settings, log }) => {
-    if (!settings.rdap) throw new UsageError("RDAP_URL is off, so no registry is asked.");
-    const client = new RdapClient(pool, settings.rdap);
+    if (!settings.rdap && !settings.whois) throw new UsageError("RDAP_URL is off, so no registry is asked.");
+    const client = new Registries(pool, settings);
     const names =
       typed.length > 0
         ? (await findDomains(pool, typed)).map(({ domain }) => domain)
-        : await domainsToLookUp(pool);
+        : (await domainsToLookUp(pool)).filter((name) => client.mayAsk(name));
     await withProgress("Asking", async (update) => {
       for (const [index, name] of names.entries()) {
         const failure = await lookUp(pool, client, name, log);
@@ -74,6 +74,21 @@ async function note(typed: string[], notes: readonly Said[], options: FormatOpti
 
 async function setExpiry(typed: string, date: string, options: FormatOptions): Promise<void> {
   await note([typed], [{ action: "set_expiry", expiresOn: await typedDay(date) }], options);
+}
+
+async function sync({ json }: FormatOptions): Promise<void> {
+  const { syncRegistrar } = await import("../../registrar/sync.js");
+  const done = await withDatabase(({ pool, settings }) => syncRegistrar(pool, settings.registrar));
+  const credit = Object.entries(done.credit ?? {}).map(([currency, amount]) => `${amount} ${currency}`);
+  await (json
+    ? printJson([done])
+    : print(
+        `The registrar lists ${count(done.domains, "domain")}: ${done.added} new, and ${done.left} have left. Credit: ${credit.join(", ") || "not known"}.`,
+      ));
+  if (done.isDoubted)
+    complain(
+      "That is far fewer than before, so nothing was changed. It counts once a later list confirms it.",
+    );
 }
 
 async function setDetails(
@@ -112,6 +127,7 @@ export function declare(command: Command): void {
   const sub = (name: string, description: string): Command =>
     command.command(name).description(description).addOption(jsonOption());
   declareImport(command.command("import"));
+  sub("sync", "ask the registrar for its list of your domains and the credit now").action(sync);
   sub("refresh", "ask the registries now")
     .argument("[domain...]", "by default all that are watched")
     .action(refresh);

@@ -10,9 +10,9 @@ import type { SenderCheck } from "../trust/authentication.js";
 async function checkHeaders(
   raw: Buffer,
   policy: MailPolicy,
-): Promise<SenderCheck & { sender: string | null }> {
-  const { sender, check } = await readHeading((await openDelivery(raw)).headers, null, policy);
-  return { ...check, sender };
+): Promise<SenderCheck & { sender: string | null; at: number | null }> {
+  const { sender, at, check } = await readHeading((await openDelivery(raw)).headers, null, policy);
+  return { ...check, sender, at };
 }
 
 async function opensAsMime(raw: Buffer): Promise<boolean> {

@@ -7,11 +7,12 @@ import type { Verdict } from "../../sources/imap/recent-verdicts.js";
 import { type Database, openDatabase, wasJustMade } from "../../store/connection/database.js";
 import { select } from "../../store/connection/postgres.js";
 import { recentVerdicts } from "../../store/reads/figures.js";
+import { checkBlindSpots } from "./blind-spots.js";
 import type { Diagnosis } from "./diagnosis.js";
 import { failed, ok, warning } from "./diagnosis.js";
+import { checkHttp } from "./http.js";
 import { checkAccount } from "./mailboxes.js";
-import { checkAlerts, checkBank, checkRegistries, checkWebhook } from "./outside.js";
-import { checkListenable } from "./ports.js";
+import { checkAlerts, checkBank, checkRegistries, checkWebhook, checkWhoisAndRegistrar } from "./outside.js";
 import { checkQueue, checkRedis } from "./queue.js";
 import { checkSenders } from "./senders.js";
 
@@ -52,20 +53,23 @@ export async function* diagnose(settings: Settings, log: Logger): AsyncGenerator
     if (accounts.length === 0)
       yield failed("mailbox", "Set IMAP_URL, as in imaps://user:password@host/INBOX.");
     const verdicts: Verdict[] = [];
-    for (const account of accounts) yield* checkAccount(account, database?.pool, policy, verdicts);
+    const reached = new Set(accounts);
+    for (const account of accounts) {
+      for await (const diagnosis of checkAccount(account, database?.pool, policy, verdicts)) {
+        if (diagnosis.result === "failed") reached.delete(account);
+        yield diagnosis;
+      }
+    }
     yield* checkSenders(
       verdicts.length === 0 && database ? await recentVerdicts(database.pool) : verdicts,
       policy,
     );
+    if (database) yield* checkBlindSpots(database, settings, [...reached], log);
     if (webhook) yield* checkWebhook(webhook, database?.pool);
     yield* checkAlerts(settings);
     yield await checkRegistries(settings.rdap);
-    if (http) {
-      const fault = await checkListenable(http);
-      yield fault
-        ? warning("http", `${fault}. That is right if the service runs; otherwise change HTTP_LISTEN.`)
-        : ok("http", "HTTP_LISTEN is free.");
-    }
+    yield* checkWhoisAndRegistrar(settings);
+    if (http) yield* checkHttp(http);
     yield* checkBank(settings);
   } finally {
     await database?.close();

@@ -92,3 +92,20 @@ export async function* checkBank({ payeeIban, payer, fio }: Settings): AsyncGene
     ? failed("bank", `${fault}. Check FIO_URL.`)
     : ok("bank", `${REACHED} \`domainpost statement fetch\` tries FIO_TOKEN.`);
 }
+
+export async function* checkWhoisAndRegistrar({ whois, registrar }: Settings): AsyncGenerator<Diagnosis> {
+  const whoisFault = whois && (await checkConnectable(whois, false));
+  if (whoisFault)
+    yield warning(
+      "whois",
+      `${whoisFault}. No .sk expiry can be checked. Let the service reach ${whois.host}, or set WHOIS_SERVER=off.`,
+    );
+  else if (whois) yield ok("whois", `${whois.host} takes connections, and is asked about .sk names.`);
+  if (!registrar) return;
+  const fault = await checkReachable(new URL(registrar.url));
+  yield fault
+    ? failed("registrar", `${fault}. Check MASTERAPI_URL.`)
+    : ok("registrar", `${REACHED} \`domainpost domains sync\` tries the login.`);
+  if (registrar.creditWarnBelow !== undefined)
+    yield ok("registrar", `A credit below ${registrar.creditWarnBelow} needs a person.`);
+}

@@ -13,6 +13,8 @@ export interface LifeCycle {
   readonly isOutageCertain: boolean;
   /** The registry names this registrar. Elsewhere it resells under other registrars' names. */
   readonly isHeldDirectly: boolean;
+  /** Every relay can look it up, so its 404 is believed. */
+  readonly hasRdap: boolean;
   /** The zone in which the registry's day begins. */
   readonly timeZone: "Europe/Prague" | "UTC";
 }
@@ -24,15 +26,23 @@ const ANY_OTHER: LifeCycle = {
   addsAYearItself: true,
   isOutageCertain: false,
   isHeldDirectly: false,
+  hasRdap: false,
   timeZone: "UTC",
 };
-const GENERIC: LifeCycle = { ...ANY_OTHER, renewableForDays: 45, restorableForDays: 30 };
+const GENERIC: LifeCycle = { ...ANY_OTHER, renewableForDays: 45, restorableForDays: 30, hasRdap: true };
 const NATIONAL: LifeCycle = { ...ANY_OTHER, addsAYearItself: false, isOutageCertain: true };
 
 const LIFE_CYCLES = new Map<string, LifeCycle>([
   [
     "cz",
-    { ...NATIONAL, worksForDays: 30, renewableForDays: 60, isHeldDirectly: true, timeZone: "Europe/Prague" },
+    {
+      ...NATIONAL,
+      worksForDays: 30,
+      renewableForDays: 60,
+      isHeldDirectly: true,
+      hasRdap: true,
+      timeZone: "Europe/Prague",
+    },
   ],
   ["sk", { ...NATIONAL, renewableForDays: 40 }],
   ["eu", { ...NATIONAL, renewableForDays: 40 }],

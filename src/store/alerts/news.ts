@@ -43,6 +43,8 @@ const MATTERS: readonly Matter[] = [
     // Any stranger can send these, so they ring once a day at most.
     when: "NOT EXISTS (SELECT FROM domainpost.alert_schedule WHERE suspects_told_at > now() - interval '24 hours')",
   },
+  { kind: "blind_spot", only: "cause = 'registrar'" },
+  { kind: "credit" },
   { kind: "bill", only: "not_payable = 'amount_changed'", key: "id || ' ' || amount" },
   { kind: "failure", key: "id || ' ' || CASE WHEN status = 'failed' THEN code::text ELSE 'test' END" },
 ];

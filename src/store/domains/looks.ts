@@ -7,6 +7,7 @@ import { lockState } from "../outbox/notifications.js";
 import { BY_URGENCY } from "./reads.js";
 
 const TLD = "split_part(domain, '.', -1)";
+const SUFFIX = "substring(domain from '[.].*')";
 const DUE = "look_due_at <= now() AND (retry_at IS NULL OR retry_at <= now())";
 
 export async function tldsWithDueLooks(db: Queryable): Promise<string[]> {
@@ -58,6 +59,16 @@ export function recordAnswer(pool: Pool, domain: string, answer: RegistryAnswer)
   });
 }
 
+/** Whether any name under the suffix has ever been found registered. */
+export async function hasAnswerUnder(db: Queryable, suffix: string): Promise<boolean> {
+  const rows = await select(
+    db,
+    `SELECT FROM domainpost.domain_looks WHERE ${SUFFIX} = '.' || $1 AND answer ->> 'outcome' = 'registered' LIMIT 1`,
+    [suffix],
+  );
+  return rows.length > 0;
+}
+
 export interface FailedLook {
   readonly error: string;
   readonly retryInSeconds: number;
@@ -77,8 +88,8 @@ export function recordFailure(
       tx,
       `UPDATE domainpost.domain_states SET check_error = $2, lacks_rdap = $4, failing_since = coalesce(failing_since, now()),
          retry_at = now() + $3 * interval '1 second'
-       WHERE domain = ANY ($1::text || ARRAY(SELECT domain FROM domainpost.domain_states WHERE $4 AND ${TLD} = split_part($1, '.', -1) AND ${DUE}))
-       RETURNING $4 AND NOT EXISTS (SELECT FROM domainpost.domain_states WHERE lacks_rdap AND ${TLD} = split_part($1, '.', -1)) AS "isNews"`,
+       WHERE domain = ANY ($1::text || ARRAY(SELECT domain FROM domainpost.domain_states WHERE $4 AND ${SUFFIX} = substring($1 from '[.].*') AND ${DUE}))
+       RETURNING $4 AND NOT EXISTS (SELECT FROM domainpost.domain_states WHERE lacks_rdap AND ${SUFFIX} = substring($1 from '[.].*')) AS "isNews"`,
       [domain, error, retryInSeconds, lacksRdap],
     );
     return row?.isNews ?? false;

@@ -97,7 +97,7 @@ const SORTS = {
   name: "domain",
   "-name": "domain DESC",
   expiry: "expires_on, domain",
-  "-expiry": "expires_on DESC NULLS LAST, domain",
+  "-expiry": "expires_on DESC, domain",
   customer: "customer, domain",
   "-customer": "customer DESC NULLS LAST, domain",
 };

@@ -1,6 +1,8 @@
 /** Finds all that is open. Little is read of each need until it is known which of them will be shown. */
+
 import { pragueDay } from "../../protocol/calendar.js";
 import { groupBy } from "../../state/group-by.js";
+import type { BlindSpot } from "../../state/today.js";
 import {
   arrange,
   countByKind,
@@ -16,6 +18,7 @@ import {
 } from "../../state/today.js";
 import { type Pool, type Queryable, select } from "../connection/postgres.js";
 import { reviewDomains } from "../domains/review.js";
+import { findCredit } from "../registrar/feed.js";
 import { awaitsDebit, entryColumns, type SourceSettings, sourcesFor, VALID_BILLS } from "./sources.js";
 
 /** The notifier role reviews the rest, if more domains than this are due at once. */
@@ -83,18 +86,32 @@ export async function overviewOf(
   return { groups: groups.filter(({ items }) => items.length > 0), counts: countByKind(entries) };
 }
 
+/** Those that nobody has put aside. */
+export async function findBlindSpots(db: Queryable, settings: SourceSettings): Promise<BlindSpot[]> {
+  const source = sourcesFor(settings).blind_spot;
+  const [entries, marks] = await Promise.all([
+    select<Entry & BlindSpot>(
+      db,
+      `SELECT 'blind_spot' AS kind, ${entryColumns(source)}, ${source.columns} FROM ${source.from} ORDER BY ${source.order}`,
+    ),
+    listMarks(db),
+  ]);
+  const open = withoutMarked(entries, marks, pragueDay(Date.now()));
+  return entries.filter((entry) => open.includes(entry));
+}
+
 async function findWatch(db: Queryable): Promise<Watch> {
   const [watch] = await select<Watch>(
     db,
     `SELECT count(*) AS watched, count(*) FILTER (WHERE expires_on IS NULL) AS undated,
        count(*) FILTER (WHERE checked_at > now() - interval '7 days') AS checked, max(checked_at) AS "checkedAt",
-       coalesce(array_agg(DISTINCT split_part(domain, '.', -1)) FILTER (WHERE lacks_rdap), '{}') AS "tldsWithoutRdap"
+       coalesce(array_agg(DISTINCT substring(domain from '[.](.*)')) FILTER (WHERE lacks_rdap), '{}') AS "tldsWithoutRdap"
      FROM domainpost.domain_states WHERE standing = 'active'`,
   );
   return watch as Watch;
 }
 
-export function listMarks(db: Queryable): Promise<ItemMark[]> {
+function listMarks(db: Queryable): Promise<ItemMark[]> {
   return select(
     db,
     "SELECT kind, item_id AS id, until, causes, stage FROM domainpost.item_marks ORDER BY item_marks.id",
@@ -116,7 +133,7 @@ export async function findToday(
   { shown, only, isPutAside }: TodayView,
 ): Promise<Today> {
   await reviewDomains(pool, REVIEWED_WHILE_WAITING);
-  const [all, marks, watch, totals, [ordered]] = await Promise.all([
+  const [all, marks, watch, totals, [ordered], credit] = await Promise.all([
     findEntries(pool, settings),
     listMarks(pool),
     findWatch(pool),
@@ -128,6 +145,7 @@ export async function findToday(
       pool,
       `SELECT count(*) FROM ${VALID_BILLS} AND not_payable = 'ordered' AND ${awaitsDebit(settings)}`,
     ),
+    findCredit(pool, settings.currency),
   ]);
   const open = withoutMarked(all, marks, pragueDay(Date.now()));
   const isOpen = new Set(open.length < all.length ? open : undefined);
@@ -139,5 +157,6 @@ export async function findToday(
     totals,
     ordered: ordered?.count ?? 0,
     putAside,
+    credit,
   };
 }

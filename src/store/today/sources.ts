@@ -17,6 +17,7 @@ import {
   PROCESS_COLUMNS,
   QUARANTINE_COLUMNS,
 } from "../reads/columns.js";
+import { blindSpotsQuery } from "./blind-spots.js";
 
 /** All of these are SQL. */
 export interface Source {
@@ -47,7 +48,10 @@ export function entryColumns({
   return `${id} AS id, ${domain} AS domain, ${likeness} AS likeness, ${tier} AS tier, ${actBy} AS "actBy", ${harmOn} AS "harmOn", (${causes})::text[] AS causes`;
 }
 
-export type SourceSettings = Pick<Settings, "policy" | "rdap" | "deadlines">;
+export type SourceSettings = Pick<
+  Settings,
+  "policy" | "rdap" | "whois" | "registrar" | "currency" | "deadlines"
+>;
 
 const RECENTLY = `now() - interval '${RECENT_DAYS} days'`;
 const letGo = (name: string): string =>
@@ -94,7 +98,7 @@ const PENDING = `domainpost.processes p WHERE status = 'pending' AND updated_at 
     WHERE later.object = p.object AND later.operation = p.operation AND later.status = 'succeeded' AND later.updated_at > p.updated_at)`;
 
 export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, Source>> {
-  const { policy, rdap, deadlines } = settings;
+  const { policy, rdap, whois, registrar, currency, deadlines } = settings;
   return {
     mailbox: {
       from: `domainpost.folders WHERE (failing_since IS NOT NULL OR checked_at IS NULL OR checked_at < now() - ${deadlines.mailboxAlertSeconds} * interval '1 second')`,
@@ -127,6 +131,21 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       order: "1",
       id: "'bank'::text",
       causes: "ARRAY[failing_since::text]",
+    },
+    blind_spot: {
+      from: `(${blindSpotsQuery(settings)}) spots WHERE true`,
+      columns: "cause, subject, count, since, detail",
+      order: "cause, subject",
+      id: "'blind_spot:' || cause || ':' || subject",
+      likeness: "cause",
+      causes: "ARRAY[coalesce(since, '')]",
+    },
+    credit: {
+      from: `domainpost.registrar_feed WHERE (credit ->> ${pg.escapeLiteral(currency)})::numeric < ${registrar?.creditWarnBelow ?? "NULL"}`,
+      columns: `credit ->> ${pg.escapeLiteral(currency)} AS amount, ${pg.escapeLiteral(currency)} AS currency, '${registrar?.creditWarnBelow?.toFixed(2)}' AS "warnBelow"`,
+      order: "1",
+      id: "'credit'::text",
+      causes: `ARRAY[credit ->> ${pg.escapeLiteral(currency)}]`,
     },
     held_mail: {
       ...MAIL,
@@ -178,7 +197,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
     },
     unchecked: {
       ...DOMAIN,
-      from: `domainpost.domain_states WHERE standing = 'active' AND NOT lacks_rdap AND failing_since < now() - interval '7 days' AND ${rdap !== undefined}`,
+      from: `domainpost.domain_states WHERE standing = 'active' AND NOT lacks_rdap AND failing_since < now() - interval '7 days' AND ${(rdap ?? whois) !== undefined}`,
       id: "domain",
       causes: "ARRAY[failing_since::text]",
     },

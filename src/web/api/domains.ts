@@ -1,5 +1,6 @@
 import { type ZodType, z } from "zod";
 import { asListText, readDomainList } from "../../lists/domain-list.js";
+import { syncRegistrar } from "../../registrar/sync.js";
 import { lookUp } from "../../registry/watch.js";
 import { UserError } from "../../runtime/errors.js";
 import { type Domain, RISKS, STANDINGS } from "../../state/domains/types.js";
@@ -53,9 +54,9 @@ export const DOMAIN_ACTIONS: Readonly<Record<string, Action>> = {
   refresh: {
     summary: "Ask the domain's registry now. If that fails, `checkError` says why",
     body: NOTHING,
-    async act(typed, _body, _by, { pool, rdap, log }) {
-      if (!rdap) throw new UserError(refusal((say) => say.noRegistries));
-      for (const { domain } of await findDomains(pool, [typed])) await lookUp(pool, rdap, domain, log);
+    async act(typed, _body, _by, { pool, registries, log }) {
+      if (!registries.mayAsk(typed)) throw new UserError(refusal((say) => say.noRegistries));
+      for (const { domain } of await findDomains(pool, [typed])) await lookUp(pool, registries, domain, log);
       return (await findDomains(pool, [typed]))[0] as Domain;
     },
   },
@@ -124,6 +125,19 @@ export const DOMAIN_ROUTES: readonly Route[] = [
       const remarks = describeList("list" in body ? list : { ...list, used: [] }, ENGLISH);
       return { ...(await importDomains(pool, list.domains, body.dryRun ? null : by)), faults, remarks };
     },
+  }),
+  route({
+    method: "post",
+    path: "/domains/sync",
+    summary: "Ask the registrar for its list of domains and the credit now",
+    response: z.object({
+      domains: z.int(),
+      added: z.int(),
+      left: z.int(),
+      isDoubted: z.boolean(),
+      credit: z.record(z.string(), z.string()).nullable(),
+    }),
+    answer: (_, { pool, settings }) => syncRegistrar(pool, settings.registrar),
   }),
   route({
     method: "post",

@@ -1,7 +1,7 @@
 import { type ZodObject, type ZodType, z } from "zod";
 import type { Checker } from "../../availability/checker.js";
 import type { Settings } from "../../config/types.js";
-import type { RdapClient } from "../../registry/client.js";
+import type { Registries } from "../../registry/registries.js";
 import type { Logger } from "../../runtime/log.js";
 import type { Pool } from "../../store/connection/postgres.js";
 
@@ -9,7 +9,7 @@ export interface ApiContext {
   readonly pool: Pool;
   readonly settings: Settings;
   readonly checker: Checker;
-  readonly rdap: RdapClient | undefined;
+  readonly registries: Registries;
   readonly log: Logger;
 }
 

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { syncRegistrar } from "../../registrar/sync.js";
 import { DOMAIN_FIELDS } from "../../state/domains/types.js";
 import { calendarEntries, calendarKey, replaceCalendarKey } from "../../store/domains/calendar.js";
 import { detailNotes, noteDomains, removeDomains } from "../../store/domains/notes.js";
@@ -92,7 +93,7 @@ export function addDomainPages(site: Site, context: ApiContext, pageSize: number
       sortedDomains(pool, filterOf(view), view.sort ?? "urgency", offset, pageSize),
       expiriesByMonth(pool),
     ]);
-    return domainsPage({ ...table, offset }, months, view, words);
+    return domainsPage({ ...table, offset, canSync: settings.registrar !== undefined }, months, view, words);
   });
   site.file("/domains.csv", "text/csv", async ({ query }) =>
     toCsv(await allDomains(pool, filterOf(VIEW.parse(query))), DOMAIN_FIELDS),
@@ -108,9 +109,10 @@ export function addDomainPages(site: Site, context: ApiContext, pageSize: number
       words,
     ),
   );
+  site.action("/domains/sync", () => syncRegistrar(pool, settings.registrar).then(() => "/domains"));
   site.action("/calendar/replace", ({ by }) => replaceCalendarKey(pool, by).then(() => "/calendar"));
   site.page("/domains/:id", async ({ params }, words) =>
-    domainPage(await storyOf(pool, params.id), settings.rdap !== undefined, words),
+    domainPage(await storyOf(pool, params.id), context.registries.mayAsk(params.id), words),
   );
   site.action("/domains/:id/remove", ({ id, by }) => removeDomains(pool, [id], by).then(() => "/domains"));
   for (const [verb, { body, act }] of Object.entries(DOMAIN_ACTIONS))

@@ -1,0 +1,47 @@
+import type { Settings } from "../config/types.js";
+import { tldOf } from "../state/domains/life-cycle.js";
+import type { RegistryAnswer } from "../state/domains/types.js";
+import type { Pool } from "../store/connection/postgres.js";
+import { inTurn } from "../store/connection/turns.js";
+import type { FailedLook } from "../store/domains/looks.js";
+import { failedLook, RdapClient, USUAL_PAUSE_SECONDS } from "./client.js";
+import { askWhois, isThrottled, readWhois } from "./whois.js";
+
+const WHOIS_TLD = "sk";
+
+/** Asks each name's registry in the way that it has: RDAP, or WHOIS. */
+export class Registries {
+  readonly #pool: Pool;
+  readonly #rdap: RdapClient | undefined;
+  readonly #whois: Settings["whois"];
+
+  constructor(pool: Pool, { rdap, whois }: Pick<Settings, "rdap" | "whois">) {
+    this.#pool = pool;
+    this.#rdap = rdap && new RdapClient(pool, rdap);
+    this.#whois = whois;
+  }
+
+  /** Whether the settings let it be asked about the name, or the TLD. */
+  mayAsk(name: string): boolean {
+    return this.#rdap !== undefined || (this.#whois !== undefined && tldOf(name) === WHOIS_TLD);
+  }
+
+  /** It never throws. `patienceMs` is how long a pause that the server has asked for is waited out. */
+  async look(domain: string, patienceMs: number, signal?: AbortSignal): Promise<RegistryAnswer | FailedLook> {
+    const whois = tldOf(domain) === WHOIS_TLD ? this.#whois : undefined;
+    if (!whois)
+      return this.#rdap?.look(domain, patienceMs, signal) ?? failedLook(new Error("RDAP_URL is off"));
+    const { host, port, intervalMs } = whois;
+    const pauseMs = (reply = ""): number =>
+      Math.max(intervalMs, isThrottled(reply) ? USUAL_PAUSE_SECONDS * 1000 : 0);
+    try {
+      const turn = { server: `whois ${host}:${port}`, pauseMs, patienceMs: patienceMs + intervalMs, signal };
+      const reply = await inTurn(this.#pool, turn, () => askWhois(whois, domain, signal));
+      return isThrottled(reply)
+        ? { error: "The registry asked for a pause.", retryInSeconds: USUAL_PAUSE_SECONDS }
+        : readWhois(domain, reply);
+    } catch (error) {
+      return failedLook(error);
+    }
+  }
+}

@@ -1,0 +1,70 @@
+/** What Domainpost cannot see. Each query gives `BlindSpot` rows: a cause, its subject, a count and a day. */
+import pg from "pg";
+import type { Settings } from "../../config/types.js";
+import { RECENT_DAYS } from "../../state/today.js";
+import { urgencyOf } from "../domains/reads.js";
+
+const mailOf = (senders: string): string =>
+  `domainpost.messages WHERE sender = ${senders} AND status <> 'quarantined'`;
+const textArray = (items: readonly string[]): string => `ARRAY[${items.map(pg.escapeLiteral)}]::text[]`;
+
+/** Silent for three times its longest gap in the year before, and for a week at least, given 20 mails over six months. */
+const silent = (senders: string): string => `
+  SELECT 'silent' AS cause, address AS subject, (domainpost.today() - last::date)::bigint AS count, last::date::text AS since, NULL AS detail
+  FROM unnest(${senders}) address,
+    LATERAL (SELECT max(sent_at) AS last FROM ${mailOf("address")}) newest,
+    LATERAL (
+      SELECT count(*) AS mails, min(sent_at) AS first, max(gap) AS longest FROM (
+        SELECT sent_at, sent_at - lag(sent_at) OVER (ORDER BY sent_at) AS gap
+        FROM ${mailOf("address")} AND sent_at > last - interval '1 year' AND last < now() - interval '7 days') gaps) year
+  WHERE mails >= 20 AND last - first >= interval '180 days' AND now() - last > 3 * longest`;
+
+const unheard = (missing: readonly string[], heard: readonly string[]): string => `
+  SELECT 'unheard', ${pg.escapeLiteral(missing[0] ?? "")}, 0, NULL, NULL
+  WHERE NOT EXISTS (SELECT FROM ${mailOf(`ANY (${textArray(missing)})`)}) AND EXISTS (SELECT FROM ${mailOf(`ANY (${textArray(heard)})`)} OFFSET 9)`;
+
+/** Mail that a person has filed away after it was stored is no loss. */
+const STRAY = `
+  SELECT 'stray', account || '/' || folder, count(*), NULL, folder FROM domainpost.stray_mail s
+  WHERE sent_at > now() - interval '${RECENT_DAYS} days'
+    AND NOT EXISTS (SELECT FROM domainpost.messages m WHERE m.sender = s.sender AND m.sent_at = s.sent_at)
+  GROUP BY account, folder`;
+
+const unreadable = (senders: string): string => `
+  SELECT 'no_lines', address, 5, (SELECT max(sent_at)::date::text FROM ${mailOf("address")} AND status = 'accepted'), NULL
+  FROM unnest(${senders}) address
+  WHERE 5 = (SELECT count(*) FROM (SELECT status FROM ${mailOf("address")} ORDER BY sent_at DESC LIMIT 5) newest WHERE status = 'no_lines')`;
+
+/** A name that its registry is about to be asked about gets a day. */
+const undated = (isAsked: string): string => `
+  SELECT 'undated', 'domains', count(*), NULL, array_to_string((array_agg(domain ORDER BY domain))[1:5], ', ') FROM domainpost.domain_states
+  WHERE urgency = ${urgencyOf("active")} AND coalesce(act_by, expires_on, '9999-12-31') = '9999-12-31'
+    AND NOT (${isAsked} AND checked_at IS NULL AND check_error IS NULL AND created_at > now() - interval '1 day')
+  HAVING count(*) > 0`;
+
+const unreported = (sender: string): string => `
+  SELECT 'unreported', ${pg.escapeLiteral(sender)}, count(*), NULL, NULL FROM domainpost.domain_states
+  WHERE unreported_at > now() - interval '90 days' HAVING count(*) >= 3`;
+
+const REGISTRAR =
+  "SELECT 'registrar', 'api', 0, failing_since::date::text, last_error FROM domainpost.registrar_feed WHERE needs_person";
+
+export function blindSpotsQuery({
+  policy,
+  rdap,
+  whois,
+}: Pick<Settings, "policy" | "rdap" | "whois">): string {
+  const { billingSenders, processSenders } = policy;
+  const senders = textArray([...new Set([...billingSenders, ...processSenders])]);
+  const isAsked = `CASE split_part(domain, '.', -1) WHEN 'sk' THEN ${whois !== undefined} WHEN 'eu' THEN false WHEN 'de' THEN false ELSE ${rdap !== undefined} END`;
+  return [
+    silent(senders),
+    unheard(billingSenders, processSenders),
+    unheard(processSenders, billingSenders),
+    STRAY,
+    unreadable(senders),
+    undated(isAsked),
+    unreported(processSenders[0] ?? ""),
+    REGISTRAR,
+  ].join(" UNION ALL ");
+}

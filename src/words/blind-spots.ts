@@ -1,0 +1,84 @@
+import type { BlindSpot } from "../state/today.js";
+import { countCs, countEn, inBoth } from "./language.js";
+
+export type Spoken = Omit<BlindSpot, "since" | "detail"> & Record<"since" | "detail", string>;
+
+/** Each says what cannot be seen, why that is thought, and how to mend it. */
+export const BLIND_SPOT_WORDS = inBoth<
+  Record<BlindSpot["cause"], (spot: Spoken) => readonly [title: string, evidence: string, advice: string]>
+>(
+  {
+    silent: ({ subject, since, count }) => [
+      `No mail from ${subject}`,
+      `Its last mail is from ${since}, ${count} days ago. That is over three times its longest gap in the year before.`,
+      "Check the address that the registrar has for you, and your spam filter.",
+    ],
+    unheard: ({ subject }) => [
+      `Nothing has ever come from ${subject}`,
+      "The registrar's other sender writes here. Bills and reports may go to different addresses.",
+      "Have that mail sent here, or watch its mailbox too. If it is meant to be so, dismiss this.",
+    ],
+    stray: ({ subject, count }) => [
+      `The registrar's mail lies in ${subject}`,
+      `That folder is not watched, and has ${countEn(count, "recent mail")} that Domainpost has not read.`,
+      "Move the mail to a watched folder, or add the folder to IMAP_FOLDERS.",
+    ],
+    no_lines: ({ subject }) => [
+      `Mail from ${subject} has no machine lines`,
+      "None of its last five mails had any, so the registrar may have changed its format.",
+      "Read those mails yourself, and look for a newer Domainpost.",
+    ],
+    undated: ({ count, detail }) => [
+      `${countEn(count, "domain has", "domains have")} no known expiry`,
+      `Nobody will be warned before they run out: ${detail}${count > 5 ? " and more" : ""}.`,
+      "Import a list with their expiries, set each by hand, or set MASTERAPI_USER.",
+    ],
+    unreported: ({ subject, count }) => [
+      `Reports from ${subject} are missing`,
+      `The registrar's list shows ${countEn(count, "renewal")} of the last 90 days that no mail reported. A failure would not be seen either.`,
+      "Check where the registrar sends its reports. If it is meant to be so, dismiss this.",
+    ],
+    registrar: ({ detail }) => [
+      "The registrar's list of domains cannot be read",
+      detail,
+      "Check MASTERAPI_USER and MASTERAPI_PASSWORD, and run `domainpost domains sync`.",
+    ],
+  },
+  {
+    silent: ({ subject, since, count }) => [
+      `Od ${subject} nechodí pošta`,
+      `Poslední zpráva je z ${since}, tedy před ${count} dny. To je přes trojnásobek nejdelší přestávky v předchozím roce.`,
+      "Ověřte, jakou vaši adresu registrátor má, a zkontrolujte spamový filtr.",
+    ],
+    unheard: ({ subject }) => [
+      `Od ${subject} nikdy nic nepřišlo`,
+      "Z druhé adresy registrátora sem pošta chodí. Výzvy a zprávy o vyřízení mohou chodit na různé adresy.",
+      "Nechte si tu poštu posílat sem, nebo hlídejte i druhou schránku. Je-li to záměr, položku skryjte.",
+    ],
+    stray: ({ subject, count }) => [
+      `Pošta od registrátora leží ve složce ${subject}`,
+      `Tuto složku nehlídáme a je v ní ${countCs(count, "nepřečtená zpráva", "nepřečtené zprávy", "nepřečtených zpráv")} z poslední doby.`,
+      "Přesuňte zprávy do hlídané složky, nebo složku přidejte do IMAP_FOLDERS.",
+    ],
+    no_lines: ({ subject }) => [
+      `Zprávy od ${subject} nelze zpracovat`,
+      "V posledních pěti zprávách chyběly údaje pro automatické zpracování. Registrátor možná změnil formát.",
+      "Přečtěte si tyto zprávy sami a podívejte se po novější verzi programu.",
+    ],
+    undated: ({ count, detail }) => [
+      `U ${countCs(count, "domény", "domén", "domén")} neznáme expiraci`,
+      `Před koncem jejich platnosti nikoho neupozorníme: ${detail}${count > 5 ? " a další" : ""}.`,
+      "Nahrajte seznam s expiracemi, zadejte je ručně, nebo nastavte MASTERAPI_USER.",
+    ],
+    unreported: ({ subject, count }) => [
+      `Chybějí zprávy od ${subject}`,
+      `Podle seznamu registrátora proběhla za 90 dní prodloužení (${count}), o kterých nepřišla zpráva. Nedozvěděli bychom se ani o chybě.`,
+      "Ověřte, kam registrátor zprávy posílá. Je-li to záměr, položku skryjte.",
+    ],
+    registrar: ({ detail }) => [
+      "Seznam domén od registrátora nelze načíst",
+      detail,
+      "Zkontrolujte MASTERAPI_USER a MASTERAPI_PASSWORD a spusťte `domainpost domains sync`.",
+    ],
+  },
+);
