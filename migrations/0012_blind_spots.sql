@@ -4,7 +4,8 @@ CREATE TABLE domainpost.stray_mail (
   account text NOT NULL,
   folder text NOT NULL,
   sender text NOT NULL,
-  sent_at timestamptz NOT NULL
+  sent_at timestamptz NOT NULL,
+  message_id text NOT NULL
 );
 COMMENT ON TABLE domainpost.stray_mail IS 'Internal. The registrar''s recent mail in folders that are not watched, by its headers.';
 

@@ -53,7 +53,11 @@ test("a list too long for a channel is cut, with a count of the rest", async () 
   const { texts } = await digestOf(bills(320), { UI_LANGUAGE: "cs", PAYEE_ACCOUNT: "" });
   for (const [text] of texts()) {
     expect(text).toContain("320 výzev k zaplacení");
-    expect(text.match(/302,50 Kč/g).length + Number(/A (\d+) dalších/.exec(text)[1])).toBe(320);
+    expect(text).toMatch(/celkem 96\s800,00\sKč/);
+    expect(
+      text.slice(text.indexOf("K ZAPLACENÍ")).match(/\bd\d+\.cz/g).length +
+        Number(/K ZAPLACENÍ.*A (\d+) dalších/s.exec(text)[1]),
+    ).toBe(320);
   }
 });
 

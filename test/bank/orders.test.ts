@@ -59,6 +59,23 @@ test("an order has each open bill once, and none that is expired, marked, held o
   ).toBe(2);
 });
 
+test("a raised amount waits for a person, the page's amounts bind, and a past order can be written again", async () => {
+  const { cli, send, store } = await startWeb([bill("a.cz", 1, { date: daysFromNow(-3) })], ACCOUNTS);
+  const [{ id }] = await cli.json(["payments"]);
+  await store([bill("a.cz", 1, { amount: "30250.00" })]);
+  expect((await cli.run(["payments", "order", "-o", "a"])).stderr).toContain("payments accept");
+  await cli.ok(["payments", "accept", "1"]);
+  const headers = { "content-type": "application/x-www-form-urlencoded" };
+  const orderAt = async (amount: string) =>
+    (await send("/order", { method: "POST", headers, body: `${id}=${amount}` })).status;
+  expect([await orderAt("302.50"), await orderAt("30250.00"), await orderAt("30250.00")]).toEqual([
+    409, 200, 409,
+  ]);
+  await cli.ok(["payments", "orders", "--output", "again", "1"]);
+  expect(readOrder(readFileSync(`${cli.cwd}/again`))).toMatchObject([{ hellers: 3_025_000 }]);
+  expect(await cli.json(["payments", "orders"])).toHaveLength(1);
+});
+
 test("people who ask at the same moment share the bills, 500 at most each", async () => {
   const { order } = await setUp(bills(700));
   const orders = await Promise.all(["a", "b", "c"].map((file) => order(file)));
@@ -79,11 +96,9 @@ test("bill, order, debit, success, new expiry: the risk clears. Without the succ
   const risks = async () =>
     (await sql("SELECT risk FROM domainpost.domains ORDER BY domain")).map(({ risk }) => risk);
   await cli.ok(["domains", "refresh"], registry.settings);
+  expect(await risks()).toEqual(["unpaid", "unpaid", "unpaid"]);
   const items = await order("order.kpc");
-  expect([await risks(), await needs()]).toEqual([
-    ["unpaid", "unpaid", "unpaid"],
-    expect.not.stringContaining("to pay"),
-  ]);
+  expect([await risks(), await needs()]).toEqual([[null, null, null], expect.not.stringContaining("to pay")]);
 
   bank.items.push(
     ...items.filter(({ symbol }) => symbol !== 3).map((item) => ({ ...item, date: daysFromNow(-8) })),
@@ -93,9 +108,10 @@ test("bill, order, debit, success, new expiry: the risk clears. Without the succ
   registry.names["a.cz"] = 370;
   await cli.ok(["domains", "refresh"], registry.settings);
   await sql("UPDATE domainpost.payment_orders SET ordered_at = ordered_at - interval '8 days'");
+  await cli.ok(["reprocess"]);
   expect([await risks(), await needs()]).toEqual([
     [null, "paid_not_fulfilled", "unpaid"],
-    expect.stringMatching(/1 bill to pay.*no debit has paid it/),
+    expect.stringMatching(/c\.cz: unpaid.*order/),
   ]);
   expect((await cli.json(["domains"])).at(-1)).toMatchObject({ domain: "a.cz", expiresOn: dayFromNow(370) });
 });
@@ -139,7 +155,7 @@ test.skipIf(lacks("chromium"))(
     const { origin, sql } = await startWeb(bills(3), ACCOUNTS);
     const { page, complaints } = await openPage({ viewport: { width: 360, height: 700 } });
     await page.goto(origin);
-    await page.getByRole("link", { name: "Pay in one order" }).click();
+    await page.getByRole("link", { name: /order/i }).click();
     await page.getByLabel("d2.cz").uncheck();
     const [download] = await Promise.all([
       page.waitForEvent("download"),

@@ -145,6 +145,10 @@ describe("lists", () => {
         processId: null,
         requestedAt: daysFromNow(-1).toISOString(),
         orderedAt: null,
+        payable: true,
+        notPayable: null,
+        payBy: daysFromNow(10).toISOString().slice(0, 10),
+        replaces: null,
       },
     ]);
     expect(await cli.json(["payments", "--status", "open,expired"])).toHaveLength(2);

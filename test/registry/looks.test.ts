@@ -3,7 +3,7 @@ import { commandLine } from "../support/cli.js";
 import { startHttpServer } from "../support/http-server.js";
 import { bill, daysFromNow, report } from "../support/mails.js";
 import { countOf } from "../support/postgres.js";
-import { dayFromNow, rdapReply, startRegistry } from "../support/registry.js";
+import { dayFromNow, rdapReply, startRegistry, startWhois, whoisReply } from "../support/registry.js";
 import { testStore } from "../support/store.js";
 
 async function watching(names, settings = {}) {
@@ -89,7 +89,32 @@ test("servers are found through the bootstrap file, and a TLD that it lacks need
   await sql(
     "UPDATE domainpost.domain_states SET failing_since = now() - interval '8 days' WHERE check_error IS NOT NULL",
   );
-  expect(await cli.json(["today"])).toEqual([]);
+  expect(await cli.json(["today"])).toMatchObject([{ kind: "blind_spot", id: "blind_spot:undated:domains" }]);
+});
+
+test("a relay's 404 for a TLD that it may not serve is no loss", async () => {
+  const { cli } = await watching({ "a.io": undefined, "b.com": undefined });
+  expect(await cli.json(["domains", "refresh", "a.io", "b.com"])).toMatchObject([
+    { risk: null },
+    { risk: "gone" },
+  ]);
+});
+
+test(".sk is asked over WHOIS, and an answer that is throttled, cut or foreign changes nothing", async () => {
+  let reply = whoisReply("a.sk", 200);
+  const { settings } = await startWhois(() => reply);
+  const { cli, sql, row, registry } = await watching({ "a.sk": 1 }, settings);
+  await cli.ok(["domains", "refresh"]);
+  const before = await row("a.sk");
+  expect([before, registry.requests]).toMatchObject([{ expires_on: dayFromNow(200), risk: null }, []]);
+  for (reply of ["", whoisReply("a.sk", 5).slice(0, 55), whoisReply("b.sk", 5), "Query limit exceeded\n"]) {
+    expect((await cli.run(["domains", "refresh", "a.sk"])).code).toBe(1);
+    expect(await row("a.sk")).toEqual({ ...before, check_error: expect.any(String) });
+  }
+  reply = "Domain not found.\n";
+  expect((await cli.run(["domains", "refresh", "a.sk"])).stderr).toContain("was not asked");
+  await sql("DELETE FROM domainpost.server_turns");
+  expect(await cli.json(["domains", "refresh", "a.sk"])).toMatchObject([{ risk: "gone" }]);
 });
 
 test("a move is a risk until it is accepted, and a former name is asked about once", async () => {

@@ -2,6 +2,7 @@ import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { subscribe } from "../../src/index.js";
+import { startChannel } from "../support/channels.js";
 import { closeLater } from "../support/cleanup.js";
 import { commandLine, ROOT } from "../support/cli.js";
 import { startDovecot } from "../support/dovecot.js";
@@ -51,7 +52,11 @@ describe.each(RELEASES)("of release %s", (release) => {
     const { sql, cli } = await restored();
     await cli.ok(["migrate"]);
     const now = await dumpTables(sql);
-    for (const [name, rows] of Object.entries(tables))
+    // These are derived from the others, and an upgrade derives them again.
+    const derived = ["domain_states", "alerts_told"];
+    for (const name of derived)
+      expect(now[name].length, name).toBeGreaterThanOrEqual(tables[name]?.length ?? 0);
+    for (const [name, rows] of Object.entries(tables).filter(([name]) => !derived.includes(name)))
       expect(now[name], name).toEqual(
         expect.arrayContaining(rows.map((row) => expect.objectContaining(row))),
       );
@@ -66,17 +71,25 @@ describe.each(RELEASES)("of release %s", (release) => {
       await expectSameOutputs(cli);
     });
 
+  test("the upgrade sends one message at most, beside those that were waiting", async () => {
+    const slack = await startChannel("slack");
+    const { cli } = await restored({ ...slack.settings, DIGEST_AT: "off" });
+    for (const _ of [1, 2]) await cli.ok(["run", "--once", "--role", "notifier"]);
+    const waiting = (tables.alert_messages ?? []).filter(({ channel }) => channel === "slack");
+    expect([0, 1]).toContain(slack.texts.length - waiting.length);
+  });
+
   const isBeforeDomains = !tables.domain_states;
 
   if (isBeforeDomains)
     test("the domains get their rows quietly, and a subscriber from before hears of them only if it asks", async () => {
       const { sql, cli } = await restored();
       expect(await cli.json(["domains"])).toContainEqual(
-        expect.objectContaining({ domain: "failed.cz", risk: "renewal_failed" }),
+        expect.objectContaining({ domain: "debited.cz", risk: "paid_not_fulfilled" }),
       );
       expect(await countOf(sql, "notifications")).toBe(tables.notifications.length);
       await cli.ok(["subscribers", "add", "new"]);
-      await cli.ok(["domains", "let-go", "failed.cz"]);
+      await cli.ok(["domains", "let-go", "debited.cz"]);
       await cli.ok(["run", "--once", "--role", "notifier"]);
       const owed = await sql(
         "SELECT subscriber FROM domainpost.deliveries JOIN domainpost.notifications USING (cursor) WHERE type = 'domain.cleared'",

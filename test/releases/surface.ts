@@ -135,7 +135,10 @@ export function breaks(released: string[], today: string[]): string[] {
   const ownerOf = (line: string) =>
     line.replace(/^required /, "").replace(/(?:\.\w+|\(\d\)| argument \d| --[\w-]+| \?\w+)$/, "");
   const existed = (owner: string) =>
-    released.some((line) => !isDemand(line) && line.replace(/^export /, "").startsWith(owner));
+    released
+      .filter((line) => !isDemand(line))
+      .map((line) => line.replace(/^export /, ""))
+      .some((line) => line.startsWith(owner) && !/^[\w-]/.test(line.slice(owner.length)));
   // What a callback is given is ours to add to.
   const isCallbackInput = (line: string) => /\(\d\).*\(\d\)/.test(line);
   return [

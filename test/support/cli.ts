@@ -14,6 +14,9 @@ export function environment(settings = {}) {
     RDAP_URL: "off",
     RDAP_BOOTSTRAP_URL: "http://127.0.0.1:9/",
     FIO_URL: "http://127.0.0.1:9/",
+    WHOIS_SERVER: "off",
+    MASTERAPI_URL: "http://127.0.0.1:9/",
+    GRAPH_URL: "http://127.0.0.1:9/",
     ...settings,
   };
 }

@@ -1,8 +1,7 @@
 /** One domain's records by day number, and its row on any day, with no database. */
 import { parseLines } from "../../src/index.js";
 import { billKeyOf } from "../../src/state/bills.js";
-import { deriveState } from "../../src/state/derive.js";
-import { deriveDomain } from "../../src/state/domains/derive-domain.js";
+import { deriveAll } from "../../src/state/derive-all.js";
 import { DEFAULT_THRESHOLDS } from "../../src/state/domains/types.js";
 import { billLines, reportLines } from "./mails.js";
 
@@ -12,7 +11,7 @@ export const dateOf = (day: number) => new Date(instantOf(day)).toISOString().sl
 
 export function domainStory(domain: string) {
   const [facts, marks, notes, looks] = [[], [], [], []];
-  let mail: object | undefined;
+  const orders = new Map<string, number>();
   let stored: { records: string; row: ReturnType<typeof story.on> } | undefined;
   function add(day: number, lines: string) {
     const id = `${facts.length}`;
@@ -24,20 +23,25 @@ export function domainStory(domain: string) {
       currency: "CZK",
       event: parseLines(lines).events[0],
     });
-    mail = undefined;
     return story;
   }
   const story = {
-    bill: (day: number, until: number, kind = "DOMAINREN") =>
-      add(day, billLines(domain, 1000 + facts.length, { kind, until: new Date(instantOf(until)) })),
+    bill: (
+      day: number,
+      until: number,
+      kind = "DOMAINREN",
+      { symbol = 1000 + facts.length, amount = "302.50" } = {},
+    ) => add(day, billLines(domain, symbol, { kind, amount, until: new Date(instantOf(until)) })),
     report: (day: number, code = 1000, operation = "DOMAINREN", message = "Result") =>
       add(day, reportLines(domain, code, { operation, message, ticket: `t${facts.length}` })),
-    mark(day: number, action = "paid") {
-      const { event, at } = facts.findLast((fact) => fact.event.kind);
+    mark(day: number, action = "paid", symbol?: string) {
+      const { event, at } = facts.findLast(
+        ({ event }) => event.kind && (symbol ?? event.variableSymbol) === event.variableSymbol,
+      );
       marks.push({ key: billKeyOf(event), requestedAt: at, action, at: instantOf(day) });
-      mail = undefined;
       return story;
     },
+    order: (day: number, id: string) => orders.set(id, instantOf(day) + 3000),
     note(day: number, action: string, expires?: number) {
       notes.push({
         action,
@@ -65,22 +69,25 @@ export function domainStory(domain: string) {
       return story;
     },
     on(day: number) {
-      mail ??= deriveState({
-        facts,
-        marks: new Map([[domain, marks]]),
-        knownBills: new Map(),
-        transactions: [],
-      }).byDomain.get(domain);
-      const { row, ...times } = deriveDomain(
-        { payments: [], processes: [], ...mail, domain, notes, looks, listings: [] },
-        DEFAULT_THRESHOLDS,
+      const own = (records: object[]) => new Map([[domain, records]]);
+      const { domains, payments } = deriveAll(
+        { facts, marks: own(marks), orders, knownBills: new Map(), transactions: [] },
+        { notes: own(notes), looks: own(looks), listings: new Map(), rules: DEFAULT_THRESHOLDS },
         instantOf(day) + 3000,
       );
-      return { ...row, ...times };
+      const [{ row, ...times } = { row: {} }] = domains;
+      const open = payments.filter((bill) => bill.row.status === "open" && bill.verdict.notPayable === null);
+      return { ...row, ...times, payable: open.map((bill) => ({ ...bill.row, ...bill.verdict })) };
     },
     /** As the service has it: derived again only after a new record, or when its review is due. */
     asStoredOn(day: number) {
-      const records = [facts.length, marks.length, notes.length, looks.at(-1)?.lastSeenAt].join();
+      const records = [
+        facts.length,
+        marks.length,
+        orders.size,
+        notes.length,
+        looks.at(-1)?.lastSeenAt,
+      ].join();
       if (stored?.records !== records || (stored.row.reviewAt ?? Infinity) <= instantOf(day) + 3000)
         stored = { records, row: story.on(day) };
       return stored.row;

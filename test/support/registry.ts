@@ -1,3 +1,6 @@
+import { once } from "node:events";
+import { createServer } from "node:net";
+import { closeLater } from "./cleanup.js";
 import { startHttpServer } from "./http-server.js";
 import { daysFromNow } from "./mails.js";
 
@@ -30,4 +33,25 @@ export async function startRegistry(names = {}) {
     return typeof answer === "number" ? [200, rdapReply(name, answer)] : (answer ?? [404, Buffer.alloc(0)]);
   });
   return { ...server, names, settings: { RDAP_URL: server.url, RDAP_INTERVAL_MS: "0" } };
+}
+
+export function whoisReply(name: string, expiresIn: number) {
+  return `Domain: ${name}\nCreated: 2011-04-05\nValid Until: ${dayFromNow(expiresIn)}\nDomain Status: ok\nNameserver: ns.example.sk\n\nDomain registrant: X-1\nName: Vzor\nCreated: ${dayFromNow(0)}\n`;
+}
+
+/** A WHOIS server. `answer` gives the text for a name, or never returns. */
+export async function startWhois(answer: (name: string) => unknown) {
+  const asked = [];
+  const server = createServer((socket) =>
+    socket
+      .on("error", () => {})
+      .once("data", async (line) => {
+        asked.push({ name: `${line}`.trim(), at: Date.now() });
+        socket.end(await answer(`${line}`.trim()));
+      })
+      .unref(),
+  ).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  closeLater(() => void server.close());
+  return { asked, settings: { WHOIS_SERVER: `127.0.0.1:${server.address().port}` } };
 }

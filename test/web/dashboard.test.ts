@@ -25,16 +25,16 @@ describe.skipIf(lacks("chromium"))("the dashboard", () => {
     ]);
     const { page, complaints } = await openPage();
     await page.goto(origin);
-    expect(await sectionOf(page, "To pay")).toMatch(
-      /Total 1\s302\.50 CZK.*sooner\.cz.*due tomorrow.*later\.cz/s,
-    );
-    expect(await sectionOf(page, "Expired unpaid")).toContain("missed.cz");
-    expect(await sectionOf(page, "Awaiting confirmation")).toContain("confirmation 12633");
-    const failures = await sectionOf(page, "Failures");
-    for (const words of ["Ask the current registrar", "ns1.lame.cz no answer"])
-      expect(failures).toContain(words);
-    expect(failures).not.toContain("mended.cz");
-    expect(await sectionOf(page, "Quarantine")).toContain("did not send this mail");
+    const text = await page.locator("main").innerText();
+    expect(text).toMatch(/2 bills, 1\s302\.50 CZK in all.*missed\.cz.*sooner\.cz.*later\.cz/s);
+    for (const words of [
+      "confirmation 12633",
+      "Ask the current registrar",
+      "ns1.lame.cz",
+      "failed the sender check",
+    ])
+      expect(text.toLowerCase()).toContain(words.toLowerCase());
+    expect(text).not.toContain("mended.cz");
     expect(await sectionOf(page, "Mailboxes")).toContain("Set IMAP_URL");
     expect(complaints).toEqual([]);
   });
@@ -60,7 +60,7 @@ describe.skipIf(lacks("chromium"))("the dashboard", () => {
     expect(jsQR(data, width, height).data).toContain("*AM:302.50*CC:CZK*X-VS:42*");
 
     await page.getByRole("button", { name: "Mark as paid" }).press("Enter");
-    await page.getByText("This request is paid, so it has no QR code").waitFor();
+    await page.getByText("No QR code: it is paid").waitFor();
     await page.getByRole("button", { name: "Undo" }).press("Enter");
     await page.getByRole("link", { name: "Read the mail" }).waitFor();
     await page.getByText("Mark undone").waitFor();

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { bills } from "../support/mails.js";
 import { countOf } from "../support/postgres.js";
+import { dayFromNow } from "../support/registry.js";
 import { startWeb } from "../support/web.js";
 
 const TOKEN = "correct-horse-battery";
@@ -80,4 +81,45 @@ test("an address that was asked for and is taken stops the service with a clear 
     code: 1,
     stderr: expect.stringContaining("Change HTTP_LISTEN"),
   });
+});
+
+test("a personal token signs its actions, a read-only one changes nothing, and removal ends a session", async () => {
+  const { cli, send, sql } = await startWeb(bills(1));
+  const add = async (...args: string[]) => (await cli.ok(["users", "add", ...args])).trim();
+  const [writer, reader] = [await add("ops"), await add("audit", "--read-only")];
+  const cancel = async (headers) =>
+    (await send("/api/v1/payments/1/cancel", { method: "POST", headers })).status;
+  const signIn = async () =>
+    (await send("/sign-in", { method: "POST", headers: FORM, body: `token=${writer}` })).headers[
+      "set-cookie"
+    ][0];
+  const [cookie, other] = [await signIn(), await signIn()];
+  expect([
+    await cancel({}),
+    await cancel({ authorization: `Bearer ${reader}` }),
+    await cancel({ cookie }),
+  ]).toEqual([401, 403, 200]);
+  expect(await countOf(sql, "payment_marks WHERE recorded_by = 'ops'")).toBe(1);
+  expect(JSON.stringify(await sql("SELECT * FROM domainpost.users"))).not.toContain(writer);
+  const statuses = () =>
+    Promise.all([cookie, other].map(async (cookie) => (await send("/", { headers: { cookie } })).status));
+  await send("/sign-out", { method: "POST", headers: { cookie } });
+  expect(await statuses()).toEqual([401, 200]);
+  await cli.ok(["users", "remove", "ops"]);
+  expect(await statuses()).toEqual([401, 401]);
+});
+
+test("the calendar's key opens nothing else and can be replaced, and a moved expiry raises SEQUENCE", async () => {
+  const { cli, send } = await startWeb([], { HTTP_TOKEN: TOKEN });
+  const headers = { authorization: `Bearer ${TOKEN}` };
+  const { path } = (await send("/api/v1/calendar", { headers })).body;
+  expect((await send(path)).body).toMatch(/^BEGIN:VCALENDAR.*BEGIN:V.*END:VCALENDAR/s);
+  await cli.ok(["domains", "import", "-"], {}, `a.cz ${dayFromNow(100)}`);
+  const sequence = async () => Number(/SEQUENCE:(\d+)/.exec((await send(path)).body)[1]);
+  const before = await sequence();
+  await cli.ok(["domains", "set-expiry", "a.cz", dayFromNow(465)]);
+  expect(await sequence()).toBe(before + 1);
+  expect((await send(path.replace(".ics", ".csv"))).status).toBe(401);
+  await send("/api/v1/calendar/replace", { method: "POST", headers });
+  expect((await send(path)).status).toBe(403);
 });

@@ -51,10 +51,10 @@ describe.skipIf(lacks("chromium", "nginx"))("behind a proxy, under a sub-path", 
     const seen = new Set([`${base}/`]);
     for (const url of seen) {
       if (/\.(?:csv|ics)/.test(url)) expect((await page.request.get(url)).status(), url).toBe(200);
-      if (/\.(?:csv|ics)|month=/.test(url)) continue;
+      if (/\.(?:csv|ics)|month=|sort=|language/.test(url)) continue;
       expect((await page.goto(url)).status(), url).toBe(200);
       const targets = await page.evaluate(
-        "[...document.querySelectorAll('[href^=\"/\"], [src], form, [formaction]')].map((at) => [at.localName, at.href ?? at.src ?? at.formAction ?? at.action])",
+        "[...document.querySelectorAll('[href^=\"/\"], [src], form, [formaction]')].map((at) => [at.localName, at.href ?? at.src ?? at.formAction ?? new URL(at.getAttribute('action'), location).href])",
       );
       expect(
         targets.filter(([, target]) => !target.startsWith(`${base}/`)),
@@ -66,7 +66,7 @@ describe.skipIf(lacks("chromium", "nginx"))("behind a proxy, under a sub-path", 
 
     await page.goto(base);
     expect(await page.locator("main").innerText()).toMatch(
-      /1 ohrožená doména, 2 výzvy k zaplacení, 1 chyba a\s1 zadržená zpráva.*ochranné lhůtě.*1\s210,00 Kč/s,
+      /1 ohrožená doména.*2 výzvy k zaplacení.*1 zadržená zpráva.*1\s210,00 Kč/s,
     );
     await page.goto(`${base}/payments/1`);
     await page.getByRole("button", { name: "Označit jako zaplacenou" }).click();

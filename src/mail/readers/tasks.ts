@@ -1,7 +1,9 @@
 /** All that a reader can be asked to do with a mail's bytes. Each result travels back as JSON. */
+
 import type { MailPolicy } from "../../protocol/mail-policy.js";
 import { openDelivery } from "../containers/open-mail.js";
 import { readHeading } from "../heading.js";
+import { firstHeader } from "../mime/headers.js";
 import { readPastedLines } from "../parse-lines.js";
 import { holdUnread, readMail } from "../read-mail.js";
 import { readableText } from "../readable-text.js";
@@ -10,9 +12,14 @@ import type { SenderCheck } from "../trust/authentication.js";
 async function checkHeaders(
   raw: Buffer,
   policy: MailPolicy,
-): Promise<SenderCheck & { sender: string | null; at: number | null }> {
-  const { sender, at, check } = await readHeading((await openDelivery(raw)).headers, null, policy);
-  return { ...check, sender, at };
+): Promise<SenderCheck & { sender: string | null; at: number | null; messageId: string }> {
+  const { sender, at, check, headers } = await readHeading((await openDelivery(raw)).headers, null, policy);
+  return {
+    ...check,
+    sender,
+    at,
+    messageId: /[!-~]{1,200}/.exec(firstHeader(headers, "message-id") ?? "")?.[0] ?? "",
+  };
 }
 
 async function opensAsMime(raw: Buffer): Promise<boolean> {

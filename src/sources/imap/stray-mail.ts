@@ -23,20 +23,17 @@ async function strayIn(client: ImapFlow, folder: string, policy: MailPolicy): Pr
   const or = [...policy.billingSenders, ...policy.processSenders].map((from) => ({ from }));
   const uids = await client.search({ since: new Date(Date.now() - RECENT_DAYS * DAY_MS), or }, { uid: true });
   if (!uids || uids.length === 0) return [];
-  const rows = await client.fetchAll(
-    uids.slice(-MAILS_A_FOLDER),
-    { headers: ["from", "date"] },
-    { uid: true },
-  );
+  const rows = await client.fetchAll(uids.slice(-MAILS_A_FOLDER), { headers: true }, { uid: true });
   const checks = await Promise.all(
     rows.map(
       ({ headers }) =>
         headers && inReader("checkHeaders", [headers, policy]).catch(ifTooCostly(() => undefined)),
     ),
   );
+  // A forgery is where it belongs in Junk.
   return checks.flatMap((check) =>
-    check?.sender && check.at !== null && isRegistrar(check.sender, policy)
-      ? { folder, sender: check.sender, sentAt: check.at }
+    check?.sender && check.at !== null && check.auth !== "fail" && isRegistrar(check.sender, policy)
+      ? { folder, sender: check.sender, sentAt: check.at, messageId: check.messageId }
       : [],
   );
 }

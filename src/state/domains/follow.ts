@@ -128,6 +128,19 @@ function imported(course: Course, expiresOn: string | null, at: number): Course 
   };
 }
 
+/** Where neither mail nor a registry can show a paid registration or transfer done, the expiry that a user gives does. */
+function confirmedByUser(course: Course, { note: { action, expiresOn }, at }: StepOf<"noted">): Course {
+  const bill = course.term.bills.findLast((asked) => !terms.isRenewal(asked) && asked.paidAt !== null);
+  // A list may hold a name that is still at another registrar.
+  const isTelling = action === "set_expiry" || bill?.row.kind === "DOMAINREG";
+  return bill &&
+    expiresOn &&
+    isTelling &&
+    daysBetween(pragueDay(bill.billedAt), expiresOn) >= terms.A_YEAR_ON_DAYS
+    ? succeeded(course, { at, by: "user", operation: bill.row.kind })
+    : course;
+}
+
 function noted(course: Course, { note: { action, expiresOn }, at }: StepOf<"noted">): Course {
   const { holding, term, cycle } = course;
   if (action === "let_go")
@@ -307,7 +320,7 @@ function advance(course: Course, step: Step): Course {
     case "accepted":
       return { ...course, term: terms.afterAcceptance(course.term, step.bill) };
     case "noted":
-      return noted(course, step);
+      return noted(confirmedByUser(course, step), step);
     case "answered":
       return answered(course, step);
     case "listed":

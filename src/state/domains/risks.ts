@@ -189,7 +189,9 @@ function noBill(subject: Case): Danger | undefined {
   if (!expiry || renewal || request?.paid || term.promise?.isDisputed) return undefined;
   if (addedYearOn) return byExpiry(subject, { cause: "auto_renewed", on: addedYearOn });
   const isEstimate = expiry.source === "estimate";
-  const usualDay = usualRenewalDay(previous, expiry.on);
+  const renewsOn = usualRenewalDay(previous, expiry.on);
+  // Renewals that came only when the name had stopped working were rescues, and no habit to rely on.
+  const usualDay = renewsOn && renewsOn < harmDayOf(subject.cycle, expiry.on) ? renewsOn : undefined;
   const isNear = clock.hasReached(expiry.on, expiry.isEarliest ? 0 : -Math.floor(thresholds.expiryWarnDays));
   if (isNear && (!usualDay || clock.hasReached(earliest(addDays(usualDay, 1), expiry.on))))
     return byExpiry(subject, { cause: isEstimate ? "may_expire" : "expiring", on: expiry.on });

@@ -30,7 +30,7 @@ export async function secondsToWait(db: Queryable): Promise<number> {
   const [row] = await select<{ seconds: number | null }>(
     db,
     `SELECT ceil(date_part('epoch', greatest(waits_until, final_errors[CASE WHEN last_error IS NULL THEN 2 ELSE 1 END] + interval '1 minute',
-      , final_errors[5] + interval '1 hour') - now())) AS seconds
+       final_errors[5] + interval '1 hour') - now())) AS seconds
      FROM domainpost.registrar_feed`,
   );
   return Math.max(0, row?.seconds ?? 0);

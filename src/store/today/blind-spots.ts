@@ -27,7 +27,8 @@ const unheard = (missing: readonly string[], heard: readonly string[]): string =
 const STRAY = `
   SELECT 'stray', account || '/' || folder, count(*), NULL, folder FROM domainpost.stray_mail s
   WHERE sent_at > now() - interval '${RECENT_DAYS} days'
-    AND NOT EXISTS (SELECT FROM domainpost.messages m WHERE m.sender = s.sender AND m.sent_at = s.sent_at)
+    AND NOT EXISTS (SELECT FROM domainpost.messages m WHERE m.sender = s.sender AND m.sent_at = s.sent_at
+      AND position(convert_to(s.message_id, 'UTF8') IN m.raw) > 0)
   GROUP BY account, folder`;
 
 const unreadable = (senders: string): string => `

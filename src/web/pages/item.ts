@@ -43,8 +43,10 @@ function nextStep(
     return html`<button formaction="/domains/${lead.row.domain}/keep">${domains.keep}</button>`;
   if (lead.kind === "held_mail")
     return link(`${path}${queryString({ back })}`, `${mail.release}…`, lead.row.isSuspect ? "" : "primary");
-  if (lead.kind === "failure" && lead.row.code === REGISTRAR_FAULT)
-    return link(path, pages.getReport, "primary");
+  const [fault] = [lead, ...folded].flatMap(({ kind, row }) =>
+    kind === "failure" && row.code === REGISTRAR_FAULT ? row : [],
+  );
+  if (fault) return link(`/search${queryString({ q: fault.id })}`, pages.getReport, "primary");
   return lead.kind === "letter" && link(path, mail.read, "primary");
 }
 

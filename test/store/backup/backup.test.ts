@@ -2,6 +2,7 @@ import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { listTables } from "../../../src/store/backup/format.js";
+import { ACCOUNTS } from "../../support/bank.js";
 import { commandLine } from "../../support/cli.js";
 import { bill, bills } from "../../support/mails.js";
 import { countOf, emptyDatabase, sqlOn } from "../../support/postgres.js";
@@ -27,7 +28,15 @@ test("a backup is private, and restores every row into a server or the embedded 
   const target = await emptyDatabase();
   await cli.ok(["migrate"], { DATABASE_URL: target });
   expect(await cli.ok(["restore", file], { DATABASE_URL: target })).toContain("Restored 1500 mails");
+  const order = ["payments", "order", "--json", "--output"];
+  const [{ restored_from }] = await sqlOn(target)("SELECT restored_from FROM domainpost.installation");
+  await sql("UPDATE domainpost.installation SET restored_from = $1", [restored_from]);
   expect(await everyRow(sqlOn(target), pool)).toEqual(await everyRow(sql, pool));
+
+  const warnings = [];
+  for (const name of ["first", "second"])
+    warnings.push(JSON.parse(await cli.ok([...order, name], { DATABASE_URL: target, ...ACCOUNTS })).warning);
+  expect(warnings).toEqual([expect.stringContaining("backup"), null]);
 
   const embedded = commandLine();
   await embedded.ok(["restore", file]);

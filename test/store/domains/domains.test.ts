@@ -20,7 +20,8 @@ async function setUp(mails: Buffer[] = [], settings = {}) {
 test("what the user said is on record, and survives reprocess", async () => {
   const { cli, sql, ofDomains } = await setUp([report("a.cz", 2304), bill("b.cz", 1)]);
   await cli.ok(["domains", "let-go", "A.cz"]);
-  await cli.ok(["domains", "set-expiry", "b.cz", "16.3.2099"]);
+  await cli.ok(["domains", "set-expiry", "b.cz", dayFromNow(30)]);
+  expect((await cli.run(["domains", "set-expiry", "b.cz", "16.3.2099"])).stderr).toContain("typo");
   expect(await cli.run(["domains", "let-go", "b.cz", "typo.cz"])).toMatchObject({
     code: 1,
     stderr: expect.stringContaining("typo.cz"),
@@ -31,7 +32,7 @@ test("what the user said is on record, and survives reprocess", async () => {
   expect(await stateOf(sql)).toEqual(state);
   expect(state.domains).toMatchObject([
     { standing: "let_go" },
-    { standing: "active", expires_on: "2099-03-16" },
+    { standing: "active", expires_on: dayFromNow(30) },
   ]);
   expect(await countOf(sql, "domain_notes WHERE recorded_by <> ''")).toBe(2);
   expect(await ofDomains()).toEqual(["domain.at_risk a.cz", "domain.cleared a.cz"]);
@@ -94,10 +95,25 @@ test("lists come as CSV and as a calendar, the most urgent first", async () => {
     {},
     `later.cz ${dayFromNow(300)}\n${"x".repeat(63)}.cz ${dayFromNow(-1)}\nsooner.cz ${dayFromNow(100)}`,
   );
-  expect((await cli.ok(["domains", "--csv"])).match(/^\w/gm)).toEqual(["d", "x", "f", "s", "l"]);
+  expect((await cli.ok(["domains", "--csv"])).match(/^\w/gm)).toEqual(["d", "f", "x", "s", "l"]);
   const lines = (await cli.ok(["domains", "--ics"])).split("\r\n");
   expect(lines.filter((line) => line.length > 75)).toEqual([]);
-  expect(lines.filter((line) => line.startsWith("DTSTART"))).toEqual(
+  expect(lines.filter((line) => line.startsWith("DTSTART;"))).toEqual(
     [-1, 100, 300].map((days) => `DTSTART;VALUE=DATE:${dayFromNow(days).replaceAll("-", "")}`),
   );
+});
+
+test("a dry run changes nothing, a customer comes from the list, and only an imported name can be removed", async () => {
+  const { cli } = await setUp([bill("billed.cz", 1)]);
+  const list = "Doména;Zákazník\ntpyo.cz;Vzor\nbilled.cz;Vzor";
+  expect(await cli.ok(["domains", "import", "--dry-run", "-"], {}, list)).toContain("Nothing was imported");
+  expect(await cli.json(["domains"])).toHaveLength(1);
+  await cli.ok(["domains", "import", "-"], {}, list);
+  await cli.ok(["domains", "set", "billed.cz", "--note", "shop"]);
+  expect((await cli.run(["domains", "remove", "tpyo.cz", "billed.cz"])).code).toBe(1);
+  await cli.ok(["domains", "remove", "tpyo.cz"]);
+  await cli.ok(["reprocess"]);
+  expect(await cli.json(["domains", "--customer", "Vzor"])).toMatchObject([
+    { domain: "billed.cz", note: "shop" },
+  ]);
 });

@@ -1,14 +1,28 @@
 import { expect, test } from "vitest";
 import { ROUTES } from "../../../src/web/api/routes.js";
+import { ACCOUNTS } from "../../support/bank.js";
 import { statement, transactionLine } from "../../support/gpc.js";
 import { bill, bills, daysFromNow, FORGED, report } from "../../support/mails.js";
+import { startRegistrar } from "../../support/registrar.js";
+import { dayFromNow } from "../../support/registry.js";
 import { startWeb } from "../../support/web.js";
 
 test("every route answers as its schema and the OpenAPI document say", async () => {
   const forged = [8, 9].map((symbol) => bill(`forged${symbol}.cz`, symbol, { headers: FORGED }));
-  const { send } = await startWeb([...bills(2), report("d1.cz", 2105), ...forged], {
-    RDAP_URL: "http://127.0.0.1:2",
-  });
+  const { send } = await startWeb(
+    [
+      ...bills(2),
+      bill("up.cz", 5, { date: daysFromNow(-2) }),
+      bill("up.cz", 5, { amount: "900.00" }),
+      report("d1.cz", 2105),
+      ...forged,
+    ],
+    {
+      RDAP_URL: "http://127.0.0.1:2",
+      ...ACCOUNTS,
+      ...(await startRegistrar({ "d1.cz": 20 })).settings,
+    },
+  );
   const first = async (list: string, index = 0) => (await send(`/api/v1/${list}`)).body.items[index].id;
   const [process, held, other] = [
     await first("processes"),
@@ -16,12 +30,17 @@ test("every route answers as its schema and the OpenAPI document say", async () 
     await first("quarantine", 1),
   ];
   const calls = {
-    "/payments": [{ items: [{}, {}], next: null }],
+    "/payments": [{ items: [{}, {}, {}], next: null }],
     "/payments/{id}/qr": [{ spayd: expect.stringContaining("X-VS:1") }, "1"],
     "/payments/{id}/mark-paid": [{ status: "paid" }, "1", "", '{"note":"by card"}'],
     "/payments/{id}/cancel": [{ status: "cancelled" }, "1"],
     "/payments/{id}/undo": [{ status: "open" }, "1"],
-    "/statements": [{ items: [{ outcome: "paid" }] }, "", "", statement([transactionLine(1)])],
+    "/statements": [
+      { items: [{ outcome: "wrong_amount" }, { outcome: "paid" }] },
+      "",
+      "",
+      statement([transactionLine(1), transactionLine(2, { hellers: 5 })]),
+    ],
     "/payments/{id}": [
       {
         status: "paid",
@@ -42,12 +61,42 @@ test("every route answers as its schema and the OpenAPI document say", async () 
     "/domains": [{ items: [{ domain: "d1.cz" }] }, "", "?atRisk=true"],
     "/domains/{domain}/let-go": [{ standing: "let_go", risk: null }, "d1.cz"],
     "/domains/{domain}/keep": [{ risk: "renewal_failed" }, "d1.cz"],
-    "/domains/{domain}/set-expiry": [{ expirySource: "user" }, "d2.cz", "", '{"expiresOn":"2099-01-01"}'],
+    "/domains/{domain}/set-expiry": [
+      { expirySource: "user" },
+      "d2.cz",
+      "",
+      `{"expiresOn":"${dayFromNow(40)}"}`,
+    ],
     "/domains/{domain}/refresh": [{ checkError: expect.stringContaining("fetch failed") }, "d2.cz"],
     "/domains/{domain}": [{ timeline: [{ type: "mail" }, { type: "note", by: "http" }] }, "D2.cz"],
     "/quarantine/{id}/release": [{ status: "accepted" }, held],
     "/quarantine/{id}/dismiss": [{ dismissedAt: expect.any(String) }, other],
     "/quarantine": [{ items: [] }],
+    "/quarantine/{id}/undo": [{ status: "quarantined" }, held],
+    "/quarantine/{id}/purge": [{}, other],
+    "/quarantine/purge": [{}],
+    "/payments/{id}/accept": [{ payable: true }, "5"],
+    "post /orders": [
+      { id: 1, total: "900.00", file: expect.stringContaining("UHL1") },
+      "",
+      "",
+      '{"payments":["5"]}',
+    ],
+    "/orders": [{ items: [{ id: 1, madeBy: "http" }] }],
+    "/orders/{id}": [{ file: expect.stringContaining(" 90000 5 ") }, "1"],
+    "/doubts": [{ items: [{ variableSymbol: "2" }] }],
+    "/doubts/{id}/settle": [{ variableSymbol: "2" }, () => first("doubts")],
+    "/today/{id}/snooze": [{ until: dayFromNow(1) }, "d2.cz", "", `{"until":"${dayFromNow(1)}"}`],
+    "/today/{id}/dismiss": [{ until: null }, "d2.cz"],
+    "/today/{id}/undo": [{ until: dayFromNow(0) }, "d2.cz"],
+    "post /domains": [{ added: 1, faults: [expect.any(String)] }, "", "", '{"domains":["new.cz","no name"]}'],
+    "/domains/{domain}/set": [{ customer: "Vzor" }, "d2.cz", "", '{"customer":"Vzor"}'],
+    "/domains/{domain}/remove": [{ removed: ["new.cz"] }, "new.cz"],
+    "/customers": [{ items: [{ name: "Vzor", domains: 1 }] }],
+    "/customers/{name}": [{ renewals: [{ domain: "d2.cz" }] }, "Vzor"],
+    "/domains/sync": [{ domains: 1, credit: { CZK: "581.22" } }],
+    "/calendar": [{ path: expect.stringContaining("key=") }],
+    "/calendar/replace": [{ path: expect.stringContaining("key=") }],
     "/messages/{id}": [{ text: expect.stringContaining("DOMAINREN|forged") }, held],
     "/mailboxes": [{ items: [] }],
     "/events": [{ items: [{ type: "payment.cancelled" }] }, "", "?type=payment.cancelled"],
@@ -56,6 +105,7 @@ test("every route answers as its schema and the OpenAPI document say", async () 
   const { paths } = (await send("/api/v1/openapi.json")).body;
   expect(Object.keys(paths).sort()).toEqual(
     Object.keys(calls)
+      .filter((path) => path.startsWith("/"))
       .map((path) => `/api/v1${path}`)
       .sort(),
   );
@@ -65,8 +115,12 @@ test("every route answers as its schema and the OpenAPI document say", async () 
     { required: false },
   ]);
 
-  for (const [path, [expected, id = "", query = "", body]] of Object.entries(calls)) {
-    const { method, response } = ROUTES.find((route) => route.path === path);
+  for (const [call, [expected, given = "", query = "", body]] of Object.entries(calls)) {
+    const [path, verb] = call.split(" ").reverse();
+    const id = typeof given === "function" ? await given() : given;
+    const { method, response } = ROUTES.find(
+      (route) => route.path === path && (verb ?? route.method) === route.method,
+    );
     const headers = body && {
       "content-type": typeof body === "string" ? "application/json" : "application/octet-stream",
     };

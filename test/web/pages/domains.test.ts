@@ -22,26 +22,27 @@ describe.skipIf(lacks("chromium"))("the domains' pages", () => {
     }
     await page.goto(origin);
     expect(await page.locator("section").first().innerText()).toMatch(
-      /^Domains at risk\s+a\.cz.*Renewal bill 1 is unpaid.*Pay the bill.*By \d/s,
+      /^1 domain at risk: unpaid.*Pay the bill.*a\.cz By \d.*Renewal bill 1 is unpaid/s,
     );
     expect((await send("/metrics")).body).toContain('domainpost_domains_at_risk{risk="unpaid"} 1');
     await press("link", "a.cz", "Timeline");
     await press("button", "Ask the registry now", "from the registry");
     await page.getByLabel("Expiry date").fill(dayFromNow(25));
     await press("button", "Set the expiry", "Expiry set by http");
-    await press("button", "Let it go", "Let go by http");
+    await press("link", "Let it go", dayFromNow(55));
+    await press("button", "Yes, let", "Let go by http");
     expect(await main()).toMatch(/Bill for renewal.*The registry has it registered.*Expiry set.*Let go/s);
     await press("link", "Today", "No domain is at risk. 1 domain is watched");
 
     await press("link", "Domains", "Expiries by month");
-    expect(await main()).toMatch(/fine\.cz\s+expiry [\d-]+, an estimate.*a\.cz/s);
+    expect(await main()).toMatch(/fine\.cz\s+≈ [\d-]+.*a\.cz/s);
     await press("link", "1 domain", "Clear");
     expect(await main()).not.toMatch(/\ba\.cz/);
-    for (const [name, content] of [
-      ["CSV", /^domain,.*\nfine\.cz,active[^\n]*\n$/],
-      ["Calendar file", /SUMMARY:fine\.cz expires \(estimate\)/],
-    ])
-      expect((await send(await page.getByRole("link", { name }).getAttribute("href"))).body).toMatch(content);
+    const linked = async (name: string) =>
+      (await send(await page.getByRole("link", { name }).getAttribute("href"))).body;
+    expect(await linked("CSV")).toMatch(/^domain,.*\nfine\.cz,active[^\n]*\n$/);
+    await press("link", "Calendar", "key=");
+    expect(await linked("Download")).toContain("SUMMARY:fine.cz expires (estimate)");
     expect(complaints).toEqual([]);
   });
 });
