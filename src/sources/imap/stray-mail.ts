@@ -32,7 +32,7 @@ async function strayIn(client: ImapFlow, folder: string, policy: MailPolicy): Pr
   );
   // A forgery is where it belongs in Junk.
   return checks.flatMap((check) =>
-    check?.sender && check.at !== null && check.auth !== "fail" && isRegistrar(check.sender, policy)
+    check?.sender && check.at !== null && check.verdict !== "fail" && isRegistrar(check.sender, policy)
       ? { folder, sender: check.sender, sentAt: check.at, messageId: check.messageId }
       : [],
   );
