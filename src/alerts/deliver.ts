@@ -1,6 +1,6 @@
 import { markSent, markUnsent, nextMessage } from "../store/alerts/messages.js";
+import { inTurn, NoTurn } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
-import { inTurn, NoTurn } from "../store/connection/turns.js";
 import type { Channel, Failure } from "./channels/channel.js";
 import type { Message } from "./message.js";
 

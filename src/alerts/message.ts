@@ -11,7 +11,7 @@ import { describeDeadline } from "../words/describe.js";
 import type { Language } from "../words/language.js";
 import { describeGroup, describeItem, shortNameOf, summarise } from "../words/overview.js";
 import { type Words, wordsIn } from "../words/words.js";
-import { inert } from "./inert.js";
+import { inert } from "./harmless.js";
 
 export interface Entry {
   readonly title: string;

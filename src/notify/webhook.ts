@@ -4,8 +4,8 @@ import { describeError } from "../runtime/errors.js";
 import { send } from "../runtime/http.js";
 import type { Logger } from "../runtime/log.js";
 import type { Notification } from "../state/notifications.js";
+import { isPaused, pauseServer } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
-import { isPaused, pauseServer } from "../store/connection/turns.js";
 import { claimDue, fanOut, markDelivered, markFailure } from "../store/outbox/deliveries.js";
 import { WEBHOOK } from "../store/outbox/subscribers.js";
 

@@ -6,10 +6,10 @@ import { type Answer, send } from "../runtime/http.js";
 import { isLoopback } from "../runtime/loopback.js";
 import { lifeCycleOf, tldOf } from "../state/domains/life-cycle.js";
 import type { RegistryAnswer } from "../state/domains/types.js";
+import { inTurn, NoTurn } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
-import { inTurn, NoTurn } from "../store/connection/turns.js";
-import type { FailedLook } from "../store/domains/looks.js";
-import { hasAnswerUnder } from "../store/domains/looks.js";
+import type { FailedLook } from "../store/domains/checks.js";
+import { hasAnswerUnder } from "../store/domains/checks.js";
 import { Bootstrap } from "./bootstrap.js";
 import { LacksRdap, readReply } from "./reply.js";
 

@@ -1,9 +1,9 @@
 import type { Settings } from "../config/types.js";
 import { tldOf } from "../state/domains/life-cycle.js";
 import type { RegistryAnswer } from "../state/domains/types.js";
+import { inTurn } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
-import { inTurn } from "../store/connection/turns.js";
-import type { FailedLook } from "../store/domains/looks.js";
+import type { FailedLook } from "../store/domains/checks.js";
 import { failedLook, RdapClient, USUAL_PAUSE_SECONDS } from "./client.js";
 import { askWhois, isThrottled, readWhois } from "./whois.js";
 

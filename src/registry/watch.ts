@@ -10,7 +10,7 @@ import {
   recordAnswer,
   recordFailure,
   tldsWithDueLooks,
-} from "../store/domains/looks.js";
+} from "../store/domains/checks.js";
 import { Registries } from "./registries.js";
 
 const INTERVAL_MS = 3000;

@@ -12,9 +12,9 @@ import { forgetFeed } from "../store/bank/feed.js";
 import { settleAbandoned } from "../store/derived/stale-topics.js";
 import { addTally, emptyTally } from "../store/ingest/mail-record.js";
 import { forgetRegistrar } from "../store/registrar/feed.js";
+import type { Pulse } from "./health-check.js";
 import type { Role } from "./options.js";
 import type { Pipeline } from "./pipeline.js";
-import type { Pulse } from "./pulse.js";
 
 export interface Duties {
   readonly roles: readonly Role[];
@@ -94,8 +94,7 @@ function startNotifierRole(group: TaskGroup, pipeline: Pipeline, isCaughtUp: () 
   const { rdap, whois, registrar, alerts, fio } = settings;
   const parts = { ...pipeline, pool };
   startNotifier(group, parts, isCaughtUp);
-  if (fio)
-    group.start(async (signal) => (await import("../sources/fio.js")).watchBank(pool, fio, log, signal));
+  if (fio) group.start(async (signal) => (await import("./statements.js")).watchBank(pool, fio, log, signal));
   else group.start(() => forgetFeed(pool).catch(() => {}));
   if (registrar)
     group.start(async (signal) =>

@@ -6,8 +6,8 @@ import { backoffDelay } from "../runtime/retry.js";
 import { TaskGroup } from "../runtime/task-group.js";
 import { sleep } from "../runtime/waiting.js";
 import { DatabaseUnreachable, openDatabase } from "../store/connection/database.js";
+import { Pulse } from "./health-check.js";
 import { ROLES, type ServiceOptions } from "./options.js";
-import { Pulse } from "./pulse.js";
 
 /** A service may well start before its database does, or lose it while it starts. */
 async function onceDatabaseAnswers(

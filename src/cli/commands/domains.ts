@@ -1,9 +1,9 @@
 import { type Command, Option } from "commander";
+import { calendarFile } from "../../lists/calendar-file.js";
 import { UsageError } from "../../runtime/errors.js";
 import { DOMAIN_FIELDS, type Domain, RISKS, STANDINGS } from "../../state/domains/types.js";
 import type { Said } from "../../store/domains/notes.js";
 import type { DomainFilter } from "../../store/domains/reads.js";
-import { calendarFile } from "../../words/calendar-file.js";
 import { ENGLISH } from "../../words/words.js";
 import { csvOption, jsonOption, listOption, wholeNumber } from "../arguments.js";
 import { currentUser, withDatabase } from "../context.js";
@@ -44,7 +44,7 @@ async function list(options: DomainFilter & FormatOptions & { ics?: boolean }): 
 async function refresh(typed: string[], options: FormatOptions): Promise<void> {
   const { Registries } = await import("../../registry/registries.js");
   const { lookUp } = await import("../../registry/watch.js");
-  const { domainsToLookUp } = await import("../../store/domains/looks.js");
+  const { domainsToLookUp } = await import("../../store/domains/checks.js");
   const { findDomains } = await import("../../store/domains/reads.js");
   return withDatabase(async ({ pool, settings, log }) => {
     if (!settings.rdap && !settings.whois) throw new UsageError("RDAP_URL is off, so no registry is asked.");

@@ -3,14 +3,14 @@ import { Argument, type Command, Option } from "commander";
 import { formatDotEnvLine } from "../../config/dotenv.js";
 import { readEnvironment, SettingsReader } from "../../config/environment.js";
 import { text } from "../../config/values.js";
+import type { App, SignIn } from "../../oauth/sign-in.js";
 import { UsageError } from "../../runtime/errors.js";
-import type { App, SignIn } from "../../sources/imap/sign-in.js";
 import { complain, print } from "../terminal/output.js";
 
 const PROVIDERS = ["gmail", "microsoft"] as const;
 
 export async function signInAtTerminal(app: App): Promise<SignIn> {
-  const { signIn } = await import("../../sources/imap/sign-in.js");
+  const { signIn } = await import("../../oauth/sign-in.js");
   const lines = createInterface({ input: process.stdin });
   return signIn(app, { tell: complain, onLine: (callback) => lines.on("line", callback) }).finally(() =>
     lines.close(),

@@ -54,8 +54,8 @@ async function importFiles(
 }
 
 async function fetchNow({ json }: FormatOptions): Promise<void> {
-  const { fetchStatements } = await import("../../sources/fio.js");
-  const { isPaused } = await import("../../store/connection/turns.js");
+  const { fetchStatements } = await import("../../service/statements.js");
+  const { isPaused } = await import("../../store/connection/pace.js");
   const { fio } = loadSettings();
   if (!fio)
     throw new UsageError(

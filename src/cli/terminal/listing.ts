@@ -28,7 +28,7 @@ export async function printPages<Row extends object>(
   for (let left = limit; left > 0; ) {
     const { items, next } = await fetchPage({ limit: Math.min(left, PAGE_SIZE), after });
     if (json) await printJson(items);
-    else if (csv) await write((await import("../../words/csv.js")).toCsv(items, fields, after === undefined));
+    else if (csv) await write((await import("../../text/csv.js")).toCsv(items, fields, after === undefined));
     else rows = rows.concat(items);
     left = next === null ? 0 : left - items.length;
     after = next ?? undefined;

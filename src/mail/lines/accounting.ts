@@ -5,7 +5,7 @@ import { isInScope, isRegistrar, type MailPolicy } from "../../protocol/mail-pol
 import type { OpenedMail } from "../containers/open-mail.js";
 import { isReply, withoutQuotedReply } from "../forwards/quoted-mail.js";
 import type { Text } from "../mime/content.js";
-import { type Account, findUnreadLine } from "./net.js";
+import { type Account, findUnreadLine } from "./missed-lines.js";
 
 const STARTS_EVENT = /(?:DOMAIN(?:REG|REN|TRAN)|CREDIT|PROCESS) *\|/i;
 

@@ -2,7 +2,7 @@ import type { RegistrarEvent } from "../../protocol/events.js";
 import { gistOf } from "../../protocol/events.js";
 import { readMachineLines } from "../../protocol/machine-lines.js";
 import type { Text } from "../mime/content.js";
-import { findUnreadLine } from "./net.js";
+import { findUnreadLine } from "./missed-lines.js";
 
 /** The further events in a held mail for a person who vouches for it: every well-formed line, whoever wrote it. */
 export function salvage(

@@ -2,11 +2,11 @@ import { createRequire } from "node:module";
 import type { ImapFlow } from "imapflow";
 import type { ImapAccount } from "../../config/types.js";
 import { MAX_MAIL_BYTES } from "../../mail/limits.js";
+import { TokenSource } from "../../oauth/tokens.js";
 import { type Backoff, backoffDelay } from "../../runtime/retry.js";
 import { onAbort, withTimeout } from "../../runtime/waiting.js";
 import type { Pool } from "../../store/connection/postgres.js";
 import { explainConnectError, LoginRefused } from "./errors.js";
-import { TokenSource } from "./oauth.js";
 
 // Its CommonJS build loads in half the time of its ES modules.
 const imapflow = createRequire(import.meta.url)("imapflow") as typeof import("imapflow");

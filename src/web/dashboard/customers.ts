@@ -1,5 +1,5 @@
 import { findCustomer, listCustomers } from "../../store/domains/customers.js";
-import { toCsv } from "../../words/csv.js";
+import { toCsv } from "../../text/csv.js";
 import type { ApiContext } from "../api/route.js";
 import { customerPage, customersPage } from "../pages/customers.js";
 import type { Site } from "./site.js";

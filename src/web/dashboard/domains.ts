@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { calendarFile } from "../../lists/calendar-file.js";
 import { syncRegistrar } from "../../registrar/sync.js";
 import { DOMAIN_FIELDS } from "../../state/domains/types.js";
 import { calendarEntries, calendarKey, replaceCalendarKey } from "../../store/domains/calendar.js";
@@ -12,8 +13,7 @@ import {
   sortedDomains,
   storyOf,
 } from "../../store/domains/reads.js";
-import { calendarFile } from "../../words/calendar-file.js";
-import { toCsv } from "../../words/csv.js";
+import { toCsv } from "../../text/csv.js";
 import { refusal } from "../../words/refusals.js";
 import { DOMAIN_ACTIONS } from "../api/domains.js";
 import type { ApiContext } from "../api/route.js";

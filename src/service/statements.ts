@@ -8,8 +8,8 @@ import type { Logger } from "../runtime/log.js";
 import { repeat } from "../runtime/retry.js";
 import { claimFeed, markFeedFailing, markFetched, openFeed } from "../store/bank/feed.js";
 import { type Imported, importStatements } from "../store/bank/transactions.js";
+import { inTurn } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
-import { inTurn } from "../store/connection/turns.js";
 
 /** The bank allows one request in 30 seconds, and 90 days back. */
 const PAUSE_MS = 30_000;

@@ -3,8 +3,8 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import * as oauth from "openid-client";
-import { describeError, UsageError, UserError } from "../../runtime/errors.js";
-import { isLoopback } from "../../runtime/loopback.js";
+import { describeError, UsageError, UserError } from "../runtime/errors.js";
+import { isLoopback } from "../runtime/loopback.js";
 
 export interface App {
   readonly provider: "gmail" | "microsoft";

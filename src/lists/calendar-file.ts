@@ -1,6 +1,6 @@
 import { addDays } from "../protocol/calendar.js";
 import type { CalendarEntry } from "../state/domains/types.js";
-import type { Words } from "./words.js";
+import type { Words } from "../words/words.js";
 
 const MAX_LINE_BYTES = 75;
 

@@ -1,8 +1,8 @@
-import type { ImapAccount, OAuthSettings } from "../../config/types.js";
-import { describeError } from "../../runtime/errors.js";
-import type { Pool } from "../../store/connection/postgres.js";
-import { withRefreshToken } from "../../store/mailboxes/oauth-tokens.js";
-import { LoginRefused, MailboxError } from "./errors.js";
+import type { ImapAccount, OAuthSettings } from "../config/types.js";
+import { describeError } from "../runtime/errors.js";
+import { LoginRefused, MailboxError } from "../sources/imap/errors.js";
+import type { Pool } from "../store/connection/postgres.js";
+import { withRefreshToken } from "../store/mailboxes/oauth-tokens.js";
 
 export interface AccessToken {
   readonly value: string;
