@@ -1,5 +1,5 @@
 import { markSent, markUnsent, nextMessage } from "../store/alerts/messages.js";
-import { inTurn, NoTurn } from "../store/connection/pace.js";
+import { paced, ServerPaused } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
 import type { Channel, Failure } from "./channels/channel.js";
 import type { Message } from "./message.js";
@@ -34,7 +34,7 @@ async function sendNext(pool: Pool, channel: Channel): Promise<Attempt> {
  * goes twice only if one of them dies between sending it and recording that.
  */
 export async function deliver(pool: Pool, channel: Channel, signal?: AbortSignal): Promise<Failure | null> {
-  const turn = {
+  const pace = {
     server: `channel ${channel.name}`,
     pauseMs: (attempt?: Attempt) => attempt?.pauseMs ?? 0,
     patienceMs: 0,
@@ -42,12 +42,12 @@ export async function deliver(pool: Pool, channel: Channel, signal?: AbortSignal
   };
   try {
     while (await nextMessage(pool, channel.name)) {
-      const { failure } = await inTurn(pool, turn, () => sendNext(pool, channel));
+      const { failure } = await paced(pool, pace, () => sendNext(pool, channel));
       if (failure) return failure;
     }
     return null;
   } catch (error) {
-    if (!(error instanceof NoTurn)) throw error;
+    if (!(error instanceof ServerPaused)) throw error;
     return {
       error: `It has failed, and is next tried in ${error.seconds} s.`,
       retryAfterSeconds: error.seconds,

@@ -5,7 +5,7 @@ const MAX_LENGTH = 250;
 const ZERO_WIDTH_SPACE = "\u200b";
 
 /** Text from a mail, a registry or a server, made unable to act: no link, no mention, no machine line, no second line. */
-export function inert(text: string, linkLeftOut: string): string {
+export function harmless(text: string, linkLeftOut: string): string {
   const line = tidy(text.slice(0, 2000))
     .replace(/\s+/g, " ")
     .replace(/(?:[a-z][a-z\d+.-]{0,20}:\/\/|mailto:|www\.)[^\s<>|)\]]*/gi, linkLeftOut)

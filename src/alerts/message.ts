@@ -11,7 +11,7 @@ import { describeDeadline } from "../words/describe.js";
 import type { Language } from "../words/language.js";
 import { describeGroup, describeItem, shortNameOf, summarise } from "../words/overview.js";
 import { type Words, wordsIn } from "../words/words.js";
-import { inert } from "./harmless.js";
+import { harmless } from "./harmless.js";
 
 export interface Entry {
   readonly title: string;
@@ -62,7 +62,7 @@ function spaydOf({ lead, folded }: Item, payeeIban: string | undefined): string 
 function entriesOf(group: Group, spelledOut: number, settings: MessageSettings): Entry[] {
   const { publicUrl, payeeIban } = settings;
   const words = wordsOf(settings);
-  const foreign = (text: string): string => inert(text, words.alerts.linkLeftOut);
+  const foreign = (text: string): string => harmless(text, words.alerts.linkLeftOut);
   const { title, advice } = describeGroup(group, words);
   const url = publicUrl && `${publicUrl}/?group=${group.key}`;
   // Mail that failed the sender check is only counted, so that no stranger can write into a message.

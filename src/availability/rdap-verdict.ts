@@ -5,7 +5,7 @@ import type { Availability } from "./result.js";
 /** A registry knows only the names that it sells, so one below them is judged by the name above it. */
 export async function askRegistry(client: RdapClient, domain: string): Promise<Omit<Availability, "domain">> {
   const registrable = getDomain(domain) ?? domain;
-  const answer = await client.look(registrable);
+  const answer = await client.check(registrable);
   if (!("outcome" in answer))
     return { status: "unknown", source: answer.lacksRdap ? null : "rdap", reason: answer.error };
   const { outcome, expiresOn, registrar } = answer;

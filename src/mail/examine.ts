@@ -8,7 +8,7 @@ import { plainLines } from "../protocol/plain-lines.js";
 import type { OpenedMail } from "./containers/open-mail.js";
 import { asOriginal, findOriginals, type Original } from "./forwards/originals.js";
 import { isReply, withoutQuotedReply } from "./forwards/quoted-mail.js";
-import { shutParts, textsToAccountFor, unreadLines } from "./lines/accounting.js";
+import { textsToAccountFor, unopenedParts, unreadLines } from "./lines/accounting.js";
 import { checkWriter, readOriginal } from "./lines/original-events.js";
 import { salvage } from "./lines/salvage.js";
 import { checkSender } from "./trust/authentication.js";
@@ -59,10 +59,15 @@ export function examinePlain(mail: OpenedMail, policy: MailPolicy): Findings | n
     heading,
     texts: [text, second],
     mails,
-    shut,
+    unopened,
   } = mail;
   const sender = heading.sender ?? "";
-  if (text?.source !== "plain" || second || mails.length + shut.length > 0 || !isRegistrar(sender, policy))
+  if (
+    text?.source !== "plain" ||
+    second ||
+    mails.length + unopened.length > 0 ||
+    !isRegistrar(sender, policy)
+  )
     return null;
   const lines = plainLines(text.text);
   if (!lines || withoutQuotedReply(text.text, isReply(heading.subject ?? "")).own !== text.text) return null;
@@ -94,12 +99,12 @@ export async function examineFully(mail: OpenedMail, policy: MailPolicy): Promis
   const known = read.map(({ event }) => event);
   const hasDroppedLink = inLines.length > 0 || warnings.some(({ code }) => code === "link_hidden");
   const unread = unreadLines(texts, { events: known, hasDroppedLink });
-  const shut = shutParts(mail, policy);
+  const unopened = unopenedParts(mail, policy);
   // Where the text and the HTML disagree, only the text is offered.
   const isTorn = inLines.some(({ code }) => code === "unreadable");
   const salvaged = unread.length > 0 && !isTorn ? salvage(texts, known, policy.paymentHosts) : [];
   const events = [...read, ...salvaged.map((event) => ({ event, at: originals[0]?.at ?? heading.at }))];
-  const unaccounted = [...(inLines.length > 0 ? inLines : unread), ...shut];
+  const unaccounted = [...(inLines.length > 0 ? inLines : unread), ...unopened];
 
   const verdict = verdictOf(mail, policy);
   const hasFailedOriginal = originals.some(({ failedAuth }) => failedAuth);
@@ -111,12 +116,12 @@ export async function examineFully(mail: OpenedMail, policy: MailPolicy): Promis
     auth: hasFailedOriginal ? "fail" : verdict,
     events,
     isComplete:
-      shut.length === 0 &&
+      unopened.length === 0 &&
       (unread.length === 0 ||
         unreadLines(texts, { events: [...known, ...salvaged], hasDroppedLink: true }).length === 0),
     problems: [
       ...(isRelevant ? senderProblems(heading, suspicions, policy) : []),
-      ...(isUnknown ? [unknownSender(sender, events), ...shut] : unaccounted),
+      ...(isUnknown ? [unknownSender(sender, events), ...unopened] : unaccounted),
     ],
     warnings,
   };

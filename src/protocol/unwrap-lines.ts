@@ -98,7 +98,7 @@ function* unwrapStretch(
     }
     const { whole, end, ...doubt } = unwrap(keyword, start);
     const isInDoubt = doubt.isInDoubt || (keyword.startsWith("PROCESS") && hasScrapAt(lines, end));
-    // In a wrapped message, the words before a keyword may be its end or a prefix, so the net is left to hold it.
+    // In a wrapped message, the words before a keyword may be its end or a prefix, so the check for missed lines is left to hold it.
     const cut = keyword === "PROCESS" && end > start + 1 ? -1 : joinedLineAt(keyword, whole);
     const own = cut < 0 ? whole : whole.slice(0, cut).trimEnd();
     const pipe = own.indexOf("|");

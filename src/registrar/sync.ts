@@ -3,7 +3,7 @@ import type { RegistrarSettings } from "../config/types.js";
 import { UsageError, UserError } from "../runtime/errors.js";
 import type { Logger } from "../runtime/log.js";
 import { repeat } from "../runtime/retry.js";
-import { inTurn } from "../store/connection/pace.js";
+import { paced } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
 import { claimSync, markFailing, markSynced, openFeed, secondsToWait } from "../store/registrar/feed.js";
 import { type ListOutcome, recordList } from "../store/registrar/listings.js";
@@ -15,13 +15,13 @@ export interface Sync extends ListOutcome {
 }
 
 /** A failure is on record before the turn ends, so that the next instance sees it. */
-function inItsTurn(
+function askIfAllowed(
   pool: Pool,
   command: Command,
   settings: RegistrarSettings,
   signal?: AbortSignal,
 ): Promise<unknown> {
-  return inTurn(pool, { server: "registrar", pauseMs: () => 0, patienceMs: 0, signal }, async () => {
+  return paced(pool, { server: "registrar", pauseMs: () => 0, patienceMs: 0, signal }, async () => {
     const seconds = await secondsToWait(pool);
     if (seconds > 0)
       throw new UserError(
@@ -42,14 +42,14 @@ export async function syncRegistrar(
 ): Promise<Sync> {
   if (!settings) throw new UsageError("Set MASTERAPI_USER and MASTERAPI_PASSWORD for the registrar's API.");
   await openFeed(pool, settings);
-  const names = namesIn(await inItsTurn(pool, "list domains", settings, signal));
+  const names = namesIn(await askIfAllowed(pool, "list domains", settings, signal));
   if (names === null) {
     const message = "The registrar's reply holds no list of domains.";
     await markFailing(pool, "other", message);
     throw new UserError(message);
   }
   const outcome = await recordList(pool, names);
-  const credit = creditIn(await inItsTurn(pool, "credit info", settings, signal));
+  const credit = creditIn(await askIfAllowed(pool, "credit info", settings, signal));
   await markSynced(pool, credit, outcome.isDoubted);
   return { ...outcome, credit };
 }

@@ -6,9 +6,9 @@ import { type Answer, send } from "../runtime/http.js";
 import { isLoopback } from "../runtime/loopback.js";
 import { lifeCycleOf, tldOf } from "../state/domains/life-cycle.js";
 import type { RegistryAnswer } from "../state/domains/types.js";
-import { inTurn, NoTurn } from "../store/connection/pace.js";
+import { paced, ServerPaused } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
-import type { FailedLook } from "../store/domains/checks.js";
+import type { FailedCheck } from "../store/domains/checks.js";
 import { hasAnswerUnder } from "../store/domains/checks.js";
 import { Bootstrap } from "./bootstrap.js";
 import { LacksRdap, readReply } from "./reply.js";
@@ -42,8 +42,8 @@ function follow(from: URL, location: string): URL {
   return to;
 }
 
-export function failedLook(error: unknown): FailedLook {
-  return error instanceof NoTurn
+export function failedCheck(error: unknown): FailedCheck {
+  return error instanceof ServerPaused
     ? { error: `The registry was not asked. ${error.message}`, retryInSeconds: error.seconds }
     : { error: `${describeError(error).replace(/\.$/, "")}.`, retryInSeconds: RETRY_SECONDS };
 }
@@ -61,7 +61,7 @@ export class RdapClient {
   }
 
   /** It never throws. `patienceMs` is how long a pause that the server has asked for is waited out. */
-  async look(domain: string, patienceMs = 0, signal?: AbortSignal): Promise<RegistryAnswer | FailedLook> {
+  async check(domain: string, patienceMs = 0, signal?: AbortSignal): Promise<RegistryAnswer | FailedCheck> {
     try {
       const base = await this.#serverOf(domain);
       if (base === undefined) throw new LacksRdap();
@@ -79,7 +79,7 @@ export class RdapClient {
       if (reply.outcome === "unregistered" && !(await this.#wouldKnow(domain))) throw new LacksRdap();
       return reply;
     } catch (error) {
-      if (!(error instanceof LacksRdap)) return failedLook(error);
+      if (!(error instanceof LacksRdap)) return failedCheck(error);
       return {
         error: `.${suffixOf(domain)} cannot be looked up: it has no RDAP.`,
         retryInSeconds: WEEK_SECONDS,
@@ -114,7 +114,7 @@ export class RdapClient {
         timeoutMs: TIMEOUT_MS,
         signal,
       };
-      const answer = await inTurn(
+      const answer = await paced(
         this.#pool,
         { server: url.host, pauseMs, patienceMs: patienceMs + intervalMs, signal },
         () => send(url, request),

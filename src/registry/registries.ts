@@ -1,10 +1,10 @@
 import type { Settings } from "../config/types.js";
 import { tldOf } from "../state/domains/life-cycle.js";
 import type { RegistryAnswer } from "../state/domains/types.js";
-import { inTurn } from "../store/connection/pace.js";
+import { paced } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
-import type { FailedLook } from "../store/domains/checks.js";
-import { failedLook, RdapClient, USUAL_PAUSE_SECONDS } from "./client.js";
+import type { FailedCheck } from "../store/domains/checks.js";
+import { failedCheck, RdapClient, USUAL_PAUSE_SECONDS } from "./client.js";
 import { askWhois, isThrottled, readWhois } from "./whois.js";
 
 const WHOIS_TLD = "sk";
@@ -27,21 +27,25 @@ export class Registries {
   }
 
   /** It never throws. `patienceMs` is how long a pause that the server has asked for is waited out. */
-  async look(domain: string, patienceMs: number, signal?: AbortSignal): Promise<RegistryAnswer | FailedLook> {
+  async check(
+    domain: string,
+    patienceMs: number,
+    signal?: AbortSignal,
+  ): Promise<RegistryAnswer | FailedCheck> {
     const whois = tldOf(domain) === WHOIS_TLD ? this.#whois : undefined;
     if (!whois)
-      return this.#rdap?.look(domain, patienceMs, signal) ?? failedLook(new Error("RDAP_URL is off"));
+      return this.#rdap?.check(domain, patienceMs, signal) ?? failedCheck(new Error("RDAP_URL is off"));
     const { host, port, intervalMs } = whois;
     const pauseMs = (reply = ""): number =>
       Math.max(intervalMs, isThrottled(reply) ? USUAL_PAUSE_SECONDS * 1000 : 0);
     try {
-      const turn = { server: `whois ${host}:${port}`, pauseMs, patienceMs: patienceMs + intervalMs, signal };
-      const reply = await inTurn(this.#pool, turn, () => askWhois(whois, domain, signal));
+      const pace = { server: `whois ${host}:${port}`, pauseMs, patienceMs: patienceMs + intervalMs, signal };
+      const reply = await paced(this.#pool, pace, () => askWhois(whois, domain, signal));
       return isThrottled(reply)
         ? { error: "The registry asked for a pause.", retryInSeconds: USUAL_PAUSE_SECONDS }
         : readWhois(domain, reply);
     } catch (error) {
-      return failedLook(error);
+      return failedCheck(error);
     }
   }
 }

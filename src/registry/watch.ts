@@ -5,30 +5,30 @@ import { repeat } from "../runtime/retry.js";
 import type { Pool } from "../store/connection/postgres.js";
 import { isBacklogLoading } from "../store/derived/stale-topics.js";
 import {
-  claimDueLook,
-  type FailedLook,
+  claimDueCheck,
+  type FailedCheck,
   recordAnswer,
   recordFailure,
-  tldsWithDueLooks,
+  tldsWithDueChecks,
 } from "../store/domains/checks.js";
 import { Registries } from "./registries.js";
 
 const INTERVAL_MS = 3000;
 
 /** Asks about one domain and records what came of it. Returns the failure, if it was one. */
-export async function lookUp(
+export async function checkDomain(
   pool: Pool,
   client: Registries,
   domain: string,
   log: Logger,
   signal?: AbortSignal,
-): Promise<FailedLook | null> {
+): Promise<FailedCheck | null> {
   // The service sits a pause out, where a person would rather be told of it.
-  const result = await client.look(domain, signal ? Infinity : 0, signal);
+  const result = await client.check(domain, signal ? Infinity : 0, signal);
   if (signal?.aborted) return null;
   if ("outcome" in result) return recordAnswer(pool, domain, result).then(() => null);
   const isNews = await recordFailure(pool, domain, result);
-  log[isNews ? "info" : "debug"]({ error: result.error }, "a registry look failed");
+  log[isNews ? "info" : "debug"]({ error: result.error }, "a registry check failed");
   return result;
 }
 
@@ -44,17 +44,17 @@ export async function watchRegistries(
 
   async function work(tld: string): Promise<void> {
     while (!signal.aborted) {
-      const domain = await claimDueLook(pool, tld);
+      const domain = await claimDueCheck(pool, tld);
       if (domain === undefined) return;
-      await lookUp(pool, client, domain, log, signal);
+      await checkDomain(pool, client, domain, log, signal);
     }
   }
 
   await repeat("registries", INTERVAL_MS, log, signal, async () => {
-    for (const tld of (await isBacklogLoading(pool)) ? [] : await tldsWithDueLooks(pool)) {
+    for (const tld of (await isBacklogLoading(pool)) ? [] : await tldsWithDueChecks(pool)) {
       if (lanes.has(tld) || !client.mayAsk(tld)) continue;
       const lane = work(tld).catch((error: unknown) =>
-        log.warn({ tld, error: describeError(error) }, "registry looks interrupted"),
+        log.warn({ tld, error: describeError(error) }, "registry checks interrupted"),
       );
       lanes.set(
         tld,

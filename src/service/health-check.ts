@@ -10,7 +10,7 @@ const BLIP_MS = 20_000;
 const LONGEST_START_MS = 30_000;
 
 /** Whether mail is really being checked and stored, as the heartbeat must know. */
-export class Pulse {
+export class HealthCheck {
   readonly #startedAt = Date.now();
   #pipeline: Pipeline | undefined;
   #isCaughtUp = (): boolean => false;

@@ -12,14 +12,14 @@ import { forgetFeed } from "../store/bank/feed.js";
 import { settleAbandoned } from "../store/derived/stale-topics.js";
 import { addTally, emptyTally } from "../store/ingest/mail-record.js";
 import { forgetRegistrar } from "../store/registrar/feed.js";
-import type { Pulse } from "./health-check.js";
+import type { HealthCheck } from "./health-check.js";
 import type { Role } from "./options.js";
 import type { Pipeline } from "./pipeline.js";
 
 export interface Duties {
   readonly roles: readonly Role[];
   readonly signal: AbortSignal;
-  readonly pulse: Pulse;
+  readonly health: HealthCheck;
   readonly onProgress: (done: number, total: number) => void;
 }
 
@@ -124,7 +124,7 @@ export async function serve(pipeline: Pipeline, duties: Duties): Promise<void> {
   if (unsettled.size > 0) group.start((signal) => untilAborted(signal).then(keepReaderReady()));
   const isCaughtUp = (): boolean => unsettled.size === 0;
   for (const login of logins) group.start((signal) => watchForStrayMail(login, pipeline, isCaughtUp, signal));
-  duties.pulse.follow(pipeline, isCaughtUp);
+  duties.health.follow(pipeline, isCaughtUp);
   if (roles.includes("notifier")) startNotifierRole(group, pipeline, isCaughtUp);
   if (roles.includes("worker"))
     group.start((signal) => repeat("backlog watch", 5000, log, signal, () => settleAbandoned(database.pool)));

@@ -6,7 +6,7 @@ import { backoffDelay } from "../runtime/retry.js";
 import { TaskGroup } from "../runtime/task-group.js";
 import { sleep } from "../runtime/waiting.js";
 import { DatabaseUnreachable, openDatabase } from "../store/connection/database.js";
-import { Pulse } from "./health-check.js";
+import { HealthCheck } from "./health-check.js";
 import { ROLES, type ServiceOptions } from "./options.js";
 
 /** A service may well start before its database does, or lose it while it starts. */
@@ -36,10 +36,10 @@ export async function run(options: ServiceOptions): Promise<void> {
   const { signal } = lifetime;
 
   const heartbeatUrl = roles.includes("notifier") ? settings.alerts?.heartbeatUrl : undefined;
-  const pulse = new Pulse();
+  const health = new HealthCheck();
   // It starts before the database is open, since that may be the very thing that fails.
   if (heartbeatUrl && !once)
-    lifetime.start(() => runHeartbeat(heartbeatUrl, () => pulse.isWell(signal), log, signal));
+    lifetime.start(() => runHeartbeat(heartbeatUrl, () => health.isWell(signal), log, signal));
 
   async function workOnce(): Promise<void> {
     const report = async (isWell: boolean): Promise<unknown> =>
@@ -66,7 +66,7 @@ export async function run(options: ServiceOptions): Promise<void> {
       settings,
       log,
       { hasWorker: roles.includes("worker"), isAttended: once },
-      (pipeline) => (once ? catchUp : serve)(pipeline, { roles, signal, onProgress, pulse }),
+      (pipeline) => (once ? catchUp : serve)(pipeline, { roles, signal, onProgress, health }),
     ).finally(database.close);
   }
 

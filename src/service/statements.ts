@@ -8,7 +8,7 @@ import type { Logger } from "../runtime/log.js";
 import { repeat } from "../runtime/retry.js";
 import { claimFeed, markFeedFailing, markFetched, openFeed } from "../store/bank/feed.js";
 import { type Imported, importStatements } from "../store/bank/transactions.js";
-import { inTurn } from "../store/connection/pace.js";
+import { paced } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
 
 /** The bank allows one request in 30 seconds, and 90 days back. */
@@ -35,7 +35,7 @@ async function ask(
   signal?: AbortSignal,
 ): Promise<Answer> {
   const pauseMs = (answer?: Answer): number => Math.max(PAUSE_MS, (answer?.retryAfterSeconds ?? 0) * 1000);
-  return inTurn(pool, { server: "bank", pauseMs, patienceMs: 0, signal }, () =>
+  return paced(pool, { server: "bank", pauseMs, patienceMs: 0, signal }, () =>
     send(`${url}/periods/${token}/${from}/${to}/transactions.gpc`, {
       maxBytes: MAX_BYTES,
       timeoutMs: 30_000,

@@ -2,14 +2,14 @@
 import { DAY_MS, earliest } from "../protocol/calendar.js";
 import { isPastGrace } from "./bills.js";
 import { groupBy } from "./group-by.js";
-import type { PaymentState } from "./payments.js";
+import type { BillState } from "./payments.js";
 import type { NotPayable } from "./rows.js";
 
 export interface Debt {
   /** Oldest first, without those that were cancelled. */
-  readonly bills: readonly PaymentState[];
-  readonly newest: PaymentState;
-  readonly paid: PaymentState | undefined;
+  readonly bills: readonly BillState[];
+  readonly newest: BillState;
+  readonly paid: BillState | undefined;
   /** When any of its bills last went into an order. */
   readonly orderedAt: number | null;
 }
@@ -30,7 +30,7 @@ export interface Verdict {
 const CROSSING_MS = 7 * DAY_MS;
 export const TIMES_THE_USUAL_PRICE = 10;
 
-function asDebt(bills: readonly [PaymentState, ...PaymentState[]]): Debt {
+function asDebt(bills: readonly [BillState, ...BillState[]]): Debt {
   const orderedAt = bills.reduce((newest, bill) => Math.max(newest, bill.orderedAt ?? 0), 0);
   return {
     bills,
@@ -41,7 +41,7 @@ function asDebt(bills: readonly [PaymentState, ...PaymentState[]]): Debt {
 }
 
 /** Credit is bought again and again under one symbol, so a bill that follows a payment at some distance is a new debt. */
-function isForSameDebt(earlier: PaymentState, bill: PaymentState): boolean {
+function isForSameDebt(earlier: BillState, bill: BillState): boolean {
   const settledAt = bill.row.kind === "CREDIT" ? (earlier.paidAt ?? earlier.orderedAt) : null;
   return (
     !isPastGrace(earlier.row.validUntil, bill.billedAt) &&
@@ -50,7 +50,7 @@ function isForSameDebt(earlier: PaymentState, bill: PaymentState): boolean {
 }
 
 /** The debts that the bills of one term, or of one credit, stand for. Those of one kind are oldest first. */
-export function debtsOf(bills: readonly PaymentState[]): Debt[] {
+export function debtsOf(bills: readonly BillState[]): Debt[] {
   const standing = bills.filter(({ row }) => row.status !== "cancelled");
   return [...groupBy(standing, ({ row }) => `${row.kind} ${row.credit}`).values()].flatMap((alike) => {
     let debt = 0;
@@ -81,7 +81,7 @@ export interface Setting {
   readonly usualPrice?: number | undefined;
 }
 
-function whyNot(debt: Debt, bill: PaymentState, { closed, usualPrice }: Setting): NotPayable | null {
+function whyNot(debt: Debt, bill: BillState, { closed, usualPrice }: Setting): NotPayable | null {
   if (bill.row.status !== "open") return null;
   if (closed) return closed;
   if (debt.paid) return "paid_otherwise";
@@ -91,7 +91,7 @@ function whyNot(debt: Debt, bill: PaymentState, { closed, usualPrice }: Setting)
   return debt.orderedAt === null ? null : "ordered";
 }
 
-export function plainVerdict({ row }: PaymentState): Verdict {
+export function plainVerdict({ row }: BillState): Verdict {
   return {
     notPayable: null,
     isInQuestion: false,
@@ -120,9 +120,9 @@ export function judgeDebt(debt: Debt, setting: Setting): [id: string, Verdict][]
 }
 
 /** The bills of a term that ended at `endedAt`. None is to be paid. */
-export function judgeSettled(bills: readonly PaymentState[], endedAt: number): [id: string, Verdict][] {
+export function judgeSettled(bills: readonly BillState[], endedAt: number): [id: string, Verdict][] {
   const settled = bills.filter(({ billedAt }) => billedAt <= endedAt);
-  const isReminder = ({ row, billedAt }: PaymentState): boolean =>
+  const isReminder = ({ row, billedAt }: BillState): boolean =>
     billedAt <= endedAt ||
     settled.some(
       (earlier) =>

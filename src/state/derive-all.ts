@@ -2,12 +2,12 @@
 import { debtsOf, judgeDebt, plainVerdict, type Verdict } from "./debts.js";
 import { deriveState, type Records, type State } from "./derive.js";
 import { type DomainState, deriveDomain, type Rules } from "./domains/derive-domain.js";
-import type { Listing, Look, Note } from "./domains/types.js";
+import type { Listing, Note, RegistryCheck } from "./domains/types.js";
 import { groupBy } from "./group-by.js";
 
 export interface DomainRecords {
   readonly notes: ReadonlyMap<string, readonly Note[]>;
-  readonly looks: ReadonlyMap<string, readonly Look[]>;
+  readonly checks: ReadonlyMap<string, readonly RegistryCheck[]>;
   readonly listings: ReadonlyMap<string, readonly Listing[]>;
   readonly rules: Rules;
 }
@@ -22,7 +22,7 @@ const sinceRemoval = (notes: readonly Note[] = []): readonly Note[] =>
 
 export function deriveAll(
   records: Records,
-  { notes, looks, listings, rules }: DomainRecords,
+  { notes, checks, listings, rules }: DomainRecords,
   now: number,
 ): WholeState {
   const { processes, payments, debits, byDomain } = deriveState(records);
@@ -36,7 +36,7 @@ export function deriveAll(
       payments: mail?.payments ?? [],
       processes: mail?.processes ?? [],
       notes: own,
-      looks: looks.get(domain) ?? [],
+      checks: checks.get(domain) ?? [],
       listings: listings.get(domain) ?? [],
     };
     domains.push(deriveDomain(history, rules, now));

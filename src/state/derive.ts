@@ -5,7 +5,7 @@ import type { History } from "./domains/types.js";
 import { type Fact, topicOf, withoutEchoes } from "./facts.js";
 import { groupBy } from "./group-by.js";
 import type { Acceptance } from "./payments.js";
-import { derivePayments, type Mark, type PaymentState } from "./payments.js";
+import { type BillState, deriveBillStates, type Mark } from "./payments.js";
 import { deriveProcesses } from "./processes.js";
 import type { Process } from "./rows.js";
 import type { Entry } from "./statements.js";
@@ -25,7 +25,7 @@ export interface Records {
 
 export interface State {
   readonly processes: readonly Process[];
-  readonly payments: readonly (PaymentState & { readonly topic: string })[];
+  readonly payments: readonly (BillState & { readonly topic: string })[];
   readonly debits: readonly DebitMatch[];
   /** Of each topic that is a domain, its payments and processes. */
   readonly byDomain: ReadonlyMap<string, Pick<History, "payments" | "processes">>;
@@ -65,7 +65,7 @@ export function deriveState({
   const derived = topics.map(({ topic, bills, processes }) => ({
     topic,
     processes,
-    payments: derivePayments(bills, {
+    payments: deriveBillStates(bills, {
       processes,
       marks: marks.get(topic) ?? [],
       acceptances: acceptances?.get(topic) ?? [],

@@ -15,7 +15,7 @@ export interface Acceptance extends BillReference {
   readonly at: number;
 }
 
-export interface PaymentState {
+export interface BillState {
   /** Never `expired`: that depends on the clock, and `statusAt` adds it. */
   readonly row: PaymentRequest;
   /** The time of the newest mail or debit behind the row. */
@@ -61,7 +61,7 @@ function findFulfilments(bills: readonly Bill[], processes: readonly ProcessStat
 }
 
 /** The status of each request of one topic. `bills` is oldest first. */
-export function derivePayments(bills: readonly Bill[], evidence: Evidence): PaymentState[] {
+export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): BillState[] {
   const fulfilments = findFulfilments(bills, evidence.processes);
   const markOf = (bill: Bill): Mark | undefined => evidence.marks.findLast((mark) => refersTo(mark, bill));
 

@@ -41,7 +41,7 @@ export interface NoteEntry extends Omit<Note, "at"> {
   readonly by: string;
 }
 
-export interface LookEntry extends RegistryAnswer {
+export interface CheckEntry extends RegistryAnswer {
   readonly type: "look";
   readonly at: string;
 }
@@ -62,4 +62,4 @@ export interface AsideEntry {
 }
 
 /** A domain's timeline also has what users and its registry said. */
-export type DomainEntry = TimelineEntry | NoteEntry | LookEntry | ListingEntry | AsideEntry;
+export type DomainEntry = TimelineEntry | NoteEntry | CheckEntry | ListingEntry | AsideEntry;

@@ -14,7 +14,7 @@ export function nameOf(operation: string, { mail }: Words = ENGLISH): string {
     : operation;
 }
 
-export function paymentTitle(
+export function billTitle(
   { domain, credit }: Pick<PaymentRequest, "domain" | "credit">,
   words: Words,
 ): string {
@@ -80,7 +80,7 @@ export function describeEntry(entry: DomainEntry, words: Words = ENGLISH): strin
         : domains.unlisted;
     case "look": {
       const expiry = entry.expiresOn && `${domains.expires.toLowerCase()} ${format.day(entry.expiresOn)}`;
-      return [domains.looks[entry.outcome], expiry, entry.registrar].filter(Boolean).join(" · ");
+      return [domains.outcomes[entry.outcome], expiry, entry.registrar].filter(Boolean).join(" · ");
     }
   }
 }
@@ -92,7 +92,7 @@ export function describeReplacement(
   const terms = (amount: string, symbol: string): string =>
     `${words.format.money(amount, bill.currency)}, ${words.payments.symbol(symbol)}`;
   return words.mail.replaces(
-    paymentTitle(bill, words),
+    billTitle(bill, words),
     terms(bill.amount, bill.variableSymbol),
     terms(newAmount, newSymbol),
   );

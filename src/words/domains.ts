@@ -16,7 +16,7 @@ export const DOMAIN_WORDS = inBoth(
     registrar: "Registrar",
     lastChecked: "Last checked",
     never: "never",
-    lastLook: "Last check failed",
+    lastCheck: "Last check failed",
     atRisk: "Domains at risk",
     watched: (count: number, checked: string | null): string =>
       `No domain is at risk. ${countEn(count, "domain is", "domains are")} watched, ${checked ? `last checked with a registry ${checked}` : "and none has been checked with its registry"}.`,
@@ -51,7 +51,7 @@ export const DOMAIN_WORDS = inBoth(
     unlisted: "The registrar no longer lists it",
     snoozed: (day: string): string => `Snoozed until ${day}`,
     dismissed: "Dismissed",
-    looks: {
+    outcomes: {
       registered: "The registry has it registered",
       deleting: "The registry is deleting it",
       auction: "The registry is auctioning it",
@@ -72,7 +72,7 @@ export const DOMAIN_WORDS = inBoth(
     registrar: "Registrátor",
     lastChecked: "Naposledy ověřeno",
     never: "nikdy",
-    lastLook: "Poslední ověření selhalo",
+    lastCheck: "Poslední ověření selhalo",
     atRisk: "Ohrožené domény",
     watched: (count, checked) =>
       `Žádná doména není ohrožena. Hlídáme ${countCs(count, "doménu", "domény", "domén")}, ${checked ? `naposledy ověřeno v registru ${checked}` : "v registru zatím nebyla ověřena žádná"}.`,
@@ -105,7 +105,7 @@ export const DOMAIN_WORDS = inBoth(
     unlisted: "Registrátor ji už v seznamu nemá",
     snoozed: (day) => `Odloženo do ${day}`,
     dismissed: "Skryto",
-    looks: {
+    outcomes: {
       registered: "Registr ji vede jako registrovanou",
       deleting: "Registr ji ruší",
       auction: "Registr ji draží",

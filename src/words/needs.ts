@@ -4,7 +4,7 @@ import { NAMESERVERS_FAILED } from "../protocol/result-codes.js";
 import type { Domain } from "../state/domains/types.js";
 import type { PaymentRequest, Process } from "../state/rows.js";
 import type { Need, NeedKind } from "../state/today.js";
-import { adviceFor, nameOf, paymentTitle } from "./describe.js";
+import { adviceFor, billTitle, nameOf } from "./describe.js";
 import { explainRisks } from "./explain-risks.js";
 import { readableName } from "./formats.js";
 import type { Words } from "./words.js";
@@ -93,7 +93,7 @@ function ofBill(bill: PaymentRequest, words: Words): Said {
   return {
     id,
     domain,
-    title: `${nameOf(kind, words)}: ${paymentTitle(bill, words)}`,
+    title: `${nameOf(kind, words)}: ${billTitle(bill, words)}`,
     evidence: [terms, why, payable && replaces && words.payments.replaces(replaces)]
       .filter(Boolean)
       .join(" "),

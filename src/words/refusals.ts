@@ -28,9 +28,9 @@ const REFUSALS = inBoth(
     notOnlyImported: (name: string): string =>
       `${name} is known from the registrar too, so it cannot be removed. Let it go instead.`,
     noRegistries: "RDAP_URL is off, so no registry is asked.",
-    unknownBill: (name: string): string => `No payment request has the id or variable symbol ${name}.`,
+    unknownBill: (name: string): string => `No bill has the id or variable symbol ${name}.`,
     severalBills: (symbol: string, choices: string): string =>
-      `Several requests have the variable symbol ${symbol}. Name one by its id:\n  ${choices}`,
+      `Several bills have the variable symbol ${symbol}. Name one by its id:\n  ${choices}`,
     isFulfilled: (id: string): string =>
       `${id} is fulfilled: the registrar has acted on it. Nothing was changed.`,
     isDebited: (id: string): string => `${id} was paid according to a bank statement. Nothing was changed.`,

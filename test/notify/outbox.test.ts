@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { loadSettings } from "../../src/index.js";
-import { markPayment } from "../../src/store/bank/marks.js";
+import { markBill } from "../../src/store/bank/marks.js";
 import { connect } from "../../src/store/connection/postgres.js";
 import { reprocess } from "../../src/store/ingest/reprocess.js";
 import { announceDeadlines, MAIL_DEADLINES } from "../../src/store/outbox/deadlines.js";
@@ -59,7 +59,7 @@ test("long-past mail is historical, and what a user does about it is not", async
     bill("c.cz", 3, ago(400, { headers: FORGED })),
   ]);
   await announceDeadlines(pool, MAIL_DEADLINES, loadSettings({}).deadlines);
-  for (const action of ["paid", "cancelled", "undone"]) await markPayment(pool, "1", { action, by: "test" });
+  for (const action of ["paid", "cancelled", "undone"]) await markBill(pool, "1", { action, by: "test" });
   const typesWhere = async (historical: boolean) =>
     (await notifications()).filter((each) => each.historical === historical).map(({ type }) => type);
   expect(await typesWhere(true)).toEqual([
@@ -98,7 +98,7 @@ describe("deadlines", () => {
       report("stalled.cz", 1001, ago(4)),
       report("fresh.cz", 1001, ago(2)),
     ]);
-    await markPayment(pool, "9", { action: "paid", by: "test" });
+    await markBill(pool, "9", { action: "paid", by: "test" });
     const { cursor } = (await notifications()).at(-1);
     const look = () =>
       Promise.all([1, 2, 3].map(() => announceDeadlines(pool, MAIL_DEADLINES, loadSettings({}).deadlines)));

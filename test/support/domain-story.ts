@@ -72,7 +72,7 @@ export function domainStory(domain: string) {
       const own = (records: object[]) => new Map([[domain, records]]);
       const { domains, payments } = deriveAll(
         { facts, marks: own(marks), orders, knownBills: new Map(), transactions: [] },
-        { notes: own(notes), looks: own(looks), listings: new Map(), rules: DEFAULT_THRESHOLDS },
+        { notes: own(notes), checks: own(looks), listings: new Map(), rules: DEFAULT_THRESHOLDS },
         instantOf(day) + 3000,
       );
       const [{ row, ...times } = { row: {} }] = domains;

@@ -51,7 +51,7 @@ describe.skipIf(lacks("chromium"))("the dashboard", () => {
     await page.getByLabel("Access token").focus();
     await enter("wrong", "That is not the token");
     await page.getByLabel("Access token").focus();
-    await enter("open-sesame", "No processes here");
+    await enter("open-sesame", "No requests here");
     await enter("/0042", "Timeline");
     await page.getByRole("link", { name: "háčky.cz" }).press("Enter");
     const { data, width, height } = PNG.sync.read(

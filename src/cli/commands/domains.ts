@@ -43,8 +43,8 @@ async function list(options: DomainFilter & FormatOptions & { ics?: boolean }): 
 
 async function refresh(typed: string[], options: FormatOptions): Promise<void> {
   const { Registries } = await import("../../registry/registries.js");
-  const { lookUp } = await import("../../registry/watch.js");
-  const { domainsToLookUp } = await import("../../store/domains/checks.js");
+  const { checkDomain } = await import("../../registry/watch.js");
+  const { domainsToCheck } = await import("../../store/domains/checks.js");
   const { findDomains } = await import("../../store/domains/reads.js");
   return withDatabase(async ({ pool, settings, log }) => {
     if (!settings.rdap && !settings.whois) throw new UsageError("RDAP_URL is off, so no registry is asked.");
@@ -52,10 +52,10 @@ async function refresh(typed: string[], options: FormatOptions): Promise<void> {
     const names =
       typed.length > 0
         ? (await findDomains(pool, typed)).map(({ domain }) => domain)
-        : (await domainsToLookUp(pool)).filter((name) => client.mayAsk(name));
+        : (await domainsToCheck(pool)).filter((name) => client.mayAsk(name));
     await withProgress("Asking", async (update) => {
       for (const [index, name] of names.entries()) {
-        const failure = await lookUp(pool, client, name, log);
+        const failure = await checkDomain(pool, client, name, log);
         if (failure && !failure.lacksRdap) complain(`${name}: ${failure.error}`);
         if (failure && !failure.lacksRdap) process.exitCode = 1;
         update(index + 1, names.length);

@@ -70,9 +70,9 @@ async function mark(
   reference: string,
   { note, undo, json }: MarkOptions,
 ): Promise<void> {
-  const { markPayment } = await import("../../store/bank/marks.js");
+  const { markBill } = await import("../../store/bank/marks.js");
   await withDatabase(async ({ pool }) => {
-    const payment = await markPayment(pool, reference, {
+    const payment = await markBill(pool, reference, {
       action: undo ? "undone" : action,
       by: currentUser(),
       note,
@@ -82,9 +82,9 @@ async function mark(
 }
 
 async function accept(reference: string, { json }: FormatOptions): Promise<void> {
-  const { acceptPayment } = await import("../../store/bank/marks.js");
+  const { acceptBill } = await import("../../store/bank/marks.js");
   await withDatabase(async ({ pool }) => {
-    const payment = await acceptPayment(pool, reference, currentUser());
+    const payment = await acceptBill(pool, reference, currentUser());
     const state = payment.notPayable
       ? `accepted, but ${ENGLISH.bank.obstacles[payment.notPayable]}`
       : "now payable";
@@ -106,11 +106,11 @@ async function qr(
   reference: string,
   { output, force, json }: { output?: string; force?: boolean; json?: boolean },
 ): Promise<void> {
-  const { findPayment } = await import("../../store/bank/marks.js");
+  const { findBill } = await import("../../store/bank/marks.js");
   if (output !== undefined && !/\.(?:png|svg)$/i.test(output))
     throw new UsageError("The file's name must end in .png or .svg.");
   return withDatabase(async ({ pool, settings }) => {
-    const payment = await findPayment(pool, reference);
+    const payment = await findBill(pool, reference);
     const spayd = spaydFor(payment, settings.payeeIban, force);
     if (output) await saveImage(output, spayd);
     if (json) return printJson([{ ...payment, spayd }]);

@@ -15,7 +15,7 @@ import { isOutlookFile, kindOf, startsLikeMail } from "./kinds.js";
 import { CONTAINER_NAMES, unpack } from "./unpack.js";
 
 /** A part that could hide machine lines and could not be opened. */
-export interface Shut {
+export interface Unopened {
   readonly problem: Problem;
   readonly looksLikeMail: boolean;
 }
@@ -24,7 +24,7 @@ export interface OpenedMail {
   readonly heading: Heading;
   readonly texts: Text[];
   readonly mails: OpenedMail[];
-  readonly shut: Shut[];
+  readonly unopened: Unopened[];
   readonly warnings: Warning[];
   /** Why an attached mail itself could not be taken apart. */
   failure?: unknown;
@@ -40,7 +40,7 @@ interface Place {
 const STRAY_LINE = new RegExp(`^(?:${PIPED_KEYWORDS})\\|`, "m");
 const FORWARD_SUBJECT = /^(?:\[[^\]]*\] ?)?(?:fwd?|wg|tr|pd|rv|vs|vb|enc)\s?:/i;
 
-function shutBy(error: unknown, what: string, looksLikeMail: boolean): Shut {
+function unopenedBy(error: unknown, what: string, looksLikeMail: boolean): Unopened {
   const cause =
     error instanceof Error && /^[A-Z].*\.$/.test(error.message) ? error.message : "It is damaged.";
   const code = error instanceof TooLarge ? "too_large" : "unreadable";
@@ -59,8 +59,8 @@ async function addText(mail: OpenedMail, read: PartText, hasMails: boolean): Pro
   mail.texts.push({ source, text: hasMails ? withoutPreview(text) : text });
   if (warning) mail.warnings.push(warning);
   if (text.includes("-----BEGIN PGP MESSAGE-----"))
-    mail.shut.push(
-      shutBy(new Error("It is encrypted."), "The text", FORWARD_SUBJECT.test(mail.heading.subject ?? "")),
+    mail.unopened.push(
+      unopenedBy(new Error("It is encrypted."), "The text", FORWARD_SUBJECT.test(mail.heading.subject ?? "")),
     );
 }
 
@@ -71,7 +71,7 @@ async function addMail(mail: OpenedMail, bytes: Buffer, place: Place): Promise<v
     ...place.policy,
     authServerIds: [],
   });
-  const inner: OpenedMail = { heading, texts: [], mails: [], shut: [], warnings: [] };
+  const inner: OpenedMail = { heading, texts: [], mails: [], unopened: [], warnings: [] };
   mail.mails.push(inner);
   try {
     if (place.forwards >= MAX_FORWARD_DEPTH)
@@ -80,7 +80,7 @@ async function addMail(mail: OpenedMail, bytes: Buffer, place: Place): Promise<v
     await fill(inner, envelope, await readContent(envelope), { ...place, forwards: place.forwards + 1 });
   } catch (error) {
     inner.failure = error;
-    inner.shut.push(shutBy(error, "An attached mail", true));
+    inner.unopened.push(unopenedBy(error, "An attached mail", true));
   }
 }
 
@@ -105,7 +105,7 @@ async function addFile(mail: OpenedMail, part: Part, place: Place): Promise<void
     const looksLikeMail = isEncrypted
       ? FORWARD_SUBJECT.test(mail.heading.subject ?? "")
       : kind === "outlook" || kind === "tnef" || namesMail || place.containers > 0;
-    mail.shut.push(shutBy(error, CONTAINER_NAMES[kind], looksLikeMail));
+    mail.unopened.push(unopenedBy(error, CONTAINER_NAMES[kind], looksLikeMail));
   }
 }
 
@@ -148,10 +148,10 @@ export async function openMail(
   content: Content,
   policy: MailPolicy,
 ): Promise<OpenedMail> {
-  const mail: OpenedMail = { heading, texts: [], mails: [], shut: [], warnings: [] };
+  const mail: OpenedMail = { heading, texts: [], mails: [], unopened: [], warnings: [] };
   await fill(mail, envelope, content, { policy, budget: new Budget(), forwards: 0, containers: 0 }).catch(
     (error: unknown) => {
-      mail.shut.push(shutBy(error, "A part of the mail", true));
+      mail.unopened.push(unopenedBy(error, "A part of the mail", true));
     },
   );
   return mail;

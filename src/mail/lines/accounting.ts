@@ -1,4 +1,4 @@
-/** Holds a mail in scope against the net: its texts at every depth, and the parts that stayed shut. */
+/** Looks for missed lines in a mail: in its texts at every depth, and in the parts that could not be opened. */
 
 import type { Problem } from "../../protocol/findings.js";
 import { isInScope, isRegistrar, type MailPolicy } from "../../protocol/mail-policy.js";
@@ -52,10 +52,10 @@ export function unreadLines(texts: readonly Text[], account: Account): Problem[]
 }
 
 /** A forwarder's own archives and encrypted mail are their own business. */
-export function shutParts(mail: OpenedMail, policy: MailPolicy): Problem[] {
+export function unopenedParts(mail: OpenedMail, policy: MailPolicy): Problem[] {
   const isForwarder = policy.trustedForwarders.includes(mail.heading.sender ?? "");
-  return [...mailsWithin(mail, policy)].flatMap(({ heading, shut }) =>
-    shut
+  return [...mailsWithin(mail, policy)].flatMap(({ heading, unopened }) =>
+    unopened
       .filter(
         ({ looksLikeMail }) => !isForwarder || looksLikeMail || isRegistrar(heading.sender ?? "", policy),
       )

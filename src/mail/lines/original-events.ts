@@ -62,7 +62,7 @@ export function readAllTexts(
       : plain;
   const files = read("attachment");
   if (!hasLines(body)) return hasLines(files) ? files : body;
-  // Beside a body with lines, a file only adds events. What is wrong in it is left to the net.
+  // Beside a body with lines, a file only adds events. What is wrong in it is left to the check for missed lines.
   const gists = new Set(body.events.map(({ event }) => gistOf(event)));
   const added =
     files.problems.length > 0 ? [] : files.events.filter(({ event }) => !gists.has(gistOf(event)));

@@ -3,22 +3,25 @@ import { DAY_MS, pragueDay } from "../../protocol/calendar.js";
 import type { ProcessState } from "../processes.js";
 import type { Clock } from "./clock.js";
 import { REGISTRY_LAG_DAYS } from "./life-cycle.js";
-import type { Look, Notice } from "./types.js";
+import type { Notice, RegistryCheck } from "./types.js";
 
 const NOTICE_DAYS = 14;
 const PENDING_DAYS = 30;
 
 /** The day since which every answer has been so, or null if the newest is not. */
-export function sinceWhen(answers: readonly Look[], isSo: (look: Look) => boolean): string | null {
-  const first = answers[answers.findLastIndex((look) => !isSo(look)) + 1];
+export function sinceWhen(
+  answers: readonly RegistryCheck[],
+  isSo: (check: RegistryCheck) => boolean,
+): string | null {
+  const first = answers[answers.findLastIndex((check) => !isSo(check)) + 1];
   return first ? pragueDay(first.firstSeenAt) : null;
 }
 
 /** Whether one of the operations was asked for between two answers. */
 function isAskedFor(
   operations: readonly string[],
-  before: Look,
-  after: Look,
+  before: RegistryCheck,
+  after: RegistryCheck,
   processes: readonly ProcessState[],
 ): boolean {
   return processes.some(
@@ -31,49 +34,53 @@ function isAskedFor(
   );
 }
 
-const isInactive = ({ statuses }: Look): boolean => statuses.includes("inactive");
+const isInactive = ({ statuses }: RegistryCheck): boolean => statuses.includes("inactive");
 
 /** `inactive` also means a name that has no name servers, which may be just as its holder wants it. */
 export function isOutOfDns(
-  look: Look,
-  answers: readonly Look[],
+  check: RegistryCheck,
+  answers: readonly RegistryCheck[],
   processes: readonly ProcessState[],
 ): boolean {
-  if (look.statuses.includes("server hold") || look.statuses.includes("client hold")) return true;
-  if (!isInactive(look)) return false;
+  if (check.statuses.includes("server hold") || check.statuses.includes("client hold")) return true;
+  if (!isInactive(check)) return false;
   const isNew =
-    look.registeredOn !== null &&
-    look.lastSeenAt - Date.parse(look.registeredOn) < REGISTRY_LAG_DAYS * DAY_MS;
-  if (look.nameservers?.length) return !isNew;
+    check.registeredOn !== null &&
+    check.lastSeenAt - Date.parse(check.registeredOn) < REGISTRY_LAG_DAYS * DAY_MS;
+  if (check.nameservers?.length) return !isNew;
   const lastInZone = answers.findLastIndex(
-    (earlier) => !isInactive(earlier) && earlier.firstSeenAt < look.firstSeenAt,
+    (earlier) => !isInactive(earlier) && earlier.firstSeenAt < check.firstSeenAt,
   );
   const [before, after] = [answers[lastInZone], answers[lastInZone + 1]];
   return before !== undefined && after !== undefined && !isAskedFor(["DOMAINUPD"], before, after, processes);
 }
 
 const WATCHED = [
-  { change: "holder", read: (look: Look) => look.holder, operations: ["DOMAINCHG", "DOMAINTRAN"] },
+  { change: "holder", read: (check: RegistryCheck) => check.holder, operations: ["DOMAINCHG", "DOMAINTRAN"] },
   {
     change: "nameservers",
-    read: (look: Look) => look.nameservers?.join(),
+    read: (check: RegistryCheck) => check.nameservers?.join(),
     operations: ["DOMAINUPD", "DOMAINTRAN"],
   },
-  { change: "dnssec", read: (look: Look) => look.isSigned, operations: ["DOMAINUPD", "DOMAINTRAN"] },
+  {
+    change: "dnssec",
+    read: (check: RegistryCheck) => check.isSigned,
+    operations: ["DOMAINUPD", "DOMAINTRAN"],
+  },
 ] as const;
 
 /** What has changed lately without a request of ours. An answer that leaves a thing out does not change it. */
 export function findNotice(
-  answers: readonly Look[],
+  answers: readonly RegistryCheck[],
   processes: readonly ProcessState[],
   clock: Clock,
 ): Notice | null {
   if (answers.length < 2) return null;
   const found = WATCHED.flatMap(({ change, read, operations }) => {
-    const telling = answers.filter((look) => look.outcome === "registered" && read(look) !== undefined);
-    const changed = telling.findLast((look, index) => {
+    const telling = answers.filter((check) => check.outcome === "registered" && read(check) !== undefined);
+    const changed = telling.findLast((check, index) => {
       const before = telling[index - 1];
-      return before && read(before) !== read(look) && !isAskedFor(operations, before, look, processes);
+      return before && read(before) !== read(check) && !isAskedFor(operations, before, check, processes);
     });
     const on = changed && pragueDay(changed.firstSeenAt);
     return on && !clock.hasReached(on, NOTICE_DAYS) ? { change, on } : [];

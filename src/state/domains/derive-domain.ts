@@ -1,5 +1,5 @@
 import { debtsOf, judgeDebt, judgeSettled, plainVerdict, type Verdict } from "../debts.js";
-import type { PaymentState } from "../payments.js";
+import type { BillState } from "../payments.js";
 import { findNotice } from "./answers.js";
 import { Clock } from "./clock.js";
 import { type Course, follow, lastDayOf } from "./follow.js";
@@ -20,7 +20,7 @@ export interface DomainState {
   /** When time alone may next change the row. */
   readonly reviewAt: number | null;
   /** When to ask the registry next. Null for never. */
-  readonly lookDueAt: number | null;
+  readonly checkDueAt: number | null;
   /** When the registrar's list last showed a renewal that no mail has reported. */
   readonly unreportedAt: number | null;
 }
@@ -40,7 +40,7 @@ function standingOf(course: Course, clock: Clock): Standing {
 /** What this name's last bill of that kind asked, or else what its TLD usually costs. */
 function usualPriceOf(
   { domain, payments }: History,
-  [first]: readonly PaymentState[],
+  [first]: readonly BillState[],
   prices: UsualPrices,
 ): number | undefined {
   const earlier = payments.filter(
@@ -96,7 +96,7 @@ export function deriveDomain(
   { prices = {}, ...thresholds }: Rules,
   now: number,
 ): DomainState {
-  const { domain, notes, looks, listings, processes } = history;
+  const { domain, notes, checks, listings, processes } = history;
   const clock = new Clock(now);
   const course = follow(stepsOf(history), lifeCycleOf(domain));
   const standing = standingOf(course, clock);
@@ -106,7 +106,7 @@ export function deriveDomain(
   const [first, ...more] = findings;
   const answer = first && answerFor(subject, [first, ...more]);
   const { expiry, previous } = course.term;
-  const checkedAt = looks.at(-1)?.lastSeenAt;
+  const checkedAt = checks.at(-1)?.lastSeenAt;
   return {
     row: {
       domain,
@@ -129,7 +129,7 @@ export function deriveDomain(
     outlook: answer?.outlook ?? null,
     verdicts,
     reviewAt: clock.nextChange,
-    lookDueAt: nextCheckAt(subject, standing, first !== undefined),
+    checkDueAt: nextCheckAt(subject, standing, first !== undefined),
     unreportedAt:
       listings.length > 0 &&
       (previous?.ending.by === "registrar" || previous?.ending.by === "registry") &&

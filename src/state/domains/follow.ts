@@ -13,14 +13,14 @@ import {
 } from "./stated-expiry.js";
 import type { Step, StepOf } from "./steps.js";
 import * as terms from "./term.js";
-import type { Look } from "./types.js";
+import type { RegistryCheck } from "./types.js";
 
 export interface Course {
   readonly cycle: LifeCycle;
   readonly holding: holdings.Holding;
   readonly term: terms.Term;
   /** The registry's answers about our registration of the name, oldest first. */
-  readonly answers: readonly Look[];
+  readonly answers: readonly RegistryCheck[];
   readonly dates: {
     readonly registry?: OutsideDate | undefined;
     readonly registrar?: OutsideDate | undefined;
@@ -198,11 +198,15 @@ function stated(course: Course, statement: Statement & { source: "registry" | "r
 }
 
 /** The registration or the transfer that the term has a bill for, if the answer shows it done. */
-function shownDone({ term, holding, cycle, refusedAt }: Course, look: Look, at: number): terms.Ending | null {
+function shownDone(
+  { term, holding, cycle, refusedAt }: Course,
+  check: RegistryCheck,
+  at: number,
+): terms.Ending | null {
   const asked = term.bills.filter((bill) => !terms.isRenewal(bill) && bill.row.status !== "cancelled");
   const bill = asked.findLast(({ paidAt }) => paidAt !== null) ?? asked.at(-1);
-  if (!bill || look.outcome !== "registered") return null;
-  const registrar = holdings.registrarIn(look);
+  if (!bill || check.outcome !== "registered") return null;
+  const registrar = holdings.registrarIn(check);
   const isHere = registrar !== null && holdings.isThisRegistrar(registrar);
   if (!isHere && (cycle.isHeldDirectly || bill.paidAt === null || refusedAt > bill.billedAt)) return null;
   const operation = bill.row.kind;
@@ -213,32 +217,32 @@ function shownDone({ term, holding, cycle, refusedAt }: Course, look: Look, at: 
         : isHere && holding.heldAt === null;
     return hasMoved ? { at, by: "registry", operation } : null;
   }
-  const doneAt = look.registeredOn === null ? at : Date.parse(look.registeredOn);
+  const doneAt = check.registeredOn === null ? at : Date.parse(check.registeredOn);
   const isInTime = doneAt > bill.billedAt - 2 * DAY_MS && !isPastGrace(bill.row.validUntil, doneAt);
   return isInTime && (!isHere || refusedAt < doneAt) ? { at: doneAt, by: "registry", operation } : null;
 }
 
 /** A former name is ours again only if it is the same registration, at the same registrar or on the user's list. */
-function revives({ holding }: Course, look: Look): boolean {
-  const registrar = holdings.registrarIn(look);
+function revives({ holding }: Course, check: RegistryCheck): boolean {
+  const registrar = holdings.registrarIn(check);
   const isAtHome =
     registrar !== null &&
     (holding.home ? holdings.isSameRegistrar(registrar, holding.home) : holdings.isThisRegistrar(registrar));
   return (
-    look.outcome === "registered" &&
-    !holdings.isSomeoneElses(holding, look) &&
+    check.outcome === "registered" &&
+    !holdings.isSomeoneElses(holding, check) &&
     (isAtHome || holding.importedAt !== null)
   );
 }
 
 /** A name that is to be transferred brings its expiry along. One that is to be registered has none of ours. */
-function notYetOurs(course: Course, look: Look, at: number): Course {
+function notYetOurs(course: Course, check: RegistryCheck, at: number): Course {
   const { holding, term, cycle } = course;
-  const on = term.bills.some(({ row }) => row.kind === "DOMAINREG") ? null : look.expiresOn;
+  const on = term.bills.some(({ row }) => row.kind === "DOMAINREG") ? null : check.expiresOn;
   const known = term.bills.length > 0 && on ? { ...term, expiry: { on, source: "registry" as const } } : term;
   return {
     ...course,
-    holding: { ...holding, registrar: holdings.registrarIn(look) },
+    holding: { ...holding, registrar: holdings.registrarIn(check) },
     term:
       on && term.bills.length === 0
         ? afterStatement(term, { on, source: "registry", at, isPaidThrough: false }, cycle)
@@ -246,18 +250,18 @@ function notYetOurs(course: Course, look: Look, at: number): Course {
   };
 }
 
-function answered(before: Course, { look, at }: StepOf<"answered">): Course {
-  const done = shownDone(before, look, at);
+function answered(before: Course, { check, at }: StepOf<"answered">): Course {
+  const done = shownDone(before, check, at);
   const course = done ? succeeded(before, done) : before;
-  if (course.holding.claim === "asked") return notYetOurs(course, look, at);
-  if (!done && hasLapsed(course, at) && !revives(course, look)) return course;
-  const holding = holdings.afterAnswer(course.holding, look, at, course.cycle);
+  if (course.holding.claim === "asked") return notYetOurs(course, check, at);
+  if (!done && hasLapsed(course, at) && !revives(course, check)) return course;
+  const holding = holdings.afterAnswer(course.holding, check, at, course.cycle);
   if (holding === course.holding || holding.loss?.cause === "registered_anew") return { ...course, holding };
-  const { expiresOn: on, outcome, statuses } = look;
+  const { expiresOn: on, outcome, statuses } = check;
   const seen = {
     ...course,
     holding,
-    answers: course.answers.at(-1) === look ? course.answers : [...course.answers, look],
+    answers: course.answers.at(-1) === check ? course.answers : [...course.answers, check],
   };
   if (outcome !== "registered")
     return on && !seen.term.expiry

@@ -1,7 +1,7 @@
 /** The holding: whose the name is, and whether its holder still wants it. */
 import { DAY_MS, daysBetween, pragueDay } from "../../protocol/calendar.js";
 import { type LifeCycle, REGISTRY_LAG_DAYS } from "./life-cycle.js";
-import type { Grounds, Look } from "./types.js";
+import type { Grounds, RegistryCheck } from "./types.js";
 
 export interface Registrar {
   readonly id: string;
@@ -51,7 +51,7 @@ export const isThisRegistrar = ({ id, name }: Registrar): boolean =>
 export const isSameRegistrar = (a: Registrar, b: Registrar): boolean =>
   a.id === b.id || (isThisRegistrar(a) && isThisRegistrar(b));
 
-export function registrarIn({ registrarId, registrar }: Look): Registrar | null {
+export function registrarIn({ registrarId, registrar }: RegistryCheck): Registrar | null {
   return registrarId === null ? null : { id: registrarId, name: registrar ?? registrarId };
 }
 
@@ -99,7 +99,7 @@ export function afterKeep(holding: Holding, at: number): Holding {
 /** A registration that is newer than all that shows the name to be ours. */
 export function isSomeoneElses(
   { registeredOn: ours, heldAt, importedAt, loss }: Holding,
-  { registeredOn }: Look,
+  { registeredOn }: RegistryCheck,
 ): boolean {
   if (registeredOn === null) return false;
   if (loss?.cause === "registered_anew" && loss.on === registeredOn) return true;
@@ -108,13 +108,13 @@ export function isSomeoneElses(
   return knownAt !== null && daysBetween(pragueDay(knownAt), registeredOn) > REGISTRY_LAG_DAYS;
 }
 
-function lossIn(holding: Holding, look: Look, at: number, cycle: LifeCycle): Grounds | null {
+function lossIn(holding: Holding, check: RegistryCheck, at: number, cycle: LifeCycle): Grounds | null {
   const { home, loss, movingUntil } = holding;
-  const registrar = registrarIn(look);
+  const registrar = registrarIn(check);
   const since = (cause: Grounds["cause"]): string => (loss?.cause === cause ? loss.on : pragueDay(at));
-  if (isSomeoneElses(holding, look))
-    return { cause: "registered_anew", on: look.registeredOn ?? pragueDay(at) };
-  if (look.outcome !== "registered") return { cause: look.outcome, on: since(look.outcome) };
+  if (isSomeoneElses(holding, check))
+    return { cause: "registered_anew", on: check.registeredOn ?? pragueDay(at) };
+  if (check.outcome !== "registered") return { cause: check.outcome, on: since(check.outcome) };
   const unlisted = loss?.cause === "unlisted" ? loss : null;
   if (!home || !registrar || isSameRegistrar(home, registrar)) return unlisted;
   const isOurTransfer = at <= movingUntil && !cycle.isHeldDirectly && !isThisRegistrar(home);
@@ -124,9 +124,9 @@ function lossIn(holding: Holding, look: Look, at: number, cycle: LifeCycle): Gro
     : { cause: "moved", on: since("moved"), from: home.name, to: registrar.name };
 }
 
-export function afterAnswer(holding: Holding, look: Look, at: number, cycle: LifeCycle): Holding {
-  const loss = lossIn(holding, look, at, cycle);
-  const registrar = registrarIn(look) ?? holding.registrar;
+export function afterAnswer(holding: Holding, check: RegistryCheck, at: number, cycle: LifeCycle): Holding {
+  const loss = lossIn(holding, check, at, cycle);
+  const registrar = registrarIn(check) ?? holding.registrar;
   if (loss && loss.cause !== "unlisted")
     return holding.unconfirmedAt !== null && at - holding.unconfirmedAt < LAG_MS
       ? holding
@@ -136,7 +136,7 @@ export function afterAnswer(holding: Holding, look: Look, at: number, cycle: Lif
     loss,
     registrar,
     home: registrar ?? holding.home,
-    registeredOn: look.registeredOn ?? holding.registeredOn,
+    registeredOn: check.registeredOn ?? holding.registeredOn,
     unconfirmedAt: null,
   };
 }

@@ -11,7 +11,7 @@ const HOUR_MS = 3_600_000;
 /** Oftener near the expiry, and soon after each request that was carried out or paid. Zero is now, and null never. */
 export function nextCheckAt(subject: Case, standing: Standing, isAtRisk: boolean): number | null {
   const { history, term, request, renewal } = subject;
-  const checkedAt = history.looks.at(-1)?.lastSeenAt ?? 0;
+  const checkedAt = history.checks.at(-1)?.lastSeenAt ?? 0;
   // A former name is asked about once, since it may have been registered for several years.
   if (standing === "former")
     return checkedAt < Date.parse(lastDayOf(subject) ?? "") + FORMER_AFTER_DAYS * DAY_MS ? 0 : null;

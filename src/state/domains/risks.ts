@@ -1,13 +1,20 @@
 /** Why a domain is in danger. Each rule gives its grounds and the day to act by, or nothing. */
 import { addDays, addYears, DAY_MS, daysBetween, earliest, pragueDay } from "../../protocol/calendar.js";
 import type { Debt, Verdict } from "../debts.js";
-import type { PaymentState } from "../payments.js";
+import type { BillState } from "../payments.js";
 import { isOutOfDns, sinceWhen } from "./answers.js";
 import type { Clock } from "./clock.js";
 import type { Course } from "./follow.js";
 import { FORMER_AFTER_DAYS, harmDayOf } from "./life-cycle.js";
 import { dueOn, type EndedTerm, isRenewal } from "./term.js";
-import { type Grounds, type History, type Look, RISKS, type Risk, type Thresholds } from "./types.js";
+import {
+  type Grounds,
+  type History,
+  type RegistryCheck,
+  RISKS,
+  type Risk,
+  type Thresholds,
+} from "./types.js";
 
 export interface Case extends Course {
   readonly history: History;
@@ -38,7 +45,7 @@ const atOnce = (grounds: Grounds, harmOn: string | null = null): Danger => ({
   actBy: grounds.on,
   harmOn,
 });
-const about = ({ row }: PaymentState): { paymentId: string; variableSymbol: string } => ({
+const about = ({ row }: BillState): { paymentId: string; variableSymbol: string } => ({
   paymentId: row.id,
   variableSymbol: row.variableSymbol,
 });
@@ -76,7 +83,7 @@ function expired(subject: Case): Danger | undefined {
 
 function outOfDns({ answers, holding, history }: Case): Danger | undefined {
   const newest = answers.at(-1);
-  const on = sinceWhen(answers, (look) => isOutOfDns(look, answers, history.processes));
+  const on = sinceWhen(answers, (check) => isOutOfDns(check, answers, history.processes));
   // A renewal or a change may have mended it, and the registry is about to be asked.
   if (!on || !newest || holding.unconfirmedAt !== null) return undefined;
   return atOnce(
@@ -87,7 +94,9 @@ function outOfDns({ answers, holding, history }: Case): Danger | undefined {
 
 function renewalBlocked(subject: Case): Danger | undefined {
   const due = dueOn(subject.term);
-  const on = sinceWhen(subject.answers, ({ statuses }: Look) => statuses.includes("server renew prohibited"));
+  const on = sinceWhen(subject.answers, ({ statuses }: RegistryCheck) =>
+    statuses.includes("server renew prohibited"),
+  );
   if (!on || !due || !subject.clock.hasReached(due, -Math.floor(subject.thresholds.expiryWarnDays)))
     return undefined;
   return byExpiry(subject, { cause: "renewal_blocked", on });
@@ -105,7 +114,7 @@ function stalledPayment(
   { clock, thresholds }: Case,
   debt: Debt | undefined,
   due: string | null,
-): PaymentState | undefined {
+): BillState | undefined {
   const paidAt = debt?.paid?.paidAt ?? null;
   if (paidAt === null) return undefined;
   const isLate =

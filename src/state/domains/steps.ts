@@ -1,8 +1,8 @@
 /** All that is on record about a domain, as one sequence in time. */
 import { calendarDay } from "../../protocol/calendar.js";
-import type { PaymentState } from "../payments.js";
+import type { BillState } from "../payments.js";
 import type { ProcessState } from "../processes.js";
-import type { History, Listing, Look, Note } from "./types.js";
+import type { History, Listing, Note, RegistryCheck } from "./types.js";
 
 export type Step = { readonly at: number } & (
   | { readonly type: "succeeded"; readonly operation: string }
@@ -13,9 +13,9 @@ export type Step = { readonly at: number } & (
       readonly code: number;
       readonly statedExpiry: string | null;
     }
-  | { readonly type: "billed" | "paid" | "accepted"; readonly bill: PaymentState }
+  | { readonly type: "billed" | "paid" | "accepted"; readonly bill: BillState }
   | { readonly type: "noted"; readonly note: Note }
-  | { readonly type: "answered"; readonly look: Look }
+  | { readonly type: "answered"; readonly check: RegistryCheck }
   | { readonly type: "listed"; readonly listing: Listing }
 );
 
@@ -36,10 +36,10 @@ function stepOfRequest({ row, succeededAt }: ProcessState): Step {
 }
 
 /** An answer that was given again is news on its first day and on its last. */
-const timesOf = ({ firstSeenAt, lastSeenAt }: Look | Listing): number[] =>
+const timesOf = ({ firstSeenAt, lastSeenAt }: RegistryCheck | Listing): number[] =>
   lastSeenAt > firstSeenAt ? [firstSeenAt, lastSeenAt] : [firstSeenAt];
 
-export function stepsOf({ payments, processes, notes, looks, listings }: History): Step[] {
+export function stepsOf({ payments, processes, notes, checks, listings }: History): Step[] {
   const steps: Step[] = [];
   for (const bill of payments) {
     steps.push({ type: "billed", bill, at: bill.billedAt });
@@ -51,6 +51,6 @@ export function stepsOf({ payments, processes, notes, looks, listings }: History
   for (const note of notes) steps.push({ type: "noted", note, at: note.at });
   for (const listing of listings)
     for (const at of timesOf(listing)) steps.push({ type: "listed", listing, at });
-  for (const look of looks) for (const at of timesOf(look)) steps.push({ type: "answered", look, at });
+  for (const check of checks) for (const at of timesOf(check)) steps.push({ type: "answered", check, at });
   return steps.sort((a, b) => a.at - b.at);
 }

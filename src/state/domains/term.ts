@@ -1,6 +1,6 @@
 /** The term: the stretch up to one expiry, with its bills and the attempts to renew. */
 import { addYears, DAY_MS, daysBetween, earliest, pragueDay } from "../../protocol/calendar.js";
-import type { PaymentState } from "../payments.js";
+import type { BillState } from "../payments.js";
 import { FORMER_AFTER_DAYS } from "./life-cycle.js";
 import type { ExpirySource } from "./types.js";
 
@@ -14,7 +14,7 @@ export interface Expiry {
 export interface Term {
   readonly expiry: Expiry | null;
   /** Of any kind, oldest first. */
-  readonly bills: readonly PaymentState[];
+  readonly bills: readonly BillState[];
   /** The newest attempt to renew, if it failed. */
   readonly failure: { readonly at: number; readonly code: number } | null;
   /** The old expiry, while the registry shows a year that nothing proves to be paid for. */
@@ -50,7 +50,7 @@ const AFTERMATH_DAYS = 60;
 /** The day by which the term must be paid for. */
 export const dueOn = ({ addedYearOn, expiry }: Term): string | null => addedYearOn ?? expiry?.on ?? null;
 
-export const isRenewal = ({ row }: PaymentState): boolean => row.kind === "DOMAINREN";
+export const isRenewal = ({ row }: BillState): boolean => row.kind === "DOMAINREN";
 
 export function end(term: Term, ending: Ending, expiry: Expiry | null): Term {
   const isPromised =
@@ -115,7 +115,7 @@ export function afterSuccess(before: Term, ending: Ending): Term {
 }
 
 /** A bill that crosses the success in the mail belongs to the term that has ended. `isLost` says that it cannot. */
-export function afterBill(before: Term, bill: PaymentState, isLost: boolean): Term {
+export function afterBill(before: Term, bill: BillState, isLost: boolean): Term {
   const term = isRenewal(bill) ? outlive(before, bill.billedAt) : before;
   const ended = isLost ? null : justEnded(term, bill.billedAt);
   const crosses =
@@ -128,7 +128,7 @@ export function afterBill(before: Term, bill: PaymentState, isLost: boolean): Te
 }
 
 /** A person wants to pay a bill of the ended term, for more years. */
-export function afterAcceptance(term: Term, bill: PaymentState): Term {
+export function afterAcceptance(term: Term, bill: BillState): Term {
   const { previous } = term;
   if (!previous?.bills.includes(bill)) return term;
   const bills = [...term.bills, bill].sort((a, b) => a.billedAt - b.billedAt);

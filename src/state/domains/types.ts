@@ -1,4 +1,4 @@
-import type { PaymentState } from "../payments.js";
+import type { BillState } from "../payments.js";
 import type { ProcessState } from "../processes.js";
 
 export const STANDINGS = ["active", "requested", "former", "let_go"] as const;
@@ -99,7 +99,7 @@ export interface Domain {
   readonly registrar: string | null;
   /** When the registry last answered. */
   readonly checkedAt: string | null;
-  /** Why the last look failed. */
+  /** Why the last registry check failed. */
   readonly checkError: string | null;
   /** With a risk: why, what to do, and by when. The first two are in English. */
   readonly evidence: string | null;
@@ -149,7 +149,7 @@ export interface RegistryAnswer {
 }
 
 /** An answer, from when it was first given to when it was last. */
-export interface Look extends RegistryAnswer {
+export interface RegistryCheck extends RegistryAnswer {
   readonly firstSeenAt: number;
   readonly lastSeenAt: number;
 }
@@ -167,10 +167,10 @@ export interface Listing {
 /** Everything on record about one domain. Each list is oldest first. */
 export interface History {
   readonly domain: string;
-  readonly payments: readonly PaymentState[];
+  readonly payments: readonly BillState[];
   readonly processes: readonly ProcessState[];
   readonly notes: readonly Note[];
-  readonly looks: readonly Look[];
+  readonly checks: readonly RegistryCheck[];
   readonly listings: readonly Listing[];
 }
 

@@ -7,7 +7,7 @@ import type { PaymentRequest } from "../../state/rows.js";
 import { refusal } from "../../words/refusals.js";
 import { type Pool, type Queryable, select } from "../connection/postgres.js";
 import { PAYMENT_COLUMNS } from "../reads/columns.js";
-import { findPayment, markPayment } from "./marks.js";
+import { findBill, markBill } from "./marks.js";
 import { JUDGED_COLUMNS } from "./transactions.js";
 
 export const whileUnpaid = (condition = "true"): string =>
@@ -47,10 +47,10 @@ export async function settleDoubt(
   );
   if (!debit) throw new NotFoundError(refusal((say) => say.unknownDoubt(id)));
   if (pays !== undefined) {
-    const payment = await findPayment(pool, pays);
+    const payment = await findBill(pool, pays);
     if (Number(payment.variableSymbol) !== Number(debit.variableSymbol))
       throw new UserError(refusal((say) => say.otherSymbol(payment.id)));
-    await markPayment(pool, payment.id, {
+    await markBill(pool, payment.id, {
       action: "paid",
       by,
       note: `By the debit of ${debit.amount} on ${debit.bookedOn}`,

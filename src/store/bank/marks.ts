@@ -13,7 +13,7 @@ import { lockState } from "../outbox/notifications.js";
 import { PAYMENT_COLUMNS } from "../reads/columns.js";
 
 /** Where a symbol has come back over the years, the one request with a `likely` status is meant. */
-export async function findPayment(
+export async function findBill(
   db: Queryable,
   idOrSymbol: string,
   likely: readonly PaymentStatus[] = ["open"],
@@ -41,14 +41,14 @@ export interface MarkRequest {
 }
 
 /** Returns the request as it stands afterwards. A mark that could change nothing is refused. */
-export function markPayment(
+export function markBill(
   pool: Pool,
   idOrSymbol: string,
   { action, by, note }: MarkRequest,
 ): Promise<PaymentRequest> {
   return transaction(pool, async (tx) => {
     await lockState(tx);
-    const payment = await findPayment(tx, idOrSymbol, action === "undone" ? ["paid", "cancelled"] : ["open"]);
+    const payment = await findBill(tx, idOrSymbol, action === "undone" ? ["paid", "cancelled"] : ["open"]);
     if (payment.status === action) return payment;
     const topic = topicOf({ ...payment, type: "payment.requested" });
     await tx.query(
@@ -57,7 +57,7 @@ export function markPayment(
       [topic, billKeyOf(payment), payment.requestedAt, action, note, by],
     );
     await refreshState(tx, { topics: [topic] }, "user");
-    const after = await findPayment(tx, payment.id);
+    const after = await findBill(tx, payment.id);
     if (after.status !== payment.status) return after;
     throw new UserError(
       refusal((say) =>
@@ -72,7 +72,7 @@ export function markPayment(
 }
 
 /** A person has looked at a bill that asks more, or that came after the renewal. With `amount`, only that is accepted. */
-export function acceptPayment(
+export function acceptBill(
   pool: Pool,
   idOrSymbol: string,
   by: string,
@@ -80,7 +80,7 @@ export function acceptPayment(
 ): Promise<PaymentRequest> {
   return transaction(pool, async (tx) => {
     await lockState(tx);
-    const payment = await findPayment(tx, idOrSymbol);
+    const payment = await findBill(tx, idOrSymbol);
     const obstacle = whyNotPayable(payment);
     if (obstacle === null) return payment;
     if (obstacle !== "amount_changed" && obstacle !== "renewed")
@@ -93,6 +93,6 @@ export function acceptPayment(
       [topic, billKeyOf(payment), payment.requestedAt, payment.amount, by],
     );
     await refreshState(tx, { topics: [topic] }, "user");
-    return findPayment(tx, payment.id);
+    return findBill(tx, payment.id);
   });
 }

@@ -14,7 +14,7 @@ import { reviewDomains } from "../domains/review.js";
 import { lockState } from "../outbox/notifications.js";
 import { PAYMENT_COLUMNS } from "../reads/columns.js";
 import { VALID_BILLS } from "../today/sources.js";
-import { findPayment } from "./marks.js";
+import { findBill } from "./marks.js";
 import { reviewPrices } from "./prices.js";
 
 export interface OrderRequest {
@@ -67,7 +67,7 @@ async function choose(
   const byId = new Map(open.map((bill) => [bill.id, bill]));
   const named = new Map<string, PaymentRequest>();
   for (const name of names) {
-    const bill = byId.get(name) ?? (await findPayment(db, name));
+    const bill = byId.get(name) ?? (await findBill(db, name));
     named.set(bill.id, bill);
   }
   const payments: PaymentRequest[] = [];

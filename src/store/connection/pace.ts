@@ -3,7 +3,7 @@ import { sleep } from "../../runtime/waiting.js";
 import { type Queryable, select } from "./postgres.js";
 
 /** The server's next turn is further off than the caller will wait. */
-export class NoTurn extends Error {
+export class ServerPaused extends Error {
   readonly seconds: number;
 
   constructor(seconds: number) {
@@ -16,7 +16,7 @@ export class NoTurn extends Error {
 const LEASE_SECONDS = 35;
 const LOOK_AGAIN_MS = 200;
 
-async function awaitTurn(
+async function waitUntilFree(
   db: Queryable,
   server: string,
   patienceMs: number,
@@ -35,13 +35,13 @@ async function awaitTurn(
     );
     if (!row) return;
     const waitMs = Math.max(0, row.waitMs ?? 0);
-    if (waitMs > LEASE_SECONDS * 1000 + patienceMs) throw new NoTurn(Math.ceil(waitMs / 1000));
+    if (waitMs > LEASE_SECONDS * 1000 + patienceMs) throw new ServerPaused(Math.ceil(waitMs / 1000));
     // The holder may be done long before its lease ends.
     await sleep(Math.min(waitMs, LOOK_AGAIN_MS), signal);
   }
 }
 
-export interface Turn<Result> {
+export interface Pace<Result> {
   readonly server: string;
   /** How long the server is left alone afterwards. There is no result if the request failed. */
   readonly pauseMs: (result?: Result) => number;
@@ -50,12 +50,12 @@ export interface Turn<Result> {
 }
 
 /** The pause counts from the end of the request, so the server sees at least that much between any two. */
-export async function inTurn<Result>(
+export async function paced<Result>(
   db: Queryable,
-  { server, pauseMs, patienceMs, signal }: Turn<Result>,
+  { server, pauseMs, patienceMs, signal }: Pace<Result>,
   request: () => Promise<Result>,
 ): Promise<Result> {
-  await awaitTurn(db, server, patienceMs, signal);
+  await waitUntilFree(db, server, patienceMs, signal);
   let result: Result | undefined;
   try {
     result = await request();

@@ -5,8 +5,8 @@ import {
   DEFAULT_THRESHOLDS,
   type Domain,
   type Listing,
-  type Look,
   type Note,
+  type RegistryCheck,
 } from "../../state/domains/types.js";
 import { groupBy } from "../../state/group-by.js";
 import { type Announcement, domainChange } from "../../state/notifications.js";
@@ -20,7 +20,7 @@ import { differs } from "./save-state.js";
 interface Stored extends Domain {
   readonly urgency: number;
   readonly reviewAt: number | null;
-  readonly lookDueAt: number | null;
+  readonly checkDueAt: number | null;
   readonly unreportedAt: number | null;
 }
 
@@ -34,10 +34,10 @@ const SEEN = `${epochMs("first_seen_at")} AS "firstSeenAt", ${epochMs("last_seen
 
 export async function loadDomainRecords(tx: Transaction, topics: readonly string[]): Promise<LoadedDomains> {
   const names = [topics.filter((topic) => topic.includes("."))];
-  const [rows, notes, looks, listings, [installation]] = await inOneTrip(
+  const [rows, notes, checks, listings, [installation]] = await inOneTrip(
     select<Stored>(
       tx,
-      `SELECT ${DOMAIN_COLUMNS}, urgency, ${epochMs("review_at")} AS "reviewAt", ${epochMs("look_due_at")} AS "lookDueAt",
+      `SELECT ${DOMAIN_COLUMNS}, urgency, ${epochMs("review_at")} AS "reviewAt", ${epochMs("look_due_at")} AS "checkDueAt",
          ${epochMs("unreported_at")} AS "unreportedAt"
        FROM domainpost.domain_states WHERE domain = ANY ($1)`,
       names,
@@ -48,7 +48,7 @@ export async function loadDomainRecords(tx: Transaction, topics: readonly string
        FROM domainpost.domain_notes WHERE domain = ANY ($1) ORDER BY id`,
       names,
     ),
-    select<Named<Look> & { answer: Look }>(
+    select<Named<RegistryCheck> & { answer: RegistryCheck }>(
       tx,
       `SELECT domain, answer, ${SEEN} FROM domainpost.domain_looks WHERE domain = ANY ($1) ORDER BY id`,
       names,
@@ -68,8 +68,8 @@ export async function loadDomainRecords(tx: Transaction, topics: readonly string
   return {
     rows: new Map(rows.map((row) => [row.domain, row])),
     notes: groupBy(notes, byName),
-    looks: groupBy(
-      looks.map(({ answer, ...look }) => ({ ...answer, ...look })),
+    checks: groupBy(
+      checks.map(({ answer, ...check }) => ({ ...answer, ...check })),
       byName,
     ),
     listings: groupBy(listings, byName),
@@ -86,10 +86,10 @@ async function saveDomains(tx: Transaction, rows: readonly Stored[]): Promise<vo
     `INSERT INTO domainpost.domain_states (domain, ${DERIVED})
      SELECT domain, standing, risk, coalesce(risks, '{}'), "expiresOn", "expirySource", registrar, "checkedAt", evidence, advice, "actBy", "harmOn",
        "allGrounds" -> 0, coalesce("allGrounds", '[]'), coalesce(causes, '{}'), notice, customer, note, urgency,
-       to_timestamp("reviewAt" / 1000), to_timestamp("lookDueAt" / 1000), to_timestamp("unreportedAt" / 1000)
+       to_timestamp("reviewAt" / 1000), to_timestamp("checkDueAt" / 1000), to_timestamp("unreportedAt" / 1000)
      FROM jsonb_to_recordset($1) AS given (domain text, standing text, risk text, risks text[], "expiresOn" date, "expirySource" text,
        registrar text, "checkedAt" timestamptz, evidence text, advice text, "actBy" date, "harmOn" date, "allGrounds" jsonb, causes text[],
-       notice jsonb, customer text, note text, urgency smallint, "reviewAt" float8, "lookDueAt" float8, "unreportedAt" float8)
+       notice jsonb, customer text, note text, urgency smallint, "reviewAt" float8, "checkDueAt" float8, "unreportedAt" float8)
      ON CONFLICT (domain) DO UPDATE SET (${DERIVED}) = (${DERIVED.replace(/\w+/g, "excluded.$&")}),
        expiry_moves = domain_states.expiry_moves + (domain_states.expires_on IS DISTINCT FROM excluded.expires_on)::integer`,
     [JSON.stringify(rows.map(toSaved))],
@@ -126,13 +126,13 @@ export function refreshDomains(
   domains: readonly DomainState[],
 ): Announcement[] {
   const changed: Stored[] = [];
-  for (const { row, outlook, reviewAt, lookDueAt, unreportedAt } of domains) {
+  for (const { row, outlook, reviewAt, checkDueAt, unreportedAt } of domains) {
     const before = rows.get(row.domain);
     const after = Object.assign({}, row, row.risk ? explainRisks(row.allGrounds, ENGLISH) : NO_WORDS, {
       checkError: before?.checkError ?? null,
       urgency: urgencyOf(outlook ?? row.standing),
       reviewAt: reviewAt && Math.ceil(reviewAt),
-      lookDueAt,
+      checkDueAt,
       unreportedAt,
     });
     if (differs(before, after)) changed.push(after);
@@ -155,7 +155,7 @@ export function refreshDomains(
     const {
       urgency: _urgency,
       reviewAt: _reviewAt,
-      lookDueAt: _lookDueAt,
+      checkDueAt: _checkDueAt,
       unreportedAt: _unreportedAt,
       ...data
     } = row;

@@ -10,7 +10,7 @@ const TLD = "split_part(domain, '.', -1)";
 const SUFFIX = "substring(domain from '[.].*')";
 const DUE = "look_due_at <= now() AND (retry_at IS NULL OR retry_at <= now())";
 
-export async function tldsWithDueLooks(db: Queryable): Promise<string[]> {
+export async function tldsWithDueChecks(db: Queryable): Promise<string[]> {
   const rows = await select<{ tld: string }>(
     db,
     `SELECT DISTINCT ${TLD} AS tld FROM domainpost.domain_states WHERE ${DUE}`,
@@ -19,7 +19,7 @@ export async function tldsWithDueLooks(db: Queryable): Promise<string[]> {
 }
 
 /** The active domains, and the former ones that have not been asked about. */
-export async function domainsToLookUp(db: Queryable): Promise<string[]> {
+export async function domainsToCheck(db: Queryable): Promise<string[]> {
   const rows = await select<{ domain: string }>(
     db,
     `SELECT domain FROM domainpost.domain_states WHERE look_due_at IS NOT NULL ORDER BY ${BY_URGENCY}`,
@@ -28,7 +28,7 @@ export async function domainsToLookUp(db: Queryable): Promise<string[]> {
 }
 
 /** The most urgent one. No other instance takes it for a minute. */
-export async function claimDueLook(db: Queryable, tld: string): Promise<string | undefined> {
+export async function claimDueCheck(db: Queryable, tld: string): Promise<string | undefined> {
   const [row] = await select<{ domain: string }>(
     db,
     `UPDATE domainpost.domain_states SET retry_at = now() + interval '1 minute' WHERE domain = (
@@ -69,7 +69,7 @@ export async function hasAnswerUnder(db: Queryable, suffix: string): Promise<boo
   return rows.length > 0;
 }
 
-export interface FailedLook {
+export interface FailedCheck {
   readonly error: string;
   readonly retryInSeconds: number;
   /** The TLD has no RDAP at all, which is no news from one week to the next. */
@@ -80,7 +80,7 @@ export interface FailedLook {
 export function recordFailure(
   pool: Pool,
   domain: string,
-  { error, retryInSeconds, lacksRdap = false }: FailedLook,
+  { error, retryInSeconds, lacksRdap = false }: FailedCheck,
 ): Promise<boolean> {
   return transaction(pool, async (tx) => {
     await lockState(tx);

@@ -3,7 +3,7 @@ import { readTypedName, toAce, toDomain } from "../../protocol/domain-name.js";
 import { NotFoundError, UsageError } from "../../runtime/errors.js";
 import { OUTLOOKS, type Outlook } from "../../state/domains/outlook.js";
 import { type Domain, RISKS, type Risk, STANDINGS, type Standing } from "../../state/domains/types.js";
-import type { AsideEntry, DomainEntry, ListingEntry, LookEntry, NoteEntry } from "../../state/timeline.js";
+import type { AsideEntry, CheckEntry, DomainEntry, ListingEntry, NoteEntry } from "../../state/timeline.js";
 import { refusal } from "../../words/refusals.js";
 import { type Queryable, select } from "../connection/postgres.js";
 import { DOMAIN_COLUMNS } from "../reads/columns.js";
@@ -158,7 +158,7 @@ export interface DomainStory extends Domain, Matches {
 export async function storyOf(db: Queryable, typed: string): Promise<DomainStory> {
   const [row] = (await findDomains(db, [typed])) as [Domain];
   const matches = await search(db, row.domain);
-  const [entries, notes, looks, listings, asides] = await Promise.all([
+  const [entries, notes, checks, listings, asides] = await Promise.all([
     timelineOf(db, matches),
     select<NoteEntry>(
       db,
@@ -166,7 +166,7 @@ export async function storyOf(db: Queryable, typed: string): Promise<DomainStory
       FROM domainpost.domain_notes WHERE domain = $1 ORDER BY id`,
       [row.domain],
     ),
-    select<{ at: string; answer: LookEntry }>(
+    select<{ at: string; answer: CheckEntry }>(
       db,
       "SELECT first_seen_at AS at, answer FROM domainpost.domain_looks WHERE domain = $1 ORDER BY id",
       [row.domain],
@@ -194,7 +194,7 @@ export async function storyOf(db: Queryable, typed: string): Promise<DomainStory
     ...notes,
     ...listings,
     ...asides,
-    ...looks.map(({ at, answer }): LookEntry => ({ ...answer, type: "look", at })),
+    ...checks.map(({ at, answer }): CheckEntry => ({ ...answer, type: "look", at })),
   ];
   return { ...row, ...matches, timeline: timeline.sort((a, b) => Date.parse(a.at) - Date.parse(b.at)) };
 }

@@ -1,7 +1,7 @@
 import { type ZodType, z } from "zod";
 import { asListText, readDomainList } from "../../lists/domain-list.js";
 import { syncRegistrar } from "../../registrar/sync.js";
-import { lookUp } from "../../registry/watch.js";
+import { checkDomain } from "../../registry/watch.js";
 import { UserError } from "../../runtime/errors.js";
 import { type Domain, RISKS, STANDINGS } from "../../state/domains/types.js";
 import { calendarKey, replaceCalendarKey } from "../../store/domains/calendar.js";
@@ -56,7 +56,8 @@ export const DOMAIN_ACTIONS: Readonly<Record<string, Action>> = {
     body: NOTHING,
     async act(typed, _body, _by, { pool, registries, log }) {
       if (!registries.mayAsk(typed)) throw new UserError(refusal((say) => say.noRegistries));
-      for (const { domain } of await findDomains(pool, [typed])) await lookUp(pool, registries, domain, log);
+      for (const { domain } of await findDomains(pool, [typed]))
+        await checkDomain(pool, registries, domain, log);
       return (await findDomains(pool, [typed]))[0] as Domain;
     },
   },

@@ -7,7 +7,7 @@ import { explainCode } from "../../protocol/result-codes.js";
 import { NOTIFICATION_TYPES } from "../../state/notifications.js";
 import type { Mark } from "../../state/payments.js";
 import { PAYMENT_STATUSES, PROCESS_STATUSES } from "../../state/rows.js";
-import { acceptPayment, findPayment, markPayment } from "../../store/bank/marks.js";
+import { acceptBill, findBill, markBill } from "../../store/bank/marks.js";
 import { importStatements } from "../../store/bank/transactions.js";
 import { purgeMail } from "../../store/ingest/purge.js";
 import { dismissMail, previewRelease, releaseMail, undoRelease } from "../../store/ingest/quarantine.js";
@@ -63,7 +63,7 @@ const PAYMENT_ROUTES: readonly Route[] = [
     summary: "One payment request, by id or variable symbol, with its timeline",
     response: schemas.payment.extend({ timeline }),
     async answer({ id }, { pool }) {
-      const payment = await findPayment(pool, id);
+      const payment = await findBill(pool, id);
       return { ...payment, timeline: await timelineOf(pool, { payments: [payment], processes: [] }) };
     },
   }),
@@ -74,7 +74,7 @@ const PAYMENT_ROUTES: readonly Route[] = [
     query: { force: z.stringbool().optional() },
     response: z.object({ spayd: z.string(), svg: z.string() }),
     async answer({ id, query }, { pool, settings }) {
-      const spayd = spaydFor(await findPayment(pool, id), settings.payeeIban, query.force);
+      const spayd = spaydFor(await findBill(pool, id), settings.payeeIban, query.force);
       return { spayd, svg: await QRCode.toString(spayd, { type: "svg" }) };
     },
   }),
@@ -85,7 +85,7 @@ const PAYMENT_ROUTES: readonly Route[] = [
       summary: MARK_SUMMARIES[action],
       body: z.strictObject({ note: schemas.note.optional() }),
       response: schemas.payment,
-      answer: ({ id, body, by }, { pool }) => markPayment(pool, id, { action, by, note: body.note }),
+      answer: ({ id, body, by }, { pool }) => markBill(pool, id, { action, by, note: body.note }),
     }),
   ),
   route({
@@ -94,7 +94,7 @@ const PAYMENT_ROUTES: readonly Route[] = [
     summary: "Accept a bill that asks more than before, or that came after the renewal",
     body: z.strictObject({ amount: schemas.amount.optional().describe("Refuse if it asks anything else") }),
     response: schemas.payment,
-    answer: ({ id, body, by }, { pool }) => acceptPayment(pool, id, by, body.amount),
+    answer: ({ id, body, by }, { pool }) => acceptBill(pool, id, by, body.amount),
   }),
   route({
     method: "post",

@@ -4,7 +4,7 @@ import type { FastifyInstance } from "fastify";
 import { z } from "zod";
 import { readTypedName } from "../../protocol/domain-name.js";
 import { PAYMENT_STATUSES, PROCESS_STATUSES } from "../../state/rows.js";
-import { acceptPayment, findPayment, markPayment } from "../../store/bank/marks.js";
+import { acceptBill, findBill, markBill } from "../../store/bank/marks.js";
 import { findStory } from "../../store/domains/reads.js";
 import { purgeMail } from "../../store/ingest/purge.js";
 import { dismissMail, previewRelease, releaseMail, undoRelease } from "../../store/ingest/quarantine.js";
@@ -20,7 +20,7 @@ import { bankLinks } from "../pages/bank.js";
 import type { Page } from "../pages/layout.js";
 import { listPage, PAYMENT_LIST, PROCESS_LIST, QUARANTINE_LIST } from "../pages/lists.js";
 import { mailPage } from "../pages/mail.js";
-import { paymentPage } from "../pages/payment.js";
+import { billPage } from "../pages/payment.js";
 import { searchPage } from "../pages/search.js";
 import { addAssets, addSignIn } from "./access.js";
 import { addBankPages } from "./bank.js";
@@ -110,8 +110,8 @@ export function addDashboard(app: FastifyInstance, site: Site, gate: Gate, conte
     );
   });
   site.page("/payments/:id", async ({ params }, words) => {
-    const payment = await findPayment(pool, params.id);
-    return paymentPage(
+    const payment = await findBill(pool, params.id);
+    return billPage(
       payment,
       await timelineOf(pool, { payments: [payment], processes: [] }),
       settings.payeeIban,
@@ -132,11 +132,11 @@ export function addDashboard(app: FastifyInstance, site: Site, gate: Gate, conte
   for (const [verb, action] of Object.entries(MARK_ACTIONS))
     site.action(
       `/payments/:id/${verb}`,
-      async ({ id, by }) => `/payments/${(await markPayment(pool, id, { action, by })).id}`,
+      async ({ id, by }) => `/payments/${(await markBill(pool, id, { action, by })).id}`,
     );
   site.action(
     "/payments/:id/accept",
-    async ({ id, by, form }) => `/payments/${(await acceptPayment(pool, id, by, form.amount)).id}`,
+    async ({ id, by, form }) => `/payments/${(await acceptBill(pool, id, by, form.amount)).id}`,
   );
   site.action("/mail/:id/release", ({ id, by }) =>
     releaseMail(pool, id, by, settings, true).then(() => `/mail/${id}`),

@@ -2,7 +2,7 @@ import type { JudgedTransaction } from "../../state/debits.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import type { Imported } from "../../store/bank/transactions.js";
 import { type Html, html } from "../../text/html.js";
-import { paymentTitle } from "../../words/describe.js";
+import { billTitle } from "../../words/describe.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
 import { list, section } from "./parts.js";
@@ -21,7 +21,7 @@ function doubtRow(debit: JudgedTransaction, candidates: readonly PaymentRequest[
     )
     .map(
       (bill) =>
-        html`<button name="pays" value="${bill.id}">${bank.pays(paymentTitle(bill, words), format.money(bill.amount, bill.currency))}</button>`,
+        html`<button name="pays" value="${bill.id}">${bank.pays(billTitle(bill, words), format.money(bill.amount, bill.currency))}</button>`,
     );
   return debitRow(
     debit,

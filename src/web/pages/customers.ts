@@ -13,7 +13,7 @@ import {
   section,
   table,
 } from "./parts.js";
-import { paymentRow } from "./rows.js";
+import { billRow } from "./rows.js";
 
 const SHOWN = 300;
 
@@ -48,7 +48,7 @@ export function customerPage(
       ])}
       <p class="advice">${lists.forecastLead} ${unpriced > 0 && lists.unpriced(unpriced)}</p>
     </div>
-    ${bills.length > 0 && section(lists.dueNow, list(bills.slice(0, SHOWN).map((bill) => paymentRow(bill, words))))}
+    ${bills.length > 0 && section(lists.dueNow, list(bills.slice(0, SHOWN).map((bill) => billRow(bill, words))))}
     ${section(pages.domains, table([lists.domain, domains.expires, numeric(lists.probableCost)], rows), links)}
     ${renewals.length > SHOWN && html`<p class="more muted">${pages.more(renewals.length - SHOWN)}</p>`}`;
   return { title: name, body };

@@ -11,14 +11,14 @@ import type { Page } from "./layout.js";
 import { comeBack, customerLink, facts, queryString, table, when } from "./parts.js";
 import { domainBadge, matchSections, riskExplained, timelineSection } from "./rows.js";
 
-function actions(story: DomainStory, canLookUp: boolean, { domains, lists }: Words): Html {
+function actions(story: DomainStory, canCheck: boolean, { domains, lists }: Words): Html {
   const { domain, standing, expiresOn, customer, note, timeline } = story;
   const isOnlyImported = timeline.every(({ type }) => type !== "mail" && type !== "listing");
   const back = comeBack(`/domains/${domain}`);
   return html`<form class="actions" method="post" action="/domains/${domain}/keep">
       ${(standing !== "active" || canKeep(story)) && html`<button>${domains.keep}</button>`}
       ${standing !== "let_go" && html`<a class="button" href="/let-go${queryString({ domain })}">${domains.letGo}…</a>`}
-      ${canLookUp && html`<button formaction="/domains/${domain}/refresh">${domains.refresh}</button>`}
+      ${canCheck && html`<button formaction="/domains/${domain}/refresh">${domains.refresh}</button>`}
       ${isOnlyImported && html`<button formaction="/domains/${domain}/remove">${lists.remove}</button>`}
     </form>
     <form class="actions narrow" method="post" action="/domains/${domain}/set-expiry">
@@ -32,7 +32,7 @@ function actions(story: DomainStory, canLookUp: boolean, { domains, lists }: Wor
     </form>`;
 }
 
-export function domainPage(story: DomainStory, canLookUp: boolean, words: Words): Page {
+export function domainPage(story: DomainStory, canCheck: boolean, words: Words): Page {
   const {
     domain,
     expiresOn,
@@ -64,9 +64,9 @@ export function domainPage(story: DomainStory, canLookUp: boolean, words: Words)
         [lists.note, note],
         [domains.registrar, registrar],
         [domains.lastChecked, checkedAt ? when(checkedAt, words) : domains.never],
-        [domains.lastLook, checkError && html`<span lang="en">${checkError}</span>`],
+        [domains.lastCheck, checkError && html`<span lang="en">${checkError}</span>`],
       ])}
-      ${actions(story, canLookUp, words)}
+      ${actions(story, canCheck, words)}
     </div>
     ${matchSections(story, words)}
     ${timelineSection(timeline, words)}`;

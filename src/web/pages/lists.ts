@@ -11,7 +11,7 @@ import type { Status } from "../../words/pages.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
 import { list, queryString, tabs } from "./parts.js";
-import { mailRow, paymentRow, processRow } from "./rows.js";
+import { billRow, mailRow, processRow } from "./rows.js";
 
 interface ListKind<Row> {
   readonly name: "payments" | "processes" | "quarantine";
@@ -23,7 +23,7 @@ interface ListKind<Row> {
 export const PAYMENT_LIST: ListKind<PaymentRequest> = {
   name: "payments",
   filters: ["all", ...PAYMENT_STATUSES],
-  toRow: paymentRow,
+  toRow: billRow,
   whenEmpty: "noPayments",
 };
 export const PROCESS_LIST: ListKind<Process> = {

@@ -3,7 +3,7 @@ import { obstacleTo } from "../../state/orders.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import type { PastOrder } from "../../store/bank/orders.js";
 import { type Content, type Html, html } from "../../text/html.js";
-import { nameOf, paymentTitle } from "../../words/describe.js";
+import { billTitle, nameOf } from "../../words/describe.js";
 import type { Words } from "../../words/words.js";
 import { bankLinks } from "./bank.js";
 import type { Page } from "./layout.js";
@@ -19,7 +19,7 @@ export interface OpenBills {
 function choices(bills: readonly PaymentRequest[], isTicked: boolean, words: Words): Html {
   const { payments, pages, format } = words;
   const rows = bills.map((bill) => [
-    html`<label><input type="checkbox" name="${bill.id}" value="${bill.amount}" ${isTicked && "checked"}> ${paymentTitle(bill, words)}</label>
+    html`<label><input type="checkbox" name="${bill.id}" value="${bill.amount}" ${isTicked && "checked"}> ${billTitle(bill, words)}</label>
       ${bill.replaces && html`<p class="muted">${payments.replaces(bill.replaces)}</p>`}`,
     nameOf(bill.kind, words),
     html`<a href="/payments/${bill.id}">${bill.variableSymbol}</a>`,
@@ -37,7 +37,7 @@ function leftOutList(bills: readonly PaymentRequest[], words: Words): Content {
   const rows = bills
     .slice(0, MAX_ITEMS)
     .map((bill) => [
-      html`<a href="/payments/${bill.id}">${paymentTitle(bill, words)}</a>`,
+      html`<a href="/payments/${bill.id}">${billTitle(bill, words)}</a>`,
       words.bank.obstacles[obstacleTo(bill, false) ?? "order_full"],
       money(bill.amount, bill.currency, words),
     ]);
@@ -101,7 +101,7 @@ export function pastOrderPage(
 ): Page {
   const { bank, pages, payments } = words;
   const rows = items.map((item) => [
-    html`<a href="/payments/${item.id}">${paymentTitle(item, words)}</a>`,
+    html`<a href="/payments/${item.id}">${billTitle(item, words)}</a>`,
     item.variableSymbol,
     money(item.amount, "CZK", words),
   ]);

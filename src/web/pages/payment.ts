@@ -5,7 +5,7 @@ import { whyNotPayable } from "../../state/orders.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import type { TimelineEntry } from "../../state/timeline.js";
 import { type Content, Html, html } from "../../text/html.js";
-import { nameOf, paymentTitle } from "../../words/describe.js";
+import { billTitle, nameOf } from "../../words/describe.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
 import { badge, facts, money, searchLink } from "./parts.js";
@@ -45,7 +45,7 @@ function actions(
     </form>`;
 }
 
-export async function paymentPage(
+export async function billPage(
   payment: PaymentRequest,
   timeline: readonly TimelineEntry[],
   payeeIban: string | undefined,
@@ -53,7 +53,7 @@ export async function paymentPage(
 ): Promise<Page> {
   const { kind, domain, status, amount, currency, variableSymbol, validUntil, processId } = payment;
   const { payments, format } = words;
-  const title = paymentTitle(payment, words);
+  const title = billTitle(payment, words);
   const body = html`<h1>${title} ${badge(status, words)}</h1>
     <p class="lead">${nameOf(kind, words)}${domain && html` · <a href="/domains/${domain}">${payments.allAbout}</a>`}</p>
     ${payment.payable && payment.replaces && html`<p class="risk">${payments.replaces(payment.replaces)}</p>`}

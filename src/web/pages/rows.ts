@@ -10,11 +10,11 @@ import type { Matches } from "../../store/reads/search.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import {
   adviceFor,
+  billTitle,
   describeDeadline,
   describeEntry,
   describeExpiry,
   nameOf,
-  paymentTitle,
 } from "../../words/describe.js";
 import { explainRisks } from "../../words/explain-risks.js";
 import { daysUntil, readableName } from "../../words/formats.js";
@@ -56,7 +56,7 @@ export function debitRow(
     </li>`;
 }
 
-function paymentTerms(
+function billTerms(
   { kind, variableSymbol, validUntil, status, orderedAt, notPayable }: PaymentRequest,
   words: Words,
 ): Html {
@@ -69,7 +69,7 @@ function paymentTerms(
   return html`${nameOf(kind, words)} · ${payments.symbol(variableSymbol)} · ${payments.until} <time>${format.day(validUntil)}</time>${order}`;
 }
 
-export function paymentRow(payment: PaymentRequest, words: Words): Html {
+export function billRow(payment: PaymentRequest, words: Words): Html {
   const { id, status, validUntil, payBy = validUntil, payable, amount, currency } = payment;
   const { payments, format } = words;
   const state = payable
@@ -77,8 +77,8 @@ export function paymentRow(payment: PaymentRequest, words: Words): Html {
     : badge(status, words);
   return html`<li>
       <div>
-        <a href="/payments/${id}">${paymentTitle(payment, words)}</a>
-        <p class="muted">${paymentTerms(payment, words)}</p>
+        <a href="/payments/${id}">${billTitle(payment, words)}</a>
+        <p class="muted">${billTerms(payment, words)}</p>
       </div>
       <div class="side">${state}${money(amount, currency, words)}</div>
     </li>`;
@@ -148,7 +148,7 @@ export function timelineSection(entries: readonly DomainEntry[], words: Words): 
 /** The bills and the processes, where there are any. */
 export function matchSections({ payments, processes }: Matches, words: Words): Content {
   return [
-    payments.length > 0 && section(words.pages.payments, list(payments.map((row) => paymentRow(row, words)))),
+    payments.length > 0 && section(words.pages.payments, list(payments.map((row) => billRow(row, words)))),
     processes.length > 0 &&
       section(words.pages.processes, list(processes.map((row) => processRow(row, words)))),
   ];

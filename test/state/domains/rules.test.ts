@@ -140,14 +140,14 @@ describe("the risk", () => {
 
 test("the registry is asked weekly, daily near the expiry, at once after a renewal, and once about a former name", () => {
   const daysUntilLook = (story, day: number) =>
-    Math.round((story.on(day).lookDueAt - instantOf(day)) / 86_400_000);
+    Math.round((story.on(day).checkDueAt - instantOf(day)) / 86_400_000);
   expect(daysUntilLook(registered().look(1, 365, { registered: 0 }), 1)).toBe(7);
   expect(daysUntilLook(registered().look(340, 365, { registered: 0 }), 340)).toBe(1);
   expect(daysUntilLook(registered().look(100, 365, { registered: 0 }).report(101), 101)).toBeLessThanOrEqual(
     0,
   );
   expect([
-    registered().on(600).lookDueAt,
-    registered().look(600, null, { outcome: "unregistered" }).on(900).lookDueAt,
+    registered().on(600).checkDueAt,
+    registered().look(600, null, { outcome: "unregistered" }).on(900).checkDueAt,
   ]).toEqual([0, null]);
 });

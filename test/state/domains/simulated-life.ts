@@ -175,8 +175,8 @@ export function live(
       listed = expiries.findLast(([since]) => since <= madeOn)[1];
       story.note(day, "import", listed);
     }
-    const { lookDueAt = null } = story.asStoredOn(day);
-    if (isLookedUp && lookDueAt !== null && lookDueAt <= instantOf(day + 0.5) && !isOutage(day))
+    const { checkDueAt = null } = story.asStoredOn(day);
+    if (isLookedUp && checkDueAt !== null && checkDueAt <= instantOf(day + 0.5) && !isOutage(day))
       askRegistry();
     const row = story.asStoredOn(day);
     const bills = row.payable.filter(({ validUntil }) => validUntil >= dateOf(day));

@@ -6,7 +6,7 @@ import { readGpc } from "../../../src/bank/gpc.js";
 import { loadSettings } from "../../../src/config/settings.js";
 import { readReply } from "../../../src/registry/reply.js";
 import { hasNews, takeNews } from "../../../src/store/alerts/news.js";
-import { markPayment } from "../../../src/store/bank/marks.js";
+import { markBill } from "../../../src/store/bank/marks.js";
 import { placeOrder } from "../../../src/store/bank/orders.js";
 import { importStatements } from "../../../src/store/bank/transactions.js";
 import { transaction } from "../../../src/store/connection/postgres.js";
@@ -102,8 +102,7 @@ async function act({ pool }, { domain, symbol }, { day, text }) {
       [{ domain, expiresOn: /expiry/.test(text) ? dayOf(text.split(" ").at(-1)) : null }],
       "test",
     );
-  if (text.startsWith("`cancel`"))
-    await markPayment(pool, `${symbol + 1}`, { action: "cancelled", by: "test" });
+  if (text.startsWith("`cancel`")) await markBill(pool, `${symbol + 1}`, { action: "cancelled", by: "test" });
 }
 
 /** Postgres stamps rows by its own clock, so what a wake has written is moved back to its day. */

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { markPayment } from "../../../src/store/bank/marks.js";
+import { markBill } from "../../../src/store/bank/marks.js";
 import { reprocess } from "../../../src/store/ingest/reprocess.js";
 import {
   attached,
@@ -155,7 +155,7 @@ test("a forward beside its original doubles nothing", async () => {
 test("a request keeps its id and its mark when earlier mail of it, and last year's, turns up", async () => {
   const { store, sql, pool } = await testStore();
   await store([bill("a.cz", 1, { date: on(2), until: on(16) })]);
-  const { id } = await markPayment(pool, "1", { action: "paid", by: "test" });
+  const { id } = await markBill(pool, "1", { action: "paid", by: "test" });
   await store([
     bill("a.cz", 1, { date: on(-20), until: on(-6) }),
     bill("a.cz", 1, { date: on(-300), until: on(-286) }),
