@@ -1,4 +1,6 @@
-/** Serves the mails in samples/ over IMAP and runs the real service on them. `--serve` keeps the dashboard open. */
+/** Serves the mails in samples/ over IMAP and runs the real service on them. `--serve` keeps the dashboard open,
+ * and `--large` takes 2,000 domains instead. */
+
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -9,10 +11,10 @@ import { parseArgs } from "node:util";
 import hoodiecrow from "hoodiecrow-imap";
 import { addDays, DAY_MS, pragueDay } from "../src/protocol/calendar.js";
 import { isRunning, shutDown } from "../src/store/embedded/server.js";
-
 import { startChannel } from "../test/support/channels.js";
 import { closeAll } from "../test/support/cleanup.js";
 import { startRegistry } from "../test/support/registry.js";
+import { largePortfolio } from "./large-portfolio.js";
 
 const SAMPLES = new URL("../samples/", import.meta.url);
 const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
@@ -33,21 +35,24 @@ function broughtUpToDate(raw: string): string {
     });
 }
 
-const { values } = parseArgs({ options: { serve: { type: "boolean" } } });
-const messages = readdirSync(SAMPLES).map((name) => ({
+const { values } = parseArgs({ options: { serve: { type: "boolean" }, large: { type: "boolean" } } });
+const large = values.large ? largePortfolio() : undefined;
+const messages = (large ? [] : readdirSync(SAMPLES)).map((name) => ({
   raw: broughtUpToDate(readFileSync(new URL(name, SAMPLES), "latin1")),
 }));
 const imap = hoodiecrow({ plugins: ["IDLE"], storage: { INBOX: { messages } } });
 await once(imap.server.listen(0, "127.0.0.1"), "listening");
 
-const registry = await startRegistry({
-  "kavarna-priklad.cz": 9,
-  "pekarna-vzor.cz": 355,
-  "atelier-vzor.cz": 140,
-  "penzion-ukazka.cz": -6,
-  "sklep-vzor.cz": 14,
-  "vinarstvi-priklad.cz": 230,
-});
+const registry = await startRegistry(
+  large?.names ?? {
+    "kavarna-priklad.cz": 9,
+    "pekarna-vzor.cz": 355,
+    "atelier-vzor.cz": 140,
+    "penzion-ukazka.cz": -6,
+    "sklep-vzor.cz": 14,
+    "vinarstvi-priklad.cz": 230,
+  },
+);
 const chat = await startChannel("slack");
 
 // An empty working folder and environment keep a real .env or DATABASE_URL out of the demo.
@@ -65,7 +70,7 @@ const env = {
   ...registry.settings,
   ...chat.settings,
 };
-writeFileSync(join(folder, "domains.txt"), Object.keys(registry.names).join("\n"));
+writeFileSync(join(folder, "domains.txt"), large?.list ?? Object.keys(registry.names).join("\n"));
 
 let running: ReturnType<typeof spawn> | undefined;
 let isStopped = false;
@@ -82,16 +87,26 @@ async function domainpost(title: string | null, command: string, logLevel = "err
   running = spawn(process.execPath, [MAIN, ...command.split(" ")], {
     cwd: folder,
     env: { ...env, LOG_LEVEL: logLevel },
-    stdio: title ? "inherit" : "pipe",
+    stdio: title ? "inherit" : ["ignore", "ignore", "pipe"],
   });
   const [status] = await once(running, "exit");
   if (status !== 0 && !isStopped)
     throw new Error(`domainpost ${command} failed. ${running.stderr?.read() ?? ""}`);
 }
 
-try {
-  // Keeps the database up from one command to the next.
-  await domainpost(null, "db-url");
+async function tellLargeStory(mails: Buffer[]): Promise<void> {
+  writeFileSync(
+    join(folder, "years.mbox"),
+    Buffer.concat(mails.flatMap((raw) => [Buffer.from("From \n"), raw])),
+  );
+  await domainpost(`Importing ${mails.length} invented mails`, "import years.mbox");
+  await domainpost("Adding customers and expiries from a list", "domains import domains.txt");
+  console.log("\nAsking a local stand-in for the registries…");
+  await domainpost(null, "domains refresh");
+  await domainpost("What needs a person", "today");
+}
+
+async function tellSmallStory(): Promise<void> {
   await domainpost(`Reading ${messages.length} invented mails from a local IMAP server`, "run --once");
   await domainpost("Adding domains that no mail names", "domains import domains.txt");
   await domainpost("Asking a local stand-in for the registry", "domains refresh");
@@ -101,11 +116,17 @@ try {
   await domainpost("Failed", "processes --status failed");
   await domainpost("Held as forged", "quarantine");
   await domainpost("One domain's story", "show pekarna-vzor.cz");
+}
+
+try {
+  // Keeps the database up from one command to the next.
+  await domainpost(null, "db-url");
+  await (large ? tellLargeStory(large.mails) : tellSmallStory());
   await domainpost("The digest, as a local stand-in for Slack gets it", "today --send");
   console.log(`\n${chat.texts.at(-1) ?? ""}`);
   if (values.serve)
     await domainpost("Serving the dashboard until Ctrl-C. Do not pay its QR codes.", "run", "info");
-  else console.log("\nTo see it in the dashboard: npm run demo -- --serve");
+  else console.log(`\nTo see it in the dashboard: npm run demo -- --serve${large ? " --large" : ""}`);
 } finally {
   if (isRunning(folder)) await shutDown(folder);
   rmSync(folder, { recursive: true, force: true });

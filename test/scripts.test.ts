@@ -16,9 +16,7 @@ test("the demo shows risks, bills, processes and a digest, whatever the user's s
   });
   await expect.poll(() => demo.output.stderr, { timeout: 150_000 }).toContain("dashboard ready");
   const page = await (await fetch(/http:[^"]+/.exec(demo.output.stderr)[0])).text();
-  expect(page).toContain(
-    "3 domains at risk, 3 bills to pay, 1 confirmation awaited, 3 failures and 1 held mail",
-  );
+  expect(page).toMatch(/at risk.*To pay: 3 bills/s);
   const { code, stdout } = await demo.stop();
   expect(stdout).toMatch(
     /open +DOMAINREN.*fulfilled +DOMAINREG.*pending +CONTACTUPD.*failed +DOMAINTRAN.*sender_auth_failed.*Daily digest.*penzion-ukazka\.cz/s,

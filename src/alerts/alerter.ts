@@ -56,8 +56,13 @@ function decide(parts: AlerterParts, alerts: AlertSettings): Promise<void> {
     if (!isTime) return;
     const { entries, recoveries } = await takeNews(tx, parts.settings);
     const overview = await overviewOf(parts.pool, entries, parts.settings, NAMED_A_GROUP);
+    // That a channel fails is for the others to say. It would itself say so only once it works again.
+    const isAboutChannels = recoveries.length === 0 && entries.every(({ kind }) => kind === "channel");
+    const channels = channelNames(alerts).filter(
+      (name) => !isAboutChannels || !entries.some(({ id }) => id === name),
+    );
     if (overview.groups.length + recoveries.length > 0)
-      await queueMessage(tx, channelNames(alerts), urgentMessage(overview, recoveries, parts.settings));
+      await queueMessage(tx, channels, urgentMessage(overview, recoveries, parts.settings));
   });
 }
 
@@ -79,7 +84,7 @@ export async function runAlerter(
   signal: AbortSignal,
 ): Promise<void> {
   const { pool, log } = parts;
-  const channels = await channelsOf(alerts);
+  const channels = await channelsOf(alerts, pool);
   let decidedAt = performance.now();
   await Promise.all([
     repeat("alerts", DECIDE_EVERY_MS, log, signal, async () => {
@@ -106,5 +111,7 @@ export async function alertOnce(
   signal: AbortSignal,
 ): Promise<void> {
   await decide(parts, { ...alerts, gatherSeconds: 0 });
-  await Promise.all((await channelsOf(alerts)).map((channel) => deliverAndLog(parts, channel, signal)));
+  await Promise.all(
+    (await channelsOf(alerts, parts.pool)).map((channel) => deliverAndLog(parts, channel, signal)),
+  );
 }

@@ -1,4 +1,6 @@
-import { markSent, markUnsent, nextMessage } from "../store/alerts/messages.js";
+import { hash } from "node:crypto";
+import { onAbort } from "../runtime/waiting.js";
+import { markPutOff, markSent, markUnsent, nextMessage } from "../store/alerts/messages.js";
 import { paced, ServerPaused } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
 import type { Channel, Failure } from "./channels/channel.js";
@@ -14,12 +16,28 @@ interface Attempt {
   readonly pauseMs: number;
 }
 
-async function sendNext(pool: Pool, channel: Channel): Promise<Attempt> {
+/** A mail that is on its way when the service stops gets this long to be confirmed. */
+const GRACE_MS = 15_000;
+
+async function sendWithGrace(
+  channel: Channel,
+  message: Message,
+  signal: AbortSignal,
+): Promise<Failure | null> {
+  const giveUp = new AbortController();
+  const stopListening = onAbort(signal, () => setTimeout(() => giveUp.abort(), GRACE_MS).unref());
+  return channel.send(message, giveUp.signal).finally(stopListening);
+}
+
+async function sendNext(pool: Pool, channel: Channel, signal: AbortSignal): Promise<Attempt> {
   const waiting = await nextMessage<Message>(pool, channel.name);
   if (!waiting) return { failure: null, pauseMs: 0 };
-  const failure = await channel.send(waiting.message);
-  if (failure === null || failure.isPartial) {
-    await markSent(pool, waiting.id);
+  const failure = await sendWithGrace(channel, waiting.message, signal);
+  if (failure === null || failure.stillOwedTo) {
+    const seconds = RETRY_SECONDS[Math.min(waiting.attempts, RETRY_SECONDS.length) - 1] ?? 0;
+    await (failure?.stillOwedTo?.length
+      ? markPutOff(pool, waiting.id, failure.error, failure.stillOwedTo, seconds)
+      : markSent(pool, waiting.id));
     return { failure, pauseMs: BETWEEN_MESSAGES_MS };
   }
   const { error, isRefused = false, retryAfterSeconds = 0 } = failure;
@@ -33,16 +51,16 @@ async function sendNext(pool: Pool, channel: Channel): Promise<Attempt> {
  * Sends what waits for a channel, up to the first failure, which it returns. Instances take turns, so a message
  * goes twice only if one of them dies between sending it and recording that.
  */
-export async function deliver(pool: Pool, channel: Channel, signal?: AbortSignal): Promise<Failure | null> {
+export async function deliver(pool: Pool, channel: Channel, signal: AbortSignal): Promise<Failure | null> {
   const pace = {
-    server: `channel ${channel.name}`,
+    server: `channel ${channel.name}${channel.login ? ` ${hash("sha256", channel.login).slice(0, 4)}` : ""}`,
     pauseMs: (attempt?: Attempt) => attempt?.pauseMs ?? 0,
     patienceMs: 0,
     signal,
   };
   try {
     while (await nextMessage(pool, channel.name)) {
-      const { failure } = await paced(pool, pace, () => sendNext(pool, channel));
+      const { failure } = await paced(pool, pace, () => sendNext(pool, channel, signal));
       if (failure) return failure;
     }
     return null;

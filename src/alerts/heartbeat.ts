@@ -8,7 +8,11 @@ const INTERVAL_MS = 60_000;
 
 export async function beat(url: string, isWell: boolean, log: Logger): Promise<void> {
   const target = new URL(url);
-  if (!isWell) target.pathname = `${target.pathname.replace(/\/$/, "")}/fail`;
+  // Uptime Kuma takes the verdict as a parameter, and Healthchecks and its like as a path.
+  if (target.pathname.includes("/api/push/")) {
+    target.searchParams.set("status", isWell ? "up" : "down");
+    if (!isWell) target.searchParams.set("msg", "Mail is not being read, or alerts reach no one");
+  } else if (!isWell) target.pathname = `${target.pathname.replace(/\/$/, "")}/fail`;
   const error = await send(target).then(
     ({ ok, status }) => (ok ? null : `It answered ${status}.`),
     describeError,

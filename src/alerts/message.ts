@@ -37,6 +37,8 @@ export interface Message {
   readonly total: number;
   readonly url?: string | undefined;
   readonly orderUrl?: string | undefined;
+  /** The recipients that a mail server has put off. The others have it. */
+  readonly onlyTo?: readonly string[];
 }
 
 export type MessageSettings = Pick<Settings, "language" | "publicUrl" | "payeeIban">;

@@ -1,5 +1,7 @@
 /** Availability as the package exports it. Database code is loaded only when a call needs it. */
+
 import type { Settings } from "../config/types.js";
+import { useProxy } from "../runtime/proxy.js";
 import type { SnapshotChange, SnapshotOptions } from "../state/snapshots.js";
 import type { Database } from "../store/connection/database.js";
 import { Checker } from "./checker.js";
@@ -34,6 +36,7 @@ export async function* checkDomains(
   options: CheckOptions = {},
 ): AsyncGenerator<Availability> {
   const settings = await settingsOf(options);
+  useProxy(settings.proxy);
   let database: Promise<Database> | undefined;
   const checker = new Checker(
     settings,

@@ -1,5 +1,8 @@
 import { createRequire } from "node:module";
 import { Command } from "commander";
+import { readEnvironment, SettingsReader } from "../config/environment.js";
+import { readProxy } from "../config/proxy.js";
+import { useProxy } from "../runtime/proxy.js";
 
 /**
  * Each command is declared and carried out in the file of its name. That file loads database and queue code
@@ -74,7 +77,8 @@ export async function createProgram(wanted?: string): Promise<Command> {
     .helpCommand(false)
     .enablePositionalOptions()
     .showHelpAfterError("Add --help to see the usage.")
-    .addHelpText("after", EPILOGUE);
+    .addHelpText("after", EPILOGUE)
+    .hook("preAction", () => useProxy(readProxy(new SettingsReader(readEnvironment()))));
   const all = Object.entries(GROUPS).flatMap(([group, commands]) =>
     Object.entries(commands).map(([name, load]) => ({ group, name, load })),
   );

@@ -13,6 +13,7 @@ import { readBank } from "./bank.js";
 import { parseEndpoint } from "./endpoint.js";
 import { readEnvironment, SettingsReader } from "./environment.js";
 import { readImapAccounts } from "./imap-accounts.js";
+import { readProxy } from "./proxy.js";
 import { readRegistries } from "./registries.js";
 import type { Environment, HttpSettings, Settings, WebhookSettings } from "./types.js";
 import { flag, listOf, number, oneOf, parsed, text, url } from "./values.js";
@@ -107,6 +108,7 @@ function defaultDataDir(env: Environment): string {
 export function loadSettings(env: Environment = readEnvironment(), { needsMailbox = false } = {}): Settings {
   const reader = new SettingsReader(env);
   const pollSeconds = reader.read("POLL_SECONDS", number(0.1, 86_400)) ?? 60;
+  const address = reader.read("PUBLIC_URL", publicUrl);
   const settings: Settings = {
     accounts: readImapAccounts(reader, needsMailbox),
     pollSeconds,
@@ -142,9 +144,14 @@ export function loadSettings(env: Environment = readEnvironment(), { needsMailbo
     },
     logLevel: reader.read("LOG_LEVEL", oneOf(LOG_LEVELS)) ?? "info",
     ...readRegistries(reader),
-    alerts: readAlerts(reader),
+    alerts: readAlerts(reader, address),
+    proxy: readProxy(reader),
+    postgresBin: reader.read(
+      "POSTGRES_BIN",
+      parsed((path) => resolve(path), "must be a folder."),
+    ),
     language: reader.read("UI_LANGUAGE", oneOf(LANGUAGES)),
-    publicUrl: reader.read("PUBLIC_URL", publicUrl),
+    publicUrl: address,
   };
   if (reader.faults.length > 0) throw new UsageError(["Bad settings:", ...reader.faults].join("\n  "));
   return settings;

@@ -1,5 +1,6 @@
 import type { MailPolicy } from "../protocol/mail-policy.js";
 import type { LogLevel } from "../runtime/log.js";
+import type { HttpProxy } from "../runtime/proxy.js";
 import type { Language } from "../words/language.js";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -71,10 +72,24 @@ export interface SmtpSettings {
   readonly url: string;
   readonly to: readonly string[];
   readonly from: string;
+  /** The name in EHLO. By default the sender's domain. */
+  readonly name?: string | undefined;
+  /** PEM certificates to trust in place of the public authorities. */
+  readonly ca?: string | undefined;
+  /** By default only on loopback. */
+  readonly allowsPlaintext?: boolean | undefined;
+}
+
+export interface GraphSettings {
+  readonly url: string;
+  readonly sender: string;
+  readonly to: readonly string[];
+  readonly oauth: OAuthSettings;
 }
 
 export interface AlertSettings {
   readonly smtp: SmtpSettings | undefined;
+  readonly graph?: GraphSettings | undefined;
   readonly slackUrl: string | undefined;
   readonly teamsUrl: string | undefined;
   readonly ntfyUrl: string | undefined;
@@ -118,6 +133,9 @@ export interface Settings {
   /** Asked about .sk names. */
   readonly whois?: (Endpoint & { readonly intervalMs: number }) | undefined;
   readonly registrar?: RegistrarSettings | undefined;
+  readonly proxy?: HttpProxy | undefined;
+  /** The folder with the programs that run the embedded database. */
+  readonly postgresBin?: string | undefined;
   readonly alerts?: AlertSettings | undefined;
   /** Without it, pages follow the browser and messages are in English. */
   readonly language?: Language | undefined;

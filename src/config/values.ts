@@ -1,4 +1,5 @@
 /** The kinds of value that settings take. */
+import { readFileSync } from "node:fs";
 
 export interface Kind<Value> {
   /** Null or undefined if the text is not such a value. */
@@ -58,3 +59,12 @@ export function url(protocols: readonly string[], example: string): Kind<string>
     return isValid ? input : null;
   }, `must be a URL such as ${example}, with special characters in a password percent-encoded.`);
 }
+
+export const certificates = parsed((path) => {
+  try {
+    const pem = readFileSync(path, "utf8");
+    return pem.includes("BEGIN CERTIFICATE") ? pem : null;
+  } catch {
+    return null;
+  }
+}, "must name a readable file of PEM certificates.");

@@ -1,16 +1,22 @@
-/** Gets a first refresh token, each provider by the flow that it documents for IMAP. */
+/** Gets a first refresh token, by sending a person to the provider's page. */
+
 import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import * as oauth from "openid-client";
 import { describeError, UsageError, UserError } from "../runtime/errors.js";
 import { isLoopback } from "../runtime/loopback.js";
+import { fetchOutside } from "../runtime/proxy.js";
 
 export interface App {
   readonly provider: "gmail" | "microsoft";
   readonly clientId: string;
   readonly clientSecret?: string | undefined;
   readonly tenant?: string | undefined;
+  /** A Microsoft token serves Graph or IMAP, never both. */
+  readonly isForGraph?: boolean | undefined;
+  /** Microsoft's security defaults block it, and Google allows none for mail. */
+  readonly deviceCode?: boolean | undefined;
   /** In place of the provider's own addresses. */
   readonly authUrl?: string | undefined;
   readonly tokenUrl?: string | undefined;
@@ -24,14 +30,17 @@ export interface Person {
 
 export interface SignIn {
   readonly accessToken: string;
-  /** By their names after `IMAP_OAUTH_`. */
+  /** By their names after `_OAUTH_`. */
   readonly settings: Readonly<Record<string, string>>;
 }
 
 const SCOPES = {
   gmail: "https://mail.google.com/",
   microsoft: "https://outlook.office.com/IMAP.AccessAsUser.All offline_access",
+  graph: "https://graph.microsoft.com/Mail.Send offline_access",
 };
+
+const scopeOf = ({ provider, isForGraph }: App): string => SCOPES[isForGraph ? "graph" : provider];
 
 function configure({
   provider,
@@ -40,6 +49,7 @@ function configure({
   tenant = "organizations",
   authUrl,
   tokenUrl,
+  deviceCode,
 }: App): oauth.Configuration {
   const token =
     tokenUrl ??
@@ -50,7 +60,7 @@ function configure({
     authUrl ??
     (provider === "gmail"
       ? "https://accounts.google.com/o/oauth2/v2/auth"
-      : token.replace(/token$/, "devicecode"));
+      : token.replace(/token$/, deviceCode ? "devicecode" : "authorize"));
   for (const url of [token, start]) {
     if (!URL.canParse(url) || !(url.startsWith("https:") || isLoopback(new URL(url).hostname)))
       throw new UsageError(`${url} is not an https address.`);
@@ -63,26 +73,36 @@ function configure({
   };
   const configuration = new oauth.Configuration(server, clientId, clientSecret);
   oauth.allowInsecureRequests(configuration);
+  configuration[oauth.customFetch] = async (url, init) => {
+    const response = await fetchOutside(new URL(url), init as RequestInit);
+    return new Response(await response.arrayBuffer(), {
+      status: response.status,
+      headers: [...response.headers],
+    });
+  };
   return configuration;
 }
 
-/** Google allows no device code for mail. On another machine the redirect fails, and its address is pasted here. */
+/** On another machine the redirect fails, and its address is pasted here. */
 async function byRedirect(
   configuration: oauth.Configuration,
+  app: App,
   person: Person,
 ): Promise<oauth.TokenEndpointResponse> {
   const [state, verifier] = [oauth.randomState(), oauth.randomPKCECodeVerifier()];
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
-  const here = `http://127.0.0.1:${(server.address() as AddressInfo).port}/`;
+  // Microsoft's form takes http://localhost as a redirect address, on any port, and Google asks for the number.
+  const here = `http://${app.provider === "gmail" ? "127.0.0.1" : "localhost"}:${(server.address() as AddressInfo).port}/`;
   const start = oauth.buildAuthorizationUrl(configuration, {
     redirect_uri: here,
-    scope: SCOPES.gmail,
+    scope: scopeOf(app),
     state,
     code_challenge: await oauth.calculatePKCECodeChallenge(verifier),
     code_challenge_method: "S256",
-    access_type: "offline",
-    prompt: "consent",
+    ...(app.provider === "gmail"
+      ? { access_type: "offline", prompt: "consent" }
+      : { prompt: "select_account" }),
   });
   const answer = new Promise<URL>((resolve) => {
     function take(address: string): boolean {
@@ -120,23 +140,30 @@ async function byRedirect(
 
 async function byDeviceCode(
   configuration: oauth.Configuration,
+  app: App,
   person: Person,
 ): Promise<oauth.TokenEndpointResponse> {
-  const device = await oauth.initiateDeviceAuthorization(configuration, { scope: SCOPES.microsoft });
+  const device = await oauth.initiateDeviceAuthorization(configuration, { scope: scopeOf(app) });
   person.tell(`On any device, open ${device.verification_uri} and enter the code ${device.user_code}`);
   return oauth.pollDeviceAuthorizationGrant(configuration, device);
 }
 
+const HINTS = [
+  [/AADSTS530035/, " Security defaults block the device code. Sign in without --device-code."],
+  [/AADSTS50020\b|AADSTS9002346/, " For a personal account, add --tenant consumers."],
+  [/AADSTS50194/, " For an app of one tenant, add --tenant with its id."],
+] as const;
+
 export async function signIn(app: App, person: Person): Promise<SignIn> {
   const configuration = configure(app);
-  const tokens = await (app.provider === "gmail" ? byRedirect : byDeviceCode)(configuration, person).catch(
+  const tokens = await (app.deviceCode ? byDeviceCode : byRedirect)(configuration, app, person).catch(
     (error: unknown) => {
       const { error: code, error_description: words } = error as {
         error?: string;
         error_description?: string;
       };
       throw new UserError(
-        `The sign-in failed: ${code ? [code, words].filter(Boolean).join(": ") : describeError(error)}`,
+        `The sign-in failed: ${code ? [code, words].filter(Boolean).join(": ") : describeError(error)}${HINTS.find(([pattern]) => pattern.test(words ?? ""))?.[1] ?? ""}`,
       );
     },
   );
@@ -148,7 +175,7 @@ export async function signIn(app: App, person: Person): Promise<SignIn> {
       TOKEN_URL: configuration.serverMetadata().token_endpoint ?? "",
       CLIENT_ID: app.clientId,
       ...(app.clientSecret && { CLIENT_SECRET: app.clientSecret }),
-      ...(app.provider === "microsoft" && { SCOPE: SCOPES.microsoft }),
+      ...(app.provider === "microsoft" && { SCOPE: scopeOf(app) }),
       REFRESH_TOKEN: tokens.refresh_token,
     },
   };

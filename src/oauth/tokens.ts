@@ -1,8 +1,19 @@
-import type { ImapAccount, OAuthSettings } from "../config/types.js";
-import { describeError } from "../runtime/errors.js";
-import { LoginRefused, MailboxError } from "../sources/imap/errors.js";
+import type { OAuthSettings } from "../config/types.js";
+import { describeError, serverWords, UserError } from "../runtime/errors.js";
+import { jsonIn, send } from "../runtime/http.js";
 import type { Pool } from "../store/connection/postgres.js";
 import { withRefreshToken } from "../store/mailboxes/oauth-tokens.js";
+
+export class NoToken extends UserError {}
+
+/** The provider said no, and will say so again. */
+export class TokenRefused extends NoToken {}
+
+/** Whose tokens they are, and how its settings begin. */
+interface Holder {
+  readonly name: string;
+  readonly prefix: string;
+}
 
 export interface AccessToken {
   readonly value: string;
@@ -15,6 +26,7 @@ interface TokenResponse {
   readonly refresh_token?: unknown;
   readonly expires_in?: unknown;
   readonly error?: unknown;
+  readonly error_description?: unknown;
 }
 
 const TIMEOUT_MS = 15_000;
@@ -22,14 +34,14 @@ const RENEW_AT_SHARE = 0.8;
 
 /** Gets and renews one account's access tokens. */
 export class TokenSource {
-  readonly #account: ImapAccount;
+  readonly #account: Holder;
   readonly #oauth: OAuthSettings;
   readonly #pool: Pool | undefined;
   #token: AccessToken | undefined;
   /** The last rotation, in case the database went away before it could keep it. */
   #rotation: { from: string; to: string } | undefined;
 
-  constructor(account: ImapAccount, oauth: OAuthSettings, pool: Pool | undefined, first?: string) {
+  constructor(account: Holder, oauth: OAuthSettings, pool: Pool | undefined, first?: string) {
     if (first) this.#token = { value: first, renewAt: Infinity };
     this.#account = account;
     this.#oauth = oauth;
@@ -62,7 +74,7 @@ export class TokenSource {
 
   async #refresh(configured: string): Promise<TokenResponse> {
     if (!this.#pool)
-      throw new MailboxError("The login was not tried: without the database a rotated token would be lost.");
+      throw new NoToken("The login was not tried: without the database a rotated token would be lost.");
     let response: TokenResponse = {};
     await withRefreshToken(this.#pool, this.#account.name, configured, async (stored) => {
       const current = this.#rotation?.from === stored ? this.#rotation.to : stored;
@@ -85,22 +97,26 @@ export class TokenSource {
       ...(clientSecret && { client_secret: clientSecret }),
       ...(scope && { scope }),
     });
-    const response = await fetch(tokenUrl, {
+    const response = await send(tokenUrl, {
       method: "POST",
-      body,
-      redirect: "error",
-      signal: AbortSignal.timeout(TIMEOUT_MS),
+      headers: { "content-type": "application/x-www-form-urlencoded" },
+      body: `${body}`,
+      maxBytes: 256 * 1024,
+      timeoutMs: TIMEOUT_MS,
     }).catch((error: unknown) => {
-      throw new MailboxError(
+      throw new NoToken(
         `No OAuth token for ${name}: ${describeError(error)}. Check ${prefix}_OAUTH_TOKEN_URL.`,
       );
     });
-    const answer = ((await response.json().catch(() => null)) ?? {}) as TokenResponse;
+    const answer: TokenResponse = jsonIn(response);
     if (response.ok && typeof answer.access_token === "string") return answer;
-    const cause = /^\w{1,60}$/.test(String(answer.error ?? "")) ? answer.error : `HTTP ${response.status}`;
-    const message = `No OAuth token for ${name}: the provider answered ${cause}. Check the ${prefix}_OAUTH_* settings.`;
-    throw response.status === 400 || response.status === 401
-      ? new LoginRefused(message)
-      : new MailboxError(message);
+    const code = /^\w{1,60}$/.test(String(answer.error ?? "")) ? answer.error : `HTTP ${response.status}`;
+    const words = serverWords(answer.error_description, [clientSecret ?? "", grant.refresh_token ?? ""]);
+    const said = `No OAuth token for ${name}: the provider answered ${code}${words && ` (${words})`}.`;
+    if (response.status !== 400 && response.status !== 401) throw new NoToken(said);
+    const login = `domainpost login${prefix === "IMAP" ? "" : ` --account ${prefix}`}`;
+    throw new TokenRefused(
+      `${said} ${grant.refresh_token ? `Sign in again with \`${login}\`, or check` : "Check"} the ${prefix}_OAUTH_* settings.`,
+    );
   }
 }

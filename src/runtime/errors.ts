@@ -20,6 +20,8 @@ export class UsageError extends UserError {}
 /** Ends a piece of advice, except where `doctor` itself gives it. */
 export const THEN_DOCTOR = ", then run `domainpost doctor`";
 
+export const NO_TLS = "The server does not speak TLS on that port";
+
 export function errorCode(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null)?.code;
   return typeof code === "string" ? code : undefined;
@@ -30,12 +32,19 @@ function withoutLogin(word: string): string {
   return scheme >= 0 && at > scheme ? `${word.slice(0, scheme)}://${word.slice(at + 1)}` : word;
 }
 
+/** OpenSSL wraps its few words in numbers and names of source files. */
+function inPlainWords(text: string): string {
+  const reason = /SSL routines:\w{0,60}:([^:]{1,100})/.exec(text)?.[1];
+  if (reason === undefined) return text;
+  return /wrong version number|packet length too long/.test(reason) ? NO_TLS : `TLS failed (${reason})`;
+}
+
 /** One line about any error, safe to log: credentials in URLs and whole web links are cut out. */
 export function describeError(error: unknown): string {
   if (error instanceof AggregateError && error.errors.length > 0) return describeError(error.errors[0]);
   if (error instanceof UserError) return error.message;
   const text = error instanceof Error ? error.message || errorCode(error) || error.name : String(error);
-  const safe = text
+  const safe = inPlainWords(text)
     .slice(0, 1000)
     .replace(/\S+/g, withoutLogin)
     .replace(/(https?:\/\/[^\s/"]+)\/[^\s"]*/g, "$1/…");
@@ -57,4 +66,15 @@ export function unreadableFile(path: string, error: unknown): UserError {
 /** For a server's own words, in which it may repeat what it was sent. */
 export function withoutSecrets(text: string, secrets: readonly string[]): string {
   return secrets.reduce((safe, secret) => (secret ? safe.replaceAll(secret, "…") : safe), text);
+}
+
+/** The first line of what a server gave as its reason, safe to show. */
+export function serverWords(said: unknown, secrets: readonly string[]): string {
+  const [line = ""] =
+    typeof said === "string"
+      ? withoutSecrets(said, secrets)
+          .trim()
+          .split(/[\r\n]/, 1)
+      : [];
+  return describeError(line.slice(0, 400));
 }

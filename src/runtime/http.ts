@@ -1,4 +1,5 @@
 /** Requests to other people's servers: bounded in time and size, and never redirected unasked. */
+import { basicLogin, fetchOutside } from "./proxy.js";
 import { onAbort } from "./waiting.js";
 
 export interface Request {
@@ -8,6 +9,8 @@ export interface Request {
   readonly timeoutMs?: number;
   /** Without it the answer's body is not read. */
   readonly maxBytes?: number;
+  /** Never through the proxy. */
+  readonly isDirect?: boolean;
   readonly signal?: AbortSignal | undefined;
 }
 
@@ -45,17 +48,13 @@ async function readBody({ body }: Response, maxBytes: number | undefined): Promi
 /** A user and password in the URL are sent as basic authentication. */
 export async function send(
   url: string | URL,
-  { method = "GET", body, timeoutMs = 10_000, maxBytes, signal, ...rest }: Request = {},
+  { method = "GET", body, timeoutMs = 10_000, maxBytes, signal, isDirect, ...rest }: Request = {},
 ): Promise<Answer> {
   const target = new URL(url);
   const headers = new Headers({ "user-agent": "Domainpost", ...rest.headers });
-  if (target.username || target.password) {
-    headers.set(
-      "authorization",
-      `Basic ${Buffer.from(decodeURIComponent(`${target.username}:${target.password}`)).toString("base64")}`,
-    );
-    [target.username, target.password] = ["", ""];
-  }
+  const login = basicLogin(target);
+  if (login) headers.set("authorization", login);
+  [target.username, target.password] = ["", ""];
   const controller = new AbortController();
   const timer = setTimeout(
     () => controller.abort(new Error(`No whole answer came before the timeout of ${timeoutMs / 1000} s`)),
@@ -63,9 +62,9 @@ export async function send(
   );
   const stopListening = signal && onAbort(signal, () => controller.abort());
   try {
-    const response = await fetch(target, {
+    const response = await (isDirect ? fetch : fetchOutside)(target, {
       method,
-      headers,
+      headers: [...headers],
       body,
       redirect: "manual",
       signal: controller.signal,
@@ -81,5 +80,14 @@ export async function send(
   } finally {
     clearTimeout(timer);
     stopListening?.();
+  }
+}
+
+/** Empty unless the answer is a JSON object. */
+export function jsonIn({ body }: Answer): object {
+  try {
+    return Object(JSON.parse(body.toString()));
+  } catch {
+    return {};
   }
 }

@@ -1,5 +1,7 @@
+import { channelNames } from "../config/alerts.js";
 import { sleep, withTimeout } from "../runtime/waiting.js";
 import { isOverdue, watchedBy } from "../state/mailbox-health.js";
+import { isNobodyTold } from "../store/alerts/messages.js";
 import { STORED_CHANNEL } from "../store/connection/listener.js";
 import { listMailboxes } from "../store/mailboxes/folders.js";
 import type { Pipeline } from "./pipeline.js";
@@ -9,7 +11,7 @@ const TIMEOUT_MS = 5000;
 const BLIP_MS = 20_000;
 const LONGEST_START_MS = 30_000;
 
-/** Whether mail is really being checked and stored, as the heartbeat must know. */
+/** Whether mail is really being checked and stored, and people can be told, as the heartbeat must know. */
 export class HealthCheck {
   readonly #startedAt = Date.now();
   #pipeline: Pipeline | undefined;
@@ -36,6 +38,7 @@ export class HealthCheck {
 
   async #examine({ database, dispatcher, settings }: Pipeline): Promise<boolean> {
     const [mailboxes] = await Promise.all([listMailboxes(database.pool), dispatcher.countJobs()]);
+    if (await isNobodyTold(database.pool, channelNames(settings.alerts), true)) return false;
     const now = Date.now();
     const { mailboxAlertSeconds } = settings.deadlines;
     const watched = watchedBy(settings.accounts, mailboxes);

@@ -1,10 +1,13 @@
 import { beat, runHeartbeat } from "../alerts/heartbeat.js";
+import { channelNames } from "../config/alerts.js";
 import { loadSettings } from "../config/settings.js";
 import { UsageError } from "../runtime/errors.js";
 import { createLogger, type Logger } from "../runtime/log.js";
+import { useProxy } from "../runtime/proxy.js";
 import { backoffDelay } from "../runtime/retry.js";
 import { TaskGroup } from "../runtime/task-group.js";
 import { sleep } from "../runtime/waiting.js";
+import { isNobodyTold } from "../store/alerts/messages.js";
 import { DatabaseUnreachable, openDatabase } from "../store/connection/database.js";
 import { HealthCheck } from "./health-check.js";
 import { ROLES, type ServiceOptions } from "./options.js";
@@ -31,6 +34,7 @@ export async function run(options: ServiceOptions): Promise<void> {
   const needsMailbox = roles.includes("poller");
   const settings = options.settings ?? loadSettings(undefined, { needsMailbox });
   if (needsMailbox && settings.accounts.length === 0) throw new UsageError("The poller role needs IMAP_URL.");
+  useProxy(settings.proxy);
   const log = options.log ?? (await createLogger(settings.logLevel));
   const lifetime = new TaskGroup(options.signal);
   const { signal } = lifetime;
@@ -41,6 +45,8 @@ export async function run(options: ServiceOptions): Promise<void> {
   if (heartbeatUrl && !once)
     lifetime.start(() => runHeartbeat(heartbeatUrl, () => health.isWell(signal), log, signal));
 
+  let isUntold = false;
+
   async function workOnce(): Promise<void> {
     const report = async (isWell: boolean): Promise<unknown> =>
       heartbeatUrl && !signal.aborted && beat(heartbeatUrl, isWell, log);
@@ -48,7 +54,7 @@ export async function run(options: ServiceOptions): Promise<void> {
       await report(false);
       throw error;
     });
-    await report(true);
+    await report(!isUntold);
   }
 
   async function work(): Promise<void> {
@@ -66,7 +72,11 @@ export async function run(options: ServiceOptions): Promise<void> {
       settings,
       log,
       { hasWorker: roles.includes("worker"), isAttended: once },
-      (pipeline) => (once ? catchUp : serve)(pipeline, { roles, signal, onProgress, health }),
+      async (pipeline) => {
+        await (once ? catchUp : serve)(pipeline, { roles, signal, onProgress, health });
+        if (once && heartbeatUrl)
+          isUntold = await isNobodyTold(database.pool, channelNames(settings.alerts), false);
+      },
     ).finally(database.close);
   }
 

@@ -139,6 +139,10 @@ test("an expired token reaches people, a new one ends it, and neither is ever sh
   const settings = { ...slack.settings, ALERT_GATHER_SECONDS: "0", DIGEST_AT: "off", LOG_LEVEL: "debug" };
   bank.token = "renewed";
   bank.items.push({ symbol: 1 });
+  expect((await cli.run(["statement", "fetch"])).stderr).toContain("five minutes");
+  expect(await needs()).not.toContain("FIO_TOKEN");
+  await sql("UPDATE domainpost.bank_feed SET token_since = now() - interval '7 minutes', due_at = now()");
+  await letTimePass();
   const service = await cli.service(["--role", "notifier"], settings);
   await expect.poll(() => slack.texts.join()).toContain("FIO_TOKEN");
   const said = [(await service.stop()).stderr, await needs(), slack.texts];

@@ -1,5 +1,5 @@
 import { hash } from "node:crypto";
-import { existsSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { parseDotEnv } from "../../src/config/dotenv.js";
 import { startChannel } from "../support/channels.js";
@@ -40,6 +40,9 @@ describe.skipIf(lacks("dovecot"))("init", () => {
         slack.settings.SLACK_URL,
       ]);
     expect(await init("wrong")).toMatchObject({ code: 1, stderr: expect.stringContaining("login refused") });
+    expect((await cli.run(["init", "--imap-url", server.replace("imap://", "imaps://a:b@")])).stderr).toMatch(
+      /does not speak TLS.*imap:\/\//,
+    );
     slack.fault = () => [404];
     expect(await init(PASSWORD)).toMatchObject({
       code: 1,
@@ -67,28 +70,37 @@ describe.skipIf(lacks("dovecot"))("init", () => {
         ["-qec", `stty cols 200 rows 50; ${process.execPath} ${MAIN} init`, "/dev/null"],
         { cwd: cli.cwd, env: environment(database), input: null },
       );
+      writeFileSync(`${cli.cwd}/list.txt`, "listed.cz");
       const [clear, down] = ["\x7f".repeat(5), "\x1b[B"];
       let seen = 0;
       for (const [question, keys] of [
         ["writes to", "ops"],
         ["IMAP server", clear + server],
         ["Its password", "wrong"],
-        ["login refused", ""],
-        ["IMAP server", ""],
-        ["password", PASSWORD],
+        ["or nothing to change", PASSWORD],
         ["Faktury (1 mail", ""],
+        ["language", down],
         ["Through ntfy", down],
         ["webhook's URL", slack.settings.SLACK_URL],
         ["bank account", "19-2000145399/0800"],
+        ["Your own account", "2000145399/2010"],
+        ["partner contract", ""],
+        ["lists your domains", "list.txt"],
       ]) {
         await until(() => terminal.output.stdout.includes(question, seen), question, 20_000);
         seen = terminal.output.stdout.indexOf(question, seen);
         terminal.child.stdin.write(`${keys}\r`);
       }
-      expect((await terminal.exited).code).toBe(0);
+      expect(await terminal.exited).toMatchObject({
+        code: 0,
+        stdout: expect.stringContaining(`node ${MAIN} run`),
+      });
+      expect(await cli.json(["domains"])).toMatchObject([{ domain: "listed.cz" }]);
       expect([written(), slack.texts.length]).toMatchObject([
         {
           IMAP_USER: "ops",
+          UI_LANGUAGE: "cs",
+          PAYER_ACCOUNT: "2000145399/2010",
           IMAP_FOLDERS: "INBOX,Faktury",
           PAYEE_ACCOUNT: "19-2000145399/0800",
           ...slack.settings,
@@ -148,6 +160,23 @@ describe("login", () => {
     },
   );
 
+  test("to Microsoft 365 goes by redirect to localhost, and for Graph asks for Mail.Send", async () => {
+    const microsoft = await startHttpServer(() => [200, TOKENS]);
+    const settings = { IMAP_OAUTH_CLIENT_ID: "id", IMAP_OAUTH_TOKEN_URL: `${microsoft.url}/token` };
+    const login = commandLine(settings).spawn(["login", "microsoft", "--graph"], {}, null);
+    await until(() => login.output.stderr.includes("Paste"), "the address");
+    const { pathname, searchParams: asked } = new URL(/http\S+/.exec(login.output.stderr)[0]);
+    expect([pathname, asked.get("scope"), new URL(asked.get("redirect_uri")).hostname]).toEqual([
+      "/authorize",
+      expect.stringContaining("Mail.Send"),
+      "localhost",
+    ]);
+    await fetch(`${asked.get("redirect_uri")}?state=${asked.get("state")}&code=x`);
+    expect(parseDotEnv((await login.exited).stdout)).toMatchObject({
+      GRAPH_OAUTH_REFRESH_TOKEN: "1//refresh",
+    });
+  });
+
   test.each([
     [[200, TOKENS], { code: 0, stdout: expect.stringContaining("IMAP_OAUTH_REFRESH_TOKEN=1//refresh") }],
     [
@@ -169,7 +198,7 @@ describe("login", () => {
     const result = await commandLine({
       IMAP_OAUTH_CLIENT_ID: "id",
       IMAP_OAUTH_TOKEN_URL: `${microsoft.url}/token`,
-    }).run(["login", "microsoft"]);
+    }).run(["login", "microsoft", "--device-code"]);
     expect(result).toMatchObject(outcome);
     expect([result.stderr.includes("ABCD"), microsoft.requests[0].body.includes("offline_access")]).toEqual([
       true,

@@ -1,6 +1,6 @@
 import type { ChannelName } from "../../config/alerts.js";
 import { describeError } from "../../runtime/errors.js";
-import { send } from "../../runtime/http.js";
+import { type Answer, send } from "../../runtime/http.js";
 import type { Message } from "../message.js";
 
 /** Why a channel did not take a message. It never holds the channel's secret. */
@@ -9,27 +9,34 @@ export interface Failure {
   readonly retryAfterSeconds?: number | undefined;
   /** The fault lies in this message, so the next may go through. */
   readonly isRefused?: boolean;
-  /** Some people have it, so it is not sent again. */
-  readonly isPartial?: boolean;
+  /** Some people have it. It is sent again only to these. */
+  readonly stillOwedTo?: readonly string[];
 }
 
 export interface Channel {
   readonly name: ChannelName;
-  /** Resolves to null once the channel has the message. */
-  send(message: Message): Promise<Failure | null>;
+  /** What it logs in with. A pause after a refusal holds for that login alone, so a mended one is tried at once. */
+  readonly login?: string;
+  /** Resolves to null once the channel has the message. A mail server may take minutes, unless `giveUp` comes first. */
+  send(message: Message, giveUp: AbortSignal): Promise<Failure | null>;
+}
+
+/** Providers lock an account after a handful of failures in a quarter of an hour. */
+export const AFTER_REFUSED_LOGIN_SECONDS = 900;
+/** How long a person at a terminal is kept waiting for a trial message. */
+export const TRIAL_MS = 60_000;
+
+export function failureIn({ ok, status, retryAfterSeconds }: Answer): Failure | null {
+  return ok
+    ? null
+    : { error: `It answered ${status}.`, retryAfterSeconds, isRefused: status === 400 || status === 413 };
 }
 
 /** The answer's body is left unread, since a server may repeat the secret address in it. */
 export async function postJson(url: string | URL, payload: object): Promise<Failure | null> {
   try {
-    const { ok, status, retryAfterSeconds } = await send(url, {
-      method: "POST",
-      headers: { "content-type": "application/json" },
-      body: JSON.stringify(payload),
-    });
-    return ok
-      ? null
-      : { error: `It answered ${status}.`, retryAfterSeconds, isRefused: status === 400 || status === 413 };
+    const headers = { "content-type": "application/json" };
+    return failureIn(await send(url, { method: "POST", headers, body: JSON.stringify(payload) }));
   } catch (error) {
     return { error: describeError(error) };
   }

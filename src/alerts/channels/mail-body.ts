@@ -4,7 +4,7 @@ import { wordsIn } from "../../words/words.js";
 import type { Entry, Message } from "../message.js";
 import { cutToFit, restOf } from "./plain-text.js";
 
-export const qrContentId = ({ id }: Message, index: number): string => `qr-${index}.${id}@domainpost`;
+export const qrContentId = ({ id }: Message, index: number): string => `qr-${index}.${id}@domainpost.invalid`;
 
 /** Gmail clips a mail at about 102 KB. */
 const MAX_HTML_BYTES = 90_000;

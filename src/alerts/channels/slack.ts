@@ -11,8 +11,11 @@ function render(message: Message): { text: string } {
   return { text: text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;") };
 }
 
-export function slackChannel(url: string): Channel {
-  const limit = /\/slack\/?$/.test(new URL(url).pathname) ? MAX_CHARACTERS_AT_DISCORD : MAX_CHARACTERS;
+export function slackChannel(address: string): Channel {
+  const url = new URL(address);
+  // Discord shows its URL without the ending at which it takes Slack's form.
+  url.pathname = url.pathname.replace(/^(\/api(?:\/v\d+)?\/webhooks\/\d+\/[\w-]+)\/?$/, "$1/slack");
+  const limit = /\/slack\/?$/.test(url.pathname) ? MAX_CHARACTERS_AT_DISCORD : MAX_CHARACTERS;
   return {
     name: "slack",
     send: (message) =>

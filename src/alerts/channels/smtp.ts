@@ -1,77 +1,99 @@
+import { Socket } from "node:net";
 import { createTransport } from "nodemailer";
-import QRCode from "qrcode";
+import { domainOfSender } from "../../config/alert-mail.js";
 import { type LoginUrl, parseLoginUrl } from "../../config/login-url.js";
 import type { SmtpSettings } from "../../config/types.js";
-import { OWN_MAIL_HEADER } from "../../protocol/mail-policy.js";
-import { describeError, errorCode, withoutSecrets } from "../../runtime/errors.js";
+import { describeError, errorCode, NO_TLS, withoutSecrets } from "../../runtime/errors.js";
 import { isLoopback } from "../../runtime/loopback.js";
-import { withTimeout } from "../../runtime/waiting.js";
+import { unlessAborted } from "../../runtime/waiting.js";
 import type { Message } from "../message.js";
-import type { Channel, Failure } from "./channel.js";
-import { asHtml, cutForMail, qrContentId } from "./mail-body.js";
-import { asText } from "./plain-text.js";
+import { AFTER_REFUSED_LOGIN_SECONDS, type Channel, type Failure } from "./channel.js";
+import { asMail } from "./mail.js";
 
-const SILENCE_MS = 10_000;
-const TIMEOUT_MS = 25_000;
+/** RFC 5321 gives a server five minutes to greet, and ten to confirm a mail. Giving up sooner sends it twice. */
+const TIMEOUTS = { connectionTimeout: 30_000, greetingTimeout: 300_000, socketTimeout: 600_000 };
 
-async function qrImages(message: Message): Promise<{ filename: string; cid: string; content: Buffer }[]> {
-  const images = [];
-  for (const [index, { spayd }] of message.entries.entries()) {
-    if (spayd)
-      images.push({
-        filename: `qr-${/X-VS:(\d+)/.exec(spayd)?.[1]}.png`,
-        cid: qrContentId(message, index),
-        content: await QRCode.toBuffer(spayd, { scale: 4 }),
-      });
-  }
-  return images;
+interface Refusal {
+  readonly recipient?: string | undefined;
+  readonly responseCode?: number | undefined;
 }
 
-export function smtpChannel({ url, to, from }: SmtpSettings): Channel {
-  const { host, port, isTls, user, password = "" } = parseLoginUrl(url, "smtp") as LoginUrl;
-  const secrets = [
-    password,
-    Buffer.from(password).toString("base64"),
-    Buffer.from(`\0${user}\0${password}`).toString("base64"),
-  ];
+const isForNow = ({ responseCode = 500 }: Refusal): boolean => responseCode < 500;
+const recipientsIn = (refusals: readonly Refusal[]): string[] =>
+  refusals.flatMap(({ recipient }) => recipient ?? []);
 
-  async function send(whole: Message): Promise<Failure | null> {
-    const message = cutForMail(whole);
+/** Some recipients have the mail, and these do not. */
+function partialFailure(refusals: readonly Refusal[]): Failure {
+  const deferred = recipientsIn(refusals.filter(isForNow));
+  const refused = recipientsIn(refusals.filter((refusal) => !isForNow(refusal)));
+  const error = [
+    deferred.length > 0 && `The server put off ${deferred.join(", ")} until later.`,
+    refused.length > 0 && `The server refused ${refused.join(", ")}. Check ALERT_TO.`,
+  ];
+  return { error: error.filter(Boolean).join(" "), stillOwedTo: deferred };
+}
+
+function adviceOn(cause: string): string {
+  if (cause.includes(NO_TLS)) return " Write smtp:// in SMTP_URL, or use port 465.";
+  if (/certificate/i.test(cause)) return " If a private authority signed its certificate, set SMTP_CA_FILE.";
+  return /STARTTLS/.test(cause) ? " For a relay without TLS, set SMTP_ALLOW_PLAINTEXT=true." : "";
+}
+
+function failureOf(error: unknown, secrets: readonly string[]): Failure {
+  const cause = withoutSecrets(describeError(error), secrets).replace(/\.$/, "");
+  if (errorCode(error) !== "EAUTH")
+    return { error: `${cause}.${adviceOn(cause)}`, isRefused: errorCode(error) === "EMESSAGE" };
+  return {
+    error: `${cause}. Check the user and the password in SMTP_URL.`,
+    retryAfterSeconds: isForNow(error as Refusal) ? 120 : AFTER_REFUSED_LOGIN_SECONDS,
+  };
+}
+
+export function smtpChannel({
+  url,
+  to,
+  from,
+  ca,
+  allowsPlaintext,
+  name = domainOfSender(from),
+}: SmtpSettings): Channel {
+  const { host, port, isTls, user, password = "" } = parseLoginUrl(url, "smtp") as LoginUrl;
+  const secrets = password
+    ? [password, ...[password, `\0${user}\0${password}`].map((text) => Buffer.from(text).toString("base64"))]
+    : [];
+  const mayBePlain = !isTls && (allowsPlaintext ?? (isLoopback(host) && ca === undefined));
+
+  async function send(message: Message, giveUp: AbortSignal): Promise<Failure | null> {
+    const socket = new Socket();
     const transport = createTransport({
+      ...TIMEOUTS,
       host,
       port,
+      name,
+      socket,
       secure: isTls,
-      requireTLS: !isLoopback(host),
-      ignoreTLS: isLoopback(host),
+      requireTLS: !mayBePlain,
+      // Where clear text would do, STARTTLS with an unchecked certificate is still the better of the two.
+      opportunisticTLS: mayBePlain,
+      tls: { ca, rejectUnauthorized: !mayBePlain || ca !== undefined },
       auth: user ? { user, pass: password } : undefined,
-      connectionTimeout: SILENCE_MS,
-      greetingTimeout: SILENCE_MS,
-      socketTimeout: SILENCE_MS,
     });
     try {
-      const mail = {
-        from: from.includes("<") ? from : { name: "Domainpost", address: from },
-        to: [...to],
-        subject: message.subject,
-        messageId: `<${message.id}@domainpost>`,
-        headers: { [OWN_MAIL_HEADER]: "alert", "Auto-Submitted": "auto-generated" },
-        text: asText(message),
-        html: asHtml(message),
-        attachments: await qrImages(message),
-      };
-      const { rejected } = await withTimeout(transport.sendMail(mail), TIMEOUT_MS, "The SMTP server");
-      return rejected.length > 0
-        ? { error: `The server refused ${rejected.join(", ")}. Check ALERT_TO.`, isPartial: true }
-        : null;
+      const mail = await asMail(message, from, to);
+      const envelope = message.onlyTo && { from, to: [...message.onlyTo] };
+      const { rejectedErrors = [] } = await unlessAborted(transport.sendMail({ ...mail, envelope }), giveUp);
+      return rejectedErrors.length > 0 ? partialFailure(rejectedErrors) : null;
     } catch (error) {
-      return {
-        error: withoutSecrets(describeError(error), password ? secrets : []),
-        isRefused: errorCode(error) === "EMESSAGE",
-      };
+      const { rejectedErrors } = error as { rejectedErrors?: Refusal[] };
+      if (message.onlyTo && rejectedErrors) return partialFailure(rejectedErrors);
+      return giveUp.aborted
+        ? { error: "The SMTP server did not answer in time. Check the scheme and the port in SMTP_URL." }
+        : failureOf(error, secrets);
     } finally {
+      socket.on("error", () => {}).destroySoon();
       transport.close();
     }
   }
 
-  return { name: "mail", send };
+  return { name: "mail", login: url, send };
 }

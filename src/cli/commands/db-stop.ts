@@ -10,7 +10,7 @@ async function dbStop(): Promise<void> {
   const { databaseUrl, dataDir } = loadSettings();
   if (databaseUrl) throw new UsageError("DATABASE_URL is set, so there is no embedded database to stop.");
   if (isRunning(dataDir))
-    await (await useEmbeddedPostgres(dataDir, "service", await createLogger("error"))).release();
+    await (await useEmbeddedPostgres({ dataDir }, "service", await createLogger("error"))).release();
   if (isRunning(dataDir))
     throw new UserError("Domainpost is using the embedded Postgres, and will stop it when it ends.");
   await print("The embedded Postgres is stopped.");

@@ -3,10 +3,14 @@ import { writeFile } from "node:fs/promises";
 import { type Command, Option } from "commander";
 import { channelNames } from "../../config/alerts.js";
 import { formatDotEnvLine } from "../../config/dotenv.js";
+import { SettingsReader } from "../../config/environment.js";
 import { parseLoginUrl } from "../../config/login-url.js";
+import { readProxy } from "../../config/proxy.js";
 import { loadSettings } from "../../config/settings.js";
 import { describeError, THEN_DOCTOR, UsageError, UserError } from "../../runtime/errors.js";
+import { useProxy } from "../../runtime/proxy.js";
 import { unwritableFile } from "../../runtime/write-whole.js";
+import { commandAsStarted } from "../as-started.js";
 import type { Answers } from "../setup/answers.js";
 import { complain, count, print } from "../terminal/output.js";
 
@@ -19,9 +23,18 @@ const FLAGS = {
   IMAP_PASSWORD: "if the URL has none",
   IMAP_FOLDERS: "by default the inbox and each folder with the registrar's mail",
   IMAP_CA_FILE: "for a server with a private certificate",
+  IMAP_ALLOW_PLAINTEXT: "true for a server without TLS",
   TRUSTED_FORWARDERS: "addresses that forward the registrar's mail",
   AUTH_SERVER_ID: "the gateway that checks your mail, if there is one",
   SMTP_URL: "alerts by mail",
+  SMTP_CA_FILE: "for a server with a private certificate",
+  SMTP_ALLOW_PLAINTEXT: "true for a relay without TLS",
+  GRAPH_SENDER: "alerts by mail, from this Microsoft 365 mailbox",
+  GRAPH_OAUTH_TOKEN_URL: "as `login microsoft --graph` prints it",
+  GRAPH_OAUTH_CLIENT_ID: "likewise",
+  GRAPH_OAUTH_CLIENT_SECRET: "likewise",
+  GRAPH_OAUTH_REFRESH_TOKEN: "likewise",
+  GRAPH_URL: "another address of Graph",
   ALERT_TO: "who gets them",
   ALERT_FROM: "who they are from",
   SLACK_URL: "alerts in Slack, Mattermost or Discord",
@@ -29,6 +42,13 @@ const FLAGS = {
   NTFY_URL: "alerts through ntfy",
   UI_LANGUAGE: "en or cs",
   PAYEE_ACCOUNT: "the registrar's bank account",
+  PAYER_ACCOUNT: "your own bank account, for orders",
+  PAYER_NAME: "its holder",
+  MASTERAPI_USER: "your id for the registrar's API",
+  MASTERAPI_PASSWORD: "its password",
+  MASTERAPI_URL: "another address of that API",
+  PROXY_URL: "a proxy for all outgoing HTTP",
+  POSTGRES_BIN: "the programs that run the embedded Postgres",
   DATABASE_URL: "by default an embedded Postgres",
   DATA_DIR: "where the embedded Postgres is kept",
   REDIS_URL: "by default the queue is in Postgres",
@@ -43,7 +63,9 @@ const withFolders = (answers: Answers, paths: readonly string[]): Answers =>
     : { ...answers, IMAP_FOLDERS: paths.filter((path) => !path.includes(",")).join(",") };
 
 async function fromFlags(given: Answers): Promise<Answers> {
-  const { findGateways, tryChannels, tryMailbox, tryStorage } = await import("../setup/answers.js");
+  const { findGateways, tryChannels, tryMailbox, tryRegistrar, tryStorage } = await import(
+    "../setup/answers.js"
+  );
   const { adviseOnGateways } = await import("../../sources/imap/recent-verdicts.js");
   const folders = await tryMailbox(given);
   const isChosen = given.IMAP_FOLDERS || parseLoginUrl(given.IMAP_URL ?? "", "imap")?.folder;
@@ -62,24 +84,45 @@ async function fromFlags(given: Answers): Promise<Answers> {
   if (gateways.length > 0) complain(adviseOnGateways(gateways, loadSettings(answers).policy));
   await tryStorage(answers);
   for (const name of await tryChannels(answers)) await print(`A trial alert was sent by ${name}.`);
+  if (answers.MASTERAPI_USER) await print(await tryRegistrar(answers));
   return answers;
 }
 
-async function fromQuestions(given: Answers): Promise<Answers> {
+async function fromQuestions(given: Answers, hasList: boolean): Promise<Answers> {
   const { tryChannels, tryStorage } = await import("../setup/answers.js");
-  const { askChannel, askFolders, askGateway, askMailbox, askPayee } = await import("../setup/questions.js");
+  const { askFolders, askGateway, askMailbox } = await import("../setup/ask-mailbox.js");
+  const { askChannel } = await import("../setup/ask-channel.js");
+  const { askLanguage, askList, askRegistrar, askSetting } = await import("../setup/ask-extras.js");
   await tryStorage(given);
   const hasChannel = (await tryChannels(given)).length > 0;
   const { mailbox, folders, accessToken } = await askMailbox(given);
-  const answers = given.IMAP_FOLDERS
+  let answers = given.IMAP_FOLDERS
     ? { ...given, ...mailbox }
     : withFolders({ ...given, ...mailbox }, await askFolders(folders));
-  return {
-    ...answers,
-    ...(!given.AUTH_SERVER_ID && (await askGateway(answers, accessToken))),
-    ...(!hasChannel && (await askChannel(answers))),
-    ...(!given.PAYEE_ACCOUNT && (await askPayee())),
-  };
+  const questions: readonly [isAnswered: unknown, ask: () => Promise<Answers>][] = [
+    [given.AUTH_SERVER_ID, () => askGateway(answers, accessToken)],
+    [given.UI_LANGUAGE, askLanguage],
+    [hasChannel, () => askChannel(answers)],
+    [
+      given.PAYEE_ACCOUNT,
+      () => askSetting("PAYEE_ACCOUNT", "The registrar's bank account, from your contract, for paying"),
+    ],
+    [
+      given.PAYER_ACCOUNT,
+      () => askSetting("PAYER_ACCOUNT", "Your own account, that payment orders are paid from"),
+    ],
+    [given.MASTERAPI_USER, () => askRegistrar(answers)],
+  ];
+  for (const [isAnswered, ask] of questions) if (!isAnswered) answers = { ...answers, ...(await ask()) };
+  if (!hasList) await askList(answers);
+  return answers;
+}
+
+async function gather(given: Answers, list: string | undefined): Promise<Answers> {
+  useProxy(readProxy(new SettingsReader({ ...process.env, ...given })));
+  const answers = await (given.IMAP_URL ? fromFlags(given) : fromQuestions(given, list !== undefined));
+  if (list) await print(await (await import("../setup/answers.js")).importList(answers, list));
+  return answers;
 }
 
 function lineFor([name, value]: [string, string]): string {
@@ -101,7 +144,7 @@ async function init(flags: Partial<Answers>): Promise<void> {
   );
   if (!given.IMAP_URL && !(process.stdin.isTTY && process.stdout.isTTY))
     throw new UsageError("There is no terminal to ask in. Give --imap-url imaps://user:password@host.");
-  const answers = await (given.IMAP_URL ? fromFlags : fromQuestions)(given).catch((error: unknown) => {
+  const answers = await gather(given, flags.domains).catch((error: unknown) => {
     if (!(error instanceof UserError) || error instanceof UsageError) throw error;
     throw new UserError(`${describeError(error).replace(THEN_DOCTOR, "")}\n${FILE} was not written.`);
   });
@@ -115,10 +158,16 @@ async function init(flags: Partial<Answers>): Promise<void> {
   });
   if (channelNames(loadSettings(answers).alerts).length === 0)
     complain("No channel is set yet, so nobody will be told anything. See docs/alerts.md.");
-  await print(`Wrote ${FILE}, which only you can read. Start the service here with \`domainpost run\`.`);
+  const command = commandAsStarted();
+  await print(`Wrote ${FILE}, which only you can read. Start the service here with \`${command} run\`.`);
+  if (command !== "domainpost")
+    await print(`Wherever a message or the manual names the command, type \`${command}\` too.`);
 }
 
 export function declare(command: Command): void {
-  command.description("write a working .env, from questions or flags").action(init);
+  command
+    .description("write a working .env, from questions or flags")
+    .option("--domains <file>", "a list of your domains to import")
+    .action(init);
   for (const [name, description] of Object.entries(FLAGS)) command.addOption(optionFor(name, description));
 }

@@ -5,6 +5,7 @@ import { readEnvironment, SettingsReader } from "../../config/environment.js";
 import { text } from "../../config/values.js";
 import type { App, SignIn } from "../../oauth/sign-in.js";
 import { UsageError } from "../../runtime/errors.js";
+import { commandAsStarted } from "../as-started.js";
 import { complain, print } from "../terminal/output.js";
 
 const PROVIDERS = ["gmail", "microsoft"] as const;
@@ -22,25 +23,56 @@ export function providerOf(address: string): App["provider"] | undefined {
   return /\b(?:office365|outlook|hotmail|microsoftonline)\.com\b/i.test(address) ? "microsoft" : undefined;
 }
 
+/** The tenant `organizations` admits no personal account. */
+export const tenantFor = (user: string): string =>
+  /(?:@|%40)(?:outlook|hotmail|live|msn)\.[a-z.]{2,6}(?![\w.-])/i.test(user) ? "consumers" : "organizations";
+
 async function login(
   named: App["provider"] | undefined,
-  { account, ...flags }: Partial<App> & { account: string },
+  { account: given, graph, ...flags }: Partial<App> & { account: string; graph?: boolean },
 ): Promise<void> {
   const reader = new SettingsReader(readEnvironment());
-  const setting = (name: string): string | undefined => reader.secret(`${account}_${name}`, text);
-  const tokenUrl = flags.tokenUrl ?? setting("OAUTH_TOKEN_URL");
-  const provider = named ?? flags.provider ?? providerOf(`${tokenUrl} ${setting("URL")}`);
+  const account = graph ? "GRAPH" : given.toUpperCase();
+  const isForGraph = account === "GRAPH";
+  const own = (name: string): string | undefined => reader.secret(`${account}_${name}`, text);
+  // One Microsoft app can serve both the mailbox and Graph.
+  const sharesApp = isForGraph && !flags.clientId && !own("OAUTH_CLIENT_ID");
+  const setting = (name: string): string | undefined =>
+    own(name) ?? (sharesApp ? reader.secret(`IMAP_${name}`, text) : undefined);
+  const tokenUrl =
+    flags.tokenUrl ??
+    setting("OAUTH_TOKEN_URL")?.replace(
+      /[^/]{1,300}(?=\/oauth2\/v2\.0\/token$)/,
+      (old) => flags.tenant ?? old,
+    );
+  const provider =
+    named ?? flags.provider ?? (isForGraph ? "microsoft" : providerOf(`${tokenUrl} ${setting("URL")}`));
   const clientId = flags.clientId ?? setting("OAUTH_CLIENT_ID");
   const clientSecret = flags.clientSecret ?? setting("OAUTH_CLIENT_SECRET");
+  const tenant = flags.tenant ?? tenantFor(own("SENDER") ?? setting("USER") ?? setting("URL") ?? "");
+  const deviceCode = flags.deviceCode ?? flags.authUrl?.endsWith("/devicecode");
   if (reader.faults.length > 0) throw new UsageError(reader.faults.join("\n"));
   if (!provider)
     throw new UsageError("Name the provider: `domainpost login gmail` or `domainpost login microsoft`.");
+  if (provider === "gmail" && (isForGraph || deviceCode))
+    throw new UsageError("--graph and --device-code are for Microsoft only.");
   if (!clientId)
     throw new UsageError(
       "Give --client-id, of an app that you have registered with the provider. See docs/settings.md.",
     );
-  const { settings } = await signInAtTerminal({ ...flags, provider, clientId, clientSecret, tokenUrl });
-  complain("Signed in. Put these lines in .env, then run `domainpost doctor`:");
+  const { settings } = await signInAtTerminal({
+    ...flags,
+    provider,
+    clientId,
+    clientSecret,
+    tokenUrl,
+    tenant,
+    deviceCode,
+    isForGraph,
+  });
+  complain(
+    `Signed in. Put these lines in .env${isForGraph ? ", beside GRAPH_SENDER and ALERT_TO" : ""}, then run \`${commandAsStarted()} doctor\`:`,
+  );
   await print(
     Object.entries(settings)
       .map(([name, value]) => formatDotEnvLine(`${account}_OAUTH_${name}`, value))
@@ -55,7 +87,12 @@ export function declare(command: Command): void {
     .addOption(new Option("--provider <provider>").choices(PROVIDERS).hideHelp())
     .option("--client-id <id>", "by default IMAP_OAUTH_CLIENT_ID")
     .option("--client-secret <secret>", "Google issues one; by default IMAP_OAUTH_CLIENT_SECRET")
-    .option("--tenant <tenant>", "for a Microsoft app of one tenant, its id or domain")
+    .option(
+      "--tenant <tenant>",
+      "for a Microsoft app of one tenant, its id or domain; consumers for a personal account",
+    )
+    .option("--graph", "for sending alerts through Microsoft Graph, in place of reading the mailbox")
+    .option("--device-code", "show a code in place of the redirect, if your Microsoft tenant allows that")
     .option("--account <prefix>", "how the account's settings begin, such as IMAP_2", "IMAP")
     .option("--auth-url <url>", "another address for the consent page or the device code")
     .option("--token-url <url>", "another token address; by default IMAP_OAUTH_TOKEN_URL")

@@ -45,7 +45,7 @@ export const PAYMENTS: Listing<PaymentRequest> = {
     "payable",
     "notPayable",
   ],
-  whenEmpty: "No payment requests match.",
+  whenEmpty: "No bills match.",
 };
 
 async function payments(options: PaymentFilter & FormatOptions): Promise<void> {

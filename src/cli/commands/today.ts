@@ -33,7 +33,7 @@ async function sendDigest({ pool, settings }: Context, options: FormatOptions): 
     channelNames(settings.alerts),
     digestMessage(await findToday(pool, settings, { shown: NAMED_A_GROUP }), settings, Date.now()),
   );
-  await onEachChannel(settings, options, (channel) => deliver(pool, channel));
+  await onEachChannel(settings, pool, options, (channel, giveUp) => deliver(pool, channel, giveUp));
 }
 
 function groupAsText(group: Group): string[] {

@@ -1,8 +1,12 @@
 /** What `init` has been told so far, and the trials of it. Each trial throws what is wrong. */
 
+import { TRIAL_MS } from "../../alerts/channels/channel.js";
 import { channelsOf } from "../../alerts/channels/configured.js";
 import { trialMessage } from "../../alerts/message.js";
 import { loadSettings } from "../../config/settings.js";
+import type { Settings } from "../../config/types.js";
+import { readDomainList } from "../../lists/domain-list.js";
+import { syncRegistrar } from "../../registrar/sync.js";
 import { UserError } from "../../runtime/errors.js";
 import { createLogger } from "../../runtime/log.js";
 import { checkQueue } from "../../service/doctor/queue.js";
@@ -10,7 +14,13 @@ import { Connection } from "../../sources/imap/connection.js";
 import { Login } from "../../sources/imap/login.js";
 import { gatewaysIn, listNewest, type Verdict, verdictsOn } from "../../sources/imap/recent-verdicts.js";
 import { type SurveyedFolder, surveyFolders } from "../../sources/imap/survey.js";
-import { openDatabase } from "../../store/connection/database.js";
+import { type Database, openDatabase } from "../../store/connection/database.js";
+import { importDomains } from "../../store/domains/import.js";
+import { describeList, describeOutcome } from "../../words/imports.js";
+import { ENGLISH } from "../../words/words.js";
+import { readInput } from "../arguments.js";
+import { currentUser } from "../context.js";
+import { count } from "../terminal/output.js";
 
 /** Settings by name. */
 export type Answers = Readonly<Record<string, string>>;
@@ -49,21 +59,46 @@ export async function findGateways(answers: Answers, accessToken?: string): Prom
   return gatewaysIn(verdicts, policy);
 }
 
+async function withStore<Result>(
+  answers: Answers,
+  work: (database: Database, settings: Settings) => Promise<Result>,
+): Promise<Result> {
+  const settings = loadSettings({ ...process.env, ...answers });
+  const database = await openDatabase(settings, await createLogger("error"), { usesQueue: true });
+  return work(database, settings).finally(database.close);
+}
+
 /** Returns the channels that took a trial alert. */
 export async function tryChannels(answers: Answers): Promise<string[]> {
   const settings = loadSettings(answers);
-  const channels = await channelsOf(settings.alerts);
-  for (const channel of channels) {
-    const failure = await channel.send(trialMessage(settings));
-    if (failure) throw new UserError(`The trial alert by ${channel.name} failed: ${failure.error}`);
+  async function tryAll(database?: Database): Promise<string[]> {
+    const channels = await channelsOf(settings.alerts, database?.pool);
+    for (const channel of channels) {
+      const failure = await channel.send(trialMessage(settings), AbortSignal.timeout(TRIAL_MS));
+      if (failure) throw new UserError(`The trial alert by ${channel.name} failed: ${failure.error}`);
+    }
+    return channels.map(({ name }) => name);
   }
-  return channels.map(({ name }) => name);
+  return settings.alerts?.graph ? withStore(answers, tryAll) : tryAll();
+}
+
+/** Returns what came of it, in words. */
+export async function tryRegistrar(answers: Answers): Promise<string> {
+  const { domains } = await withStore(answers, ({ pool }, { registrar }) => syncRegistrar(pool, registrar));
+  return `The registrar lists ${count(domains, "domain")}.`;
+}
+
+/** Returns what came of it, in words. */
+export async function importList(answers: Answers, path: string): Promise<string> {
+  const list = readDomainList(readInput(path));
+  const faults = list.faults.slice(0, 10).map(({ en }) => `Left out: ${en}`);
+  if (list.domains.length === 0) throw new UserError([`${path} holds no domain.`, ...faults].join("\n"));
+  const outcome = await withStore(answers, ({ pool }) => importDomains(pool, list.domains, currentUser()));
+  return [describeOutcome(outcome, ENGLISH), ...describeList(list, ENGLISH), ...faults].join("\n");
 }
 
 /** Makes the database, and puts a job through the queue. */
 export async function tryStorage(answers: Answers): Promise<void> {
-  const settings = loadSettings({ ...process.env, ...answers });
-  const database = await openDatabase(settings, await createLogger("error"), { usesQueue: true });
-  const { result, message } = await checkQueue(settings.redisUrl, database.url).finally(database.close);
+  const { result, message } = await withStore(answers, ({ url }, { redisUrl }) => checkQueue(redisUrl, url));
   if (result === "failed") throw new UserError(message);
 }

@@ -10,6 +10,7 @@ async function isDomainpostAt({ host, port }: HttpSettings): Promise<boolean> {
   const own = host === "0.0.0.0" ? "127.0.0.1" : host === "::" ? "::1" : host;
   const answer = await send(`http://${formatEndpoint({ host: own, port })}/healthz`, {
     timeoutMs: 3000,
+    isDirect: true,
   }).catch(() => null);
   return answer?.headers.get("server") === "Domainpost";
 }

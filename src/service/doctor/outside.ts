@@ -1,8 +1,12 @@
 /** The servers that Domainpost writes to. Nothing is sent to them: `alerts test` does that. */
+
 import { NO_CHANNEL } from "../../alerts/channels/configured.js";
 import { channelNames } from "../../config/alerts.js";
+import { readEnvironment } from "../../config/environment.js";
 import { parseLoginUrl } from "../../config/login-url.js";
 import type { RdapSettings, Settings, WebhookSettings } from "../../config/types.js";
+import { isLoopback } from "../../runtime/loopback.js";
+import { bareHost, portOf } from "../../runtime/proxy.js";
 import type { Pool } from "../../store/connection/postgres.js";
 import { listSubscribers, WEBHOOK } from "../../store/outbox/subscribers.js";
 import { type Diagnosis, failed, ok, warning } from "./diagnosis.js";
@@ -37,11 +41,27 @@ export async function* checkAlerts({
   publicUrl,
   language = "en",
 }: Settings): AsyncGenerator<Diagnosis> {
-  const { smtp, slackUrl, teamsUrl, ntfyUrl, heartbeatUrl, digestAt } = alerts ?? {};
+  const { smtp, graph, slackUrl, teamsUrl, ntfyUrl, heartbeatUrl, digestAt } = alerts ?? {};
   const server = smtp && parseLoginUrl(smtp.url, "smtp");
   if (server) {
-    const fault = await checkConnectable(server, server.isTls);
-    yield fault ? failed("mail", `${fault}. Check SMTP_URL.`) : ok("mail", REACHED);
+    const fault = await checkConnectable(server, server.isTls, smtp.ca);
+    yield fault
+      ? failed("mail", `${fault}. Check SMTP_URL.`)
+      : ok("mail", `${REACHED} It will be greeted as ${smtp.name}.`);
+    if (smtp.allowsPlaintext && !server.isTls && !isLoopback(server.host))
+      yield warning(
+        "mail",
+        "With SMTP_ALLOW_PLAINTEXT, alerts and the password may cross the network in clear.",
+      );
+    if (/(?:office365|outlook)\.com$/.test(server.host))
+      yield warning(
+        "mail",
+        "Microsoft 365 is turning off SMTP with a password. Set GRAPH_SENDER instead, with `domainpost login microsoft --graph`.",
+      );
+  }
+  if (graph) {
+    yield await checkUrl("graph", "GRAPH_URL", graph.url);
+    yield await checkUrl("graph", "GRAPH_OAUTH_TOKEN_URL", graph.oauth.tokenUrl);
   }
   for (const [name, url] of Object.entries({
     slack: slackUrl,
@@ -108,4 +128,23 @@ export async function* checkWhoisAndRegistrar({ whois, registrar }: Settings): A
     : ok("registrar", `${REACHED} \`domainpost domains sync\` tries the login.`);
   if (registrar.creditWarnBelow !== undefined)
     yield ok("registrar", `A credit below ${registrar.creditWarnBelow} needs a person.`);
+}
+
+export async function* checkProxy({ proxy }: Settings): AsyncGenerator<Diagnosis> {
+  if (!proxy) {
+    const given = readEnvironment();
+    const ignored = ["HTTPS_PROXY", "https_proxy", "HTTP_PROXY", "http_proxy"].find((name) => given[name]);
+    if (ignored)
+      yield warning(
+        "proxy",
+        `${ignored} is set, and Domainpost does not use it. If requests must go through that proxy, set PROXY_URL.`,
+      );
+    return;
+  }
+  const url = new URL(proxy.url);
+  const fault = await checkConnectable({ host: bareHost(url), port: portOf(url) }, url.protocol === "https:");
+  const skipped = proxy.skippedFor.length > 0 ? `, except to ${proxy.skippedFor.join(", ")} (NO_PROXY)` : "";
+  yield fault
+    ? failed("proxy", `${fault}. Check PROXY_URL.`)
+    : ok("proxy", `HTTP goes through ${url.host}${skipped}. IMAP, SMTP and WHOIS do not.`);
 }

@@ -1,6 +1,13 @@
 import { formatEndpoint } from "../../config/endpoint.js";
 import type { ImapAccount } from "../../config/types.js";
-import { describeError, errorCode, THEN_DOCTOR, UserError, withoutSecrets } from "../../runtime/errors.js";
+import {
+  describeError,
+  errorCode,
+  NO_TLS,
+  THEN_DOCTOR,
+  UserError,
+  withoutSecrets,
+} from "../../runtime/errors.js";
 
 /** The fault lies with the mailbox or the way to it, not with our database or queue. */
 export class MailboxError extends UserError {}
@@ -81,8 +88,10 @@ export function explainConnectError(error: unknown, account: ImapAccount): Mailb
   }
   const advice = /CERT|UNABLE_TO_/.test(errorCode(error) ?? "")
     ? `If a private authority signed its certificate, set ${prefix}_CA_FILE.`
-    : tlsFailed
-      ? `Use imaps://, or set ${prefix}_ALLOW_PLAINTEXT=true to send the password in clear.`
-      : `Check the scheme, host and port in ${prefix}_URL.`;
+    : cause.includes(NO_TLS)
+      ? `Write imap:// in ${prefix}_URL, or use port 993.`
+      : tlsFailed
+        ? `Use imaps://, or set ${prefix}_ALLOW_PLAINTEXT=true to send the password in clear.`
+        : `Check the scheme, host and port in ${prefix}_URL.`;
   return new MailboxError(`No IMAP session with ${server}: ${cause}. ${advice}`);
 }

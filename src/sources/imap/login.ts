@@ -2,11 +2,11 @@ import { createRequire } from "node:module";
 import type { ImapFlow } from "imapflow";
 import type { ImapAccount } from "../../config/types.js";
 import { MAX_MAIL_BYTES } from "../../mail/limits.js";
-import { TokenSource } from "../../oauth/tokens.js";
+import { NoToken, TokenRefused, TokenSource } from "../../oauth/tokens.js";
 import { type Backoff, backoffDelay } from "../../runtime/retry.js";
 import { onAbort, withTimeout } from "../../runtime/waiting.js";
 import type { Pool } from "../../store/connection/postgres.js";
-import { explainConnectError, LoginRefused } from "./errors.js";
+import { explainConnectError, LoginRefused, MailboxError } from "./errors.js";
 
 // Its CommonJS build loads in half the time of its ES modules.
 const imapflow = createRequire(import.meta.url)("imapflow") as typeof import("imapflow");
@@ -60,7 +60,10 @@ export class Login {
 
   async #connect(signal: AbortSignal): Promise<ImapSession> {
     const { host, port, security, ca, user, login, timeoutMs } = this.account;
-    const token = await this.#tokens?.get();
+    const token = await this.#tokens?.get().catch((error: unknown) => {
+      if (!(error instanceof NoToken)) throw error;
+      throw new (error instanceof TokenRefused ? LoginRefused : MailboxError)(error.message);
+    });
     signal.throwIfAborted();
     const client = new imapflow.ImapFlow({
       host,

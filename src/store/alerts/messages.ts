@@ -25,7 +25,8 @@ export async function nextMessage<Message>(
 ): Promise<Waiting<Message> | undefined> {
   const [row] = await select<Waiting<Message>>(
     db,
-    "SELECT id, message, attempts FROM domainpost.alert_messages WHERE channel = $1 ORDER BY CASE WHEN is_refused THEN attempts ELSE 0 END, id LIMIT 1",
+    `SELECT id, message, attempts FROM domainpost.alert_messages WHERE channel = $1 AND (retry_at IS NULL OR retry_at <= now())
+ORDER BY CASE WHEN is_refused OR retry_at IS NOT NULL THEN attempts ELSE 0 END, id LIMIT 1`,
     [channel],
   );
   return row;
@@ -47,8 +48,40 @@ export async function markUnsent(
   );
 }
 
+/** Keeps the message for the recipients that do not have it yet. */
+export async function markPutOff(
+  db: Queryable,
+  id: number,
+  error: string,
+  onlyTo: readonly string[],
+  seconds: number,
+): Promise<void> {
+  await db.query(
+    `UPDATE domainpost.alert_messages SET attempts = attempts + 1, attempted_at = now(), last_error = $2, message = message || $3,
+       retry_at = now() + $4 * interval '1 second' WHERE id = $1`,
+    [id, error, { onlyTo }, seconds],
+  );
+}
+
+/** Whether something needs a person, and every channel has failed to say so. With `isLasting`, one stumble does not count. */
+export async function isNobodyTold(
+  db: Queryable,
+  channels: readonly string[],
+  isLasting: boolean,
+): Promise<boolean> {
+  const untold = await select(
+    db,
+    `SELECT FROM domainpost.alert_messages m WHERE channel = ANY ($1) AND retry_at IS NULL AND (message ->> 'total')::int > 0
+       AND EXISTS (SELECT FROM domainpost.alert_messages tried WHERE tried.channel = m.channel AND tried.retry_at IS NULL
+         AND (attempts > $2::int OR attempted_at < now() - interval '20 seconds'))
+     GROUP BY message ->> 'id' HAVING count(DISTINCT channel) = cardinality($1) LIMIT 1`,
+    [channels, isLasting ? 1 : 0],
+  );
+  return untold.length > 0;
+}
+
 /** The channels that messages wait for. One that nobody has tried for two days is no longer in use. */
-export const CHANNELS = `SELECT channel, count(*) AS waiting, min(created_at) AS since,
+export const CHANNELS = `SELECT channel, count(*) AS waiting, sum(attempts) AS attempts, min(created_at) AS since,
     (array_agg(last_error ORDER BY attempted_at DESC NULLS LAST))[1] AS "lastError"
   FROM domainpost.alert_messages GROUP BY channel
   HAVING coalesce(max(attempted_at), max(created_at)) > now() - interval '2 days'`;

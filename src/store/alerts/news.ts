@@ -34,6 +34,8 @@ const MATTERS: readonly Matter[] = [
     stage: `CASE WHEN harm_on <= domainpost.today() THEN 0 WHEN harm_on <= domainpost.today() + ${LAST_CALL_DAYS} THEN 1 ELSE 2 END`,
     causes: "domain_states.causes",
   },
+  // A channel that stumbles is usually back within a few tries.
+  { kind: "channel", only: "(attempts >= 5 OR since < now() - interval '2 minutes')" },
   { kind: "bank", isOutage: true },
   { kind: "held_mail", only: `${IS_RECENT} AND NOT ${IS_SUSPECT}` },
   {

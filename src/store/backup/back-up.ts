@@ -6,6 +6,7 @@ import { to as copyTo } from "pg-copy-streams";
 import { writeWhole } from "../../runtime/write-whole.js";
 import { appliedMigrations } from "../connection/migrate.js";
 import { select } from "../connection/postgres.js";
+import { prepareDestination } from "./destination.js";
 import { columnsSql, END_OF_TABLE, FORMAT, type Header, listTables, tableSql, VERSION } from "./format.js";
 
 async function* contentOf(client: pg.Client, header: Header): AsyncGenerator<Buffer | string> {
@@ -18,6 +19,7 @@ async function* contentOf(client: pg.Client, header: Header): AsyncGenerator<Buf
 
 /** Writes the database as it stood at one moment, and holds up no writer. Returns how many mails it has. */
 export async function backUp(client: pg.Client, path: string): Promise<number> {
+  await prepareDestination(path);
   await client.query("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
   const header: Header = {
     format: FORMAT,

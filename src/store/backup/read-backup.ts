@@ -30,6 +30,10 @@ export class BackupReader {
     ]();
   }
 
+  async close(): Promise<void> {
+    await this.#chunks.return?.();
+  }
+
   async header(): Promise<Header> {
     while (
       !this.#unread.includes(NEWLINE) &&

@@ -9,18 +9,21 @@ export interface Feed {
   /** The last day of the last period that was stored. */
   readonly fetchedOn: string | null;
   readonly isDue: boolean;
+  /** It was first tried only minutes ago, and has not worked yet. */
+  readonly isTokenNew: boolean;
 }
 
 /** Another token may be for another account, so it starts afresh, and at once. */
 export async function openFeed(db: Queryable, token: string): Promise<Feed> {
   await db.query(
-    `INSERT INTO domainpost.bank_feed AS feed (token_hash) VALUES ($1) ON CONFLICT (only_row)
-     DO UPDATE SET token_hash = $1, fetched_on = NULL, due_at = now(), failures = 0 WHERE feed.token_hash <> $1`,
+    `INSERT INTO domainpost.bank_feed AS feed (token_hash, token_since) VALUES ($1, now()) ON CONFLICT (only_row)
+     DO UPDATE SET token_hash = $1, token_since = now(), fetched_on = NULL, due_at = now(), failures = 0 WHERE feed.token_hash <> $1`,
     [hash("sha256", token).slice(0, 16)],
   );
   const [feed] = await select<Feed>(
     db,
-    `SELECT fetched_on AS "fetchedOn", due_at <= now() AS "isDue" FROM domainpost.bank_feed`,
+    `SELECT fetched_on AS "fetchedOn", due_at <= now() AS "isDue",
+       (fetched_on IS NULL AND token_since > now() - interval '6 minutes') IS TRUE AS "isTokenNew" FROM domainpost.bank_feed`,
   );
   return feed as Feed;
 }

@@ -74,7 +74,7 @@ async function applySettings(
   if (upgrades.length > 0) await (await import("../upgrades.js")).finishUpgrades(pool, upgrades, settings);
 }
 
-type Place = Pick<Settings, "databaseUrl" | "dataDir">;
+type Place = Pick<Settings, "databaseUrl" | "dataDir" | "postgresBin">;
 
 /** Where the database is, without any password. */
 export function describePlace({ databaseUrl, dataDir }: Place): string {
@@ -84,10 +84,8 @@ export function describePlace({ databaseUrl, dataDir }: Place): string {
 }
 
 /** The server at `DATABASE_URL`, or else the embedded one, started or joined. */
-export async function reachServer({ databaseUrl, dataDir }: Place, stay: Stay, log: Logger): Promise<Lease> {
-  return databaseUrl
-    ? { url: databaseUrl, release: async () => {} }
-    : useEmbeddedPostgres(dataDir, stay, log);
+export async function reachServer({ databaseUrl, ...home }: Place, stay: Stay, log: Logger): Promise<Lease> {
+  return databaseUrl ? { url: databaseUrl, release: async () => {} } : useEmbeddedPostgres(home, stay, log);
 }
 
 export function wasJustMade({ migrated }: Database): boolean {

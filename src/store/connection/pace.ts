@@ -12,7 +12,7 @@ export class ServerPaused extends Error {
   }
 }
 
-/** A turn lasts this long if its holder dies. It is longer than any request may take. */
+/** A turn lasts this long if its holder dies. It is extended for as long as the request runs. */
 const LEASE_SECONDS = 35;
 const LOOK_AGAIN_MS = 200;
 
@@ -57,10 +57,16 @@ export async function paced<Result>(
 ): Promise<Result> {
   await waitUntilFree(db, server, patienceMs, signal);
   let result: Result | undefined;
+  let extending: Promise<unknown> | undefined;
+  const timer = setInterval(() => {
+    extending = pauseServer(db, server, LEASE_SECONDS).catch(() => {});
+  }, 10_000);
   try {
     result = await request();
     return result;
   } finally {
+    clearInterval(timer);
+    await extending;
     await db.query(
       "UPDATE domainpost.server_turns SET free_at = now() + $2 * interval '1 millisecond' WHERE server = $1",
       [server, pauseMs(result)],

@@ -1,4 +1,5 @@
 /** The embedded server's folder: creating it, and running Postgres's programs in it. */
+
 import { type ChildProcess, execFileSync, type SpawnOptions, spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
@@ -20,12 +21,16 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { UserError } from "../../runtime/errors.js";
-import { findBinaries, isRoot } from "./binaries.js";
+import { isRoot } from "./binaries.js";
+import { buildForNewFolder, buildForVersion, type Home } from "./choose-build.js";
 import { freePort } from "./free-port.js";
+import type { Build } from "./system-build.js";
 
 export interface Access {
   readonly password: string;
   readonly port: number;
+  /** The folder of the system's programs that made it. Without one, the npm package did. */
+  readonly madeWith?: string | undefined;
 }
 
 const ACCESS_FILE = "domainpost.json";
@@ -36,6 +41,11 @@ export function clusterDir(dataDir: string): string {
 
 export function readAccess(dataDir: string): Access {
   return JSON.parse(readFileSync(join(clusterDir(dataDir), ACCESS_FILE), "utf8")) as Access;
+}
+
+export function buildFor(home: Home): Build {
+  const major = Number(readFileSync(join(clusterDir(home.dataDir), "PG_VERSION"), "utf8"));
+  return buildForVersion(home, major, readAccess(home.dataDir).madeWith);
 }
 
 /** Writes a private file that belongs to the folder's owner, also when root writes it. */
@@ -121,9 +131,10 @@ function adopt(dataDir: string): void {
 }
 
 /** Builds the cluster aside and moves it into place, so that a crash or a rival leaves no half of one. */
-export async function ensureCluster(dataDir: string): Promise<void> {
+export async function ensureCluster(home: Home): Promise<void> {
+  const { dataDir } = home;
   if (existsSync(join(clusterDir(dataDir), "PG_VERSION"))) return adopt(dataDir);
-  const bin = findBinaries(dataDir);
+  const { bin, isPackaged } = buildForNewFolder(home);
   mkdirSync(dataDir, { recursive: true, mode: 0o700 });
   const draft = mkdtempSync(`${clusterDir(dataDir)}.new-`);
   try {
@@ -133,7 +144,7 @@ export async function ensureCluster(dataDir: string): Promise<void> {
     }
     const password = randomBytes(24).toString("hex");
     await initdb(bin, draft, password);
-    writeAccess(draft, { password, port: await freePort() });
+    writeAccess(draft, { password, port: await freePort(), madeWith: isPackaged ? undefined : bin });
     renameSync(draft, clusterDir(dataDir));
   } catch (error) {
     rmSync(draft, { recursive: true, force: true });

@@ -2,6 +2,7 @@
  * Shares one embedded server between the service and any commands beside it. Each holds a shared lock
  * while it needs the server, and the last one out stops it. A killed holder's lock goes with it.
  */
+
 import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { describeError, errorCode, UserError } from "../../runtime/errors.js";
@@ -10,6 +11,7 @@ import { keepRunning } from "../../runtime/retry.js";
 import { TaskGroup } from "../../runtime/task-group.js";
 import { Bell } from "../../runtime/waiting.js";
 import { hangUp, LOCKS, redirect, select } from "../connection/postgres.js";
+import type { Home } from "./choose-build.js";
 import { clusterDir, ensureCluster, writeOwned } from "./cluster.js";
 import { type Attachment, attach, shutDown } from "./server.js";
 
@@ -26,9 +28,9 @@ export interface Lease {
   release(): Promise<void>;
 }
 
-async function hold(dataDir: string): Promise<Attachment> {
+async function hold(home: Home): Promise<Attachment> {
   for (let attempt = 1; ; attempt++) {
-    const attachment = await attach(dataDir);
+    const attachment = await attach(home);
     try {
       await attachment.client.query("SELECT pg_advisory_lock_shared($1, 0)", [LOCKS.embedded]);
       return attachment;
@@ -53,20 +55,21 @@ async function isLastOut({ client }: Attachment): Promise<boolean> {
   }
 }
 
-async function firstHold(dataDir: string): Promise<Attachment> {
+async function firstHold(home: Home): Promise<Attachment> {
   try {
-    await ensureCluster(dataDir);
-    return await hold(dataDir);
+    await ensureCluster(home);
+    return await hold(home);
   } catch (error) {
     if (errorCode(error) === undefined) throw error;
     throw new UserError(
-      `DATA_DIR (${dataDir}) cannot hold the database: ${describeError(error)}. Change it, or set DATABASE_URL.`,
+      `DATA_DIR (${home.dataDir}) cannot hold the database: ${describeError(error)}. Change it, or set DATABASE_URL.`,
     );
   }
 }
 
-export async function useEmbeddedPostgres(dataDir: string, stay: Stay, log: Logger): Promise<Lease> {
-  let held = await firstHold(dataDir);
+export async function useEmbeddedPostgres(home: Home, stay: Stay, log: Logger): Promise<Lease> {
+  const { dataDir } = home;
+  let held = await firstHold(home);
   const { url } = held;
   const pin = join(clusterDir(dataDir), PIN_FILE);
   if (stay === "pin") writeOwned(clusterDir(dataDir), PIN_FILE, "");
@@ -84,7 +87,7 @@ export async function useEmbeddedPostgres(dataDir: string, stay: Stay, log: Logg
       while (isHeld && !signal.aborted) await lost.wait(3_600_000, signal);
       if (signal.aborted) return;
       log.warn({}, "the embedded Postgres went away; bringing it back");
-      held = await hold(dataDir);
+      held = await hold(home);
       isHeld = true;
       held.client.on("end", onEnd);
       // Another program may have taken its port meanwhile.

@@ -1,4 +1,5 @@
 /** Starts and stops the embedded server. It is detached, so that it can outlive the command that began it. */
+
 import { once } from "node:events";
 import { closeSync, existsSync, openSync, readFileSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
@@ -6,8 +7,8 @@ import type pg from "pg";
 import { describeError, UserError } from "../../runtime/errors.js";
 import { sleep } from "../../runtime/waiting.js";
 import { connect } from "../connection/postgres.js";
-import { findBinaries } from "./binaries.js";
-import { clusterDir, readAccess, spawnOnCluster, writeAccess, writeOwned } from "./cluster.js";
+import type { Home } from "./choose-build.js";
+import { buildFor, clusterDir, readAccess, spawnOnCluster, writeAccess, writeOwned } from "./cluster.js";
 import { freePort } from "./free-port.js";
 
 const START_TIMEOUT_MS = 120_000;
@@ -49,10 +50,11 @@ export function isRunning(dataDir: string): boolean {
   return lockFile !== null && isPostgres(lockFile.pid);
 }
 
-async function launch(dataDir: string): Promise<{ hasExited: () => boolean }> {
+async function launch(home: Home): Promise<{ hasExited: () => boolean }> {
+  const { dataDir } = home;
   const folder = clusterDir(dataDir);
   const logPath = join(folder, LOG_FILE);
-  const program = join(findBinaries(dataDir), "postgres");
+  const program = join(buildFor(home).bin, "postgres");
   // The port stays the same while it can, so that connection strings stay good.
   const port = await freePort(readAccess(dataDir).port);
   const stale = readLockFile(dataDir);
@@ -88,7 +90,8 @@ export interface Attachment {
 }
 
 /** Connects to the server of this folder, starting it if none runs. Rivals are settled by its lock file. */
-export async function attach(dataDir: string): Promise<Attachment> {
+export async function attach(home: Home): Promise<Attachment> {
+  const { dataDir } = home;
   const deadline = performance.now() + START_TIMEOUT_MS;
   let launches = 0;
   let launched: { hasExited: () => boolean } | undefined;
@@ -108,7 +111,7 @@ export async function attach(dataDir: string): Promise<Attachment> {
     } else if (launched?.hasExited() ?? true) {
       if (launches === 8) break;
       await sleep(launches++ * 250);
-      launched = await launch(dataDir);
+      launched = await launch(home);
     }
     await sleep(20);
   }
@@ -119,16 +122,17 @@ export async function attach(dataDir: string): Promise<Attachment> {
 
 /** A fast shutdown: open transactions roll back, and the data is left clean. */
 export async function shutDown(dataDir: string): Promise<void> {
-  const folder = clusterDir(dataDir);
   const running = readLockFile(dataDir);
-  if (!running) return;
-  const control = spawnOnCluster(
-    join(findBinaries(dataDir), "pg_ctl"),
-    folder,
-    ["stop", "--mode=fast", "--no-wait"],
-    { stdio: "ignore" },
-  );
-  await once(control, "exit");
+  if (!running || !isPostgres(running.pid)) return;
+  // A signal works also when an upgrade of the system has removed the programs. Windows has no such signal.
+  if (process.platform !== "win32") process.kill(running.pid, "SIGINT");
+  else {
+    const program = join(buildFor({ dataDir }).bin, "pg_ctl");
+    await once(
+      spawnOnCluster(program, clusterDir(dataDir), ["stop", "--mode=fast", "--no-wait"], { stdio: "ignore" }),
+      "exit",
+    );
+  }
   const deadline = performance.now() + START_TIMEOUT_MS;
   while (isPostgres(running.pid) && performance.now() < deadline) await sleep(10);
 }

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { listTables } from "../../../src/store/backup/format.js";
@@ -95,4 +95,25 @@ test("in the wrong folder, backup refuses and makes nothing", async () => {
       stderr: expect.stringContaining("There is no database in"),
     });
   expect(["saved", "data"].filter((name) => existsSync(`${cli.cwd}/${name}`))).toEqual([]);
+});
+
+test("backup replaces only a backup or an empty file, and clears the drafts of killed runs", async () => {
+  const { cli, file } = await backedUp();
+  const files = {
+    ".env": "A=1",
+    empty: "",
+    "monday.99999999.part": readFileSync(file).subarray(0, 9000),
+    "empty.99999999.part": "",
+    "film.99999999.part": "x",
+  };
+  for (const [name, content] of Object.entries(files)) writeFileSync(`${cli.cwd}/${name}`, content);
+  expect(await cli.run(["backup", ".env"])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("not a backup"),
+  });
+  for (const name of ["empty", "saved"]) await cli.ok(["backup", name]);
+  expect([readdirSync(cli.cwd).sort(), readFileSync(`${cli.cwd}/.env`, "utf8")]).toEqual([
+    [".env", "empty", "film.99999999.part", "saved"],
+    "A=1",
+  ]);
 });
