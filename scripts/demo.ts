@@ -6,6 +6,7 @@ import { once } from "node:events";
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import hoodiecrow from "hoodiecrow-imap";
@@ -89,9 +90,11 @@ async function domainpost(title: string | null, command: string, logLevel = "err
     env: { ...env, LOG_LEVEL: logLevel },
     stdio: title ? "inherit" : ["ignore", "ignore", "pipe"],
   });
-  const [status] = await once(running, "exit");
-  if (status !== 0 && !isStopped)
-    throw new Error(`domainpost ${command} failed. ${running.stderr?.read() ?? ""}`);
+  const [[status], errors] = await Promise.all([
+    once(running, "exit"),
+    running.stderr ? text(running.stderr) : "",
+  ]);
+  if (status !== 0 && !isStopped) throw new Error(`domainpost ${command} failed. ${errors}`);
 }
 
 async function tellLargeStory(mails: Buffer[]): Promise<void> {

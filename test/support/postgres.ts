@@ -37,7 +37,10 @@ export async function startPostgres() {
   const start = () =>
     until(async () => {
       const args = ["-h", "127.0.0.1", "-p", `${port}`, "-k", ""];
-      if (!isUp()) server = spawnOnCluster(join(bin, "postgres"), folder, args, { stdio: "ignore" });
+      if (!isUp())
+        server = spawnOnCluster(join(bin, "postgres"), folder, args, {
+          stdio: ["ignore", "ignore", "ignore"],
+        });
       await (await connect(url)).end();
       return true;
     }, "Postgres");

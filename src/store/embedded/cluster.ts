@@ -1,15 +1,17 @@
 /** The embedded server's folder: creating it, and running Postgres's programs in it. */
 
-import { type ChildProcess, execFileSync, type SpawnOptions, spawn } from "node:child_process";
+import { type ChildProcess, execFileSync, type IOType, type SpawnOptions, spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import {
   chmodSync,
   chownSync,
+  closeSync,
   existsSync,
   lchownSync,
   mkdirSync,
   mkdtempSync,
+  openSync,
   readdirSync,
   readFileSync,
   renameSync,
@@ -64,23 +66,29 @@ export function writeAccess(folder: string, access: Access): void {
 /**
  * Starts a Postgres program on the cluster in `folder`. Postgres refuses root, so root runs it as the
  * folder's owner. That user may be unable to pass through the folders above, such as /root; on Linux it
- * reaches the cluster through its own working directory instead, and no permission is loosened.
+ * reaches the cluster through a descriptor that it is handed instead, and no permission is loosened.
  */
 export function spawnOnCluster(
   program: string,
   folder: string,
   args: readonly string[],
-  options: SpawnOptions,
+  { stdio, ...options }: SpawnOptions & { stdio: (IOType | number)[] },
 ): ChildProcess {
   const { uid, gid } = statSync(folder);
-  const path = isRoot() && process.platform === "linux" ? "/proc/self/cwd" : folder;
+  const handed = isRoot() && process.platform === "linux" ? [openSync(folder, "r")] : [];
   const env = { PATH: process.env.PATH, SystemRoot: process.env.SystemRoot, LC_ALL: "C", TZ: "UTC" };
-  return spawn(program, ["-D", path, ...args], {
-    ...options,
-    cwd: folder,
-    env,
-    ...(isRoot() && { uid, gid }),
-  });
+  try {
+    return spawn(program, ["-D", handed.length > 0 ? `/proc/self/fd/${stdio.length}` : folder, ...args], {
+      ...options,
+      stdio: [...stdio, ...handed],
+      // Up to version 15, Postgres must be able to enter its working folder again by name.
+      cwd: handed.length > 0 ? "/" : folder,
+      env,
+      ...(isRoot() && { uid, gid }),
+    });
+  } finally {
+    for (const descriptor of handed) closeSync(descriptor);
+  }
 }
 
 export async function initdb(bin: string, folder: string, password: string): Promise<void> {

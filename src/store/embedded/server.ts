@@ -129,7 +129,9 @@ export async function shutDown(dataDir: string): Promise<void> {
   else {
     const program = join(buildFor({ dataDir }).bin, "pg_ctl");
     await once(
-      spawnOnCluster(program, clusterDir(dataDir), ["stop", "--mode=fast", "--no-wait"], { stdio: "ignore" }),
+      spawnOnCluster(program, clusterDir(dataDir), ["stop", "--mode=fast", "--no-wait"], {
+        stdio: ["ignore", "ignore", "ignore"],
+      }),
       "exit",
     );
   }
