@@ -1,8 +1,10 @@
 /** Two instances, and the ways in which everything around them can fail. */
+
 import { chmodSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { startPostgres } from "../../test/support/postgres.js";
+import { readersOf } from "../../test/support/processes.js";
 import { startProxy } from "../../test/support/proxy.js";
 import { startRedis } from "../../test/support/redis.js";
 import type { Stack } from "../../test/support/stack.js";
@@ -14,7 +16,7 @@ export type Postgres = Awaited<ReturnType<typeof startPostgres>>;
 type Fault = (next: Buffer[]) => unknown;
 
 /** The other instance would cover for one that ended by itself, so that is reported at once. */
-function startInstance({ cli }: Stack, settings: object): { stop(signal?: string): Promise<unknown> } {
+function startInstance({ cli }: Stack, settings: object): ReturnType<Stack["cli"]["spawn"]> {
   const instance = cli.spawn(["run"], settings);
   instance.exited.then(({ code, stderr }) => {
     if (instance.child.killed && !code) return;
@@ -60,9 +62,9 @@ export function createFaults({ stack, postgres, redis, outside, settings }: Worl
   }
 
   function failOrHang(server: { fault?: () => unknown }): Promise<void> {
-    const answer = [[503], [429, {}, { "retry-after": "1" }], new Promise(() => {})][
-      Math.floor(random() * 3)
-    ];
+    const kind = Math.floor(random() * 3);
+    // Longer than an HTTP request waits. A mail server is given minutes, so its hang must end by itself.
+    const answer = [[503], [429, {}, { "retry-after": "1" }]][kind] ?? sleep(15_000, [503]);
     server.fault = () => answer;
     lastsAWhile(() => delete server.fault);
     return letTimePass(stack, outside).catch(() => {});
@@ -93,6 +95,13 @@ export function createFaults({ stack, postgres, redis, outside, settings }: Worl
         rmSync(join(dovecot.maildir(), file), { force: true });
     },
     "fail the registry": () => failOrHang(outside.registry),
+    "fail WHOIS": () => failOrHang(outside.whois),
+    "fail the registrar": () => failOrHang(outside.registrar),
+    "fail Graph": () => failOrHang(outside.channels.graph),
+    "deliver a costly mail": () => dovecot.deliver([outside.costly]),
+    "kill -9 the readers"() {
+      for (const pid of instances.flatMap(({ child }) => readersOf(child.pid))) process.kill(pid, "SIGKILL");
+    },
     "fail the bank": () => failOrHang(outside.bank),
     "fail a channel": () =>
       failOrHang(outside.channels[["slack", "teams", "ntfy"][Math.floor(random() * 3)]]),

@@ -2,6 +2,7 @@
  * Feeds mail to two instances while seeded faults strike everything around them, and compares the rows
  * with those of a calm run. The seed fixes the mail and the faults, though not how they interleave.
  */
+
 import { deepStrictEqual } from "node:assert";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
@@ -20,6 +21,7 @@ import { until } from "../../test/support/processes.js";
 import { installMissing } from "../../test/support/programs.js";
 import { type Stack, startStack } from "../../test/support/stack.js";
 import { createFaults, startRedisPair } from "./faults.js";
+import { keepOrdering } from "./orders.js";
 import { checkMessages, letTimePass, type Outside, recordMessages, startOutside } from "./outside.js";
 
 const { values } = parseArgs({
@@ -37,12 +39,17 @@ const CATCH_UP_EVERY = 20;
 
 type State = Awaited<ReturnType<typeof stateOf>>;
 
-/** A request's id follows from the year of the mail stored first, so around New Year it depends on the order. */
+/**
+ * A bill's id follows from the year of the mail stored first, so around New Year it depends on the order. The calm run
+ * makes no payment orders, so what they change is left out.
+ */
 async function comparableState(sql: Stack["sql"]): Promise<State> {
   const state = await stateOf(sql);
-  const payments = state.payments.map((row) =>
-    /-(?:12|01)-/.test(row.valid_until) ? { ...row, id: null } : row,
-  );
+  const payments = state.payments.map(({ id, ordered_at: _, payable, not_payable, ...row }) => ({
+    ...row,
+    id: /-(?:12|01)-/.test(row.valid_until) ? null : id,
+    not_payable: payable || not_payable === "ordered" ? null : not_payable,
+  }));
   return { ...state, payments };
 }
 
@@ -53,6 +60,7 @@ async function catchUp({ cli }: Stack, outside: Outside, url: string): Promise<S
   for (const args of [
     ["run", "--once"],
     ["statement", "fetch"],
+    ["domains", "sync"],
     ["domains", "refresh", ...outside.domains],
   ])
     await cli.ok(args, settings);
@@ -78,8 +86,8 @@ if (!installMissing(["postgres", "dovecot", "redis"])) process.exit(1);
 await withCleanup(async () => {
   const random = seededRandom(seed);
   const [postgres, outside] = [await startPostgres(), await startOutside(faultCount)];
-  const backlog = corpus(mailCount - faultCount, seed);
-  const mails = shuffled([...backlog.mails, ...outside.mails], random);
+  const backlog = corpus(mailCount - faultCount - 1, seed);
+  const mails = shuffled([...backlog.mails, ...outside.mails, outside.costly], random);
   const calmStack = await startStack({ postgresUrl: postgres.url });
   calmStack.dovecot.deliver(mails);
   const calm = await catchUp(calmStack, outside, calmStack.url);
@@ -110,6 +118,7 @@ await withCleanup(async () => {
     Array.from({ length: faultCount }, (_, index) => names[index % names.length]),
     random,
   );
+  const stopOrdering = keepOrdering(stack);
   const waiting = [...mails];
   for (const [index, name] of plan.entries()) {
     const fresh = waiting.splice(0, Math.ceil(mailCount / faultCount));
@@ -137,15 +146,17 @@ await withCleanup(async () => {
     "the registry and the bank",
     async () =>
       !(await hasNo("bank_transactions")) &&
+      !(await hasNo("registrar_feed WHERE synced_at IS NOT NULL")) &&
       hasNo("domains WHERE domain LIKE 'watched-%' AND checked_at IS NULL"),
   );
   await settled(
     "every risk to be told",
     async () =>
       (await hasNo(
-        "domain_states d WHERE risk IS NOT NULL AND NOT EXISTS (SELECT FROM domainpost.alerts_told WHERE kind = 'domain' AND key = domain AND rank <= urgency)",
+        "domain_states d WHERE risk IS NOT NULL AND NOT EXISTS (SELECT FROM domainpost.alerts_told WHERE kind = 'domain' AND key = domain AND alerts_told.causes @> d.causes)",
       )) && hasNo("alert_messages"),
   );
+  const orders = await stopOrdering();
   await stop();
   await settled("the subscriber", async () => heard.size >= (await countOf(sql, "notifications")));
   console.error("Comparing");
@@ -173,6 +184,7 @@ await withCleanup(async () => {
     `Seed ${seed}: ${mailCount} mails and ${faultCount} faults in ${seconds} s. ` +
       `All ${calm.events.length} events, ${calm.processes.length} processes, ${calm.payments.length} payment requests and ${calm.domains.length} domains equal the calm run's, ` +
       `also from the backup. The subscriber heard all ${heard.size} notifications. ` +
-      `${calm.domains.filter(({ risk }) => risk).length} risks reached four channels in ${messages} messages, with ${repeats} repeats.`,
+      `${calm.domains.filter(({ risk }) => risk).length} risks reached five channels in ${messages} messages, with ${repeats} repeats. ` +
+      `No debt is twice in ${orders} orders.`,
   );
 });

@@ -1,16 +1,29 @@
-/** The registry, the bank and the channels of a chaos run, with domains that give each of them work. */
+/** The registries, the registrar, the bank and the channels of a chaos run, with domains that give each of them work. */
+
 import { deepStrictEqual, ok } from "node:assert";
 import { channelsOf } from "../../src/alerts/channels/configured.js";
 import { loadSettings } from "../../src/config/settings.js";
 import { startBank } from "../../test/support/bank.js";
-import { startAllChannels } from "../../test/support/channels.js";
+import { startAllChannels, startGraph } from "../../test/support/channels.js";
 import { openScope } from "../../test/support/cleanup.js";
+import { costlyMail } from "../../test/support/containers.js";
 import { startHttpServer } from "../../test/support/http-server.js";
 import { bill, daysFromNow } from "../../test/support/mails.js";
-import { rdapReply } from "../../test/support/registry.js";
+import { startRegistrar } from "../../test/support/registrar.js";
+import { rdapReply, startWhois, whoisReply } from "../../test/support/registry.js";
 import type { Stack } from "../../test/support/stack.js";
 
 export type Outside = Awaited<ReturnType<typeof startOutside>>;
+
+async function startEveryChannel() {
+  const [channels, graph] = [await startAllChannels(), await startGraph()];
+  return {
+    ...channels,
+    graph,
+    settings: { ...channels.settings, ...graph.settings },
+    texts: () => [...channels.texts(), graph.mails.map(({ subject, text }) => `${subject}\n${text}`)],
+  };
+}
 
 /** Each domain has a bill that is due. In turn it stays unpaid, is paid in vain, has expired, or is gone. */
 export async function startOutside(count: number) {
@@ -24,20 +37,32 @@ export async function startOutside(count: number) {
       (await registry.fault?.()) ?? (expiresIn ? [200, rdapReply(name, expiresIn)] : [404, Buffer.alloc(0)])
     );
   });
-  const [bank, channels] = [await startBank(), await startAllChannels()];
+  const [bank, channels] = [await startBank(), await startEveryChannel()];
+  const whois: { fault?: () => unknown } = {};
+  const { settings: whoisSettings } = await startWhois(async (name) =>
+    (await whois.fault?.()) ? "Query limit exceeded\n" : whoisReply(name, 200),
+  );
+  const registrar = await startRegistrar(
+    Object.fromEntries(numbers.map((number) => [`watched-${number}.sk`, 200])),
+  );
   bank.items.push(
     ...numbers.filter((number) => number % 4 === 1).map((symbol) => ({ symbol, date: daysFromNow(-8) })),
   );
   return {
     registry,
+    whois,
+    registrar,
+    costly: costlyMail(),
     bank,
     channels,
-    domains: numbers.map((number) => `watched-${number}.com`),
+    domains: numbers.flatMap((number) => [`watched-${number}.com`, `watched-${number}.sk`]),
     mails: numbers.map((number) =>
       bill(`watched-${number}.com`, number, { date: daysFromNow(-12), until: daysFromNow(2) }),
     ),
     settings: {
       ...bank.settings,
+      ...registrar.settings,
+      ...whoisSettings,
       RDAP_URL: "",
       RDAP_BOOTSTRAP_URL: `${url}/dns.json`,
       RDAP_INTERVAL_MS: "0",
@@ -45,11 +70,12 @@ export async function startOutside(count: number) {
   };
 }
 
-/** Stands in for the hour after which a failed look or fetch is repeated. */
+/** Stands in for the hour after which a failed check or fetch is repeated. */
 export async function letTimePass({ sql }: Pick<Stack, "sql">, { bank }: Outside): Promise<void> {
   bank.askedAt = 0;
   await sql(`UPDATE domainpost.domain_states SET retry_at = NULL WHERE domain LIKE 'watched-%' AND retry_at IS NOT NULL;
-    UPDATE domainpost.bank_feed SET due_at = now(); DELETE FROM domainpost.server_turns`);
+    UPDATE domainpost.bank_feed SET due_at = now(); DELETE FROM domainpost.server_turns WHERE server NOT LIKE 'channel %';
+    UPDATE domainpost.registrar_feed SET due_at = now(), waits_until = NULL`);
 }
 
 /** Keeps a copy of each message for people, in the commit that makes it. */
@@ -61,20 +87,20 @@ export async function recordMessages({ sql }: Stack): Promise<void> {
 
 /** Each channel must have what a calm one gets when it is sent each message once. Returns how many there were, and the repeats. */
 export async function checkMessages(
-  { sql }: Stack,
+  { sql, pool }: Stack,
   { channels }: Outside,
   crashes: number,
 ): Promise<[messages: number, repeats: number]> {
   const made = await sql("SELECT * FROM public.made");
   const closeScope = openScope();
-  const calm = await startAllChannels();
-  for (const { name, send } of await channelsOf(loadSettings(calm.settings).alerts))
+  const calm = await startEveryChannel();
+  for (const { name, send } of await channelsOf(loadSettings(calm.settings).alerts, pool))
     for (const { message } of made.filter(({ channel }) => channel === name))
-      deepStrictEqual(await send(message), null);
+      deepStrictEqual(await send(message, new AbortController().signal), null);
   await closeScope();
   const [{ count: atRisk }] = await sql("SELECT count(*) FROM domainpost.domains WHERE risk IS NOT NULL");
   ok(
-    made.reduce((sum, { message }) => sum + message.total, 0) >= 4 * atRisk,
+    made.reduce((sum, { message }) => sum + message.total, 0) >= channels.texts().length * atRisk,
     "The messages count fewer items than there are risks.",
   );
   const repeats = channels.texts().map((texts, index) => {
@@ -84,5 +110,5 @@ export async function checkMessages(
     ok(surplus >= 0 && surplus <= crashes, `A channel got ${texts.length} messages for ${expected.length}.`);
     return surplus;
   });
-  return [made.length / 4, repeats.reduce((sum, count) => sum + count)];
+  return [new Set(made.map(({ message }) => message.id)).size, repeats.reduce((sum, count) => sum + count)];
 }

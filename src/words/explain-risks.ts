@@ -11,7 +11,7 @@ function evidenceOf(
   { risks, format, code }: Words,
   foreign: (text: string) => string,
 ): string {
-  const { cause, on, outage } = grounds;
+  const { cause, on, outage, next } = grounds;
   const sentence = risks.evidence[cause]({
     on: format.day(on),
     symbol: "variableSymbol" in grounds ? grounds.variableSymbol : "",
@@ -24,7 +24,8 @@ function evidenceOf(
   return [
     sentence,
     darkness(format.day(outage.on)),
-    outage.lastDay && risks.renewableUntil(format.day(outage.lastDay)),
+    outage.lastDay &&
+      risks.renewableUntil(format.day(outage.lastDay), next === "restore" || next === "give_up"),
   ]
     .filter(Boolean)
     .join(" ");

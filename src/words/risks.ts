@@ -24,7 +24,7 @@ export const RISK_WORDS = inBoth<{
   willGoDark(on: string): string;
   isDark(on: string): string;
   mayBeDark(on: string): string;
-  renewableUntil(day: string): string;
+  renewableUntil(day: string, isPast: boolean): string;
 }>(
   {
     names: {
@@ -105,7 +105,7 @@ export const RISK_WORDS = inBoth<{
     willGoDark: (on) => `It drops out of DNS on ${on}.`,
     isDark: (on) => `It has been out of DNS since ${on}, so its web and mail do not work.`,
     mayBeDark: (on) => `It may have been out of DNS since ${on}.`,
-    renewableUntil: (day) => `The last day to renew it is ${day}.`,
+    renewableUntil: (day, isPast) => `The last day to renew it ${isPast ? "was" : "is"} ${day}.`,
   },
   {
     names: {
@@ -187,6 +187,6 @@ export const RISK_WORDS = inBoth<{
     willGoDark: (on) => `Z DNS bude vyřazena ${on}.`,
     isDark: (on) => `Od ${on} je mimo DNS, takže nefunguje web ani pošta.`,
     mayBeDark: (on) => `Od ${on} může být mimo DNS.`,
-    renewableUntil: (day) => `Poslední den pro prodloužení je ${day}.`,
+    renewableUntil: (day, isPast) => `Poslední den pro prodloužení ${isPast ? "byl" : "je"} ${day}.`,
   },
 );

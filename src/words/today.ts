@@ -34,6 +34,7 @@ export const TODAY_WORDS = inBoth(
     lowCredit: (amount: string): string => `The credit at the registrar is ${amount}`,
     lowCreditEvidence: (limit: string): string => `You asked to be told below ${limit}.`,
     lowCreditAdvice: "Buy more credit, or renewals that are paid from it will fail.",
+    otherBills: (count: number): string => countEn(count, "more bill to pay", "more bills to pay"),
     billsToCheck: (count: number): string => countEn(count, "bill to check", "bills to check"),
     amountChanged: "It asks more than an earlier mail did, or over ten times the usual price.",
     amountChangedAdvice: "Check the amount with the registrar, and accept or cancel the bill.",
@@ -102,6 +103,8 @@ export const TODAY_WORDS = inBoth(
     lowCredit: (amount) => `Kredit u registrátora je ${amount}`,
     lowCreditEvidence: (limit) => `Upozornění jste si přáli při poklesu pod ${limit}.`,
     lowCreditAdvice: "Dobijte kredit, jinak prodloužení placená z kreditu neproběhnou.",
+    otherBills: (count) =>
+      countCs(count, "další výzva k zaplacení", "další výzvy k zaplacení", "dalších výzev k zaplacení"),
     billsToCheck: (count) => countCs(count, "výzva ke kontrole", "výzvy ke kontrole", "výzev ke kontrole"),
     amountChanged: "Částka je vyšší než v dřívější zprávě, nebo přesahuje desetinásobek obvyklé ceny.",
     amountChangedAdvice: "Ověřte částku u registrátora a schvalte ji, nebo výzvu zrušte.",

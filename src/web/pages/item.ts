@@ -63,7 +63,8 @@ export function itemRow(
   const isLastCall =
     lead.kind === "domain" &&
     !isPastSaving &&
-    (lead.row.harmOn ?? "9") <= addDays(pragueDay(Date.now()), LAST_CALL_DAYS);
+    (lead.row.risk === "leaving" ||
+      (lead.row.harmOn ?? "9") <= addDays(pragueDay(Date.now()), LAST_CALL_DAYS));
   const buttons = isPutAside
     ? html`<button formaction="${action}/undo">${pages.bringBack}</button>`
     : [

@@ -1,4 +1,5 @@
 /** The first page: how things stand, and a work list in which each item has its next step. */
+import { groupBy } from "../../state/group-by.js";
 import { healthOf } from "../../state/mailbox-health.js";
 import type { Mailbox } from "../../state/rows.js";
 import type { Group, Today } from "../../state/today.js";
@@ -31,10 +32,14 @@ function mailboxRow(mailbox: Mailbox, alertSeconds: number, words: Words): Html 
     </li>`;
 }
 
-function groupSection(group: Group, view: TodayView, words: Words): Html {
+function groupSection(group: Group, { totals }: Today, view: TodayView, words: Words): Html {
   const { key, items, count, isPastSaving } = group;
   const { pages } = words;
-  const { title, advice } = describeGroup(group, words);
+  const { title: own, advice } = describeGroup(group, words);
+  // Other bills stand above, with the domains that are at risk for them.
+  const hasOthers =
+    !view.group && !view.isPutAside && isToPay(group) && totals.some((total) => total.count > count);
+  const title = hasOthers ? words.today.otherBills(count) : own;
   const isWhole = view.group !== undefined || view.isPutAside;
   const unfolded = isWhole
     ? items.length
@@ -73,14 +78,34 @@ function groupSection(group: Group, view: TodayView, words: Words): Html {
   return html`<section id="${key}"><h2>${title}</h2>${advice && html`<p class="shared">${advice}</p>`}${unfolded > 0 && list(rows.slice(0, unfolded))}${fold || rest}</section>`;
 }
 
+const isToPay = ({ items: [first] }: Group): boolean =>
+  first?.lead.kind === "bill" && first.lead.row.payable === true;
+
+/** One for each kind, which leads to its most urgent group. What is to pay has a card of its own. */
+function countLinks(groups: readonly Group[], words: Words): Html[] {
+  const kinds = groupBy(
+    groups.filter((group) => !isToPay(group)),
+    ({ isPastSaving, items }) => (isPastSaving ? "past_saving" : items[0]?.lead.kind),
+  );
+  return [...kinds].map(([kind, alike]) => {
+    const count = alike.reduce((sum, group) => sum + group.count, 0);
+    const { today } = words;
+    const label =
+      kind === "past_saving" || !kind
+        ? today.pastSaving
+        : kind === "bill"
+          ? today.billsToCheck
+          : today.counts[kind];
+    return html`<li><a class="${kind === "domain" || kind === "mailbox" ? "bad" : ""}" href="#${alike[0].key}">${label(count)}</a></li>`;
+  });
+}
+
 function standing({ groups, totals, ordered, credit }: Today, words: Words): Html {
   const { today, bank, alerts, format } = words;
-  const links = groups.map(
-    (group) => html`<li><a href="#${group.key}">${describeGroup(group, words).title}</a></li>`,
-  );
+  const links = countLinks(groups, words);
   const toPay = totals.map(
     ({ count, amount, currency }) =>
-      html`<span>${alerts.toPay(count, format.money(amount, currency))}</span>`,
+      html`<a href="/payments?status=open">${alerts.toPay(count, format.money(amount, currency))}</a>`,
   );
   const notes = [
     ordered > 0 && html`<a href="/orders">${bank.awaitingDebit}: ${ordered}</a>`,
@@ -108,7 +133,7 @@ export function todayPage(
   words: Words,
 ): Page {
   const { today, pages } = words;
-  const groups = found.groups.map((group) => groupSection(group, view, words));
+  const groups = found.groups.map((group) => groupSection(group, found, view, words));
   if (view.group !== undefined || view.isPutAside) {
     const title = view.isPutAside ? pages.putAside : today.heading;
     return {
