@@ -21,7 +21,7 @@ export { loadSettings } from "./config/settings.js";
 export type { Settings } from "./config/types.js";
 export { parseMail } from "./mail/parse.js";
 export { parseLines } from "./mail/parse-lines.js";
-export type { ParsedMail } from "./mail/reading.js";
+export type { ParsedMail } from "./mail/parsed-mail.js";
 export { subscribe } from "./notify/subscribe.js";
 export type { SubscribeOptions, Subscription } from "./notify/subscription.js";
 export type {

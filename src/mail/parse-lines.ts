@@ -1,10 +1,8 @@
 import { DEFAULT_POLICY } from "../protocol/mail-policy.js";
-import { decodeText, tidy } from "../text/charset.js";
-import { isOutlookFile } from "./containers/kinds.js";
+import { tidy } from "../text/charset.js";
 import { unreadLines, withoutReplyQuotes } from "./lines/accounting.js";
 import { readAllTexts } from "./lines/original-events.js";
-import { openEnvelope } from "./mime/envelope.js";
-import type { ParsedMail } from "./reading.js";
+import type { ParsedMail } from "./parsed-mail.js";
 
 /** Reads machine lines from bare text. There is no sender to check, so the result proves nothing. */
 export function parseLines(
@@ -29,16 +27,4 @@ export function parseLines(
     problems,
     warnings,
   };
-}
-
-const MAIL_HEADERS = ["from", "received", "message-id", "mime-version", "return-path", "content-type"];
-
-/** Reads machine lines that a person has pasted without headers. Null if the bytes are a mail, or have no such lines. */
-export function readPastedLines(raw: Buffer, paymentHosts: readonly string[]): ParsedMail | null {
-  const { headers, bytes } = openEnvelope(raw);
-  if (isOutlookFile(raw) || MAIL_HEADERS.some((name) => headers.has(name))) return null;
-  const { text, warning } = decodeText(bytes);
-  const parsed = parseLines(text, paymentHosts);
-  if (parsed.status === "no_lines") return null;
-  return warning ? { ...parsed, warnings: [warning, ...parsed.warnings] } : parsed;
 }

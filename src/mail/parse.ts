@@ -1,9 +1,12 @@
 /** The parser as users call it. */
 import { DEFAULT_POLICY, type MailPolicy } from "../protocol/mail-policy.js";
 import { MAX_MAIL_BYTES } from "./limits.js";
+import type { ParsedMail } from "./parsed-mail.js";
 import { ifTooCostly, inReader } from "./readers/pool.js";
 import { readUnderLimits, refusedAsTooCostly } from "./readers/under-limits.js";
-import type { Delivery, ParsedMail, Reading } from "./reading.js";
+import type { Reading } from "./reading.js";
+
+const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
 function asParsed({
   status,
@@ -31,7 +34,11 @@ function asParsed({
 }
 
 /** For what a person hands over: a mail, or machine lines pasted without headers. */
-export async function parseMailOrLines({ raw, size }: Delivery, policy: MailPolicy): Promise<ParsedMail> {
+export async function parseMailOrLines(
+  { raw: bytes, size }: { raw: Uint8Array; size: number },
+  policy: MailPolicy,
+): Promise<ParsedMail> {
+  const raw = asBuffer(bytes);
   const pasted =
     size <= MAX_MAIL_BYTES &&
     (await inReader("readPastedLines", [raw, policy.paymentHosts]).catch(
@@ -48,8 +55,7 @@ export async function parseMail(
   mail: Uint8Array | string,
   options: Partial<MailPolicy> = {},
 ): Promise<ParsedMail> {
-  const raw =
-    typeof mail === "string" ? Buffer.from(mail) : Buffer.from(mail.buffer, mail.byteOffset, mail.length);
+  const raw = typeof mail === "string" ? Buffer.from(mail) : asBuffer(mail);
   const list = (name: Exclude<keyof MailPolicy, "senderAuth">): string[] =>
     (options[name] ?? DEFAULT_POLICY[name]).map((entry) => entry.toLowerCase());
   const policy = {

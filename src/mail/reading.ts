@@ -40,18 +40,3 @@ export interface ReadingRules {
   /** A person has vouched for the mail, so its well-formed lines count despite its problems. */
   readonly isReleased?: boolean;
 }
-
-/** A reading as users see it. */
-export interface ParsedMail {
-  readonly status: "accepted" | "no_lines" | "quarantined" | "ignored";
-  /** In a forward, the sender, subject and date are the original's. */
-  readonly sender: string | null;
-  readonly subject: string | null;
-  readonly date: string | null;
-  readonly forwardedBy: string | null;
-  /** The receiving server's verdict on the sender. */
-  readonly auth: AuthVerdict;
-  readonly events: readonly RegistrarEvent[];
-  readonly problems: readonly Problem[];
-  readonly warnings: readonly Warning[];
-}

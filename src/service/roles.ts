@@ -7,7 +7,6 @@ import { TaskGroup } from "../runtime/task-group.js";
 import { sleep, untilAborted } from "../runtime/waiting.js";
 import { Login } from "../sources/imap/login.js";
 import { Poller } from "../sources/imap/poller.js";
-import { lookForStrayMail, watchForStrayMail } from "../sources/imap/stray-mail.js";
 import { forgetFeed } from "../store/bank/feed.js";
 import { settleAbandoned } from "../store/derived/stale-topics.js";
 import { addTally, emptyTally } from "../store/ingest/mail-record.js";
@@ -23,18 +22,14 @@ export interface Duties {
   readonly onProgress: (done: number, total: number) => void;
 }
 
-function loginsOf({ settings, database }: Pipeline, { roles }: Duties): Login[] {
-  return roles.includes("poller")
-    ? settings.accounts.map((account) => new Login(account, database.pool))
-    : [];
-}
-
-function createPollers(pipeline: Pipeline, logins: readonly Login[], { onProgress }: Duties): Poller[] {
+function createPollers(pipeline: Pipeline, { roles, onProgress }: Duties): Poller[] {
+  const accounts = roles.includes("poller") ? pipeline.settings.accounts : [];
   const progress = new Map<Poller, readonly [done: number, total: number]>();
   const sum = (index: 0 | 1): number =>
     [...progress.values()].reduce((total, pair) => total + pair[index], 0);
-  return logins.flatMap((login) => {
-    return login.account.folders.map((folder) => {
+  return accounts.flatMap((account) => {
+    const login = new Login(account, pipeline.database.pool);
+    return account.folders.map((folder) => {
       const poller = new Poller(login, folder, pipeline);
       poller.onProgress = (done, total) => {
         progress.set(poller, [done, total]);
@@ -49,8 +44,7 @@ function createPollers(pipeline: Pipeline, logins: readonly Login[], { onProgres
 export async function catchUp(pipeline: Pipeline, duties: Duties): Promise<void> {
   const { roles, signal } = duties;
   const { dispatcher, database, log } = pipeline;
-  const logins = loginsOf(pipeline, duties);
-  const pollers = createPollers(pipeline, logins, duties);
+  const pollers = createPollers(pipeline, duties);
   const results = await Promise.allSettled(pollers.map((poller) => poller.pollOnce(signal)));
   const failures = results.flatMap((result) =>
     result.status === "rejected" ? describeError(result.reason) : [],
@@ -63,7 +57,6 @@ export async function catchUp(pipeline: Pipeline, duties: Duties): Promise<void>
   )
     await sleep(20, signal);
   if (roles.includes("worker") && !signal.aborted) await settleAbandoned(database.pool, 0);
-  for (const login of failures.length === 0 ? logins : []) await lookForStrayMail(login, pipeline, signal);
   if (roles.includes("notifier") && !signal.aborted) {
     const { registrar } = pipeline.settings;
     if (registrar)
@@ -115,15 +108,13 @@ export async function serve(pipeline: Pipeline, duties: Duties): Promise<void> {
   const { roles } = duties;
   const { database, settings, log } = pipeline;
   const group = new TaskGroup(duties.signal);
-  const logins = loginsOf(pipeline, duties);
-  const unsettled = new Set(createPollers(pipeline, logins, duties));
+  const unsettled = new Set(createPollers(pipeline, duties));
   for (const poller of unsettled) {
     poller.onSettled = () => unsettled.delete(poller);
     group.start((signal) => poller.watch(signal));
   }
   if (unsettled.size > 0) group.start((signal) => untilAborted(signal).then(keepReaderReady()));
   const isCaughtUp = (): boolean => unsettled.size === 0;
-  for (const login of logins) group.start((signal) => watchForStrayMail(login, pipeline, isCaughtUp, signal));
   duties.health.follow(pipeline, isCaughtUp);
   if (roles.includes("notifier")) startNotifierRole(group, pipeline, isCaughtUp);
   if (roles.includes("worker"))

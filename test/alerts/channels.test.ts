@@ -55,8 +55,8 @@ test("a list too long for a channel is cut, with a count of the rest", async () 
     expect(text).toContain("320 výzev k zaplacení");
     expect(text).toMatch(/celkem 96\s800,00\sKč/);
     expect(
-      text.slice(text.indexOf("K ZAPLACENÍ")).match(/\bd\d+\.cz/g).length +
-        Number(/K ZAPLACENÍ.*A (\d+) dalších/s.exec(text)[1]),
+      text.slice(text.search(/^K zaplacení$/im)).match(/\bd\d+\.cz/g).length +
+        Number(/^K zaplacení$.*A (\d+) dalších/ims.exec(text)[1]),
     ).toBe(320);
   }
 });

@@ -42,7 +42,7 @@ async function login(
   const tokenUrl =
     flags.tokenUrl ??
     setting("OAUTH_TOKEN_URL")?.replace(
-      /[^/]{1,300}(?=\/oauth2\/v2\.0\/token$)/,
+      /(?<=\/)[^/]+(?=\/oauth2\/v2\.0\/token$)/,
       (old) => flags.tenant ?? old,
     );
   const provider =

@@ -1,4 +1,5 @@
 import * as prompts from "@clack/prompts";
+import { formatEndpoint } from "../../config/endpoint.js";
 import { parseLoginUrl } from "../../config/login-url.js";
 import { describeError, UserError } from "../../runtime/errors.js";
 import { providerOf, tenantFor } from "../commands/login.js";
@@ -53,7 +54,13 @@ async function askToMend({ SMTP_URL = "" }: Answers, fault: unknown): Promise<An
   if (server?.user && cause.includes("the password in SMTP_URL")) {
     const password = await askSecret("Its password, or nothing to choose again");
     return password
-      ? { SMTP_URL: smtpUrl(SMTP_URL.replace(/\/\/.*@/, "//"), server.user, password) }
+      ? {
+          SMTP_URL: smtpUrl(
+            `${server.isTls ? "smtps" : "smtp"}://${formatEndpoint(server)}`,
+            server.user,
+            password,
+          ),
+        }
       : undefined;
   }
   return cause.includes("ALLOW_PLAINTEXT") &&

@@ -4,7 +4,7 @@ import type { MailPolicy } from "../../protocol/mail-policy.js";
 import { openDelivery } from "../containers/open-mail.js";
 import { readHeading } from "../heading.js";
 import { firstHeader } from "../mime/headers.js";
-import { readPastedLines } from "../parse-lines.js";
+import { readPastedLines } from "../pasted-lines.js";
 import { holdUnread, readMail } from "../read-mail.js";
 import { readableText } from "../readable-text.js";
 import type { SenderCheck } from "../trust/authentication.js";

@@ -1,7 +1,7 @@
 import type { Settings } from "../../config/types.js";
 import type { Logger } from "../../runtime/log.js";
 import { Login } from "../../sources/imap/login.js";
-import { lookForStrayMail } from "../../sources/imap/stray-mail.js";
+import { StrayMailWatch } from "../../sources/imap/stray-mail.js";
 import type { Database } from "../../store/connection/database.js";
 import { findBlindSpots } from "../../store/today/find-today.js";
 import { describeNeed } from "../../words/needs.js";
@@ -15,15 +15,21 @@ export async function* checkBlindSpots(
   reached: Settings["accounts"],
   log: Logger,
 ): AsyncGenerator<Diagnosis> {
-  for (const account of reached)
+  const { signal } = new AbortController();
+  for (const account of reached) {
+    const login = new Login(account, database.pool);
+    const watch = new StrayMailWatch(login, { database, settings, log });
+    const looking = login
+      .open(signal)
+      .then(({ client }) => watch.startIfDue(client, signal).finally(() => client.close()));
     if (
-      !(await lookForStrayMail(
-        new Login(account, database.pool),
-        { database, settings, log },
-        new AbortController().signal,
+      !(await looking.then(
+        () => watch.outcome,
+        () => false,
       ))
     )
       yield warning("blind spots", `The other folders of ${account.name} could not be looked through.`);
+  }
   const spots = await findBlindSpots(database.pool, settings);
   for (const row of spots) {
     const { title, evidence, advice } = describeNeed({ kind: "blind_spot", row }, ENGLISH);

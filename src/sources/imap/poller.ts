@@ -14,6 +14,7 @@ import { idleFor } from "./idle.js";
 import type { Login } from "./login.js";
 import { scanFolder } from "./scan.js";
 import { SenderSearch } from "./sender-search.js";
+import { StrayMailWatch } from "./stray-mail.js";
 
 export interface PollerParts {
   readonly database: Database;
@@ -46,6 +47,8 @@ export class Poller {
   readonly #search = new SenderSearch();
   readonly #withheld = new Set<number>();
   readonly #slow = new Set<number>();
+  /** The poller of an account's first folder has this job too. */
+  readonly #strayMail: StrayMailWatch | undefined;
   #failures = 0;
 
   constructor(login: Login, path: string, parts: PollerParts) {
@@ -53,6 +56,7 @@ export class Poller {
     this.#path = path;
     this.#parts = parts;
     this.#where = { account: login.account.name, folder: path };
+    this.#strayMail = path === login.account.folders[0] ? new StrayMailWatch(login, parts) : undefined;
   }
 
   /** Catches up and returns. It takes no lock: reading beside a running poller doubles nothing. */
@@ -64,6 +68,8 @@ export class Poller {
         return await this.#withImap(signal, async (connection) => {
           const fault = await this.#poll(connection, folderId, await connection.examine());
           if (fault) throw fault;
+          await this.#strayMail?.startIfDue(connection.client, signal);
+          await this.#strayMail?.outcome;
         });
       } catch (error) {
         if (signal.aborted) return;
@@ -118,6 +124,7 @@ export class Poller {
       }
       this.#failures = 0;
       this.onSettled();
+      await this.#strayMail?.startIfDue(connection.client, connection.signal);
       const untilNextPoll = examinedAt + intervalMs - performance.now();
       const wasAnnounced = await idleFor(
         connection,

@@ -1,12 +1,11 @@
 /** Looks through the folders that are not watched, such as Junk, for the registrar's recent mail. It reads headers only. */
-import type { ImapFlow } from "imapflow";
+import type { ImapFlow, ListResponse } from "imapflow";
 import type { Settings } from "../../config/types.js";
 import { ifTooCostly, inReader } from "../../mail/readers/pool.js";
 import { DAY_MS } from "../../protocol/calendar.js";
 import { isRegistrar, type MailPolicy } from "../../protocol/mail-policy.js";
 import { describeError } from "../../runtime/errors.js";
 import type { Logger } from "../../runtime/log.js";
-import { onAbort, sleep } from "../../runtime/waiting.js";
 import { RECENT_DAYS } from "../../state/today.js";
 import type { Pool } from "../../store/connection/postgres.js";
 import { type StrayMail, saveStrayMail } from "../../store/mailboxes/stray-mail.js";
@@ -44,46 +43,63 @@ interface Parts {
   readonly log: Logger;
 }
 
-/** Returns whether it could. What was found before stays if not. */
-export async function lookForStrayMail(
-  login: Login,
-  { database, settings, log }: Parts,
-  signal: AbortSignal,
-): Promise<boolean> {
-  const { name, folders } = login.account;
-  try {
-    const { client } = await login.open(signal);
-    const stopListening = onAbort(signal, () => client.close());
-    const found: StrayMail[] = [];
-    try {
-      for (const { path, flags, specialUse = "" } of await client.list()) {
-        const isSkipped =
-          folders.includes(path) ||
-          flags.has("\\Noselect") ||
-          SKIPPED.some((use) => use === specialUse || flags.has(use));
-        if (!isSkipped) found.push(...(await strayIn(client, path, settings.policy)));
-      }
-      if (!client.usable) throw new Error("The connection was lost");
-    } finally {
-      stopListening();
-      client.close();
-    }
-    await saveStrayMail(database.pool, name, found);
-    return true;
-  } catch (error) {
-    if (!signal.aborted)
-      log.warn({ account: name, error: describeError(error) }, "could not look through the other folders");
-    return false;
-  }
+async function unwatchedFolders(client: ImapFlow, watched: readonly string[]): Promise<string[]> {
+  const isSkipped = ({ path, flags, specialUse }: ListResponse): boolean =>
+    watched.includes(path) ||
+    flags.has("\\Noselect") ||
+    SKIPPED.some((use) => use === specialUse || flags.has(use));
+  return (await client.list()).filter((folder) => !isSkipped(folder)).map(({ path }) => path);
 }
 
-export async function watchForStrayMail(
-  login: Login,
-  parts: Parts,
-  isCaughtUp: () => boolean,
-  signal: AbortSignal,
-): Promise<void> {
-  while (!isCaughtUp() && !signal.aborted) await sleep(1000, signal);
-  while (!signal.aborted)
-    await sleep((await lookForStrayMail(login, parts, signal)) ? DAY_MS : RETRY_MS, signal);
+/** Looks through one account daily. It logs in for that only if there are other folders, and then holds up no new mail. */
+export class StrayMailWatch {
+  /** Resolves, once the search in hand has ended, to whether it could be made. What was found before stays if not. */
+  outcome: Promise<boolean> = Promise.resolve(true);
+  readonly #login: Login;
+  readonly #parts: Parts;
+  #dueAt = 0;
+
+  constructor(login: Login, parts: Parts) {
+    this.#login = login;
+    this.#parts = parts;
+  }
+
+  /** `client` is only asked for the list of folders, and is free again when this resolves. */
+  async startIfDue(client: ImapFlow, signal: AbortSignal): Promise<void> {
+    if (Date.now() < this.#dueAt) return;
+    this.#dueAt = Date.now() + DAY_MS;
+    const listing = unwatchedFolders(client, this.#login.account.folders);
+    this.outcome = listing
+      .then((folders) => this.#search(folders, signal))
+      .then((found) => saveStrayMail(this.#parts.database.pool, this.#login.account.name, found))
+      .then(
+        () => true,
+        (error: unknown) => this.#noteFailure(error, signal),
+      );
+    await listing.catch(() => {});
+  }
+
+  async #search(folders: readonly string[], signal: AbortSignal): Promise<StrayMail[]> {
+    if (folders.length === 0) return [];
+    const { client } = await this.#login.open(signal);
+    try {
+      const found: StrayMail[] = [];
+      for (const folder of folders)
+        found.push(...(await strayIn(client, folder, this.#parts.settings.policy)));
+      if (!client.usable) throw new Error("The connection was lost");
+      return found;
+    } finally {
+      client.close();
+    }
+  }
+
+  #noteFailure(error: unknown, signal: AbortSignal): false {
+    this.#dueAt = Date.now() + RETRY_MS;
+    if (!signal.aborted)
+      this.#parts.log.warn(
+        { account: this.#login.account.name, error: describeError(error) },
+        "could not look through the other folders",
+      );
+    return false;
+  }
 }

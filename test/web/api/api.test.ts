@@ -68,7 +68,10 @@ test("every route answers as its schema and the OpenAPI document say", async () 
       `{"expiresOn":"${dayFromNow(40)}"}`,
     ],
     "/domains/{domain}/refresh": [{ checkError: expect.stringContaining("fetch failed") }, "d2.cz"],
-    "/domains/{domain}": [{ timeline: [{ type: "mail" }, { type: "note", by: "http" }] }, "D2.cz"],
+    "/domains/{domain}": [
+      { timeline: [{ type: "mail" }, { type: "debit" }, { type: "note", by: "http" }] },
+      "D2.cz",
+    ],
     "/quarantine/{id}/release": [{ status: "accepted" }, held],
     "/quarantine/{id}/dismiss": [{ dismissedAt: expect.any(String) }, other],
     "/quarantine": [{ items: [] }],
