@@ -41,7 +41,7 @@ type State = Awaited<ReturnType<typeof stateOf>>;
 
 /**
  * A bill's id follows from the year of the mail stored first, so around New Year it depends on the order. The calm run
- * makes no payment orders, so what they change is left out.
+ * makes no payment orders, so what they change is left out. Of registry and registrar, either may have answered last.
  */
 async function comparableState(sql: Stack["sql"]): Promise<State> {
   const state = await stateOf(sql);
@@ -50,7 +50,11 @@ async function comparableState(sql: Stack["sql"]): Promise<State> {
     id: /-(?:12|01)-/.test(row.valid_until) ? null : id,
     not_payable: payable || not_payable === "ordered" ? null : not_payable,
   }));
-  return { ...state, payments };
+  const domains = state.domains.map(({ expiry_source, ...row }) => ({
+    ...row,
+    expiry_source: expiry_source === "registrar" ? "registry" : expiry_source,
+  }));
+  return { ...state, payments, domains };
 }
 
 /** Reads the mailbox, the bank and the registry once, with nothing going wrong. */
@@ -182,7 +186,7 @@ await withCleanup(async () => {
   compare(await catchUp(stack, outside, restored), calm);
   console.log(
     `Seed ${seed}: ${mailCount} mails and ${faultCount} faults in ${seconds} s. ` +
-      `All ${calm.events.length} events, ${calm.processes.length} processes, ${calm.payments.length} payment requests and ${calm.domains.length} domains equal the calm run's, ` +
+      `All ${calm.events.length} events, ${calm.processes.length} processes, ${calm.payments.length} bills and ${calm.domains.length} domains equal the calm run's, ` +
       `also from the backup. The subscriber heard all ${heard.size} notifications. ` +
       `${calm.domains.filter(({ risk }) => risk).length} risks reached five channels in ${messages} messages, with ${repeats} repeats. ` +
       `No debt is twice in ${orders} orders.`,

@@ -1,5 +1,4 @@
 import { channelNames } from "../config/alerts.js";
-import { keepReaderReady } from "../mail/readers/pool.js";
 import { notifyOnce, startNotifier } from "../notify/notifier.js";
 import { describeError, UserError } from "../runtime/errors.js";
 import { repeat } from "../runtime/retry.js";
@@ -113,7 +112,6 @@ export async function serve(pipeline: Pipeline, duties: Duties): Promise<void> {
     poller.onSettled = () => unsettled.delete(poller);
     group.start((signal) => poller.watch(signal));
   }
-  if (unsettled.size > 0) group.start((signal) => untilAborted(signal).then(keepReaderReady()));
   const isCaughtUp = (): boolean => unsettled.size === 0;
   duties.health.follow(pipeline, isCaughtUp);
   if (roles.includes("notifier")) startNotifierRole(group, pipeline, isCaughtUp);

@@ -1,12 +1,13 @@
 import { beat, runHeartbeat } from "../alerts/heartbeat.js";
 import { channelNames } from "../config/alerts.js";
 import { loadSettings } from "../config/settings.js";
+import { keepReaderReady } from "../mail/readers/pool.js";
 import { UsageError } from "../runtime/errors.js";
 import { createLogger, type Logger } from "../runtime/log.js";
 import { useProxy } from "../runtime/proxy.js";
 import { backoffDelay } from "../runtime/retry.js";
 import { TaskGroup } from "../runtime/task-group.js";
-import { sleep } from "../runtime/waiting.js";
+import { sleep, untilAborted } from "../runtime/waiting.js";
 import { isNobodyTold } from "../store/alerts/messages.js";
 import { DatabaseUnreachable, openDatabase } from "../store/connection/database.js";
 import { HealthCheck } from "./health-check.js";
@@ -38,6 +39,9 @@ export async function run(options: ServiceOptions): Promise<void> {
   const log = options.log ?? (await createLogger(settings.logLevel));
   const lifetime = new TaskGroup(options.signal);
   const { signal } = lifetime;
+
+  // It starts while this thread loads the rest.
+  if (needsMailbox) lifetime.start(() => untilAborted(signal).then(keepReaderReady()));
 
   const heartbeatUrl = roles.includes("notifier") ? settings.alerts?.heartbeatUrl : undefined;
   const health = new HealthCheck();

@@ -66,7 +66,7 @@ describe.skipIf(lacks("chromium", "nginx"))("behind a proxy, under a sub-path", 
 
     await page.goto(base);
     expect(await page.locator("main").innerText()).toMatch(
-      /1 ohrožená doména.*2 výzvy k zaplacení.*1 zadržená zpráva.*1\s210,00 Kč/s,
+      /1 ohrožená doména.*1 zadržená zpráva.*2 výzvy k zaplacení.*1\s210,00 Kč/s,
     );
     await page.goto(`${base}/payments/1`);
     await page.getByRole("button", { name: "Označit jako zaplacenou" }).click();

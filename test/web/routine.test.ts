@@ -18,6 +18,8 @@ describe.skipIf(lacks("chromium"))("a team's work", () => {
     await page.goto(origin);
     await page.getByText("To pay: 157 bills").waitFor();
     for (const name of ["pekarna-vzor.cz", "atelier-vzor.cz"]) {
+      for (const fold of await page.locator("details:not([open]) > summary").elementHandles())
+        await fold.click();
       await page
         .getByRole("listitem")
         .filter({ hasText: name })

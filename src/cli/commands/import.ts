@@ -4,10 +4,8 @@ import { jsonOption } from "../arguments.js";
 import { withDatabase } from "../context.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
 import { withProgress } from "../terminal/progress.js";
-import { favourMainThread } from "../threads.js";
 
 async function importMail(paths: string[], { json }: { json?: boolean }): Promise<void> {
-  favourMainThread();
   const { Lane } = await import("../../queue/lane.js");
   const { withPipeline } = await import("../../service/pipeline.js");
   const { importFiles } = await import("../../sources/import-files.js");

@@ -5,10 +5,8 @@ import { runService } from "../../service/run-service.js";
 import { listOption } from "../arguments.js";
 import { stopSignal } from "../signals.js";
 import { withProgress } from "../terminal/progress.js";
-import { favourMainThread } from "../threads.js";
 
 function run({ once, role }: { once?: boolean; role?: Role[] }): Promise<void> {
-  favourMainThread();
   const signal = stopSignal();
   return withProgress("Reading mail", (onProgress) => runService({ once, roles: role, signal, onProgress }));
 }

@@ -91,7 +91,7 @@ export class Connection {
     return this.client;
   }
 
-  async fetch(uids: string, query: FetchQueryObject): Promise<Reply> {
+  async fetch(uids: string, query: FetchQueryObject, isBacklog = false): Promise<Reply> {
     const client = await this.resume();
     const rows: FetchMessageObject[] = [];
     let isCutShort = false;
@@ -99,7 +99,7 @@ export class Connection {
       isCutShort ||= code?.toUpperCase() === "MESSAGELIMIT";
     };
     client.on("response", overhear);
-    const stopTaking = takePlainRows(client, (row) => rows.push(row));
+    const stopTaking = isBacklog ? takePlainRows(client, (row) => rows.push(row)) : undefined;
     try {
       for await (const row of client.fetch(uids, { ...query, uid: true }, { uid: true })) rows.push(row);
       return { rows, isCutShort };
@@ -108,7 +108,7 @@ export class Connection {
       return { rows, error, isCutShort };
     } finally {
       client.off("response", overhear);
-      stopTaking();
+      stopTaking?.();
     }
   }
 

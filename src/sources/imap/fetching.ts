@@ -12,6 +12,7 @@ import { isWithin, rangesWithout, toRanges, toSets } from "./uids.js";
 
 const WHEN_THROTTLED: Backoff = { firstMs: 2000, longestMs: 8000 };
 const THROTTLED_TRIES = 3;
+const BACKLOG_MAILS = 100;
 /** Mail after mail failing says more about the server than about the mail. */
 const FAILURES_IN_A_ROW = 3;
 const AFTER_FAILURES: Backoff = { firstMs: 20, longestMs: 1000 };
@@ -21,9 +22,10 @@ export async function fetchPolitely(
   connection: Connection,
   uids: string,
   query: FetchQueryObject,
+  isBacklog = false,
 ): Promise<Reply> {
   for (let tries = 1; ; tries++) {
-    const reply = await connection.fetch(uids, query);
+    const reply = await connection.fetch(uids, query, isBacklog);
     if (!reply.error || !isThrottling(reply.error)) return reply;
     const throttled = new Throttled(connection.failure(reply.error).message, reply.error);
     // Where the server names a time, ImapFlow has already waited it out three times.
@@ -79,7 +81,7 @@ export async function fetchEach<Value>(
     const before = values.size;
     let error: unknown;
     for (const set of toSets(toRanges(asked))) {
-      const reply = await fetchPolitely(connection, set, query);
+      const reply = await fetchPolitely(connection, set, query, asked.length >= BACKLOG_MAILS);
       for (const row of reply.rows) {
         const value = read(row);
         if (value !== undefined) values.set(row.uid, value);

@@ -1,7 +1,7 @@
 /**
  * A fast path for the one answer that a backlog consists of: a mail with its UID and date. ImapFlow's general
- * parser takes a tenth of the whole run over these. Any other answer goes to it as usual, and so would all
- * of them if it renamed the internal method that this steps in front of.
+ * parser makes the whole run 8% longer over these. Any other answer goes to it as usual. This steps in front of an
+ * internal method, so it is used only for a backlog, and package.json pins ImapFlow's version.
  */
 import type { FetchMessageObject, ImapFlow } from "imapflow";
 

@@ -18,11 +18,14 @@ types.setTypeParser(INT8, Number);
 /** How long a server waits for a frozen or vanished instance before it frees that instance's locks. */
 export const ABANDONED_AFTER = "20s";
 
-/** Whatever the server, database or role has set. A pooler would refuse these as start-up options. */
+/**
+ * Whatever the server, database or role has set. A pooler would refuse these as start-up options. Compiling a
+ * statement takes Postgres a quarter of a second, which is longer than any of ours runs.
+ */
 const SESSION = `SET DateStyle = 'ISO, YMD'; SET IntervalStyle = postgres; SET TimeZone = 'UTC'; SET bytea_output = hex;
   SET extra_float_digits = 1; SET standard_conforming_strings = on; SET array_nulls = on; SET transform_null_equals = off;
   SET default_transaction_isolation = 'read committed'; SET statement_timeout = 0; SET lock_timeout = 0;
-  SET idle_in_transaction_session_timeout = 0; SET idle_session_timeout = 0`;
+  SET idle_in_transaction_session_timeout = 0; SET idle_session_timeout = 0; SET jit = off`;
 
 /** pg checks the certificate under these modes, warns that it will stop, and takes `system` for a file's name. */
 function withPlainSslMode(url: string): string {

@@ -26,10 +26,10 @@ function chart(
   };
   const bars = months.map(({ month, count, atRisk }) => {
     const label = `${format.month(month)}: ${domains.inMonth(count, atRisk)}`;
-    return html`<li><a class="bar" href="/domains?status=active&month=${month}" aria-label="${label}" title="${label}" ${month === chosen && html`aria-current="true"`}>
-      <b>${count > 9999 ? `${Math.round(count / 1000)}k` : count || ""}</b>
+    return html`<li><a class="bar" href="/domains?status=active&month=${month}" title="${label}" ${month === chosen && html`aria-current="true"`}>
+      <span class="unseen">${label}</span><b aria-hidden="true">${count > 9999 ? `${Math.round(count / 1000)}k` : count || ""}</b>
       <svg viewBox="0 0 10 100" preserveAspectRatio="none" aria-hidden="true">${bar(count, "info")}${bar(atRisk, "bad")}</svg>
-      <span>${Number(month.slice(5))}<small>/${month.slice(2, 4)}</small></span></a></li>`;
+      <span aria-hidden="true">${Number(month.slice(5))}<small>/${month.slice(2, 4)}</small></span></a></li>`;
   });
   return html`<div class="card"><ol class="chart">${bars}</ol><p class="legend"><span>${domains.byMonth}:</span><span class="key info">${lists.withoutRisk}</span><span class="key bad">${lists.withRisk}</span></p></div>`;
 }

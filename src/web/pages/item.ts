@@ -22,6 +22,10 @@ interface Place {
 const link = (href: string, label: string, tone = ""): Html =>
   html`<a class="button ${tone}" href="${href}">${label}</a>`;
 
+/** A line would break at a date's hyphens. */
+const withWholeDates = (text: string): Content =>
+  text.split(/(\d{4}-\d\d-\d\d)/).map((part, index) => (index % 2 ? html`<time>${part}</time>` : part));
+
 /** Whether `keep` would end its risk. */
 export function canKeep({ risk, grounds }: Domain): boolean {
   return risk === "moved" || grounds?.cause === "registered_anew" || grounds?.cause === "auto_renewed";
@@ -79,7 +83,7 @@ export function itemRow(
       <div>
         ${path === "/" ? html`<strong>${name}</strong>` : html`<a href="${path}">${name}</a>`}
         ${actBy && !isPastSaving && html`<span class="deadline">${describeDeadline(actBy, words)}</span>`}
-        <p class="evidence">${evidence}</p>
+        <p class="evidence">${withWholeDates(evidence)}</p>
         ${hasOwnAdvice && html`<p class="advice">${advice}</p>`}
       </div>
       <form class="steps" method="post" action="${action}/dismiss">${comeBack(back)}${buttons}</form>

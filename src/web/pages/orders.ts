@@ -91,7 +91,7 @@ export function pastOrdersPage(orders: readonly PastOrder[], words: Words): Page
   const heads = [bank.order, bank.made, numeric(bank.bills), numeric(bank.unpaid), numeric(bank.total)];
   return {
     title: bank.pastOrders,
-    body: html`<h1>${bank.pastOrders}</h1>${bankLinks(words)}${rows.length > 0 ? table(heads, rows) : list([], bank.noOrders)}`,
+    body: html`<h1>${bank.pastOrders}</h1>${bankLinks(words)}${rows.length > 0 ? table(heads, rows, "orders") : list([], bank.noOrders)}`,
   };
 }
 
