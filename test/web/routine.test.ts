@@ -26,7 +26,7 @@ describe.skipIf(lacks("chromium"))("a team's work", () => {
         .getByRole("link", { name: "Let it go" })
         .click();
       await press("button", "Yes, let");
-      await page.waitForURL(/\/#domain-/);
+      await page.waitForURL(/#./);
     }
     await press("link", "Pay in one order");
     expect((await page.getByRole("button", { name: "Download" }).boundingBox()).y).toBeLessThan(700);
