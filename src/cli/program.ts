@@ -30,7 +30,7 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, () => Promise<Comm
     quarantine: () => import("./commands/quarantine.js"),
     reprocess: () => import("./commands/reprocess.js"),
   },
-  "Payments and processes:": {
+  "Bills and requests:": {
     payments: () => import("./commands/payments.js"),
     processes: () => import("./commands/processes.js"),
     show: () => import("./commands/show.js"),

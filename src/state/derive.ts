@@ -34,7 +34,7 @@ export interface State {
 const isReport = (fact: Fact): fact is Fact<ProcessReported> => fact.event.type === "process.reported";
 const isBillMail = (fact: Fact): fact is BillMail => fact.event.type === "payment.requested";
 
-/** Processes, payment requests and debit matches, from the records alone and in whatever order they come. */
+/** Requests, bills and debit matches, from the records alone and in whatever order they come. */
 export function deriveState({
   facts,
   marks,

@@ -89,7 +89,7 @@ export function processChanges(before: Process | undefined, after: Process): Not
 
 const PAYMENT_TERMS = ["amount", "currency", "validUntil", "paymentUrl"] as const;
 
-/** What a payment request's change is called. A reminder on the same terms announces nothing. */
+/** What a bill's change is called. A reminder on the same terms announces nothing. */
 export function paymentChanges(
   before: PaymentRequest | undefined,
   after: PaymentRequest,

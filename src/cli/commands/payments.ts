@@ -130,7 +130,7 @@ async function qr(
 
 export function declare(command: Command): void {
   command
-    .description("list payment requests, newest first")
+    .description("list bills, newest first")
     .addOption(listOption("--status <statuses>", "only these", PAYMENT_STATUSES))
     .option("--domain <domain>", "only this domain")
     .addOption(jsonOption())
@@ -146,11 +146,8 @@ export function declare(command: Command): void {
       .option("--note <text>", "kept in the timeline")
       .addOption(jsonOption())
       .action((reference: string, options: MarkOptions) => mark(action, reference, options));
-  marking("mark-paid", "paid", "record that a request is paid").option(
-    "--undo",
-    "the same as `payments undo`",
-  );
-  marking("cancel", "cancelled", "record that a request will not be paid").option(
+  marking("mark-paid", "paid", "record that a bill is paid").option("--undo", "the same as `payments undo`");
+  marking("cancel", "cancelled", "record that a bill will not be paid").option(
     "--undo",
     "the same as `payments undo`",
   );

@@ -83,7 +83,7 @@ async function settle(id: string, { pays }: { pays?: string }): Promise<void> {
 }
 
 export function declare(command: Command): void {
-  command.description("match bank statements to payment requests");
+  command.description("match bank statements to bills");
   command
     .command("import")
     .description("read GPC (ABO) statements")

@@ -1,4 +1,4 @@
-/** What a user says about a payment request: paid, cancelled, or neither after all. */
+/** What a user says about a bill: paid, cancelled, or neither after all. */
 
 import { NotFoundError, UserError } from "../../runtime/errors.js";
 import { billKeyOf } from "../../state/bills.js";

@@ -34,8 +34,8 @@ export const MARK_ACTIONS = {
 } as const satisfies Record<string, Mark["action"]>;
 
 const MARK_SUMMARIES = {
-  paid: "Record that a request is paid",
-  cancelled: "Record that a request will not be paid",
+  paid: "Record that a bill is paid",
+  cancelled: "Record that a bill will not be paid",
   undone: "Withdraw a mark",
 };
 
@@ -43,7 +43,7 @@ const PAYMENT_ROUTES: readonly Route[] = [
   route({
     method: "get",
     path: "/payments",
-    summary: "List payment requests, newest first",
+    summary: "List bills, newest first",
     query: {
       status: anyOf(PAYMENT_STATUSES),
       kind: z.enum(PAYMENT_KINDS).optional(),
@@ -60,7 +60,7 @@ const PAYMENT_ROUTES: readonly Route[] = [
   route({
     method: "get",
     path: "/payments/{id}",
-    summary: "One payment request, by id or variable symbol, with its timeline",
+    summary: "One bill, by id or variable symbol, with its timeline",
     response: schemas.payment.extend({ timeline }),
     async answer({ id }, { pool }) {
       const payment = await findBill(pool, id);
