@@ -30,7 +30,7 @@ export const BLIND_SPOT_WORDS = inBoth<
     ],
     undated: ({ count, detail }) => [
       `${countEn(count, "domain has", "domains have")} no known expiry`,
-      `Nobody will be warned before they run out: ${detail}${count > 5 ? " and more" : ""}.`,
+      `Nobody will be warned before ${count === 1 ? "it runs" : "they run"} out: ${detail}${count > 5 ? " and more" : ""}.`,
       "Import a list with their expiries, set each by hand, or set MASTERAPI_USER.",
     ],
     unreported: ({ subject, count }) => [

@@ -14,7 +14,7 @@ function judgeSender(
   const [pass = 0, fail = 0, none = 0] = ["pass", "fail", "none"].map(
     (kind) => verdicts.filter(({ auth }) => auth === kind).length,
   );
-  const seen = `Of ${verdicts.length} recent mails from ${sender}, your server confirmed ${pass}, failed ${fail}, and gave no verdict on ${none}.`;
+  const seen = `Of ${verdicts.length} recent ${verdicts.length === 1 ? "mail" : "mails"} from ${sender}, your server confirmed ${pass}, failed ${fail}, and gave no verdict on ${none}.`;
   if (mode === "off") return warning("senders", seen);
   if (pass === 0 && mode === "require-pass")
     return warning(

@@ -136,6 +136,7 @@ export function live(
     const [renewedOn] = expiries.at(-1);
     const isAsked = isLookedUp && !isOutage(day) && !isOutage(day - 1);
     if (renewedOn < startsOn && listed < truth.expiry) return "an old list";
+    if (risk === "out_of_dns" && isOutage(day) && isOutage(day - 1)) return "a hold lifted in an outage";
     if (hears === "bills only" && !isAsked) return "no report and no registry";
     if (hears === "bills only" && tld.addsAYear && renewedOn >= expiries.at(-2)[1] - 1)
       return "paid as the registry added a year";

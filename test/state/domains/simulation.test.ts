@@ -24,10 +24,10 @@ function simulate(hears: Installation["hears"], asksRegistries: boolean) {
 }
 
 test.each([
-  ["all mail", true, /an old list/],
+  ["all mail", true, /an old list|in an outage/],
   ["all mail", false, /an old list/],
-  ["reports only", true, /an old list/],
-  ["bills only", true, /an old list|no report and no registry|the registry added a year/],
+  ["reports only", true, /an old list|in an outage/],
+  ["bills only", true, /an old list|in an outage|no report and no registry|the registry added a year/],
 ])(
   "with %s (registries: %s) no wanted name goes dark unwarned, and no debt is paid twice",
   (hears, asksRegistries, excused) => {
