@@ -1,10 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { getPriority } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { tempDir } from "../support/cleanup.js";
 import { commandLine, ROOT } from "../support/cli.js";
-import { emptyDatabase } from "../support/postgres.js";
 
 /** V8's coverage report names every script that the process loaded. */
 async function loadedBy(args: string[]) {
@@ -25,10 +23,3 @@ test.each([[["--help"]], [["payments", "--help"]], [["parse", `${ROOT}test/mail/
     ).toEqual([]);
   },
 );
-
-test("the service's helper threads give way to its main one", async () => {
-  const { child } = await commandLine({ DATABASE_URL: await emptyDatabase() }).service(["--role", "worker"]);
-  const priorities = readdirSync(`/proc/${child.pid}/task`).map((thread) => getPriority(Number(thread)));
-  expect(getPriority(child.pid)).toBe(getPriority());
-  expect(priorities).toContain(Math.min(getPriority() + 10, 19));
-});

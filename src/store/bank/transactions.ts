@@ -37,7 +37,10 @@ async function saveStatement(
 
 export type Imported = JudgedTransaction & { readonly isNew: boolean };
 
-/** Stores what is not yet known. Returns the debits with what became of each, also earlier ones that came back. */
+/**
+ * Stores what is not yet known. Returns the debits with what became of each, also earlier ones that came back.
+ * Those of one day are in the statement's order.
+ */
 export function importStatements(pool: Pool, statements: readonly (readonly Entry[])[]): Promise<Imported[]> {
   return transaction(pool, async (tx) => {
     await lockState(tx);
@@ -48,9 +51,10 @@ export function importStatements(pool: Pool, statements: readonly (readonly Entr
     return select(
       tx,
       `SELECT ${JUDGED_COLUMNS}, id = ANY ($2) AS "isNew" FROM domainpost.bank_transactions
-       WHERE id = ANY ($1) OR (outcome = 'returned' AND symbol = ANY ($3)) ORDER BY booked_on, id`,
+       LEFT JOIN unnest($1::text[]) WITH ORDINALITY AS given (id, place) USING (id)
+       WHERE place IS NOT NULL OR (outcome = 'returned' AND symbol = ANY ($3)) ORDER BY booked_on, place, id`,
       [
-        entries.map(({ id }) => id),
+        [...new Set(entries.map(({ id }) => id))],
         added.map(({ id }) => id),
         added.filter(({ type }) => type === "credit").map(({ variableSymbol }) => variableSymbol),
       ],

@@ -36,7 +36,7 @@ test("every route answers as its schema and the OpenAPI document say", async () 
     "/payments/{id}/cancel": [{ status: "cancelled" }, "1"],
     "/payments/{id}/undo": [{ status: "open" }, "1"],
     "/statements": [
-      { items: [{ outcome: "wrong_amount" }, { outcome: "paid" }] },
+      { items: [{ outcome: "paid" }, { outcome: "wrong_amount" }] },
       "",
       "",
       statement([transactionLine(1), transactionLine(2, { hellers: 5 })]),
