@@ -1,4 +1,4 @@
-CREATE INDEX messages_sender ON domainpost.messages (sender, sent_at);
+CREATE INDEX messages_sender ON domainpost.messages (sender, sent_at) INCLUDE (status);
 
 CREATE TABLE domainpost.stray_mail (
   account text NOT NULL,

@@ -8,16 +8,21 @@ const mailOf = (senders: string): string =>
   `domainpost.messages WHERE sender = ${senders} AND status <> 'quarantined'`;
 const textArray = (items: readonly string[]): string => `ARRAY[${items.map(pg.escapeLiteral)}]::text[]`;
 
-/** Silent for three times its longest gap in the year before, and for a week at least, given 20 mails over six months. */
+/**
+ * Silent for three times its longest gap in the year before, and for a week at least, given 20 mails over six months.
+ * The year is crossed in strides of a third of the silence, which a longer gap would stop. That spares reading it all.
+ */
 const silent = (senders: string): string => `
   SELECT 'silent' AS cause, address AS subject, (domainpost.today() - last::date)::bigint AS count, last::date::text AS since, NULL AS detail
   FROM unnest(${senders}) address,
     LATERAL (SELECT max(sent_at) AS last FROM ${mailOf("address")}) newest,
-    LATERAL (
-      SELECT count(*) AS mails, min(sent_at) AS first, max(gap) AS longest FROM (
-        SELECT sent_at, sent_at - lag(sent_at) OVER (ORDER BY sent_at) AS gap
-        FROM ${mailOf("address")} AND sent_at > last - interval '1 year' AND last < now() - interval '7 days') gaps) year
-  WHERE mails >= 20 AND last - first >= interval '180 days' AND now() - last > 3 * longest`;
+    LATERAL (SELECT min(sent_at) AS first FROM ${mailOf("address")} AND sent_at > last - interval '1 year') oldest
+  WHERE last < now() - interval '7 days' AND last - first >= interval '180 days'
+    AND EXISTS (SELECT FROM ${mailOf("address")} AND sent_at >= first ORDER BY sent_at OFFSET 19)
+    AND last = (
+      WITH RECURSIVE strides (at) AS (
+        SELECT first UNION SELECT (SELECT max(sent_at) FROM ${mailOf("address")} AND sent_at < at + (now() - last) / 3) FROM strides)
+      SELECT max(at) FROM strides)`;
 
 const unheard = (missing: readonly string[], heard: readonly string[]): string => `
   SELECT 'unheard', ${pg.escapeLiteral(missing[0] ?? "")}, 0, NULL, NULL

@@ -45,7 +45,7 @@ export function entryColumns({
   harmOn = "NULL",
   causes = "'{}'",
 }: Source): string {
-  return `${id} AS id, ${domain} AS domain, ${likeness} AS likeness, ${tier} AS tier, ${actBy} AS "actBy", ${harmOn} AS "harmOn", (${causes})::text[] AS causes`;
+  return `${id} AS id, ${domain} AS domain, ${likeness} AS likeness, ${tier} AS tier, ${actBy} AS "actBy", ${harmOn} AS "harmOn", to_json((${causes})::text[]) AS causes`;
 }
 
 export type SourceSettings = Pick<

@@ -33,6 +33,17 @@ test("silence after regular mail names each sender, and a usual pause or yearly 
   expect(await spotsAfter(regular(10, 365, 300))).toEqual([]);
 });
 
+test.each([
+  ["a gap of 29 days", [...regular(15, 7, 90), ...regular(15, 7, 217)], 2],
+  ["a gap of 31 days", [...regular(15, 7, 90), ...regular(15, 7, 219)], 0],
+  ["a long gap over a year before", [...regular(60, 7, 90), ...regular(2, 7, 900)], 2],
+  ["20 mails", regular(20, 12, 90), 2],
+  ["19 mails", regular(19, 12, 90), 0],
+  ["under six months of mail", regular(25, 7, 90), 0],
+])("90 days of silence after %s", async (_, mails, spots) => {
+  expect(await spotsAfter(mails)).toHaveLength(spots);
+});
+
 test("five mails in a row without machine lines may mean a new format", async () => {
   const plain = (count: number) =>
     Array.from({ length: count }, (_, index) => mail(`Text ${index}`, { from: REPORTS }));
