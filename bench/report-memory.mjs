@@ -2,21 +2,22 @@
 import { readFileSync } from "node:fs";
 
 const peakOf = (pid) => Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1] ?? 0);
-let readers = 0;
+let most = 0;
 
-function lookAtReaders() {
+/** Adds up the peaks so far of this process and of the readers that it has now. */
+function look() {
   try {
-    const children = readFileSync(`/proc/self/task/${process.pid}/children`, "utf8")
+    const readers = readFileSync(`/proc/self/task/${process.pid}/children`, "utf8")
       .split(" ")
       .filter(Boolean);
-    readers = Math.max(
-      readers,
-      children.reduce((sum, pid) => sum + peakOf(pid), 0),
+    most = Math.max(
+      most,
+      readers.reduce((sum, pid) => sum + peakOf(pid), peakOf("self")),
     );
   } catch {
     // A reader has just ended.
   }
 }
 
-setInterval(lookAtReaders, 500).unref();
-process.on("exit", () => console.error(`VmHWM: ${peakOf("self") + readers} kB`));
+setInterval(look, 200).unref();
+process.on("exit", () => console.error(`VmHWM: ${Math.max(most, peakOf("self"))} kB`));

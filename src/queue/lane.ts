@@ -5,7 +5,7 @@ import { addTally, emptyTally, type Tally } from "../store/ingest/mail-record.js
 import { BATCH_BYTES, type Batch } from "./batch.js";
 import type { Dispatcher } from "./dispatcher.js";
 
-const MAX_BATCHES = 4;
+const MAX_BATCHES = 3;
 const MAX_BYTES = MAX_BATCHES * BATCH_BYTES;
 
 /**

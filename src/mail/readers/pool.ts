@@ -8,6 +8,8 @@ import type { InputOf, ResultOf, Task } from "./tasks.js";
 const MAX_READERS = availableParallelism() > 2 ? 2 : 1;
 const JOBS_A_MESSAGE = 100;
 const IDLE_MS = 1000;
+/** A reader that has done this many has grown, and is not kept: deriving the backlog's state needs the memory. */
+const JOBS_OF_A_BACKLOG = 5000;
 /** The fault may be that of earlier mail's garbage, or of whoever killed the reader. So a job gets new readers. */
 const TRIES = { time: 1, memory: 2, crash: 3, no_start: 3 };
 
@@ -30,11 +32,16 @@ const readers = new Set<Reader<Queued>>();
 let keepers = 0;
 let idleTimer: NodeJS.Timeout | undefined;
 
-function endReaders(keep = 0): void {
-  for (const reader of [...readers].slice(keep)) {
+function endReaders(spared?: Reader<Queued>): void {
+  for (const reader of readers) {
+    if (reader === spared) continue;
     readers.delete(reader);
     reader.kill();
   }
+}
+
+function endIdleReaders(): void {
+  endReaders([...readers].find(({ answered }) => keepers > 0 && answered < JOBS_OF_A_BACKLOG));
 }
 
 process.once("exit", () => endReaders());
@@ -87,7 +94,7 @@ function dispatch(): void {
     }
   }
   if ([...readers].every(({ backlog }) => backlog === 0))
-    idleTimer = setTimeout(() => endReaders(Math.min(keepers, 1)), IDLE_MS).unref();
+    idleTimer = setTimeout(endIdleReaders, IDLE_MS).unref();
 }
 
 /** Has a reader do the task. Jobs that are asked for together travel together. Rejects with `TooCostly`. */

@@ -7,6 +7,8 @@ import type { Answer, Job } from "./tasks.js";
 const PROGRAM = new URL("../../../dist/mail/readers/process.js", import.meta.url);
 /** Below the limit, so that garbage is collected before it can count. */
 const HEAP_MB = MAX_READING_MB * 0.75;
+/** Next to nothing outlives its mail, so half of Node's usual room for new objects is as fast. */
+const YOUNG_MB = 8;
 
 export interface PendingJob extends Job {
   answer(answer: Answer): void;
@@ -36,7 +38,7 @@ export class Reader<Pending extends PendingJob> {
 
   constructor({ onAnswers, onEnd }: ReaderEvents<Pending>) {
     this.#child = fork(PROGRAM, {
-      execArgv: [`--max-old-space-size=${HEAP_MB}`],
+      execArgv: [`--max-old-space-size=${HEAP_MB}`, `--max-semi-space-size=${YOUNG_MB}`],
       serialization: "advanced",
       stdio: ["ignore", "pipe", "pipe", "ipc"],
     });
@@ -59,6 +61,10 @@ export class Reader<Pending extends PendingJob> {
 
   get backlog(): number {
     return this.#unanswered.length;
+  }
+
+  get answered(): number {
+    return this.#answered;
   }
 
   give(jobs: readonly Pending[]): void {

@@ -86,18 +86,22 @@ export async function refreshTopics(
 
 /** The notes go only afterwards, so a crash in between costs nothing but time. */
 async function settle(pool: Pool, condition: string, values: unknown[], last?: LastBatch): Promise<void> {
-  const notes = await select<{ id: number; topics: string[] }>(
+  const [{ ids, topics } = { ids: [], topics: [] }] = await select<{ ids: string[]; topics: string[] }>(
     pool,
-    `SELECT id, topics FROM domainpost.stale_topics WHERE ${condition}`,
+    `WITH notes AS (SELECT id, topics FROM domainpost.stale_topics WHERE ${condition})
+     SELECT ARRAY(SELECT id FROM notes) AS ids,
+       to_json(ARRAY(SELECT DISTINCT unnest(topics) COLLATE "C" FROM notes ORDER BY 1)) AS topics`,
     values,
   );
-  const topics = new Set(notes.flatMap((note) => note.topics));
-  const shared = last?.topics.filter((topic) => topics.delete(topic)) ?? [];
-  await refreshTopics(pool, [...topics].sort());
+  const ofLast = new Set(last?.topics);
+  const shared = topics.filter((topic) => ofLast.has(topic));
+  await refreshTopics(
+    pool,
+    topics.filter((topic) => !ofLast.has(topic)),
+  );
   // A batch derives nothing for mail that is known already, or that the database refuses.
   if ((await last?.store()) === false) await refreshTopics(pool, shared);
-  if (notes.length === 0) return;
-  await pool.query("DELETE FROM domainpost.stale_topics WHERE id = ANY ($1)", [notes.map(({ id }) => id)]);
+  if (ids.length > 0) await pool.query("DELETE FROM domainpost.stale_topics WHERE id = ANY ($1)", [ids]);
 }
 
 export interface LastBatch {

@@ -2,8 +2,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { parseMail } from "../../../src/index.js";
-import { inReader } from "../../../src/mail/readers/pool.js";
+import { inReader, keepReaderReady } from "../../../src/mail/readers/pool.js";
 import { DEFAULT_POLICY } from "../../../src/protocol/mail-policy.js";
+import { closeLater } from "../../support/cleanup.js";
 import { ROOT } from "../../support/cli.js";
 import { costlyMail } from "../../support/containers.js";
 import { bill, bills, mail, multipart, part, REPORTS, reportLines } from "../../support/mails.js";
@@ -69,4 +70,14 @@ test("readers end when there is no work, and keep no program from ending", async
     code: 0,
     stdout: "ignored\n",
   });
+});
+
+test("a reader is kept for the next mail, but not once it has read a backlog", async () => {
+  closeLater(keepReaderReady());
+  const kept = readersOf(process.pid);
+  await parseMail(bill("a.cz", 1));
+  await sleep(1500);
+  expect([kept.length, readersOf(process.pid)]).toEqual([1, kept]);
+  await Promise.all(Array.from({ length: 12_000 }, () => parseMail("From: a@b.cz")));
+  await expect.poll(() => readersOf(process.pid)).not.toContain(kept[0]);
 });
