@@ -16,7 +16,7 @@ export const silent = { debug() {}, info() {}, warn() {}, error() {} };
 export const READING = { policy: DEFAULT_POLICY, currency: "CZK" };
 
 /** The system's Postgres, or the embedded one's programs on a machine that has none. */
-export async function startPostgres() {
+export async function startPostgres(...options: string[]) {
   const [folder, port, password, system] = [
     tempDir(),
     await freePort(),
@@ -36,7 +36,7 @@ export async function startPostgres() {
   // After a kill, it refuses to start until the last of the old server's processes has ended.
   const start = () =>
     until(async () => {
-      const args = ["-h", "127.0.0.1", "-p", `${port}`, "-k", ""];
+      const args = ["-h", "127.0.0.1", "-p", `${port}`, "-k", "", ...options];
       if (!isUp())
         server = spawnOnCluster(join(bin, "postgres"), folder, args, {
           stdio: ["ignore", "ignore", "ignore"],
