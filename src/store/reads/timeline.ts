@@ -31,9 +31,10 @@ export async function timelineOf(db: Queryable, { payments, processes }: Matches
      FROM domainpost.payment_marks WHERE topic = ANY ($1) ORDER BY id`,
     [topics],
   );
+  // A statement gives only the day. Noon stands in for the time, unless the debit was known before.
   const debits = await select<DebitEntry>(
     db,
-    `SELECT 'debit' AS type, (booked_on + time '12:00') AT TIME ZONE 'Europe/Prague' AS at, amount, outcome
+    `SELECT 'debit' AS type, least((booked_on + time '12:00') AT TIME ZONE 'Europe/Prague', imported_at) AS at, amount, outcome
      FROM domainpost.bank_transactions WHERE symbol = ANY ($1) AND (payment_id IS NULL OR payment_id = ANY ($2)) ORDER BY id`,
     [payments.map(({ variableSymbol }) => variableSymbol), payments.map(({ id }) => id)],
   );
