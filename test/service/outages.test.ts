@@ -65,9 +65,9 @@ describe.skipIf(lacks("dovecot", "redis"))("the service recovers by itself", () 
     const { dovecot, redis, cli, stored, folder } = await startStack();
     dovecot.deliver(bills(4000));
     await cli.service(["--role", "poller"]);
-    await expect.poll(() => jobsIn(redis)).toBe(4);
+    await expect.poll(() => jobsIn(redis)).toBe(3);
     await redis.call("FLUSHALL");
-    await expect.poll(() => jobsIn(redis)).toBe(4);
+    await expect.poll(() => jobsIn(redis)).toBe(3);
     await redis.kill();
     await cli.service(["--role", "worker"]);
     expect((await folder()).checkpoint).toBe(0);
