@@ -42,7 +42,7 @@ export async function parseMailOrLines(
   const pasted =
     size <= MAX_MAIL_BYTES &&
     (await inReader("readPastedLines", [raw, policy.paymentHosts]).catch(
-      ifTooCostly((error) => asParsed(refusedAsTooCostly(raw, error))),
+      ifTooCostly(() => asParsed(refusedAsTooCostly(raw))),
     ));
   return pasted || asParsed(await readUnderLimits({ raw, size, arrivedAt: null }, { policy }));
 }

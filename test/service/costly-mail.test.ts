@@ -55,5 +55,5 @@ test("a costly mail can be imported, reprocessed and shown, and cannot be releas
     cli.run(["quarantine", "release", id, "--yes"]),
   ]);
   expect([reprocessed, released]).toMatchObject([[{ accepted: 1, quarantined: 1, changed: 0 }], { code: 1 }]);
-  expect(shown).toContain("Reading it takes over");
+  expect(shown).toContain("Reading it takes over 5 s of processor time or 512 MB of memory");
 });

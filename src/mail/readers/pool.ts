@@ -13,14 +13,7 @@ const JOBS_OF_A_BACKLOG = 5000;
 /** The fault may be that of earlier mail's garbage, or of whoever killed the reader. So a job gets new readers. */
 const TRIES = { time: 1, memory: 2, crash: 3, no_start: 3 };
 
-export class TooCostly extends Error {
-  readonly limit: "time" | "memory";
-
-  constructor(limit: "time" | "memory") {
-    super(`Reading it ran out of ${limit}.`);
-    this.limit = limit;
-  }
-}
+class TooCostly extends Error {}
 
 interface Queued extends PendingJob {
   failures: number;
@@ -50,7 +43,7 @@ function errorOf(cause: Ending<Queued>["cause"]): Error {
   if (cause.kind === "no_start")
     return new Error(`The process that reads mail did not start. ${cause.message}`);
   // What crashes Node again and again is a heap that is full.
-  return new TooCostly(cause.kind === "time" ? "time" : "memory");
+  return new TooCostly("Reading it ran out of time or memory.");
 }
 
 function retry({ unanswered, cause }: Ending<Queued>): void {
@@ -118,9 +111,9 @@ export function inReader<Name extends Task>(
 }
 
 /** For a catch: the value stands in for a result that was too costly, and any other error goes on. */
-export function ifTooCostly<Value>(instead: (error: TooCostly) => Value): (error: unknown) => Value {
+export function ifTooCostly<Value>(instead: () => Value): (error: unknown) => Value {
   return (error) => {
-    if (error instanceof TooCostly) return instead(error);
+    if (error instanceof TooCostly) return instead();
     throw error;
   };
 }

@@ -4,16 +4,16 @@ import type { Problem } from "../../protocol/findings.js";
 import { idFor } from "../../state/ids.js";
 import { MAX_READING_MB, MAX_READING_MS, QUICK_READING_MS } from "../limits.js";
 import type { Delivery, Reading, ReadingRules } from "../reading.js";
-import { ifTooCostly, inReader, type TooCostly } from "./pool.js";
+import { ifTooCostly, inReader } from "./pool.js";
 
-function problemOf({ limit }: TooCostly): Problem {
-  const cost =
-    limit === "time" ? `${MAX_READING_MS / 1000} s of processor time` : `${MAX_READING_MB} MB of memory`;
-  return { code: "too_costly", message: `Reading it takes over ${cost}. Open it in a mail program.` };
-}
+/** Which limit is passed first depends on the machine, and what is stored of a mail must not. */
+const TOO_COSTLY: Problem = {
+  code: "too_costly",
+  message: `Reading it takes over ${MAX_READING_MS / 1000} s of processor time or ${MAX_READING_MB} MB of memory. Open it in a mail program.`,
+};
 
 /** Not even the headers could be read, so the mail may be anyone's. */
-export function refusedAsTooCostly(raw: Buffer, error: TooCostly): Reading {
+export function refusedAsTooCostly(raw: Buffer): Reading {
   return {
     id: idFor("msg", hash("sha256", raw)),
     status: "quarantined",
@@ -26,7 +26,7 @@ export function refusedAsTooCostly(raw: Buffer, error: TooCostly): Reading {
     receivedAt: null,
     events: [],
     heldEvents: null,
-    problems: [problemOf(error)],
+    problems: [TOO_COSTLY],
     warnings: [],
   };
 }
@@ -36,9 +36,9 @@ const bare = ({ raw, size, arrivedAt }: Delivery): Delivery => ({ raw, size, arr
 
 export function readUnderLimits(delivery: Delivery, rules: ReadingRules): Promise<Reading> {
   return inReader("readMail", [bare(delivery), rules]).catch(
-    ifTooCostly((error) =>
-      inReader("holdUnread", [bare(delivery), rules, problemOf(error)]).catch(
-        ifTooCostly(() => refusedAsTooCostly(delivery.raw, error)),
+    ifTooCostly(() =>
+      inReader("holdUnread", [bare(delivery), rules, TOO_COSTLY]).catch(
+        ifTooCostly(() => refusedAsTooCostly(delivery.raw)),
       ),
     ),
   );
