@@ -43,5 +43,7 @@ process.on("message", (jobs: readonly Job[]) => {
   working = working.then(() => answerAll(jobs));
 });
 process.on("disconnect", () => process.exit());
+// The service may have died while this was loading.
+if (!process.connected) process.exit();
 // An empty list of answers says that the reader has started.
 await send([]);

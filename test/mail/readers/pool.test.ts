@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
@@ -80,4 +81,24 @@ test("a reader is kept for the next mail, but not once it has read a backlog", a
   expect([kept.length, readersOf(process.pid)]).toEqual([1, kept]);
   await Promise.all(Array.from({ length: 12_000 }, () => parseMail("From: a@b.cz")));
   await expect.poll(() => readersOf(process.pid)).not.toContain(kept[0]);
+});
+
+test.each([0, 100, 1500])("a reader ends when its program is killed after %i ms", async (ms) => {
+  const program = `import { keepReaderReady } from "${ROOT}dist/mail/readers/pool.js";
+    keepReaderReady(); console.log("started"); setInterval(() => {}, 1000);`;
+  const running = start(process.execPath, ["--input-type=module", "-e", program]);
+  await once(running.child.stdout, "data");
+  const [reader] = readersOf(running.child.pid);
+  const isAlive = () => {
+    try {
+      return !/^State:\s+Z/m.test(readFileSync(`/proc/${reader}/status`, "utf8"));
+    } catch {
+      return false;
+    }
+  };
+  closeLater(() => isAlive() && process.kill(reader, "SIGKILL"));
+  await sleep(ms);
+  expect(isAlive()).toBe(true);
+  await running.stop("SIGKILL");
+  await expect.poll(isAlive, { timeout: 20_000 }).toBe(false);
 });
