@@ -27,22 +27,13 @@ function canonical(text: string): string {
  * in would store old mail again on the next full scan.
  */
 export function mailIdOf({ headers, sender, subject }: Heading, content: Content | Buffer): string {
-  const body = Buffer.isBuffer(content)
-    ? [digest(content)]
-    : [
-        // UTF-16 is how the text is held, and so the cheapest form to hash.
-        ...content.texts.map(({ text }) => digest(Buffer.from(canonical(text), "utf16le"))),
-        ...content.mails.map(({ bytes }) => digest(canonical(bytes.toString("latin1")))),
-        ...content.files.map(({ bytes }) => digest(bytes)),
-      ];
-  return idFor(
-    "msg",
-    [
-      sender,
-      firstHeader(headers, "message-id").trim(),
-      firstHeader(headers, "date").trim(),
-      subject,
-      ...body,
-    ].join("\n"),
-  );
+  const messageId = firstHeader(headers, "message-id");
+  const date = firstHeader(headers, "date");
+  let key = `${sender ?? ""}\n${messageId.trim()}\n${date.trim()}\n${subject ?? ""}`;
+  if (Buffer.isBuffer(content)) return idFor("msg", `${key}\n${digest(content)}`);
+  // UTF-16 is how the text is held, and so the cheapest form to hash.
+  for (const { text } of content.texts) key += `\n${digest(Buffer.from(canonical(text), "utf16le"))}`;
+  for (const { bytes } of content.mails) key += `\n${digest(canonical(bytes.toString("latin1")))}`;
+  for (const { bytes } of content.files) key += `\n${digest(bytes)}`;
+  return idFor("msg", key);
 }

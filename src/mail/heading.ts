@@ -1,6 +1,6 @@
 import type { Warning } from "../protocol/findings.js";
 import { isAdmitted, isInScope, type MailPolicy } from "../protocol/mail-policy.js";
-import { addressesIn } from "./mime/addresses.js";
+import { addressesIn, onlyAddressIn } from "./mime/addresses.js";
 import { timeOfMail, timeOfReceipt } from "./mime/dates.js";
 import { decodeHeader, firstHeader, type Headers } from "./mime/headers.js";
 import { checkSender, type SenderCheck } from "./trust/authentication.js";
@@ -26,20 +26,28 @@ const MAX_SUBJECT_LENGTH = 2000;
 export const storableSubject = (subject: string): string | null =>
   subject.slice(0, MAX_SUBJECT_LENGTH).toWellFormed() || null;
 
-export async function readHeading(
-  headers: Headers,
-  arrivedAt: number | null,
-  policy: MailPolicy,
-): Promise<Heading> {
-  const senders = await addressesIn(headers, "from");
-  const sender =
+function pickSender(senders: readonly string[], policy: MailPolicy): string | null {
+  return (
     senders.find((address) => isAdmitted(address, policy)) ??
     senders.find((address) => isInScope(address, policy)) ??
     senders[0] ??
-    null;
+    null
+  );
+}
+
+function headingOf(
+  headers: Headers,
+  senders: readonly string[],
+  arrivedAt: number | null,
+  policy: MailPolicy,
+): Heading {
+  const sender = pickSender(senders, policy);
   const subject = decodeHeader(firstHeader(headers, "subject"));
   const receivedAt = timeOfReceipt(headers) ?? arrivedAt;
   const time = timeOfMail(headers, receivedAt);
+  const warnings: Warning[] = [];
+  if (subject.warning) warnings.push(subject.warning);
+  if (time.warning) warnings.push(time.warning);
   return {
     headers,
     sender,
@@ -48,6 +56,15 @@ export async function readHeading(
     at: time.at,
     receivedAt,
     check: checkSender(headers, sender ?? "", policy),
-    warnings: [subject.warning, time.warning].filter((warning) => warning !== undefined),
+    warnings,
   };
+}
+
+export async function readHeading(
+  headers: Headers,
+  arrivedAt: number | null,
+  policy: MailPolicy,
+): Promise<Heading> {
+  const only = onlyAddressIn(headers, "from");
+  return headingOf(headers, only ? [only] : await addressesIn(headers, "from"), arrivedAt, policy);
 }

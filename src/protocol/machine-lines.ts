@@ -38,11 +38,15 @@ export interface LinesReading {
 }
 
 /** A request or report: its first line, then the lines that add to it. */
-type Block = [MachineLine, ...MachineLine[]];
+interface Block {
+  readonly first: MachineLine;
+  readonly details: MachineLine[];
+}
 
 function fieldsOf({ keyword, rest }: MachineLine, optional = 0): string[] {
   const expected = FIELD_COUNTS[keyword];
-  const fields = rest.split("|").map((field) => field.trim());
+  const fields: string[] = [];
+  for (const field of rest.split("|")) fields.push(field.trim());
   if (fields.length === expected + 1 && fields.at(-1) === "") fields.pop();
   if (fields.length <= expected && fields.length >= expected - optional) return fields;
   throw new Malformed(
@@ -51,7 +55,7 @@ function fieldsOf({ keyword, rest }: MachineLine, optional = 0): string[] {
 }
 
 function readRequest(line: MachineLine, kind: PaymentKind): PaymentRequested {
-  const [subject = "", symbol = "", amount = "", validUntil = ""] = fieldsOf(line);
+  const { 0: subject = "", 1: symbol = "", 2: amount = "", 3: validUntil = "" } = fieldsOf(line);
   return {
     type: "payment.requested",
     kind,
@@ -70,13 +74,14 @@ function readObject(operation: string, text: string): string {
 }
 
 function readReport({ rest }: MachineLine): ProcessReported {
-  const [name = "", object = "", digits, ...pieces] = rest.split("|");
+  const fields = rest.split("|");
+  const { 0: name = "", 1: object = "", 2: digits } = fields;
   if (digits === undefined) throw new Malformed("PROCESS needs an operation, an object and a code.");
   const operation = name.trim().toUpperCase();
   if (!/^[A-Z][A-Z0-9_-]{1,39}$/.test(operation)) throw new Malformed(`${quote(name)} is not an operation.`);
   if (!/^[1-9]\d{3}$/.test(digits.trim())) throw new Malformed(`${quote(digits)} is not a four-digit code.`);
   const code = Number(digits);
-  const message = pieces.join("|").trim();
+  const message = fields.slice(3).join("|").trim();
   return {
     type: "process.reported",
     operation,
@@ -97,7 +102,7 @@ function readDetail(line: MachineLine): Partial<ProcessReported> {
   if (line.keyword === "PROCESSSUBJECT") return { requestSubject: line.rest.trim() || null };
   if (line.keyword === "PROCESSTICKET") return { interfaceTicket: readTicket(fieldsOf(line)[0] ?? "") };
   if (line.keyword === "PROCESSSUB") return { subprocess: fieldsOf(line).length === 0 };
-  const [ticketGr = "", ticketCr = "", confirmation = ""] = fieldsOf(line, 1);
+  const { 0: ticketGr = "", 1: ticketCr = "", 2: confirmation = "" } = fieldsOf(line, 1);
   return {
     ticketGr: readTicket(ticketGr),
     ticketCr: readTicket(ticketCr),
@@ -136,11 +141,11 @@ function readPaymentUrl(
   paymentHosts: readonly string[],
   reading: LinesReading,
 ): string | null {
-  const links = readLinks(rest.trim());
-  const distrust = links.map((link) => distrustOf(link, paymentHosts)).find(Boolean);
-  const plain = links.find(({ isHidden }) => !isHidden);
+  const { target, shown } = readLinks(rest.trim());
+  const distrust = distrustOf(target, paymentHosts) ?? (shown && distrustOf(shown, paymentHosts));
+  const plain = target.isHidden ? shown : target;
   if (distrust) reading.problems.push({ code: "untrusted_payment_url", message: distrust, line });
-  else if (plain) return plain.url.href;
+  else if (plain && !plain.isHidden) return plain.url.href;
   else
     reading.warnings.push({
       code: "link_hidden",
@@ -150,11 +155,11 @@ function readPaymentUrl(
   return null;
 }
 
-function readBlock([first, ...details]: Block, paymentHosts: readonly string[], reading: LinesReading): void {
+function readBlock({ first, details }: Block, paymentHosts: readonly string[], reading: LinesReading): void {
   let current = first;
   try {
     const event = readFirstLine(first);
-    const doubtful = [first, ...details].find(({ isInDoubt }) => isInDoubt);
+    const doubtful = first.isInDoubt ? first : details.find(({ isInDoubt }) => isInDoubt);
     if (doubtful) {
       current = doubtful;
       throw new Malformed(`The line below ${doubtful.keyword} may be its wrapped end, or prose.`);
@@ -201,7 +206,7 @@ function noteLookalike({ text, line }: OtherLine, { problems, warnings }: LinesR
   }
 }
 
-function belongsTo([first]: Block, { keyword }: MachineLine): boolean {
+function belongsTo({ first }: Block, { keyword }: MachineLine): boolean {
   if (first.keyword === "PROCESS") return isProcessDetail(keyword);
   return keyword === "ONLINE" && !first.keyword.startsWith("PROCESS");
 }
@@ -228,8 +233,8 @@ export function readLines(
       return { events: [], problems: [{ code: "too_large", message, line: line.line }], warnings: [] };
     }
     const block = blocks.at(-1);
-    const previous = block?.at(-1);
-    if (block && belongsTo(block, line)) block.push(line);
+    const previous = block && (block.details.at(-1) ?? block.first);
+    if (block && belongsTo(block, line)) block.details.push(line);
     else if (
       line.keyword === "PROCESS" &&
       previous?.keyword === "PROCESSSUBJECT" &&
@@ -237,7 +242,7 @@ export function readLines(
     ) {
       const message = "This line may be a report, or the wrapped end of the subject above it.";
       reading.problems.push({ code: "malformed_line", message, line: line.line });
-    } else blocks.push([line]);
+    } else blocks.push({ first: line, details: [] });
   }
   for (const block of blocks) readBlock(block, paymentHosts, reading);
   return reading;

@@ -10,13 +10,14 @@ function readLink(text: string): Link {
 
 /**
  * The links of an ONLINE line, freed from mail filters' wrappers. Mail programs write an HTML link as
- * `shown<target>`; where both are links both are returned, the target first, so that each is checked.
+ * `shown<target>`; where both are links both are returned, so that each is checked.
  */
-export function readLinks(text: string): readonly Link[] {
-  const [, shown, target] = /^([^<>]*)<([^<>]+)>$/.exec(text) ?? [];
+export function readLinks(text: string): { readonly target: Link; readonly shown: Link | null } {
+  const pair = /^([^<>]*)<([^<>]+)>$/.exec(text);
   // Proofpoint adds the real host in brackets, for people to read.
-  if (shown === undefined || target === undefined) return [readLink(text.replace(/ \[[\w.[\]-]+\]$/, ""))];
-  return /^https?:\/\//i.test(shown) ? [readLink(target), readLink(shown.trim())] : [readLink(target)];
+  if (!pair) return { target: readLink(text.replace(/ \[[\w.[\]-]+\]$/, "")), shown: null };
+  const [, shown = "", target = ""] = pair;
+  return { target: readLink(target), shown: /^https?:\/\//i.test(shown) ? readLink(shown.trim()) : null };
 }
 
 /** Why the link makes its mail suspect, or null. Never repeats the link: it may be logged. */

@@ -28,20 +28,23 @@ export function readAmount(text: string): string {
   );
 }
 
-function possibleDays(text: string): (string | null)[] {
-  const [, y, m, d] = /^(\d{4})-(\d\d)-(\d\d)$/.exec(text) ?? [];
-  if (y) return [calendarDay(Number(y), Number(m), Number(d))];
-  const [, first, separator, second, year] = /^(\d{1,2}) ?([./-]) ?(\d{1,2}) ?\2 ?(\d{4})$/.exec(text) ?? [];
+/** The day that the text names, and another that it may name too. */
+function possibleDays(text: string): { day: string | null; other: string | null } {
+  const iso = /^(\d{4})-(\d\d)-(\d\d)$/.exec(text);
+  if (iso) return { day: calendarDay(Number(iso[1]), Number(iso[2]), Number(iso[3])), other: null };
+  const match = /^(\d{1,2}) ?([./-]) ?(\d{1,2}) ?\2 ?(\d{4})$/.exec(text);
+  if (!match) return { day: null, other: null };
+  const { 1: first, 2: separator, 3: second, 4: year } = match;
   const dayFirst = calendarDay(Number(year), Number(second), Number(first));
-  return separator === "."
-    ? [dayFirst]
-    : [dayFirst, calendarDay(Number(year), Number(first), Number(second))];
+  const monthFirst = separator === "." ? null : calendarDay(Number(year), Number(first), Number(second));
+  return { day: dayFirst ?? monthFirst, other: monthFirst };
 }
 
 export function readDay(text: string): string {
-  const [day, other] = new Set(possibleDays(text).filter((candidate) => candidate !== null));
-  if (day === undefined) throw new Malformed(`${quote(text)} is not a date (expected d.m.YYYY).`);
-  if (other !== undefined) throw new Malformed(`${quote(text)} has two readings: ${day} and ${other}.`);
+  const { day, other } = possibleDays(text);
+  if (day === null) throw new Malformed(`${quote(text)} is not a date (expected d.m.YYYY).`);
+  if (other !== null && other !== day)
+    throw new Malformed(`${quote(text)} has two readings: ${day} and ${other}.`);
   if (day < "1990" || day > "3000") throw new Malformed(`${quote(text)} is not a plausible date.`);
   return day;
 }

@@ -1,6 +1,6 @@
 /** Bytes to text. Labels on Czech mail are often missing or wrong, so the bytes have the last word. */
 import { isAscii, isUtf8 } from "node:buffer";
-import iconv from "iconv-lite";
+import { createRequire } from "node:module";
 import type { Warning } from "../protocol/findings.js";
 import { remembering } from "./remembering.js";
 
@@ -8,6 +8,9 @@ export interface Decoded {
   readonly text: string;
   readonly warning?: Warning;
 }
+
+/** Only UTF-16 and foreign code pages need it, and it takes as long to load as all else that reads a mail. */
+const iconv = (): typeof import("iconv-lite") => createRequire(import.meta.url)("iconv-lite");
 
 type Czech = "iso-8859-2" | "windows-1250";
 /** `default` is what programs write when they know no better: nothing, ASCII or a Western code page. */
@@ -26,8 +29,13 @@ const familyOf = remembering((label): Family => {
     : "other";
 });
 
-/** One byte is one character in these, so a decoder keeps no state and can serve every text. */
-const decoderOf = remembering((page) => iconv.getDecoder(page));
+const decoderOf = remembering((page) => new TextDecoder(page));
+
+function decodePage(bytes: Buffer, page: Czech): string {
+  const text = decoderOf(page).decode(bytes);
+  // The five bytes that windows-1250 leaves undefined are damage, and must show as such.
+  return page === "windows-1250" ? text.replace(/[\x80-\x9f]/g, "\ufffd") : text;
+}
 
 const CZECH_LETTERS_ONLY = /^[\0-\x7fáčďéěíňóřšťúůýžÁČĎÉĚÍŇÓŘŠŤÚŮÝŽ]*$/;
 const LATIN_OR_SYMBOL = /[\u00a0-\u017f\u2000-\u2bff]|[\u0301\u030a\u030c]/u;
@@ -36,9 +44,8 @@ const LATIN_OR_SYMBOL = /[\u00a0-\u017f\u2000-\u2bff]|[\u0301\u030a\u030c]/u;
 function readsAsUtf8(bytes: Buffer, family: Family): boolean {
   if (!isUtf8(bytes)) return false;
   if (family === "utf-8" || LATIN_OR_SYMBOL.test(bytes.toString())) return true;
-  return !["iso-8859-2", "windows-1250"].some((page) =>
-    CZECH_LETTERS_ONLY.test(decoderOf(page).write(bytes)),
-  );
+  const isCzechIn = (page: Czech): boolean => CZECH_LETTERS_ONLY.test(decodePage(bytes, page));
+  return !isCzechIn("iso-8859-2") && !isCzechIn("windows-1250");
 }
 
 /**
@@ -60,17 +67,21 @@ function guessed(label: string, charset: string): Warning {
 
 const LINE_BEYOND_ASCII = /(?<![^\n])[^\n\x80-\xff]*[\x80-\xff][^\n]*/g;
 
-/** Line by line where needed: a gateway may have added its UTF-8 banner to a legacy body, or the reverse. */
 function decodeCzech(bytes: Buffer, label: string, family: Family): Decoded {
   if (readsAsUtf8(bytes, family)) return { text: bytes.toString() };
   const binary = bytes.toString("latin1");
   if (!/[\xc2-\xc5][\x80-\xbf]/.test(binary)) {
     const page = pickCodePage(binary, family);
     return {
-      text: decoderOf(page).write(bytes),
+      text: decodePage(bytes, page),
       warning: page === family ? undefined : guessed(label, page),
     };
   }
+  return decodeMixed(binary, label, family);
+}
+
+/** Line by line: a gateway may have added its UTF-8 banner to a legacy body, or the reverse. */
+function decodeMixed(binary: string, label: string, family: Family): Decoded {
   const isMostlyUtf8 = remembering((line): boolean => {
     const lineBytes = Buffer.from(line, "latin1");
     return (
@@ -83,7 +94,7 @@ function decodeCzech(bytes: Buffer, label: string, family: Family): Decoded {
   let index = 0;
   const text = binary.replace(LINE_BEYOND_ASCII, (line) => {
     const lineBytes = Buffer.from(line, "latin1");
-    return legacy[index++] ? decoderOf(page).write(lineBytes) : lineBytes.toString();
+    return legacy[index++] ? decodePage(lineBytes, page) : lineBytes.toString();
   });
   return { text, warning: guessed(label, `a mix of UTF-8 and ${page}`) };
 }
@@ -100,8 +111,8 @@ function decodeOther(bytes: Buffer, label: string): Decoded | null {
   const isWide = /^(?:utf-?(?:16|32)|ucs|unicode)/i.test(label);
   // A saved file keeps its old label after an editor has turned it into UTF-8.
   if (isWide ? !bytes.includes(0) : !isAscii(bytes) && isUtf8(bytes)) return null;
-  if (iconv.encodingExists(label) && !/^(?:hex|base64|binary)$/i.test(label))
-    return { text: iconv.decode(bytes, label) };
+  if (iconv().encodingExists(label) && !/^(?:hex|base64|binary)$/i.test(label))
+    return { text: iconv().decode(bytes, label) };
   try {
     return { text: new TextDecoder(label).decode(bytes) };
   } catch {
@@ -111,7 +122,7 @@ function decodeOther(bytes: Buffer, label: string): Decoded | null {
 
 function decodeByLabel(bytes: Buffer, label: string): Decoded {
   const utf16 = detectUtf16(bytes);
-  if (utf16) return { text: iconv.decode(bytes, utf16) };
+  if (utf16) return { text: iconv().decode(bytes, utf16) };
   const family = familyOf(label);
   const other = family === "other" ? decodeOther(bytes, label) : null;
   return other ?? (isAscii(bytes) ? { text: bytes.toString("latin1") } : decodeCzech(bytes, label, family));
@@ -145,6 +156,6 @@ export function tidy(text: string): string {
 /** The content of a file as UTF-8 or a legacy code page, without a byte-order mark. */
 export function withoutByteOrderMark(bytes: Buffer): Buffer {
   const utf16 = detectUtf16(bytes);
-  if (utf16) return Buffer.from(iconv.decode(bytes, utf16));
+  if (utf16) return Buffer.from(iconv().decode(bytes, utf16));
   return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
 }

@@ -16,6 +16,10 @@ const TEXTS = [
     REPORTS,
     "PROCESS|DOMAINREG|a.cz|1000|Done (ok)\nPROCESSSUBJECT|Order 7\nPROCESSTICKET|AR-1\nPROCESSCONTROL|a|b|\nPROCESSSUB",
   ],
+  [
+    REPORTS,
+    "PROCESS|DOMAINREG|a.cz|2801|ns1.b.cz;7;|ns2.b.cz;; !!! lame|ns3.b.cz ;; !!!\nns3.b.cz is silent\nPROCESSCONTROL|a|b|",
+  ],
 ];
 const PIECES = [
   "|",
@@ -27,6 +31,7 @@ const PIECES = [
   "7",
   "a",
   "!!!",
+  ";",
   "(a.cz)",
   "PROCESSSUB",
   "PROCESS\nSUB",

@@ -66,8 +66,8 @@ const QUOTE_MARK = /original message|forwarded message|původní (?:zpráva|e-ma
  */
 export function withoutQuotedReply(text: string, isAnswer: boolean): SplitText {
   const whole = { own: text, quoted: [] };
-  if (!isAnswer && !QUOTE_MARK.test(text)) return whole;
   if (!text.includes("@") && !/^[> *]{0,9}(?:from|od|odesílatel):/im.test(text)) return whole;
+  if (!isAnswer && !QUOTE_MARK.test(text)) return whole;
   const split = splitQuotedMail(text);
   // Below "… wrote:" only the lines with a quote mark are quoted, and the answer may follow them.
   const [first] = split.quoted;

@@ -25,11 +25,15 @@ const plainAddress = remembering((value): string | null => {
   return match && (match[1] ?? match[2] ?? "").toLowerCase();
 });
 
+/** The address, if there is one header of this name and it is of the plain form. */
+export function onlyAddressIn(headers: Headers, name: string): string | null {
+  const values = headers.get(name);
+  return values?.length === 1 ? plainAddress(values[0] ?? "") : null;
+}
+
 /** Every distinct address that the headers of this name claim, in lower case. More than one is a sign of forgery. */
 export async function addressesIn(headers: Headers, name: string): Promise<string[]> {
   const values = headers.get(name) ?? [];
-  const only = values.length === 1 && plainAddress(values[0] ?? "");
-  if (only) return [only];
   const addresses = new Set<string>();
   for (const value of values.slice(0, 10)) {
     const plain = plainAddress(value);

@@ -37,9 +37,9 @@ export function openEnvelope(raw: Buffer): Envelope {
   const bytes = withoutFileMarks(raw);
   const crlf = bytes.indexOf("\n\r\n");
   const lf = bytes.subarray(0, crlf < 0 ? undefined : crlf + 1).indexOf("\n\n");
-  const [headerBytes, gap] = lf >= 0 ? [lf, 2] : crlf >= 0 ? [crlf, 3] : [bytes.length, 0];
+  const headerBytes = lf >= 0 ? lf : crlf >= 0 ? crlf : bytes.length;
   const headers = parseHeaders(bytes.toString("latin1", 0, Math.min(headerBytes, MAX_HEADER_BYTES)));
-  return { headers, headerBytes, bytes, body: bytes.subarray(headerBytes + gap) };
+  return { headers, headerBytes, bytes, body: bytes.subarray(headerBytes + (lf >= 0 ? 2 : 3)) };
 }
 
 /** A mail has each of these once. */
@@ -58,8 +58,10 @@ const MAX_GAPS = 5;
 const startsWithHeader = (body: Buffer): boolean => /^\s*[\w-]+[:=]/.test(body.toString("latin1", 0, 80));
 
 /** Joins headers that an empty line has cut off from the rest. A forward's quoted headers repeat, so they stay. */
-export function withoutHeaderGaps(envelope: Envelope): Envelope {
-  if (!startsWithHeader(envelope.body)) return envelope;
+export const withoutHeaderGaps = (envelope: Envelope): Envelope =>
+  startsWithHeader(envelope.body) ? joinHeaders(envelope) : envelope;
+
+function joinHeaders(envelope: Envelope): Envelope {
   let { bytes, body, headerBytes } = envelope;
   const names = new Set(envelope.headers.keys());
   let mended = envelope;

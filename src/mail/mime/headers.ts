@@ -2,18 +2,24 @@ import { type Decoded, decodeText, tidy } from "../../text/charset.js";
 import { remembering } from "../../text/remembering.js";
 import { decodeQuotedPrintable } from "./transfer-encoding.js";
 
+interface Header {
+  readonly name: string;
+  readonly value: string;
+}
+
 /** Values by lower-case name, topmost first. They are unfolded but not decoded: one character a byte. */
 export interface Headers extends ReadonlyMap<string, readonly string[]> {
   /** All of them in order, which shows what each server on the way has added. */
-  readonly inOrder: readonly (readonly [name: string, value: string])[];
+  readonly inOrder: readonly Header[];
 }
 
 class HeaderMap extends Map<string, string[]> implements Headers {
-  readonly inOrder: [string, string][] = [];
+  readonly inOrder: Header[] = [];
 }
 
 const nameOf = remembering((written) => written.trimEnd().toLowerCase());
-const isBlank = (code: number): boolean => code === 0x20 || code === 0x09;
+const isBlankAt = (text: string, at: number): boolean =>
+  at < text.length && (text.charCodeAt(at) === 0x20 || text.charCodeAt(at) === 0x09);
 
 export function parseHeaders(block: string): Headers {
   const headers = new HeaderMap();
@@ -21,7 +27,7 @@ export function parseHeaders(block: string): Headers {
     let isFolded = false;
     for (
       end = block.indexOf("\n", start);
-      end >= 0 && isBlank(block.charCodeAt(end + 1));
+      end >= 0 && isBlankAt(block, end + 1);
       end = block.indexOf("\n", end + 1)
     )
       isFolded = true;
@@ -31,13 +37,13 @@ export function parseHeaders(block: string): Headers {
     if (colon < 1) continue;
     // Not `trim`, which takes byte 0xA0, the end of a UTF-8 "Š", for a space.
     let at = colon + 1;
-    while (isBlank(line.charCodeAt(at))) at++;
+    while (isBlankAt(line, at)) at++;
     const name = nameOf(line.slice(0, colon));
     const value = line.slice(at, line.endsWith("\r") ? -1 : undefined);
     const values = headers.get(name);
     if (values) values.push(value);
     else headers.set(name, [value]);
-    headers.inOrder.push([name, value]);
+    headers.inOrder.push({ name, value });
   }
   return headers;
 }
@@ -56,20 +62,18 @@ function wordBytes(encoding: string, text: string): Buffer {
     : decodeQuotedPrintable(Buffer.from(text.replaceAll("_", "=20"), "latin1"));
 }
 
-function asHeaderText(pieces: readonly Decoded[]): Decoded {
-  return {
-    text: tidy(pieces.map(({ text }) => text).join(""))
-      .replaceAll("\n", " ")
-      .trim(),
-    warning: pieces.find(({ warning }) => warning)?.warning,
-  };
-}
+const asOneLine = (text: string): string => tidy(text).replaceAll("\n", " ").trim();
 
 /** Decodes a header's raw bytes and RFC 2047 words with the same distrust of labels as for a body. */
 export function decodeHeader(value: string): Decoded {
-  if (/^[ -~]*$/.test(value) && !value.includes("=?")) return { text: value.trim() };
+  if (!value.includes("=?") && /^[ -~]*$/.test(value)) return { text: value.trim(), warning: undefined };
   const only = ONE_WORD.exec(value);
-  if (only) return asHeaderText([decodeText(wordBytes(only[2] ?? "", only[3] ?? ""), only[1])]);
+  if (!only) return decodeWords(value);
+  const { text, warning } = decodeText(wordBytes(only[2] ?? "", only[3] ?? ""), only[1]);
+  return { text: asOneLine(text), warning };
+}
+
+function decodeWords(value: string): Decoded {
   const runs: { label: string; bytes: Buffer[] }[] = [];
   let end = 0;
   for (const { 0: word, 1: label = "", 2: encoding = "", 3: text = "", index } of value.matchAll(
@@ -85,7 +89,11 @@ export function decodeHeader(value: string): Decoded {
     end = index + word.length;
   }
   if (end < value.length) runs.push({ label: "", bytes: [Buffer.from(value.slice(end), "latin1")] });
-  return asHeaderText(runs.map(({ label, bytes }) => decodeText(Buffer.concat(bytes), label)));
+  const pieces = runs.map(({ label, bytes }) => decodeText(Buffer.concat(bytes), label));
+  return {
+    text: asOneLine(pieces.map(({ text }) => text).join("")),
+    warning: pieces.find(({ warning }) => warning)?.warning,
+  };
 }
 
 /** Blanks out the `(comments)` of a structured header. They nest, and mean nothing inside quotes. */

@@ -2,6 +2,7 @@
  * The fast path for the two shapes that nearly all registrar mail has: one part, or a flat multipart
  * written by the book. Anything else is left to mailparser's splitter, whose result this must equal.
  */
+import { remembering } from "../../text/remembering.js";
 import type { Envelope, Part } from "./envelope.js";
 import { firstHeader, type Headers, parseHeaders } from "./headers.js";
 import { decodeTransfer } from "./transfer-encoding.js";
@@ -13,19 +14,28 @@ const MULTIPART = /^multipart\/(?:mixed|alternative);\s*boundary=(?:"([\w=+./-]+
 const MAX_PLAIN_PARTS = 10;
 const MAX_PLAIN_HEADER_BYTES = 2000;
 
+/** Null unless it is the type of a plain leaf. */
+const readType = remembering((value) => {
+  const [, type, , charset = "", , name = ""] = LEAF_TYPE.exec(value) ?? [];
+  return type ? { type: type.toLowerCase(), charset, name } : null;
+});
+
+const readDisposition = remembering((value) => {
+  const [, disposition, , filename] = DISPOSITION.exec(value) ?? [];
+  return disposition ? { isAttachment: disposition.toLowerCase() === "attachment", filename } : null;
+});
+
 function asLeaf(headers: Headers, body: Buffer, isRoot: boolean): Part | null {
-  const [, type, , charset = "", , name] = LEAF_TYPE.exec(firstHeader(headers, "content-type")) ?? [];
-  const [, disposition, , filename] =
-    DISPOSITION.exec(headers.get("content-disposition")?.[0] ?? "inline") ?? [];
+  const leaf = readType(firstHeader(headers, "content-type"));
+  const disposition = readDisposition(headers.get("content-disposition")?.[0] ?? "inline");
   const encoding = firstHeader(headers, "content-transfer-encoding");
-  if (!type || !disposition || encoding.includes("(")) return null;
-  const isAttachment = !isRoot && disposition.toLowerCase() === "attachment";
+  if (!leaf || !disposition || encoding.includes("(")) return null;
   return {
-    type: type.toLowerCase(),
-    charset,
+    type: leaf.type,
+    charset: leaf.charset,
     cutsWords: false,
-    isAttachment,
-    filename: filename ?? name ?? "",
+    isAttachment: !isRoot && disposition.isAttachment,
+    filename: disposition.filename ?? leaf.name,
     bytes: decodeTransfer(body, encoding),
     encoding: encoding.trim().toLowerCase(),
     encoded: body,

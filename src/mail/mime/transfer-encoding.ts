@@ -1,3 +1,5 @@
+import { remembering } from "../../text/remembering.js";
+
 const [EQUALS, SPACE, TAB, CR, LF] = Buffer.from("= \t\r\n");
 const HEX = Int8Array.from({ length: 256 }, (_, byte) =>
   "0123456789ABCDEF".indexOf(String.fromCharCode(byte).toUpperCase()),
@@ -58,9 +60,11 @@ function decodeUuencode(body: Buffer): Buffer {
   );
 }
 
-export function decodeTransfer(body: Buffer, encoding: string): Buffer {
+const decoderOf = remembering((encoding): ((body: Buffer) => Buffer) => {
   const name = encoding.toLowerCase().replace(/[^a-z0-9]/g, "");
-  if (name === "quotedprintable") return decodeQuotedPrintable(body);
-  if (name === "base64") return decodeBase64(body);
-  return /^x?uue/.test(name) ? decodeUuencode(body) : body;
-}
+  if (name === "quotedprintable") return decodeQuotedPrintable;
+  if (name === "base64") return decodeBase64;
+  return /^x?uue/.test(name) ? decodeUuencode : (body) => body;
+});
+
+export const decodeTransfer = (body: Buffer, encoding: string): Buffer => decoderOf(encoding)(body);

@@ -25,12 +25,13 @@ interface Placed extends ResultsHeader {
 }
 
 const MAX_HEADERS = 50;
+const AUTHENTICATED_AS = "x-ms-exchange-organization-authas";
 
 function resultsHeaders({ inOrder }: Headers): Placed[] {
   const placed: Placed[] = [];
   let depth = 0;
-  for (let index = 0; index < inOrder.length && placed.length < MAX_HEADERS; index++) {
-    const [name, value = ""] = inOrder[index] ?? [];
+  for (const [index, { name, value }] of inOrder.entries()) {
+    if (placed.length === MAX_HEADERS) break;
     if (name === "received") depth++;
     if (name === "authentication-results") placed.push({ ...parseResults(value), index, depth });
   }
@@ -131,7 +132,7 @@ function verdictWithinTenant(
   { headers, all, entry: { near }, sender }: Evidence,
   policy: MailPolicy,
 ): AuthVerdict {
-  const [as, second] = headers.get("x-ms-exchange-organization-authas") ?? [];
+  const [as, second] = headers.get(AUTHENTICATED_AS) ?? [];
   if (as?.trim().toLowerCase() !== "internal" || second !== undefined) return "none";
   const isOwnExchange = near?.isFromMailbox;
   if (near ? organisationOf(near.by) !== MICROSOFT && !isOwnExchange : all[0]?.serverId !== "") return "none";
@@ -139,7 +140,7 @@ function verdictWithinTenant(
   const cameFromOutside = near?.inside === "no" && !isOwnExchange;
   const wayIn = headers.inOrder
     .slice(0, cameFromOutside ? near.index : undefined)
-    .flatMap(([name, value]) =>
+    .flatMap(({ name, value }) =>
       /^authentication-results(?:-original)?$/.test(name) ? parseResults(value) : [],
     )
     .find(({ results }) => results.some(({ method }) => method === "spf"));
@@ -154,8 +155,7 @@ function verdictOf(evidence: Evidence, policy: MailPolicy): AuthVerdict {
   return verdictWithinTenant(evidence, policy);
 }
 
-export function checkSender(headers: Headers, sender: string, policy: MailPolicy): SenderCheck {
-  const entry = findEntry(headers);
+function weighEvidence(headers: Headers, entry: Entry, sender: string, policy: MailPolicy): SenderCheck {
   const all = resultsHeaders(headers);
   const own = all.length > 0 ? ownHeaders(all, entry, policy.authServerIds) : [];
   const verdict = verdictOf({ headers, entry, all, own, sender }, policy);
@@ -168,5 +168,18 @@ export function checkSender(headers: Headers, sender: string, policy: MailPolicy
     server: entry.server ?? name ?? (entry.near?.by || null),
     isLocal: entry.near?.inside === "surely" && all.length === 0,
     gateway: gateway ? gateway.serverId : null,
+  };
+}
+
+export function checkSender(headers: Headers, sender: string, policy: MailPolicy): SenderCheck {
+  const entry = findEntry(headers);
+  if (headers.has("authentication-results") || headers.has(AUTHENTICATED_AS))
+    return weighEvidence(headers, entry, sender, policy);
+  const { near, server } = entry;
+  return {
+    verdict: "none",
+    server: server ?? (near?.by || null),
+    isLocal: near?.inside === "surely",
+    gateway: null,
   };
 }

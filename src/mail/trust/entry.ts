@@ -19,17 +19,18 @@ export interface Entry {
 const MAX_HOPS = 30;
 
 export function findEntry({ inOrder }: Headers): Entry {
-  const hops: PlacedHop[] = [];
-  for (
-    let index = 0;
-    index < inOrder.length && hops.length < MAX_HOPS && hops.at(-1)?.inside !== "no";
-    index++
-  ) {
-    const [name, value = ""] = inOrder[index] ?? [];
-    if (name === "received") hops.push({ index, ...readHop(value) });
+  let near: PlacedHop | null = null;
+  let far: PlacedHop | null = null;
+  let server: string | null = null;
+  for (let index = 0, hops = 0; index < inOrder.length && hops < MAX_HOPS && far?.inside !== "no"; index++) {
+    const header = inOrder[index];
+    if (header?.name !== "received") continue;
+    const { by, inside, isFromMailbox } = readHop(header.value);
+    far = { index, by, inside, isFromMailbox };
+    hops++;
+    if (near && near.inside !== "surely") continue;
+    near = far;
+    server ??= organisationOf(by);
   }
-  const far = hops.at(-1) ?? null;
-  const near = hops.find(({ inside }) => inside !== "surely") ?? far;
-  const named = hops.find(({ index, by }) => index <= (near?.index ?? 0) && organisationOf(by) !== null);
-  return { near, far, server: named ? organisationOf(named.by) : null };
+  return { near, far, server };
 }

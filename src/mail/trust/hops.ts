@@ -56,20 +56,25 @@ function clausesOf(text: string): Clauses | null {
   };
 }
 
-function judgeClient(from: string, organisation: string | null): Inside {
+interface Client {
+  readonly inside: Inside;
+  /** The organisation that its name is in. The client has a say in that. */
+  readonly claims: string | null;
+}
+
+const clientOf = remembering((from): Client => {
   const addresses = from.match(ADDRESSES) ?? [];
   const [, greeting = "", reverseName] = /^([^ ]+)(?: \(([^ ()[\]]*[^ ()[\].])\.? \[)?/.exec(from) ?? [];
   // Exim leads with the address that it saw, and other servers with the greeting.
   const isSeen =
     addresses.length > (greeting.match(ADDRESSES)?.length ?? 0) ||
     (addresses.length > 0 && from.includes("helo="));
-  if (isSeen && addresses.every((address) => LOOPBACK.test(address))) return "surely";
-  if (addresses.every((address) => PRIVATE.test(address)) && (isSeen || /^localhost\b/.test(greeting)))
-    return "possibly";
-  return organisation !== null && organisationOf(reverseName ?? greeting) === organisation
-    ? "possibly"
-    : "no";
-}
+  const claims = organisationOf(reverseName ?? greeting);
+  if (isSeen && addresses.every((address) => LOOPBACK.test(address))) return { inside: "surely", claims };
+  const isPrivate =
+    addresses.every((address) => PRIVATE.test(address)) && (isSeen || /^localhost\b/.test(greeting));
+  return { inside: isPrivate ? "possibly" : "no", claims };
+});
 
 function judge(text: string, { from, by, protocol }: Clauses): Inside {
   const organisation = organisationOf(by);
@@ -78,7 +83,8 @@ function judge(text: string, { from, by, protocol }: Clauses): Inside {
   // qmail says the same of its own filters and of a user's script.
   if (text.includes("invoked by uid")) return "possibly";
   if (from === "" || /^(?:lmtp|spamassassin)/.test(protocol)) return "surely";
-  return judgeClient(from, organisation);
+  const { inside, claims } = clientOf(from);
+  return inside === "no" && organisation !== null && claims === organisation ? "possibly" : inside;
 }
 
 export function readHop(value: string): Hop {

@@ -17,7 +17,7 @@ export function isSealedByTrusted(
   sealers: readonly string[],
 ): boolean {
   const [seal] = headers.inOrder
-    .flatMap(([name, value], index) => (name === "arc-seal" && index > below ? value : []))
+    .flatMap(({ name, value }, index) => (name === "arc-seal" && index > below ? value : []))
     .sort((a, b) => instanceOf(b) - instanceOf(a));
   const sealer =
     seal === undefined ? arc.domain : /(?:^|;) ?d ?= ?([\w.-]+)/.exec(spaced(seal))?.[1]?.toLowerCase();
