@@ -65,8 +65,6 @@ function guessed(label: string, charset: string): Warning {
   return { code: "charset_guessed", message: `The text ${given}, and was read as ${charset}.` };
 }
 
-const LINE_BEYOND_ASCII = /(?<![^\n])[^\n\x80-\xff]*[\x80-\xff][^\n]*/g;
-
 function decodeCzech(bytes: Buffer, label: string, family: Family): Decoded {
   if (readsAsUtf8(bytes, family)) return { text: bytes.toString() };
   const binary = bytes.toString("latin1");
@@ -88,14 +86,20 @@ function decodeMixed(binary: string, label: string, family: Family): Decoded {
       readsAsUtf8(lineBytes, "default") || (family === "utf-8" && /[áčéěířšůýž]/.test(lineBytes.toString()))
     );
   });
-  const lines = Array.from(binary.matchAll(LINE_BEYOND_ASCII), ([line]) => line);
-  const legacy = lines.map((line) => !isMostlyUtf8(line));
-  const page = pickCodePage(lines.filter((_, index) => legacy[index]).join(""), family);
-  let index = 0;
-  const text = binary.replace(LINE_BEYOND_ASCII, (line) => {
-    const lineBytes = Buffer.from(line, "latin1");
-    return legacy[index++] ? decodePage(lineBytes, page) : lineBytes.toString();
+  const lines = Array.from(binary.matchAll(/[\x80-\xff][^\n]*/g), ({ 0: tail, index }) => {
+    const start = binary.lastIndexOf("\n", index) + 1;
+    const line = binary.slice(start, index + tail.length);
+    return { start, line, isLegacy: !isMostlyUtf8(line) };
   });
+  const page = pickCodePage(lines.map(({ line, isLegacy }) => (isLegacy ? line : "")).join(""), family);
+  let text = "";
+  let end = 0;
+  for (const { start, line, isLegacy } of lines) {
+    const bytes = Buffer.from(line, "latin1");
+    text += binary.slice(end, start) + (isLegacy ? decodePage(bytes, page) : bytes.toString());
+    end = start + line.length;
+  }
+  text += binary.slice(end);
   return { text, warning: guessed(label, `a mix of UTF-8 and ${page}`) };
 }
 

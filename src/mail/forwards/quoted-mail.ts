@@ -58,6 +58,8 @@ export function splitQuotedMail(text: string): SplitText {
   return { own: lines.slice(0, blocks[0]?.start).join("\n"), quoted };
 }
 
+/** The word comes first, because a search for it is much faster than one that stops at every line. */
+const FROM_LINE = /(?:from|od|odesílatel):(?<=^[> *]{0,9}(?:from|od|odesílatel):)/im;
 const QUOTE_MARK = /original message|forwarded message|původní (?:zpráva|e-mail)|přeposlaná zpráva|_{10}/i;
 
 /**
@@ -66,7 +68,7 @@ const QUOTE_MARK = /original message|forwarded message|původní (?:zpráva|e-ma
  */
 export function withoutQuotedReply(text: string, isAnswer: boolean): SplitText {
   const whole = { own: text, quoted: [] };
-  if (!text.includes("@") && !/^[> *]{0,9}(?:from|od|odesílatel):/im.test(text)) return whole;
+  if (!text.includes("@") && !FROM_LINE.test(text)) return whole;
   if (!isAnswer && !QUOTE_MARK.test(text)) return whole;
   const split = splitQuotedMail(text);
   // Below "… wrote:" only the lines with a quote mark are quoted, and the answer may follow them.

@@ -6,6 +6,9 @@ import type { Answer, Job } from "./tasks.js";
 
 /** Answers that wait longer are sent, so that little is read again when a later job ends the process. */
 const ANSWER_WITHIN_MS = 50;
+/** A new reader needs a second to get up to speed. So each job done makes this one worth waiting for a little longer. */
+const GRACE_MS_A_JOB = 1;
+const MAX_GRACE_MS = 1000;
 
 const watchdog = new Worker(new URL("./watchdog.js", import.meta.url), { workerData: clock, execArgv: [] });
 const [{ TASKS }] = await Promise.all([import("./tasks.js"), once(watchdog, "online")]);
@@ -15,8 +18,8 @@ function send(answers: readonly Answer[]): Promise<unknown> {
 }
 
 async function answer({ task, input, limitMs }: Job): Promise<Answer> {
-  Atomics.add(clock, JOB, 1);
-  Atomics.store(clock, LIMIT_MS, limitMs);
+  const done = Atomics.add(clock, JOB, 1);
+  Atomics.store(clock, LIMIT_MS, Math.max(limitMs, Math.min(done * GRACE_MS_A_JOB, MAX_GRACE_MS)));
   Atomics.notify(clock, LIMIT_MS);
   try {
     return { result: await Reflect.apply(TASKS[task], null, input) };
