@@ -55,20 +55,10 @@ function verdictOf({ heading, mails: [wrapped, second] }: OpenedMail, policy: Ma
 
 /** The registrar's own mail with one text that is written by the book. It must find what `examineFully` would. */
 export function examinePlain(mail: OpenedMail, policy: MailPolicy): Findings | null {
-  const {
-    heading,
-    texts: [text, second],
-    mails,
-    unopened,
-  } = mail;
+  const { heading, texts, mails, unopened } = mail;
   const sender = heading.sender ?? "";
-  if (
-    text?.source !== "plain" ||
-    second ||
-    mails.length + unopened.length > 0 ||
-    !isRegistrar(sender, policy)
-  )
-    return null;
+  const text = texts.length === 1 && mails.length + unopened.length === 0 ? texts[0] : undefined;
+  if (text?.source !== "plain" || !isRegistrar(sender, policy)) return null;
   const lines = plainLines(text.text);
   if (!lines || withoutQuotedReply(text.text, isReply(heading.subject ?? "")).own !== text.text) return null;
   const reading = readLines(lines, policy.paymentHosts);

@@ -10,6 +10,14 @@ function digest(data: string | Buffer): string {
   return hash("sha256", data, "base64");
 }
 
+const scratch = Buffer.allocUnsafe(64 * 1024);
+
+/** UTF-16 is how the text is held, and so the cheapest form to hash. */
+function digestText(text: string): string {
+  const fits = 2 * text.length <= scratch.length;
+  return digest(fits ? scratch.subarray(0, scratch.write(text, "utf16le")) : Buffer.from(text, "utf16le"));
+}
+
 /** Transfer encodings and mailbox formats differ in line ends, trailing spaces and `>From`. */
 function canonical(text: string): string {
   const lines = /[ \t\r]\n/.test(text)
@@ -31,8 +39,7 @@ export function mailIdOf({ headers, sender, subject }: Heading, content: Content
   const date = firstHeader(headers, "date");
   let key = `${sender ?? ""}\n${messageId.trim()}\n${date.trim()}\n${subject ?? ""}`;
   if (Buffer.isBuffer(content)) return idFor("msg", `${key}\n${digest(content)}`);
-  // UTF-16 is how the text is held, and so the cheapest form to hash.
-  for (const { text } of content.texts) key += `\n${digest(Buffer.from(canonical(text), "utf16le"))}`;
+  for (const { text } of content.texts) key += `\n${digestText(canonical(text))}`;
   for (const { bytes } of content.mails) key += `\n${digest(canonical(bytes.toString("latin1")))}`;
   for (const { bytes } of content.files) key += `\n${digest(bytes)}`;
   return idFor("msg", key);

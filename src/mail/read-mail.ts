@@ -1,13 +1,13 @@
 /** From the bytes of a mail to its verdict: open it, read its content, examine that, and decide. */
 import type { Problem } from "../protocol/findings.js";
 import { isInScope, type MailPolicy, OWN_MAIL_HEADER } from "../protocol/mail-policy.js";
-import { openDelivery, openMail } from "./containers/open-mail.js";
+import { asPlainMail, openDelivery, openMail } from "./containers/open-mail.js";
 import { decide, decideUnread, ignore } from "./decide.js";
 import { examineFully, examinePlain } from "./examine.js";
 import { mailIdOf, NO_BODY } from "./fingerprint.js";
 import { type Heading, readHeading } from "./heading.js";
 import { MAX_MAIL_BYTES, TooLarge } from "./limits.js";
-import { type Content, readContent } from "./mime/content.js";
+import { readContent } from "./mime/content.js";
 import { type Envelope, withoutHeaderGaps } from "./mime/envelope.js";
 import type { Delivery, Reading, ReadingRules } from "./reading.js";
 
@@ -31,15 +31,10 @@ function isToBeRead({ sender, headers }: Heading, { policy, isReleased }: Readin
 }
 
 /** Ids are older than the mending of headers, so a mended mail is known by its form as delivered. */
-async function identify(
-  { asDelivered, envelope, heading }: Opened,
-  content: Content,
-  policy: MailPolicy,
-): Promise<string> {
-  if (envelope === asDelivered || heading.isSenderUnseen) return mailIdOf(heading, content);
+async function idAsDelivered(envelope: Envelope, policy: MailPolicy): Promise<string> {
   return mailIdOf(
-    await readHeading(asDelivered.headers, null, policy),
-    await readContent(asDelivered).catch(() => asDelivered.body),
+    await readHeading(envelope.headers, null, policy),
+    await readContent(envelope).catch(() => envelope.body),
   );
 }
 
@@ -47,10 +42,12 @@ async function readOpened(opened: Opened, rules: ReadingRules): Promise<Reading>
   const { envelope, heading } = opened;
   const { policy, isReleased } = rules;
   const content = await readContent(envelope);
-  const mail = await openMail(envelope, heading, content, policy);
+  const mail = asPlainMail(heading, content) ?? (await openMail(envelope, heading, content, policy));
   const findings = examinePlain(mail, policy) ?? (await examineFully(mail, policy));
   if (!isReleased && !findings.original && findings.problems.length === 0) return ignore(heading, policy);
-  return decide(heading, await identify(opened, content, policy), findings, rules);
+  const isMended = envelope !== opened.asDelivered && !heading.isSenderUnseen;
+  const id = isMended ? await idAsDelivered(opened.asDelivered, policy) : mailIdOf(heading, content);
+  return decide(heading, id, findings, rules);
 }
 
 /** Reads one mail. What cannot be read is quarantined. It has no limits of its own, so call it in a reader. */

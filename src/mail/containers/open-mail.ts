@@ -38,6 +38,7 @@ interface Place {
 }
 
 const STRAY_LINE = new RegExp(`^(?:${PIPED_KEYWORDS})\\|`, "m");
+const PGP_MARK = "-----BEGIN PGP MESSAGE-----";
 const FORWARD_SUBJECT = /^(?:\[[^\]]*\] ?)?(?:fwd?|wg|tr|pd|rv|vs|vb|enc)\s?:/i;
 
 function unopenedBy(error: unknown, what: string, looksLikeMail: boolean): Unopened {
@@ -58,7 +59,7 @@ async function addText(mail: OpenedMail, read: PartText, hasMails: boolean): Pro
   const { source, text, warning } = bytes ? await readText({ ...read.part, bytes }) : read;
   mail.texts.push({ source, text: hasMails ? withoutPreview(text) : text });
   if (warning) mail.warnings.push(warning);
-  if (text.includes("-----BEGIN PGP MESSAGE-----"))
+  if (text.includes(PGP_MARK))
     mail.unopened.push(
       unopenedBy(new Error("It is encrypted."), "The text", FORWARD_SUBJECT.test(mail.heading.subject ?? "")),
     );
@@ -140,6 +141,16 @@ async function fill(mail: OpenedMail, envelope: Envelope, content: Content, plac
     !content.files.some(({ encoded }) => mentionsLine(encoded.toString("latin1")))
   )
     mail.texts.push({ source: "stray", text: tidy(decodeText(envelope.bytes).text) });
+}
+
+/** A mail with one text that has machine lines, and nothing to mend or unpack. Null for any other. */
+export function asPlainMail(heading: Heading, { texts, mails, files }: Content): OpenedMail | null {
+  const only = texts.length === 1 && mails.length === 0 ? texts[0] : undefined;
+  if (only?.source !== "plain") return null;
+  const { source, text, part, warning } = only;
+  if (!mentionsLine(text) || text.includes(PGP_MARK) || mendedBytes(part, text)) return null;
+  if (files.some((file) => kindOf(file) !== "harmless")) return null;
+  return { heading, texts: [{ source, text }], mails: [], unopened: [], warnings: warning ? [warning] : [] };
 }
 
 export async function openMail(

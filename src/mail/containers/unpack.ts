@@ -5,7 +5,8 @@ import { mentionsLine } from "../../protocol/keywords.js";
 import { MAX_MAIL_BYTES, TooLarge } from "../limits.js";
 import { plainPart } from "../mime/content.js";
 import { openEnvelope, type Part } from "../mime/envelope.js";
-import { partsOf } from "../mime/split-parts.js";
+import { plainParts } from "../mime/plain-parts.js";
+import { splitParts } from "../mime/split-parts.js";
 import { offTheClock } from "../readers/clock.js";
 import type { Budget } from "./budget.js";
 import type { Kind } from "./kinds.js";
@@ -62,7 +63,8 @@ export async function unpack(kind: Container, { bytes, filename }: Part, budget:
       const entity = (await offTheClock(import("./smime.js"))).signedContent(bytes);
       budget.spend(entity.length, 1);
       const envelope = openEnvelope(entity);
-      return envelope.headers.has("content-type") ? partsOf(envelope) : [plainPart(entity)];
+      if (!envelope.headers.has("content-type")) return [plainPart(entity)];
+      return plainParts(envelope) ?? splitParts(envelope);
     }
     case "pgp":
       throw new Error("It is encrypted.");

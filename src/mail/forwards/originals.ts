@@ -31,7 +31,7 @@ export function asOriginal({ heading, texts, warnings }: OpenedMail, sender: str
     at,
     failedAuth: check.verdict === "fail",
     texts,
-    warnings: [...heading.warnings, ...warnings],
+    warnings: heading.warnings.concat(warnings),
   };
 }
 

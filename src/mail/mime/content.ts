@@ -6,7 +6,8 @@ import { decodeText, tidy } from "../../text/charset.js";
 import { MAX_LINE_LENGTH, TooLarge } from "../limits.js";
 import { offTheClock } from "../readers/clock.js";
 import type { Envelope, Part } from "./envelope.js";
-import { partsOf, UnreadableMime } from "./split-parts.js";
+import { plainParts } from "./plain-parts.js";
+import { splitParts, UnreadableMime } from "./split-parts.js";
 
 export interface Text {
   /** `stray` text lies outside every part. It is never read, only accounted for. */
@@ -46,16 +47,23 @@ function charsetOf({ type, charset, bytes }: Part): string {
   return /charset=["']?([\w-]+)/i.exec(bytes.toString("latin1", 0, 2000))?.[1] ?? "";
 }
 
-export async function readText(part: Part): Promise<PartText> {
+type ToText = (markup: string) => string;
+
+const asItIs: ToText = (text) => text;
+const isHtml = ({ type }: Part): boolean => type === "text/html";
+const loadHtmlReader = async (): Promise<ToText> => (await offTheClock(import("./html.js"))).htmlToText;
+
+function textOf(part: Part, toText: ToText): PartText {
   const decoded = decodeText(part.bytes, charsetOf(part));
-  const isHtml = part.type === "text/html";
-  const text = tidy(
-    isHtml ? (await offTheClock(import("./html.js"))).htmlToText(decoded.text) : decoded.text,
-  );
-  const source = part.isAttachment ? "attachment" : isHtml ? "html" : "plain";
+  const text = tidy(toText(decoded.text));
+  const source = part.isAttachment ? "attachment" : isHtml(part) ? "html" : "plain";
   if (source !== "attachment") checkLineLengths(text);
   const warning = source === "attachment" ? undefined : decoded.warning;
   return { source, text: part.cutsWords ? joinCutWords(text) : text, part, warning };
+}
+
+export async function readText(part: Part): Promise<PartText> {
+  return textOf(part, isHtml(part) ? await loadHtmlReader() : asItIs);
 }
 
 /** Bytes that came without MIME headers, as a part. */
@@ -66,7 +74,7 @@ export function plainPart(bytes: Buffer, known: Partial<Part> = {}): Part {
 
 async function partsOrBody(envelope: Envelope): Promise<Part[]> {
   try {
-    return await partsOf(envelope);
+    return await splitParts(envelope);
   } catch (error) {
     // Without a single pipe, raw or encoded, the broken structure can hide no machine line.
     if (!(error instanceof UnreadableMime) || /\||=7C|base64/i.test(envelope.body.toString("latin1")))
@@ -75,18 +83,25 @@ async function partsOrBody(envelope: Envelope): Promise<Part[]> {
   }
 }
 
-export async function sortParts(parts: readonly Part[]): Promise<Content> {
+function contentOf(parts: readonly Part[], htmlToText: ToText): Content {
   const content: Content = { texts: [], mails: [], files: [] };
   for (const part of parts) {
     if (/^message\/(?:rfc822|global)$/.test(part.type) || /\.eml$/i.test(part.filename))
       content.mails.push(part);
-    else if (part.type === "text/plain" || part.type === "text/html")
-      content.texts.push(await readText(part));
+    else if (part.type === "text/plain") content.texts.push(textOf(part, asItIs));
+    else if (isHtml(part)) content.texts.push(textOf(part, htmlToText));
     else content.files.push(part);
   }
   return content;
 }
 
+export async function sortParts(parts: readonly Part[]): Promise<Content> {
+  return contentOf(parts, parts.some(isHtml) ? await loadHtmlReader() : asItIs);
+}
+
 export async function readContent(envelope: Envelope): Promise<Content> {
-  return sortParts(await partsOrBody(envelope));
+  const plain = plainParts(envelope);
+  return plain && !plain.some(isHtml)
+    ? contentOf(plain, asItIs)
+    : sortParts(plain ?? (await partsOrBody(envelope)));
 }

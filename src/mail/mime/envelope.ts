@@ -55,7 +55,8 @@ const SINGLE_HEADERS = [
 const HEADER_LINES = /^(?:\r?\n)*((?:(?:[\w-]+:|[ \t]+\S).*\r?\n)+)\r?\n/;
 const MAX_GAPS = 5;
 
-const startsWithHeader = (body: Buffer): boolean => /^\s*[\w-]+[:=]/.test(body.toString("latin1", 0, 80));
+const startsWithHeader = (body: Buffer): boolean =>
+  /^\s*(?:[\w-]+:|[ \t][\w-]+=)/.test(body.toString("latin1", 0, 80));
 
 /** Joins headers that an empty line has cut off from the rest. A forward's quoted headers repeat, so they stay. */
 export const withoutHeaderGaps = (envelope: Envelope): Envelope =>

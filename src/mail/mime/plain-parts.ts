@@ -3,6 +3,7 @@
  * written by the book. Anything else is left to mailparser's splitter, whose result this must equal.
  */
 import { remembering } from "../../text/remembering.js";
+import { MAX_HEADER_BYTES } from "../limits.js";
 import type { Envelope, Part } from "./envelope.js";
 import { firstHeader, type Headers, parseHeaders } from "./headers.js";
 import { decodeTransfer } from "./transfer-encoding.js";
@@ -63,7 +64,8 @@ function asFlatMultipart(body: Buffer, boundary: string): Part[] | null {
 }
 
 /** Null if the mail is not of a plain shape. */
-export function plainParts({ headers, body }: Envelope): Part[] | null {
+export function plainParts({ headers, headerBytes, body }: Envelope): Part[] | null {
+  if (headerBytes > MAX_HEADER_BYTES) return null;
   const leaf = asLeaf(headers, body, true);
   if (leaf) return [leaf];
   const [, quoted, bare] = MULTIPART.exec(firstHeader(headers, "content-type")) ?? [];

@@ -4,7 +4,6 @@ import type { MimeNode, SplitterChunk } from "@zone-eu/mailsplit";
 import { MAX_HEADER_BYTES, MAX_NESTING, MAX_PARTS, TooLarge } from "../limits.js";
 import { offTheClock } from "../readers/clock.js";
 import type { Envelope, Part } from "./envelope.js";
-import { plainParts } from "./plain-parts.js";
 import { decodeTransfer } from "./transfer-encoding.js";
 
 export class UnreadableMime extends Error {}
@@ -14,7 +13,9 @@ function depthOf(node: MimeNode): number {
 }
 
 /** mailparser's own splitter, used directly because mailparser would decode the parts by their labels. */
-export async function splitParts({ bytes }: Envelope): Promise<Part[]> {
+export async function splitParts({ bytes, headerBytes }: Envelope): Promise<Part[]> {
+  if (headerBytes > MAX_HEADER_BYTES)
+    throw new TooLarge(`The headers are over ${MAX_HEADER_BYTES / 1024} KB.`);
   const { Splitter } = await offTheClock(import("@zone-eu/mailsplit"));
   const splitter = new Splitter({
     ignoreEmbedded: true,
@@ -48,10 +49,4 @@ function asPart(node: MimeNode, encoded: Buffer): Part {
     encoding: node.encoding || "",
     encoded,
   };
-}
-
-export async function partsOf(envelope: Envelope): Promise<Part[]> {
-  if (envelope.headerBytes > MAX_HEADER_BYTES)
-    throw new TooLarge(`The headers are over ${MAX_HEADER_BYTES / 1024} KB.`);
-  return plainParts(envelope) ?? splitParts(envelope);
 }
