@@ -52,7 +52,7 @@ export function importStatements(pool: Pool, statements: readonly (readonly Entr
       tx,
       `SELECT ${JUDGED_COLUMNS}, id = ANY ($2) AS "isNew" FROM domainpost.bank_transactions
        LEFT JOIN unnest($1::text[]) WITH ORDINALITY AS given (id, place) USING (id)
-       WHERE place IS NOT NULL OR (outcome = 'returned' AND symbol = ANY ($3)) ORDER BY booked_on, place, id`,
+       WHERE id = ANY ($1) OR (outcome = 'returned' AND symbol = ANY ($3)) ORDER BY booked_on, place, id`,
       [
         [...new Set(entries.map(({ id }) => id))],
         added.map(({ id }) => id),
