@@ -18,5 +18,8 @@ export class TooLarge extends Error {}
 /** What reading one mail may cost. Past either limit it is quarantined as `too_costly`. */
 export const MAX_READING_MS = 5000;
 export const MAX_READING_MB = 512;
-/** A thousand times what a usual mail needs. A folder's mail that needs more is read after the rest. */
+/**
+ * A thousand times what a usual mail needs. A folder's mail that needs more is read after the rest.
+ * A reader that has done many jobs allows somewhat longer.
+ */
 export const QUICK_READING_MS = 250;

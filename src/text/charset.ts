@@ -9,8 +9,9 @@ export interface Decoded {
   readonly warning?: Warning;
 }
 
+const require = createRequire(import.meta.url);
 /** Only UTF-16 and foreign code pages need it, and it takes as long to load as all else that reads a mail. */
-const iconv = (): typeof import("iconv-lite") => createRequire(import.meta.url)("iconv-lite");
+const iconv = (): typeof import("iconv-lite") => require("iconv-lite");
 
 type Czech = "iso-8859-2" | "windows-1250";
 /** `default` is what programs write when they know no better: nothing, ASCII or a Western code page. */

@@ -1,12 +1,23 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { openMail } from "../../src/mail/containers/open-mail.js";
+import { asPlainMail, openMail } from "../../src/mail/containers/open-mail.js";
 import { examineFully, examinePlain } from "../../src/mail/examine.js";
 import { readHeading } from "../../src/mail/heading.js";
 import { readContent } from "../../src/mail/mime/content.js";
 import { openEnvelope } from "../../src/mail/mime/envelope.js";
 import { DEFAULT_POLICY } from "../../src/protocol/mail-policy.js";
-import { BILLING, billLines, mail, prose, REPORTS, reportLines } from "../support/mails.js";
+import {
+  attached,
+  BILLING,
+  bill,
+  billLines,
+  mail,
+  multipart,
+  part,
+  prose,
+  REPORTS,
+  reportLines,
+} from "../support/mails.js";
 
 const TEXTS = [
   [BILLING, billLines("a.cz", "007")],
@@ -41,6 +52,15 @@ const PIECES = [
   "\nwrapped\n",
   "\nFrom: a@b.cz\nDate: 1.1.2026 10:00\n",
   "\n--- Original message ---",
+  "=7C",
+  "=\n",
+  "\n-----BEGIN PGP MESSAGE-----\n",
+];
+const FILES = [
+  part("%PDF-1.4", { type: "application/pdf", encoding: "base64" }),
+  part(billLines("b.cz", 8), { headers: 'Content-Disposition: attachment; filename="a.txt"\n' }),
+  part("PK\x03\x04", { type: "application/zip", encoding: "base64" }),
+  attached(bill("b.cz", 8)),
 ];
 
 test("the short way for plain mail finds just what the long way does", async () => {
@@ -51,14 +71,18 @@ test("the short way for plain mail finds just what the long way does", async () 
       fc.constantFrom(...TEXTS),
       edits,
       fc.constantFrom("Oznameni", "Re: a"),
-      async ([from, lines], changes, subject) => {
+      fc.option(fc.constantFrom(...FILES), { freq: 2 }),
+      async ([from, lines], changes, subject, file) => {
         const text = changes.reduce((all, [place, piece, cut]) => {
           const at = (place * 7919) % all.length;
           return all.slice(0, at) + piece + all.slice(at + cut);
         }, prose(lines));
-        const envelope = openEnvelope(mail(text, { from, subject }));
+        const body = file ? multipart("mixed", [part(text), file]) : text;
+        const envelope = openEnvelope(mail(body, { from, subject }));
         const heading = await readHeading(envelope.headers, null, DEFAULT_POLICY);
-        const opened = await openMail(envelope, heading, await readContent(envelope), DEFAULT_POLICY);
+        const content = await readContent(envelope);
+        const opened = await openMail(envelope, heading, content, DEFAULT_POLICY);
+        expect(asPlainMail(heading, content) ?? opened).toEqual(opened);
         const plain = examinePlain(opened, DEFAULT_POLICY);
         if (!plain) return;
         short++;

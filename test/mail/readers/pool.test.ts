@@ -55,6 +55,16 @@ test("a reader that is suspended for longer than the limit holds nothing", async
   expect([readers.length > 0, new Set((await reading).map(codesOf))]).toEqual([true, new Set(["no_lines"])]);
 });
 
+test("a reader gives a slow mail more time once it has read many", async () => {
+  const raw = longMail();
+  const readInAnInstant = () =>
+    inReader("readMail", [{ raw, size: raw.length, arrivedAt: null }, { policy: DEFAULT_POLICY }], 1);
+  await expect.poll(() => readersOf(process.pid)).toEqual([]);
+  await expect(readInAnInstant()).rejects.toThrow("ran out of time");
+  for (let count = 0; count < 1000; count++) await parseMail("From: a@b.cz");
+  expect(codesOf(await readInAnInstant())).toBe("no_lines");
+});
+
 test("the mail of a reader that is killed is read by the next", async () => {
   await parseMail(bill("a.cz", 1));
   const reading = Promise.all([longMail(), ...bills(300)].map((raw) => parseMail(raw)));
