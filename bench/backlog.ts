@@ -1,22 +1,34 @@
 /** 10,000 mails: the bare download, the stock pipeline, and Domainpost on both set-ups, in turns. */
 import { strictEqual } from "node:assert";
+import { readFileSync } from "node:fs";
 import { openScope, tempDir } from "../test/support/cleanup.js";
 import { commandLine, ROOT } from "../test/support/cli.js";
 import { emptyDatabase, sqlOn, startPostgres } from "../test/support/postgres.js";
 import { startRedis } from "../test/support/redis.js";
-import { checkRows, filledMailbox, finishBackgroundWork, runOnce } from "./mailbox.js";
+import { checkRows, type FilledMailbox, filledMailbox, finishBackgroundWork, runOnce } from "./mailbox.js";
 import { judge, measure, median, report, spread } from "./measure.js";
 
 const MAILS = 10_000;
 const ROUNDS = 5;
+const COSTLY_MAILS = ["digits-below-a-report", "empty-lines-in-gzip", "nuls-in-winmail"].map((name) =>
+  readFileSync(`${ROOT}test/mail/costly-cases/${name}.eml`),
+);
 
 export async function backlog(): Promise<void> {
   const [mailbox, postgres] = [await filledMailbox(MAILS), await startPostgres()];
+  // One of the three is stored, as held mail. The other two say nothing, and are passed over.
+  const withCostly = { ...(await filledMailbox(MAILS, COSTLY_MAILS)), count: MAILS + 1 };
   const IMAP_URL = mailbox.dovecot.url();
   const servers = async (): Promise<{ DATABASE_URL: string; REDIS_URL: string }> => ({
     DATABASE_URL: await emptyDatabase(postgres.url),
     REDIS_URL: (await startRedis("--appendonly", "yes")).url,
   });
+  const onRedis = async (source: FilledMailbox): Promise<number> => {
+    const settings = await servers();
+    const { seconds } = await runOnce(source, settings);
+    await checkRows(source, settings.DATABASE_URL);
+    return seconds;
+  };
 
   const contenders: Record<string, () => Promise<number>> = {
     async "bare download"() {
@@ -32,12 +44,8 @@ export async function backlog(): Promise<void> {
       await finishBackgroundWork(sql);
       return seconds;
     },
-    async "run --once, Redis and Postgres"() {
-      const settings = await servers();
-      const { seconds } = await runOnce(mailbox, settings);
-      await checkRows(mailbox, settings.DATABASE_URL);
-      return seconds;
-    },
+    "run --once, Redis and Postgres": () => onRedis(mailbox),
+    "the same, with three costly mails": () => onRedis(withCostly),
     async "run --once, embedded, from an empty folder"() {
       const settings = { DATA_DIR: tempDir() };
       const { seconds } = await runOnce(mailbox, settings);
@@ -55,7 +63,7 @@ export async function backlog(): Promise<void> {
     }
   }
   for (const [name, seconds] of times) report(name, spread(seconds));
-  const [, stock = 0, production = 0, embedded = 0] = [...times.values()].map(median);
+  const [, stock = 0, production = 0, , embedded = 0] = [...times.values()].map(median);
   judge(
     "faster than stock",
     `${(stock / production).toFixed(1)} times`,

@@ -11,10 +11,15 @@ export interface FilledMailbox {
   readonly rows: string[];
 }
 
-/** A mailbox that a person has opened once, so that Dovecot has filed and indexed its mail. */
-export async function filledMailbox(count: number): Promise<FilledMailbox> {
+/**
+ * A mailbox that a person has opened once, so that Dovecot has filed and indexed its mail. The `strays` are spread
+ * evenly through it, and are not in its `count`.
+ */
+export async function filledMailbox(count: number, strays: readonly Buffer[] = []): Promise<FilledMailbox> {
   const dovecot = await startDovecot();
   const { mails, rows } = corpus(count);
+  const gap = Math.floor(count / (strays.length + 1));
+  for (const [index, stray] of strays.entries()) mails.splice((index + 1) * gap, 0, stray);
   dovecot.deliver(mails);
   const person = await dovecot.person();
   await person.mailboxOpen("INBOX");
