@@ -155,7 +155,14 @@ function verdictOf(evidence: Evidence, policy: MailPolicy): AuthVerdict {
   return verdictWithinTenant(evidence, policy);
 }
 
-function weighEvidence(headers: Headers, entry: Entry, sender: string, policy: MailPolicy): SenderCheck {
+interface Weighed extends Pick<SenderCheck, "verdict" | "gateway"> {
+  /** What the receiving server calls itself in its results. */
+  readonly name: string | undefined;
+}
+
+const NO_EVIDENCE: Weighed = { verdict: "none", name: undefined, gateway: null };
+
+function weighEvidence(headers: Headers, entry: Entry, sender: string, policy: MailPolicy): Weighed {
   const all = resultsHeaders(headers);
   const own = all.length > 0 ? ownHeaders(all, entry, policy.authServerIds) : [];
   const verdict = verdictOf({ headers, entry, all, own, sender }, policy);
@@ -163,23 +170,18 @@ function weighEvidence(headers: Headers, entry: Entry, sender: string, policy: M
   const name = topmost === "" ? MICROSOFT : topmost && (organisationOf(topmost) ?? topmost);
   const gateway =
     verdict === "none" && atGateway(all, entry).find((header) => verdictIn([header], sender) === "pass");
-  return {
-    verdict,
-    server: entry.server ?? name ?? (entry.near?.by || null),
-    isLocal: entry.near?.inside === "surely" && all.length === 0,
-    gateway: gateway ? gateway.serverId : null,
-  };
+  return { verdict, name, gateway: gateway ? gateway.serverId : null };
 }
 
 export function checkSender(headers: Headers, sender: string, policy: MailPolicy): SenderCheck {
   const entry = findEntry(headers);
-  if (headers.has("authentication-results") || headers.has(AUTHENTICATED_AS))
-    return weighEvidence(headers, entry, sender, policy);
-  const { near, server } = entry;
+  const hasResults = headers.has("authentication-results");
+  const { verdict, name, gateway } =
+    hasResults || headers.has(AUTHENTICATED_AS) ? weighEvidence(headers, entry, sender, policy) : NO_EVIDENCE;
   return {
-    verdict: "none",
-    server: server ?? (near?.by || null),
-    isLocal: near?.inside === "surely",
-    gateway: null,
+    verdict,
+    server: entry.server ?? name ?? (entry.near?.by || null),
+    isLocal: entry.near?.inside === "surely" && !hasResults,
+    gateway,
   };
 }
