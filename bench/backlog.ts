@@ -1,8 +1,8 @@
 /** 10,000 mails: the bare download, the stock pipeline, and Domainpost on both set-ups, in turns. */
 import { strictEqual } from "node:assert";
-import { readFileSync } from "node:fs";
 import { openScope, tempDir } from "../test/support/cleanup.js";
 import { commandLine, ROOT } from "../test/support/cli.js";
+import { costlyCases } from "../test/support/containers.js";
 import { emptyDatabase, sqlOn, startPostgres } from "../test/support/postgres.js";
 import { startRedis } from "../test/support/redis.js";
 import { checkRows, type FilledMailbox, filledMailbox, finishBackgroundWork, runOnce } from "./mailbox.js";
@@ -10,14 +10,11 @@ import { judge, measure, median, report, spread } from "./measure.js";
 
 const MAILS = 10_000;
 const ROUNDS = 5;
-const COSTLY_MAILS = ["digits-below-a-report", "empty-lines-in-gzip", "nuls-in-winmail"].map((name) =>
-  readFileSync(`${ROOT}test/mail/costly-cases/${name}.eml`),
-);
 
 export async function backlog(): Promise<void> {
   const [mailbox, postgres] = [await filledMailbox(MAILS), await startPostgres()];
   // One of the three is stored, as held mail. The other two say nothing, and are passed over.
-  const withCostly = { ...(await filledMailbox(MAILS, COSTLY_MAILS)), count: MAILS + 1 };
+  const withCostly = { ...(await filledMailbox(MAILS, costlyCases())), count: MAILS + 1 };
   const IMAP_URL = mailbox.dovecot.url();
   const servers = async (): Promise<{ DATABASE_URL: string; REDIS_URL: string }> => ({
     DATABASE_URL: await emptyDatabase(postgres.url),

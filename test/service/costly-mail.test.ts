@@ -1,8 +1,8 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { freePort } from "../../src/store/embedded/free-port.js";
 import { commandLine } from "../support/cli.js";
-import { costlyMail } from "../support/containers.js";
+import { costlyCases, costlyMail } from "../support/containers.js";
 import { corpus, rowsIn } from "../support/corpus.js";
 import { bill } from "../support/mails.js";
 import { countOf, migratedDatabase } from "../support/postgres.js";
@@ -14,12 +14,8 @@ const COSTLY = 'messages WHERE problems @> \'[{"code": "too_costly"}]\'';
 describe.skipIf(lacks("dovecot", "redis"))("costly mail in the folder", () => {
   test("stops neither a backlog nor its checkpoint", async () => {
     const { dovecot, cli, sql, folder } = await startStack();
-    const cases = new URL("../mail/costly-cases/", import.meta.url);
-    const known = readdirSync(cases)
-      .filter((name) => name.endsWith(".eml"))
-      .map((name) => readFileSync(new URL(name, cases)));
     const { mails, rows } = corpus(200);
-    dovecot.deliver([...mails.slice(0, 100), ...known, costlyMail(), ...mails.slice(100)]);
+    dovecot.deliver([...mails.slice(0, 100), ...costlyCases(), costlyMail(), ...mails.slice(100)]);
     await cli.ok(["run", "--once"]);
     expect([await rowsIn(sql), await countOf(sql, COSTLY), (await folder()).checkpoint]).toEqual([
       rows,

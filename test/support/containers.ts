@@ -1,5 +1,6 @@
 /** Outlook's containers, put together from their specifications. */
 
+import { readdirSync, readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { burn } from "@kenjiuno/msgreader/lib/Burner.js";
 import { mail, multipart, part } from "./mails.js";
@@ -57,3 +58,11 @@ export function costlyMail(options = {}) {
   return mail(multipart("mixed", [manyPipes, manyPipes]), options);
 }
 let manyPipes: Buffer | undefined;
+
+/** The mails that were built against our parsers. Unlike `costlyMail`, they are read within the limits. */
+export function costlyCases() {
+  const folder = new URL("../mail/costly-cases/", import.meta.url);
+  return readdirSync(folder)
+    .filter((name) => name.endsWith(".eml"))
+    .map((name) => readFileSync(new URL(name, folder)));
+}

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { parseMail } from "../../../src/index.js";
@@ -7,7 +7,7 @@ import { inReader, keepReaderReady } from "../../../src/mail/readers/pool.js";
 import { DEFAULT_POLICY } from "../../../src/protocol/mail-policy.js";
 import { closeLater } from "../../support/cleanup.js";
 import { ROOT } from "../../support/cli.js";
-import { costlyMail } from "../../support/containers.js";
+import { costlyCases, costlyMail } from "../../support/containers.js";
 import { bill, bills, mail, multipart, part, REPORTS, reportLines } from "../../support/mails.js";
 import { readersOf, start } from "../../support/processes.js";
 
@@ -21,11 +21,8 @@ test("a costly mail is held, the mail around it is read, and a stranger's is not
 });
 
 test("mail that was built against our parsers is now read like any other", async () => {
-  const folder = new URL("../costly-cases/", import.meta.url);
   const mails = [
-    ...readdirSync(folder)
-      .filter((name) => name.endsWith(".eml"))
-      .map((name) => readFileSync(new URL(name, folder))),
+    ...costlyCases(),
     mail(Buffer.concat([part(""), Buffer.from("\xc5\xa1\n\xe1\n".repeat(200_000), "latin1")])),
     mail(
       Array.from({ length: 9000 }, (_, n) => reportLines("a.cz", 1000, { ticket: `t${n}` })).join("\n\n"),
