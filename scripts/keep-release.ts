@@ -13,6 +13,7 @@ import { attached, bill, FORGED, mail, multipart, report } from "../test/support
 import { emptyDatabase, sqlOn, startPostgres } from "../test/support/postgres.js";
 import { until } from "../test/support/processes.js";
 import { startRedis } from "../test/support/redis.js";
+import { startRegistrar } from "../test/support/registrar.js";
 import { startRegistry } from "../test/support/registry.js";
 
 const [name, checkout = ROOT] = process.argv.slice(2);
@@ -24,9 +25,9 @@ const target = join(ROOT, "test/releases", name);
 const on = (day: number): Date => new Date(Date.UTC(2026, 2, day, 12));
 const open = { date: on(2), until: new Date("2099-03-16") };
 const SETTINGS = { TRUSTED_FORWARDERS: "jana@example.cz", ...ACCOUNTS };
-const CONFIRMED = `Authentication-Results: mx.example.cz; dmarc=pass header.from=generalregistry.cz
-Received: from out.example.org (out.example.org [192.0.2.9]) by mx.example.cz; ${on(2).toUTCString()}
-`;
+const receivedOn = (day: number): string =>
+  `Received: from out.example.org (out.example.org [192.0.2.9]) by mx.example.cz; ${on(day).toUTCString()}\n`;
+const CONFIRMED = `Authentication-Results: mx.example.cz; dmarc=pass header.from=generalregistry.cz\n${receivedOn(2)}`;
 
 const MAILS = [
   ...["open", "marked", "cancelled", "undone", "debited", "doubtful"].map((label, index) =>
@@ -54,6 +55,11 @@ const MAILS = [
   ...["held", "released", "dismissed"].map((subject, index) =>
     bill(`${subject}.cz`, 113 + index, { ...open, subject, headers: FORGED }),
   ),
+  bill("purged.cz", 119, { ...open, subject: "purged", headers: FORGED }),
+  bill("unconfirmed.cz", 120, { ...open, subject: "unconfirmed", headers: receivedOn(3) }),
+  bill("accepted.cz", 121, open),
+  bill("accepted.cz", 121, { ...open, date: on(4), amount: "363.00" }),
+  bill("settled.cz", 122, open),
 ];
 
 const STATEMENT = statement([
@@ -62,6 +68,7 @@ const STATEMENT = statement([
   transactionLine(101, { date: on(9) }),
   transactionLine(101, { date: on(10), code: 4 }),
   transactionLine(999, { date: on(9) }),
+  transactionLine(122, { date: on(9), hellers: 30_300 }),
   transactionLine(118, { date: on(9) }),
   transactionLine(118, { date: on(11), code: 2, document: 118 }),
 ]);
@@ -73,6 +80,8 @@ const LISTS = [
   "quarantine --dismissed",
   "statement doubts",
   "mailboxes",
+  "payments orders",
+  "users",
 ];
 const LOOK_UPS = ["show marked.cz", "show fulfilled.cz"];
 
@@ -95,21 +104,33 @@ await withCleanup(async () => {
   await run("run --once --role poller,worker");
   await run(`quarantine release ${await idOf("released")}`);
   await run(`quarantine dismiss ${await idOf("dismissed")}`);
-  for (const mark of ["mark-paid 102 --note card", "cancel 103", "mark-paid 104", "undo 104"])
+  await run(`quarantine purge ${await idOf("purged")}`);
+  for (const mark of ["mark-paid 102 --note card", "cancel 103", "mark-paid 104", "undo 104", "accept 121"])
     await run(`payments ${mark}`);
   await run(`statement import ${join(target, "statement.gpc")}`);
+  const [doubt] = await sql("SELECT id FROM domainpost.bank_transactions WHERE symbol = 122");
+  await run(`statement settle ${doubt.id} --pays 122`);
   await run(`unavailable import ${names}`);
   await run("payments order 117 --output order.kpc");
-  writeFileSync(join(cli.cwd, "list.csv"), "listed.cz\ndated.sk;1.3.2034\ndropped.cz\nkept.cz\nset.sk\n");
+  writeFileSync(
+    join(cli.cwd, "list.csv"),
+    "listed.cz\ndated.sk;1.3.2034\ndropped.cz\nkept.cz\nset.sk\ntpyo.cz\n",
+  );
   for (const note of [
     "import list.csv",
     "let-go dropped.cz kept.cz",
     "keep kept.cz",
     "set-expiry set.sk 2035-03-01",
+    "set listed.cz --customer Vzor --note shop",
+    "remove tpyo.cz",
   ])
     await run(`domains ${note}`);
   const registry = await startRegistry({ "listed.cz": 3000 });
   await run("domains refresh listed.cz kept.cz", registry.settings);
+  await run("domains sync", (await startRegistrar({ "listed.cz": 3000 })).settings);
+  await run("today dismiss debited.cz");
+  await run("today snooze superseded.cz --until 2098-01-01");
+  await run("users add jana --read-only");
   // Nothing listens on the port, so the webhook and the channel are left with what they did not take.
   await run("run --once --role notifier", {
     WEBHOOK_URL: "http://127.0.0.1:2/",
