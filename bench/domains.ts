@@ -1,6 +1,6 @@
 /** 50,000 domains: the pages, and a pass in which every one of them is due. */
 import { strictEqual } from "node:assert";
-import { reviewDomains } from "../src/store/domains/review.js";
+import { reviewDomains } from "../src/app/derive/review.js";
 import { commandLine } from "../test/support/cli.js";
 import { countOf, migratedDatabase, startPostgres } from "../test/support/postgres.js";
 import { dayFromNow } from "../test/support/registry.js";

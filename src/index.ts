@@ -1,10 +1,4 @@
 export {
-  type CheckOptions,
-  checkDomains,
-  exportUnavailableNames,
-  importUnavailableNames,
-} from "./availability/api.js";
-export {
   type IsavailCheckOptions,
   IsavailClient,
   type IsavailClientOptions,
@@ -19,11 +13,18 @@ export type { Availability } from "./availability/result.js";
 export { readUnavailableNames } from "./availability/snapshots/read-file.js";
 export { loadSettings } from "./config/settings.js";
 export type { Settings } from "./config/types.js";
+export {
+  type CheckOptions,
+  checkDomains,
+  exportUnavailableNames,
+  importUnavailableNames,
+} from "./library/availability.js";
+export { runService } from "./library/run-service.js";
+export { subscribe } from "./library/subscribe.js";
+export type { SubscribeOptions, Subscription } from "./library/subscription.js";
 export { parseMail } from "./mail/parse.js";
 export { parseLines } from "./mail/parse-lines.js";
 export type { ParsedMail } from "./mail/parsed-mail.js";
-export { subscribe } from "./notify/subscribe.js";
-export type { SubscribeOptions, Subscription } from "./notify/subscription.js";
 export type {
   NameserverResult,
   Operation,
@@ -37,7 +38,6 @@ export type { MailPolicy } from "./protocol/mail-policy.js";
 export { explainCode, type ResultCode } from "./protocol/result-codes.js";
 export type { Logger } from "./runtime/log.js";
 export type { Role, ServiceOptions } from "./service/options.js";
-export { runService } from "./service/run-service.js";
 export type { Domain, ExpirySource, Grounds, Risk, Standing } from "./state/domains/types.js";
 export type { Notification, NotificationType } from "./state/notifications.js";
 export type {

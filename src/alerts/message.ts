@@ -6,7 +6,7 @@ import type { Settings } from "../config/types.js";
 import { pragueDay } from "../protocol/calendar.js";
 import { groupBy } from "../state/group-by.js";
 import type { Group, Item, Overview, Today } from "../state/today.js";
-import type { News } from "../store/alerts/news.js";
+import type { News } from "../store/today/news.js";
 import { describeDeadline } from "../words/describe.js";
 import type { Language } from "../words/language.js";
 import { describeGroup, describeItem, shortNameOf, summarise } from "../words/overview.js";

@@ -3,8 +3,8 @@ import type pg from "pg";
 import { loadSettings } from "../config/settings.js";
 import type { Settings } from "../config/types.js";
 import { createLogger, type Logger } from "../runtime/log.js";
-import type { Database, Opening } from "../store/connection/database.js";
 import type { Pool } from "../store/connection/postgres.js";
+import type { Database, Opening } from "../store/database.js";
 import { onInterrupt } from "./signals.js";
 import { complain } from "./terminal/output.js";
 
@@ -27,7 +27,7 @@ export async function withDatabase<Result>(
 ): Promise<Result> {
   const settings = loadSettings();
   const log = await createLogger(settings.logLevel === "info" ? "warn" : settings.logLevel);
-  const { describePlace, openDatabase, wasJustMade } = await import("../store/connection/database.js");
+  const { describePlace, openDatabase, wasJustMade } = await import("../store/database.js");
   const database = await openDatabase(settings, log, opening);
   if (wasJustMade(database) && !makes)
     complain(
@@ -55,7 +55,7 @@ export async function withConnection<Result>(
   settings: Settings,
   work: (client: pg.Client) => Promise<Result>,
 ): Promise<Result> {
-  const { explainDatabaseError, reachServer } = await import("../store/connection/database.js");
+  const { explainDatabaseError, reachServer } = await import("../store/database.js");
   const { connect, hangUp } = await import("../store/connection/postgres.js");
   const server = await reachServer(settings, "command", await createLogger("warn"));
   onInterrupt(() => server.release().finally(() => process.exit(INTERRUPTED)));

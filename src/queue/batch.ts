@@ -1,6 +1,6 @@
 import { promisify } from "node:util";
 import { brotliCompress, brotliDecompress, constants } from "node:zlib";
-import type { Mail, MailRecord } from "../store/ingest/mail-record.js";
+import type { Mail, MailRecord } from "../mail/record.js";
 import type { Progress } from "../store/mailboxes/folders.js";
 
 /** A batch closes at whichever of these it reaches first. */

@@ -1,12 +1,12 @@
 import type { JobsOptions } from "bullmq";
+import type { Tally } from "../mail/record.js";
 import { describeError } from "../runtime/errors.js";
 import type { Logger } from "../runtime/log.js";
 import { Bell } from "../runtime/waiting.js";
-import type { Database } from "../store/connection/database.js";
 import { type Listener, STORED_CHANNEL } from "../store/connection/listener.js";
 import type { Pool } from "../store/connection/postgres.js";
-import type { Tally } from "../store/ingest/mail-record.js";
-import { takeReceipt } from "../store/ingest/receipts.js";
+import type { Database } from "../store/database.js";
+import { takeReceipt } from "../store/mail/receipts.js";
 import type { Backend } from "./backend.js";
 import { type Batch, type BatchJob, mailQueueName, packBatch, unpackBatch } from "./batch.js";
 import { openPayloads, type Payloads } from "./payloads.js";

@@ -3,8 +3,8 @@
  * more than reading the mails did. A payload is as disposable as its job.
  */
 import { Redis } from "ioredis";
-import type { Database } from "../store/connection/database.js";
-import { dropPayload, getPayload, putPayload } from "../store/ingest/payloads.js";
+import type { Database } from "../store/database.js";
+import { dropPayload, getPayload, putPayload } from "../store/mail/payloads.js";
 import { type Backend, redisConnection } from "./backend.js";
 import { mailQueueName } from "./batch.js";
 

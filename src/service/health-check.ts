@@ -1,10 +1,10 @@
+import type { Pipeline } from "../app/pipeline.js";
 import { channelNames } from "../config/alerts.js";
 import { sleep, withTimeout } from "../runtime/waiting.js";
 import { isOverdue, watchedBy } from "../state/mailbox-health.js";
 import { isNobodyTold } from "../store/alerts/messages.js";
 import { STORED_CHANNEL } from "../store/connection/listener.js";
 import { listMailboxes } from "../store/mailboxes/folders.js";
-import type { Pipeline } from "./pipeline.js";
 
 const TIMEOUT_MS = 5000;
 /** A connection that drops and is back within this is no failure. */

@@ -1,18 +1,18 @@
+import { settleAbandoned } from "../app/derive/topics.js";
+import { notifyOnce, startNotifier } from "../app/jobs/table.js";
+import { Poller } from "../app/mail/poller.js";
+import type { Pipeline } from "../app/pipeline.js";
 import { channelNames } from "../config/alerts.js";
-import { notifyOnce, startNotifier } from "../notify/notifier.js";
+import { addTally, emptyTally } from "../mail/record.js";
 import { describeError, UserError } from "../runtime/errors.js";
 import { repeat } from "../runtime/retry.js";
 import { TaskGroup } from "../runtime/task-group.js";
 import { sleep, untilAborted } from "../runtime/waiting.js";
 import { Login } from "../sources/imap/login.js";
-import { Poller } from "../sources/imap/poller.js";
 import { forgetFeed } from "../store/bank/feed.js";
-import { settleAbandoned } from "../store/derived/stale-topics.js";
-import { addTally, emptyTally } from "../store/ingest/mail-record.js";
 import { forgetRegistrar } from "../store/registrar/feed.js";
 import type { HealthCheck } from "./health-check.js";
 import type { Role } from "./options.js";
-import type { Pipeline } from "./pipeline.js";
 
 export interface Duties {
   readonly roles: readonly Role[];
@@ -59,7 +59,7 @@ export async function catchUp(pipeline: Pipeline, duties: Duties): Promise<void>
   if (roles.includes("notifier") && !signal.aborted) {
     const { registrar } = pipeline.settings;
     if (registrar)
-      await (await import("../registrar/sync.js"))
+      await (await import("../app/jobs/registrar.js"))
         .syncIfDue(database.pool, registrar, signal)
         .catch((error: unknown) =>
           log.warn({ error: describeError(error) }, "the registrar could not be asked"),
@@ -68,7 +68,7 @@ export async function catchUp(pipeline: Pipeline, duties: Duties): Promise<void>
     const { alerts } = pipeline.settings;
     await notifyOnce(parts, signal);
     if (alerts && channelNames(alerts).length > 0)
-      await (await import("../alerts/alerter.js")).alertOnce(parts, alerts, signal);
+      await (await import("../app/jobs/alerts.js")).alertOnce(parts, alerts, signal);
   }
   if (failures.length > 0) throw new UserError([...new Set(failures)].join("\n"));
   const tally = emptyTally();
@@ -86,20 +86,21 @@ function startNotifierRole(group: TaskGroup, pipeline: Pipeline, isCaughtUp: () 
   const { rdap, whois, registrar, alerts, fio } = settings;
   const parts = { ...pipeline, pool };
   startNotifier(group, parts, isCaughtUp);
-  if (fio) group.start(async (signal) => (await import("./statements.js")).watchBank(pool, fio, log, signal));
+  if (fio)
+    group.start(async (signal) => (await import("../app/jobs/bank.js")).watchBank(pool, fio, log, signal));
   else group.start(() => forgetFeed(pool).catch(() => {}));
   if (registrar)
     group.start(async (signal) =>
-      (await import("../registrar/sync.js")).watchRegistrar(pool, registrar, isCaughtUp, log, signal),
+      (await import("../app/jobs/registrar.js")).watchRegistrar(pool, registrar, isCaughtUp, log, signal),
     );
   else group.start(() => forgetRegistrar(pool).catch(() => {}));
   if (rdap || whois)
     group.start(async (signal) =>
-      (await import("../registry/watch.js")).watchRegistries(pool, settings, log, signal),
+      (await import("../app/jobs/registries.js")).watchRegistries(pool, settings, log, signal),
     );
   if (alerts && channelNames(alerts).length > 0)
     group.start(async (signal) =>
-      (await import("../alerts/alerter.js")).runAlerter(parts, alerts, isCaughtUp, signal),
+      (await import("../app/jobs/alerts.js")).runAlerter(parts, alerts, isCaughtUp, signal),
     );
 }
 

@@ -9,7 +9,7 @@ import { backoffDelay } from "../runtime/retry.js";
 import { TaskGroup } from "../runtime/task-group.js";
 import { sleep, untilAborted } from "../runtime/waiting.js";
 import { isNobodyTold } from "../store/alerts/messages.js";
-import { DatabaseUnreachable, openDatabase } from "../store/connection/database.js";
+import { DatabaseUnreachable, openDatabase } from "../store/database.js";
 import { HealthCheck } from "./health-check.js";
 import { ROLES, type ServiceOptions } from "./options.js";
 
@@ -68,7 +68,7 @@ export async function run(options: ServiceOptions): Promise<void> {
         usesQueue: true,
         setsThresholds: roles.includes("notifier"),
       }),
-      import("./pipeline.js"),
+      import("../app/pipeline.js"),
       import("./roles.js"),
     ]);
     await withPipeline(

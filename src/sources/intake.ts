@@ -1,7 +1,7 @@
 /** Reads deliveries for storing. A stranger's mail goes no further. */
 import { readIfQuick, readUnderLimits } from "../mail/readers/under-limits.js";
 import type { Reading } from "../mail/reading.js";
-import { type Mail, type ReadSettings, type SourcedDelivery, toRecord } from "../store/ingest/mail-record.js";
+import { type Mail, type ReadSettings, type SourcedDelivery, toRecord } from "../mail/record.js";
 
 export interface Intake<Delivery> {
   readonly mails: Mail[];

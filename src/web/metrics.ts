@@ -2,14 +2,14 @@
 
 import type { FastifyInstance } from "fastify";
 import { Gauge, Registry } from "prom-client";
+import { findBlindSpots } from "../app/queries/today.js";
 import { channelNames } from "../config/alerts.js";
 import { withTimeout } from "../runtime/waiting.js";
 import { listChannels } from "../store/alerts/messages.js";
 import { countByRisk } from "../store/domains/reads.js";
+import { mailFigures } from "../store/mail/figures.js";
 import { listMailboxes } from "../store/mailboxes/folders.js";
 import { listSubscribers } from "../store/outbox/subscribers.js";
-import { mailFigures } from "../store/reads/figures.js";
-import { findBlindSpots } from "../store/today/find-today.js";
 import type { WebParts } from "./parts.js";
 
 type Sample = readonly [labels: Record<string, string>, value: number];

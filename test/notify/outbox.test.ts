@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
+import { markBill } from "../../src/app/actions/bills.js";
+import { reprocess } from "../../src/app/mail/reprocess.js";
 import { loadSettings } from "../../src/index.js";
-import { markBill } from "../../src/store/bank/marks.js";
 import { connect } from "../../src/store/connection/postgres.js";
-import { reprocess } from "../../src/store/ingest/reprocess.js";
 import { announceDeadlines, MAIL_DEADLINES } from "../../src/store/outbox/deadlines.js";
 import { pruneNotifications } from "../../src/store/outbox/notifications.js";
 import { registerSubscriber } from "../../src/store/outbox/subscribers.js";

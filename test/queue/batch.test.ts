@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { unpackBatch } from "../../src/queue/batch.js";
 import { transaction } from "../../src/store/connection/postgres.js";
-import { storeMails } from "../../src/store/ingest/store-mails.js";
+import { storeMails } from "../../src/store/mail/messages.js";
 import { testStore } from "../support/store.js";
 
 const read = (path: string) => readFileSync(new URL(path, import.meta.url));

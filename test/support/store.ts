@@ -1,6 +1,6 @@
 import { takeIn } from "../../src/sources/intake.js";
 import { transaction } from "../../src/store/connection/postgres.js";
-import { storeMails } from "../../src/store/ingest/store-mails.js";
+import { storeMails } from "../../src/store/mail/messages.js";
 import { listNotifications } from "../../src/store/outbox/notifications.js";
 import { migratedDatabase, READING } from "./postgres.js";
 

@@ -7,7 +7,7 @@ import { count, print } from "../terminal/output.js";
 
 async function backup(path: string): Promise<void> {
   const { backUp } = await import("../../store/backup/back-up.js");
-  const { describePlace } = await import("../../store/connection/database.js");
+  const { describePlace } = await import("../../store/database.js");
   const { appliedMigrations } = await import("../../store/connection/migrate.js");
   const { clusterDir } = await import("../../store/embedded/cluster.js");
   const settings = loadSettings();

@@ -1,9 +1,9 @@
 import { buffer } from "node:stream/consumers";
 import { type Command, Option } from "commander";
-import { checkDomains } from "../../availability/api.js";
 import type { IsavailLanguage, IsavailVersion } from "../../availability/isavail/types.js";
 import type { Availability } from "../../availability/result.js";
 import { describeAvailability } from "../../availability/result.js";
+import { checkDomains } from "../../library/availability.js";
 import { UsageError } from "../../runtime/errors.js";
 import { decodeText, withoutByteOrderMark } from "../../text/charset.js";
 import { jsonOption } from "../arguments.js";

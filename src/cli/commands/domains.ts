@@ -29,7 +29,7 @@ export const DOMAINS: Listing<Domain> = {
 
 async function list(options: DomainFilter & FormatOptions & { ics?: boolean }): Promise<void> {
   const { listDomains } = await import("../../store/domains/reads.js");
-  const { reviewDomains } = await import("../../store/domains/review.js");
+  const { reviewDomains } = await import("../../app/derive/review.js");
   return withDatabase(async ({ pool }) => {
     await reviewDomains(pool);
     if (options.ics) {
@@ -43,7 +43,7 @@ async function list(options: DomainFilter & FormatOptions & { ics?: boolean }): 
 
 async function refresh(typed: string[], options: FormatOptions): Promise<void> {
   const { Registries } = await import("../../registry/registries.js");
-  const { checkDomain } = await import("../../registry/watch.js");
+  const { checkDomain } = await import("../../app/jobs/registries.js");
   const { domainsToCheck } = await import("../../store/domains/checks.js");
   const { findDomains } = await import("../../store/domains/reads.js");
   return withDatabase(async ({ pool, settings, log }) => {
@@ -77,7 +77,7 @@ async function setExpiry(typed: string, date: string, options: FormatOptions): P
 }
 
 async function sync({ json }: FormatOptions): Promise<void> {
-  const { syncRegistrar } = await import("../../registrar/sync.js");
+  const { syncRegistrar } = await import("../../app/jobs/registrar.js");
   const done = await withDatabase(({ pool, settings }) => syncRegistrar(pool, settings.registrar));
   const credit = Object.entries(done.credit ?? {}).map(([currency, amount]) => `${amount} ${currency}`);
   await (json

@@ -6,9 +6,9 @@ import { complain, count, print, printJson } from "../terminal/output.js";
 import { withProgress } from "../terminal/progress.js";
 
 async function importMail(paths: string[], { json }: { json?: boolean }): Promise<void> {
-  const { Lane } = await import("../../queue/lane.js");
-  const { withPipeline } = await import("../../service/pipeline.js");
-  const { importFiles } = await import("../../sources/import-files.js");
+  const { Lane } = await import("../../app/mail/way.js");
+  const { withPipeline } = await import("../../app/pipeline.js");
+  const { importFiles } = await import("../../app/actions/import-mail.js");
   // This first walk also finds a mistyped path before anything is stored.
   let totalBytes = 0;
   for (const { size } of findMailFiles(paths)) totalBytes += size;

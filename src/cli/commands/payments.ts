@@ -70,7 +70,7 @@ async function mark(
   reference: string,
   { note, undo, json }: MarkOptions,
 ): Promise<void> {
-  const { markBill } = await import("../../store/bank/marks.js");
+  const { markBill } = await import("../../app/actions/bills.js");
   await withDatabase(async ({ pool }) => {
     const payment = await markBill(pool, reference, {
       action: undo ? "undone" : action,
@@ -82,7 +82,7 @@ async function mark(
 }
 
 async function accept(reference: string, { json }: FormatOptions): Promise<void> {
-  const { acceptBill } = await import("../../store/bank/marks.js");
+  const { acceptBill } = await import("../../app/actions/bills.js");
   await withDatabase(async ({ pool }) => {
     const payment = await acceptBill(pool, reference, currentUser());
     const state = payment.notPayable
@@ -106,7 +106,7 @@ async function qr(
   reference: string,
   { output, force, json }: { output?: string; force?: boolean; json?: boolean },
 ): Promise<void> {
-  const { findBill } = await import("../../store/bank/marks.js");
+  const { findBill } = await import("../../app/actions/bills.js");
   if (output !== undefined && !/\.(?:png|svg)$/i.test(output))
     throw new UsageError("The file's name must end in .png or .svg.");
   return withDatabase(async ({ pool, settings }) => {

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
+import type { Release } from "../../app/actions/held-mail.js";
 import { describeFinding } from "../../protocol/findings.js";
 import { writeMachineLines } from "../../protocol/write-lines.js";
 import { UsageError, UserError } from "../../runtime/errors.js";
 import type { QuarantinedMail } from "../../state/rows.js";
-import type { Release } from "../../store/ingest/quarantine.js";
 import { describeReplacement } from "../../words/describe.js";
 import { pragueTime } from "../../words/formats.js";
 import { ENGLISH } from "../../words/words.js";
@@ -45,7 +45,7 @@ async function release(
   id: string,
   { preview, yes, json }: { preview?: boolean; yes?: boolean; json?: boolean },
 ): Promise<void> {
-  const { previewRelease, releaseMail } = await import("../../store/ingest/quarantine.js");
+  const { previewRelease, releaseMail } = await import("../../app/actions/held-mail.js");
   return withDatabase(async ({ pool, settings }) => {
     const offered = await previewRelease(pool, id, settings);
     if (!json) await printRelease(offered);
@@ -65,7 +65,7 @@ async function release(
 }
 
 async function undo(id: string): Promise<void> {
-  const { undoRelease } = await import("../../store/ingest/quarantine.js");
+  const { undoRelease } = await import("../../app/actions/held-mail.js");
   return withDatabase(async ({ pool, settings }) => {
     await undoRelease(pool, id, currentUser(), settings);
     await print(`Took back the release of ${id}.`);
@@ -73,7 +73,7 @@ async function undo(id: string): Promise<void> {
 }
 
 async function dismiss(id: string): Promise<void> {
-  const { dismissMail } = await import("../../store/ingest/quarantine.js");
+  const { dismissMail } = await import("../../app/actions/held-mail.js");
   return withDatabase(async ({ pool }) => {
     await dismissMail(pool, id, currentUser());
     await print(`Dismissed ${id}. It stays stored, and \`domainpost quarantine --dismissed\` lists it.`);
@@ -82,7 +82,7 @@ async function dismiss(id: string): Promise<void> {
 
 async function purge(ids: string[], { forged, json }: { forged?: boolean; json?: boolean }): Promise<void> {
   if (forged && ids.length > 0) throw new UsageError("Give ids or --forged, not both.");
-  const { purgeMail } = await import("../../store/ingest/purge.js");
+  const { purgeMail } = await import("../../store/mail/held.js");
   return withDatabase(async ({ pool, settings }) => {
     const choice = ids.length > 0 ? { ids } : forged ? "forged" : "dismissed";
     const purged = await purgeMail(pool, choice, currentUser(), settings);

@@ -6,12 +6,12 @@ import { complain, count, print, printJson } from "../terminal/output.js";
 import { withProgress } from "../terminal/progress.js";
 
 async function reprocessAll({ json }: FormatOptions): Promise<void> {
-  const { reprocess } = await import("../../store/ingest/reprocess.js");
+  const { reprocess } = await import("../../app/mail/reprocess.js");
   return withDatabase(
     async ({ pool, settings }) => {
       const report = await withProgress("Reprocessing", (update) => reprocess(pool, settings, update));
       await (await import("../../store/bank/prices.js")).reviewPrices(pool);
-      await (await import("../../store/domains/review.js")).reviewDomains(pool);
+      await (await import("../../app/derive/review.js")).reviewDomains(pool);
       const { accepted, no_lines, quarantined, changed, refused } = report;
       const summary = `${accepted} accepted, ${no_lines} no_lines, ${quarantined} quarantined. ${changed} changed status.`;
       await (json

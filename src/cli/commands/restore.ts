@@ -6,7 +6,7 @@ import { complain, count, print } from "../terminal/output.js";
 async function restoreBackup(path: string): Promise<void> {
   const { BackupReader } = await import("../../store/backup/read-backup.js");
   const { restore } = await import("../../store/backup/restore.js");
-  const { describePlace } = await import("../../store/connection/database.js");
+  const { describePlace } = await import("../../store/database.js");
   const settings = loadSettings();
   const backup = new BackupReader(path);
   const header = await backup.header();

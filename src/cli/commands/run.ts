@@ -1,7 +1,7 @@
 import type { Command } from "commander";
+import { runService } from "../../library/run-service.js";
 import type { Role } from "../../service/options.js";
 import { ROLES } from "../../service/options.js";
-import { runService } from "../../service/run-service.js";
 import { listOption } from "../arguments.js";
 import { stopSignal } from "../signals.js";
 import { withProgress } from "../terminal/progress.js";

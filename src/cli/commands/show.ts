@@ -2,8 +2,8 @@ import type { Command } from "commander";
 import { describeFinding } from "../../protocol/findings.js";
 import { NotFoundError } from "../../runtime/errors.js";
 import type { DomainEntry } from "../../state/timeline.js";
+import type { StoredMail } from "../../store/mail/stored.js";
 import type { Matches } from "../../store/reads/search.js";
-import type { StoredMail } from "../../store/reads/stored-mail.js";
 import { adviceFor, describeEntry, nameOf } from "../../words/describe.js";
 import { pragueTime } from "../../words/formats.js";
 import { jsonOption } from "../arguments.js";
@@ -68,7 +68,7 @@ async function show(term: string, { json }: { json?: boolean }): Promise<void> {
   const { timelineOf } = await import("../../store/reads/timeline.js");
   const { suggestTopics, search } = await import("../../store/reads/search.js");
   const { findStory } = await import("../../store/domains/reads.js");
-  const { getMail } = await import("../../store/reads/stored-mail.js");
+  const { getMail } = await import("../../store/mail/stored.js");
   return withDatabase(async ({ pool }) => {
     const mail = /^msg_[0-9a-f]+$/.test(term) && (await getMail(pool, term));
     if (mail) return json ? printJson([mail]) : printMail(mail);

@@ -54,7 +54,7 @@ async function importFiles(
 }
 
 async function fetchNow({ json }: FormatOptions): Promise<void> {
-  const { fetchStatements } = await import("../../service/statements.js");
+  const { fetchStatements } = await import("../../app/jobs/bank.js");
   const { isPaused } = await import("../../store/connection/pace.js");
   const { fio } = loadSettings();
   if (!fio)

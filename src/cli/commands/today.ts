@@ -27,7 +27,7 @@ async function sendDigest({ pool, settings }: Context, options: FormatOptions): 
   const { deliver } = await import("../../alerts/deliver.js");
   const { digestMessage, NAMED_A_GROUP } = await import("../../alerts/message.js");
   const { queueMessage } = await import("../../store/alerts/messages.js");
-  const { findToday } = await import("../../store/today/find-today.js");
+  const { findToday } = await import("../../app/queries/today.js");
   await queueMessage(
     pool,
     channelNames(settings.alerts),
@@ -58,8 +58,8 @@ function groupAsText(group: Group): string[] {
 }
 
 async function today(options: FormatOptions & { send?: boolean; putAside?: boolean }): Promise<void> {
-  const { reviewDomains } = await import("../../store/domains/review.js");
-  const { findToday } = await import("../../store/today/find-today.js");
+  const { reviewDomains } = await import("../../app/derive/review.js");
+  const { findToday } = await import("../../app/queries/today.js");
   return withDatabase(async (context) => {
     const { pool, settings } = context;
     await reviewDomains(pool);
@@ -80,7 +80,7 @@ async function today(options: FormatOptions & { send?: boolean; putAside?: boole
 }
 
 async function putOff(item: string, { until, json }: { until?: string; json?: boolean }): Promise<void> {
-  const { putAside } = await import("../../store/today/put-aside.js");
+  const { putAside } = await import("../../app/actions/today.js");
   const day = until === undefined ? null : await typedDay(until);
   return withDatabase(async ({ pool, settings }) => {
     const done = await putAside(pool, item, day, currentUser(), settings);
@@ -94,7 +94,7 @@ async function putOff(item: string, { until, json }: { until?: string; json?: bo
 }
 
 async function undo(item: string, { json }: FormatOptions): Promise<void> {
-  const { bringBack } = await import("../../store/today/put-aside.js");
+  const { bringBack } = await import("../../app/actions/today.js");
   return withDatabase(async ({ pool, settings }) => {
     const done = await bringBack(pool, item, currentUser(), settings);
     await (json ? printJson([done]) : print(`${item} is back on the list.`));

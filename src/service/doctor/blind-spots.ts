@@ -1,9 +1,9 @@
+import { findBlindSpots } from "../../app/queries/today.js";
 import type { Settings } from "../../config/types.js";
 import type { Logger } from "../../runtime/log.js";
 import { Login } from "../../sources/imap/login.js";
 import { StrayMailWatch } from "../../sources/imap/stray-mail.js";
-import type { Database } from "../../store/connection/database.js";
-import { findBlindSpots } from "../../store/today/find-today.js";
+import type { Database } from "../../store/database.js";
 import { describeNeed } from "../../words/needs.js";
 import { ENGLISH } from "../../words/words.js";
 import { type Diagnosis, ok, warning } from "./diagnosis.js";

@@ -1,11 +1,11 @@
 /** One pass over the parts of a folder that are not yet done. */
 
 import { hash } from "node:crypto";
+import type { Lane } from "../../app/mail/way.js";
 import type { Settings } from "../../config/types.js";
 import { MAX_MAIL_BYTES } from "../../mail/limits.js";
 import { scopeOf } from "../../protocol/mail-policy.js";
 import { BATCH_BYTES, BATCH_MAILS } from "../../queue/batch.js";
-import type { Lane } from "../../queue/lane.js";
 import { readAhead, unlessAborted } from "../../runtime/waiting.js";
 import type { Pool } from "../../store/connection/postgres.js";
 import { planScan, type UidRange } from "../../store/mailboxes/folders.js";

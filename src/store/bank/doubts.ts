@@ -1,13 +1,13 @@
 /** Debits that name a request's symbol but were not taken as its payment. */
 
+import { findBill, markBill } from "../../app/actions/bills.js";
 import { partsOf } from "../../protocol/bank-account.js";
 import { NotFoundError, UserError } from "../../runtime/errors.js";
 import type { JudgedTransaction } from "../../state/debits.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import { refusal } from "../../words/refusals.js";
+import { PAYMENT_COLUMNS } from "../columns.js";
 import { type Pool, type Queryable, select } from "../connection/postgres.js";
-import { PAYMENT_COLUMNS } from "../reads/columns.js";
-import { findBill, markBill } from "./marks.js";
 import { JUDGED_COLUMNS } from "./transactions.js";
 
 export const whileUnpaid = (condition = "true"): string =>

@@ -1,5 +1,8 @@
 /** Payment orders: choosing their bills, recording them, and writing one again. */
 
+import { findBill } from "../../app/actions/bills.js";
+import { refreshState } from "../../app/derive/changes.js";
+import { reviewDomains } from "../../app/derive/review.js";
 import { MAX_ITEMS, type OrderItem, type Parties, totalOf, writeOrder } from "../../bank/abo-order.js";
 import { pragueDay } from "../../protocol/calendar.js";
 import { NotFoundError, UserError } from "../../runtime/errors.js";
@@ -8,13 +11,10 @@ import { type Obstacle, obstacleTo } from "../../state/orders.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import { refusal } from "../../words/refusals.js";
 import { ENGLISH } from "../../words/words.js";
+import { PAYMENT_COLUMNS } from "../columns.js";
 import { type Pool, type Queryable, select, transaction } from "../connection/postgres.js";
-import { refreshState } from "../derived/refresh-state.js";
-import { reviewDomains } from "../domains/review.js";
 import { lockState } from "../outbox/notifications.js";
-import { PAYMENT_COLUMNS } from "../reads/columns.js";
 import { VALID_BILLS } from "../today/sources.js";
-import { findBill } from "./marks.js";
 import { reviewPrices } from "./prices.js";
 
 export interface OrderRequest {

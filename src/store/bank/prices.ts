@@ -1,10 +1,10 @@
 /** The usual price of each TLD, against which a name without bills of its own is held. */
 import { isDeepStrictEqual } from "node:util";
+import type { Cause } from "../../app/derive/changes.js";
+import { refreshTopics } from "../../app/derive/topics.js";
 import { TIMES_THE_USUAL_PRICE } from "../../state/debts.js";
 import type { UsualPrices } from "../../state/domains/types.js";
 import { type Pool, select } from "../connection/postgres.js";
-import type { Cause } from "../derived/refresh-state.js";
-import { refreshTopics } from "../derived/stale-topics.js";
 
 const LEAST_BILLS = 3;
 const KEY = "split_part(domain, '.', -1) || ' ' || currency";

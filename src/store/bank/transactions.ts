@@ -1,9 +1,9 @@
+import { refreshState } from "../../app/derive/changes.js";
 import type { JudgedTransaction } from "../../state/debits.js";
 import { type Entry, identify } from "../../state/statements.js";
+import { ENTRIES, TRANSACTION_COLUMNS } from "../columns.js";
 import { type Pool, select, type Transaction, transaction } from "../connection/postgres.js";
-import { refreshState } from "../derived/refresh-state.js";
 import { lockState } from "../outbox/notifications.js";
-import { ENTRIES, TRANSACTION_COLUMNS } from "../reads/columns.js";
 
 export const JUDGED_COLUMNS = `${TRANSACTION_COLUMNS}, outcome, payment_id AS "paymentId"`;
 

@@ -12,9 +12,9 @@ import { groupBy } from "../../state/group-by.js";
 import { type Announcement, domainChange } from "../../state/notifications.js";
 import { explainRisks } from "../../words/explain-risks.js";
 import { ENGLISH } from "../../words/words.js";
+import { DOMAIN_COLUMNS, epochMs } from "../columns.js";
 import { inOneTrip, select, sendAhead, type Transaction } from "../connection/postgres.js";
 import { urgencyOf } from "../domains/reads.js";
-import { DOMAIN_COLUMNS, epochMs } from "../reads/columns.js";
 import { differs } from "./save-state.js";
 
 interface Stored extends Domain {

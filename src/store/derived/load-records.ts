@@ -8,8 +8,8 @@ import { groupBy } from "../../state/group-by.js";
 import type { Acceptance, Mark } from "../../state/payments.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
 import type { Entry } from "../../state/statements.js";
+import { ENTRIES, epochMs, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../columns.js";
 import { inOneTrip, select, type Transaction } from "../connection/postgres.js";
-import { ENTRIES, epochMs, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../reads/columns.js";
 import type { LoadedDomains } from "./domain-rows.js";
 import { loadDomainRecords } from "./domain-rows.js";
 

@@ -1,8 +1,8 @@
 /** Which domain to ask its registry about next, and what came of asking. */
 
+import { refreshState } from "../../app/derive/changes.js";
 import type { RegistryAnswer } from "../../state/domains/types.js";
 import { type Pool, type Queryable, select, transaction } from "../connection/postgres.js";
-import { refreshState } from "../derived/refresh-state.js";
 import { lockState } from "../outbox/notifications.js";
 import { BY_URGENCY } from "./reads.js";
 

@@ -3,8 +3,8 @@ import { sumOf } from "../../protocol/amounts.js";
 import { NotFoundError } from "../../runtime/errors.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import { refusal } from "../../words/refusals.js";
+import { PAYMENT_COLUMNS } from "../columns.js";
 import { type Queryable, select } from "../connection/postgres.js";
-import { PAYMENT_COLUMNS } from "../reads/columns.js";
 import { VALID_BILLS } from "../today/sources.js";
 
 export interface CustomerSummary {

@@ -1,7 +1,7 @@
+import { refreshInSlices } from "../../app/derive/changes.js";
+import { TOPICS_AT_ONCE } from "../../app/derive/topics.js";
 import type { ListedDomain } from "../../state/domains/types.js";
 import { type Pool, type Queryable, select, transaction } from "../connection/postgres.js";
-import { refreshInSlices } from "../derived/refresh-state.js";
-import { TOPICS_AT_ONCE } from "../derived/stale-topics.js";
 import { lockState } from "../outbox/notifications.js";
 import { refuseTypo } from "./notes.js";
 

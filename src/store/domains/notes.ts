@@ -1,11 +1,12 @@
 /** What users say about domains. */
+
+import { refreshInSlices } from "../../app/derive/changes.js";
 import { addYears, pragueDay } from "../../protocol/calendar.js";
 import { UsageError, UserError } from "../../runtime/errors.js";
 import { LONGEST_TERM_YEARS } from "../../state/domains/life-cycle.js";
 import type { Domain, Note } from "../../state/domains/types.js";
 import { refusal } from "../../words/refusals.js";
 import { type Pool, select, type Transaction, transaction } from "../connection/postgres.js";
-import { refreshInSlices } from "../derived/refresh-state.js";
 import { lockState } from "../outbox/notifications.js";
 import { findDomains } from "./reads.js";
 

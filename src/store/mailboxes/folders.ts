@@ -1,6 +1,6 @@
 import type { Mailbox } from "../../state/rows.js";
+import { MAILBOX_COLUMNS } from "../columns.js";
 import { LOCKS, type Queryable, select } from "../connection/postgres.js";
-import { MAILBOX_COLUMNS } from "../reads/columns.js";
 
 /** First and last UID, both included. */
 export type UidRange = readonly [first: number, last: number];

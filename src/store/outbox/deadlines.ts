@@ -6,8 +6,8 @@ import type { DeadlineSettings } from "../../config/types.js";
 import { DAY_MS } from "../../protocol/calendar.js";
 import { type Announcement, isLongPast } from "../../state/notifications.js";
 import type { Mailbox, PaymentRequest, Process } from "../../state/rows.js";
+import { MAILBOX_COLUMNS, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../columns.js";
 import { type Pool, select, type Transaction, transaction } from "../connection/postgres.js";
-import { MAILBOX_COLUMNS, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../reads/columns.js";
 import { announce, lockState } from "./notifications.js";
 
 const PAGE = 2000;

@@ -8,8 +8,8 @@ import type {
   ProcessStatus,
   QuarantinedMail,
 } from "../../state/rows.js";
+import { PAYMENT_COLUMNS, PROCESS_COLUMNS, QUARANTINE_COLUMNS } from "../columns.js";
 import { type Queryable, select } from "../connection/postgres.js";
-import { PAYMENT_COLUMNS, PROCESS_COLUMNS, QUARANTINE_COLUMNS } from "./columns.js";
 
 export interface PageRequest {
   readonly limit: number;

@@ -1,8 +1,8 @@
 import { readTypedName, toAce } from "../../protocol/domain-name.js";
 import { NotFoundError } from "../../runtime/errors.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
+import { PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../columns.js";
 import { type Queryable, select } from "../connection/postgres.js";
-import { PAYMENT_COLUMNS, PROCESS_COLUMNS } from "./columns.js";
 import { toTopic } from "./lists.js";
 
 export interface Matches {

@@ -1,7 +1,8 @@
 /** The registrar's list of domains, as facts. */
+
+import { noteStale, settleSource } from "../../app/derive/topics.js";
 import type { Listing } from "../../state/domains/types.js";
 import { type Pool, select, type Transaction, transaction } from "../connection/postgres.js";
-import { noteStale, settleSource } from "../derived/stale-topics.js";
 import { lockState } from "../outbox/notifications.js";
 
 export type ListedName = Pick<Listing, "expiresOn" | "payer"> & { readonly domain: string };

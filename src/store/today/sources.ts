@@ -7,7 +7,6 @@ import { CHANNELS } from "../alerts/messages.js";
 import { DOUBTFUL, whileUnpaid } from "../bank/doubts.js";
 import { FAILING_FEED, FEED_COLUMNS } from "../bank/feed.js";
 import { JUDGED_COLUMNS } from "../bank/transactions.js";
-import { AT_RISK, urgencyOf } from "../domains/reads.js";
 import {
   DOMAIN_COLUMNS,
   HELD_FOR_A_PERSON,
@@ -16,7 +15,8 @@ import {
   PAYMENT_COLUMNS,
   PROCESS_COLUMNS,
   QUARANTINE_COLUMNS,
-} from "../reads/columns.js";
+} from "../columns.js";
+import { AT_RISK, urgencyOf } from "../domains/reads.js";
 import { blindSpotsQuery } from "./blind-spots.js";
 
 /** All of these are SQL. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { syncRegistrar } from "../../app/jobs/registrar.js";
 import { calendarFile } from "../../lists/calendar-file.js";
-import { syncRegistrar } from "../../registrar/sync.js";
 import { DOMAIN_FIELDS } from "../../state/domains/types.js";
 import { calendarEntries, calendarKey, replaceCalendarKey } from "../../store/domains/calendar.js";
 import { detailNotes, noteDomains, removeDomains } from "../../store/domains/notes.js";
@@ -15,12 +15,12 @@ import {
 } from "../../store/domains/reads.js";
 import { toCsv } from "../../text/csv.js";
 import { refusal } from "../../words/refusals.js";
-import { DOMAIN_ACTIONS } from "../api/domains.js";
 import type { ApiContext } from "../api/route.js";
 import * as schemas from "../api/schemas.js";
 import { HttpError } from "../errors.js";
 import { calendarPage, domainPage, letGoPage } from "../pages/domain.js";
 import { DOMAIN_TABS, domainsPage } from "../pages/domains.js";
+import { DOMAIN_ACTIONS } from "../routes/domains.js";
 import { type Form, ownPath, type Site } from "./site.js";
 
 const VIEW = z.object({

@@ -2,19 +2,18 @@
 
 import type { FastifyInstance } from "fastify";
 import { z } from "zod";
+import { acceptBill, findBill, markBill } from "../../app/actions/bills.js";
+import { dismissMail, previewRelease, releaseMail, undoRelease } from "../../app/actions/held-mail.js";
 import { readTypedName } from "../../protocol/domain-name.js";
 import { PAYMENT_STATUSES, PROCESS_STATUSES } from "../../state/rows.js";
-import { acceptBill, findBill, markBill } from "../../store/bank/marks.js";
 import { findStory } from "../../store/domains/reads.js";
-import { purgeMail } from "../../store/ingest/purge.js";
-import { dismissMail, previewRelease, releaseMail, undoRelease } from "../../store/ingest/quarantine.js";
+import { purgeMail } from "../../store/mail/held.js";
+import { getMail } from "../../store/mail/stored.js";
 import { listPayments, listProcesses, listQuarantine } from "../../store/reads/lists.js";
 import { search, suggestTopics } from "../../store/reads/search.js";
-import { getMail } from "../../store/reads/stored-mail.js";
 import { timelineOf } from "../../store/reads/timeline.js";
 import type { Words } from "../../words/words.js";
 import type { ApiContext } from "../api/route.js";
-import { MARK_ACTIONS } from "../api/routes.js";
 import type { Gate } from "../gate.js";
 import { bankLinks } from "../pages/bank.js";
 import type { Page } from "../pages/layout.js";
@@ -22,11 +21,12 @@ import { listPage, PAYMENT_LIST, PROCESS_LIST, QUARANTINE_LIST } from "../pages/
 import { mailPage } from "../pages/mail.js";
 import { billPage } from "../pages/payment.js";
 import { searchPage } from "../pages/search.js";
+import { MARK_ACTIONS } from "../routes/bills.js";
+import { addCustomerPages } from "../routes/customers.js";
+import { addImportPages } from "../routes/lists.js";
 import { addAssets, addSignIn } from "./access.js";
 import { addBankPages } from "./bank.js";
-import { addCustomerPages } from "./customers.js";
 import { addDomainPages } from "./domains.js";
-import { addImportPages } from "./import.js";
 import type { Request, Site } from "./site.js";
 import { type Form, ownPath } from "./site.js";
 import { addTodayPage } from "./today.js";

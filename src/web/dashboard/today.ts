@@ -1,8 +1,8 @@
 import { z } from "zod";
+import { bringBack, putAside } from "../../app/actions/today.js";
+import { findToday } from "../../app/queries/today.js";
 import { addDays, pragueDay } from "../../protocol/calendar.js";
 import { listMailboxes } from "../../store/mailboxes/folders.js";
-import { findToday } from "../../store/today/find-today.js";
-import { bringBack, putAside } from "../../store/today/put-aside.js";
 import type { ApiContext } from "../api/route.js";
 import { todayPage } from "../pages/today.js";
 import type { Site } from "./site.js";

@@ -1,22 +1,22 @@
 /** Runs each row of stories.txt through the real database, with its clock and ours set back. */
 import { readFileSync } from "node:fs";
 import { afterEach, beforeAll, expect, test, vi } from "vitest";
+import { markBill } from "../../../src/app/actions/bills.js";
+import { reviewDomains } from "../../../src/app/derive/review.js";
+import { refreshTopics } from "../../../src/app/derive/topics.js";
+import { findToday } from "../../../src/app/queries/today.js";
 import { partiesOf } from "../../../src/bank/abo-order.js";
 import { readGpc } from "../../../src/bank/gpc.js";
 import { loadSettings } from "../../../src/config/settings.js";
 import { readReply } from "../../../src/registry/reply.js";
-import { hasNews, takeNews } from "../../../src/store/alerts/news.js";
-import { markBill } from "../../../src/store/bank/marks.js";
 import { placeOrder } from "../../../src/store/bank/orders.js";
 import { importStatements } from "../../../src/store/bank/transactions.js";
 import { transaction } from "../../../src/store/connection/postgres.js";
-import { refreshTopics } from "../../../src/store/derived/stale-topics.js";
 import { recordAnswer } from "../../../src/store/domains/checks.js";
 import { importDomains } from "../../../src/store/domains/import.js";
 import { noteDomains } from "../../../src/store/domains/notes.js";
 import { findDomains } from "../../../src/store/domains/reads.js";
-import { reviewDomains } from "../../../src/store/domains/review.js";
-import { findToday } from "../../../src/store/today/find-today.js";
+import { hasNews, takeNews } from "../../../src/store/today/news.js";
 import { itemsAsJson } from "../../../src/words/overview.js";
 import { statement, transactionLine } from "../../support/gpc.js";
 import { bill, daysFromNow, report } from "../../support/mails.js";

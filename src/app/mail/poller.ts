@@ -1,0 +1,189 @@
+import type { Settings } from "../../config/types.js";
+import { addTally, emptyTally, type Tally } from "../../mail/record.js";
+import type { Dispatcher } from "../../queue/dispatcher.js";
+import type { Logger } from "../../runtime/log.js";
+import { type Backoff, backoffDelay, keepRunning } from "../../runtime/retry.js";
+import { sleep } from "../../runtime/waiting.js";
+import { Connection, type FolderStatus } from "../../sources/imap/connection.js";
+import { MailboxError, Throttled } from "../../sources/imap/errors.js";
+import { idleFor } from "../../sources/imap/idle.js";
+import type { Login } from "../../sources/imap/login.js";
+import { scanFolder } from "../../sources/imap/scan.js";
+import { SenderSearch } from "../../sources/imap/sender-search.js";
+import { StrayMailWatch } from "../../sources/imap/stray-mail.js";
+import { withSession } from "../../store/connection/session.js";
+import type { Database } from "../../store/database.js";
+import { markChecked, markFailing, registerFolder, tryLockFolder } from "../../store/mailboxes/folders.js";
+import { Lane } from "./way.js";
+
+export interface PollerParts {
+  readonly database: Database;
+  readonly dispatcher: Dispatcher;
+  readonly settings: Pick<Settings, "policy" | "currency" | "pollSeconds">;
+  readonly log: Logger;
+}
+
+const RECONNECT: Backoff = { firstMs: 500, longestMs: 30_000 };
+const TAKE_OVER_INTERVAL_MS = 2000;
+const ATTEMPTS_WHEN_ONCE = 3;
+const AFTER_THROTTLING: Backoff = { firstMs: 10_000, longestMs: 300_000 };
+
+function pauseAfter(error: MailboxError, failures: number): number {
+  return error instanceof Throttled
+    ? Math.max(error.waitMs, backoffDelay(failures, AFTER_THROTTLING))
+    : backoffDelay(failures, RECONNECT);
+}
+
+/** Reads one folder of one account. */
+export class Poller {
+  /** Called when a poll has ended either way, or when another instance has the folder. */
+  onSettled: () => void = () => {};
+  onProgress: (done: number, total: number) => void = () => {};
+  readonly tally: Tally = emptyTally();
+  readonly #login: Login;
+  readonly #path: string;
+  readonly #parts: PollerParts;
+  readonly #where: object;
+  readonly #search = new SenderSearch();
+  readonly #withheld = new Set<number>();
+  readonly #slow = new Set<number>();
+  /** The poller of an account's first folder has this job too. */
+  readonly #strayMail: StrayMailWatch | undefined;
+  #failures = 0;
+
+  constructor(login: Login, path: string, parts: PollerParts) {
+    this.#login = login;
+    this.#path = path;
+    this.#parts = parts;
+    this.#where = { account: login.account.name, folder: path };
+    this.#strayMail = path === login.account.folders[0] ? new StrayMailWatch(login, parts) : undefined;
+  }
+
+  /** Catches up and returns. It takes no lock: reading beside a running poller doubles nothing. */
+  async pollOnce(signal: AbortSignal): Promise<void> {
+    const folderId = await this.#register();
+    for (let attempt = 1; !signal.aborted; attempt++) {
+      const before = JSON.stringify(this.tally);
+      try {
+        return await this.#withImap(signal, async (connection) => {
+          const fault = await this.#poll(connection, folderId, await connection.examine());
+          if (fault) throw fault;
+          await this.#strayMail?.startIfDue(connection.client, signal);
+          await this.#strayMail?.outcome;
+        });
+      } catch (error) {
+        if (signal.aborted) return;
+        if (!(error instanceof MailboxError)) throw error;
+        await markFailing(this.#parts.database.pool, folderId, error.message);
+        // A server that ends sessions early is tried for as long as each session gets somewhere.
+        if (JSON.stringify(this.tally) !== before) attempt = 0;
+        if (attempt === ATTEMPTS_WHEN_ONCE) throw error;
+        await sleep(pauseAfter(error, attempt), signal);
+      }
+    }
+  }
+
+  /** Watches until the signal comes. Of several instances one holds the folder and the others stand by. */
+  watch(signal: AbortSignal): Promise<void> {
+    const { database, log } = this.#parts;
+    return keepRunning("poller", log, signal, () =>
+      withSession(database.url, signal, async (session, lost) => {
+        const folderId = await this.#register();
+        while (!lost.aborted && !(await tryLockFolder(session, folderId))) {
+          this.onSettled();
+          await sleep(TAKE_OVER_INTERVAL_MS, lost);
+        }
+        while (!lost.aborted) await this.#watchOneSession(folderId, lost);
+      }),
+    );
+  }
+
+  async #watchOneSession(folderId: number, signal: AbortSignal): Promise<void> {
+    try {
+      await this.#withImap(signal, (connection) => this.#follow(connection, folderId));
+    } catch (error) {
+      if (signal.aborted) return;
+      if (!(error instanceof MailboxError)) throw error;
+      this.#parts.log.warn({ ...this.#where, error: error.message }, "mailbox out of reach; retrying");
+      await markFailing(this.#parts.database.pool, folderId, error.message);
+      this.onSettled();
+      await sleep(pauseAfter(error, ++this.#failures), signal);
+    }
+  }
+
+  async #follow(connection: Connection, folderId: number): Promise<void> {
+    this.#parts.log.info(this.#where, "watching");
+    const intervalMs = this.#parts.settings.pollSeconds * 1000;
+    let status = await connection.examine();
+    let examinedAt = performance.now();
+    while (!connection.signal.aborted) {
+      const fault = await this.#poll(connection, folderId, status);
+      if (fault) {
+        this.#parts.log.warn({ ...this.#where, error: fault.message }, "mail withheld");
+        await markFailing(this.#parts.database.pool, folderId, fault.message);
+      }
+      this.#failures = 0;
+      this.onSettled();
+      await this.#strayMail?.startIfDue(connection.client, connection.signal);
+      const untilNextPoll = examinedAt + intervalMs - performance.now();
+      const wasAnnounced = await idleFor(
+        connection,
+        Math.min(untilNextPoll, connection.renewAt - Date.now()),
+      );
+      if (Date.now() >= connection.renewAt) return;
+      if (wasAnnounced && connection.client.usable && untilNextPoll > 0) continue;
+      // This shows a new UIDVALIDITY, and mail that the server did not announce.
+      status = await connection.examineIfChanged(status);
+      examinedAt = performance.now();
+    }
+  }
+
+  /** Returns a fault if the server withheld mail. All other mail is stored by then. */
+  async #poll(connection: Connection, folderId: number, status: FolderStatus): Promise<MailboxError | null> {
+    const { database, dispatcher, settings } = this.#parts;
+    const lane = new Lane(dispatcher, database.pool, `folder ${folderId}`, connection.signal);
+    try {
+      const scan = {
+        connection,
+        search: this.#search,
+        withheld: this.#withheld,
+        slow: this.#slow,
+        folderId,
+        status,
+        pool: database.pool,
+        lane,
+        settings,
+        onProgress: this.onProgress,
+      };
+      do await scanFolder(scan);
+      while (this.#slow.size > 0);
+      if (this.#withheld.size > 0) {
+        const uids = [...this.#withheld].sort((a, b) => a - b);
+        const named =
+          uids.slice(0, 10).join(", ") + (uids.length > 10 ? ` and ${uids.length - 10} more` : "");
+        return new MailboxError(
+          `The server withholds the mail with UID ${named} in ${this.#path}. All other mail is stored. Read it in the provider's own web mail, then repair or remove it there.`,
+        );
+      }
+      await markChecked(database.pool, folderId);
+      return null;
+    } finally {
+      // What was downloaded before a failure is seen through before more is, which bounds memory.
+      await lane.drain().catch(() => {});
+      addTally(this.tally, lane.tally);
+    }
+  }
+
+  async #withImap(signal: AbortSignal, work: (connection: Connection) => Promise<void>): Promise<void> {
+    const connection = await Connection.open(this.#login, this.#path, signal);
+    try {
+      await work(connection);
+    } finally {
+      await connection.close();
+    }
+  }
+
+  #register(): Promise<number> {
+    return registerFolder(this.#parts.database.pool, this.#login.account.name, this.#path);
+  }
+}

@@ -1,0 +1,80 @@
+import { pump } from "../app/jobs/run-jobs.js";
+import { loadSettings } from "../config/settings.js";
+import { checkRegistration, subscriberQueueName } from "../notify/names.js";
+import { Relay } from "../notify/relay.js";
+import { chooseBackend } from "../queue/backend.js";
+import { runWorker } from "../queue/run-worker.js";
+import { describeError, UsageError } from "../runtime/errors.js";
+import { createLogger } from "../runtime/log.js";
+import { TaskGroup } from "../runtime/task-group.js";
+import type { Notification, NotificationType } from "../state/notifications.js";
+import { Listener } from "../store/connection/listener.js";
+import { openDatabase } from "../store/database.js";
+import { registerSubscriber } from "../store/outbox/subscribers.js";
+import type { SubscribeOptions, Subscription } from "./subscription.js";
+
+/** A subscriber also relays for itself, so it catches up even while no notifier runs. */
+export async function startSubscriber(
+  options: SubscribeOptions<NotificationType>,
+  handler: (notification: Notification) => unknown,
+): Promise<Subscription> {
+  const {
+    name,
+    types,
+    replay = false,
+    historical = false,
+    concurrency = 1,
+    settings = loadSettings(),
+  } = options;
+  const registration = {
+    name,
+    types,
+    historical,
+    after: replay === false ? undefined : replay === true ? 0 : replay,
+  };
+  checkRegistration(registration);
+  if (!Number.isInteger(concurrency) || concurrency < 1)
+    throw new UsageError("concurrency is a whole number from 1.");
+  const log = options.log ?? (await createLogger("warn"));
+  const database = await openDatabase(settings, log, { usesQueue: true });
+  const backend = chooseBackend(settings.redisUrl, database.url);
+  const relay = new Relay(name, database.pool, backend);
+  const listener = new Listener();
+  const group = new TaskGroup();
+
+  async function handle({ data }: { data: Notification }): Promise<void> {
+    try {
+      // Jobs from before `types` was narrowed may still be in the queue.
+      if (types?.includes(data.type) ?? true) await handler(data);
+    } catch (error) {
+      log.warn(
+        { subscriber: name, notification: data.id, error: describeError(error) },
+        "the handler failed",
+      );
+      throw error;
+    }
+  }
+
+  async function stop(): Promise<void> {
+    await group.stop();
+    // Notes what was finished last, so that it is not sent again should the queue be emptied.
+    await relay.pass().catch(() => {});
+    await relay.close();
+    await database.close();
+  }
+
+  try {
+    await registerSubscriber(database.pool, registration);
+    await relay.pass();
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+  group.start((signal) => listener.run(database.url, log, signal));
+  group.start((signal) => pump(`relay to ${name}`, () => relay.pass(), listener, log, signal));
+  group.start((signal) =>
+    runWorker(backend, { queue: subscriberQueueName(name), concurrency, handle }, log, signal),
+  );
+  let stopping: Promise<void> | undefined;
+  return { close: () => (stopping ??= stop()) };
+}

@@ -1,0 +1,88 @@
+import type { Settings } from "../config/types.js";
+import type { RegistrarEvent } from "../protocol/events.js";
+import type { Problem, Warning } from "../protocol/findings.js";
+import { topicOf } from "../state/facts.js";
+import type { Delivery, Reading } from "./reading.js";
+import type { AuthVerdict } from "./trust/results.js";
+
+export type StoredStatus = "accepted" | "no_lines" | "quarantined";
+
+/** A mail that has been read and is to be stored, without its raw bytes. Queued jobs hold these. */
+export interface MailRecord {
+  readonly id: string;
+  readonly status: StoredStatus;
+  readonly sender: string | null;
+  readonly subject: string | null;
+  /** Epoch milliseconds, like the other times. */
+  readonly sentAt: number;
+  readonly arrivedAt: number;
+  readonly problems: readonly Problem[];
+  readonly warnings: readonly Warning[];
+  readonly auth: AuthVerdict;
+  readonly forwardedBy: string | null;
+  readonly source: string;
+  readonly size: number;
+  readonly currency: string;
+  readonly events: readonly { readonly event: RegistrarEvent; readonly at: number }[];
+  /** These four are missing in jobs that the first release queued. */
+  readonly receivedBy?: string | null;
+  readonly receivedAt?: number;
+  readonly awaitsConfirmation?: boolean;
+  readonly heldEvents?: readonly { readonly topic: string; readonly data: RegistrarEvent }[] | null;
+}
+
+export interface Mail {
+  readonly record: MailRecord;
+  readonly raw: Buffer;
+}
+
+export interface SourcedDelivery extends Delivery {
+  readonly arrivedAt: number;
+  /** Where it was found, for people to read. */
+  readonly source: string;
+}
+
+export type ReadSettings = Pick<Settings, "policy" | "currency">;
+
+export function toRecord(
+  reading: Reading,
+  status: StoredStatus,
+  delivery: SourcedDelivery,
+  { policy, currency }: ReadSettings,
+): MailRecord {
+  const { id, sender, subject, problems, warnings, auth, forwardedBy, receivedBy } = reading;
+  const { arrivedAt, source, size } = delivery;
+  const events = reading.events.map(({ event, at }) => ({ event, at: at ?? arrivedAt }));
+  const sentAt = reading.at ?? arrivedAt;
+  return {
+    id,
+    status,
+    sender,
+    subject,
+    sentAt,
+    arrivedAt,
+    problems,
+    warnings,
+    auth,
+    forwardedBy,
+    source,
+    size,
+    currency,
+    events,
+    receivedBy,
+    receivedAt: reading.receivedAt ?? arrivedAt,
+    awaitsConfirmation: policy.senderAuth === "auto" && auth === "none" && receivedBy !== null,
+    heldEvents: reading.heldEvents?.map((data) => ({ topic: topicOf(data), data })) ?? null,
+  };
+}
+
+/** How many mails of a batch were new, by status, and how many were known already. */
+export type Tally = Record<StoredStatus | "duplicate", number>;
+
+export function emptyTally(): Tally {
+  return { accepted: 0, no_lines: 0, quarantined: 0, duplicate: 0 };
+}
+
+export function addTally(total: Tally, more: Tally): void {
+  for (const key of Object.keys(more) as (keyof Tally)[]) total[key] += more[key];
+}

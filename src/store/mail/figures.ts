@@ -1,0 +1,41 @@
+import type { StoredStatus } from "../../mail/record.js";
+import type { AuthVerdict } from "../../mail/trust/results.js";
+import { HELD_FOR_A_PERSON } from "../columns.js";
+import { type Queryable, select } from "../connection/postgres.js";
+
+export interface MailFigures extends Record<StoredStatus, number> {
+  /** Quarantined and not dismissed. */
+  readonly held: number;
+  /** Of those, the ones that do more than repeat stored events. */
+  readonly needed: number;
+  /** Seconds from arrival to stored at the 50th, 95th and 100th percentile, or null without recent mail. */
+  readonly delays: readonly number[] | null;
+}
+
+/** The delays are those of mail that both arrived and was stored within the last day. */
+export async function mailFigures(db: Queryable): Promise<MailFigures | undefined> {
+  const [[counts], [recent]] = await Promise.all([
+    select<Omit<MailFigures, "delays">>(
+      db,
+      `SELECT count(*) FILTER (WHERE status = 'accepted') AS accepted, count(*) FILTER (WHERE status = 'no_lines') AS no_lines,
+         count(*) FILTER (WHERE status = 'quarantined') AS quarantined,
+         (SELECT count(*) FROM domainpost.messages WHERE status = 'quarantined' AND dismissed_at IS NULL) AS held,
+         (SELECT count(*) FROM ${HELD_FOR_A_PERSON}) AS needed
+       FROM domainpost.messages`,
+    ),
+    select<Pick<MailFigures, "delays">>(
+      db,
+      `SELECT percentile_disc('{0.5,0.95,1}'::float8[]) WITHIN GROUP (ORDER BY greatest(0, date_part('epoch', stored_at - arrived_at))) AS delays
+       FROM domainpost.messages WHERE stored_at > now() - interval '24 hours' AND arrived_at > now() - interval '24 hours'`,
+    ),
+  ]);
+  return counts && recent && { ...counts, ...recent };
+}
+
+/** What the receiving server said of the newest stored mail. */
+export function recentVerdicts(db: Queryable): Promise<{ sender: string | null; auth: AuthVerdict }[]> {
+  return select(
+    db,
+    "SELECT coalesce(forwarded_by, sender) AS sender, auth FROM domainpost.messages ORDER BY stored_at DESC LIMIT 100",
+  );
+}

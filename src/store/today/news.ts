@@ -1,0 +1,156 @@
+/**
+ * Urgent news is whatever is open now and has not been told, or has got worse since. Going by what is open rather
+ * than by what happened means that old mail, an upgrade and `reprocess` have nothing to say about the past.
+ */
+import { type Entry, LAST_CALL_DAYS, type NeedKind, RECENT_DAYS } from "../../state/today.js";
+import { IS_SUSPECT } from "../columns.js";
+import { select, type Transaction } from "../connection/postgres.js";
+import { entryColumns, type SourceSettings, sourcesFor } from "./sources.js";
+
+/** A kind of need that rings. All but the first two fields are SQL. */
+interface Matter {
+  readonly kind: NeedKind;
+  /** What it is on record as, if not as its kind. */
+  readonly name?: string;
+  /** Which of that kind's needs ring. */
+  readonly only?: string;
+  /** What makes one of them a new matter, if not its id. */
+  readonly key?: string;
+  /** It rings again when its stage falls, or when it has a new cause. */
+  readonly stage?: string;
+  readonly causes?: string;
+  /** An outage's end is news too. */
+  readonly isOutage?: true;
+  /** While this is false, the news waits. */
+  readonly when?: string;
+}
+
+const IS_RECENT = `greatest(sent_at, received_at) > now() - interval '${RECENT_DAYS} days'`;
+
+const MATTERS: readonly Matter[] = [
+  { kind: "mailbox", only: "announced_unreachable", isOutage: true },
+  {
+    kind: "domain",
+    stage: `CASE WHEN harm_on <= domainpost.today() THEN 0 WHEN harm_on <= domainpost.today() + ${LAST_CALL_DAYS} THEN 1 ELSE 2 END`,
+    causes: "domain_states.causes",
+  },
+  // A channel that stumbles is usually back within a few tries.
+  { kind: "channel", only: "(attempts >= 5 OR since < now() - interval '2 minutes')" },
+  { kind: "bank", isOutage: true },
+  { kind: "held_mail", only: `${IS_RECENT} AND NOT ${IS_SUSPECT}` },
+  {
+    kind: "held_mail",
+    name: "suspect",
+    only: `${IS_RECENT} AND ${IS_SUSPECT}`,
+    // Any stranger can send these, so they ring once a day at most.
+    when: "NOT EXISTS (SELECT FROM domainpost.alert_schedule WHERE suspects_told_at > now() - interval '24 hours')",
+  },
+  { kind: "blind_spot", only: "cause = 'registrar'" },
+  { kind: "credit" },
+  { kind: "bill", only: "not_payable = 'amount_changed'", key: "id || ' ' || amount" },
+  { kind: "failure", key: "id || ' ' || CASE WHEN status = 'failed' THEN code::text ELSE 'test' END" },
+];
+
+/** What comes and goes rings once. Within six hours of its recovery it rings again only if it stays down for half an hour. */
+const IS_STILL_TOLD =
+  "(told.ended_at IS NULL OR (told.ended_at > now() - interval '6 hours' AND failing_since > now() - interval '30 minutes'))";
+
+interface Queries {
+  readonly matter: Matter;
+  readonly name: string;
+  readonly id: string;
+  readonly entries: string;
+  /** Each of these two ends in a WHERE clause. */
+  readonly untold: string;
+  readonly ended: string;
+  /** Notes as told those of `untold` that meet a condition. */
+  note(condition: string): string;
+}
+
+function queriesFor(settings: SourceSettings): Queries[] {
+  const sources = sourcesFor(settings);
+  return MATTERS.map((matter) => {
+    const source = sources[matter.kind];
+    const {
+      kind,
+      name = kind,
+      only = "true",
+      key = source.id,
+      stage = "0",
+      causes = "'{}'::text[]",
+      when = "true",
+      isOutage,
+    } = matter;
+    const open = `${source.from} AND ${only}`;
+    const untold = `${open} AND ${when} AND NOT EXISTS (
+      SELECT FROM domainpost.alerts_told told
+      WHERE told.kind = '${name}' AND told.key = ${key} AND told.rank <= ${stage} AND told.causes @> ${causes} AND ${isOutage ? IS_STILL_TOLD : "true"})`;
+    return {
+      matter,
+      name,
+      id: source.id,
+      entries: `SELECT '${kind}' AS kind, ${entryColumns(source)} FROM ${untold} ORDER BY ${source.order}`,
+      untold,
+      ended: `domainpost.alerts_told WHERE kind = '${name}' AND ended_at IS NULL AND NOT EXISTS (SELECT FROM ${open} AND ${key} = alerts_told.key)`,
+      note: (
+        condition,
+      ) => `INSERT INTO domainpost.alerts_told (kind, key, rank, causes) SELECT '${name}', ${key}, ${stage}, ${causes} FROM ${untold} AND ${condition}
+        ON CONFLICT (kind, key) DO UPDATE SET rank = excluded.rank, causes = excluded.causes, ended_at = NULL`,
+    };
+  });
+}
+
+export interface News {
+  readonly entries: readonly Entry[];
+  /** The outages that have ended. */
+  readonly recoveries: readonly { readonly kind: NeedKind; readonly key: string }[];
+}
+
+export async function hasNews(tx: Transaction, settings: SourceSettings): Promise<boolean> {
+  const queries = queriesFor(settings);
+  for (const { matter, ended } of queries) if (!matter.isOutage) await tx.query(`DELETE FROM ${ended}`);
+  // A forgotten folder or bank has not recovered: it is just no longer watched.
+  await tx.query(
+    `DELETE FROM domainpost.alerts_told WHERE kind = 'mailbox' AND key NOT IN (SELECT account || '/' || folder FROM domainpost.folders)
+       OR kind = 'bank' AND NOT EXISTS (SELECT FROM domainpost.bank_feed)`,
+  );
+  const tests = queries.flatMap(({ matter, untold, ended }) =>
+    matter.isOutage ? [untold, ended] : [untold],
+  );
+  return (
+    (await select(tx, `SELECT WHERE ${tests.map((from) => `EXISTS (SELECT FROM ${from})`).join(" OR ")}`))
+      .length > 0
+  );
+}
+
+/** Returns the news and notes it as told, which commits with the message that tells it. */
+export async function takeNews(tx: Transaction, settings: SourceSettings): Promise<News> {
+  const entries: Entry[][] = [];
+  const recoveries: News["recoveries"][] = [];
+  for (const { matter, name, note, ended, ...queries } of queriesFor(settings)) {
+    const found = await select<Entry>(tx, `WITH noted AS (${note("true")}) ${queries.entries}`);
+    entries.push(found);
+    if (name === "suspect" && found.length > 0)
+      await tx.query("UPDATE domainpost.alert_schedule SET suspects_told_at = now()");
+    if (matter.isOutage)
+      recoveries.push(
+        await select(
+          tx,
+          `UPDATE domainpost.alerts_told SET ended_at = now() WHERE (kind, key) IN (SELECT kind, key FROM ${ended}) RETURNING kind, key`,
+        ),
+      );
+  }
+  return { entries: entries.flat(), recoveries: recoveries.flat() };
+}
+
+/** What a person has just dealt with is no news to them. */
+export async function noteAsTold(
+  tx: Transaction,
+  entries: readonly Entry[],
+  settings: SourceSettings,
+): Promise<void> {
+  for (const { matter, id, note } of queriesFor(settings)) {
+    const ids = entries.flatMap((entry) => (entry.kind === matter.kind ? entry.id : []));
+    if (ids.length > 0) await tx.query(note(`${id} = ANY ($1)`), [ids]);
+  }
+}
