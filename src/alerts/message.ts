@@ -13,7 +13,7 @@ import { describeGroup, describeItem, shortNameOf, summarise } from "../words/ov
 import { type Words, wordsIn } from "../words/words.js";
 import { harmless } from "./harmless.js";
 
-export interface Entry {
+export interface Paragraph {
   readonly title: string;
   readonly lines: readonly string[];
   readonly url?: string | undefined;
@@ -32,7 +32,7 @@ export interface Message {
   readonly isUrgent: boolean;
   readonly subject: string;
   readonly lead: string;
-  readonly entries: readonly Entry[];
+  readonly entries: readonly Paragraph[];
   /** How many there are in all. A channel says how many of them it leaves out. */
   readonly total: number;
   readonly url?: string | undefined;
@@ -61,7 +61,7 @@ function spaydOf({ lead, folded }: Item, payeeIban: string | undefined): string 
   }
 }
 
-function entriesOf(group: Group, spelledOut: number, settings: MessageSettings): Entry[] {
+function entriesOf(group: Group, spelledOut: number, settings: MessageSettings): Paragraph[] {
   const { publicUrl, payeeIban } = settings;
   const words = wordsOf(settings);
   const foreign = (text: string): string => harmless(text, words.alerts.linkLeftOut);
@@ -70,7 +70,7 @@ function entriesOf(group: Group, spelledOut: number, settings: MessageSettings):
   // Mail that failed the sender check is only counted, so that no stranger can write into a message.
   if (group.items.some(({ lead }) => lead.kind === "held_mail" && lead.row.isSuspect))
     return [{ title, lines: [advice ?? ""], url, count: group.count }];
-  const whole = group.items.slice(0, spelledOut).map((item): Entry => {
+  const whole = group.items.slice(0, spelledOut).map((item): Paragraph => {
     const said = describeItem(item, words, foreign);
     const deadline = said.actBy && !group.isPastSaving ? describeDeadline(said.actBy, words) : "";
     return {
@@ -125,7 +125,7 @@ export function urgentMessage(
   const words = wordsOf(settings);
   const { groups } = overview;
   const ended = recoveries.map(
-    ({ kind, key }): Entry => ({
+    ({ kind, key }): Paragraph => ({
       title: kind === "mailbox" ? words.alerts.readAgain(key) : words.alerts.bankAgain,
       lines: [words.alerts.nothingToDo],
     }),

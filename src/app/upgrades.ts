@@ -4,7 +4,7 @@ import type { Settings } from "../config/types.js";
 import { reviewPrices } from "../store/bank/prices.js";
 import { type Pool, select, transaction } from "../store/connection/postgres.js";
 import { refreshTopics } from "./derive/topics.js";
-import { fromAdmitted, pagesOfMail, reprocess, settleConfirmations } from "./mail/reprocess.js";
+import { fromAdmitted, pagesOfMail, reprocess, reviewPasses } from "./mail/reprocess.js";
 import { lockUnchanged, type Reread, readAgain, rewrite } from "./mail/reread.js";
 
 /** Looks again at mail in which nothing was found. Whoever runs the first command may lack the service's senders. */
@@ -37,7 +37,7 @@ async function upgradeVerdicts(pool: Pool, settings: Settings): Promise<void> {
       if (unchanged.some(isForged)) await rewrite(tx, unchanged.filter(isForged));
     });
   }
-  await settleConfirmations(pool, settings);
+  await reviewPasses(pool, settings);
 }
 
 /** What is found has been so all along, so it is not announced. */

@@ -8,14 +8,14 @@ import type { Pool } from "../store/connection/postgres.js";
 import { type IsavailCheckOptions, IsavailClient } from "./isavail/client.js";
 import type { IsavailVersion } from "./isavail/types.js";
 import type { Availability } from "./result.js";
-import { verdictOf } from "./snapshots/verdict.js";
+import { snapshotAnswer } from "./snapshots/verdict.js";
 
-type Verdict = Omit<Availability, "domain">;
+type SourceAnswer = Omit<Availability, "domain">;
 
 /** ISAVAIL and RDAP are paced, so callers beyond these would wait longer than any of them wants to. */
 const MAX_WAITING = 10;
 
-const unknown = (reason: string): Verdict => ({ status: "unknown", source: null, reason });
+const unknown = (reason: string): SourceAnswer => ({ status: "unknown", source: null, reason });
 
 /** Asks ISAVAIL about `.br` names and the snapshots about all others, and the registry where those cannot answer. */
 export class Checker {
@@ -58,27 +58,27 @@ export class Checker {
     };
   }
 
-  async #inLine(ask: () => Promise<Verdict>): Promise<Verdict> {
+  async #inLine(ask: () => Promise<SourceAnswer>): Promise<SourceAnswer> {
     if (this.#waiting >= MAX_WAITING) return unknown("Too many checks are waiting. Ask again later.");
     this.#waiting++;
     return ask().finally(() => this.#waiting--);
   }
 
-  async #askSnapshots(domain: string): Promise<Verdict> {
+  async #askSnapshots(domain: string): Promise<SourceAnswer> {
     try {
       const [pool, { lookUpName }] = await Promise.all([
         this.#openPool(),
         import("../store/snapshots/read-snapshots.js"),
       ]);
       const entry = await lookUpName(pool, domain);
-      if (entry) return { source: "snapshot", ...verdictOf(domain, entry, Date.now()) };
+      if (entry) return { source: "snapshot", ...snapshotAnswer(domain, entry, Date.now()) };
       return unknown(`No snapshot of ${domain.slice(domain.lastIndexOf("."))} has been imported.`);
     } catch (error) {
       return unknown(describeError(error));
     }
   }
 
-  async #askRegistry(domain: string, first: Verdict): Promise<Verdict> {
+  async #askRegistry(domain: string, first: SourceAnswer): Promise<SourceAnswer> {
     const { rdap } = this.#settings;
     const pool = rdap && (await this.#openPool().catch(() => undefined));
     if (!rdap || !pool) return first;

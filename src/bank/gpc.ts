@@ -5,7 +5,7 @@ import { bareSymbol } from "../protocol/events.js";
 import { Malformed } from "../protocol/findings.js";
 import { UserError } from "../runtime/errors.js";
 import { idFor } from "../state/ids.js";
-import type { Entry } from "../state/statements.js";
+import type { BankEntry } from "../state/statements.js";
 import { decodeText, withoutByteOrderMark } from "../text/charset.js";
 import { refusal } from "../words/refusals.js";
 
@@ -38,7 +38,7 @@ interface Line {
   /** What tells this transaction from any other in the account, in whichever statement it stands. */
   readonly identity: string;
   readonly code: number;
-  readonly details: Omit<Entry, "id" | "type" | "balances">;
+  readonly details: Omit<BankEntry, "id" | "type" | "balances">;
 }
 
 const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
@@ -159,8 +159,8 @@ function splitStatements(text: string): Statement[] {
   );
 }
 
-function entriesOf(statement: Statement, reversal: ReversalCode = findReversalCode(statement)): Entry[] {
-  const types: Partial<Record<number, Entry["type"]>> = {
+function entriesOf(statement: Statement, reversal: ReversalCode = findReversalCode(statement)): BankEntry[] {
+  const types: Partial<Record<number, BankEntry["type"]>> = {
     1: "debit",
     2: "credit",
     [reversal]: "reversal",
@@ -184,7 +184,7 @@ function entriesOf(statement: Statement, reversal: ReversalCode = findReversalCo
 }
 
 /** The entries of each statement in the file. Those without a variable symbol concern no bill, and are left out. */
-export function readGpc(name: string, bytes: Buffer, reversalCode?: ReversalCode): Entry[][] {
+export function readGpc(name: string, bytes: Buffer, reversalCode?: ReversalCode): BankEntry[][] {
   try {
     const { text } = decodeText(withoutByteOrderMark(bytes), "windows-1250");
     return splitStatements(text).map((statement) => entriesOf(statement, reversalCode));

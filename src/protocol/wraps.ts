@@ -108,9 +108,9 @@ export function unwrapFreeText(
   return { whole: joinFreeText(first, lines.slice(from, end)), end };
 }
 
-type Verdict = "rest" | "prose" | "either";
+type NextLine = "rest" | "prose" | "either";
 
-function followsLink(text: string, next: string): Verdict {
+function followsLink(text: string, next: string): NextLine {
   if (text.endsWith("|")) return /^<?https?:/i.test(next) ? "rest" : "prose";
   if (/^<https?:\S+>$/i.test(next)) return "rest";
   if (/[>\]]$/.test(text)) return "prose";
@@ -122,7 +122,7 @@ function followsLink(text: string, next: string): Verdict {
   return /[=&%]|^\d+$/.test(next) ? "rest" : "either";
 }
 
-function followsFixedLine(keyword: Keyword, text: string, next: string, afterNext: string): Verdict {
+function followsFixedLine(keyword: Keyword, text: string, next: string, afterNext: string): NextLine {
   if (keyword === "PROCESSSUB" || startsSomethingElse(next)) return "prose";
   if (keyword === "ONLINE") return followsLink(text, next);
   const isOneWord = !/\s/.test(next);

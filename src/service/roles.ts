@@ -9,7 +9,7 @@ import { repeat } from "../runtime/retry.js";
 import { TaskGroup } from "../runtime/task-group.js";
 import { sleep, untilAborted } from "../runtime/waiting.js";
 import { Login } from "../sources/imap/login.js";
-import { forgetFeed } from "../store/bank/feed.js";
+import { forgetBank } from "../store/bank/feed.js";
 import { forgetRegistrar } from "../store/registrar/feed.js";
 import type { HealthCheck } from "./health-check.js";
 import type { Role } from "./options.js";
@@ -59,7 +59,7 @@ export async function catchUp(pipeline: Pipeline, duties: Duties): Promise<void>
   if (roles.includes("notifier") && !signal.aborted) {
     const { registrar } = pipeline.settings;
     if (registrar)
-      await (await import("../app/jobs/registrar.js"))
+      await (await import("../app/outside/registrar.js"))
         .syncIfDue(database.pool, registrar, signal)
         .catch((error: unknown) =>
           log.warn({ error: describeError(error) }, "the registrar could not be asked"),
@@ -87,16 +87,16 @@ function startNotifierRole(group: TaskGroup, pipeline: Pipeline, isCaughtUp: () 
   const parts = { ...pipeline, pool };
   startNotifier(group, parts, isCaughtUp);
   if (fio)
-    group.start(async (signal) => (await import("../app/jobs/bank.js")).watchBank(pool, fio, log, signal));
-  else group.start(() => forgetFeed(pool).catch(() => {}));
+    group.start(async (signal) => (await import("../app/outside/bank.js")).watchBank(pool, fio, log, signal));
+  else group.start(() => forgetBank(pool).catch(() => {}));
   if (registrar)
     group.start(async (signal) =>
-      (await import("../app/jobs/registrar.js")).watchRegistrar(pool, registrar, isCaughtUp, log, signal),
+      (await import("../app/outside/registrar.js")).watchRegistrar(pool, registrar, isCaughtUp, log, signal),
     );
   else group.start(() => forgetRegistrar(pool).catch(() => {}));
   if (rdap || whois)
     group.start(async (signal) =>
-      (await import("../app/jobs/registries.js")).watchRegistries(pool, settings, log, signal),
+      (await import("../app/outside/registries.js")).watchRegistries(pool, settings, log, signal),
     );
   if (alerts && channelNames(alerts).length > 0)
     group.start(async (signal) =>

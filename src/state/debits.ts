@@ -4,7 +4,7 @@ import { addDays, pragueDay } from "../protocol/calendar.js";
 import { bareSymbol } from "../protocol/events.js";
 import { type Bill, GRACE_DAYS } from "./bills.js";
 import { groupBy } from "./group-by.js";
-import type { Entry } from "./statements.js";
+import type { BankEntry } from "./statements.js";
 
 export interface BankTransaction {
   readonly id: string;
@@ -36,14 +36,14 @@ export interface JudgedTransaction extends BankTransaction {
 }
 
 export interface DebitMatch {
-  readonly transaction: Entry;
+  readonly transaction: BankEntry;
   readonly outcome: DebitOutcome;
   readonly paymentId: string | null;
 }
 
 /** Each of `undoings` undoes the latest like entry booked no later than itself, by choice one with the same other side. */
-function findUndone(entries: readonly Entry[], undoings: readonly Entry[]): Set<Entry> {
-  const undone = new Set<Entry>();
+function findUndone(entries: readonly BankEntry[], undoings: readonly BankEntry[]): Set<BankEntry> {
+  const undone = new Set<BankEntry>();
   for (const { account, amount, bookedOn, counterAccount, counterBank } of undoings) {
     const standing = entries.filter(
       (entry) =>
@@ -64,7 +64,7 @@ function findUndone(entries: readonly Entry[], undoings: readonly Entry[]): Set<
 
 /** Why the money of a debit did not reach the registrar, whatever its amount. */
 function findMishap(
-  { currency, counterAccount, counterBank }: Entry,
+  { currency, counterAccount, counterBank }: BankEntry,
   bills: readonly Bill[],
   payees: readonly string[],
 ): DebitOutcome | undefined {
@@ -75,7 +75,7 @@ function findMishap(
     : undefined;
 }
 
-function judge(debit: Entry, bills: readonly Bill[]): readonly [DebitOutcome, Bill?] {
+function judge(debit: BankEntry, bills: readonly Bill[]): readonly [DebitOutcome, Bill?] {
   if (bills.length === 0) return ["unmatched"];
   // Symbols come back year after year. The slack before the first mail is for when that is a reminder.
   const current = bills.filter(
@@ -98,7 +98,7 @@ function judge(debit: Entry, bills: readonly Bill[]): readonly [DebitOutcome, Bi
 
 /** `bills` must hold every request that shares a variable symbol with one of the transactions. */
 export function matchDebits(
-  entries: readonly Entry[],
+  entries: readonly BankEntry[],
   bills: readonly Bill[],
   payees: readonly string[] = [],
 ): DebitMatch[] {
@@ -106,12 +106,14 @@ export function matchDebits(
   const inOrder = entries.toSorted((a, b) => (a.bookedOn + a.id < b.bookedOn + b.id ? -1 : 1));
   const paid = new Set<Bill>();
   return [...groupBy(inOrder, ({ variableSymbol }) => variableSymbol)].flatMap(([symbol, group]) => {
-    const ofType = (...types: Entry["type"][]): Entry[] => group.filter(({ type }) => types.includes(type));
+    const ofType = (...types: BankEntry["type"][]): BankEntry[] =>
+      group.filter(({ type }) => types.includes(type));
     const reversed = new Set([
       ...findUndone(ofType("debit"), ofType("reversal")),
       ...findUndone(ofType("credit"), ofType("credit_reversal")),
     ]);
-    const standing = (type: Entry["type"]): Entry[] => ofType(type).filter((entry) => !reversed.has(entry));
+    const standing = (type: BankEntry["type"]): BankEntry[] =>
+      ofType(type).filter((entry) => !reversed.has(entry));
     const returned = findUndone(standing("debit"), standing("credit"));
     const candidates = billsBySymbol.get(symbol) ?? [];
     return ofType("debit", "reversal").map((transaction): DebitMatch => {

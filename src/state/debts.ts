@@ -15,7 +15,7 @@ export interface Debt {
 }
 
 /** What is decided about a bill beside its status. The clock has no part in it. */
-export interface Verdict {
+export interface Payability {
   readonly notPayable: NotPayable | null;
   /** Its term has ended, and it is no reminder of the settled bill. Someone may want more years. */
   readonly isInQuestion: boolean;
@@ -74,14 +74,14 @@ function hasRisen({ bills, newest }: Debt, usualPrice: number | undefined): bool
   return Number(newest.row.amount) > limit;
 }
 
-export interface Setting {
+export interface DebtTerms {
   /** Why none of the debt's bills is to be paid, whatever their state. */
   readonly closed?: NotPayable | undefined;
   readonly dueOn?: string | null;
   readonly usualPrice?: number | undefined;
 }
 
-function whyNot(debt: Debt, bill: BillState, { closed, usualPrice }: Setting): NotPayable | null {
+function whyNot(debt: Debt, bill: BillState, { closed, usualPrice }: DebtTerms): NotPayable | null {
   if (bill.row.status !== "open") return null;
   if (closed) return closed;
   if (debt.paid) return "paid_otherwise";
@@ -91,7 +91,7 @@ function whyNot(debt: Debt, bill: BillState, { closed, usualPrice }: Setting): N
   return debt.orderedAt === null ? null : "ordered";
 }
 
-export function plainVerdict({ row }: BillState): Verdict {
+export function plainPayability({ row }: BillState): Payability {
   return {
     notPayable: null,
     isInQuestion: false,
@@ -101,7 +101,7 @@ export function plainVerdict({ row }: BillState): Verdict {
   };
 }
 
-export function judgeDebt(debt: Debt, setting: Setting): [id: string, Verdict][] {
+export function judgeDebt(debt: Debt, setting: DebtTerms): [id: string, Payability][] {
   return debt.bills.map((bill, index) => {
     const { id, variableSymbol, validUntil } = bill.row;
     const before = debt.bills[index - 1]?.row.variableSymbol;
@@ -120,7 +120,7 @@ export function judgeDebt(debt: Debt, setting: Setting): [id: string, Verdict][]
 }
 
 /** The bills of a term that ended at `endedAt`. None is to be paid. */
-export function judgeSettled(bills: readonly BillState[], endedAt: number): [id: string, Verdict][] {
+export function judgeSettled(bills: readonly BillState[], endedAt: number): [id: string, Payability][] {
   const settled = bills.filter(({ billedAt }) => billedAt <= endedAt);
   const isReminder = ({ row, billedAt }: BillState): boolean =>
     billedAt <= endedAt ||
@@ -133,6 +133,6 @@ export function judgeSettled(bills: readonly BillState[], endedAt: number): [id:
     .filter(({ row }) => row.status === "open")
     .map((bill) => [
       bill.row.id,
-      { ...plainVerdict(bill), notPayable: "renewed", isInQuestion: !isReminder(bill) },
+      { ...plainPayability(bill), notPayable: "renewed", isInQuestion: !isReminder(bill) },
     ]);
 }

@@ -1,5 +1,5 @@
-/** All rows of some topics at one moment: processes, bills with their verdicts, debits and domains. */
-import { debtsOf, judgeDebt, plainVerdict, type Verdict } from "./debts.js";
+/** All rows of some topics at one moment: processes, bills with whether to pay them, debits and domains. */
+import { debtsOf, judgeDebt, type Payability, plainPayability } from "./debts.js";
 import { deriveState, type Records, type State } from "./derive.js";
 import { type DomainState, deriveDomain, type Rules } from "./domains/derive-domain.js";
 import type { Listing, Note, RegistryCheck } from "./domains/types.js";
@@ -13,7 +13,7 @@ export interface DomainRecords {
 }
 
 export interface WholeState extends Omit<State, "payments" | "byDomain"> {
-  readonly payments: readonly (State["payments"][number] & { readonly verdict: Verdict })[];
+  readonly payments: readonly (State["payments"][number] & { readonly payability: Payability })[];
   readonly domains: readonly DomainState[];
 }
 
@@ -45,14 +45,18 @@ export function deriveAll(
     payments.filter(({ row }) => row.domain === null),
     ({ topic }) => topic,
   );
-  const verdicts = new Map(
+  const payabilities = new Map(
     [...credits.values()].flatMap((bills) => debtsOf(bills).flatMap((debt) => judgeDebt(debt, {}))),
   );
-  for (const domain of domains) for (const [id, verdict] of domain.verdicts) verdicts.set(id, verdict);
+  for (const domain of domains)
+    for (const [id, payability] of domain.payabilities) payabilities.set(id, payability);
   return {
     processes,
     debits,
     domains,
-    payments: payments.map((bill) => ({ ...bill, verdict: verdicts.get(bill.row.id) ?? plainVerdict(bill) })),
+    payments: payments.map((bill) => ({
+      ...bill,
+      payability: payabilities.get(bill.row.id) ?? plainPayability(bill),
+    })),
   };
 }

@@ -8,7 +8,7 @@ import type { Acceptance } from "./payments.js";
 import { type BillState, deriveBillStates, type Mark } from "./payments.js";
 import { deriveProcesses } from "./processes.js";
 import type { Process } from "./rows.js";
-import type { Entry } from "./statements.js";
+import type { BankEntry } from "./statements.js";
 
 /** Everything on record about some topics. */
 export interface Records {
@@ -18,7 +18,7 @@ export interface Records {
   /** When each bill last went into an order, by its id. */
   readonly orders?: ReadonlyMap<string, number>;
   readonly knownBills: ReadonlyMap<string, readonly KnownBill[]>;
-  readonly transactions: readonly Entry[];
+  readonly transactions: readonly BankEntry[];
   /** The registrar's accounts. Without any, where a debit went is not checked. */
   readonly payees?: readonly string[];
 }

@@ -72,7 +72,7 @@ export interface Announcement {
 
 const HISTORICAL_AFTER_MS = 30 * DAY_MS;
 
-export function isLongPast(instant: number, now: number): boolean {
+export function isHistorical(instant: number, now: number): boolean {
   return now - instant > HISTORICAL_AFTER_MS;
 }
 

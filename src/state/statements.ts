@@ -2,7 +2,7 @@
 import { groupBy } from "./group-by.js";
 
 /** A debit, a credit, or the reversal of either. */
-export interface Entry {
+export interface BankEntry {
   readonly id: string;
   readonly type: "debit" | "reversal" | "credit" | "credit_reversal";
   readonly account: string;
@@ -21,15 +21,15 @@ export interface Entry {
   readonly importedAt?: number;
 }
 
-const likeness = ({ type, account, counterAccount, variableSymbol, amount, bookedOn }: Entry): string =>
+const likeness = ({ type, account, counterAccount, variableSymbol, amount, bookedOn }: BankEntry): string =>
   [type, account, counterAccount, variableSymbol, amount, bookedOn].join("|");
 
 /** Where one statement begins as the other ends, they share no entry, though they may share a day. */
-function areConsecutive(a: Entry["balances"], b: Entry["balances"]): boolean {
+function areConsecutive(a: BankEntry["balances"], b: BankEntry["balances"]): boolean {
   return a !== null && b !== null && a[0] !== a[1] && b[0] !== b[1] && (a[1] === b[0] || b[1] === a[0]);
 }
 
-function mayBeSame(entry: Entry, known: Entry): boolean {
+function mayBeSame(entry: BankEntry, known: BankEntry): boolean {
   const isAlike =
     entry.counterBank === known.counterBank &&
     entry.currency === known.currency &&
@@ -41,7 +41,7 @@ function mayBeSame(entry: Entry, known: Entry): boolean {
  * Gives each entry the id of the known one that it repeats. Some banks number their entries afresh in each
  * statement, so like entries are paired off whatever their numbers, and only those left over are new.
  */
-export function identify(statement: readonly Entry[], known: readonly Entry[]): Entry[] {
+export function identify(statement: readonly BankEntry[], known: readonly BankEntry[]): BankEntry[] {
   const [ids, knownIds] = [statement, known].map((entries) => new Set(entries.map(({ id }) => id)));
   const unpaired = groupBy(
     known.filter(({ id }) => !ids?.has(id)),

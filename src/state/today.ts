@@ -85,7 +85,7 @@ export const NEED_KINDS: readonly NeedKind[] = [
 export const TIERS = { unread: 0, dark: 1, dated: 2, unsure: 3, undated: 4, past_saving: 5 } as const;
 
 /** As much of a need as it takes to put it in its place. */
-export interface Entry {
+export interface BriefNeed {
   readonly kind: NeedKind;
   readonly id: string;
   readonly domain: string | null;
@@ -99,17 +99,21 @@ export interface Entry {
 }
 
 /** A snooze or a dismissal. */
-export interface ItemMark extends Pick<Entry, "kind" | "id" | "causes"> {
+export interface ItemMark extends Pick<BriefNeed, "kind" | "id" | "causes"> {
   readonly until: string | null;
   readonly stage: number;
 }
 
 /** 2 while harm is far off, 1 in the last days before it, and 0 from its day. */
-export function stageOf({ harmOn }: Entry, today: string): number {
+export function stageOf({ harmOn }: BriefNeed, today: string): number {
   return harmOn === null || harmOn > addDays(today, LAST_CALL_DAYS) ? 2 : harmOn > today ? 1 : 0;
 }
 
-export function withoutMarked(entries: readonly Entry[], marks: readonly ItemMark[], today: string): Entry[] {
+export function withoutMarked(
+  entries: readonly BriefNeed[],
+  marks: readonly ItemMark[],
+  today: string,
+): BriefNeed[] {
   const newest = new Map(marks.map((mark) => [`${mark.kind} ${mark.id}`, mark]));
   return entries.filter((entry) => {
     const mark = newest.size > 0 && newest.get(`${entry.kind} ${entry.id}`);
@@ -134,11 +138,12 @@ export interface Group<Member = Need> {
   readonly items: readonly Item<Member>[];
 }
 
-const byKind = (a: Entry, b: Entry): number => NEED_KINDS.indexOf(a.kind) - NEED_KINDS.indexOf(b.kind);
+const byKind = (a: BriefNeed, b: BriefNeed): number =>
+  NEED_KINDS.indexOf(a.kind) - NEED_KINDS.indexOf(b.kind);
 const compare = (a: string, b: string): number => (a === b ? 0 : a < b ? -1 : 1);
 
 /** Folds each domain's needs into one item, and groups like items. A group stands where its most urgent item would. */
-export function arrange(entries: readonly Entry[]): Group<Entry>[] {
+export function arrange(entries: readonly BriefNeed[]): Group<BriefNeed>[] {
   const items = [...groupBy(entries, (entry) => entry.domain ?? entry).values()]
     .map((members) => {
       const [lead, ...folded] = members.sort(byKind);
@@ -194,7 +199,7 @@ export interface Today extends Overview {
   readonly credit?: Credit | undefined;
 }
 
-export function countByKind(entries: readonly Entry[]): Overview["counts"] {
+export function countByKind(entries: readonly BriefNeed[]): Overview["counts"] {
   const groups = groupBy(entries, ({ kind }) => kind);
   return Object.fromEntries(
     NEED_KINDS.map((kind) => [kind, groups.get(kind)?.length ?? 0]),

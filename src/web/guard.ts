@@ -1,6 +1,7 @@
 /** Who may ask: checks that run before every route. */
 import { isIP } from "node:net";
 import type { FastifyInstance, FastifyRequest } from "fastify";
+import { bearerOf, type Gate, isSameSecret } from "../app/gate.js";
 import { parseEndpoint } from "../config/endpoint.js";
 import type { HttpSettings, Settings } from "../config/types.js";
 import { isLoopback } from "../runtime/loopback.js";
@@ -8,7 +9,6 @@ import type { Pool } from "../store/connection/postgres.js";
 import { calendarKey } from "../store/domains/calendar.js";
 import { refusal } from "../words/refusals.js";
 import { HttpError } from "./errors.js";
-import { bearerOf, type Gate, isSameSecret } from "./gate.js";
 import { HEALTH_ROUTES } from "./health.js";
 
 const HEADERS = {

@@ -1,4 +1,5 @@
 import Fastify, { type FastifyInstance } from "fastify";
+import { Gate } from "../app/gate.js";
 import { Checker } from "../availability/checker.js";
 import { formatEndpoint } from "../config/endpoint.js";
 import { isShortToken, SHORT_TOKEN } from "../config/settings.js";
@@ -7,15 +8,14 @@ import { Registries } from "../registry/registries.js";
 import { describeError, errorCode, UserError } from "../runtime/errors.js";
 import { sleep, untilAborted } from "../runtime/waiting.js";
 import { refusal } from "../words/refusals.js";
-import { addApi } from "./api/register.js";
-import { addDashboard } from "./dashboard/routes.js";
-import { basePathOf, Site } from "./dashboard/site.js";
+import { addApi } from "./api.js";
 import { HttpError, toHttpError } from "./errors.js";
-import { Gate } from "./gate.js";
 import { addGuard } from "./guard.js";
 import { addHealthRoutes } from "./health.js";
 import { addMetricsRoute } from "./metrics.js";
 import type { WebParts } from "./parts.js";
+import { addDashboard } from "./routes/mail.js";
+import { basePathOf, Site } from "./site.js";
 
 function createApp(parts: WebParts, http: HttpSettings): FastifyInstance {
   const {

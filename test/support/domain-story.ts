@@ -76,8 +76,10 @@ export function domainStory(domain: string) {
         instantOf(day) + 3000,
       );
       const [{ row, ...times } = { row: {} }] = domains;
-      const open = payments.filter((bill) => bill.row.status === "open" && bill.verdict.notPayable === null);
-      return { ...row, ...times, payable: open.map((bill) => ({ ...bill.row, ...bill.verdict })) };
+      const open = payments.filter(
+        (bill) => bill.row.status === "open" && bill.payability.notPayable === null,
+      );
+      return { ...row, ...times, payable: open.map((bill) => ({ ...bill.row, ...bill.payability })) };
     },
     /** As the service has it: derived again only after a new record, or when its review is due. */
     asStoredOn(day: number) {

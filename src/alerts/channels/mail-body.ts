@@ -1,7 +1,7 @@
 /** A message as HTML. Mail programs drop style sheets, so styles are inline, and nothing is loaded from outside. */
 import { type Html, html } from "../../text/html.js";
 import { wordsIn } from "../../words/words.js";
-import type { Entry, Message } from "../message.js";
+import type { Message, Paragraph } from "../message.js";
 import { cutToFit, restOf } from "./plain-text.js";
 
 export const qrContentId = ({ id }: Message, index: number): string => `qr-${index}.${id}@domainpost.invalid`;
@@ -22,7 +22,7 @@ export function asHtml(message: Message): string {
   const { subject, lead, entries, url, orderUrl, language } = message;
   const { alerts, payments } = wordsIn(language);
 
-  function card({ title, lines, url: href, spayd, section }: Entry, index: number): Html {
+  function card({ title, lines, url: href, spayd, section }: Paragraph, index: number): Html {
     return html`${section && html`<h2 style="margin:24px 0 0;font-size:17px">${section}</h2>`}<div style="margin:12px 0;padding:14px 16px;border:1px solid #e3e1db;border-radius:10px;background:#fff">
       <div style="font-weight:600">${href ? html`<a href="${href}" style="color:#1f5f8b">${title}</a>` : title}</div>
       ${lines.map((line) => html`<div style="margin-top:4px">${line}</div>`)}

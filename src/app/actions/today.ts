@@ -2,7 +2,7 @@
 
 import { addDays, earliest, pragueDay } from "../../protocol/calendar.js";
 import { NotFoundError, UsageError, UserError } from "../../runtime/errors.js";
-import { arrange, type Entry, LAST_CALL_DAYS, stageOf, TIERS } from "../../state/today.js";
+import { arrange, type BriefNeed, LAST_CALL_DAYS, stageOf, TIERS } from "../../state/today.js";
 import { type Pool, transaction } from "../../store/connection/postgres.js";
 import { toTopic } from "../../store/reads/lists.js";
 import { noteAsTold } from "../../store/today/news.js";
@@ -19,7 +19,7 @@ export interface PutAside {
   readonly until: string | null;
 }
 
-async function findItem(pool: Pool, idOrDomain: string, settings: SourceSettings): Promise<Entry[]> {
+async function findItem(pool: Pool, idOrDomain: string, settings: SourceSettings): Promise<BriefNeed[]> {
   await reviewDomains(pool);
   const all = await findEntries(pool, settings);
   const domain = all.find(({ id }) => id === idOrDomain)?.domain ?? toTopic(idOrDomain);
@@ -30,7 +30,7 @@ async function findItem(pool: Pool, idOrDomain: string, settings: SourceSettings
   return named.length > 0 && lead.id !== idOrDomain && domain !== idOrDomain ? named : members;
 }
 
-function endOfSnooze(members: readonly Entry[], until: string, today: string): string {
+function endOfSnooze(members: readonly BriefNeed[], until: string, today: string): string {
   if (until <= today) throw new UsageError(refusal((say) => say.notInFuture(until)));
   const endangered = members.find(
     ({ harmOn, tier }) => harmOn !== null && tier !== TIERS.past_saving && tier !== TIERS.unsure,

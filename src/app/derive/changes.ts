@@ -1,5 +1,10 @@
 import { deriveAll } from "../../state/derive-all.js";
-import { type Announcement, isLongPast, paymentChanges, processChanges } from "../../state/notifications.js";
+import {
+  type Announcement,
+  isHistorical,
+  paymentChanges,
+  processChanges,
+} from "../../state/notifications.js";
 import { statusAt } from "../../state/payments.js";
 import { inOneTrip, sendAhead, type Transaction } from "../../store/connection/postgres.js";
 import { refreshDomains } from "../../store/derived/domain-rows.js";
@@ -60,8 +65,8 @@ function writeChanges(tx: Transaction, loaded: Loaded, cause: Cause): void {
   const oldPayments = new Map(loaded.payments.map((row) => [row.id, row]));
   const processes = state.processes.filter((row) => differs(oldProcesses.get(row.id), row));
   const payments = state.payments.filter(
-    ({ row, verdict }) =>
-      differs<object>(oldPayments.get(row.id), row) || differs<object>(oldPayments.get(row.id), verdict),
+    ({ row, payability }) =>
+      differs<object>(oldPayments.get(row.id), row) || differs<object>(oldPayments.get(row.id), payability),
   );
 
   const goneProcesses = missingFrom(loaded.processes, state.processes);
@@ -85,13 +90,13 @@ function writeChanges(tx: Transaction, loaded: Loaded, cause: Cause): void {
     })),
   ];
   for (const row of processes) {
-    const historical = isLongPast(Date.parse(row.updatedAt), now);
+    const historical = isHistorical(Date.parse(row.updatedAt), now);
     for (const type of processChanges(oldProcesses.get(row.id), row))
       announcements.push({ type, subject: row.id, historical, data: row });
   }
-  for (const { row, verdict, changedAt } of payments) {
-    const historical = cause !== "user" && isLongPast(changedAt, now);
-    const { notPayable, payBy, replaces } = verdict;
+  for (const { row, payability, changedAt } of payments) {
+    const historical = cause !== "user" && isHistorical(changedAt, now);
+    const { notPayable, payBy, replaces } = payability;
     const status = statusAt(row, now);
     const data = {
       ...row,
@@ -114,7 +119,7 @@ function writeChanges(tx: Transaction, loaded: Loaded, cause: Cause): void {
     saveProcesses(tx, processes),
     savePayments(
       tx,
-      payments.map(({ row, verdict, topic }) => ({ ...row, ...verdict, topic })),
+      payments.map(({ row, payability, topic }) => ({ ...row, ...payability, topic })),
     ),
     saveDebitMatches(tx, state.debits),
     announce(tx, cause === "upgrade" ? announcements : announcements.concat(ofDomains)),

@@ -4,7 +4,7 @@ import type { ReadSettings, StoredStatus } from "../../mail/record.js";
 import { admittedSenders, type MailPolicy } from "../../protocol/mail-policy.js";
 import { describeError } from "../../runtime/errors.js";
 import { isDataFault, type Pool, select, transaction } from "../../store/connection/postgres.js";
-import { deriveConfirmations, NO_LONGER_UNCONFIRMED } from "../../store/mail/sender-passes.js";
+import { NO_LONGER_UNCONFIRMED, recountPasses } from "../../store/mail/sender-passes.js";
 import { lockUnchanged, readAgain, rewrite } from "./reread.js";
 
 export interface ReprocessReport extends Record<StoredStatus, number> {
@@ -84,12 +84,12 @@ export async function* pagesOfMail(pool: Pool, condition: string): AsyncGenerato
 }
 
 /** Works out again which senders are confirmed, and frees the mail that only a confirmation which has gone was holding. */
-export async function settleConfirmations(
+export async function reviewPasses(
   pool: Pool,
   settings: ReadSettings,
   outcomes: Outcomes = new Map(),
 ): Promise<void> {
-  await transaction(pool, deriveConfirmations);
+  await transaction(pool, recountPasses);
   // Whoever runs a command may lack the service's senders, and must not make their mail a stranger's.
   for await (const ids of pagesOfMail(pool, `${NO_LONGER_UNCONFIRMED} AND ${fromAdmitted(settings.policy)}`))
     await reprocessSome(pool, ids, settings, outcomes);
@@ -113,6 +113,6 @@ export async function reprocess(
     done += ids.length;
     onProgress(done, total);
   }
-  await settleConfirmations(pool, settings, outcomes);
+  await reviewPasses(pool, settings, outcomes);
   return reportOf(outcomes);
 }

@@ -5,8 +5,8 @@ import { groupBy } from "../../state/group-by.js";
 import type { BlindSpot } from "../../state/today.js";
 import {
   arrange,
+  type BriefNeed,
   countByKind,
-  type Entry,
   type Group,
   type ItemMark,
   NEED_KINDS,
@@ -20,7 +20,7 @@ import { type Pool, type Queryable, select } from "../../store/connection/postgr
 import { findCredit } from "../../store/registrar/feed.js";
 import {
   awaitsDebit,
-  entryColumns,
+  briefColumns,
   type SourceSettings,
   sourcesFor,
   VALID_BILLS,
@@ -30,13 +30,13 @@ import { reviewDomains } from "../derive/review.js";
 /** The notifier role reviews the rest, if more domains than this are due at once. */
 const REVIEWED_WHILE_WAITING = 1000;
 
-export async function findEntries(db: Queryable, settings: SourceSettings): Promise<Entry[]> {
+export async function findEntries(db: Queryable, settings: SourceSettings): Promise<BriefNeed[]> {
   const sources = sourcesFor(settings);
   const lists = NEED_KINDS.map((kind) => {
     const source = sources[kind];
-    return select<Entry>(
+    return select<BriefNeed>(
       db,
-      `SELECT '${kind}' AS kind, ${entryColumns(source)} FROM ${source.from} ORDER BY ${source.order}`,
+      `SELECT '${kind}' AS kind, ${briefColumns(source)} FROM ${source.from} ORDER BY ${source.order}`,
     );
   });
   return (await Promise.all(lists)).flat();
@@ -44,11 +44,11 @@ export async function findEntries(db: Queryable, settings: SourceSettings): Prom
 
 async function loadNeeds(
   db: Queryable,
-  entries: readonly Entry[],
+  entries: readonly BriefNeed[],
   settings: SourceSettings,
-): Promise<Map<Entry, Need>> {
+): Promise<Map<BriefNeed, Need>> {
   const sources = sourcesFor(settings);
-  const needs = new Map<Entry, Need>();
+  const needs = new Map<BriefNeed, Need>();
   const loading = [...groupBy(entries, ({ kind }) => kind)].map(async ([kind, wanted]) => {
     const { id, columns, from } = sources[kind];
     const rows = await select<{ entryId: string }>(
@@ -67,7 +67,7 @@ async function loadNeeds(
 /** `shown` is how many items of each group are read whole. One that has ended meanwhile is left out. */
 export async function overviewOf(
   db: Queryable,
-  entries: readonly Entry[],
+  entries: readonly BriefNeed[],
   settings: SourceSettings,
   shown: number,
   only?: string,
@@ -96,9 +96,9 @@ export async function overviewOf(
 export async function findBlindSpots(db: Queryable, settings: SourceSettings): Promise<BlindSpot[]> {
   const source = sourcesFor(settings).blind_spot;
   const [entries, marks] = await Promise.all([
-    select<Entry & BlindSpot>(
+    select<BriefNeed & BlindSpot>(
       db,
-      `SELECT 'blind_spot' AS kind, ${entryColumns(source)}, ${source.columns} FROM ${source.from} ORDER BY ${source.order}`,
+      `SELECT 'blind_spot' AS kind, ${briefColumns(source)}, ${source.columns} FROM ${source.from} ORDER BY ${source.order}`,
     ),
     listMarks(db),
   ]);

@@ -6,11 +6,15 @@ import type { Availability } from "../result.js";
 
 const OLD_AFTER_DAYS = 7;
 
-type Verdict = Pick<Availability, "reason" | "asOf" | "warning"> & {
+type SnapshotAnswer = Pick<Availability, "reason" | "asOf" | "warning"> & {
   readonly status: "available" | "registered" | "unavailable" | "unknown";
 };
 
-export function verdictOf(domain: string, { listed, status, snapshotAt }: Listed, now: number): Verdict {
+export function snapshotAnswer(
+  domain: string,
+  { listed, status, snapshotAt }: Listed,
+  now: number,
+): SnapshotAnswer {
   const ageDays = (now - Date.parse(snapshotAt)) / DAY_MS;
   const dating = {
     asOf: snapshotAt,
@@ -41,7 +45,7 @@ export function toIsavailAnswer(
   const isPortuguese = language === "pt";
   if (!entry)
     return { status: "invalid", reason: isPortuguese ? "TLD não atendido" : "No snapshot for this TLD" };
-  const { status, reason } = verdictOf(domain, entry, Date.now());
+  const { status, reason } = snapshotAnswer(domain, entry, Date.now());
   if (status === "available") return { status };
   if (status === "registered")
     return { status, expiresOn: null, publication: "unknown", nameservers: [], suggestions: [] };

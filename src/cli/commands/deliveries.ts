@@ -4,11 +4,11 @@ import type { FailedDelivery } from "../../store/outbox/deliveries.js";
 import { pragueTime } from "../../words/formats.js";
 import { jsonOption } from "../arguments.js";
 import { withDatabase } from "../context.js";
-import type { FormatOptions, Listing } from "../terminal/listing.js";
+import type { FormatOptions, ListLayout } from "../terminal/listing.js";
 import { printRows } from "../terminal/listing.js";
 import { count, print } from "../terminal/output.js";
 
-const DELIVERIES: Listing<FailedDelivery> = {
+const DELIVERIES: ListLayout<FailedDelivery> = {
   columns: [
     ["id", ({ id }) => id],
     ["subscriber", ({ subscriber }) => subscriber],

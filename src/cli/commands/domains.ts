@@ -7,13 +7,13 @@ import type { DomainFilter } from "../../store/domains/reads.js";
 import { ENGLISH } from "../../words/words.js";
 import { csvOption, jsonOption, listOption, wholeNumber } from "../arguments.js";
 import { currentUser, withDatabase } from "../context.js";
-import { type FormatOptions, type Listing, printPages, printRows } from "../terminal/listing.js";
+import { type FormatOptions, type ListLayout, printPages, printRows } from "../terminal/listing.js";
 import { complain, count, print, printJson, write } from "../terminal/output.js";
 import { withProgress } from "../terminal/progress.js";
 import { typedDay } from "../typed-day.js";
 import { declareImport } from "./domains-import.js";
 
-export const DOMAINS: Listing<Domain> = {
+export const DOMAINS: ListLayout<Domain> = {
   columns: [
     ["domain", ({ domain }) => domain],
     ["standing", ({ standing }) => standing],
@@ -43,7 +43,7 @@ async function list(options: DomainFilter & FormatOptions & { ics?: boolean }): 
 
 async function refresh(typed: string[], options: FormatOptions): Promise<void> {
   const { Registries } = await import("../../registry/registries.js");
-  const { checkDomain } = await import("../../app/jobs/registries.js");
+  const { checkDomain } = await import("../../app/outside/registries.js");
   const { domainsToCheck } = await import("../../store/domains/checks.js");
   const { findDomains } = await import("../../store/domains/reads.js");
   return withDatabase(async ({ pool, settings, log }) => {
@@ -77,7 +77,7 @@ async function setExpiry(typed: string, date: string, options: FormatOptions): P
 }
 
 async function sync({ json }: FormatOptions): Promise<void> {
-  const { syncRegistrar } = await import("../../app/jobs/registrar.js");
+  const { syncRegistrar } = await import("../../app/outside/registrar.js");
   const done = await withDatabase(({ pool, settings }) => syncRegistrar(pool, settings.registrar));
   const credit = Object.entries(done.credit ?? {}).map(([currency, amount]) => `${amount} ${currency}`);
   await (json

@@ -4,11 +4,11 @@ import type { Mailbox } from "../../state/rows.js";
 import { pragueTime } from "../../words/formats.js";
 import { jsonOption } from "../arguments.js";
 import { withDatabase } from "../context.js";
-import type { FormatOptions, Listing } from "../terminal/listing.js";
+import type { FormatOptions, ListLayout } from "../terminal/listing.js";
 import { printRows } from "../terminal/listing.js";
 import { count, print } from "../terminal/output.js";
 
-const MAILBOXES: Listing<Mailbox> = {
+const MAILBOXES: ListLayout<Mailbox> = {
   columns: [
     ["account", ({ account }) => account],
     ["folder", ({ folder }) => folder],

@@ -11,7 +11,7 @@ import { pragueTime } from "../../words/formats.js";
 import { ENGLISH } from "../../words/words.js";
 import { csvOption, jsonOption } from "../arguments.js";
 import { currentUser, withDatabase } from "../context.js";
-import { type FormatOptions, type Listing, printRows } from "../terminal/listing.js";
+import { type FormatOptions, type ListLayout, printRows } from "../terminal/listing.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
 
 interface Options {
@@ -74,7 +74,7 @@ export function declareOrder(command: Command): void {
     .action(order);
 }
 
-const ORDERS: Listing<PastOrder> = {
+const ORDERS: ListLayout<PastOrder> = {
   columns: [
     ["order", ({ id }) => `${id}`, "right"],
     ["made", ({ madeAt }) => pragueTime(madeAt)],

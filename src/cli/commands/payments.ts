@@ -11,12 +11,12 @@ import { nameOf } from "../../words/describe.js";
 import { ENGLISH } from "../../words/words.js";
 import { csvOption, jsonOption, limitOption, listOption } from "../arguments.js";
 import { currentUser, withDatabase } from "../context.js";
-import type { FormatOptions, Listing } from "../terminal/listing.js";
+import type { FormatOptions, ListLayout } from "../terminal/listing.js";
 import { printPages } from "../terminal/listing.js";
 import { print, printJson, write } from "../terminal/output.js";
 import { declareOrder, declareOrders } from "./payments-order.js";
 
-export const PAYMENTS: Listing<PaymentRequest> = {
+export const PAYMENTS: ListLayout<PaymentRequest> = {
   columns: [
     ["id", ({ id }) => id],
     [

@@ -6,7 +6,7 @@ import type { ProcessFilter } from "../../store/reads/lists.js";
 import { pragueTime } from "../../words/formats.js";
 import { csvOption, jsonOption, limitOption, listOption } from "../arguments.js";
 import { withDatabase } from "../context.js";
-import type { FormatOptions, Listing } from "../terminal/listing.js";
+import type { FormatOptions, ListLayout } from "../terminal/listing.js";
 import { printPages } from "../terminal/listing.js";
 
 function describeResult({ code, confirmationId, status, nameserverCheck }: Process): string {
@@ -17,7 +17,7 @@ function describeResult({ code, confirmationId, status, nameserverCheck }: Proce
   return `${code} ${meaning}${confirmation}${tests}`;
 }
 
-export const PROCESSES: Listing<Process> = {
+export const PROCESSES: ListLayout<Process> = {
   columns: [
     ["updated", ({ updatedAt }) => pragueTime(updatedAt)],
     ["status", ({ status }) => status],

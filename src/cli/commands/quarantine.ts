@@ -9,11 +9,11 @@ import { pragueTime } from "../../words/formats.js";
 import { ENGLISH } from "../../words/words.js";
 import { csvOption, jsonOption, limitOption } from "../arguments.js";
 import { currentUser, withDatabase } from "../context.js";
-import type { FormatOptions, Listing } from "../terminal/listing.js";
+import type { FormatOptions, ListLayout } from "../terminal/listing.js";
 import { printPages } from "../terminal/listing.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
 
-const QUARANTINE: Listing<QuarantinedMail> = {
+const QUARANTINE: ListLayout<QuarantinedMail> = {
   columns: [
     ["id", ({ id }) => id],
     ["sent", ({ sentAt }) => pragueTime(sentAt)],

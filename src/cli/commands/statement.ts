@@ -9,12 +9,12 @@ import type { Pool } from "../../store/connection/postgres.js";
 import { ENGLISH } from "../../words/words.js";
 import { jsonOption, readInput } from "../arguments.js";
 import { currentUser, withDatabase } from "../context.js";
-import type { FormatOptions, Listing } from "../terminal/listing.js";
+import type { FormatOptions, ListLayout } from "../terminal/listing.js";
 import { printRows } from "../terminal/listing.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
 import { printTable } from "../terminal/table.js";
 
-const DEBITS: Listing<JudgedTransaction> = {
+const DEBITS: ListLayout<JudgedTransaction> = {
   columns: [
     ["booked", ({ bookedOn }) => bookedOn],
     ["amount", ({ amount }) => amount, "right"],
@@ -54,7 +54,7 @@ async function importFiles(
 }
 
 async function fetchNow({ json }: FormatOptions): Promise<void> {
-  const { fetchStatements } = await import("../../app/jobs/bank.js");
+  const { fetchStatements } = await import("../../app/outside/bank.js");
   const { isPaused } = await import("../../store/connection/pace.js");
   const { fio } = loadSettings();
   if (!fio)

@@ -4,12 +4,12 @@ import { NOTIFICATION_TYPES } from "../../state/notifications.js";
 import type { Subscriber } from "../../store/outbox/subscribers.js";
 import { jsonOption, listOption, wholeNumber } from "../arguments.js";
 import { withDatabase } from "../context.js";
-import type { FormatOptions, Listing } from "../terminal/listing.js";
+import type { FormatOptions, ListLayout } from "../terminal/listing.js";
 import { printRows } from "../terminal/listing.js";
 import { print } from "../terminal/output.js";
 import type { StreamOptions } from "./events.js";
 
-const SUBSCRIBERS: Listing<Subscriber> = {
+const SUBSCRIBERS: ListLayout<Subscriber> = {
   columns: [
     ["name", ({ name }) => name],
     ["pending", ({ pending }) => pending, "right"],

@@ -2,10 +2,10 @@ import type { Command } from "commander";
 import { pragueTime } from "../../words/formats.js";
 import { csvOption, jsonOption } from "../arguments.js";
 import { currentUser, withDatabase } from "../context.js";
-import { type FormatOptions, type Listing, printRows } from "../terminal/listing.js";
+import { type FormatOptions, type ListLayout, printRows } from "../terminal/listing.js";
 import { complain, print, printJson } from "../terminal/output.js";
 
-const USERS: Listing<{ name: string; isReadOnly: boolean; addedAt: string }> = {
+const USERS: ListLayout<{ name: string; isReadOnly: boolean; addedAt: string }> = {
   columns: [
     ["name", ({ name }) => name],
     ["may", ({ isReadOnly }) => (isReadOnly ? "only read" : "read and change")],

@@ -3,7 +3,7 @@
 import { TRIAL_MS } from "../../alerts/channels/channel.js";
 import { channelsOf } from "../../alerts/channels/configured.js";
 import { trialMessage } from "../../alerts/message.js";
-import { syncRegistrar } from "../../app/jobs/registrar.js";
+import { syncRegistrar } from "../../app/outside/registrar.js";
 import { loadSettings } from "../../config/settings.js";
 import type { Settings } from "../../config/types.js";
 import { readDomainList } from "../../lists/domain-list.js";
@@ -12,7 +12,12 @@ import { createLogger } from "../../runtime/log.js";
 import { checkQueue } from "../../service/doctor/queue.js";
 import { Connection } from "../../sources/imap/connection.js";
 import { Login } from "../../sources/imap/login.js";
-import { gatewaysIn, listNewest, type Verdict, verdictsOn } from "../../sources/imap/recent-verdicts.js";
+import {
+  gatewaysIn,
+  listNewest,
+  type SenderVerdict,
+  verdictsOn,
+} from "../../sources/imap/recent-verdicts.js";
 import { type SurveyedFolder, surveyFolders } from "../../sources/imap/survey.js";
 import { type Database, openDatabase } from "../../store/database.js";
 import { importDomains } from "../../store/domains/import.js";
@@ -41,7 +46,7 @@ export async function tryMailbox(answers: Answers, accessToken?: string): Promis
 /** The names that AUTH_SERVER_ID should have, if the registrar's mail comes through a gateway. */
 export async function findGateways(answers: Answers, accessToken?: string): Promise<string[]> {
   const { accounts, policy } = loadSettings(answers);
-  const verdicts: Verdict[] = [];
+  const verdicts: SenderVerdict[] = [];
   for (const account of accounts) {
     for (const path of account.folders) {
       const connection = await Connection.open(

@@ -1,4 +1,4 @@
-import type { Page, PageRequest } from "../../store/reads/lists.js";
+import type { PageRequest, RowPage } from "../../store/reads/lists.js";
 import { complain, printJson, write } from "./output.js";
 import { type Column, printTable } from "./table.js";
 
@@ -8,7 +8,7 @@ export interface FormatOptions {
   readonly limit?: number;
 }
 
-export interface Listing<Row> {
+export interface ListLayout<Row> {
   readonly columns: readonly Column<Row>[];
   /** The columns of the CSV form. */
   readonly fields?: readonly (keyof Row & string)[];
@@ -19,8 +19,8 @@ const PAGE_SIZE = 2000;
 
 /** JSON and CSV stream page by page. A table needs all its rows to know its widths. */
 export async function printPages<Row extends object>(
-  fetchPage: (page: PageRequest) => Promise<Page<Row>>,
-  { columns, fields = [], whenEmpty }: Listing<Row>,
+  fetchPage: (page: PageRequest) => Promise<RowPage<Row>>,
+  { columns, fields = [], whenEmpty }: ListLayout<Row>,
   { json, csv, limit = Infinity }: FormatOptions,
 ): Promise<void> {
   let rows: Row[] = [];
@@ -39,7 +39,7 @@ export async function printPages<Row extends object>(
 
 export function printRows<Row extends object>(
   rows: readonly Row[],
-  listing: Listing<Row>,
+  listing: ListLayout<Row>,
   options: FormatOptions,
 ): Promise<void> {
   return printPages(async () => ({ items: rows, next: null }), listing, options);

@@ -2,7 +2,7 @@ import { Unzip, UnzipInflate } from "fflate";
 import type { Budget } from "./budget.js";
 import { isHarmlessName } from "./kinds.js";
 
-export interface Entry {
+export interface ZippedFile {
   readonly name: string;
   readonly bytes: Buffer;
 }
@@ -22,9 +22,9 @@ function checkDirectory(zip: Buffer): void {
 }
 
 /** The files that could hold machine lines. The sizes that an archive states are not believed. */
-export function* unzip(zip: Buffer, budget: Budget): Generator<Entry> {
+export function* unzip(zip: Buffer, budget: Budget): Generator<ZippedFile> {
   checkDirectory(zip);
-  const finished: Entry[] = [];
+  const finished: ZippedFile[] = [];
   let unfinished = 0;
   let failure: unknown;
   const reader = new Unzip((file) => {

@@ -3,7 +3,7 @@
 import { domainOfAddress, type MailPolicy } from "../../protocol/mail-policy.js";
 import { groupBy } from "../../state/group-by.js";
 import type { Headers } from "../mime/headers.js";
-import { type Entry, findEntry } from "./entry.js";
+import { type EntryHops, findEntry } from "./entry.js";
 import { GMAIL, MICROSOFT, organisationOf } from "./hops.js";
 import { type AuthVerdict, judge, parseResults, type ResultsHeader } from "./results.js";
 import { isSealedByTrusted } from "./seals.js";
@@ -39,14 +39,14 @@ function resultsHeaders({ inOrder }: Headers): Placed[] {
 }
 
 /** A saved mail may have lost its `Received` lines. Then the setting alone can say that it was Microsoft's. */
-function isAtMicrosoft({ near }: Entry, serverIds: readonly string[]): boolean {
+function isAtMicrosoft({ near }: EntryHops, serverIds: readonly string[]): boolean {
   return near
     ? organisationOf(near.by) === MICROSOFT
     : serverIds.length === 0 || serverIds.some((id) => organisationOf(id) === MICROSOFT);
 }
 
 /** Headers below a hop that is only possibly inside. A name that the server has used above is not a gateway's. */
-function atGateway(all: readonly Placed[], { near, far }: Entry): Placed[] {
+function atGateway(all: readonly Placed[], { near, far }: EntryHops): Placed[] {
   const above = all.filter(({ index }) => index < (near?.index ?? 0)).map(({ serverId }) => serverId);
   return all.filter(
     ({ index, serverId }) => index < (far?.index ?? 0) && serverId !== "" && !above.includes(serverId),
@@ -54,7 +54,7 @@ function atGateway(all: readonly Placed[], { near, far }: Entry): Placed[] {
 }
 
 /** The headers that the receiving service wrote, topmost first. */
-function ownHeaders(all: readonly Placed[], entry: Entry, serverIds: readonly string[]): Placed[] {
+function ownHeaders(all: readonly Placed[], entry: EntryHops, serverIds: readonly string[]): Placed[] {
   const { near } = entry;
   const isMicrosoft = isAtMicrosoft(entry, serverIds);
   const candidates = all
@@ -78,7 +78,7 @@ function ownHeaders(all: readonly Placed[], entry: Entry, serverIds: readonly st
 
 interface Evidence {
   readonly headers: Headers;
-  readonly entry: Entry;
+  readonly entry: EntryHops;
   /** Every `Authentication-Results` header, and those of them that the receiving service wrote. */
   readonly all: readonly Placed[];
   readonly own: readonly Placed[];
@@ -162,7 +162,7 @@ interface Weighed extends Pick<SenderCheck, "verdict" | "gateway"> {
 
 const NO_EVIDENCE: Weighed = { verdict: "none", name: undefined, gateway: null };
 
-function weighEvidence(headers: Headers, entry: Entry, sender: string, policy: MailPolicy): Weighed {
+function weighEvidence(headers: Headers, entry: EntryHops, sender: string, policy: MailPolicy): Weighed {
   const all = resultsHeaders(headers);
   const own = all.length > 0 ? ownHeaders(all, entry, policy.authServerIds) : [];
   const verdict = verdictOf({ headers, entry, all, own, sender }, policy);

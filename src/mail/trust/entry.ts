@@ -7,7 +7,7 @@ export interface PlacedHop extends Hop {
   readonly index: number;
 }
 
-export interface Entry {
+export interface EntryHops {
   /** The first hop that is not surely inside, or else the last. Null if the mail has no `Received` at all. */
   readonly near: PlacedHop | null;
   /** The first hop that is not even possibly inside, or else the last. Between the two may be a gateway, or a stranger. */
@@ -18,7 +18,7 @@ export interface Entry {
 
 const MAX_HOPS = 30;
 
-export function findEntry({ inOrder }: Headers): Entry {
+export function findEntry({ inOrder }: Headers): EntryHops {
   let near: PlacedHop | null = null;
   let far: PlacedHop | null = null;
   let server: string | null = null;

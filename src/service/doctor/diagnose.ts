@@ -3,7 +3,7 @@
 import type { Settings } from "../../config/types.js";
 import { describeError } from "../../runtime/errors.js";
 import type { Logger } from "../../runtime/log.js";
-import type { Verdict } from "../../sources/imap/recent-verdicts.js";
+import type { SenderVerdict } from "../../sources/imap/recent-verdicts.js";
 import { select } from "../../store/connection/postgres.js";
 import { type Database, openDatabase, wasJustMade } from "../../store/database.js";
 import { buildFor } from "../../store/embedded/cluster.js";
@@ -69,7 +69,7 @@ export async function* diagnose(settings: Settings, log: Logger): AsyncGenerator
     if (database || redisUrl) yield await checkQueue(redisUrl, database?.url ?? "");
     if (accounts.length === 0)
       yield failed("mailbox", "Set IMAP_URL, as in imaps://user:password@host/INBOX.");
-    const verdicts: Verdict[] = [];
+    const verdicts: SenderVerdict[] = [];
     const reached = new Set(accounts);
     for (const account of accounts) {
       for await (const diagnosis of checkAccount(account, database?.pool, policy, verdicts)) {

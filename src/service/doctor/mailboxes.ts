@@ -4,7 +4,7 @@ import { describeError } from "../../runtime/errors.js";
 import { Connection } from "../../sources/imap/connection.js";
 
 import { Login } from "../../sources/imap/login.js";
-import { listNewest, type Verdict, verdictsOn } from "../../sources/imap/recent-verdicts.js";
+import { listNewest, type SenderVerdict, verdictsOn } from "../../sources/imap/recent-verdicts.js";
 import type { Pool } from "../../store/connection/postgres.js";
 import { type Diagnosis, failed, ok, warning } from "./diagnosis.js";
 
@@ -12,7 +12,7 @@ async function checkFolder(
   connection: Connection,
   check: string,
   policy: MailPolicy,
-  verdicts: Verdict[],
+  verdicts: SenderVerdict[],
 ): Promise<Diagnosis> {
   const listings = await listNewest(connection, policy);
   const withheld = listings.find(({ isWithheld }) => isWithheld);
@@ -48,7 +48,7 @@ export async function* checkAccount(
   account: ImapAccount,
   pool: Pool | undefined,
   policy: MailPolicy,
-  verdicts: Verdict[],
+  verdicts: SenderVerdict[],
 ): AsyncGenerator<Diagnosis> {
   const check = `login ${account.name}`;
   try {

@@ -2,13 +2,13 @@
 
 import type { MailPolicy } from "../../protocol/mail-policy.js";
 import { isAdmitted } from "../../protocol/mail-policy.js";
-import { adviseOnGateways, gatewaysIn, type Verdict } from "../../sources/imap/recent-verdicts.js";
+import { adviseOnGateways, gatewaysIn, type SenderVerdict } from "../../sources/imap/recent-verdicts.js";
 import { groupBy } from "../../state/group-by.js";
 import { type Diagnosis, ok, warning } from "./diagnosis.js";
 
 function judgeSender(
   sender: string,
-  verdicts: readonly Verdict[],
+  verdicts: readonly SenderVerdict[],
   mode: MailPolicy["senderAuth"],
 ): Diagnosis {
   const [pass = 0, fail = 0, none = 0] = ["pass", "fail", "none"].map(
@@ -39,7 +39,7 @@ function judgeSender(
     : ok("senders", `${seen} You are protected: mail in its name that is not confirmed is held.`);
 }
 
-export function* checkSenders(verdicts: readonly Verdict[], policy: MailPolicy): Generator<Diagnosis> {
+export function* checkSenders(verdicts: readonly SenderVerdict[], policy: MailPolicy): Generator<Diagnosis> {
   const { senderAuth, trustedSealers = [] } = policy;
   if (senderAuth === "off")
     yield warning("senders", "SENDER_AUTH is off, so a forged From is believed. Set it to auto.");

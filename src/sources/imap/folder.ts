@@ -12,7 +12,7 @@ import { isStandIn, looksLikeStandIn } from "./stand-in.js";
 import { isWithin, rangesWithout, toSets } from "./uids.js";
 
 /** What is known of a mail before its body is downloaded. */
-export interface Listing {
+export interface ListedMail {
   readonly uid: number;
   /** An upper bound will do. */
   readonly size: number;
@@ -32,7 +32,7 @@ const LISTING = { size: true, headers: ["from", "subject"] };
 async function toListing(
   { uid, size = 0, headers }: FetchMessageObject,
   policy: MailPolicy,
-): Promise<Listing> {
+): Promise<ListedMail> {
   const header = headers?.toString("latin1") ?? "";
   const senders = await addressesIn(parseHeaders(header), "from");
   // Without a sender the headers are damaged, and the mail's own bytes will tell.
@@ -50,7 +50,7 @@ export async function listMail(
   range: UidRange,
   policy: MailPolicy,
   search?: SenderSearch,
-): Promise<Listing[]> {
+): Promise<ListedMail[]> {
   const { mailbox } = await connection.resume();
   if (mailbox && mailbox.exists === 0) return [];
   const matches = (await search?.find(connection, range, admittedSenders(policy))) ?? [];
@@ -73,7 +73,7 @@ export async function listMail(
     LISTING,
     withHeaders,
   );
-  const listings: Listing[] = [
+  const listings: ListedMail[] = [
     ...matches.map((uid) => ({ uid, size: SMALL_MAIL_BYTES, isWanted: true })),
     ...withheld.map((uid) => ({ uid, size: 0, isWanted: true, isWithheld: true })),
   ];
@@ -93,7 +93,10 @@ function toDelivery({
 }
 
 /** Downloads bodies, or of an oversized mail only the headers. Mail deleted meanwhile is left out. */
-export async function downloadMail(connection: Connection, listings: readonly Listing[]): Promise<Download> {
+export async function downloadMail(
+  connection: Connection,
+  listings: readonly ListedMail[],
+): Promise<Download> {
   const uidsOf = (isOversized: boolean): number[] =>
     listings
       .filter(({ size, isWithheld }) => !isWithheld && size > MAX_MAIL_BYTES === isOversized)
@@ -116,7 +119,7 @@ export async function downloadMail(connection: Connection, listings: readonly Li
 
 export async function downloadHeaders(
   connection: Connection,
-  listings: readonly Listing[],
+  listings: readonly ListedMail[],
 ): Promise<Buffer[]> {
   const { values } = await fetchEach(
     connection,

@@ -4,28 +4,28 @@ import type { AuthVerdict } from "../../mail/trust/results.js";
 import { isAdmitted, type MailPolicy } from "../../protocol/mail-policy.js";
 import { groupBy } from "../../state/group-by.js";
 import type { Connection } from "./connection.js";
-import { downloadHeaders, type Listing, listMail } from "./folder.js";
+import { downloadHeaders, type ListedMail, listMail } from "./folder.js";
 
 const SAMPLE_UIDS = 5000;
 const SAMPLE_MAILS = 50;
 
-export interface Verdict {
+export interface SenderVerdict {
   readonly sender: string | null;
   readonly auth: AuthVerdict;
   /** The gateway that passed the mail, whose word is not taken. */
   readonly gateway?: string | null;
 }
 
-export async function listNewest(connection: Connection, policy: MailPolicy): Promise<Listing[]> {
+export async function listNewest(connection: Connection, policy: MailPolicy): Promise<ListedMail[]> {
   const { uidNext } = await connection.examine();
   return listMail(connection, [Math.max(1, uidNext - SAMPLE_UIDS), Infinity], policy);
 }
 
 export async function verdictsOn(
   connection: Connection,
-  listings: readonly Listing[],
+  listings: readonly ListedMail[],
   policy: MailPolicy,
-): Promise<Verdict[]> {
+): Promise<SenderVerdict[]> {
   const blocks = await downloadHeaders(
     connection,
     listings.filter(({ isWanted }) => isWanted).slice(-SAMPLE_MAILS),
@@ -42,7 +42,7 @@ export async function verdictsOn(
  * The names for AUTH_SERVER_ID. A forged mail can bear any name, so there are none unless most mail came through a
  * gateway, and a name counts only if a fifth of the mail bears it.
  */
-export function gatewaysIn(verdicts: readonly Verdict[], policy: MailPolicy): string[] {
+export function gatewaysIn(verdicts: readonly SenderVerdict[], policy: MailPolicy): string[] {
   const admitted = verdicts.filter(({ sender }) => isAdmitted(sender ?? "", policy));
   const usual = [...groupBy(admitted, ({ gateway }) => gateway ?? "")].filter(
     ([name, mails]) => /^[\w.-]{1,253}$/.test(name) && mails.length >= admitted.length / 5,

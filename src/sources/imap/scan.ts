@@ -12,7 +12,7 @@ import { planScan, type UidRange } from "../../store/mailboxes/folders.js";
 import { type Pace, takeIn } from "../intake.js";
 import type { Connection, FolderStatus } from "./connection.js";
 import type { Download } from "./folder.js";
-import { downloadMail, type Listing, listMail } from "./folder.js";
+import { downloadMail, type ListedMail, listMail } from "./folder.js";
 import type { SenderSearch } from "./sender-search.js";
 import { isWithin, rangesWithout } from "./uids.js";
 
@@ -37,13 +37,13 @@ const RETRIES_A_SCAN = 3;
 
 interface Stretch {
   readonly range: UidRange;
-  readonly wanted: readonly Listing[];
+  readonly wanted: readonly ListedMail[];
 }
 
 /** Cuts a listed range into stretches of one batch each. Together they cover the range. */
-function* cutIntoBatches([first, last]: UidRange, listings: readonly Listing[]): Generator<Stretch> {
+function* cutIntoBatches([first, last]: UidRange, listings: readonly ListedMail[]): Generator<Stretch> {
   let start = first;
-  let wanted: Listing[] = [];
+  let wanted: ListedMail[] = [];
   let bytes = 0;
   for (const listing of listings.filter(({ isWanted }) => isWanted)) {
     const size = listing.size > MAX_MAIL_BYTES ? 0 : listing.size;

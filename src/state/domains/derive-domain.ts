@@ -1,13 +1,13 @@
-import { debtsOf, judgeDebt, judgeSettled, plainVerdict, type Verdict } from "../debts.js";
+import { debtsOf, judgeDebt, judgeSettled, type Payability, plainPayability } from "../debts.js";
 import type { BillState } from "../payments.js";
 import { findNotice } from "./answers.js";
 import { Clock } from "./clock.js";
-import { type Course, follow, lastDayOf } from "./follow.js";
+import { type DomainLife, follow, lastDayOf } from "./follow.js";
 import { isElsewhere } from "./holding.js";
 import { FORMER_AFTER_DAYS, lifeCycleOf, tldOf } from "./life-cycle.js";
 import { nextCheckAt } from "./next-check.js";
-import { answerFor, type Outlook } from "./outlook.js";
-import { type Case, findRisks } from "./risks.js";
+import { type Outlook, summariseRisks } from "./outlook.js";
+import { type DomainCase, findRisks } from "./risks.js";
 import { stepsOf } from "./steps.js";
 import { dueOn, isRenewal } from "./term.js";
 import type { Domain, History, Note, Standing, Thresholds, UsualPrices } from "./types.js";
@@ -16,7 +16,7 @@ export interface DomainState {
   readonly row: Required<Omit<Domain, "evidence" | "advice" | "checkError">>;
   readonly outlook: Outlook | null;
   /** By the id of each bill that has more to it than its status. */
-  readonly verdicts: ReadonlyMap<string, Verdict>;
+  readonly payabilities: ReadonlyMap<string, Payability>;
   /** When time alone may next change the row. */
   readonly reviewAt: number | null;
   /** When to ask the registry next. Null for never. */
@@ -30,10 +30,10 @@ export interface Rules extends Thresholds {
   readonly prices?: UsualPrices;
 }
 
-function standingOf(course: Course, clock: Clock): Standing {
-  if (course.holding.letGo) return "let_go";
-  if (course.holding.claim === "asked") return "requested";
-  const lastDay = lastDayOf(course);
+function standingOf(life: DomainLife, clock: Clock): Standing {
+  if (life.holding.letGo) return "let_go";
+  if (life.holding.claim === "asked") return "requested";
+  const lastDay = lastDayOf(life);
   return lastDay !== null && clock.hasReached(lastDay, FORMER_AFTER_DAYS + 1) ? "former" : "active";
 }
 
@@ -57,31 +57,32 @@ function usualPriceOf(
 }
 
 function judgeBills(
-  { holding, term, cycle }: Course,
+  { holding, term, cycle }: DomainLife,
   history: History,
   prices: UsualPrices,
-): Pick<Case, "renewal" | "request"> & Pick<DomainState, "verdicts"> {
-  const verdicts = new Map<string, Verdict>();
+): Pick<DomainCase, "renewal" | "request"> & Pick<DomainState, "payabilities"> {
+  const payabilities = new Map<string, Payability>();
   for (let ended = term.previous; ended; ended = ended.previous)
-    for (const [id, verdict] of judgeSettled(ended.bills, ended.ending.at)) verdicts.set(id, verdict);
+    for (const [id, payability] of judgeSettled(ended.bills, ended.ending.at))
+      payabilities.set(id, payability);
   const debts = debtsOf(term.bills);
   for (const debt of debts) {
     const renews = isRenewal(debt.newest);
     const closed = holding.letGo ? "let_go" : renews && isElsewhere(holding, cycle) ? "not_ours" : undefined;
     const due = renews && !term.expiry?.isEarliest ? dueOn(term) : null;
-    for (const [id, verdict] of judgeDebt(debt, {
+    for (const [id, payability] of judgeDebt(debt, {
       closed,
       dueOn: due,
       usualPrice: usualPriceOf(history, debt.bills, prices),
     }))
-      verdicts.set(id, verdict);
+      payabilities.set(id, payability);
   }
   const renewal = isElsewhere(holding, cycle) ? undefined : debts.findLast(({ newest }) => isRenewal(newest));
   return {
-    verdicts,
+    payabilities,
     renewal: renewal && {
       ...renewal,
-      verdict: verdicts.get(renewal.newest.row.id) ?? plainVerdict(renewal.newest),
+      payability: payabilities.get(renewal.newest.row.id) ?? plainPayability(renewal.newest),
     },
     request: debts.findLast(({ newest }) => !isRenewal(newest)),
   };
@@ -90,7 +91,7 @@ function judgeBills(
 const textOf = (notes: readonly Note[], wanted: Note["action"]): string | null | undefined =>
   notes.findLast(({ action }) => action === wanted)?.text;
 
-/** A domain's row and the verdicts on its bills, from its history and the time alone. */
+/** A domain's row and whether to pay its bills, from its history and the time alone. */
 export function deriveDomain(
   history: History,
   { prices = {}, ...thresholds }: Rules,
@@ -98,14 +99,14 @@ export function deriveDomain(
 ): DomainState {
   const { domain, notes, checks, listings, processes } = history;
   const clock = new Clock(now);
-  const course = follow(stepsOf(history), lifeCycleOf(domain));
-  const standing = standingOf(course, clock);
-  const { verdicts, renewal, request } = judgeBills(course, history, prices);
-  const subject: Case = { ...course, history, thresholds, clock, renewal, request };
+  const life = follow(stepsOf(history), lifeCycleOf(domain));
+  const standing = standingOf(life, clock);
+  const { payabilities, renewal, request } = judgeBills(life, history, prices);
+  const subject: DomainCase = { ...life, history, thresholds, clock, renewal, request };
   const findings = standing === "active" || standing === "requested" ? findRisks(subject) : [];
   const [first, ...more] = findings;
-  const answer = first && answerFor(subject, [first, ...more]);
-  const { expiry, previous } = course.term;
+  const answer = first && summariseRisks(subject, [first, ...more]);
+  const { expiry, previous } = life.term;
   const checkedAt = checks.at(-1)?.lastSeenAt;
   return {
     row: {
@@ -115,19 +116,18 @@ export function deriveDomain(
       risks: findings.map(({ risk }) => risk),
       expiresOn: expiry?.on ?? null,
       expirySource: expiry?.source ?? null,
-      registrar: course.answers.findLast(({ registrar }) => registrar !== null)?.registrar ?? null,
+      registrar: life.answers.findLast(({ registrar }) => registrar !== null)?.registrar ?? null,
       checkedAt: checkedAt === undefined ? null : new Date(checkedAt).toISOString(),
       actBy: answer?.actBy ?? null,
       harmOn: answer?.harmOn ?? null,
       grounds: answer?.allGrounds[0] ?? null,
       allGrounds: answer?.allGrounds ?? [],
-      notice:
-        standing === "active" && !course.holding.loss ? findNotice(course.answers, processes, clock) : null,
+      notice: standing === "active" && !life.holding.loss ? findNotice(life.answers, processes, clock) : null,
       customer: (textOf(notes, "set_customer") ?? listings.findLast(({ payer }) => payer)?.payer) || null,
       note: textOf(notes, "set_note") || null,
     },
     outlook: answer?.outlook ?? null,
-    verdicts,
+    payabilities,
     reviewAt: clock.nextChange,
     checkDueAt: nextCheckAt(subject, standing, first !== undefined),
     unreportedAt:

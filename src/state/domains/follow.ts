@@ -15,7 +15,7 @@ import type { Step, StepOf } from "./steps.js";
 import * as terms from "./term.js";
 import type { RegistryCheck } from "./types.js";
 
-export interface Course {
+export interface DomainLife {
   readonly cycle: LifeCycle;
   readonly holding: holdings.Holding;
   readonly term: terms.Term;
@@ -26,38 +26,38 @@ export interface Course {
     readonly registrar?: OutsideDate | undefined;
   };
   /** Stands in for an unknown expiry in deciding when the name is given up as former. */
-  readonly heardOfUntil: string | null;
+  readonly assumedExpiry: string | null;
   /** When a registration or a transfer was last refused. */
   readonly refusedAt: number;
 }
 
 /** The expiry, or what stands in for it. A name that the user has listed is not given up for want of news. */
-export function lastDayOf({ term, holding, heardOfUntil }: Course): string | null {
-  return term.expiry?.on ?? (holding.importedAt === null ? heardOfUntil : null);
+export function lastDayOf({ term, holding, assumedExpiry }: DomainLife): string | null {
+  return term.expiry?.on ?? (holding.importedAt === null ? assumedExpiry : null);
 }
 
-function hasLapsed(course: Course, at: number): boolean {
-  const day = lastDayOf(course);
-  return day !== null && terms.isLongPast(day, at);
+function hasLapsed(life: DomainLife, at: number): boolean {
+  const day = lastDayOf(life);
+  return day !== null && terms.isFormerBy(day, at);
 }
 
 const later = (known: string | null, day: string): string => (known && known > day ? known : day);
 
-function succeeded(course: Course, ending: terms.Ending): Course {
+function succeeded(life: DomainLife, ending: terms.Ending): DomainLife {
   const { at, operation } = ending;
   return {
-    ...course,
-    holding: holdings.afterSuccess(course.holding, operation, at, course.cycle),
-    term: terms.afterSuccess(course.term, ending),
-    answers: operation === "DOMAINREG" ? [] : course.answers,
-    heardOfUntil: later(course.heardOfUntil, addYears(pragueDay(at), 1)),
+    ...life,
+    holding: holdings.afterSuccess(life.holding, operation, at, life.cycle),
+    term: terms.afterSuccess(life.term, ending),
+    answers: operation === "DOMAINREG" ? [] : life.answers,
+    assumedExpiry: later(life.assumedExpiry, addYears(pragueDay(at), 1)),
   };
 }
 
-function unfinished(course: Course, step: StepOf<"pending" | "refused">): Course {
+function unfinished(life: DomainLife, step: StepOf<"pending" | "refused">): DomainLife {
   const { operation, at } = step;
-  const { holding, cycle } = course;
-  const heard = { ...course, heardOfUntil: later(course.heardOfUntil, pragueDay(at)) };
+  const { holding, cycle } = life;
+  const heard = { ...life, assumedExpiry: later(life.assumedExpiry, pragueDay(at)) };
   if (operation === "DOMAINREG" || operation === "DOMAINTRAN") {
     if (step.type === "refused") return { ...heard, refusedAt: at, holding: { ...holding, movingUntil: 0 } };
     return operation === "DOMAINTRAN"
@@ -68,11 +68,11 @@ function unfinished(course: Course, step: StepOf<"pending" | "refused">): Course
     return {
       ...heard,
       holding: { ...holding, claim: "held" },
-      term: operation === "DOMAINREN" ? { ...course.term, failure: null } : course.term,
+      term: operation === "DOMAINREN" ? { ...life.term, failure: null } : life.term,
     };
   const stated = step.statedExpiry
-    ? afterStatement(course.term, { on: step.statedExpiry, source: "mail", at, isPaidThrough: false }, cycle)
-    : course.term;
+    ? afterStatement(life.term, { on: step.statedExpiry, source: "mail", at, isPaidThrough: false }, cycle)
+    : life.term;
   // Anyone can ask to change a name, so only a refused renewal shows it to be ours.
   if (operation !== "DOMAINREN") return { ...heard, term: stated };
   return {
@@ -82,37 +82,35 @@ function unfinished(course: Course, step: StepOf<"pending" | "refused">): Course
   };
 }
 
-function billed(course: Course, { bill, at }: StepOf<"billed" | "paid" | "accepted">): Course {
-  const { holding, cycle, term } = course;
-  const heardOfUntil = later(course.heardOfUntil, bill.row.validUntil);
+function billed(life: DomainLife, { bill, at }: StepOf<"billed" | "paid" | "accepted">): DomainLife {
+  const { holding, cycle, term } = life;
+  const assumedExpiry = later(life.assumedExpiry, bill.row.validUntil);
   if (terms.isRenewal(bill)) {
     // A bill long after the term that was let go shows that someone renewed it all the same.
     const { letGo } = holding;
     const isNextTerm =
       letGo !== null &&
-      terms.isLongPast(later(letGo.expiresOn ?? addYears(pragueDay(letGo.at), 1), pragueDay(letGo.at)), at);
+      terms.isFormerBy(later(letGo.expiresOn ?? addYears(pragueDay(letGo.at), 1), pragueDay(letGo.at)), at);
     const vouched = holdings.vouchedFor(isNextTerm ? { ...holding, letGo: null } : holding, at, cycle);
-    return { ...course, heardOfUntil, holding: vouched, term: terms.afterBill(term, bill, false) };
+    return { ...life, assumedExpiry, holding: vouched, term: terms.afterBill(term, bill, false) };
   }
-  if (holding.letGo === null && !hasLapsed(course, at))
-    return { ...course, heardOfUntil, term: terms.afterBill(term, bill, holding.loss !== null) };
+  if (holding.letGo === null && !hasLapsed(life, at))
+    return { ...life, assumedExpiry, term: terms.afterBill(term, bill, holding.loss !== null) };
   // Someone wants a name back that was given up, so its story starts again.
   const fresh = terms.end(term, { at, by: "time", operation: "DOMAINREN" }, null);
   return {
     ...start(cycle),
-    heardOfUntil,
+    assumedExpiry,
     holding: { ...holdings.UNKNOWN_HOLDING, registrar: holding.registrar },
     term: { ...fresh, bills: [bill] },
   };
 }
 
-function imported(course: Course, expiresOn: string | null, at: number): Course {
-  const { holding, cycle } = course;
+function imported(life: DomainLife, expiresOn: string | null, at: number): DomainLife {
+  const { holding, cycle } = life;
   const { letGo } = holding;
-  const isLapsed = hasLapsed(course, at);
-  const known = isLapsed
-    ? terms.end(course.term, { at, by: "time", operation: "DOMAINREN" }, null)
-    : course.term;
+  const isLapsed = hasLapsed(life, at);
+  const known = isLapsed ? terms.end(life.term, { at, by: "time", operation: "DOMAINREN" }, null) : life.term;
   const isBelieved = expiresOn !== null && !isStaleImport(known, expiresOn, at);
   const isNextTerm =
     letGo &&
@@ -120,7 +118,7 @@ function imported(course: Course, expiresOn: string | null, at: number): Course 
     daysBetween(letGo.expiresOn ?? addYears(pragueDay(letGo.at), 1), expiresOn) >=
       (letGo.expiresOn ? SAME_YEAR_DAYS : 0);
   return {
-    ...course,
+    ...life,
     holding: { ...holding, claim: "held", importedAt: at, letGo: isNextTerm ? null : letGo },
     term: isBelieved
       ? afterStatement(known, { on: expiresOn, source: "user", at, isPaidThrough: false }, cycle)
@@ -129,77 +127,77 @@ function imported(course: Course, expiresOn: string | null, at: number): Course 
 }
 
 /** Where neither mail nor a registry can show a paid registration or transfer done, the expiry that a user gives does. */
-function confirmedByUser(course: Course, { note: { action, expiresOn }, at }: StepOf<"noted">): Course {
-  const bill = course.term.bills.findLast((asked) => !terms.isRenewal(asked) && asked.paidAt !== null);
+function settledByUser(life: DomainLife, { note: { action, expiresOn }, at }: StepOf<"noted">): DomainLife {
+  const bill = life.term.bills.findLast((asked) => !terms.isRenewal(asked) && asked.paidAt !== null);
   // A list may hold a name that is still at another registrar.
   const isTelling = action === "set_expiry" || bill?.row.kind === "DOMAINREG";
   return bill &&
     expiresOn &&
     isTelling &&
     daysBetween(pragueDay(bill.billedAt), expiresOn) >= terms.A_YEAR_ON_DAYS
-    ? succeeded(course, { at, by: "user", operation: bill.row.kind })
-    : course;
+    ? succeeded(life, { at, by: "user", operation: bill.row.kind })
+    : life;
 }
 
-function noted(course: Course, { note: { action, expiresOn }, at }: StepOf<"noted">): Course {
-  const { holding, term, cycle } = course;
+function noted(life: DomainLife, { note: { action, expiresOn }, at }: StepOf<"noted">): DomainLife {
+  const { holding, term, cycle } = life;
   if (action === "let_go")
     return {
-      ...course,
+      ...life,
       holding: {
         ...holding,
         letGo: { at, expiresOn: terms.dueOn(term) ?? term.bills.at(-1)?.row.validUntil ?? null },
       },
     };
-  if (action === "import") return imported(course, expiresOn, at);
+  if (action === "import") return imported(life, expiresOn, at);
   if (action === "set_expiry" && expiresOn)
     return {
-      ...course,
+      ...life,
       holding: { ...holding, claim: "held", importedAt: holding.importedAt ?? at },
       term: afterStatement(term, { on: expiresOn, source: "user", at, isPaidThrough: true }, cycle),
     };
-  if (action !== "keep") return course;
+  if (action !== "keep") return life;
   const kept = holdings.afterKeep(holding, at);
   const isAnother = holding.loss?.cause === "registered_anew";
-  if (isAnother || hasLapsed(course, at))
+  if (isAnother || hasLapsed(life, at))
     return {
-      ...course,
+      ...life,
       holding: kept,
       term: terms.end(term, { at, by: "time", operation: "DOMAINREN" }, null),
     };
   // Taking back a let-go says nothing of what is paid for.
   const isPaid = term.addedYearOn !== null && holding.letGo === null;
   return {
-    ...course,
+    ...life,
     holding: kept,
     term: isPaid ? terms.end(term, { at, by: "user", operation: "DOMAINREN" }, term.expiry) : term,
   };
 }
 
-function stated(course: Course, statement: Statement & { source: "registry" | "registrar" }): Course {
+function stated(life: DomainLife, statement: Statement & { source: "registry" | "registrar" }): DomainLife {
   const { source, on, at } = statement;
-  const known = course.dates[source];
+  const known = life.dates[source];
   const date = { statement, since: known?.statement.on === on ? known.since : at };
-  const other = course.dates[source === "registry" ? "registrar" : "registry"];
-  const term = afterStatement(course.term, reconcile(date, other), course.cycle);
-  const { holding } = course;
+  const other = life.dates[source === "registry" ? "registrar" : "registry"];
+  const term = afterStatement(life.term, reconcile(date, other), life.cycle);
+  const { holding } = life;
   // A let-go covers one term.
   const isRenewed =
     holding.letGo !== null &&
     holding.loss === null &&
-    term.previous !== course.term.previous &&
-    course.term.expiry?.source !== "estimate";
+    term.previous !== life.term.previous &&
+    life.term.expiry?.source !== "estimate";
   return {
-    ...course,
+    ...life,
     term,
-    dates: { ...course.dates, [source]: date },
+    dates: { ...life.dates, [source]: date },
     holding: isRenewed ? { ...holding, letGo: null } : holding,
   };
 }
 
 /** The registration or the transfer that the term has a bill for, if the answer shows it done. */
 function shownDone(
-  { term, holding, cycle, refusedAt }: Course,
+  { term, holding, cycle, refusedAt }: DomainLife,
   check: RegistryCheck,
   at: number,
 ): terms.Ending | null {
@@ -223,7 +221,7 @@ function shownDone(
 }
 
 /** A former name is ours again only if it is the same registration, at the same registrar or on the user's list. */
-function revives({ holding }: Course, check: RegistryCheck): boolean {
+function revives({ holding }: DomainLife, check: RegistryCheck): boolean {
   const registrar = holdings.registrarIn(check);
   const isAtHome =
     registrar !== null &&
@@ -236,12 +234,12 @@ function revives({ holding }: Course, check: RegistryCheck): boolean {
 }
 
 /** A name that is to be transferred brings its expiry along. One that is to be registered has none of ours. */
-function notYetOurs(course: Course, check: RegistryCheck, at: number): Course {
-  const { holding, term, cycle } = course;
+function notYetOurs(life: DomainLife, check: RegistryCheck, at: number): DomainLife {
+  const { holding, term, cycle } = life;
   const on = term.bills.some(({ row }) => row.kind === "DOMAINREG") ? null : check.expiresOn;
   const known = term.bills.length > 0 && on ? { ...term, expiry: { on, source: "registry" as const } } : term;
   return {
-    ...course,
+    ...life,
     holding: { ...holding, registrar: holdings.registrarIn(check) },
     term:
       on && term.bills.length === 0
@@ -250,18 +248,18 @@ function notYetOurs(course: Course, check: RegistryCheck, at: number): Course {
   };
 }
 
-function answered(before: Course, { check, at }: StepOf<"answered">): Course {
+function answered(before: DomainLife, { check, at }: StepOf<"answered">): DomainLife {
   const done = shownDone(before, check, at);
-  const course = done ? succeeded(before, done) : before;
-  if (course.holding.claim === "asked") return notYetOurs(course, check, at);
-  if (!done && hasLapsed(course, at) && !revives(course, check)) return course;
-  const holding = holdings.afterAnswer(course.holding, check, at, course.cycle);
-  if (holding === course.holding || holding.loss?.cause === "registered_anew") return { ...course, holding };
+  const life = done ? succeeded(before, done) : before;
+  if (life.holding.claim === "asked") return notYetOurs(life, check, at);
+  if (!done && hasLapsed(life, at) && !revives(life, check)) return life;
+  const holding = holdings.afterAnswer(life.holding, check, at, life.cycle);
+  if (holding === life.holding || holding.loss?.cause === "registered_anew") return { ...life, holding };
   const { expiresOn: on, outcome, statuses } = check;
   const seen = {
-    ...course,
+    ...life,
     holding,
-    answers: course.answers.at(-1) === check ? course.answers : [...course.answers, check],
+    answers: life.answers.at(-1) === check ? life.answers : [...life.answers, check],
   };
   if (outcome !== "registered")
     return on && !seen.term.expiry
@@ -271,7 +269,7 @@ function answered(before: Course, { check, at }: StepOf<"answered">): Course {
     return {
       ...seen,
       term: terms.outlive(seen.term, at),
-      heardOfUntil: later(seen.heardOfUntil, pragueDay(at)),
+      assumedExpiry: later(seen.assumedExpiry, pragueDay(at)),
     };
   return stated(seen, {
     on,
@@ -282,68 +280,68 @@ function answered(before: Course, { check, at }: StepOf<"answered">): Course {
   });
 }
 
-function listed(course: Course, { listing, at }: StepOf<"listed">): Course {
-  const { holding, term, cycle } = course;
+function listed(life: DomainLife, { listing, at }: StepOf<"listed">): DomainLife {
+  const { holding, term, cycle } = life;
   const day = pragueDay(listing.firstSeenAt);
   if (!listing.isListed) {
     const isExplained = holding.loss !== null || holding.letGo !== null || (terms.dueOn(term) ?? day) < day;
     return {
-      ...course,
-      dates: { registry: course.dates.registry },
+      ...life,
+      dates: { registry: life.dates.registry },
       holding: isExplained ? holding : { ...holding, loss: { cause: "unlisted", on: day } },
     };
   }
-  const isNewHere = at === listing.firstSeenAt && !course.dates.registrar;
+  const isNewHere = at === listing.firstSeenAt && !life.dates.registrar;
   const asked = term.bills.findLast((bill) => !terms.isRenewal(bill));
   const arrived =
     isNewHere && asked && (holding.claim === "asked" || holding.loss)
-      ? succeeded(course, { at, by: "registry", operation: asked.row.kind })
-      : course;
+      ? succeeded(life, { at, by: "registry", operation: asked.row.kind })
+      : life;
   const vouched = holdings.vouchedFor(arrived.holding, at, cycle);
   const here = {
     ...arrived,
     holding: vouched.loss?.cause === "unlisted" ? { ...vouched, loss: null } : vouched,
-    heardOfUntil: later(course.heardOfUntil, pragueDay(at)),
+    assumedExpiry: later(life.assumedExpiry, pragueDay(at)),
   };
   return listing.expiresOn
     ? stated(here, { on: listing.expiresOn, source: "registrar", at, isPaidThrough: true })
     : here;
 }
 
-function advance(course: Course, step: Step): Course {
+function advance(life: DomainLife, step: Step): DomainLife {
   switch (step.type) {
     case "succeeded":
-      return succeeded(course, { at: step.at, by: "mail", operation: step.operation });
+      return succeeded(life, { at: step.at, by: "mail", operation: step.operation });
     case "pending":
     case "refused":
-      return unfinished(course, step);
+      return unfinished(life, step);
     case "billed":
-      return billed(course, step);
+      return billed(life, step);
     case "paid":
-      return { ...course, holding: { ...course.holding, letGo: null } };
+      return { ...life, holding: { ...life.holding, letGo: null } };
     case "accepted":
-      return { ...course, term: terms.afterAcceptance(course.term, step.bill) };
+      return { ...life, term: terms.afterAcceptance(life.term, step.bill) };
     case "noted":
-      return noted(confirmedByUser(course, step), step);
+      return noted(settledByUser(life, step), step);
     case "answered":
-      return answered(course, step);
+      return answered(life, step);
     case "listed":
-      return listed(course, step);
+      return listed(life, step);
   }
 }
 
-function start(cycle: LifeCycle): Course {
+function start(cycle: LifeCycle): DomainLife {
   return {
     cycle,
     holding: holdings.UNKNOWN_HOLDING,
     term: terms.FIRST_TERM,
     answers: [],
     dates: {},
-    heardOfUntil: null,
+    assumedExpiry: null,
     refusedAt: 0,
   };
 }
 
-export function follow(steps: readonly Step[], cycle: LifeCycle): Course {
+export function follow(steps: readonly Step[], cycle: LifeCycle): DomainLife {
   return steps.reduce(advance, start(cycle));
 }

@@ -22,7 +22,7 @@ export interface Holding {
   /** Why it is no longer ours. */
   readonly loss: Grounds | null;
   /** The newest success, until an answer agrees with it. */
-  readonly unconfirmedAt: number | null;
+  readonly awaitsRegistrySince: number | null;
   /** Until when a transfer of ours explains a change of registrar. */
   readonly movingUntil: number;
   /** When it was let go, and the expiry of the term that this covers. */
@@ -37,7 +37,7 @@ export const UNKNOWN_HOLDING: Holding = {
   home: null,
   registrar: null,
   loss: null,
-  unconfirmedAt: null,
+  awaitsRegistrySince: null,
   movingUntil: 0,
   letGo: null,
 };
@@ -128,7 +128,7 @@ export function afterAnswer(holding: Holding, check: RegistryCheck, at: number, 
   const loss = lossIn(holding, check, at, cycle);
   const registrar = registrarIn(check) ?? holding.registrar;
   if (loss && loss.cause !== "unlisted")
-    return holding.unconfirmedAt !== null && at - holding.unconfirmedAt < LAG_MS
+    return holding.awaitsRegistrySince !== null && at - holding.awaitsRegistrySince < LAG_MS
       ? holding
       : { ...holding, loss, registrar };
   return {
@@ -137,14 +137,17 @@ export function afterAnswer(holding: Holding, check: RegistryCheck, at: number, 
     registrar,
     home: registrar ?? holding.home,
     registeredOn: check.registeredOn ?? holding.registeredOn,
-    unconfirmedAt: null,
+    awaitsRegistrySince: null,
   };
 }
 
 /** Whether paying this registrar could not renew the name. */
-export function isElsewhere({ loss, registrar, unconfirmedAt }: Holding, cycle: LifeCycle): boolean {
+export function isElsewhere({ loss, registrar, awaitsRegistrySince }: Holding, cycle: LifeCycle): boolean {
   return (
     loss !== null ||
-    (cycle.isHeldDirectly && registrar !== null && unconfirmedAt === null && !isThisRegistrar(registrar))
+    (cycle.isHeldDirectly &&
+      registrar !== null &&
+      awaitsRegistrySince === null &&
+      !isThisRegistrar(registrar))
   );
 }

@@ -2,14 +2,14 @@
 import { DAY_MS } from "../../protocol/calendar.js";
 import { lastDayOf } from "./follow.js";
 import { FORMER_AFTER_DAYS, REGISTRY_LAG_DAYS } from "./life-cycle.js";
-import type { Case } from "./risks.js";
+import type { DomainCase } from "./risks.js";
 import { dueOn } from "./term.js";
 import type { Standing } from "./types.js";
 
 const HOUR_MS = 3_600_000;
 
 /** Oftener near the expiry, and soon after each request that was carried out or paid. Zero is now, and null never. */
-export function nextCheckAt(subject: Case, standing: Standing, isAtRisk: boolean): number | null {
+export function nextCheckAt(subject: DomainCase, standing: Standing, isAtRisk: boolean): number | null {
   const { history, term, request, renewal } = subject;
   const checkedAt = history.checks.at(-1)?.lastSeenAt ?? 0;
   // A former name is asked about once, since it may have been registered for several years.

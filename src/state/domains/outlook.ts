@@ -1,7 +1,7 @@
 /** One answer from all of a domain's risks: what to do, by when, and how much can still be saved. */
 import { addDays, earliest } from "../../protocol/calendar.js";
 import { harmDayOf } from "./life-cycle.js";
-import type { Case, Finding } from "./risks.js";
+import type { DomainCase, Finding } from "./risks.js";
 import { dueOn } from "./term.js";
 import type { Grounds, NextStep } from "./types.js";
 
@@ -9,7 +9,7 @@ import type { Grounds, NextStep } from "./types.js";
 export const OUTLOOKS = ["dark", "in_danger", "unsure", "past_saving"] as const;
 export type Outlook = (typeof OUTLOOKS)[number];
 
-export interface Answer {
+export interface RiskSummary {
   readonly outlook: Outlook;
   readonly actBy: string;
   readonly harmOn: string | null;
@@ -17,16 +17,16 @@ export interface Answer {
   readonly allGrounds: readonly Grounds[];
 }
 
-function stepForDebt({ renewal, term, clock }: Case): NextStep {
+function stepForDebt({ renewal, term, clock }: DomainCase): NextStep {
   if (term.promise?.isDisputed || renewal?.paid) return "ask_registrar";
   if (!renewal) return "order_renewal";
   if (renewal.orderedAt !== null) return "check_order";
   if (clock.hasReached(renewal.newest.row.validUntil, 1)) return "get_new_bill";
-  return renewal.verdict.notPayable === "amount_changed" ? "accept_amount" : "pay";
+  return renewal.payability.notPayable === "amount_changed" ? "accept_amount" : "pay";
 }
 
 /** What is left once the days for renewing are over. */
-function stepForLost({ holding: { loss }, answers, term, cycle, clock }: Case): NextStep | undefined {
+function stepForLost({ holding: { loss }, answers, term, cycle, clock }: DomainCase): NextStep | undefined {
   const { renewableForDays, restorableForDays } = cycle;
   if (loss?.cause === "deleting") {
     const isRestorable =
@@ -42,7 +42,7 @@ function stepForLost({ holding: { loss }, answers, term, cycle, clock }: Case): 
   return clock.hasReached(due, renewableForDays + restorableForDays + 1) ? "give_up" : "restore";
 }
 
-function outageOf({ holding, term, cycle, clock }: Case): Grounds["outage"] {
+function outageOf({ holding, term, cycle, clock }: DomainCase): Grounds["outage"] {
   const due = dueOn(term);
   if (!due || holding.loss || term.expiry?.source === "estimate" || !clock.hasReached(due, 1))
     return undefined;
@@ -51,7 +51,10 @@ function outageOf({ holding, term, cycle, clock }: Case): Grounds["outage"] {
   return { on, hasBegun: clock.hasReached(on), isCertain: cycle.isOutageCertain, lastDay };
 }
 
-export function answerFor(subject: Case, [first, ...more]: readonly [Finding, ...Finding[]]): Answer {
+export function summariseRisks(
+  subject: DomainCase,
+  [first, ...more]: readonly [Finding, ...Finding[]],
+): RiskSummary {
   const all = [first, ...more];
   const [harmOn = null] = all.flatMap((finding) => finding.harmOn ?? []).sort();
   const actBy = earliest(first.actBy, harmOn, ...more.map((finding) => finding.actBy));

@@ -1,10 +1,10 @@
 /** Why a domain is in danger. Each rule gives its grounds and the day to act by, or nothing. */
 import { addDays, addYears, DAY_MS, daysBetween, earliest, pragueDay } from "../../protocol/calendar.js";
-import type { Debt, Verdict } from "../debts.js";
+import type { Debt, Payability } from "../debts.js";
 import type { BillState } from "../payments.js";
 import { isOutOfDns, sinceWhen } from "./answers.js";
 import type { Clock } from "./clock.js";
-import type { Course } from "./follow.js";
+import type { DomainLife } from "./follow.js";
 import { FORMER_AFTER_DAYS, harmDayOf } from "./life-cycle.js";
 import { dueOn, type EndedTerm, isRenewal } from "./term.js";
 import {
@@ -16,12 +16,12 @@ import {
   type Thresholds,
 } from "./types.js";
 
-export interface Case extends Course {
+export interface DomainCase extends DomainLife {
   readonly history: History;
   readonly thresholds: Thresholds;
   readonly clock: Clock;
-  /** What is owed for renewing the name in this term, with the verdict on the newest bill for it. */
-  readonly renewal: (Debt & { readonly verdict: Verdict }) | undefined;
+  /** What is owed for renewing the name in this term, and whether to pay the newest bill for it. */
+  readonly renewal: (Debt & { readonly payability: Payability }) | undefined;
   /** What is owed for registering or transferring it. */
   readonly request: Debt | undefined;
 }
@@ -51,48 +51,48 @@ const about = ({ row }: BillState): { paymentId: string; variableSymbol: string 
 });
 
 /** For all that ends in the name not being renewed. */
-function byExpiry({ term, cycle, clock }: Case, grounds: Grounds, sooner?: string): Danger {
+function byExpiry({ term, cycle, clock }: DomainCase, grounds: Grounds, sooner?: string): Danger {
   const due = dueOn(term);
   if (due === null) return { grounds, actBy: sooner ?? grounds.on, harmOn: null };
   const harmOn = harmDayOf(cycle, due);
   return { grounds, actBy: earliest(clock.hasReached(due, 1) ? harmOn : due, sooner), harmOn };
 }
 
-function gone({ holding: { loss }, term, cycle }: Case): Danger | undefined {
+function gone({ holding: { loss }, term, cycle }: DomainCase): Danger | undefined {
   if (!loss || loss.cause === "moved" || loss.cause === "unlisted") return undefined;
   const due = dueOn(term);
   const harmOn = earliest(loss.on, due && harmDayOf(cycle, due));
   return { grounds: loss, actBy: harmOn, harmOn };
 }
 
-function moved({ holding: { loss } }: Case): Danger | undefined {
+function moved({ holding: { loss } }: DomainCase): Danger | undefined {
   return loss?.cause === "moved" || loss?.cause === "unlisted" ? atOnce(loss) : undefined;
 }
 
-function leaving({ answers, holding, request }: Case): Danger | undefined {
+function leaving({ answers, holding, request }: DomainCase): Danger | undefined {
   const on = sinceWhen(answers, ({ statuses }) => statuses.includes("pending transfer"));
   const isOurs = holding.movingUntil >= (answers.at(-1)?.firstSeenAt ?? 0) || request?.paid !== undefined;
   return on && !isOurs ? atOnce({ cause: "leaving", on }) : undefined;
 }
 
-function expired(subject: Case): Danger | undefined {
+function expired(subject: DomainCase): Danger | undefined {
   const { expiry } = subject.term;
   if (!expiry || expiry.source === "estimate" || !subject.clock.hasReached(expiry.on, 1)) return undefined;
   return byExpiry(subject, { cause: "expired", on: expiry.on });
 }
 
-function outOfDns({ answers, holding, history }: Case): Danger | undefined {
+function outOfDns({ answers, holding, history }: DomainCase): Danger | undefined {
   const newest = answers.at(-1);
   const on = sinceWhen(answers, (check) => isOutOfDns(check, answers, history.processes));
   // A renewal or a change may have mended it, and the registry is about to be asked.
-  if (!on || !newest || holding.unconfirmedAt !== null) return undefined;
+  if (!on || !newest || holding.awaitsRegistrySince !== null) return undefined;
   return atOnce(
     { cause: newest.statuses.some((status) => status.endsWith("hold")) ? "hold" : "out_of_zone", on },
     on,
   );
 }
 
-function renewalBlocked(subject: Case): Danger | undefined {
+function renewalBlocked(subject: DomainCase): Danger | undefined {
   const due = dueOn(subject.term);
   const on = sinceWhen(subject.answers, ({ statuses }: RegistryCheck) =>
     statuses.includes("server renew prohibited"),
@@ -102,7 +102,7 @@ function renewalBlocked(subject: Case): Danger | undefined {
   return byExpiry(subject, { cause: "renewal_blocked", on });
 }
 
-function renewalFailed(subject: Case): Danger | undefined {
+function renewalFailed(subject: DomainCase): Danger | undefined {
   const { failure } = subject.term;
   return failure
     ? byExpiry(subject, { cause: "renewal_failed", on: pragueDay(failure.at), code: failure.code })
@@ -111,7 +111,7 @@ function renewalFailed(subject: Case): Danger | undefined {
 
 /** The bill that paid the debt, once the registrar has had its time, or the expiry has come. */
 function stalledPayment(
-  { clock, thresholds }: Case,
+  { clock, thresholds }: DomainCase,
   debt: Debt | undefined,
   due: string | null,
 ): BillState | undefined {
@@ -123,7 +123,7 @@ function stalledPayment(
   return isLate ? debt?.paid : undefined;
 }
 
-function paidForRequest(subject: Case): Danger | undefined {
+function paidForRequest(subject: DomainCase): Danger | undefined {
   const bill = stalledPayment(subject, subject.request, null);
   if (!bill) return undefined;
   const on = pragueDay(bill.paidAt ?? 0);
@@ -135,7 +135,7 @@ function paidForRequest(subject: Case): Danger | undefined {
   });
 }
 
-function paidNotFulfilled(subject: Case): Danger | undefined {
+function paidNotFulfilled(subject: DomainCase): Danger | undefined {
   const { term, renewal } = subject;
   if (term.promise?.isDisputed && term.previous)
     return byExpiry(subject, { cause: "not_at_registry", on: pragueDay(term.previous.ending.at) });
@@ -145,13 +145,13 @@ function paidNotFulfilled(subject: Case): Danger | undefined {
     : paidForRequest(subject);
 }
 
-function unpaid(subject: Case): Danger | undefined {
+function unpaid(subject: DomainCase): Danger | undefined {
   const { renewal, clock, thresholds, term } = subject;
   if (!renewal || renewal.paid || term.promise?.isDisputed) return undefined;
   const {
     newest,
     orderedAt,
-    verdict: { payBy },
+    payability: { payBy },
   } = renewal;
   const { validUntil } = newest.row;
   if (!clock.hasReached(payBy, -Math.floor(thresholds.dueSoonDays))) return undefined;
@@ -192,7 +192,7 @@ function usualRenewalDay(last: EndedTerm | null, expiresOn: string): string | un
     : undefined;
 }
 
-function noBill(subject: Case): Danger | undefined {
+function noBill(subject: DomainCase): Danger | undefined {
   const { term, renewal, request, clock, thresholds } = subject;
   const { expiry, addedYearOn, previous } = term;
   if (!expiry || renewal || request?.paid || term.promise?.isDisputed) return undefined;
@@ -213,7 +213,7 @@ function noBill(subject: Case): Danger | undefined {
   return isLate ? byExpiry(subject, { cause: "bill_late", on: expectedOn }) : undefined;
 }
 
-const RULES: Readonly<Record<Risk, (subject: Case) => Danger | undefined>> = {
+const RULES: Readonly<Record<Risk, (subject: DomainCase) => Danger | undefined>> = {
   gone,
   moved,
   leaving,
@@ -227,7 +227,7 @@ const RULES: Readonly<Record<Risk, (subject: Case) => Danger | undefined>> = {
 };
 
 /** The worst first. Of a name that is lost or not yet ours, only a payment for getting it can be at stake besides. */
-export function findRisks(subject: Case): Finding[] {
+export function findRisks(subject: DomainCase): Finding[] {
   const { claim, loss } = subject.holding;
   const rules = claim === "held" && !loss ? RULES : { gone, moved, paid_not_fulfilled: paidForRequest };
   const findings: Finding[] = [];

@@ -75,12 +75,12 @@ export function afterStatement(term: Term, statement: Statement, cycle: LifeCycl
   const addedYearOn = addedYearIn(term, statement, cycle);
   if (!addedYearOn && hasMovedOn(term, on))
     return end(term, { at, by: source, operation: "DOMAINREN" }, expiry);
-  const isConfirmed = source === "registry" || source === "user";
+  const isCertain = source === "registry" || source === "user";
   return {
     ...term,
     expiry,
     addedYearOn,
-    promise: promise && !isConfirmed ? { on, isDisputed: false } : null,
+    promise: promise && !isCertain ? { on, isDisputed: false } : null,
   };
 }
 

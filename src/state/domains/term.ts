@@ -73,16 +73,16 @@ export function justEnded({ previous }: Term, at: number): EndedTerm | null {
     : null;
 }
 
-export const isLongPast = (day: string, at: number): boolean =>
+export const isFormerBy = (day: string, at: number): boolean =>
   at >= Date.parse(day) + (FORMER_AFTER_DAYS + 1) * DAY_MS;
 
 /** For a sign of life. A name that is alive long after its expiry was renewed, or registered, for more years than we saw. */
 export function outlive(term: Term, at: number): Term {
   const { expiry, bills, failure } = term;
   const day = dueOn(term) ?? bills.at(-1)?.row.validUntil ?? (failure && pragueDay(failure.at));
-  if (!day || !isLongPast(day, at)) return term;
+  if (!day || !isFormerBy(day, at)) return term;
   let next = expiry?.on;
-  while (next && isLongPast(next, at)) next = addYears(next, 1);
+  while (next && isFormerBy(next, at)) next = addYears(next, 1);
   const rolled =
     expiry && next && next !== expiry.on ? { ...expiry, on: next, source: "estimate" as const } : expiry;
   return end(term, { at, by: "time", operation: "DOMAINREN" }, rolled);

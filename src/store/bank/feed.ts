@@ -14,7 +14,7 @@ export interface Feed {
 }
 
 /** Another token may be for another account, so it starts afresh, and at once. */
-export async function openFeed(db: Queryable, token: string): Promise<Feed> {
+export async function openBankFeed(db: Queryable, token: string): Promise<Feed> {
   await db.query(
     `INSERT INTO domainpost.bank_feed AS feed (token_hash, token_since) VALUES ($1, now()) ON CONFLICT (only_row)
      DO UPDATE SET token_hash = $1, token_since = now(), fetched_on = NULL, due_at = now(), failures = 0 WHERE feed.token_hash <> $1`,
@@ -29,7 +29,7 @@ export async function openFeed(db: Queryable, token: string): Promise<Feed> {
 }
 
 /** Of several instances one gets the fetch that is due. Should it die, another tries in a minute. */
-export async function claimFeed(db: Queryable): Promise<boolean> {
+export async function claimFetch(db: Queryable): Promise<boolean> {
   const { rowCount } = await db.query(
     "UPDATE domainpost.bank_feed SET due_at = now() + interval '1 minute' WHERE due_at <= now()",
   );
@@ -45,7 +45,7 @@ export async function markFetched(db: Queryable, day: string): Promise<void> {
 }
 
 /** A fault that may pass needs a person only after a day. */
-export async function markFeedFailing(db: Queryable, error: string, needsPerson: boolean): Promise<void> {
+export async function markBankFailing(db: Queryable, error: string, needsPerson: boolean): Promise<void> {
   await db.query(
     `UPDATE domainpost.bank_feed SET last_error = $1, failures = failures + 1, failing_since = coalesce(failing_since, now()),
        due_at = now() + least(30 * 2 ^ least(failures, 7), 3600) * interval '1 second',
@@ -54,6 +54,6 @@ export async function markFeedFailing(db: Queryable, error: string, needsPerson:
   );
 }
 
-export async function forgetFeed(db: Queryable): Promise<void> {
+export async function forgetBank(db: Queryable): Promise<void> {
   await db.query("DELETE FROM domainpost.bank_feed");
 }

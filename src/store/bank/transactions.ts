@@ -1,6 +1,6 @@
 import { refreshState } from "../../app/derive/changes.js";
 import type { JudgedTransaction } from "../../state/debits.js";
-import { type Entry, identify } from "../../state/statements.js";
+import { type BankEntry, identify } from "../../state/statements.js";
 import { ENTRIES, TRANSACTION_COLUMNS } from "../columns.js";
 import { type Pool, select, type Transaction, transaction } from "../connection/postgres.js";
 import { lockState } from "../outbox/notifications.js";
@@ -12,9 +12,9 @@ const TABLES = { bank_transactions: "'debit', 'reversal'", bank_credits: "'credi
 /** A known entry that lacks its bank code and currency gets them. */
 async function saveStatement(
   tx: Transaction,
-  statement: readonly Entry[],
-): Promise<(Entry & { isNew: boolean })[]> {
-  const known = await select<Entry>(tx, `SELECT * FROM ${ENTRIES} WHERE symbol = ANY ($1) ORDER BY id`, [
+  statement: readonly BankEntry[],
+): Promise<(BankEntry & { isNew: boolean })[]> {
+  const known = await select<BankEntry>(tx, `SELECT * FROM ${ENTRIES} WHERE symbol = ANY ($1) ORDER BY id`, [
     statement.map(({ variableSymbol }) => variableSymbol),
   ]);
   const byId = new Map(known.map((entry) => [entry.id, entry]));
@@ -41,7 +41,10 @@ export type Imported = JudgedTransaction & { readonly isNew: boolean };
  * Stores what is not yet known. Returns the debits with what became of each, also earlier ones that came back.
  * Those of one day are in the statement's order.
  */
-export function importStatements(pool: Pool, statements: readonly (readonly Entry[])[]): Promise<Imported[]> {
+export function importStatements(
+  pool: Pool,
+  statements: readonly (readonly BankEntry[])[],
+): Promise<Imported[]> {
   return transaction(pool, async (tx) => {
     await lockState(tx);
     const saved = [];

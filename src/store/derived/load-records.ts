@@ -1,13 +1,13 @@
 /** Reads all that the state of some topics depends on, and that state as it stands. */
 
 import { billKeyOf } from "../../state/bills.js";
-import type { Verdict } from "../../state/debts.js";
+import type { Payability } from "../../state/debts.js";
 import type { Records } from "../../state/derive.js";
 import type { Fact } from "../../state/facts.js";
 import { groupBy } from "../../state/group-by.js";
 import type { Acceptance, Mark } from "../../state/payments.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
-import type { Entry } from "../../state/statements.js";
+import type { BankEntry } from "../../state/statements.js";
 import { ENTRIES, epochMs, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../columns.js";
 import { inOneTrip, select, type Transaction } from "../connection/postgres.js";
 import type { LoadedDomains } from "./domain-rows.js";
@@ -25,7 +25,7 @@ export interface Loaded extends Records {
   readonly payments: readonly StoredBill[];
 }
 
-export type StoredBill = WithTopic<PaymentRequest> & Pick<Verdict, "isInQuestion" | "debtOrderedAt">;
+export type StoredBill = WithTopic<PaymentRequest> & Pick<Payability, "isInQuestion" | "debtOrderedAt">;
 
 type WithTopic<Row> = Row & { readonly topic: string };
 
@@ -73,7 +73,7 @@ function loadProcesses(tx: Transaction, topics: readonly string[]): Promise<Proc
 function loadTransactions(
   tx: Transaction,
   { topics, symbols = [] }: Scope,
-): Promise<(Entry & { topics: string[]; payees: string[] })[]> {
+): Promise<(BankEntry & { topics: string[]; payees: string[] })[]> {
   return select(
     tx,
     `SELECT *, ARRAY(SELECT topic FROM domainpost.payment_states WHERE symbol = entry.symbol) AS topics,

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { DebitMatch } from "../../state/debits.js";
-import type { Verdict } from "../../state/debts.js";
+import type { Payability } from "../../state/debts.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
 import type { Transaction } from "../connection/postgres.js";
 
@@ -32,7 +32,7 @@ export async function saveProcesses(tx: Transaction, rows: readonly Process[]): 
 
 export async function savePayments(
   tx: Transaction,
-  rows: readonly (PaymentRequest & Verdict & { topic: string })[],
+  rows: readonly (PaymentRequest & Payability & { topic: string })[],
 ): Promise<void> {
   if (rows.length === 0) return;
   await tx.query(

@@ -7,7 +7,7 @@ import type { AsideEntry, CheckEntry, DomainEntry, ListingEntry, NoteEntry } fro
 import { refusal } from "../../words/refusals.js";
 import { DOMAIN_COLUMNS } from "../columns.js";
 import { type Queryable, select } from "../connection/postgres.js";
-import type { Page, PageRequest } from "../reads/lists.js";
+import type { PageRequest, RowPage } from "../reads/lists.js";
 import { type Matches, search } from "../reads/search.js";
 import { timelineOf } from "../reads/timeline.js";
 
@@ -73,7 +73,10 @@ function readPosition(after: string | undefined): string[] {
 }
 
 /** The most urgent first: by what can still be saved, and then by the day to act by or the expiry. */
-export async function listDomains(db: Queryable, filter: DomainFilter & PageRequest): Promise<Page<Domain>> {
+export async function listDomains(
+  db: Queryable,
+  filter: DomainFilter & PageRequest,
+): Promise<RowPage<Domain>> {
   const { limit, after } = filter;
   const rows = await select<Domain & { urgency: number }>(
     db,

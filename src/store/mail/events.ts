@@ -7,7 +7,7 @@ import type { QuarantinedMail } from "../../state/rows.js";
 import { inOneTrip, select, sendAhead, type Transaction } from "../connection/postgres.js";
 import { announceHeld, lockState } from "../outbox/notifications.js";
 import type { HeldMail } from "./sender-passes.js";
-import { holdUnconfirmed, recordConfirmations } from "./sender-passes.js";
+import { holdUnconfirmed, recordPasses } from "./sender-passes.js";
 
 async function insertEvents(tx: Transaction, records: readonly MailRecord[]): Promise<void> {
   const rows = records.flatMap(({ id, events, forwardedBy, currency }) =>
@@ -61,7 +61,7 @@ async function applyConfirmations(tx: Transaction, { seen }: Change): Promise<He
   if (waiting.length === 0) return [];
   const [, isNews, held] = await inOneTrip(
     lockState(tx),
-    recordConfirmations(tx, seen),
+    recordPasses(tx, seen),
     holdUnconfirmed(tx, waiting),
   );
   return isNews ? [...held, ...(await holdUnconfirmed(tx, null))] : held;

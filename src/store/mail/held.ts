@@ -1,7 +1,7 @@
 /** Erases held mail. Its id stays on record, so that reading the folder again does not bring it back. */
 
 import { notHeld } from "../../app/actions/held-mail.js";
-import { settleConfirmations } from "../../app/mail/reprocess.js";
+import { reviewPasses } from "../../app/mail/reprocess.js";
 import type { ReadSettings } from "../../mail/record.js";
 import { type Pool, select, transaction } from "../connection/postgres.js";
 import { lockState } from "../outbox/notifications.js";
@@ -42,6 +42,6 @@ export async function purgeMail(
     );
     return ids;
   });
-  await settleConfirmations(pool, settings);
+  await reviewPasses(pool, settings);
   return purged;
 }

@@ -12,10 +12,7 @@ const KEEP_THE_EARLIER = `ON CONFLICT (server, sender) DO UPDATE SET since = exc
   WHERE (excluded.since, excluded.message_id) < (known.since, known.message_id)`;
 
 /** Returns whether any confirmation is new, or earlier than the known one. */
-export async function recordConfirmations(
-  db: Transaction,
-  records: readonly Confirmation[],
-): Promise<boolean> {
+export async function recordPasses(db: Transaction, records: readonly Confirmation[]): Promise<boolean> {
   const confirmed = records.filter(({ auth, receivedBy }) => auth === "pass" && receivedBy);
   if (confirmed.length === 0) return false;
   const { rowCount } = await db.query(
@@ -38,7 +35,7 @@ export async function recordConfirmations(
  * Makes the confirmations follow from the mail as it is stored now. Only one delivery of a mail is stored, so what
  * another server said of a confirmed mail cannot be read again, and stands for as long as that mail does.
  */
-export async function deriveConfirmations(tx: Transaction): Promise<void> {
+export async function recountPasses(tx: Transaction): Promise<void> {
   await lockState(tx);
   await tx.query(
     `DELETE FROM domainpost.confirmed_senders c WHERE NOT EXISTS (

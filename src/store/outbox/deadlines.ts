@@ -4,7 +4,7 @@
  */
 import type { DeadlineSettings } from "../../config/types.js";
 import { DAY_MS } from "../../protocol/calendar.js";
-import { type Announcement, isLongPast } from "../../state/notifications.js";
+import { type Announcement, isHistorical } from "../../state/notifications.js";
 import type { Mailbox, PaymentRequest, Process } from "../../state/rows.js";
 import { MAILBOX_COLUMNS, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../columns.js";
 import { type Pool, select, type Transaction, transaction } from "../connection/postgres.js";
@@ -35,7 +35,7 @@ async function expired(tx: Transaction): Promise<Announcement[]> {
   return rows.map((row) => ({
     type: "payment.expired",
     subject: row.id,
-    historical: isLongPast(Date.parse(row.validUntil), Date.now()),
+    historical: isHistorical(Date.parse(row.validUntil), Date.now()),
     data: { ...row, status: "expired" },
   }));
 }
@@ -55,7 +55,7 @@ async function stalled(tx: Transaction, { stalledDays }: DeadlineSettings): Prom
   return rows.map((data) => ({
     type: "process.stalled",
     subject: data.id,
-    historical: isLongPast(Date.parse(data.startedAt) + stalledDays * DAY_MS, Date.now()),
+    historical: isHistorical(Date.parse(data.startedAt) + stalledDays * DAY_MS, Date.now()),
     data,
   }));
 }

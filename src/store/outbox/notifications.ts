@@ -1,5 +1,5 @@
 import type { Announcement, Notification, NotificationType } from "../../state/notifications.js";
-import { isLongPast } from "../../state/notifications.js";
+import { isHistorical } from "../../state/notifications.js";
 import type { QuarantinedMail } from "../../state/rows.js";
 import { EVENTS_CHANNEL } from "../connection/listener.js";
 import { LOCKS, type Queryable, select, sendAhead, type Transaction } from "../connection/postgres.js";
@@ -37,7 +37,7 @@ export function announceHeld(tx: Transaction, mails: readonly QuarantinedMail[])
     (data): Announcement => ({
       type: "mail.quarantined",
       subject: data.id,
-      historical: isLongPast(Date.parse(data.sentAt), Date.now()),
+      historical: isHistorical(Date.parse(data.sentAt), Date.now()),
       data,
     }),
   );

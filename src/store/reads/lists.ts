@@ -17,7 +17,7 @@ export interface PageRequest {
   readonly after?: string | undefined;
 }
 
-export interface Page<Row> {
+export interface RowPage<Row> {
   readonly items: readonly Row[];
   readonly next: string | null;
 }
@@ -38,7 +38,7 @@ async function page<Row extends { id: string }>(
   values: unknown[],
   [column, field]: readonly [string, keyof Row],
   { limit, after }: PageRequest,
-): Promise<Page<Row>> {
+): Promise<RowPage<Row>> {
   const sql = `${source} AND (${column}, id) < ($1, $2) ORDER BY ${column} DESC, id DESC LIMIT $3`;
   const rows = await select<Row>(db, sql, [...readPosition(after), limit + 1, ...values]);
   const last = rows.length > limit ? rows[limit - 1] : undefined;
@@ -63,7 +63,7 @@ export interface PaymentFilter {
 export function listPayments(
   db: Queryable,
   filter: PaymentFilter & PageRequest,
-): Promise<Page<PaymentRequest>> {
+): Promise<RowPage<PaymentRequest>> {
   return page(
     db,
     `SELECT ${PAYMENT_COLUMNS} FROM domainpost.payment_requests
@@ -81,7 +81,7 @@ export interface ProcessFilter {
   readonly object?: string | undefined;
 }
 
-export function listProcesses(db: Queryable, filter: ProcessFilter & PageRequest): Promise<Page<Process>> {
+export function listProcesses(db: Queryable, filter: ProcessFilter & PageRequest): Promise<RowPage<Process>> {
   return page(
     db,
     `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes
@@ -96,7 +96,7 @@ export function listProcesses(db: Queryable, filter: ProcessFilter & PageRequest
 export function listQuarantine(
   db: Queryable,
   filter: { readonly dismissed?: boolean | undefined } & PageRequest,
-): Promise<Page<QuarantinedMail>> {
+): Promise<RowPage<QuarantinedMail>> {
   return page(
     db,
     `SELECT ${QUARANTINE_COLUMNS} FROM domainpost.messages WHERE status = 'quarantined' AND (dismissed_at IS NOT NULL) = $4`,

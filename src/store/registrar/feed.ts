@@ -5,7 +5,10 @@ import type { Credit } from "../../state/today.js";
 import { type Queryable, select } from "../connection/postgres.js";
 
 /** Another login is asked with at once, whatever became of the last. */
-export async function openFeed(db: Queryable, { url, user, password }: RegistrarSettings): Promise<void> {
+export async function openRegistrarFeed(
+  db: Queryable,
+  { url, user, password }: RegistrarSettings,
+): Promise<void> {
   await db.query(
     `INSERT INTO domainpost.registrar_feed AS feed (login_mark) VALUES ($1)
      ON CONFLICT (only_row) DO UPDATE SET login_mark = $1, due_at = now(), last_error = NULL, failing_since = NULL, needs_person = false
@@ -39,7 +42,7 @@ export async function secondsToWait(db: Queryable): Promise<number> {
 export type FailureKind = "refused" | "final" | "temporary" | "other";
 
 /** A refused login is not tried again by itself. Any other fault needs a person only after a day. */
-export async function markFailing(db: Queryable, kind: FailureKind, error: string): Promise<void> {
+export async function markRegistrarFailing(db: Queryable, kind: FailureKind, error: string): Promise<void> {
   await db.query(
     `UPDATE domainpost.registrar_feed SET last_error = $2, failing_since = coalesce(failing_since, now()),
        needs_person = needs_person OR $1 = 'refused' OR coalesce(failing_since < now() - interval '1 day', false),

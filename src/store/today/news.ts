@@ -2,13 +2,13 @@
  * Urgent news is whatever is open now and has not been told, or has got worse since. Going by what is open rather
  * than by what happened means that old mail, an upgrade and `reprocess` have nothing to say about the past.
  */
-import { type Entry, LAST_CALL_DAYS, type NeedKind, RECENT_DAYS } from "../../state/today.js";
+import { type BriefNeed, LAST_CALL_DAYS, type NeedKind, RECENT_DAYS } from "../../state/today.js";
 import { IS_SUSPECT } from "../columns.js";
 import { select, type Transaction } from "../connection/postgres.js";
-import { entryColumns, type SourceSettings, sourcesFor } from "./sources.js";
+import { briefColumns, type SourceSettings, sourcesFor } from "./sources.js";
 
 /** A kind of need that rings. All but the first two fields are SQL. */
-interface Matter {
+interface AlertRule {
   readonly kind: NeedKind;
   /** What it is on record as, if not as its kind. */
   readonly name?: string;
@@ -27,7 +27,7 @@ interface Matter {
 
 const IS_RECENT = `greatest(sent_at, received_at) > now() - interval '${RECENT_DAYS} days'`;
 
-const MATTERS: readonly Matter[] = [
+const ALERT_RULES: readonly AlertRule[] = [
   { kind: "mailbox", only: "announced_unreachable", isOutage: true },
   {
     kind: "domain",
@@ -56,7 +56,7 @@ const IS_STILL_TOLD =
   "(told.ended_at IS NULL OR (told.ended_at > now() - interval '6 hours' AND failing_since > now() - interval '30 minutes'))";
 
 interface Queries {
-  readonly matter: Matter;
+  readonly matter: AlertRule;
   readonly name: string;
   readonly id: string;
   readonly entries: string;
@@ -69,7 +69,7 @@ interface Queries {
 
 function queriesFor(settings: SourceSettings): Queries[] {
   const sources = sourcesFor(settings);
-  return MATTERS.map((matter) => {
+  return ALERT_RULES.map((matter) => {
     const source = sources[matter.kind];
     const {
       kind,
@@ -89,7 +89,7 @@ function queriesFor(settings: SourceSettings): Queries[] {
       matter,
       name,
       id: source.id,
-      entries: `SELECT '${kind}' AS kind, ${entryColumns(source)} FROM ${untold} ORDER BY ${source.order}`,
+      entries: `SELECT '${kind}' AS kind, ${briefColumns(source)} FROM ${untold} ORDER BY ${source.order}`,
       untold,
       ended: `domainpost.alerts_told WHERE kind = '${name}' AND ended_at IS NULL AND NOT EXISTS (SELECT FROM ${open} AND ${key} = alerts_told.key)`,
       note: (
@@ -101,7 +101,7 @@ function queriesFor(settings: SourceSettings): Queries[] {
 }
 
 export interface News {
-  readonly entries: readonly Entry[];
+  readonly entries: readonly BriefNeed[];
   /** The outages that have ended. */
   readonly recoveries: readonly { readonly kind: NeedKind; readonly key: string }[];
 }
@@ -125,10 +125,10 @@ export async function hasNews(tx: Transaction, settings: SourceSettings): Promis
 
 /** Returns the news and notes it as told, which commits with the message that tells it. */
 export async function takeNews(tx: Transaction, settings: SourceSettings): Promise<News> {
-  const entries: Entry[][] = [];
+  const entries: BriefNeed[][] = [];
   const recoveries: News["recoveries"][] = [];
   for (const { matter, name, note, ended, ...queries } of queriesFor(settings)) {
-    const found = await select<Entry>(tx, `WITH noted AS (${note("true")}) ${queries.entries}`);
+    const found = await select<BriefNeed>(tx, `WITH noted AS (${note("true")}) ${queries.entries}`);
     entries.push(found);
     if (name === "suspect" && found.length > 0)
       await tx.query("UPDATE domainpost.alert_schedule SET suspects_told_at = now()");
@@ -146,7 +146,7 @@ export async function takeNews(tx: Transaction, settings: SourceSettings): Promi
 /** What a person has just dealt with is no news to them. */
 export async function noteAsTold(
   tx: Transaction,
-  entries: readonly Entry[],
+  entries: readonly BriefNeed[],
   settings: SourceSettings,
 ): Promise<void> {
   for (const { matter, id, note } of queriesFor(settings)) {

@@ -20,7 +20,7 @@ import { AT_RISK, urgencyOf } from "../domains/reads.js";
 import { blindSpotsQuery } from "./blind-spots.js";
 
 /** All of these are SQL. */
-export interface Source {
+export interface NeedSource {
   /** Ends in a WHERE clause. */
   readonly from: string;
   /** Of the whole row. */
@@ -36,7 +36,7 @@ export interface Source {
   readonly causes?: string;
 }
 
-export function entryColumns({
+export function briefColumns({
   id,
   domain = "NULL",
   likeness = "''",
@@ -44,7 +44,7 @@ export function entryColumns({
   actBy = "NULL",
   harmOn = "NULL",
   causes = "'{}'",
-}: Source): string {
+}: NeedSource): string {
   return `${id} AS id, ${domain} AS domain, ${likeness} AS likeness, ${tier} AS tier, ${actBy} AS "actBy", ${harmOn} AS "harmOn", to_json((${causes})::text[]) AS causes`;
 }
 
@@ -97,7 +97,7 @@ const PENDING = `domainpost.processes p WHERE status = 'pending' AND updated_at 
     SELECT FROM domainpost.processes later
     WHERE later.object = p.object AND later.operation = p.operation AND later.status = 'succeeded' AND later.updated_at > p.updated_at)`;
 
-export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, Source>> {
+export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, NeedSource>> {
   const { policy, rdap, whois, registrar, currency, deadlines } = settings;
   return {
     mailbox: {

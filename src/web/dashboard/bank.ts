@@ -15,13 +15,13 @@ import {
 import { type Imported, importStatements } from "../../store/bank/transactions.js";
 import { refusal } from "../../words/refusals.js";
 import type { Words } from "../../words/words.js";
-import { type ApiContext, MAX_FILE_BYTES } from "../api/route.js";
 import { HttpError } from "../errors.js";
 import { statementsPage } from "../pages/bank.js";
 import type { Page } from "../pages/layout.js";
 import { orderPage, pastOrderPage, pastOrdersPage } from "../pages/orders.js";
-import type { Request, Site } from "./site.js";
-import { readUpload } from "./uploads.js";
+import { type ApiContext, MAX_FILE_BYTES } from "../route.js";
+import { readUpload } from "../routes/uploads.js";
+import type { Request, Site } from "../site.js";
 
 const TICKED = z.record(z.string().regex(/^[^\0]*$/), z.string()).default({});
 

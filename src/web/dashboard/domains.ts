@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { syncRegistrar } from "../../app/jobs/registrar.js";
+import { syncRegistrar } from "../../app/outside/registrar.js";
 import { calendarFile } from "../../lists/calendar-file.js";
 import { DOMAIN_FIELDS } from "../../state/domains/types.js";
 import { calendarEntries, calendarKey, replaceCalendarKey } from "../../store/domains/calendar.js";
@@ -15,13 +15,13 @@ import {
 } from "../../store/domains/reads.js";
 import { toCsv } from "../../text/csv.js";
 import { refusal } from "../../words/refusals.js";
-import type { ApiContext } from "../api/route.js";
-import * as schemas from "../api/schemas.js";
 import { HttpError } from "../errors.js";
 import { calendarPage, domainPage, letGoPage } from "../pages/domain.js";
 import { DOMAIN_TABS, domainsPage } from "../pages/domains.js";
+import type { ApiContext } from "../route.js";
 import { DOMAIN_ACTIONS } from "../routes/domains.js";
-import { type Form, ownPath, type Site } from "./site.js";
+import * as schemas from "../schemas.js";
+import { type Form, ownPath, type Site } from "../site.js";
 
 const VIEW = z.object({
   status: z.enum(DOMAIN_TABS).optional(),

@@ -3,9 +3,9 @@ import { bringBack, putAside } from "../../app/actions/today.js";
 import { findToday } from "../../app/queries/today.js";
 import { addDays, pragueDay } from "../../protocol/calendar.js";
 import { listMailboxes } from "../../store/mailboxes/folders.js";
-import type { ApiContext } from "../api/route.js";
 import { todayPage } from "../pages/today.js";
-import type { Site } from "./site.js";
+import type { ApiContext } from "../route.js";
+import type { Site } from "../site.js";
 
 const VIEW = z.object({
   group: z.string().max(100).optional(),

@@ -5,7 +5,7 @@ import {
   type Process,
   type QuarantinedMail,
 } from "../../state/rows.js";
-import type { Page as RowPage } from "../../store/reads/lists.js";
+import type { RowPage } from "../../store/reads/lists.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import type { Status } from "../../words/pages.js";
 import type { Words } from "../../words/words.js";

@@ -2,9 +2,9 @@ import { z } from "zod";
 import { partiesOf } from "../../bank/abo-order.js";
 import { listDoubtfulDebits, settleDoubt } from "../../store/bank/doubts.js";
 import { fileOf, findOrder, listOrders, placeOrder } from "../../store/bank/orders.js";
-import { type Route, route } from "../api/route.js";
-import * as schemas from "../api/schemas.js";
 import { HttpError } from "../errors.js";
+import { type Route, route } from "../route.js";
+import * as schemas from "../schemas.js";
 
 const file = z.string().describe("The ABO file, due today");
 const pastOrder = z.object({

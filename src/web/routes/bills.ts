@@ -18,9 +18,9 @@ import { listPayments, listProcesses, listQuarantine } from "../../store/reads/l
 import { findProcess, search } from "../../store/reads/search.js";
 import { timelineOf } from "../../store/reads/timeline.js";
 import { adviceFor } from "../../words/describe.js";
-import { type Route, route } from "../api/route.js";
-import * as schemas from "../api/schemas.js";
 import { HttpError } from "../errors.js";
+import { type Route, route } from "../route.js";
+import * as schemas from "../schemas.js";
 import { BANK_ROUTES } from "./bank.js";
 import { DOMAIN_ROUTES } from "./domains.js";
 import { TODAY_ROUTES } from "./today.js";

@@ -1,8 +1,8 @@
 import { findCustomer, listCustomers } from "../../store/domains/customers.js";
 import { toCsv } from "../../text/csv.js";
-import type { ApiContext } from "../api/route.js";
-import type { Site } from "../dashboard/site.js";
 import { customerPage, customersPage } from "../pages/customers.js";
+import type { ApiContext } from "../route.js";
+import type { Site } from "../site.js";
 
 export function addCustomerPages(site: Site, { pool, settings: { currency } }: ApiContext): void {
   site.page("/customers", async (_, words) => customersPage(await listCustomers(pool), words));

@@ -1,6 +1,6 @@
 import { type ZodType, z } from "zod";
-import { syncRegistrar } from "../../app/jobs/registrar.js";
-import { checkDomain } from "../../app/jobs/registries.js";
+import { syncRegistrar } from "../../app/outside/registrar.js";
+import { checkDomain } from "../../app/outside/registries.js";
 import { asListText, readDomainList } from "../../lists/domain-list.js";
 import { UserError } from "../../runtime/errors.js";
 import { type Domain, RISKS, STANDINGS } from "../../state/domains/types.js";
@@ -12,9 +12,9 @@ import { findDomains, listDomains, storyOf } from "../../store/domains/reads.js"
 import { describeList } from "../../words/imports.js";
 import { refusal } from "../../words/refusals.js";
 import { ENGLISH } from "../../words/words.js";
-import { type ApiContext, type Route, route } from "../api/route.js";
-import * as schemas from "../api/schemas.js";
 import { HttpError } from "../errors.js";
+import { type ApiContext, type Route, route } from "../route.js";
+import * as schemas from "../schemas.js";
 
 type Fields = { expiresOn?: string; customer?: string | undefined; note?: string | undefined };
 

@@ -2,10 +2,10 @@ import { asListText, readDomainList } from "../../lists/domain-list.js";
 import { UserError } from "../../runtime/errors.js";
 import { importDomains } from "../../store/domains/import.js";
 import { refusal } from "../../words/refusals.js";
-import { type ApiContext, MAX_FILE_BYTES } from "../api/route.js";
-import type { Site } from "../dashboard/site.js";
-import { readUpload } from "../dashboard/uploads.js";
 import { importedPage, importPage, previewPage } from "../pages/import.js";
+import { type ApiContext, MAX_FILE_BYTES } from "../route.js";
+import type { Site } from "../site.js";
+import { readUpload } from "./uploads.js";
 
 export function addImportPages(site: Site, { pool }: ApiContext): void {
   site.page("/domains/import", async (_, words) => importPage("", null, words));

@@ -4,8 +4,8 @@ import { findToday } from "../../app/queries/today.js";
 import { groupBy } from "../../state/group-by.js";
 import { itemsAsJson, summarise } from "../../words/overview.js";
 import { ENGLISH } from "../../words/words.js";
-import { type Route, route } from "../api/route.js";
-import * as schemas from "../api/schemas.js";
+import { type Route, route } from "../route.js";
+import * as schemas from "../schemas.js";
 
 const response = z.object({ ids: z.array(z.string()), until: z.iso.date().nullable() });
 

@@ -3,9 +3,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { extname } from "node:path";
 import type { FastifyInstance } from "fastify";
 import { z } from "zod";
-import { LANGUAGES } from "../../words/language.js";
-import { cookieHeader, type Gate } from "../gate.js";
-import { signInPage } from "../pages/layout.js";
+import { cookieHeader, type Gate } from "../app/gate.js";
+import { LANGUAGES } from "../words/language.js";
+import { signInPage } from "./pages/layout.js";
 import type { Site } from "./site.js";
 import { LANGUAGE_COOKIE, ownPath } from "./site.js";
 

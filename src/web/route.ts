@@ -1,9 +1,9 @@
 import { type ZodObject, type ZodType, z } from "zod";
-import type { Checker } from "../../availability/checker.js";
-import type { Settings } from "../../config/types.js";
-import type { Registries } from "../../registry/registries.js";
-import type { Logger } from "../../runtime/log.js";
-import type { Pool } from "../../store/connection/postgres.js";
+import type { Checker } from "../availability/checker.js";
+import type { Settings } from "../config/types.js";
+import type { Registries } from "../registry/registries.js";
+import type { Logger } from "../runtime/log.js";
+import type { Pool } from "../store/connection/postgres.js";
 
 export interface ApiContext {
   readonly pool: Pool;

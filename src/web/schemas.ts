@@ -1,13 +1,13 @@
 /** The API's shapes. `satisfies` ties each to the type that the store returns. */
 
 import { type ZodType, z } from "zod";
-import { ISAVAIL_STATUSES } from "../../availability/isavail/types.js";
-import type { Availability } from "../../availability/result.js";
-import { PAYMENT_KINDS, type RegistrarEvent } from "../../protocol/events.js";
-import { PROBLEM_CODES } from "../../protocol/findings.js";
-import type { Domain } from "../../state/domains/types.js";
-import { EXPIRY_SOURCES, RISKS, STANDINGS } from "../../state/domains/types.js";
-import { NOTIFICATION_TYPES } from "../../state/notifications.js";
+import { ISAVAIL_STATUSES } from "../availability/isavail/types.js";
+import type { Availability } from "../availability/result.js";
+import { PAYMENT_KINDS, type RegistrarEvent } from "../protocol/events.js";
+import { PROBLEM_CODES } from "../protocol/findings.js";
+import type { Domain } from "../state/domains/types.js";
+import { EXPIRY_SOURCES, RISKS, STANDINGS } from "../state/domains/types.js";
+import { NOTIFICATION_TYPES } from "../state/notifications.js";
 import {
   type Mailbox,
   NOT_PAYABLE,
@@ -16,7 +16,7 @@ import {
   PROCESS_STATUSES,
   type Process,
   type QuarantinedMail,
-} from "../../state/rows.js";
+} from "../state/rows.js";
 
 const time = z.iso.datetime();
 const optionalText = z.string().nullable();

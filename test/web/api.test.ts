@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
-import { ROUTES } from "../../../src/web/routes/bills.js";
-import { ACCOUNTS } from "../../support/bank.js";
-import { statement, transactionLine } from "../../support/gpc.js";
-import { bill, bills, daysFromNow, FORGED, report } from "../../support/mails.js";
-import { startRegistrar } from "../../support/registrar.js";
-import { dayFromNow } from "../../support/registry.js";
-import { startWeb } from "../../support/web.js";
+import { ROUTES } from "../../src/web/routes/bills.js";
+import { ACCOUNTS } from "../support/bank.js";
+import { statement, transactionLine } from "../support/gpc.js";
+import { bill, bills, daysFromNow, FORGED, report } from "../support/mails.js";
+import { startRegistrar } from "../support/registrar.js";
+import { dayFromNow } from "../support/registry.js";
+import { startWeb } from "../support/web.js";
 
 test("every route answers as its schema and the OpenAPI document say", async () => {
   const forged = [8, 9].map((symbol) => bill(`forged${symbol}.cz`, symbol, { headers: FORGED }));

@@ -1,12 +1,12 @@
 /** How the dashboard answers: in the reader's language, and under the path that a proxy serves it at. */
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { z } from "zod";
-import type { Settings } from "../../config/types.js";
-import { LANGUAGES, type Language } from "../../words/language.js";
-import { type Words, wordsIn } from "../../words/words.js";
-import type { HttpError } from "../errors.js";
-import { cookieOf } from "../gate.js";
-import { errorPage, layout, type Page, signInPage } from "../pages/layout.js";
+import { cookieOf } from "../app/gate.js";
+import type { Settings } from "../config/types.js";
+import { LANGUAGES, type Language } from "../words/language.js";
+import { type Words, wordsIn } from "../words/words.js";
+import type { HttpError } from "./errors.js";
+import { errorPage, layout, type Page, signInPage } from "./pages/layout.js";
 
 export type Request = FastifyRequest<{ Params: { id: string } }>;
 

@@ -7,7 +7,13 @@ import type { Logger } from "../../runtime/log.js";
 import { repeat } from "../../runtime/retry.js";
 import { paced } from "../../store/connection/pace.js";
 import type { Pool } from "../../store/connection/postgres.js";
-import { claimSync, markFailing, markSynced, openFeed, secondsToWait } from "../../store/registrar/feed.js";
+import {
+  claimSync,
+  markRegistrarFailing,
+  markSynced,
+  openRegistrarFeed,
+  secondsToWait,
+} from "../../store/registrar/feed.js";
 import { type ListOutcome, recordList } from "../../store/registrar/listings.js";
 
 export interface Sync extends ListOutcome {
@@ -29,7 +35,7 @@ function askIfAllowed(
       );
     return ask(command, settings, signal).catch(async (error: unknown) => {
       if (error instanceof RegistrarFailure && !signal?.aborted)
-        await markFailing(pool, error.kind, error.message);
+        await markRegistrarFailing(pool, error.kind, error.message);
       throw error;
     });
   });
@@ -41,11 +47,11 @@ export async function syncRegistrar(
   signal?: AbortSignal,
 ): Promise<Sync> {
   if (!settings) throw new UsageError("Set MASTERAPI_USER and MASTERAPI_PASSWORD for the registrar's API.");
-  await openFeed(pool, settings);
+  await openRegistrarFeed(pool, settings);
   const names = namesIn(await askIfAllowed(pool, "list domains", settings, signal));
   if (names === null) {
     const message = "The registrar's reply holds no list of domains.";
-    await markFailing(pool, "other", message);
+    await markRegistrarFailing(pool, "other", message);
     throw new UserError(message);
   }
   const outcome = await recordList(pool, names);
@@ -55,7 +61,7 @@ export async function syncRegistrar(
 }
 
 export async function syncIfDue(pool: Pool, settings: RegistrarSettings, signal: AbortSignal): Promise<void> {
-  await openFeed(pool, settings);
+  await openRegistrarFeed(pool, settings);
   if (await claimSync(pool)) await syncRegistrar(pool, settings, signal);
 }
 

@@ -14,7 +14,7 @@ import { UserError, withoutSecrets } from "../../runtime/errors.js";
 import type { Answer } from "../../runtime/http.js";
 import type { Logger } from "../../runtime/log.js";
 import { repeat } from "../../runtime/retry.js";
-import { claimFeed, markFeedFailing, markFetched, openFeed } from "../../store/bank/feed.js";
+import { claimFetch, markBankFailing, markFetched, openBankFeed } from "../../store/bank/feed.js";
 import { type Imported, importStatements } from "../../store/bank/transactions.js";
 import { paced } from "../../store/connection/pace.js";
 import type { Pool } from "../../store/connection/postgres.js";
@@ -55,7 +55,7 @@ export async function fetchStatements(
   fio: FioSettings,
   signal?: AbortSignal,
 ): Promise<Imported[]> {
-  const { fetchedOn, isTokenNew } = await openFeed(pool, fio.token);
+  const { fetchedOn, isTokenNew } = await openBankFeed(pool, fio.token);
   const today = pragueDay(Date.now());
   const oldest = addDays(today, -DAYS_BACK);
   const overlapping = fetchedOn && addDays(fetchedOn, -OVERLAP_DAYS);
@@ -68,14 +68,14 @@ export async function fetchStatements(
     if (signal?.aborted || !(error instanceof UserError)) throw error;
     const isRefused = error instanceof TokenRefused;
     const message = isRefused && isTokenNew ? TOO_NEW : withoutSecrets(error.message, [fio.token]);
-    await markFeedFailing(pool, message, isRefused && !isTokenNew);
+    await markBankFailing(pool, message, isRefused && !isTokenNew);
     throw new UserError(message);
   }
 }
 
 export function watchBank(pool: Pool, fio: FioSettings, log: Logger, signal: AbortSignal): Promise<void> {
   return repeat("bank", 5000, log, signal, async () => {
-    if ((await openFeed(pool, fio.token)).isDue && (await claimFeed(pool)))
+    if ((await openBankFeed(pool, fio.token)).isDue && (await claimFetch(pool)))
       await fetchStatements(pool, fio, signal);
   });
 }

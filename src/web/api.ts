@@ -1,8 +1,8 @@
 import type { FastifyInstance } from "fastify";
-import { ROUTES } from "../routes/bills.js";
 import { openApiDocument } from "./openapi.js";
 import type { ApiContext } from "./route.js";
 import { MAX_FILE_BYTES } from "./route.js";
+import { ROUTES } from "./routes/bills.js";
 
 const PREFIX = "/api/v1";
 
