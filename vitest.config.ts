@@ -6,6 +6,8 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     globalSetup: "test/support/global-setup.ts",
     setupFiles: "test/support/each-file.ts",
+    // Node loads the build itself, as it does for a user.
+    server: { deps: { external: [/\/dist\//] } },
     reporters: ["default", new SkipReporter()],
     // Generous, because a limit here only ends a test that hangs. Speed is measured in bench/.
     testTimeout: 180_000,

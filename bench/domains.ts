@@ -1,6 +1,6 @@
 /** 50,000 domains: the pages, and a pass in which every one of them is due. */
 import { strictEqual } from "node:assert";
-import { reviewDomains } from "../src/app/derive/review.js";
+import { reviewDomains } from "../src/app/changes/review.js";
 import { commandLine } from "../test/support/cli.js";
 import { countOf, migratedDatabase, startPostgres } from "../test/support/postgres.js";
 import { dayFromNow } from "../test/support/registry.js";
@@ -10,7 +10,7 @@ import { timePages } from "./pages.js";
 const DOMAINS = 50_000;
 
 export async function domains(): Promise<void> {
-  const { url, pool, sql } = await migratedDatabase((await startPostgres()).url);
+  const { url, app, sql } = await migratedDatabase((await startPostgres()).url);
   const days = Array.from({ length: 370 }, (_, index) => dayFromNow(index - 5));
   const list = Array.from(
     { length: DOMAINS },
@@ -21,7 +21,7 @@ export async function domains(): Promise<void> {
   await sql("VACUUM ANALYZE");
 
   const startedAt = performance.now();
-  await reviewDomains(pool);
+  await reviewDomains(app);
   const seconds = (performance.now() - startedAt) / 1000;
   strictEqual(await countOf(sql, "domain_states WHERE review_at > now()"), DOMAINS);
   judge(`a pass over ${DOMAINS} domains`, `${seconds.toFixed(1)} s`, seconds < 5, "under 5");

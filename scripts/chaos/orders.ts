@@ -1,31 +1,27 @@
 /** Two people who keep making payment orders throughout a chaos run. */
 import { deepStrictEqual, ok } from "node:assert";
 import { setTimeout as sleep } from "node:timers/promises";
-import { partiesOf } from "../../src/bank/abo-order.js";
-import { placeOrder } from "../../src/store/bank/orders.js";
-import { readOrder } from "../../test/support/bank.js";
+import { placeOrder } from "../../src/app/actions/orders.js";
+import { loadSettings } from "../../src/config/settings.js";
+import { ACCOUNTS, readOrder } from "../../test/support/bank.js";
 import type { Stack } from "../../test/support/stack.js";
 
-const ACCOUNT = "CZ6508000000192000145399";
 /** The watched names are left unpaid, since their risks are compared with the calm run's. */
 const PAYABLE =
   "SELECT id FROM domainpost.payment_requests WHERE payable AND topic NOT LIKE 'watched-%' LIMIT 100";
-const PARTIES = partiesOf({ iban: "CZ9320100000002000145399", name: "" }, ACCOUNT);
 
 /** Returns the way to stop them, which checks that no debt was ordered twice and gives the number of orders. */
-export function keepOrdering({ pool, sql }: Stack): () => Promise<number> {
+export function keepOrdering({ app, sql }: Stack): () => Promise<number> {
   const symbols: number[] = [];
   let isOver = false;
+  const { payer, payeeIban } = loadSettings(ACCOUNTS);
+  const caller = { ...app, settings: { ...app.settings, payer, payeeIban } };
 
   async function order(): Promise<void> {
-    const files: Buffer[] = [];
-    // As at the terminal, the file of an order that fails is thrown away.
-    const placing = sql(PAYABLE).then((bills) => {
-      const request = { names: bills.map(({ id }) => id), again: false, by: "chaos" };
-      return bills.length > 0 && placeOrder(pool, request, PARTIES, (file) => files.push(file));
-    });
-    if (await placing.catch(() => false))
-      symbols.push(...files.flatMap(readOrder).map(({ symbol }) => symbol));
+    const order = await sql(PAYABLE)
+      .then((bills) => bills.length > 0 && placeOrder(caller, { payments: bills.map(({ id }) => id) }))
+      .catch(() => null);
+    if (order?.file) symbols.push(...readOrder(order.file).map(({ symbol }) => symbol));
   }
 
   const people = [2000, 3100].map(async (pauseMs) => {

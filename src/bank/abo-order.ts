@@ -4,7 +4,7 @@ import { hellersOf, sumOf } from "../protocol/amounts.js";
 import { partsOf } from "../protocol/bank-account.js";
 import { bareSymbol } from "../protocol/events.js";
 import { UsageError } from "../runtime/errors.js";
-import type { PaymentRequest } from "../state/rows.js";
+import type { OrderItem } from "../state/orders.js";
 import { refusal } from "../words/refusals.js";
 
 /** Česká spořitelna's limit, the lowest that is known. */
@@ -15,8 +15,6 @@ interface Account {
   readonly written: string;
 }
 
-export type OrderItem = Pick<PaymentRequest, "kind" | "domain" | "credit" | "variableSymbol" | "amount">;
-
 export interface Parties {
   readonly payer: Account;
   readonly payerName: string;
@@ -25,7 +23,7 @@ export interface Parties {
 
 function accountOf(iban: string | undefined, lack: "noPayer" | "noPayee"): Account {
   const parts = iban?.startsWith("CZ") && partsOf(iban);
-  if (!parts) throw new UsageError(refusal((say) => say[lack]));
+  if (!parts) throw new UsageError(refusal(lack));
   return { bank: parts.bank, written: `${parts.prefix}-${parts.number}` };
 }
 

@@ -190,6 +190,6 @@ export function readGpc(name: string, bytes: Buffer, reversalCode?: ReversalCode
     return splitStatements(text).map((statement) => entriesOf(statement, reversalCode));
   } catch (error) {
     if (!(error instanceof Malformed)) throw error;
-    throw new UserError(refusal((say) => say.notAStatement(name, error.message)));
+    throw new UserError(refusal("notAStatement", name, error.message));
   }
 }

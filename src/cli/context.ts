@@ -1,48 +1,22 @@
 import { userInfo } from "node:os";
-import type pg from "pg";
+import type { Caller } from "../app/app.js";
+import type { Upkeep } from "../app/server.js";
+import type { Start } from "../app/start.js";
+import { describeOverruled } from "../config/deciding.js";
 import { loadSettings } from "../config/settings.js";
 import type { Settings } from "../config/types.js";
-import { createLogger, type Logger } from "../runtime/log.js";
-import type { Pool } from "../store/connection/postgres.js";
-import type { Database, Opening } from "../store/database.js";
+import { createLogger } from "../runtime/log.js";
 import { onInterrupt } from "./signals.js";
 import { complain } from "./terminal/output.js";
-
-export interface Context {
-  readonly database: Database;
-  readonly pool: Pool;
-  readonly settings: Settings;
-  readonly log: Logger;
-}
+import { withProgress } from "./terminal/progress.js";
 
 const INTERRUPTED = 130;
 
-/**
- * Opens and migrates the database for one command, and lets go of it however the command ends. Unless the
- * command is one that `makes` a database, finding none most likely means the wrong folder, which is said.
- */
-export async function withDatabase<Result>(
-  work: (context: Context) => Promise<Result>,
-  { makes = false, ...opening }: Opening & { readonly makes?: boolean } = {},
-): Promise<Result> {
-  const settings = loadSettings();
-  const log = await createLogger(settings.logLevel === "info" ? "warn" : settings.logLevel);
-  const { describePlace, openDatabase, wasJustMade } = await import("../store/database.js");
-  const database = await openDatabase(settings, log, opening);
-  if (wasJustMade(database) && !makes)
-    complain(
-      `A new, empty database was made in ${describePlace(settings)}. If you meant another, run this in the folder with its .env.`,
-    );
-  onInterrupt(() => database.close().finally(() => process.exit(INTERRUPTED)));
-  try {
-    return await work({ database, pool: database.pool, settings, log });
-  } finally {
-    await database.close();
-  }
-}
+const cleanUpOnInterrupt = (cleanUp: () => Promise<void>): void =>
+  onInterrupt(() => cleanUp().finally(() => process.exit(INTERRUPTED)));
 
 /** Who is recorded as having done something. */
-export function currentUser(): string {
+function currentUser(): string {
   try {
     return process.env.SUDO_USER ?? userInfo().username;
   } catch {
@@ -50,21 +24,33 @@ export function currentUser(): string {
   }
 }
 
-/** For work on the database as it is: nothing is migrated. */
-export async function withConnection<Result>(
-  settings: Settings,
-  work: (client: pg.Client) => Promise<Result>,
+export interface Use extends Start {
+  readonly settings?: Settings;
+  /** Unless a command makes a database, finding none most likely means the wrong folder, which is said. */
+  readonly makes?: boolean;
+  /** The label of a bar that shows how far the work has come. */
+  readonly progress?: string;
+}
+
+/** Starts the app for one command, and lets go of it however the command ends. */
+export async function withApp<Result>(
+  work: (app: Caller) => Promise<Result>,
+  { settings = loadSettings(), makes, progress = "", ...how }: Use = {},
 ): Promise<Result> {
-  const { explainDatabaseError, reachServer } = await import("../store/database.js");
-  const { connect, hangUp } = await import("../store/connection/postgres.js");
-  const server = await reachServer(settings, "command", await createLogger("warn"));
-  onInterrupt(() => server.release().finally(() => process.exit(INTERRUPTED)));
-  try {
-    const client = await connect(server.url);
-    return await work(client).finally(() => hangUp(client));
-  } catch (error) {
-    throw explainDatabaseError(error);
-  } finally {
-    await server.release();
-  }
+  const log = await createLogger(settings.logLevel === "info" ? "warn" : settings.logLevel);
+  const { describePlace, start, wasJustMade } = await import("../app/start.js");
+  const app = await start(settings, log, { onOverruled: (own) => complain(describeOverruled(own)), ...how });
+  if (wasJustMade(app) && !makes)
+    complain(
+      `A new, empty database was made in ${describePlace(settings)}. If you meant another, run this in the folder with its .env.`,
+    );
+  cleanUpOnInterrupt(app.close);
+  return withProgress(progress, (onProgress) => work({ ...app, actor: currentUser(), onProgress })).finally(
+    app.close,
+  );
+}
+
+/** For a command that works on the database server itself. */
+export async function forUpkeep(): Promise<Upkeep> {
+  return { settings: loadSettings(), log: await createLogger("warn"), onInterrupt: cleanUpOnInterrupt };
 }

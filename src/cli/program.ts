@@ -1,8 +1,10 @@
 import { createRequire } from "node:module";
-import { Command } from "commander";
+import { Command, CommanderError } from "commander";
 import { readEnvironment, SettingsReader } from "../config/environment.js";
 import { readProxy } from "../config/proxy.js";
+import { describeError, errorCode, UsageError } from "../runtime/errors.js";
 import { useProxy } from "../runtime/proxy.js";
+import { complain } from "./terminal/output.js";
 
 /**
  * Each command is declared and carried out in the file of its name. That file loads database and queue code
@@ -86,4 +88,18 @@ export async function createProgram(wanted?: string): Promise<Command> {
   for (const { group, name, load } of named.length > 0 ? named : all)
     (await load()).declare(program.command(name).helpGroup(group));
   return program;
+}
+
+/** Says what went wrong, if anything did, and sets the exit status. */
+export async function runCommand(args: readonly string[]): Promise<void> {
+  try {
+    await (await createProgram(args[0])).parseAsync(args, { from: "user" });
+  } catch (error) {
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+    else if (errorCode(error) !== "EPIPE") {
+      const isDebugging = process.env.LOG_LEVEL === "debug" && error instanceof Error;
+      complain(isDebugging ? (error.stack ?? "") : describeError(error));
+      process.exitCode = error instanceof UsageError ? 2 : 1;
+    }
+  }
 }

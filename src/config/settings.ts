@@ -10,6 +10,7 @@ import { NOTIFICATION_TYPES } from "../state/notifications.js";
 import { LANGUAGES } from "../words/language.js";
 import { readAlerts } from "./alerts.js";
 import { readBank } from "./bank.js";
+import { DECIDING_NAMES, USUAL } from "./deciding.js";
 import { parseEndpoint } from "./endpoint.js";
 import { readEnvironment, SettingsReader } from "./environment.js";
 import { readImapAccounts } from "./imap-accounts.js";
@@ -123,7 +124,7 @@ export function loadSettings(env: Environment = readEnvironment(), { needsMailbo
       reader.read(
         "CURRENCY",
         parsed((input) => /^[A-Z]{3}$/.exec(input.toUpperCase())?.[0], "must be a code such as CZK."),
-      ) ?? "CZK",
+      ) ?? USUAL.currency,
     ...readBank(reader),
     deadlines: {
       dueSoonDays: reader.read("DUE_SOON_DAYS", number(0, 365)) ?? DEFAULT_THRESHOLDS.dueSoonDays,
@@ -152,6 +153,7 @@ export function loadSettings(env: Environment = readEnvironment(), { needsMailbo
     ),
     language: reader.read("UI_LANGUAGE", oneOf(LANGUAGES)),
     publicUrl: address,
+    named: Object.fromEntries(Object.values(DECIDING_NAMES).map((name) => [name, env[name]?.trim()])),
   };
   if (reader.faults.length > 0) throw new UsageError(["Bad settings:", ...reader.faults].join("\n  "));
   return settings;

@@ -146,4 +146,6 @@ export interface Settings {
   /** The user's own account, for orders. */
   readonly payer?: { readonly iban: string; readonly name: string } | undefined;
   readonly fio?: FioSettings | undefined;
+  /** The settings that decide state, as far as the environment names them. One may be named and empty. */
+  readonly named?: Environment | undefined;
 }

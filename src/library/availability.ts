@@ -1,13 +1,14 @@
 /** Availability as the package exports it. Database code is loaded only when a call needs it. */
 
+import type { App } from "../app/app.js";
 import { Checker } from "../availability/checker.js";
 import type { IsavailCheckOptions } from "../availability/isavail/client.js";
 import type { IsavailVersion } from "../availability/isavail/types.js";
 import type { Availability } from "../availability/result.js";
 import type { Settings } from "../config/types.js";
+import { createLogger } from "../runtime/log.js";
 import { useProxy } from "../runtime/proxy.js";
 import type { SnapshotChange, SnapshotOptions } from "../state/snapshots.js";
-import type { Database } from "../store/database.js";
 
 interface WithSettings {
   /** The default is `loadSettings()`. */
@@ -18,12 +19,9 @@ async function settingsOf({ settings }: WithSettings): Promise<Settings> {
   return settings ?? (await import("../config/settings.js")).loadSettings();
 }
 
-async function open(settings: Settings): Promise<Database> {
-  const [{ openDatabase }, { createLogger }] = await Promise.all([
-    import("../store/database.js"),
-    import("../runtime/log.js"),
-  ]);
-  return openDatabase(settings, await createLogger("warn"));
+async function open(settings: Settings): Promise<App> {
+  const { start } = await import("../app/start.js");
+  return start(settings, await createLogger("warn"));
 }
 
 export interface CheckOptions extends IsavailCheckOptions, WithSettings {
@@ -37,7 +35,7 @@ export async function* checkDomains(
 ): AsyncGenerator<Availability> {
   const settings = await settingsOf(options);
   useProxy(settings.proxy);
-  let database: Promise<Database> | undefined;
+  let database: Promise<App> | undefined;
   const checker = new Checker(
     settings,
     async () => {
@@ -62,13 +60,13 @@ export async function importUnavailableNames(
   path: string,
   options: SnapshotOptions & WithSettings = {},
 ): Promise<SnapshotChange[]> {
-  const [{ readUnavailableNames }, { replaceSnapshots }] = await Promise.all([
-    import("../availability/snapshots/read-file.js"),
-    import("../store/snapshots/replace-snapshots.js"),
-  ]);
-  const file = readUnavailableNames(path, options);
-  const { url, close } = await open(await settingsOf(options));
-  return replaceSnapshots(url, path, file, options.force ?? false).finally(close);
+  const { importSnapshot } = await import("../app/snapshots.js");
+  const app = await open(await settingsOf(options));
+  try {
+    return await importSnapshot(app, path, options);
+  } finally {
+    await app.close();
+  }
 }
 
 /** Writes one conforming file for each TLD, or for the one given. Returns their paths. */

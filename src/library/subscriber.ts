@@ -1,5 +1,7 @@
-import { pump } from "../app/jobs/run-jobs.js";
+import { type Job, keepDoing } from "../app/jobs/run-jobs.js";
+import { start } from "../app/start.js";
 import { loadSettings } from "../config/settings.js";
+import type { Settings } from "../config/types.js";
 import { checkRegistration, subscriberQueueName } from "../notify/names.js";
 import { Relay } from "../notify/relay.js";
 import { chooseBackend } from "../queue/backend.js";
@@ -36,7 +38,10 @@ export async function startSubscriber(
   if (!Number.isInteger(concurrency) || concurrency < 1)
     throw new UsageError("concurrency is a whole number from 1.");
   const log = options.log ?? (await createLogger("warn"));
-  const database = await openDatabase(settings, log, { usesQueue: true });
+  const opening = { usesQueue: true };
+  const database = await ("policy" in settings
+    ? start(settings as Settings, log, opening)
+    : openDatabase(settings, log, opening));
   const backend = chooseBackend(settings.redisUrl, database.url);
   const relay = new Relay(name, database.pool, backend);
   const listener = new Listener();
@@ -71,7 +76,13 @@ export async function startSubscriber(
     throw error;
   }
   group.start((signal) => listener.run(database.url, log, signal));
-  group.start((signal) => pump(`relay to ${name}`, () => relay.pass(), listener, log, signal));
+  const job: Job = {
+    name: `relay to ${name}`,
+    everyMs: 1000,
+    isWokenByNotifications: true,
+    run: () => relay.pass(),
+  };
+  group.start((signal) => keepDoing(job, { ...database, listener, log, isCaughtUp: () => true }, signal));
   group.start((signal) =>
     runWorker(backend, { queue: subscriberQueueName(name), concurrency, handle }, log, signal),
   );

@@ -1,5 +1,5 @@
 import { addDays } from "../protocol/calendar.js";
-import type { CalendarEntry } from "../state/domains/types.js";
+import type { CalendarEntry } from "../state/domains/listing.js";
 import type { Words } from "../words/words.js";
 
 const MAX_LINE_BYTES = 75;

@@ -59,7 +59,7 @@ function findExpiryColumn({ headings, body }: Table, nameColumn: number): number
       : isBare
         ? [1 - nameColumn]
         : dated;
-  if (rival !== undefined) throw new UserError(refusal((say) => say.severalDates));
+  if (rival !== undefined) throw new UserError(refusal("severalDates"));
   return column;
 }
 
@@ -89,10 +89,10 @@ function readExpiry(
   if (/^(?:|-|–|n\/a|null)$/i.test(cell)) return null;
   try {
     const day = readTypedDay(cell, domain, order);
-    return day > latest ? refusal((say) => say.tooFarAhead(day)) : day;
+    return day > latest ? refusal("tooFarAhead", day) : day;
   } catch (error) {
     if (!(error instanceof Malformed)) throw error;
-    return refusal((say) => say.notADate(quote(cell), error.message));
+    return refusal("notADate", quote(cell), error.message);
   }
 }
 
@@ -101,7 +101,7 @@ export function readDomainList(bytes: Buffer): DomainList {
   const table = readTable(bytes);
   const { titles, headings, body } = table;
   const columns = findColumns(table);
-  if (body.length === 0) throw new UserError(refusal((say) => say.emptyList));
+  if (body.length === 0) throw new UserError(refusal("emptyList"));
   const order = orderOf(body.map(({ cells }) => cells[columns.expiry] ?? ""));
   const latest = addYears(pragueDay(Date.now()), LONGEST_TERM_YEARS);
   const domains = new Map<string, ListedDomain & { line: number }>();
@@ -109,17 +109,15 @@ export function readDomainList(bytes: Buffer): DomainList {
 
   function take({ line, cells }: Row): Translated | undefined {
     const name = registeredNameIn(cells[columns.name] ?? "");
-    if (name === null)
-      return refusal((say) => say.notAName(quote(cells[columns.name] || cells.join(" ").trim())));
+    if (name === null) return refusal("notAName", quote(cells[columns.name] || cells.join(" ").trim()));
     const { domain, shortenedFrom, isHosted } = name;
-    if (isHosted) return refusal((say) => say.hostedName(domain));
-    if (headings.length === 0 && cells.filter(registeredNameIn).length > 1)
-      return refusal((say) => say.severalNames);
+    if (isHosted) return refusal("hostedName", domain);
+    if (headings.length === 0 && cells.filter(registeredNameIn).length > 1) return refusal("severalNames");
     const expiresOn = readExpiry(cells[columns.expiry] ?? "", domain, order, latest);
     if (typeof expiresOn === "object" && expiresOn !== null) return expiresOn;
     const earlier = domains.get(domain);
     if (earlier?.expiresOn && expiresOn && earlier.expiresOn !== expiresOn)
-      return refusal((say) => say.anotherExpiry(domain, earlier.line));
+      return refusal("anotherExpiry", domain, earlier.line);
     const details = (["customer", "note"] as const).flatMap((role) => {
       const text = cells[columns[role]]?.replace(/\s+/g, " ").slice(0, MAX_LENGTHS[role]).toWellFormed();
       return text ? [[role, text]] : [];
@@ -139,8 +137,8 @@ export function readDomainList(bytes: Buffer): DomainList {
     const repeatsHeadings =
       row.cells.length === headings.length && row.cells.every((cell, at) => plain(cell) === headings[at]);
     const fault = repeatsHeadings ? undefined : take(row);
-    if (fault && faults.push(refusal((say, language) => say.inLine(row.line, fault[language]))) > MAX_FAULTS)
-      throw new UserError(refusal((say) => say.tooManyFaults(MAX_FAULTS)));
+    if (fault && faults.push(refusal("inLine", row.line, fault)) > MAX_FAULTS)
+      throw new UserError(refusal("tooManyFaults", MAX_FAULTS));
   }
   const roles = Object.entries(columns) as [Role, number][];
   return {

@@ -48,7 +48,7 @@ function readRecords(text: string, delimiter: string): CsvRecord[] {
     }) as unknown as CsvRecord[];
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    throw new UserError(refusal((say) => say.openQuote));
+    throw new UserError(refusal("openQuote"));
   }
 }
 
@@ -110,10 +110,10 @@ function findTable(rows: readonly Row[]): Omit<Table, "headings"> {
 
 export function readTable(bytes: Buffer): Table {
   if (/^(?:504b0304|d0cf11e0|25504446)/.test(bytes.toString("hex", 0, 4)))
-    throw new UserError(refusal((say) => say.notAList));
+    throw new UserError(refusal("notAList"));
   const text = decodeText(withoutByteOrderMark(bytes), "windows-1250").text.replace(/\r\n?/g, "\n");
   if (text.split("\n", MAX_LINES + 1).length > MAX_LINES)
-    throw new UserError(refusal((say) => say.listTooLong(MAX_LINES)));
+    throw new UserError(refusal("listTooLong", MAX_LINES));
   const { titles, body } = findTable(readRows(text));
   return { titles, headings: titles.map(plain), body };
 }

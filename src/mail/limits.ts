@@ -13,7 +13,10 @@ export const MAX_UNPACKED_FILES = 2000;
 /** Archives and other containers inside one another. */
 export const MAX_CONTAINER_DEPTH = 5;
 
-export class TooLarge extends Error {}
+/** Its message is for the user, unlike that of a library which trips over the same bytes. */
+export class CannotOpen extends Error {}
+
+export class TooLarge extends CannotOpen {}
 
 /** What reading one mail may cost. Past either limit it is quarantined as `too_costly`. */
 export const MAX_READING_MS = 5000;

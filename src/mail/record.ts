@@ -1,6 +1,6 @@
-import type { Settings } from "../config/types.js";
 import type { RegistrarEvent } from "../protocol/events.js";
 import type { Problem, Warning } from "../protocol/findings.js";
+import type { MailPolicy } from "../protocol/mail-policy.js";
 import { topicOf } from "../state/facts.js";
 import type { Delivery, Reading } from "./reading.js";
 import type { AuthVerdict } from "./trust/results.js";
@@ -42,7 +42,10 @@ export interface SourcedDelivery extends Delivery {
   readonly source: string;
 }
 
-export type ReadSettings = Pick<Settings, "policy" | "currency">;
+export interface ReadSettings {
+  readonly policy: MailPolicy;
+  readonly currency: string;
+}
 
 export function toRecord(
   reading: Reading,
@@ -83,6 +86,25 @@ export function emptyTally(): Tally {
   return { accepted: 0, no_lines: 0, quarantined: 0, duplicate: 0 };
 }
 
-export function addTally(total: Tally, more: Tally): void {
+/** Returns what it has added. */
+export function addTally(total: Tally, more: Tally): Tally {
   for (const key of Object.keys(more) as (keyof Tally)[]) total[key] += more[key];
+  return more;
+}
+
+export interface StoredMail {
+  readonly id: string;
+  readonly status: StoredStatus;
+  readonly sender: string | null;
+  readonly subject: string | null;
+  readonly sentAt: string;
+  readonly problems: readonly Problem[];
+  readonly warnings: readonly Warning[];
+  readonly auth: AuthVerdict;
+  readonly forwardedBy: string | null;
+  readonly source: string;
+  readonly releasedAt: string | null;
+  readonly releasedBy: string | null;
+  readonly dismissedAt: string | null;
+  readonly text: string;
 }

@@ -8,7 +8,7 @@ import { describeError, UsageError, UserError } from "../runtime/errors.js";
 import { isLoopback } from "../runtime/loopback.js";
 import { fetchOutside } from "../runtime/proxy.js";
 
-export interface App {
+export interface OAuthApp {
   readonly provider: "gmail" | "microsoft";
   readonly clientId: string;
   readonly clientSecret?: string | undefined;
@@ -40,7 +40,7 @@ const SCOPES = {
   graph: "https://graph.microsoft.com/Mail.Send offline_access",
 };
 
-const scopeOf = ({ provider, isForGraph }: App): string => SCOPES[isForGraph ? "graph" : provider];
+const scopeOf = ({ provider, isForGraph }: OAuthApp): string => SCOPES[isForGraph ? "graph" : provider];
 
 function configure({
   provider,
@@ -50,7 +50,7 @@ function configure({
   authUrl,
   tokenUrl,
   deviceCode,
-}: App): oauth.Configuration {
+}: OAuthApp): oauth.Configuration {
   const token =
     tokenUrl ??
     (provider === "gmail"
@@ -86,7 +86,7 @@ function configure({
 /** On another machine the redirect fails, and its address is pasted here. */
 async function byRedirect(
   configuration: oauth.Configuration,
-  app: App,
+  app: OAuthApp,
   person: Person,
 ): Promise<oauth.TokenEndpointResponse> {
   const [state, verifier] = [oauth.randomState(), oauth.randomPKCECodeVerifier()];
@@ -140,7 +140,7 @@ async function byRedirect(
 
 async function byDeviceCode(
   configuration: oauth.Configuration,
-  app: App,
+  app: OAuthApp,
   person: Person,
 ): Promise<oauth.TokenEndpointResponse> {
   const device = await oauth.initiateDeviceAuthorization(configuration, { scope: scopeOf(app) });
@@ -154,7 +154,7 @@ const HINTS = [
   [/AADSTS50194/, " For an app of one tenant, add --tenant with its id."],
 ] as const;
 
-export async function signIn(app: App, person: Person): Promise<SignIn> {
+export async function signIn(app: OAuthApp, person: Person): Promise<SignIn> {
   const configuration = configure(app);
   const tokens = await (app.deviceCode ? byDeviceCode : byRedirect)(configuration, app, person).catch(
     (error: unknown) => {

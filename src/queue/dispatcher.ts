@@ -3,14 +3,14 @@ import type { Tally } from "../mail/record.js";
 import { describeError } from "../runtime/errors.js";
 import type { Logger } from "../runtime/log.js";
 import { Bell } from "../runtime/waiting.js";
-import { type Listener, STORED_CHANNEL } from "../store/connection/listener.js";
-import type { Pool } from "../store/connection/postgres.js";
+import type { Listener } from "../store/connection/listener.js";
 import type { Database } from "../store/database.js";
 import { takeReceipt } from "../store/mail/receipts.js";
-import type { Backend } from "./backend.js";
+import type { Backend, JobHandler } from "./backend.js";
 import { type Batch, type BatchJob, mailQueueName, packBatch, unpackBatch } from "./batch.js";
 import { openPayloads, type Payloads } from "./payloads.js";
 import { QueueClient } from "./queue-client.js";
+import { runWorker } from "./run-worker.js";
 
 /** A failed job is tried again for as long as it takes: only an outage makes one fail. */
 const JOB_OPTIONS: JobsOptions = {
@@ -24,41 +24,39 @@ const JOB_OPTIONS: JobsOptions = {
 const CHECK_INTERVAL_MS = 1000;
 const REMIND_EVERY = 30;
 
-export interface DispatcherParts {
-  readonly database: Database;
+export interface DispatcherParts extends Database {
   readonly backend: Backend;
   readonly listener: Listener;
   readonly log: Logger;
-  /** How long an outage may last before a batch is given up. A service waits for ever. */
-  readonly patienceMs: number;
 }
 
 /** Puts batches on the queue and sees each through to its commit, whatever the queue forgets meanwhile. */
 export class Dispatcher {
   readonly #parts: DispatcherParts;
-  readonly #pool: Pool;
+  readonly #patienceMs: number;
   readonly #queue: QueueClient<BatchJob>;
   readonly #payloads: Payloads;
   readonly #held = new Map<string, Batch>();
 
-  constructor(parts: DispatcherParts) {
+  /** `patienceMs` is how long an outage may last before a batch is given up. A service waits for ever. */
+  constructor(parts: DispatcherParts, patienceMs: number) {
     this.#parts = parts;
-    this.#pool = parts.database.pool;
-    this.#payloads = openPayloads(parts.backend, parts.database);
-    this.#queue = new QueueClient(parts.backend, mailQueueName(parts.database.installationId));
+    this.#patienceMs = patienceMs;
+    this.#payloads = openPayloads(parts.backend, parts);
+    this.#queue = new QueueClient(parts.backend, mailQueueName(parts.installationId));
   }
 
   /** Resolves when the batch is committed, and throws if the signal comes first. */
   async deliver(batch: Batch, signal: AbortSignal): Promise<Tally> {
-    const { listener, log, patienceMs } = this.#parts;
+    const { pool, listener, log } = this.#parts;
     const stored = new Bell();
-    const stopListening = listener.on(STORED_CHANNEL, (id = batch.id) => id === batch.id && stored.ring());
+    const stopListening = listener.onStored((id = batch.id) => id === batch.id && stored.ring());
     let failingSince: number | undefined;
     this.#held.set(batch.id, batch);
     try {
       for (let round = 0; ; round++) {
         try {
-          const receipt = round > 0 ? await takeReceipt(this.#pool, batch.id) : undefined;
+          const receipt = round > 0 ? await takeReceipt(pool, batch.id) : undefined;
           if (receipt) return receipt;
           if (!signal.aborted) await this.#ensureQueued(batch, round === 0);
           if (round % REMIND_EVERY === REMIND_EVERY - 1) log.warn({}, "a batch is waiting for a worker");
@@ -67,7 +65,7 @@ export class Dispatcher {
           if (failingSince === undefined)
             log.warn({ error: describeError(error) }, "holding a batch until the outage ends");
           failingSince ??= performance.now();
-          if (performance.now() - failingSince >= patienceMs) throw error;
+          if (performance.now() - failingSince >= this.#patienceMs) throw error;
         }
         signal.throwIfAborted();
         await stored.wait(CHECK_INTERVAL_MS, signal);
@@ -78,17 +76,23 @@ export class Dispatcher {
     }
   }
 
-  /** A job's batch: from memory if this process sent it. Null if its payload is gone or damaged. */
-  async fetch(id: string): Promise<Batch | null> {
-    const held = this.#held.get(id);
-    if (held) return held;
-    const payload = await this.#payloads.get(id);
-    return payload && unpackBatch(id, payload).catch(() => null);
-  }
-
-  /** Frees the payload of a batch that is committed. */
-  async release(id: string): Promise<void> {
-    await this.#payloads.drop(id);
+  /** Hands the queue's batches to `store` until the signal comes. One whose storing fails stays in the queue. */
+  work(store: (batch: Batch) => Promise<void>, signal: AbortSignal): Promise<void> {
+    const { backend, installationId, log } = this.#parts;
+    const handle: JobHandler<BatchJob> = async ({ id = "", data }) => {
+      try {
+        const batch = data?.version === 1 && (this.#held.get(id) ?? (await this.#unpack(id)));
+        // Its sender sees that the job is gone without a receipt, and queues the batch again.
+        if (!batch) return;
+        await store(batch);
+        await this.#payloads.drop(id);
+      } catch (error) {
+        log.warn({ error: describeError(error) }, "could not store a batch; it stays in the queue");
+        throw error;
+      }
+    };
+    // While one job holds the state lock, the others insert their mail.
+    return runWorker(backend, { queue: mailQueueName(installationId), concurrency: 3, handle }, log, signal);
   }
 
   /** Jobs that wait, run or are due for another attempt. */
@@ -99,6 +103,12 @@ export class Dispatcher {
   close(): Promise<void> {
     this.#payloads.close();
     return this.#queue.close();
+  }
+
+  /** Null if the payload is gone or damaged. */
+  async #unpack(id: string): Promise<Batch | null> {
+    const payload = await this.#payloads.get(id);
+    return payload && unpackBatch(id, payload).catch(() => null);
   }
 
   #ensureQueued(batch: Batch, isFirstTime: boolean): Promise<void> {

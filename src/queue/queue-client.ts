@@ -1,4 +1,4 @@
-import { describeError, THEN_DOCTOR, UserError } from "../runtime/errors.js";
+import { describeError, UserError } from "../runtime/errors.js";
 import { withTimeout } from "../runtime/waiting.js";
 import { type AnyQueue, type Backend, type OpenQueue, openQueue, SILENCE_TIMEOUT_MS } from "./backend.js";
 
@@ -29,7 +29,8 @@ export class QueueClient<Data> {
       const [server, setting] =
         this.#backend.kind === "redis" ? ["Redis", "REDIS_URL"] : ["Postgres", "DATABASE_URL"];
       throw new UserError(
-        `The queue in ${server} cannot be used: ${describeError(error)}. Check ${setting}${THEN_DOCTOR}.`,
+        (thenDoctor) =>
+          `The queue in ${server} cannot be used: ${describeError(error)}. Check ${setting}${thenDoctor}.`,
       );
     }
   }

@@ -1,5 +1,5 @@
 import type { Settings } from "../config/types.js";
-import { tldOf } from "../state/domains/life-cycle.js";
+import { EXPIRY_TOLD_BY, tldOf } from "../state/domains/life-cycle.js";
 import type { RegistryAnswer } from "../state/domains/types.js";
 import { paced } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
@@ -7,7 +7,7 @@ import type { FailedCheck } from "../store/domains/checks.js";
 import { failedCheck, RdapClient, USUAL_PAUSE_SECONDS } from "./client.js";
 import { askWhois, isThrottled, readWhois } from "./whois.js";
 
-const WHOIS_TLD = "sk";
+const hasWhois = (name: string): boolean => EXPIRY_TOLD_BY.get(tldOf(name)) === "whois";
 
 /** Asks each name's registry in the way that it has: RDAP, or WHOIS. */
 export class Registries {
@@ -23,7 +23,7 @@ export class Registries {
 
   /** Whether the settings let it be asked about the name, or the TLD. */
   mayAsk(name: string): boolean {
-    return this.#rdap !== undefined || (this.#whois !== undefined && tldOf(name) === WHOIS_TLD);
+    return this.#rdap !== undefined || (this.#whois !== undefined && hasWhois(name));
   }
 
   /** It never throws. `patienceMs` is how long a pause that the server has asked for is waited out. */
@@ -32,7 +32,7 @@ export class Registries {
     patienceMs: number,
     signal?: AbortSignal,
   ): Promise<RegistryAnswer | FailedCheck> {
-    const whois = tldOf(domain) === WHOIS_TLD ? this.#whois : undefined;
+    const whois = hasWhois(domain) ? this.#whois : undefined;
     if (!whois)
       return this.#rdap?.check(domain, patienceMs, signal) ?? failedCheck(new Error("RDAP_URL is off"));
     const { host, port, intervalMs } = whois;

@@ -2,10 +2,20 @@
 export class UserError extends Error {
   /** For an error that a person can cause on a page. */
   readonly czech: string | undefined;
+  /** As `doctor` and `init` say it, which have just tried the setting themselves. */
+  readonly diagnosis: string;
 
-  constructor(message: string | Translated) {
-    super(typeof message === "string" ? message : message.en);
-    this.czech = typeof message === "string" ? undefined : message.cs;
+  /** A function is given the words that send the user to `doctor`. */
+  constructor(message: string | Translated | ((thenDoctor: string) => string)) {
+    const inEnglish = (thenDoctor: string): string =>
+      typeof message === "function"
+        ? message(thenDoctor)
+        : typeof message === "string"
+          ? message
+          : message.en;
+    super(inEnglish(", then run `domainpost doctor`"));
+    this.diagnosis = inEnglish("");
+    this.czech = typeof message === "object" ? message.cs : undefined;
   }
 }
 
@@ -17,10 +27,12 @@ export class NotFoundError extends UserError {}
 /** Bad arguments or settings. The command exits with 2. */
 export class UsageError extends UserError {}
 
-/** Ends a piece of advice, except where `doctor` itself gives it. */
-export const THEN_DOCTOR = ", then run `domainpost doctor`";
+/** The settings have switched off what was asked for. */
+export class SwitchedOff extends UsageError {}
 
-export const NO_TLS = "The server does not speak TLS on that port";
+/** Whether TLS was spoken to a port that answered in plain text. OpenSSL's reason is all that tells. */
+export const speaksNoTls = (error: unknown): boolean =>
+  /wrong version number|packet length too long/.test(`${error}`);
 
 export function errorCode(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null)?.code;
@@ -36,7 +48,7 @@ function withoutLogin(word: string): string {
 function inPlainWords(text: string): string {
   const reason = /SSL routines:\w{0,60}:([^:]{1,100})/.exec(text)?.[1];
   if (reason === undefined) return text;
-  return /wrong version number|packet length too long/.test(reason) ? NO_TLS : `TLS failed (${reason})`;
+  return speaksNoTls(reason) ? "The server does not speak TLS on that port" : `TLS failed (${reason})`;
 }
 
 /** One line about any error, safe to log: credentials in URLs and whole web links are cut out. */
@@ -52,6 +64,9 @@ export function describeError(error: unknown): string {
     error instanceof Error && error.cause instanceof Error ? `: ${describeError(error.cause)}` : "";
   return safe.replace(/\p{Cc}+/gu, " ").toWellFormed() + cause;
 }
+
+export const diagnosisOf = (error: unknown): string =>
+  error instanceof UserError ? error.diagnosis : describeError(error);
 
 export function unreadableFile(path: string, error: unknown): UserError {
   const causes: Record<string, string> = {

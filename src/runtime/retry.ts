@@ -33,19 +33,3 @@ export async function keepRunning(
     await sleep(backoffDelay(failures, OWN_SERVERS), signal);
   }
 }
-
-/** Runs `work` now, and again each time the interval has passed since it ended. */
-export function repeat(
-  part: string,
-  intervalMs: number,
-  log: Logger,
-  signal: AbortSignal,
-  work: () => Promise<unknown>,
-): Promise<void> {
-  return keepRunning(part, log, signal, async () => {
-    while (!signal.aborted) {
-      await work();
-      await sleep(intervalMs, signal);
-    }
-  });
-}

@@ -1,5 +1,7 @@
 import { beat, runHeartbeat } from "../alerts/heartbeat.js";
-import { channelNames } from "../config/alerts.js";
+import { alertsReachNoOne } from "../app/queries/health.js";
+import { start } from "../app/start.js";
+import { type Adoption, DECIDING_KEYS, READING_KEYS } from "../config/deciding.js";
 import { loadSettings } from "../config/settings.js";
 import { keepReaderReady } from "../mail/readers/pool.js";
 import { UsageError } from "../runtime/errors.js";
@@ -8,10 +10,9 @@ import { useProxy } from "../runtime/proxy.js";
 import { backoffDelay } from "../runtime/retry.js";
 import { TaskGroup } from "../runtime/task-group.js";
 import { sleep, untilAborted } from "../runtime/waiting.js";
-import { isNobodyTold } from "../store/alerts/messages.js";
-import { DatabaseUnreachable, openDatabase } from "../store/database.js";
+import { DatabaseUnreachable } from "../store/database.js";
 import { HealthCheck } from "./health-check.js";
-import { ROLES, type ServiceOptions } from "./options.js";
+import { ROLES, type Role, type ServiceOptions } from "./options.js";
 
 /** A service may well start before its database does, or lose it while it starts. */
 async function onceDatabaseAnswers(
@@ -28,6 +29,17 @@ async function onceDatabaseAnswers(
       await sleep(backoffDelay(failures, { firstMs: 500, longestMs: 5000 }), signal);
     }
   }
+}
+
+/**
+ * What is set is adopted. What is not set goes back to its default only in the role that needs it, so an instance
+ * with nothing but the web role and DATABASE_URL takes nothing from the others.
+ */
+function adoptionBy(roles: readonly Role[]): Adoption {
+  const resets = DECIDING_KEYS.filter((key) =>
+    roles.includes(READING_KEYS.includes(key) ? "poller" : "notifier"),
+  );
+  return { overrides: true, resets };
 }
 
 export async function run(options: ServiceOptions): Promise<void> {
@@ -62,26 +74,15 @@ export async function run(options: ServiceOptions): Promise<void> {
   }
 
   async function work(): Promise<void> {
-    const [database, { withPipeline }, { catchUp, serve }] = await Promise.all([
-      openDatabase(settings, log, {
-        stay: once ? "command" : "service",
-        usesQueue: true,
-        setsThresholds: roles.includes("notifier"),
-      }),
-      import("../app/pipeline.js"),
+    const [app, { withPipeline }, { catchUp, serve }] = await Promise.all([
+      start(settings, log, { stay: once ? "command" : "service", usesQueue: true, ...adoptionBy(roles) }),
+      import("../app/mail/pipeline.js"),
       import("./roles.js"),
     ]);
-    await withPipeline(
-      database,
-      settings,
-      log,
-      { hasWorker: roles.includes("worker"), isAttended: once },
-      async (pipeline) => {
-        await (once ? catchUp : serve)(pipeline, { roles, signal, onProgress, health });
-        if (once && heartbeatUrl)
-          isUntold = await isNobodyTold(database.pool, channelNames(settings.alerts), false);
-      },
-    ).finally(database.close);
+    await withPipeline(app, { hasWorker: roles.includes("worker"), isAttended: once }, async (pipeline) => {
+      await (once ? catchUp : serve)(pipeline, { roles, signal, onProgress, health });
+      if (once && heartbeatUrl) isUntold = await alertsReachNoOne(app, false);
+    }).finally(app.close);
   }
 
   await (once ? workOnce() : onceDatabaseAnswers(work, log, signal)).finally(() => lifetime.stop());

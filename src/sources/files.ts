@@ -100,3 +100,8 @@ export async function* readMailFile(file: MailFile): AsyncGenerator<Delivery> {
     yield delivery;
   }
 }
+
+/** Walking them all also finds a mistyped path before anything is stored. */
+export function sizeOfMailFiles(paths: readonly string[]): number {
+  return [...findMailFiles(paths)].reduce((sum, { size }) => sum + size, 0);
+}

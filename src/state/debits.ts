@@ -62,17 +62,28 @@ function findUndone(entries: readonly BankEntry[], undoings: readonly BankEntry[
   return undone;
 }
 
+export interface Payees {
+  /** The registrar's accounts, as IBANs. */
+  readonly current: readonly string[];
+  /** Those that it once had, each with the last day on which it did. */
+  readonly former: Readonly<Record<string, string>>;
+}
+
+/** Without a Czech or Slovak account to go by, where a debit went is not checked. */
+export const isPayeeChecked = (accounts: readonly string[] = []): boolean => accounts.some(partsOf);
+
 /** Why the money of a debit did not reach the registrar, whatever its amount. */
 function findMishap(
-  { currency, counterAccount, counterBank }: BankEntry,
+  { currency, counterAccount, counterBank, bookedOn }: BankEntry,
   bills: readonly Bill[],
-  payees: readonly string[],
+  { current, former }: Payees,
 ): DebitOutcome | undefined {
   if (currency !== null && !bills.some(({ newest }) => newest.currency === currency)) return "other_currency";
-  const isChecked = counterBank !== null && payees.some(partsOf);
-  return isChecked && !payees.some((iban) => isAccount(iban, counterAccount, counterBank))
-    ? "other_payee"
-    : undefined;
+  if (counterBank === null || !isPayeeChecked(current)) return undefined;
+  const accounts = Object.entries(former).flatMap(([iban, lastDay]) => (bookedOn <= lastDay ? iban : []));
+  return [...current, ...accounts].some((iban) => isAccount(iban, counterAccount, counterBank))
+    ? undefined
+    : "other_payee";
 }
 
 function judge(debit: BankEntry, bills: readonly Bill[]): readonly [DebitOutcome, Bill?] {
@@ -100,7 +111,7 @@ function judge(debit: BankEntry, bills: readonly Bill[]): readonly [DebitOutcome
 export function matchDebits(
   entries: readonly BankEntry[],
   bills: readonly Bill[],
-  payees: readonly string[] = [],
+  payees: Payees = { current: [], former: {} },
 ): DebitMatch[] {
   const billsBySymbol = groupBy(bills, ({ newest }) => bareSymbol(newest.event.variableSymbol));
   const inOrder = entries.toSorted((a, b) => (a.bookedOn + a.id < b.bookedOn + b.id ? -1 : 1));
@@ -129,3 +140,5 @@ export function matchDebits(
     });
   });
 }
+
+export type Imported = JudgedTransaction & { readonly isNew: boolean };

@@ -1,6 +1,8 @@
 /** What to pay. Several bills may stand for one debt, and at most one of them is payable. */
-import { DAY_MS, earliest } from "../protocol/calendar.js";
+
+import { DAY_MS, earliest, startOfPragueDay } from "../protocol/calendar.js";
 import { isPastGrace } from "./bills.js";
+import { tldOf } from "./domains/life-cycle.js";
 import { groupBy } from "./group-by.js";
 import type { BillState } from "./payments.js";
 import type { NotPayable } from "./rows.js";
@@ -24,11 +26,19 @@ export interface Payability {
   /** Its last valid day, or the domain's expiry if that is sooner. */
   readonly payBy: string;
   readonly debtOrderedAt: string | null;
+  /** When that order should have become a debit. */
+  readonly debitDueAt: string | null;
 }
 
 /** A reminder and a payment may cross in the mail for this long. */
 const CROSSING_MS = 7 * DAY_MS;
-export const TIMES_THE_USUAL_PRICE = 10;
+const LAST_DAY_PATIENCE_MS = DAY_MS / 2;
+
+/** What usual prices are kept under. A TLD will do for the domain. */
+export const priceKeyOf = (domain: string, currency: string): string => `${tldOf(domain)} ${currency}`;
+
+/** A first bill that asks more than this needs a person. */
+export const highestUsual = (usualPrice: number | undefined): number => (usualPrice || Infinity) * 10;
 
 function asDebt(bills: readonly [BillState, ...BillState[]]): Debt {
   const orderedAt = bills.reduce((newest, bill) => Math.max(newest, bill.orderedAt ?? 0), 0);
@@ -68,7 +78,7 @@ function hasRisen({ bills, newest }: Debt, usualPrice: number | undefined): bool
   const accepted = new Set(
     bills.flatMap(({ acceptances }) => acceptances.map(({ amount }) => Number(amount))),
   );
-  let limit = (usualPrice || Infinity) * TIMES_THE_USUAL_PRICE;
+  let limit = highestUsual(usualPrice);
   for (const amount of bills.flatMap(({ amounts }) => amounts.map(Number)))
     if (amount <= limit || accepted.has(amount)) limit = amount;
   return Number(newest.row.amount) > limit;
@@ -79,6 +89,15 @@ export interface DebtTerms {
   readonly closed?: NotPayable | undefined;
   readonly dueOn?: string | null;
   readonly usualPrice?: number | undefined;
+  readonly stalledDays: number;
+}
+
+/** An order is given STALLED_DAYS to become a debit, but once the last day to pay has begun only half a day. */
+function debitDueAt(orderedAt: number, payBy: string, stalledDays: number): number {
+  return Math.min(
+    orderedAt + stalledDays * DAY_MS,
+    Math.max(startOfPragueDay(payBy), orderedAt + LAST_DAY_PATIENCE_MS),
+  );
 }
 
 function whyNot(debt: Debt, bill: BillState, { closed, usualPrice }: DebtTerms): NotPayable | null {
@@ -98,22 +117,26 @@ export function plainPayability({ row }: BillState): Payability {
     replaces: null,
     payBy: row.validUntil,
     debtOrderedAt: null,
+    debitDueAt: null,
   };
 }
 
-export function judgeDebt(debt: Debt, setting: DebtTerms): [id: string, Payability][] {
+export function judgeDebt(debt: Debt, terms: DebtTerms): [id: string, Payability][] {
   return debt.bills.map((bill, index) => {
     const { id, variableSymbol, validUntil } = bill.row;
     const before = debt.bills[index - 1]?.row.variableSymbol;
-    const isNewest = bill === debt.newest;
+    const orderedAt = bill === debt.newest ? debt.orderedAt : null;
+    const payBy = earliest(validUntil, terms.dueOn);
     return [
       id,
       {
-        notPayable: whyNot(debt, bill, setting),
+        notPayable: whyNot(debt, bill, terms),
         isInQuestion: false,
         replaces: before !== undefined && Number(before) !== Number(variableSymbol) ? before : null,
-        payBy: earliest(validUntil, setting.dueOn),
-        debtOrderedAt: isNewest && debt.orderedAt !== null ? new Date(debt.orderedAt).toISOString() : null,
+        payBy,
+        debtOrderedAt: orderedAt === null ? null : new Date(orderedAt).toISOString(),
+        debitDueAt:
+          orderedAt === null ? null : new Date(debitDueAt(orderedAt, payBy, terms.stalledDays)).toISOString(),
       },
     ];
   });

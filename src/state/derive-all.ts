@@ -46,7 +46,7 @@ export function deriveAll(
     ({ topic }) => topic,
   );
   const payabilities = new Map(
-    [...credits.values()].flatMap((bills) => debtsOf(bills).flatMap((debt) => judgeDebt(debt, {}))),
+    [...credits.values()].flatMap((bills) => debtsOf(bills).flatMap((debt) => judgeDebt(debt, rules))),
   );
   for (const domain of domains)
     for (const [id, payability] of domain.payabilities) payabilities.set(id, payability);

@@ -1,11 +1,10 @@
 import type { ProcessReported } from "../protocol/events.js";
 import { type BillMail, deriveBills, type KnownBill } from "./bills.js";
-import { type DebitMatch, matchDebits } from "./debits.js";
+import { type DebitMatch, matchDebits, type Payees } from "./debits.js";
 import type { History } from "./domains/types.js";
 import { type Fact, topicOf, withoutEchoes } from "./facts.js";
 import { groupBy } from "./group-by.js";
-import type { Acceptance } from "./payments.js";
-import { type BillState, deriveBillStates, type Mark } from "./payments.js";
+import { type Acceptance, type BillState, deriveBillStates, type Mark } from "./payments.js";
 import { deriveProcesses } from "./processes.js";
 import type { Process } from "./rows.js";
 import type { BankEntry } from "./statements.js";
@@ -19,8 +18,7 @@ export interface Records {
   readonly orders?: ReadonlyMap<string, number>;
   readonly knownBills: ReadonlyMap<string, readonly KnownBill[]>;
   readonly transactions: readonly BankEntry[];
-  /** The registrar's accounts. Without any, where a debit went is not checked. */
-  readonly payees?: readonly string[];
+  readonly payees?: Payees;
 }
 
 export interface State {

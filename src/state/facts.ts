@@ -1,5 +1,5 @@
 import { DAY_MS } from "../protocol/calendar.js";
-import { bareSymbol, gistOf, type RegistrarEvent } from "../protocol/events.js";
+import { bareSymbol, gistOf, type PaymentRequested, type RegistrarEvent } from "../protocol/events.js";
 import { groupBy } from "./group-by.js";
 
 /** An event, with what its mail adds to it. State is a function of the set of these. */
@@ -43,3 +43,6 @@ export function withoutEchoes(facts: readonly Fact[]): readonly Fact[] {
     return kept;
   });
 }
+
+export const topicOfBill = (bill: Omit<PaymentRequested, "type">): string =>
+  topicOf({ ...bill, type: "payment.requested" });

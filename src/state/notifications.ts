@@ -112,3 +112,27 @@ export function domainChange(
   if (after.risk !== null) return "domain.at_risk";
   return after.standing === "former" ? "domain.lost" : "domain.cleared";
 }
+
+export function heldAnnouncement(data: QuarantinedMail): Announcement {
+  const historical = isHistorical(Date.parse(data.sentAt), Date.now());
+  return { type: "mail.quarantined", subject: data.id, historical, data };
+}
+
+export interface Subscriber {
+  readonly name: string;
+  readonly types: readonly string[] | null;
+  readonly historical: boolean;
+  readonly cursor: number;
+  readonly pending: number;
+  readonly failed: number;
+}
+
+export interface FailedDelivery {
+  readonly id: string;
+  readonly subscriber: string;
+  readonly type: NotificationType;
+  readonly status: "retrying" | "failed";
+  readonly attempts: number;
+  readonly nextAttemptAt: string | null;
+  readonly lastError: string;
+}

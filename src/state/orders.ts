@@ -16,3 +16,16 @@ export function obstacleTo(bill: PaymentRequest, again: boolean): Obstacle | nul
   if (bill.currency !== "CZK") return "other_currency";
   return /^0\.00$|^\d{11}/.test(bill.amount) ? "odd_amount" : null;
 }
+
+export type OrderItem = Pick<PaymentRequest, "kind" | "domain" | "credit" | "variableSymbol" | "amount">;
+
+export interface PastOrder {
+  readonly id: number;
+  readonly madeAt: string;
+  readonly madeBy: string;
+  readonly count: number;
+  readonly total: string;
+  /** How many of its bills nothing has paid or settled yet. */
+  readonly unpaid: number;
+  readonly items: readonly (OrderItem & { readonly id: string })[];
+}

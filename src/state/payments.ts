@@ -16,7 +16,7 @@ export interface Acceptance extends BillReference {
 }
 
 export interface BillState {
-  /** Never `expired`: that depends on the clock, and `statusAt` adds it. */
+  /** Never `expired`: that depends on the clock, and the view `payment_requests` adds it. */
   readonly row: PaymentRequest;
   /** The time of the newest mail or debit behind the row. */
   readonly changedAt: number;
@@ -37,10 +37,6 @@ export interface Evidence {
   readonly debitedAt: ReadonlyMap<string, number>;
   readonly orderedAt: ReadonlyMap<string, number>;
   readonly acceptances: readonly Acceptance[];
-}
-
-export function statusAt({ status, validUntil }: PaymentRequest, now: number): PaymentStatus {
-  return status === "open" && hasDayEnded(validUntil, now) ? "expired" : status;
 }
 
 interface Success {

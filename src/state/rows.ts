@@ -89,3 +89,41 @@ export interface Mailbox {
   readonly failingSince: string | null;
   readonly lastError: string | null;
 }
+
+export type MailboxHealth = Mailbox & {
+  /** It has gone too long without a poll that ended with everything stored. */
+  readonly isOverdue: boolean;
+};
+
+export interface PageRequest {
+  readonly limit: number;
+  /** The `next` of the page before. */
+  readonly after?: string | undefined;
+}
+
+export interface RowPage<Row> {
+  readonly items: readonly Row[];
+  readonly next: string | null;
+}
+
+export interface User {
+  /** Null for whoever has HTTP_TOKEN, or needs no token. */
+  readonly id: number | null;
+  readonly name: string;
+  readonly isReadOnly: boolean;
+}
+
+export const SHARED_USER: User = { id: null, name: "http", isReadOnly: false };
+
+export interface PaymentFilter {
+  readonly status?: readonly PaymentStatus[] | undefined;
+  readonly kind?: string | undefined;
+  readonly domain?: string | undefined;
+  readonly variableSymbol?: string | undefined;
+}
+
+export interface ProcessFilter {
+  readonly status?: readonly ProcessStatus[] | undefined;
+  readonly operation?: string | undefined;
+  readonly object?: string | undefined;
+}

@@ -1,7 +1,8 @@
 import type { RegistrarEvent } from "../protocol/events.js";
 import type { DebitOutcome } from "./debits.js";
-import type { Note, RegistryAnswer } from "./domains/types.js";
+import type { Domain, Note, RegistryAnswer } from "./domains/types.js";
 import type { Mark } from "./payments.js";
+import type { PaymentRequest, Process } from "./rows.js";
 
 export interface MailEntry {
   readonly type: "mail";
@@ -63,3 +64,12 @@ export interface AsideEntry {
 
 /** A domain's timeline also has what users and its registry said. */
 export type DomainEntry = TimelineEntry | NoteEntry | CheckEntry | ListingEntry | AsideEntry;
+
+export interface Matches {
+  readonly payments: readonly PaymentRequest[];
+  readonly processes: readonly Process[];
+}
+
+export interface DomainStory extends Domain, Matches {
+  readonly timeline: readonly DomainEntry[];
+}

@@ -1,5 +1,5 @@
 /** What needs a person today. The first page, `today`, the API, alerts and the digest all show this. */
-import { addDays } from "../protocol/calendar.js";
+
 import type { JudgedTransaction } from "./debits.js";
 import type { Domain } from "./domains/types.js";
 import { groupBy } from "./group-by.js";
@@ -94,31 +94,27 @@ export interface BriefNeed {
   readonly tier: number;
   readonly actBy: string | null;
   readonly harmOn: string | null;
+  /** 2 while harm is far off, 1 in the last days before it, and 0 from its day. */
+  readonly stage: number;
   /** One that is new makes it worse news. */
   readonly causes: readonly string[];
 }
 
 /** A snooze or a dismissal. */
-export interface ItemMark extends Pick<BriefNeed, "kind" | "id" | "causes"> {
+export interface ItemMark extends Pick<BriefNeed, "kind" | "id" | "stage" | "causes"> {
   readonly until: string | null;
-  readonly stage: number;
 }
 
-/** 2 while harm is far off, 1 in the last days before it, and 0 from its day. */
-export function stageOf({ harmOn }: BriefNeed, today: string): number {
-  return harmOn === null || harmOn > addDays(today, LAST_CALL_DAYS) ? 2 : harmOn > today ? 1 : 0;
-}
-
-export function withoutMarked(
-  entries: readonly BriefNeed[],
+export function withoutMarked<Brief extends BriefNeed>(
+  entries: readonly Brief[],
   marks: readonly ItemMark[],
   today: string,
-): BriefNeed[] {
+): Brief[] {
   const newest = new Map(marks.map((mark) => [`${mark.kind} ${mark.id}`, mark]));
   return entries.filter((entry) => {
     const mark = newest.size > 0 && newest.get(`${entry.kind} ${entry.id}`);
     if (!mark || (mark.until !== null && mark.until <= today)) return true;
-    return stageOf(entry, today) < mark.stage || entry.causes.some((cause) => !mark.causes.includes(cause));
+    return entry.stage < mark.stage || entry.causes.some((cause) => !mark.causes.includes(cause));
   });
 }
 
@@ -128,6 +124,8 @@ export interface Item<Member = Need> {
   readonly folded: readonly Member[];
   /** In the order of all items. */
   readonly place: number;
+  /** That of its lead. */
+  readonly stage: number;
 }
 
 /** Like items, the most urgent first. Only the first of them may be here. */
@@ -163,6 +161,7 @@ export function arrange(entries: readonly BriefNeed[]): Group<BriefNeed>[] {
       lead,
       folded,
       place,
+      stage: lead.stage,
       key: tier === TIERS.past_saving ? "past_saving" : `${lead.kind}-${lead.likeness}-${tier}`,
     }));
   return [...groupBy(items, ({ key }) => key)].map(([key, alike]) => ({

@@ -7,7 +7,7 @@ export const PROCESS_COLUMNS = `id, operation, object, ticket_gr AS "ticketGr", 
   status, code, message, nameserver_check AS "nameserverCheck", nameservers, parent_id AS "parentId",
   started_at AS "startedAt", updated_at AS "updatedAt"`;
 
-export const ORDERED_AT = "(SELECT max(ordered_at) FROM domainpost.payment_orders WHERE payment_id = id)";
+const ORDERED_AT = "(SELECT max(ordered_at) FROM domainpost.payment_orders WHERE payment_id = id)";
 
 export const PAYMENT_COLUMNS = `id, kind, domain, credit, variable_symbol AS "variableSymbol", amount, currency,
   valid_until AS "validUntil", payment_url AS "paymentUrl", status, process_id AS "processId",
@@ -26,7 +26,7 @@ export const TRANSACTION_COLUMNS = `id, type, account, counter_account AS "count
 const ENTRY_COLUMNS = `${TRANSACTION_COLUMNS}, counter_bank AS "counterBank", currency, other_symbols AS "otherSymbols", balances, symbol,
   ${epochMs("imported_at")} AS "importedAt"`;
 
-/** Debits and credits alike, as `Entry` rows. */
+/** Debits and credits alike, as `BankEntry` rows. */
 export const ENTRIES = `(SELECT ${ENTRY_COLUMNS} FROM domainpost.bank_transactions UNION ALL SELECT ${ENTRY_COLUMNS} FROM domainpost.bank_credits) entry`;
 
 /** The held mail that needs a person. */
@@ -40,3 +40,10 @@ export const IS_SUSPECT = `(auth = 'fail' OR problems @> '[{"code": "sender_auth
 export const DOMAIN_COLUMNS = `domain, standing, risk, expires_on AS "expiresOn", expiry_source AS "expirySource", registrar,
   checked_at AS "checkedAt", check_error AS "checkError", evidence, advice, act_by AS "actBy", grounds,
   risks, all_grounds AS "allGrounds", harm_on AS "harmOn", notice, customer, note`;
+
+export const VALID_BILLS =
+  "domainpost.payment_states WHERE status = 'open' AND valid_until >= domainpost.today()";
+
+export const TLD = "split_part(domain, '.', -1)";
+
+export const JUDGED_COLUMNS = `${TRANSACTION_COLUMNS}, outcome, payment_id AS "paymentId"`;

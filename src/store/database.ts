@@ -1,13 +1,10 @@
 import type { Settings } from "../config/types.js";
-import { describeError, errorCode, THEN_DOCTOR, UserError } from "../runtime/errors.js";
+import { describeError, errorCode, UserError } from "../runtime/errors.js";
 import type { Logger } from "../runtime/log.js";
 import { succeedsWithin } from "../runtime/waiting.js";
-import type { Thresholds } from "../state/domains/types.js";
-import { DEFAULT_THRESHOLDS } from "../state/domains/types.js";
 import { migrate, migrateQueue } from "./connection/migrate.js";
-import { createPool, type Pool, select } from "./connection/postgres.js";
-import type { Lease } from "./embedded/lease.js";
-import { type Stay, useEmbeddedPostgres } from "./embedded/lease.js";
+import { createPool, type Pool, selectOne } from "./connection/postgres.js";
+import { type Lease, type Stay, useEmbeddedPostgres } from "./embedded/lease.js";
 
 export interface Database {
   readonly url: string;
@@ -36,7 +33,8 @@ export function explainDatabaseError(error: unknown): UserError {
   if (error instanceof UserError) return error;
   const advice = adviceOnTls(error);
   if (advice) return new UserError(`Postgres cannot be used: ${describeError(error)}. ${advice}`);
-  const message = `Postgres cannot be used: ${describeError(error)}. Check DATABASE_URL${THEN_DOCTOR}.`;
+  const message = (thenDoctor: string): string =>
+    `Postgres cannot be used: ${describeError(error)}. Check DATABASE_URL${thenDoctor}.`;
   const isRefusal = /^(?:28|3D|42)/.test(errorCode(error) ?? "");
   return isRefusal ? new UserError(message) : new DatabaseUnreachable(message);
 }
@@ -44,35 +42,6 @@ export function explainDatabaseError(error: unknown): UserError {
 export interface Opening {
   readonly stay?: Stay;
   readonly usesQueue?: boolean;
-  /** The service's settings are the whole truth. A command may run without them, so its defaults change nothing. */
-  readonly setsThresholds?: boolean;
-}
-
-interface Installation {
-  readonly id: string;
-  readonly upgrades: readonly string[];
-  readonly thresholds: Partial<Thresholds>;
-  readonly payees: readonly string[];
-}
-
-async function applySettings(
-  pool: Pool,
-  { upgrades, thresholds, payees }: Installation,
-  settings: Settings,
-  takesDefaults: boolean,
-): Promise<void> {
-  const changes = Object.entries(DEFAULT_THRESHOLDS).flatMap(([key, usual]) => {
-    const name = key as keyof Thresholds;
-    const value = settings.deadlines[name] ?? usual;
-    return value !== (thresholds[name] ?? usual) && (takesDefaults || value !== usual) ? [[name, value]] : [];
-  });
-  if (changes.length > 0)
-    await (await import("../app/derive/review.js")).adoptThresholds(pool, Object.fromEntries(changes));
-  const given = settings.payeeIbans ?? (settings.payeeIban ? [settings.payeeIban] : []);
-  if (`${given}` !== `${payees}` && (takesDefaults || given.length > 0))
-    await (await import("./bank/transactions.js")).adoptPayees(pool, given);
-  if (upgrades.length > 0)
-    await (await import("../app/upgrades.js")).finishUpgrades(pool, upgrades, settings);
 }
 
 type Place = Pick<Settings, "databaseUrl" | "dataDir" | "postgresBin">;
@@ -95,7 +64,7 @@ export function wasJustMade({ migrated }: Database): boolean {
 
 /** Connects and migrates. */
 export async function openDatabase(
-  settings: Settings | Place,
+  settings: Place & { readonly redisUrl?: string | undefined },
   log: Logger,
   opening: Opening = {},
 ): Promise<Database> {
@@ -106,19 +75,22 @@ export async function openDatabase(
   const close = (): Promise<void> => (closing ??= succeedsWithin(pool.end(), 3000).then(server.release));
   try {
     const migrated = await migrate(pool, server.url);
-    const hasRedis = "redisUrl" in settings && settings.redisUrl !== undefined;
-    if (!hasRedis && (opening.usesQueue || migrated.length > 0)) await migrateQueue(pool, server.url);
-    const [installation] = await select<Installation>(
-      pool,
-      "SELECT id, upgrades, thresholds, payees FROM domainpost.installation",
-    );
-    if (!installation)
-      throw new UserError("domainpost.installation has lost its row. Restore it from a backup.");
-    if ("policy" in settings)
-      await applySettings(pool, installation, settings, opening.setsThresholds ?? false);
-    return { url: server.url, pool, installationId: installation.id, migrated, close };
+    if (!settings.redisUrl && (opening.usesQueue || migrated.length > 0))
+      await migrateQueue(pool, server.url);
+    const { id } = await selectOne<{ id: string }>(pool, "SELECT id FROM domainpost.installation");
+    return { url: server.url, pool, installationId: id, migrated, close };
   } catch (error) {
     await close();
     throw explainDatabaseError(error);
   }
+}
+
+export function describeServer(
+  pool: Pool,
+): Promise<{ version: string; encoding: string; isDurable: boolean }> {
+  return selectOne(
+    pool,
+    `SELECT current_setting('server_version') AS version, current_setting('server_encoding') AS encoding,
+       current_setting('fsync') = 'on' AND current_setting('synchronous_commit') <> 'off' AS "isDurable"`,
+  );
 }

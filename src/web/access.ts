@@ -3,13 +3,13 @@ import { readdirSync, readFileSync } from "node:fs";
 import { extname } from "node:path";
 import type { FastifyInstance } from "fastify";
 import { z } from "zod";
-import { cookieHeader, type Gate } from "../app/gate.js";
+import type { Gate } from "../app/gate.js";
 import { LANGUAGES } from "../words/language.js";
+import { cookieHeader, cookieOf, SESSION_COOKIE } from "./cookies.js";
 import { signInPage } from "./pages/layout.js";
-import type { Site } from "./site.js";
-import { LANGUAGE_COOKIE, ownPath } from "./site.js";
+import { LANGUAGE_COOKIE, ownPath, type Site } from "./site.js";
 
-const ASSETS = new URL("../../../assets/", import.meta.url);
+const ASSETS = new URL("../../assets/", import.meta.url);
 const ASSET_TYPES: Readonly<Record<string, string>> = {
   ".css": "text/css",
   ".js": "text/javascript",
@@ -32,14 +32,19 @@ export function addSignIn(app: FastifyInstance, site: Site, gate: Gate): void {
   app.get("/sign-in", (request, reply) => site.send(reply, signInPage("/", false, site.wordsFor(request))));
   app.post("/sign-in", async (request, reply) => {
     const { token, next } = z.object({ token: z.string(), next: z.unknown().optional() }).parse(request.body);
-    const cookie = await gate.signIn(token.trim(), request, site.basePath);
-    if (!cookie)
+    const session = await gate.signIn(request.ip, token.trim());
+    if (!session)
       return site.send(reply.code(401), signInPage(ownPath(next) ?? "/", true, site.wordsFor(request)));
+    const cookie = cookieHeader(request, SESSION_COOKIE, session.secret, session.days, site.basePath);
     return site.redirect(reply.header("set-cookie", cookie), ownPath(next) ?? "/");
   });
-  app.post("/sign-out", async (request, reply) =>
-    site.redirect(reply.header("set-cookie", await gate.signOut(request, site.basePath)), "/sign-in"),
-  );
+  app.post("/sign-out", async (request, reply) => {
+    await gate.signOut(cookieOf(request, SESSION_COOKIE) ?? "");
+    return site.redirect(
+      reply.header("set-cookie", cookieHeader(request, SESSION_COOKIE, "", 0, site.basePath)),
+      "/sign-in",
+    );
+  });
   app.get("/language", (request, reply) => {
     const { to, back } = z
       .object({ to: z.enum(LANGUAGES), back: z.unknown().optional() })

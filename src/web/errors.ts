@@ -1,6 +1,6 @@
 import { ZodError } from "zod";
-import type { Translated } from "../runtime/errors.js";
-import { NotFoundError, UsageError, UserError } from "../runtime/errors.js";
+import { badInput } from "../app/action.js";
+import { NotFoundError, SwitchedOff, type Translated, UsageError, UserError } from "../runtime/errors.js";
 import { refusal } from "../words/refusals.js";
 
 export class HttpError extends UserError {
@@ -12,28 +12,22 @@ export class HttpError extends UserError {
   }
 }
 
+function statusOf(error: UserError): number {
+  if (error instanceof NotFoundError) return 404;
+  return error instanceof UsageError && !(error instanceof SwitchedOff) ? 400 : 409;
+}
+
 /** The answer to an error. Null for one that is not the caller's doing, whose details stay in the log. */
 export function toHttpError(error: unknown): HttpError | null {
   if (error instanceof HttpError) return error;
-  if (error instanceof ZodError) {
-    const details = error.issues.map(({ path, message }) => [...path, message].join(": ")).join(". ");
+  if (error instanceof ZodError) return toHttpError(badInput(error));
+  if (error instanceof UserError)
     return new HttpError(
-      400,
-      refusal((say) => say.badInput(details)),
+      statusOf(error),
+      error.czech ? { en: error.message, cs: error.czech } : error.message,
     );
-  }
-  if (error instanceof UserError) {
-    const { message, czech } = error;
-    return new HttpError(
-      error instanceof NotFoundError ? 404 : error instanceof UsageError ? 400 : 409,
-      czech ? { en: message, cs: czech } : message,
-    );
-  }
   // Fastify's, for a body that it cannot take.
   const { statusCode = 500, message = "" } = error as Partial<HttpError>;
   if (statusCode >= 500) return null;
-  return new HttpError(
-    statusCode,
-    refusal((say) => (statusCode === 413 ? say.tooLarge : say.badInput(message))),
-  );
+  return new HttpError(statusCode, statusCode === 413 ? refusal("tooLarge") : refusal("badInput", message));
 }

@@ -1,15 +1,24 @@
 /** Who may ask: checks that run before every route. */
 import { isIP } from "node:net";
 import type { FastifyInstance, FastifyRequest } from "fastify";
-import { bearerOf, type Gate, isSameSecret } from "../app/gate.js";
+import type { App } from "../app/app.js";
+import { type Gate, isSameSecret } from "../app/gate.js";
+import { calendarKey } from "../app/queries/domains.js";
 import { parseEndpoint } from "../config/endpoint.js";
-import type { HttpSettings, Settings } from "../config/types.js";
+import type { HttpSettings } from "../config/types.js";
 import { isLoopback } from "../runtime/loopback.js";
-import type { Pool } from "../store/connection/postgres.js";
-import { calendarKey } from "../store/domains/calendar.js";
+import type { User } from "../state/rows.js";
 import { refusal } from "../words/refusals.js";
+import { cookieOf, SESSION_COOKIE } from "./cookies.js";
 import { HttpError } from "./errors.js";
 import { HEALTH_ROUTES } from "./health.js";
+
+declare module "fastify" {
+  interface FastifyRequest {
+    /** Null on the few routes that need no one. */
+    user: User | null;
+  }
+}
 
 const HEADERS = {
   "content-security-policy":
@@ -23,6 +32,9 @@ const HEADERS = {
 
 /** What a browser needs in order to sign in. None of it holds data. */
 const SIGN_IN_ROUTES = ["/sign-in", "/sign-out", "/language", "/assets/:name"];
+
+const bearerOf = ({ headers }: FastifyRequest): string | undefined =>
+  /^Bearer +(\S.*)$/i.exec(headers.authorization ?? "")?.[1];
 
 /** A foreign name that resolves to this address is how a web page reaches a loopback service. */
 function isOwnHost(request: FastifyRequest, { host, allowedHosts }: HttpSettings): boolean {
@@ -48,27 +60,19 @@ function isCrossSite(
 }
 
 /** A calendar program has only its link, whose key opens that one route. */
-async function hasCalendarKey({ routeOptions, query }: FastifyRequest, pool: Pool): Promise<boolean> {
+async function hasCalendarKey({ routeOptions, query }: FastifyRequest, app: App): Promise<boolean> {
   const { key } = query as { key?: unknown };
   if (routeOptions.url !== "/domains.ics" || key === undefined) return false;
-  if (isSameSecret(String(key), await calendarKey(pool))) return true;
-  throw new HttpError(
-    403,
-    refusal((say) => say.oldCalendarLink),
-  );
+  if (isSameSecret(String(key), await calendarKey(app))) return true;
+  throw new HttpError(403, refusal("oldCalendarLink"));
 }
 
-export function addGuard(
-  app: FastifyInstance,
-  given: HttpSettings,
-  { publicUrl }: Settings,
-  gate: Gate,
-  pool: Pool,
-): void {
-  app.decorateRequest("user", null);
+export function addGuard(server: FastifyInstance, app: App, given: HttpSettings, gate: Gate): void {
+  const { publicUrl } = app.settings;
+  server.decorateRequest("user", null);
   const address = publicUrl === undefined ? undefined : new URL(publicUrl);
   const http = { ...given, allowedHosts: [...given.allowedHosts, ...(address ? [address.hostname] : [])] };
-  app.addHook("onRequest", async (request, reply) => {
+  server.addHook("onRequest", async (request, reply) => {
     reply.headers(HEADERS);
     const route = request.routeOptions.url ?? "";
     if (HEALTH_ROUTES.includes(route)) return;
@@ -76,21 +80,15 @@ export function addGuard(
       throw new HttpError(403, "This host name is not allowed. Add it to HTTP_HOSTS.");
     const isReading = request.method === "GET" || request.method === "HEAD";
     if (!isReading && isCrossSite(request, given, address?.origin))
-      throw new HttpError(
-        403,
-        refusal((say) => say.crossSite),
-      );
+      throw new HttpError(403, refusal("crossSite"));
     if (/%00/.test(request.url)) throw new HttpError(400, "The address holds a NUL character.");
-    if (SIGN_IN_ROUTES.includes(route) || (await hasCalendarKey(request, pool))) return;
-    request.user = (await gate.identify(request)) ?? null;
+    if (SIGN_IN_ROUTES.includes(route) || (await hasCalendarKey(request, app))) return;
+    request.user =
+      (await gate.identify(request.ip, bearerOf(request), cookieOf(request, SESSION_COOKIE))) ?? null;
     if (!request.user) {
       reply.header("www-authenticate", "Bearer");
       throw new HttpError(401, "Send your token, or HTTP_TOKEN, as `Authorization: Bearer …`.");
     }
-    if (request.user.isReadOnly && !isReading)
-      throw new HttpError(
-        403,
-        refusal((say) => say.readOnly),
-      );
+    if (request.user.isReadOnly && !isReading) throw new HttpError(403, refusal("readOnly"));
   });
 }

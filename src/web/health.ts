@@ -1,22 +1,20 @@
 import type { FastifyInstance } from "fastify";
+import type { Pipeline } from "../app/app.js";
+import { watchedFolders } from "../app/queries/health.js";
 import { withTimeout } from "../runtime/waiting.js";
-import { isOverdue, watchedBy } from "../state/mailbox-health.js";
-import { listMailboxes } from "../store/mailboxes/folders.js";
-import type { WebParts } from "./parts.js";
 
 export const HEALTH_ROUTES = ["/healthz", "/readyz"];
 const TIMEOUT_MS = 3000;
 
 /** Anyone may ask, so the reasons name no account. */
-async function findFaults({ database, dispatcher, settings }: WebParts): Promise<string[]> {
-  const [mailboxes, jobs] = await Promise.all([
-    withTimeout(listMailboxes(database.pool), TIMEOUT_MS, "Postgres").catch(() => null),
-    withTimeout(dispatcher.countJobs(), TIMEOUT_MS, "The queue").catch(() => null),
+async function findFaults(pipeline: Pipeline): Promise<string[]> {
+  const [watched, jobs] = await Promise.all([
+    withTimeout(watchedFolders(pipeline), TIMEOUT_MS, "Postgres").catch(() => null),
+    withTimeout(pipeline.dispatcher.countJobs(), TIMEOUT_MS, "The queue").catch(() => null),
   ]);
-  if (mailboxes === null) return ["Postgres does not answer."];
-  const watched = watchedBy(settings.accounts, mailboxes);
-  const { mailboxAlertSeconds } = settings.deadlines;
-  const overdue = watched.filter((mailbox) => isOverdue(mailbox, mailboxAlertSeconds, Date.now())).length;
+  if (watched === null) return ["Postgres does not answer."];
+  const { mailboxAlertSeconds } = pipeline.settings.deadlines;
+  const overdue = watched.filter((folder) => folder?.isOverdue ?? true).length;
   return [
     ...(jobs === null ? ["The queue does not answer."] : []),
     ...(overdue > 0
@@ -25,10 +23,10 @@ async function findFaults({ database, dispatcher, settings }: WebParts): Promise
   ];
 }
 
-export function addHealthRoutes(app: FastifyInstance, parts: WebParts): void {
+export function addHealthRoutes(app: FastifyInstance, pipeline: Pipeline): void {
   app.get("/healthz", async () => ({ status: "ok" }));
   app.get("/readyz", async (_, reply) => {
-    const faults = await findFaults(parts);
+    const faults = await findFaults(pipeline);
     return reply
       .code(faults.length > 0 ? 503 : 200)
       .send({ status: faults.length > 0 ? "not ready" : "ready", faults });

@@ -2,26 +2,30 @@
 
 import type { FastifyInstance } from "fastify";
 import { Gauge, Registry } from "prom-client";
+import type { Pipeline } from "../app/app.js";
+import {
+  countDomainsByRisk,
+  countMailByStatus,
+  listMailboxes,
+  listWaitingChannels,
+} from "../app/queries/health.js";
+import { listSubscribers } from "../app/queries/notifications.js";
 import { findBlindSpots } from "../app/queries/today.js";
+import { asRemembered } from "../app/settings.js";
 import { channelNames } from "../config/alerts.js";
 import { withTimeout } from "../runtime/waiting.js";
-import { listChannels } from "../store/alerts/messages.js";
-import { countByRisk } from "../store/domains/reads.js";
-import { mailFigures } from "../store/mail/figures.js";
-import { listMailboxes } from "../store/mailboxes/folders.js";
-import { listSubscribers } from "../store/outbox/subscribers.js";
-import type { WebParts } from "./parts.js";
 
 type Sample = readonly [labels: Record<string, string>, value: number];
 
-async function collect({ database: { pool }, dispatcher, settings }: WebParts): Promise<Registry> {
+async function collect(app: Pipeline): Promise<Registry> {
+  const { dispatcher, settings } = app;
   const [mailboxes, figures, subscribers, risks, channels, blindSpots, jobs] = await Promise.all([
-    listMailboxes(pool),
-    mailFigures(pool),
-    listSubscribers(pool),
-    countByRisk(pool),
-    listChannels(pool),
-    findBlindSpots(pool, settings),
+    listMailboxes(app),
+    countMailByStatus(app),
+    listSubscribers(app),
+    countDomainsByRisk(app),
+    listWaitingChannels(app),
+    findBlindSpots(app),
     withTimeout(dispatcher.countJobs(), 3000, "The queue").catch(() => null),
   ]);
   const registry = new Registry();
@@ -84,18 +88,16 @@ async function collect({ database: { pool }, dispatcher, settings }: WebParts): 
   gauge(
     "messages",
     "Stored mail by status.",
-    (["accepted", "no_lines", "quarantined"] as const).map((status) => [{ status }, figures?.[status] ?? 0]),
+    (["accepted", "no_lines", "quarantined"] as const).map((status) => [{ status }, figures[status]]),
   );
-  gauge("quarantine_size", "Quarantined mail that nobody has released or dismissed.", [
-    [{}, figures?.held ?? 0],
-  ]);
+  gauge("quarantine_size", "Quarantined mail that nobody has released or dismissed.", [[{}, figures.held]]);
   gauge("quarantine_needing_person", "Of that, the mail that does more than repeat stored events.", [
-    [{}, figures?.needed ?? 0],
+    [{}, figures.needed],
   ]);
   gauge(
     "store_delay_seconds",
     "From arrival at the IMAP server to stored, over the last day's mail; 0 without any.",
-    ["0.5", "0.95", "1"].map((quantile, index) => [{ quantile }, figures?.delays?.[index] ?? 0]),
+    ["0.5", "0.95", "1"].map((quantile, index) => [{ quantile }, figures.delays?.[index] ?? 0]),
   );
   gauge(
     "deliveries",
@@ -109,9 +111,9 @@ async function collect({ database: { pool }, dispatcher, settings }: WebParts): 
   return registry;
 }
 
-export function addMetricsRoute(app: FastifyInstance, parts: WebParts): void {
+export function addMetricsRoute(app: FastifyInstance, pipeline: Pipeline): void {
   app.get("/metrics", async (_, reply) => {
-    const registry = await collect(parts);
+    const registry = await collect(await asRemembered(pipeline));
     return reply.type(registry.contentType).send(await registry.metrics());
   });
 }

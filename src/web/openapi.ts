@@ -1,5 +1,5 @@
 import { type ZodType, z } from "zod";
-import type { Route } from "./route.js";
+import type { ApiRoute } from "./route.js";
 
 function toSchema(schema: ZodType, io: "input" | "output"): z.core.JSONSchema.BaseSchema {
   const { $schema: _, ...rest } = z.toJSONSchema(schema, { io });
@@ -10,7 +10,7 @@ function json(schema: ZodType, io: "input" | "output"): object {
   return { "application/json": { schema: toSchema(schema, io) } };
 }
 
-function describeOperation({ method, path, summary, query, body, response }: Route): object {
+function describeOperation({ method, path, summary, query, body, response }: ApiRoute): object {
   // Query values are described as what they are read into. One with a default is not required.
   const { properties = {} } = toSchema(query, "output");
   const inQuery = Object.entries(properties).map(([name, schema]) => ({
@@ -41,7 +41,7 @@ function describeOperation({ method, path, summary, query, body, response }: Rou
   };
 }
 
-export function openApiDocument(prefix: string, routes: readonly Route[]): object {
+export function openApiDocument(prefix: string, routes: readonly ApiRoute[]): object {
   const paths: Record<string, object> = {};
   for (const route of routes)
     paths[prefix + route.path] = { ...paths[prefix + route.path], [route.method]: describeOperation(route) };

@@ -1,69 +1,120 @@
-import { type ZodObject, type ZodType, z } from "zod";
+/** The kinds of route. Each reads its input, calls one action or query, and gives what is to be shown. */
+import type { FastifyRequest } from "fastify";
+import { type ZodObject, type ZodRawShape, type ZodType, z } from "zod";
+import type { Action } from "../app/action.js";
+import type { Caller } from "../app/app.js";
 import type { Checker } from "../availability/checker.js";
-import type { Settings } from "../config/types.js";
-import type { Registries } from "../registry/registries.js";
-import type { Logger } from "../runtime/log.js";
-import type { Pool } from "../store/connection/postgres.js";
-
-export interface ApiContext {
-  readonly pool: Pool;
-  readonly settings: Settings;
-  readonly checker: Checker;
-  readonly registries: Registries;
-  readonly log: Logger;
-}
+import type { Words } from "../words/words.js";
+import type { Page } from "./pages/layout.js";
 
 export const MAX_FILE_BYTES = 20 * 1024 * 1024;
 
-interface Description {
-  readonly method: "get" | "post";
+/** The app as a request sees it. */
+export interface Visitor extends Caller {
+  readonly checker: Checker;
+}
+
+interface Call<Query, Body> {
+  /** The path's one parameter. */
+  readonly id: string;
+  readonly query: Query;
+  readonly body: Body;
+  readonly app: Visitor;
+}
+
+interface Endpoint<Query, Body> {
   /** Below `/api/v1`. It may hold one parameter, such as `{id}`. */
   readonly path: string;
   readonly summary: string;
+  /** `file` is a body of raw bytes. Without this, any body is ignored. */
+  readonly body?: ZodType<Body> | "file" | undefined;
+  readonly bodyLimit?: number;
   readonly response: ZodType;
+  answer(call: Call<Query, Body>): Promise<object>;
 }
 
-interface Input<Query, Body> {
-  readonly id: string;
-  /** Who is recorded as having acted. */
-  readonly by: string;
-  readonly query: Query;
-  readonly body: Body;
-}
-
-export interface Route extends Description {
+export interface ApiRoute extends Endpoint<unknown, unknown> {
+  readonly method: "get" | "post";
   readonly query: ZodObject;
-  /** `file` is a body of raw bytes. */
-  readonly body: ZodType | "file" | undefined;
-  answer(input: Input<unknown, unknown>, context: ApiContext): Promise<object>;
-}
-
-interface Definition<Shape extends z.ZodRawShape, Body> extends Description {
-  readonly query?: Shape;
-  readonly body?: ZodType<Body>;
-  readonly takesFile?: true;
-  answer(input: Input<z.output<ZodObject<Shape>>, Body>, context: ApiContext): Promise<object>;
 }
 
 /** The same schemas check each request and go into the OpenAPI document. An unknown parameter is refused. */
-export function route<Shape extends z.ZodRawShape, Body = unknown>(
-  definition: Definition<Shape, Body>,
-): Route {
-  const query = z.strictObject(definition.query ?? ({} as Shape));
-  const { body } = definition;
-  return {
-    ...definition,
-    query,
-    body: definition.takesFile ? "file" : body,
-    answer: (input, context) =>
-      definition.answer(
-        {
-          id: input.id,
-          by: input.by,
-          query: query.parse(input.query) as z.output<ZodObject<Shape>>,
-          body: body ? body.parse(input.body ?? {}) : (input.body as Body),
-        },
-        context,
-      ),
+export function api<Shape extends ZodRawShape, Body = unknown>(
+  method: ApiRoute["method"],
+  endpoint: Endpoint<z.output<ZodObject<Shape>>, Body> & { readonly query?: Shape },
+): ApiRoute {
+  return { ...endpoint, method, query: z.strictObject(endpoint.query ?? {}) };
+}
+
+export type Form = Readonly<Record<string, string | undefined>>;
+
+export interface Visit extends Call<unknown, Form> {
+  readonly words: Words;
+  readonly request: FastifyRequest;
+}
+
+export interface Download {
+  readonly name: string;
+  readonly type: string;
+  readonly content: string | Buffer;
+}
+
+export interface PageRoute {
+  readonly method: "GET" | "POST";
+  readonly url: string;
+  readonly bodyLimit?: number | undefined;
+  /** A string is where to send the browser, unless the form says where it came from. */
+  show(visit: Visit): Promise<Page | Download | string>;
+}
+
+export type Route = ApiRoute | PageRoute;
+export type Routes = readonly (Route | Route[])[];
+
+export const page = (url: string, show: PageRoute["show"]): PageRoute => ({ method: "GET", url, show });
+
+/** By default it has room for a ticked box for each of some thousand rows. */
+export const form = (url: string, show: PageRoute["show"], bodyLimit = 1024 * 1024): PageRoute => ({
+  method: "POST",
+  url,
+  show,
+  bodyLimit,
+});
+
+export const asRouterPath = (path: string): string => path.replace(/\{\w+\}/, ":id");
+
+interface Offer<Input, Result> extends Omit<Endpoint<unknown, unknown>, "answer"> {
+  /** What the path says of the action's input. The rest of that is the body, or the form. */
+  given?(id: string): Partial<Input>;
+  /** By default the result itself. */
+  answer?(result: Result, call: Call<unknown, unknown>): object | Promise<object>;
+  /** The form that a button posts to, by default under the same path, and where the browser goes next. */
+  readonly button?: {
+    readonly path?: string;
+    defaults?(): Partial<Input>;
+    next(result: Result, id: string): string;
   };
+}
+
+/** An action as a route of the API, and as a button. */
+export function offer<Input extends ZodObject, Result>(
+  perform: Action<Input, Result>,
+  {
+    given = () => ({}),
+    answer = (result) => result as object,
+    button,
+    ...endpoint
+  }: Offer<z.input<Input>, Result>,
+): Route[] {
+  const rest = Object.entries(perform.input.shape).filter(([field]) => !(field in given("")));
+  const act = ({ app, id, body }: Call<unknown, unknown>, defaults?: object): Promise<Result> =>
+    perform(app, { ...defaults, ...(rest.length > 0 && Object(body)), ...given(id) });
+  const route = api("post", {
+    body: rest.length > 0 ? z.strictObject(Object.fromEntries(rest)) : undefined,
+    ...endpoint,
+    answer: async (call) => answer(await act(call), call),
+  });
+  if (!button) return [route];
+  const press = async (visit: Visit): Promise<string> =>
+    button.next(await act(visit, button.defaults?.()), visit.id);
+  return [route, form(asRouterPath(button.path ?? endpoint.path), press)];
 }

@@ -5,8 +5,7 @@ import { ISAVAIL_STATUSES } from "../availability/isavail/types.js";
 import type { Availability } from "../availability/result.js";
 import { PAYMENT_KINDS, type RegistrarEvent } from "../protocol/events.js";
 import { PROBLEM_CODES } from "../protocol/findings.js";
-import type { Domain } from "../state/domains/types.js";
-import { EXPIRY_SOURCES, RISKS, STANDINGS } from "../state/domains/types.js";
+import { type Domain, EXPIRY_SOURCES, RISKS, STANDINGS } from "../state/domains/types.js";
 import { NOTIFICATION_TYPES } from "../state/notifications.js";
 import {
   type Mailbox,
@@ -16,6 +15,7 @@ import {
   PROCESS_STATUSES,
   type Process,
   type QuarantinedMail,
+  type RowPage,
 } from "../state/rows.js";
 
 const time = z.iso.datetime();
@@ -302,13 +302,7 @@ export const paging = {
   limit,
   after: z.string().max(200).optional().describe("The `next` of the page before"),
 };
-export const name = z.string().min(1).max(300);
-export const amount = z.string().regex(/^\d{1,12}\.\d\d$/);
 export const month = z.string().regex(/^[12]\d{3}-(?:0[1-9]|1[0-2])$/);
-export const note = z
-  .string()
-  .max(500)
-  .regex(/^[^\p{Cc}\p{Cs}]*$/u, "must be one line of text");
 
 /** Takes `status=a,b` as well as `status=a&status=b`. */
 export function anyOf<Choice extends string>(
@@ -316,3 +310,42 @@ export function anyOf<Choice extends string>(
 ): ZodType<Choice[] | undefined> {
   return z.preprocess((value) => String(value).split(","), z.array(z.enum(choices))).optional();
 }
+
+/** `rows` has one more than `limit` if another page follows. */
+export function pageFrom<Row>(
+  rows: readonly Row[],
+  limit: number,
+  positionOf: (row: Row) => number,
+): RowPage<Row> {
+  const last = rows.length > limit ? rows[limit - 1] : undefined;
+  return { items: rows.slice(0, limit), next: last ? String(positionOf(last)) : null };
+}
+
+export const doubt = transaction.omit({ isNew: true });
+export const aboFile = z.string().describe("The ABO file, due today");
+
+export const pastOrder = z.object({
+  id: z.int(),
+  madeAt: time,
+  madeBy: z.string(),
+  count: z.int(),
+  total: z.string(),
+  unpaid: z.int(),
+  items: z.array(
+    payment.pick({ id: true, kind: true, domain: true, credit: true, variableSymbol: true, amount: true }),
+  ),
+});
+
+export const order = z.object({
+  id: z.int().nullable(),
+  count: z.int(),
+  total: z.string(),
+  payments: z.array(payment),
+  leftOut: z.array(
+    payment
+      .pick({ id: true, domain: true, variableSymbol: true })
+      .extend({ code: z.string(), reason: z.string() }),
+  ),
+  warning: optionalText,
+  file: aboFile.nullable(),
+});

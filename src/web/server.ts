@@ -1,30 +1,47 @@
-import Fastify, { type FastifyInstance } from "fastify";
+import Fastify, { type FastifyInstance, type FastifyRequest } from "fastify";
+import type { Pipeline } from "../app/app.js";
 import { Gate } from "../app/gate.js";
+import { asRemembered } from "../app/settings.js";
 import { Checker } from "../availability/checker.js";
 import { formatEndpoint } from "../config/endpoint.js";
 import { isShortToken, SHORT_TOKEN } from "../config/settings.js";
 import type { HttpSettings } from "../config/types.js";
-import { Registries } from "../registry/registries.js";
 import { describeError, errorCode, UserError } from "../runtime/errors.js";
 import { sleep, untilAborted } from "../runtime/waiting.js";
 import { refusal } from "../words/refusals.js";
+import { addAssets, addSignIn } from "./access.js";
 import { addApi } from "./api.js";
 import { HttpError, toHttpError } from "./errors.js";
 import { addGuard } from "./guard.js";
 import { addHealthRoutes } from "./health.js";
 import { addMetricsRoute } from "./metrics.js";
-import type { WebParts } from "./parts.js";
-import { addDashboard } from "./routes/mail.js";
-import { basePathOf, Site } from "./site.js";
+import type { Route, Visitor } from "./route.js";
+import { BANK_ROUTES } from "./routes/bank.js";
+import { BILL_ROUTES } from "./routes/bills.js";
+import { CUSTOMER_ROUTES } from "./routes/customers.js";
+import { DOMAIN_ROUTES } from "./routes/domains.js";
+import { LIST_ROUTES } from "./routes/lists.js";
+import { MAIL_ROUTES } from "./routes/mail.js";
+import { SEARCH_ROUTES } from "./routes/search.js";
+import { TODAY_ROUTES } from "./routes/today.js";
+import { Site } from "./site.js";
 
-function createApp(parts: WebParts, http: HttpSettings): FastifyInstance {
-  const {
-    database: { pool },
-    settings,
-    log,
-  } = parts;
-  const basePath = basePathOf(settings);
-  const app = Fastify({
+export const ROUTES: readonly Route[] = [
+  TODAY_ROUTES,
+  DOMAIN_ROUTES,
+  LIST_ROUTES,
+  CUSTOMER_ROUTES,
+  BILL_ROUTES,
+  BANK_ROUTES,
+  SEARCH_ROUTES,
+  MAIL_ROUTES,
+].flat(2);
+
+function createServer(pipeline: Pipeline, http: HttpSettings): FastifyInstance {
+  const { pool, settings, log } = pipeline;
+  const site = new Site(settings);
+  const { basePath } = site;
+  const server = Fastify({
     bodyLimit: 16_384,
     forceCloseConnections: true,
     requestTimeout: 30_000,
@@ -35,56 +52,71 @@ function createApp(parts: WebParts, http: HttpSettings): FastifyInstance {
         ? url.slice(basePath.length).replace(/^(?!\/)/, "/")
         : url,
   });
-  const site = new Site(app, settings);
-  const gate = new Gate(pool, http.token, log);
-  addGuard(app, http, settings, gate, pool);
-  app.setNotFoundHandler(() => {
-    throw new HttpError(
-      404,
-      refusal((say) => say.noPage),
-    );
+  const gate = new Gate(pipeline, http.token);
+  addGuard(server, pipeline, http, gate);
+  server.setNotFoundHandler(() => {
+    throw new HttpError(404, refusal("noPage"));
   });
-  app.setErrorHandler((error, request, reply) => {
+  server.setErrorHandler((error, request, reply) => {
     const known = toHttpError(error);
-    if (!known)
-      parts.log.error({ route: request.routeOptions.url, error: describeError(error) }, "request failed");
-    const answer =
-      known ??
-      new HttpError(
-        503,
-        refusal((say) => say.unavailable),
-      );
+    if (!known) log.error({ route: request.routeOptions.url, error: describeError(error) }, "request failed");
+    const answer = known ?? new HttpError(503, refusal("unavailable"));
     reply.code(answer.statusCode);
     return /^\/(?:api\/|metrics)/.test(request.url)
       ? reply.send({ error: answer.message })
       : site.sendError(reply, answer);
   });
-  addHealthRoutes(app, parts);
-  addMetricsRoute(app, parts);
-  const registries = new Registries(pool, settings);
-  const context = { pool, settings, log, registries, checker: new Checker(settings, async () => pool) };
-  addApi(app, context);
-  addDashboard(app, site, gate, context);
-  return app;
+  server.addContentTypeParser("multipart/form-data", { parseAs: "buffer" }, (_, body, done) =>
+    done(null, body),
+  );
+  server.addContentTypeParser("application/x-www-form-urlencoded", { parseAs: "string" }, (_, body, done) =>
+    done(null, Object.fromEntries(new URLSearchParams(String(body)))),
+  );
+
+  const checker = new Checker(settings, async () => pool);
+  const visitorOf = ({ user }: FastifyRequest): Promise<Visitor> =>
+    asRemembered({ ...pipeline, checker, actor: user?.name ?? "" });
+  addHealthRoutes(server, pipeline);
+  addMetricsRoute(server, pipeline);
+  addAssets(server);
+  addSignIn(server, site, gate);
+  addApi(
+    server,
+    ROUTES.filter((route) => "answer" in route),
+    visitorOf,
+  );
+  for (const route of ROUTES.filter((route) => "show" in route))
+    server.route({
+      ...route,
+      handler: async (request, reply) => site.answer(route, reply, await visitorOf(request)),
+    });
+  return server;
 }
 
 /** Several instances on one machine all want the default address. One gets it, and the others stand by. */
-export async function runWebServer(parts: WebParts, http: HttpSettings, signal: AbortSignal): Promise<void> {
-  const app = createApp(parts, http);
-  if (isShortToken(http.token)) parts.log.warn({}, SHORT_TOKEN);
+export async function runWebServer(
+  pipeline: Pipeline,
+  http: HttpSettings,
+  signal: AbortSignal,
+): Promise<void> {
+  const server = createServer(pipeline, http);
+  if (isShortToken(http.token)) pipeline.log.warn({}, SHORT_TOKEN);
   try {
     for (let attempt = 0; !signal.aborted; attempt++) {
       try {
-        parts.log.info({ url: await app.listen({ host: http.host, port: http.port }) }, "dashboard ready");
+        pipeline.log.info(
+          { url: await server.listen({ host: http.host, port: http.port }) },
+          "dashboard ready",
+        );
         await untilAborted(signal);
       } catch (error) {
         const message = `Cannot listen on ${formatEndpoint(http)} (${errorCode(error)}). Change HTTP_LISTEN, or set it to off.`;
         if (http.isExplicit) throw new UserError(message);
-        if (attempt === 0) parts.log.warn({}, message);
+        if (attempt === 0) pipeline.log.warn({}, message);
         await sleep(5000, signal);
       }
     }
   } finally {
-    await app.close();
+    await server.close();
   }
 }

@@ -1,35 +1,21 @@
 /** How the dashboard answers: in the reader's language, and under the path that a proxy serves it at. */
-import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import type { FastifyReply, FastifyRequest } from "fastify";
 import { z } from "zod";
-import { cookieOf } from "../app/gate.js";
 import type { Settings } from "../config/types.js";
 import { LANGUAGES, type Language } from "../words/language.js";
 import { type Words, wordsIn } from "../words/words.js";
+import { cookieOf } from "./cookies.js";
 import type { HttpError } from "./errors.js";
 import { errorPage, layout, type Page, signInPage } from "./pages/layout.js";
-
-export type Request = FastifyRequest<{ Params: { id: string } }>;
-
-export type Form = Readonly<Record<string, string | undefined>>;
+import type { Form, PageRoute, Visitor } from "./route.js";
 
 export const LANGUAGE_COOKIE = "domainpost-language";
-/** Room for a ticked box for each of some thousand rows. */
-const FORM_BYTES = 1024 * 1024;
-const FORM = z.record(z.string(), z.string().regex(/^[^\0]*$/)).default({});
+const TEXT = z.string().regex(/^[^\0]*$/);
+const FORM = z.record(TEXT, TEXT).default({});
 
 /** Only a path on this site may be gone back to. */
 export const ownPath = (path: unknown): string | undefined =>
   typeof path === "string" && /^\/(?![/\\])[!-~]*$/.test(path) ? path : undefined;
-
-export interface Submission {
-  readonly id: string;
-  readonly form: Form;
-  readonly by: string;
-  readonly words: Words;
-}
-
-export const basePathOf = ({ publicUrl }: Settings): string =>
-  publicUrl ? new URL(publicUrl).pathname.replace(/\/$/, "") : "";
 
 function preferredLanguage(header = ""): Language {
   const wishes = header.split(",", 30).map((wish) => ({
@@ -45,13 +31,11 @@ function preferredLanguage(header = ""): Language {
 
 export class Site {
   readonly basePath: string;
-  readonly #app: FastifyInstance;
   readonly #settings: Settings;
 
-  constructor(app: FastifyInstance, settings: Settings) {
-    this.#app = app;
+  constructor(settings: Settings) {
     this.#settings = settings;
-    this.basePath = basePathOf(settings);
+    this.basePath = settings.publicUrl ? new URL(settings.publicUrl).pathname.replace(/\/$/, "") : "";
   }
 
   wordsFor(request: FastifyRequest): Words {
@@ -85,43 +69,16 @@ export class Site {
     return reply.redirect(this.basePath + path, 303);
   }
 
-  page(
-    path: string,
-    build: (request: Request, words: Words) => Promise<Page>,
-    how: { method: "GET" | "POST"; bodyLimit?: number } = { method: "GET" },
-  ): void {
-    this.#app.route({
-      ...how,
-      url: path,
-      handler: async (request: Request, reply) =>
-        this.send(reply, await build(request, this.wordsFor(request))),
-    });
-  }
-
-  /** `act` returns a page to show, or where to send the browser if the form does not say where it came from. */
-  action(
-    path: string,
-    act: (submission: Submission) => Promise<string | Page>,
-    bodyLimit = FORM_BYTES,
-  ): void {
-    this.#app.post(path, { bodyLimit }, async (request: Request, reply) => {
-      const { back, ...form } = FORM.parse(request.body);
-      const next = await act({
-        id: request.params.id,
-        form: { ...form },
-        by: request.user?.name ?? "",
-        words: this.wordsFor(request),
-      });
-      return typeof next === "string" ? this.redirect(reply, ownPath(back) ?? next) : this.send(reply, next);
-    });
-  }
-
-  file(path: string, type: string, build: (request: Request, words: Words) => Promise<string>): void {
-    this.#app.get(path, async (request: Request, reply) =>
-      reply
-        .type(`${type}; charset=utf-8`)
-        .header("content-disposition", `attachment; filename="${path.split("/").at(-1)}"`)
-        .send(await build(request, this.wordsFor(request))),
-    );
+  async answer({ show }: PageRoute, reply: FastifyReply, app: Visitor): Promise<FastifyReply> {
+    const { request } = reply;
+    const { back, ...body } = FORM.parse(Buffer.isBuffer(request.body) ? {} : request.body);
+    const { id = "" } = request.params as Form;
+    const shown = await show({ id, query: request.query, body, app, request, words: this.wordsFor(request) });
+    if (typeof shown === "string") return this.redirect(reply, ownPath(back) ?? shown);
+    if (!("content" in shown)) return this.send(reply, shown);
+    return reply
+      .type(shown.type)
+      .header("content-disposition", `attachment; filename="${shown.name}"`)
+      .send(shown.content);
   }
 }

@@ -1,3 +1,4 @@
+import { adviceOn } from "../state/domains/advice.js";
 import type { Grounds } from "../state/domains/types.js";
 import type { Words } from "./words.js";
 
@@ -31,20 +32,6 @@ function evidenceOf(
     .join(" ");
 }
 
-/** What stands in the way of a renewal comes before the renewal itself. */
-function adviceOn([first, ...more]: readonly [Grounds, ...Grounds[]], { risks, code }: Words): string {
-  const { next = "order_renewal" } = first;
-  const isLost = next === "restore" || next === "give_up";
-  const isObstacle = ({ cause }: Grounds): boolean =>
-    cause === "renewal_blocked" || cause === "renewal_failed";
-  const leading = (first.cause === "expired" && !isLost && more.find(isObstacle)) || first;
-  const own = leading.cause === "renewal_failed" ? code(leading.code).advice : risks.advice[leading.cause];
-  if (!own) return risks.steps[next];
-  const isDue = more.some(({ cause }) => cause === "bill_due" || cause === "expiry_due");
-  if (isObstacle(leading) && next === "ask_registrar") return `${own} ${risks.notAgain}`;
-  return isDue && next === "pay" ? `${own} ${risks.thenPay}` : own;
-}
-
 /** `foreign` is given each piece of text that a registry wrote. */
 export function explainRisks(
   [first, ...more]: readonly Grounds[],
@@ -57,8 +44,10 @@ export function explainRisks(
     first.cause === "expired" &&
     (cause === "expiring" || (cause === "out_of_zone" && first.outage?.hasBegun === true));
   const told = [first, ...more.filter((grounds) => !repeats(grounds))];
+  const [step, reminder] = adviceOn(first, more);
+  const advice = typeof step === "number" ? words.code(step).advice : words.risks.advice[step];
   return {
     evidence: told.map((grounds) => evidenceOf(grounds, words, foreign)).join(" "),
-    advice: adviceOn([first, ...more], words),
+    advice: [advice, reminder && words.risks[reminder]].filter(Boolean).join(" "),
   };
 }

@@ -36,7 +36,10 @@ export function describeGroup({ items, count, isPastSaving }: Group, words: Word
   if (isPastSaving || !lead) return { title: today.pastSaving(count), advice: today.pastSavingAdvice };
   if (lead.kind === "held_mail" && lead.row.isSuspect)
     return { title: alerts.suspects(count), advice: alerts.suspectsAdvice };
-  const [advice = null, other] = new Set(items.map((item) => describeNeed(item.lead, words).advice));
+  // Like needs share their advice, except that only some expired bills may have been in an order.
+  const wereOrdered = new Set(
+    items.map((item) => item.lead.kind === "expired_bill" && item.lead.row.notPayable === "ordered"),
+  );
   const title =
     lead.kind === "domain"
       ? `${today.counts.domain(count)}: ${risks.names[lead.row.risk ?? "no_bill"]}${lead.row.grounds?.outage?.hasBegun ? `, ${today.darkOnes}` : ""}`
@@ -45,7 +48,7 @@ export function describeGroup({ items, count, isPastSaving }: Group, words: Word
         : today.counts[lead.kind](count);
   return {
     title: title.replace(/^./, (first) => first.toUpperCase()),
-    advice: other === undefined ? advice : null,
+    advice: wereOrdered.size === 1 ? describeNeed(lead, words).advice : null,
   };
 }
 

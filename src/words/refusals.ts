@@ -21,7 +21,7 @@ const REFUSALS = inBoth(
     tooFarAhead: (day: string): string =>
       `${day} is over ten years ahead, which no registry allows. Look for a typo.`,
     anotherExpiry: (domain: string, line: number): string => `${domain} has another expiry on line ${line}.`,
-    inLine: (line: number, fault: string): string => `Line ${line}: ${fault}`,
+    inLine: (line: number, { en }: InEachLanguage): string => `Line ${line}: ${en}`,
     unknownDomain: (name: string): string =>
       `${name} is not a known domain. \`domainpost domains import\` adds one.`,
     unknownCustomer: (name: string): string => `No domain has the customer ${name}.`,
@@ -87,7 +87,7 @@ const REFUSALS = inBoth(
     tooFarAhead: (day) =>
       `${czechDay(day)} je za více než deset let, což žádný registr nedovoluje. Není v datu překlep?`,
     anotherExpiry: (domain, line) => `${domain} má na řádku ${line} jinou expiraci.`,
-    inLine: (line, fault) => `Řádek ${line}: ${fault}`,
+    inLine: (line, { cs }) => `Řádek ${line}: ${cs}`,
     unknownDomain: (name) => `Doménu ${name} neznáme. Přidat ji můžete na stránce Domény.`,
     unknownCustomer: (name) => `Zákazník ${name} nemá žádnou doménu.`,
     notOnlyImported: (name) =>
@@ -131,9 +131,15 @@ const REFUSALS = inBoth(
   },
 );
 
+type Refusals = (typeof REFUSALS)[Language];
+type ValuesOf<Code extends keyof Refusals> = Refusals[Code] extends (...values: infer Values) => string
+  ? Values
+  : [];
+type InEachLanguage = Readonly<Record<Language, string>>;
+
 /** The same refusal in each language, for an error to carry. */
-export function refusal(
-  pick: (say: (typeof REFUSALS)[Language], language: Language) => string,
-): Readonly<Record<Language, string>> {
-  return { en: pick(REFUSALS.en, "en"), cs: pick(REFUSALS.cs, "cs") };
+export function refusal<Code extends keyof Refusals>(code: Code, ...values: ValuesOf<Code>): InEachLanguage {
+  const say = (words: Refusals[Code]): string =>
+    typeof words === "string" ? words : Reflect.apply(words, null, values);
+  return { en: say(REFUSALS.en[code]), cs: say(REFUSALS.cs[code]) };
 }

@@ -1,5 +1,7 @@
 /** Why a domain is at risk and what to do, in words. The advice names no date, so that like items can share it. */
-import type { Grounds, NextStep, Risk } from "../state/domains/types.js";
+
+import type { AdviceStep } from "../state/domains/advice.js";
+import type { Grounds, Risk } from "../state/domains/types.js";
 import { inBoth } from "./language.js";
 
 /** What a sentence may need, already in words. */
@@ -16,9 +18,7 @@ type Cause = Grounds["cause"];
 export const RISK_WORDS = inBoth<{
   names: Record<Risk, string>;
   evidence: Record<Cause, (said: Said) => string>;
-  /** For the causes that paying does not end. */
-  advice: Partial<Record<Cause, string>>;
-  steps: Record<NextStep, string>;
+  advice: Record<AdviceStep, string>;
   notAgain: string;
   thenPay: string;
   willGoDark(on: string): string;
@@ -77,7 +77,6 @@ export const RISK_WORDS = inBoth<{
       unregistered: "Check the spelling and register it again, or let it go.",
       registered_anew: "Keep the domain if that registration is yours, or let it go.",
       moved: "If you did not want that, call the registrar. Otherwise keep the domain, or let it go.",
-      unlisted: "If you did not want that, call the registrar. Otherwise keep the domain, or let it go.",
       leaving: "If you did not want that, call the registrar today to stop it. Otherwise let the domain go.",
       hold: "Ask the registrar why it is on hold.",
       out_of_zone: "Ask the registrar why. The holder may have to correct their data, or give name servers.",
@@ -86,9 +85,6 @@ export const RISK_WORDS = inBoth<{
       paid_transfer: "Ask the registrar to transfer it, or to return the money. Do not pay again.",
       auto_renewed: "Ask the registrar for the bill. If it is paid, keep the domain.",
       may_expire: "Check the expiry with the registrar, and renew the domain or set the right date.",
-      bill_late: "Check the expiry with the registrar, and renew the domain or set the right date.",
-    },
-    steps: {
       order_renewal:
         "Order the renewal from the registrar and pay it, or let the domain go. If it has been renewed, set its new expiry.",
       get_new_bill: "Ask the registrar for a new bill and pay it, or let the domain go.",
@@ -156,8 +152,6 @@ export const RISK_WORDS = inBoth<{
       registered_anew: "Je-li nová registrace vaše, zvolte Dál hlídat. Jinak se domény vzdejte.",
       moved:
         "Pokud jste to nechtěli, zavolejte registrátorovi. Jinak zvolte Dál hlídat, nebo se domény vzdejte.",
-      unlisted:
-        "Pokud jste to nechtěli, zavolejte registrátorovi. Jinak zvolte Dál hlídat, nebo se domény vzdejte.",
       leaving:
         "Pokud jste to nechtěli, zavolejte ještě dnes registrátorovi, ať převod zastaví. Jinak se domény vzdejte.",
       hold: "Zeptejte se registrátora, proč je pozastavena.",
@@ -168,9 +162,6 @@ export const RISK_WORDS = inBoth<{
       paid_transfer: "Požádejte registrátora o převod, nebo o vrácení peněz. Znovu neplaťte.",
       auto_renewed: "Vyžádejte si u registrátora výzvu k platbě. Je-li zaplaceno, zvolte Dál hlídat.",
       may_expire: "Ověřte expiraci u registrátora a doménu prodlužte, nebo zadejte správné datum.",
-      bill_late: "Ověřte expiraci u registrátora a doménu prodlužte, nebo zadejte správné datum.",
-    },
-    steps: {
       order_renewal:
         "Objednejte u registrátora prodloužení a zaplaťte je, nebo se domény vzdejte. Pokud už prodloužena je, zadejte novou expiraci.",
       get_new_bill: "Vyžádejte si u registrátora novou výzvu a zaplaťte ji, nebo se domény vzdejte.",

@@ -253,7 +253,7 @@ describe("repair", () => {
       { quarantined: 1, changed: 1 },
     ]);
     expect([await countOf(sql, "messages"), await countOf(sql, "payment_requests")]).toEqual([2, 0]);
-    await cli.ok(["reprocess"]);
+    await cli.ok(["reprocess"], { BILLING_SENDERS: "" });
     expect(await stateOf(sql)).toEqual(before);
     expect(before.payments).toMatchObject([{ status: "cancelled" }]);
   });

@@ -1,21 +1,19 @@
 import { describe, expect, test } from "vitest";
 import { markBill } from "../../src/app/actions/bills.js";
-import { reprocess } from "../../src/app/mail/reprocess.js";
-import { loadSettings } from "../../src/index.js";
+import { reprocess } from "../../src/app/actions/upkeep.js";
+import { announceDeadlines } from "../../src/app/jobs/deadlines.js";
 import { connect } from "../../src/store/connection/postgres.js";
-import { announceDeadlines, MAIL_DEADLINES } from "../../src/store/outbox/deadlines.js";
 import { pruneNotifications } from "../../src/store/outbox/notifications.js";
 import { registerSubscriber } from "../../src/store/outbox/subscribers.js";
 import { closeLater } from "../support/cleanup.js";
 import { commandLine, jsonLines } from "../support/cli.js";
 import { bill, bills, daysFromNow, FORGED, report } from "../support/mails.js";
-import { READING } from "../support/postgres.js";
 import { testStore } from "../support/store.js";
 
 const ago = (days: number, more = {}) => ({ date: daysFromNow(-days), ...more });
 
 test("each real change is announced once, with the row as it then stood and a rising version", async () => {
-  const { store, notifications, types, pool } = await testStore();
+  const { store, notifications, types, app } = await testStore();
   const story = [
     [bill("a.cz", 1, ago(9)), "payment.requested"],
     [bill("a.cz", 1, ago(8))],
@@ -31,7 +29,7 @@ test("each real change is announced once, with the row as it then stood and a ri
   ];
   for (const [raw] of story) await store([raw]);
   await store(story.map(([raw]) => raw));
-  await reprocess(pool, READING, () => {});
+  await reprocess(app, {});
   expect(await types()).toEqual(story.flatMap(([, ...announced]) => announced));
 
   const [first, second] = await notifications();
@@ -52,14 +50,14 @@ test("each real change is announced once, with the row as it then stood and a ri
 });
 
 test("long-past mail is historical, and what a user does about it is not", async () => {
-  const { store, notifications, pool } = await testStore();
+  const { store, notifications, app } = await testStore();
   await store([
     bill("a.cz", 1, ago(400, { until: daysFromNow(-390) })),
     report("b.cz", 1001, ago(400)),
     bill("c.cz", 3, ago(400, { headers: FORGED })),
   ]);
-  await announceDeadlines(pool, MAIL_DEADLINES, loadSettings({}).deadlines);
-  for (const action of ["paid", "cancelled", "undone"]) await markBill(pool, "1", { action, by: "test" });
+  await announceDeadlines(app);
+  for (const mark of ["paid", "cancelled", "undone"]) await markBill(app, { id: "1", mark });
   const typesWhere = async (historical: boolean) =>
     (await notifications()).filter((each) => each.historical === historical).map(({ type }) => type);
   expect(await typesWhere(true)).toEqual([
@@ -91,17 +89,16 @@ test("a reader by cursor skips nothing while many transactions commit at once", 
 
 describe("deadlines", () => {
   test("fire once however many instances look, also for what fell due while none ran", async () => {
-    const { store, notifications, pool } = await testStore();
+    const { store, notifications, app } = await testStore();
     await store([
       ...[-1, 0, 3, 4].map((days) => bill(`due${days + 1}.cz`, days + 2, { until: daysFromNow(days) })),
       bill("paid.cz", 9, { until: daysFromNow(1) }),
       report("stalled.cz", 1001, ago(4)),
       report("fresh.cz", 1001, ago(2)),
     ]);
-    await markBill(pool, "9", { action: "paid", by: "test" });
+    await markBill(app, { id: "9", mark: "paid" });
     const { cursor } = (await notifications()).at(-1);
-    const look = () =>
-      Promise.all([1, 2, 3].map(() => announceDeadlines(pool, MAIL_DEADLINES, loadSettings({}).deadlines)));
+    const look = () => Promise.all([1, 2, 3].map(() => announceDeadlines(app)));
     const fired = async () =>
       (await notifications(cursor))
         .map(({ type, data }) => `${type} ${data.domain ?? data.object} ${data.status}`)

@@ -21,8 +21,7 @@ async function passOneJob(url: string, queue: string, stop = new AbortController
 
 // An error that nobody hears would end the service, and here it fails the run.
 test("Postgres may die after any of its answers to the queue, and no connection is left open", async () => {
-  const { url: direct, close } = await migratedDatabase();
-  await close();
+  const { url: direct } = await migratedDatabase();
   await passOneJob(direct, "first");
   const { proxy, url } = await proxied(direct);
   let deaths = 0;

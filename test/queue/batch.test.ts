@@ -1,8 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { commit } from "../../src/app/mail/way.js";
 import { unpackBatch } from "../../src/queue/batch.js";
-import { transaction } from "../../src/store/connection/postgres.js";
-import { storeMails } from "../../src/store/mail/messages.js";
 import { testStore } from "../support/store.js";
 
 const read = (path: string) => readFileSync(new URL(path, import.meta.url));
@@ -11,7 +10,7 @@ test("a payload of version 1 is stored whole, and its mail is recognised when it
   const { pool, sql, store } = await testStore();
   const raw = read("../mail/cases/with-pdf.eml");
   const { mails } = await unpackBatch("old", read("batch-v1.br"));
-  await transaction(pool, (tx) => storeMails(tx, mails));
+  await commit(pool, { mails });
   expect(await sql("SELECT raw, amount FROM domainpost.messages, domainpost.payment_requests")).toEqual([
     { raw, amount: "302.50" },
   ]);

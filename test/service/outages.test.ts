@@ -33,6 +33,7 @@ describe.skipIf(lacks("dovecot", "redis"))("the service recovers by itself", () 
   ])("when a worker is killed holding a job from the queue in %s", async (_, settings) => {
     const stack = await startStack({ settings });
     const { dovecot, cli, stored, folder } = stack;
+    await cli.ok(["run", "--once"]);
     const stall = await stallWorkers(stack);
     dovecot.deliver(bills(10));
     const [doomed] = await Promise.all([

@@ -1,5 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { tempDir } from "./cleanup.js";
+import { canRunHere, runHere } from "./in-process.js";
 import { start, until } from "./processes.js";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
@@ -28,15 +29,15 @@ export function jsonLines(text: string) {
     .map((line) => JSON.parse(line));
 }
 
-/** The built command, run as a user runs it, in an empty folder. */
+/** The built command, in an empty folder. `spawn` and `service` start it as a user does, and so does `run` where it must. */
 export function commandLine(settings = {}, cwd = tempDir(), main = MAIN) {
+  const envWith = (more: object) => environment({ DATA_DIR: `${cwd}/data`, ...settings, ...more });
   const spawn = (args: string[], more = {}, input = "") =>
-    start(process.execPath, [main, ...args], {
-      cwd,
-      input,
-      env: environment({ DATA_DIR: `${cwd}/data`, ...settings, ...more }),
-    });
-  const run = (args: string[], more = {}, input = "") => spawn(args, more, input).exited;
+    start(process.execPath, [main, ...args], { cwd, input, env: envWith(more) });
+  const run = (args: string[], more = {}, input = "") =>
+    main === MAIN && input === "" && canRunHere(args, envWith(more))
+      ? runHere(args, cwd, envWith(more))
+      : spawn(args, more, input).exited;
   async function ok(args: string[], more = {}, input = "") {
     const { code, stdout, stderr } = await run(args, more, input);
     if (code !== 0) throw new Error(`domainpost ${args.join(" ")} exited with ${code}: ${stderr}`);

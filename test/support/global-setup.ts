@@ -1,10 +1,11 @@
 import { closeAll } from "./cleanup.js";
-import { startPostgres } from "./postgres.js";
+import { makeTemplate, startPostgres } from "./postgres.js";
 import { installMissing } from "./programs.js";
 
 /** One Postgres serves the whole run, with a database for each test. No test crashes it, so it need not wait for the disk. */
 export default async function setup() {
   if (!installMissing() && process.env.CI) throw new Error("In CI every test must run.");
   process.env.TEST_POSTGRES_URL = (await startPostgres("--fsync=off", "--full_page_writes=off")).url;
+  await makeTemplate();
   return closeAll;
 }

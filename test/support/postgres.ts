@@ -2,18 +2,19 @@ import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { chownSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { DEFAULT_POLICY } from "../../src/protocol/mail-policy.js";
+import { start as startApp } from "../../src/app/start.js";
+import { loadSettings } from "../../src/config/settings.js";
 import { connect, createPool } from "../../src/store/connection/postgres.js";
 import { openDatabase } from "../../src/store/database.js";
 import { findBinaries, isRoot } from "../../src/store/embedded/binaries.js";
 import { initdb, ownerForRoot, spawnOnCluster } from "../../src/store/embedded/cluster.js";
 import { freePort } from "../../src/store/embedded/free-port.js";
 import { closeLater, tempDir } from "./cleanup.js";
+import { environment } from "./cli.js";
 import { until } from "./processes.js";
 import { findProgram } from "./programs.js";
 
 export const silent = { debug() {}, info() {}, warn() {}, error() {} };
-export const READING = { policy: DEFAULT_POLICY, currency: "CZK" };
 
 /** The system's Postgres, or the embedded one's programs on a machine that has none. */
 export async function startPostgres(...options: string[]) {
@@ -53,11 +54,27 @@ export async function startPostgres(...options: string[]) {
   return { url, folder, start, stop, kill: () => end("SIGKILL") };
 }
 
-export async function emptyDatabase(serverUrl = process.env.TEST_POSTGRES_URL) {
+export async function emptyDatabase(serverUrl = process.env.TEST_POSTGRES_URL, template = "template1") {
   const name = `test_${randomUUID().replaceAll("-", "")}`;
   const client = await connect(serverUrl);
-  await client.query(`CREATE DATABASE ${name}`).finally(() => client.end());
+  await client.query(`CREATE DATABASE ${name} TEMPLATE ${template}`).finally(() => client.end());
   return serverUrl.replace(/\w+$/, name);
+}
+
+/** Migrates one database on the shared server, for the tests to copy. */
+export async function makeTemplate() {
+  const databaseUrl = await emptyDatabase();
+  await (await openDatabase({ databaseUrl, dataDir: "" }, silent)).close();
+  process.env.TEST_TEMPLATE = databaseUrl.split("/").at(-1);
+}
+
+async function copyOfTemplate() {
+  const url = await emptyDatabase(undefined, process.env.TEST_TEMPLATE);
+  const client = await connect(url);
+  await client
+    .query("UPDATE domainpost.installation SET id = DEFAULT, calendar_key = DEFAULT")
+    .finally(() => client.end());
+  return url;
 }
 
 export function sqlOn(url: string) {
@@ -66,12 +83,21 @@ export function sqlOn(url: string) {
   return async (text: string, values = []) => (await pool.query(text, values)).rows;
 }
 
+/** With the app started on it, for calling actions and queries. `startWith` starts another, by some settings. */
 export async function migratedDatabase(serverUrl?: string) {
-  const url = await emptyDatabase(serverUrl);
-  const database = await openDatabase({ databaseUrl: url, dataDir: "" }, silent);
-  closeLater(database.close);
-  const sql = async (text: string, values = []) => (await database.pool.query(text, values)).rows;
-  return { ...database, sql };
+  const url = await (!serverUrl && process.env.TEST_TEMPLATE ? copyOfTemplate() : emptyDatabase(serverUrl));
+  async function startWith(settings = {}, adoption = {}) {
+    const started = await startApp(
+      loadSettings(environment({ DATABASE_URL: url, ...settings })),
+      silent,
+      adoption,
+    );
+    closeLater(started.close);
+    return { ...started, actor: "test" };
+  }
+  const app = await startWith();
+  const sql = async (text: string, values = []) => (await app.pool.query(text, values)).rows;
+  return { url, pool: app.pool, app, startWith, sql };
 }
 
 export async function countOf(sql, source: string) {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { ROUTES } from "../../src/web/routes/bills.js";
+import { ROUTES } from "../../src/web/server.js";
 import { ACCOUNTS } from "../support/bank.js";
 import { statement, transactionLine } from "../support/gpc.js";
 import { bill, bills, daysFromNow, FORGED, report } from "../support/mails.js";

@@ -3,7 +3,7 @@ import { createTransport } from "nodemailer";
 import { domainOfSender } from "../../config/alert-mail.js";
 import { type LoginUrl, parseLoginUrl } from "../../config/login-url.js";
 import type { SmtpSettings } from "../../config/types.js";
-import { describeError, errorCode, NO_TLS, withoutSecrets } from "../../runtime/errors.js";
+import { describeError, errorCode, speaksNoTls, withoutSecrets } from "../../runtime/errors.js";
 import { isLoopback } from "../../runtime/loopback.js";
 import { unlessAborted } from "../../runtime/waiting.js";
 import type { Message } from "../message.js";
@@ -33,8 +33,8 @@ function partialFailure(refusals: readonly Refusal[]): Failure {
   return { error: error.filter(Boolean).join(" "), stillOwedTo: deferred };
 }
 
-function adviceOn(cause: string): string {
-  if (cause.includes(NO_TLS)) return " Write smtp:// in SMTP_URL, or use port 465.";
+function adviceOn(error: unknown, cause: string): string {
+  if (speaksNoTls(error)) return " Write smtp:// in SMTP_URL, or use port 465.";
   if (/certificate/i.test(cause)) return " If a private authority signed its certificate, set SMTP_CA_FILE.";
   return /STARTTLS/.test(cause) ? " For a relay without TLS, set SMTP_ALLOW_PLAINTEXT=true." : "";
 }
@@ -42,7 +42,7 @@ function adviceOn(cause: string): string {
 function failureOf(error: unknown, secrets: readonly string[]): Failure {
   const cause = withoutSecrets(describeError(error), secrets).replace(/\.$/, "");
   if (errorCode(error) !== "EAUTH")
-    return { error: `${cause}.${adviceOn(cause)}`, isRefused: errorCode(error) === "EMESSAGE" };
+    return { error: `${cause}.${adviceOn(error, cause)}`, isRefused: errorCode(error) === "EMESSAGE" };
   return {
     error: `${cause}. Check the user and the password in SMTP_URL.`,
     retryAfterSeconds: isForNow(error as Refusal) ? 120 : AFTER_REFUSED_LOGIN_SECONDS,

@@ -1,98 +1,65 @@
-/** What a user says about a bill: paid, cancelled, or neither after all. */
-
-import { NotFoundError, UserError } from "../../runtime/errors.js";
-import { billKeyOf } from "../../state/bills.js";
-import { topicOf } from "../../state/facts.js";
+/** What a user says about a bill: paid, cancelled, neither after all, or right although it asks more. */
+import { z } from "zod";
+import { UserError } from "../../runtime/errors.js";
+import { topicOfBill } from "../../state/facts.js";
 import { whyNotPayable } from "../../state/orders.js";
 import type { Mark } from "../../state/payments.js";
-import type { PaymentRequest, PaymentStatus } from "../../state/rows.js";
-import { PAYMENT_COLUMNS } from "../../store/columns.js";
-import { type Pool, type Queryable, select, transaction } from "../../store/connection/postgres.js";
-import { lockState } from "../../store/outbox/notifications.js";
+import type { PaymentRequest } from "../../state/rows.js";
+import { insertAcceptance, insertMark } from "../../store/bank/bills.js";
+import type { Transaction } from "../../store/connection/postgres.js";
 import { refusal } from "../../words/refusals.js";
-import { refreshState } from "../derive/changes.js";
+import { action, amount, name } from "../action.js";
+import { type Change, change } from "../changes/change.js";
+import { findBill } from "../queries/bills.js";
 
-/** Where a symbol has come back over the years, the one request with a `likely` status is meant. */
-export async function findBill(
-  db: Queryable,
-  idOrSymbol: string,
-  likely: readonly PaymentStatus[] = ["open"],
-): Promise<PaymentRequest> {
-  const rows = await select<PaymentRequest>(
-    db,
-    `SELECT ${PAYMENT_COLUMNS} FROM domainpost.payment_requests WHERE id = $1 OR symbol = $2 ORDER BY requested_at`,
-    [idOrSymbol, /^\d{1,10}$/.test(idOrSymbol) ? idOrSymbol : null],
-  );
-  const preferred = rows.filter(({ status }) => likely.includes(status));
-  const [payment, rival] = preferred.length > 0 ? preferred : rows;
-  if (!payment) throw new NotFoundError(refusal((say) => say.unknownBill(idOrSymbol)));
-  if (!rival) return payment;
-  const choices = rows.map(
-    ({ id, domain, kind, validUntil, status }) =>
-      `${id}  ${domain ?? kind}, ${status}, valid until ${validUntil}`,
-  );
-  throw new UserError(refusal((say) => say.severalBills(idOrSymbol, choices.join("\n  "))));
+/** The result is the bill as it stands afterwards. A mark that could change nothing is refused. */
+export async function recordMark(
+  tx: Transaction,
+  bill: PaymentRequest,
+  mark: Mark["action"],
+  note: string | undefined,
+  actor: string,
+): Promise<Change<PaymentRequest>> {
+  if (bill.status === mark) return { result: () => bill };
+  await insertMark(tx, bill, mark, note, actor);
+  async function result(): Promise<PaymentRequest> {
+    const after = await findBill(tx, bill.id);
+    if (after.status !== bill.status) return after;
+    const why = bill.status === "fulfilled" ? "isFulfilled" : bill.status === "paid" ? "isDebited" : "noMark";
+    throw new UserError(refusal(why, bill.id));
+  }
+  return { topics: [topicOfBill(bill)], cause: "user", result };
 }
 
-export interface MarkRequest {
-  readonly action: Mark["action"];
-  readonly by: string;
-  readonly note?: string | undefined;
-}
+export const markBill = action({
+  input: z.object({
+    id: name,
+    mark: z.enum(["paid", "cancelled", "undone"]),
+    note: z
+      .string()
+      .regex(/^[^\0\p{Cs}]*$/u, "must be text")
+      .optional(),
+  }),
+  run: ({ id, mark, note }, { pool, actor }) =>
+    change(pool, async (tx) => {
+      const bill = await findBill(tx, id, mark === "undone" ? ["paid", "cancelled"] : ["open"]);
+      return recordMark(tx, bill, mark, note, actor);
+    }),
+});
 
-/** Returns the request as it stands afterwards. A mark that could change nothing is refused. */
-export function markBill(
-  pool: Pool,
-  idOrSymbol: string,
-  { action, by, note }: MarkRequest,
-): Promise<PaymentRequest> {
-  return transaction(pool, async (tx) => {
-    await lockState(tx);
-    const payment = await findBill(tx, idOrSymbol, action === "undone" ? ["paid", "cancelled"] : ["open"]);
-    if (payment.status === action) return payment;
-    const topic = topicOf({ ...payment, type: "payment.requested" });
-    await tx.query(
-      `INSERT INTO domainpost.payment_marks (topic, bill_key, requested_at, action, note, recorded_by)
-       VALUES ($1, $2, $3, $4, $5, $6)`,
-      [topic, billKeyOf(payment), payment.requestedAt, action, note, by],
-    );
-    await refreshState(tx, { topics: [topic] }, "user");
-    const after = await findBill(tx, payment.id);
-    if (after.status !== payment.status) return after;
-    throw new UserError(
-      refusal((say) =>
-        (payment.status === "fulfilled"
-          ? say.isFulfilled
-          : payment.status === "paid"
-            ? say.isDebited
-            : say.noMark)(payment.id),
-      ),
-    );
-  });
-}
-
-/** A person has looked at a bill that asks more, or that came after the renewal. With `amount`, only that is accepted. */
-export function acceptBill(
-  pool: Pool,
-  idOrSymbol: string,
-  by: string,
-  amount?: string,
-): Promise<PaymentRequest> {
-  return transaction(pool, async (tx) => {
-    await lockState(tx);
-    const payment = await findBill(tx, idOrSymbol);
-    const obstacle = whyNotPayable(payment);
-    if (obstacle === null) return payment;
-    if (obstacle !== "amount_changed" && obstacle !== "renewed")
-      throw new UserError(refusal((say) => say.nothingToAccept(payment.id, obstacle)));
-    if (amount !== undefined && amount !== payment.amount)
-      throw new UserError(refusal((say) => say.nowAsks(payment.domain ?? payment.id, payment.amount)));
-    const topic = topicOf({ ...payment, type: "payment.requested" });
-    await tx.query(
-      "INSERT INTO domainpost.payment_acceptances (topic, bill_key, requested_at, amount, recorded_by) VALUES ($1, $2, $3, $4, $5)",
-      [topic, billKeyOf(payment), payment.requestedAt, payment.amount, by],
-    );
-    await refreshState(tx, { topics: [topic] }, "user");
-    return findBill(tx, payment.id);
-  });
-}
+/** A person has looked at a bill that asks more, or that came after the renewal. */
+export const acceptBill = action({
+  input: z.object({ id: name, amount: amount.optional().describe("Refuse if it asks anything else") }),
+  run: ({ id, amount: seen }, { pool, actor }) =>
+    change(pool, async (tx) => {
+      const bill = await findBill(tx, id);
+      const obstacle = whyNotPayable(bill);
+      if (obstacle === null) return { result: () => bill };
+      if (obstacle !== "amount_changed" && obstacle !== "renewed")
+        throw new UserError(refusal("nothingToAccept", bill.id, obstacle));
+      if (seen !== undefined && seen !== bill.amount)
+        throw new UserError(refusal("nowAsks", bill.domain ?? bill.id, bill.amount));
+      await insertAcceptance(tx, bill, actor);
+      return { topics: [topicOfBill(bill)], cause: "user", result: () => findBill(tx, bill.id) };
+    }),
+});

@@ -1,24 +1,83 @@
-import type { Logger } from "../../runtime/log.js";
+/** Runs recurring work: on and on in the service, or each job in turn under `--once`. */
+
 import { keepRunning } from "../../runtime/retry.js";
-import { Bell } from "../../runtime/waiting.js";
-import { EVENTS_CHANNEL, type Listener } from "../../store/connection/listener.js";
+import { TaskGroup } from "../../runtime/task-group.js";
+import { Bell, sleep } from "../../runtime/waiting.js";
+import { isBacklogLoading } from "../../store/derived/topics.js";
+import type { Pipeline } from "../app.js";
 
-const IDLE_INTERVAL_MS = 1000;
+export interface Job {
+  readonly name: string;
+  readonly everyMs: number;
+  /** It does not run until this long after a backlog has loaded, since the mail that changes things may be just behind. */
+  readonly afterMailMs?: number;
+  readonly isWokenByNotifications?: true;
+  /** What it is done for. Each of these has its own turns, so that none holds up another. */
+  each?(): readonly string[] | Promise<readonly string[]>;
+  /** Resolves to true if more is waiting, to be run again at once. */
+  run(signal: AbortSignal, subject: string): Promise<unknown>;
+  end?(subject: string): Promise<void> | undefined;
+}
 
-/** Runs `pass` on each new notification, each second, and again at once while it returns true. */
-export async function pump(
-  part: string,
-  pass: () => Promise<boolean>,
-  listener: Listener,
-  log: Logger,
+type Parts = Pick<Pipeline, "pool" | "listener" | "log" | "isCaughtUp">;
+
+const LONGEST_WAIT_FOR_MAIL_MS = 10 * 60_000;
+
+async function waitForMail(
+  { pool, listener, isCaughtUp }: Parts,
+  quietMs: number,
   signal: AbortSignal,
 ): Promise<void> {
-  const news = new Bell();
-  const stopListening = listener.on(EVENTS_CHANNEL, news.ring);
-  await keepRunning(part, log, signal, async () => {
+  for (const since = performance.now(); performance.now() - since < LONGEST_WAIT_FOR_MAIL_MS; ) {
+    const isQuiet = isCaughtUp() && performance.now() - listener.storedAt > quietMs;
+    if (signal.aborted || (isQuiet && !(await isBacklogLoading(pool)))) return;
+    await sleep(500, signal);
+  }
+}
+
+async function takeTurns(job: Job, subject: string, parts: Parts, signal: AbortSignal): Promise<void> {
+  const woken = new Bell();
+  const stopListening = job.isWokenByNotifications && parts.listener.onNotification(woken.ring);
+  await keepRunning(`${job.name} ${subject}`.trim(), parts.log, signal, async () => {
     while (!signal.aborted) {
-      if (!(await pass())) await news.wait(IDLE_INTERVAL_MS, signal);
+      if (job.afterMailMs !== undefined) await waitForMail(parts, job.afterMailMs, signal);
+      if (!signal.aborted && (await job.run(signal, subject)) !== true) await woken.wait(job.everyMs, signal);
     }
   });
-  stopListening();
+  stopListening?.();
+  await job.end?.(subject);
+}
+
+/** Through any failure, until the signal comes. */
+export async function keepDoing(job: Job, parts: Parts, signal: AbortSignal): Promise<void> {
+  if (!job.each) return takeTurns(job, "", parts, signal);
+  const running = new Map<string, TaskGroup>();
+  async function followSubjects(): Promise<void> {
+    const subjects = (await job.each?.()) ?? [];
+    for (const subject of subjects.filter((candidate) => !running.has(candidate))) {
+      const group = new TaskGroup(signal);
+      group.start((stop) => takeTurns(job, subject, parts, stop));
+      running.set(subject, group);
+    }
+    for (const [subject, group] of running)
+      if (!subjects.includes(subject) && running.delete(subject)) await group.stop();
+  }
+  await takeTurns({ name: job.name, everyMs: job.everyMs, run: followSubjects }, "", parts, signal);
+  await Promise.all([...running.values()].map((group) => group.stop()));
+}
+
+/** A job that fails keeps no other from running. Returns the failures. */
+export async function doOnce(jobs: readonly Job[], signal: AbortSignal): Promise<unknown[]> {
+  const failures: unknown[] = [];
+  async function finish(job: Job, subject: string): Promise<void> {
+    try {
+      while (!signal.aborted && (await job.run(signal, subject)) === true);
+    } catch (error) {
+      failures.push(error);
+    }
+    await job.end?.(subject);
+  }
+  for (const job of jobs)
+    await Promise.all(((await job.each?.()) ?? [""]).map((subject) => finish(job, subject)));
+  return failures;
 }

@@ -1,130 +1,133 @@
-/** The notifier role: deadlines, subscribers' queues and the webhook, each at its own pace. */
+/** All recurring work. The service and `run --once` both go by this, the latter from top to bottom. */
 
-import type { Settings } from "../../config/types.js";
+import type { Channel } from "../../alerts/channels/channel.js";
+import { channelsOf } from "../../alerts/channels/configured.js";
+import { deliver } from "../../alerts/deliver.js";
+import { channelNames } from "../../config/alerts.js";
 import { Relay } from "../../notify/relay.js";
 import { webhookPass } from "../../notify/webhook.js";
-import type { Backend } from "../../queue/backend.js";
-import type { Logger } from "../../runtime/log.js";
-import { keepRunning } from "../../runtime/retry.js";
-import { TaskGroup } from "../../runtime/task-group.js";
+import { DAY_MS } from "../../protocol/calendar.js";
+import { UserError } from "../../runtime/errors.js";
 import { sleep } from "../../runtime/waiting.js";
-import { reviewPrices } from "../../store/bank/prices.js";
-import { type Listener, STORED_CHANNEL } from "../../store/connection/listener.js";
-import type { Pool } from "../../store/connection/postgres.js";
-import { announceDeadlines, MAIL_DEADLINES, MAILBOX_DEADLINES } from "../../store/outbox/deadlines.js";
+import { dropMessagesOfUnusedChannels } from "../../store/alerts/messages.js";
+import { forgetBank } from "../../store/bank/feed.js";
+import { selectBacklog } from "../../store/derived/topics.js";
+import { tldsWithDueChecks } from "../../store/domains/checks.js";
 import { pruneNotifications } from "../../store/outbox/notifications.js";
 import { queueSubscriberNames } from "../../store/outbox/subscribers.js";
-import { reviewDomains } from "../derive/review.js";
-import { isBacklogLoading } from "../derive/topics.js";
-import { pump } from "./run-jobs.js";
+import { forgetRegistrar } from "../../store/registrar/feed.js";
+import type { App, Pipeline } from "../app.js";
+import { reviewDomains, reviewPrices } from "../changes/review.js";
+import { deriveBacklog } from "../changes/topics.js";
+import { checkNextDue } from "../outside/registries.js";
+import { asRemembered } from "../settings.js";
+import { announceDeadlines, announceMailboxes } from "./deadlines.js";
+import type { Job } from "./run-jobs.js";
 
-export interface NotifierParts {
-  readonly pool: Pool;
-  readonly backend: Backend;
-  readonly listener: Listener;
-  readonly settings: Pick<Settings, "deadlines" | "webhook">;
-  readonly log: Logger;
+const HOUR_MS = 3_600_000;
+
+export function workerJobs({ pool }: App, isOnce: boolean): Job[] {
+  // For a source that has died, or whose backlog takes very long. Under `--once` every source has ended.
+  const run = async (): Promise<void> =>
+    deriveBacklog(pool, await selectBacklog(pool, { silentSeconds: isOnce ? 0 : 20 }));
+  return [{ name: "backlog", everyMs: 5000, run }];
 }
 
-const DEADLINE_INTERVAL_MS = 2000;
-const QUIET_MS = 1000;
-const LONGEST_HOLD_MS = 10 * 60_000;
-const PRUNE_INTERVAL_MS = 3_600_000;
+/** Code that only some settings need is loaded when its job first runs. */
+export function notifierJobs(pipeline: Pipeline, isOnce: boolean): Job[] {
+  const { pool, backend, registries, settings, log } = pipeline;
+  const { registrar, fio, webhook, alerts, deadlines } = settings;
+  const hasChannel = alerts && channelNames(alerts).length > 0;
+  const relays = new Map<string, Relay>();
+  let channels: Promise<Channel[]> | undefined;
 
-/** While a backlog loads, the mail that settles a bill may be just behind it, so its deadlines wait. */
-async function watchDeadlines(
-  { pool, listener, settings, log }: NotifierParts,
-  isCaughtUp: () => boolean,
-  signal: AbortSignal,
-): Promise<void> {
-  let storedAt = -Infinity;
-  let checkedAt = performance.now();
-  const stopListening = listener.on(STORED_CHANNEL, (batchId) => {
-    if (batchId) storedAt = performance.now();
-  });
-  await keepRunning("deadlines", log, signal, async () => {
-    while (!signal.aborted) {
-      const now = performance.now();
-      const isDue =
-        (isCaughtUp() && now - storedAt > QUIET_MS && !(await isBacklogLoading(pool))) ||
-        now - checkedAt > LONGEST_HOLD_MS;
-      await announceDeadlines(
-        pool,
-        isDue ? [...MAIL_DEADLINES, ...MAILBOX_DEADLINES] : MAILBOX_DEADLINES,
-        settings.deadlines,
-      );
-      if (isDue) await reviewDomains(pool);
-      if (isDue) checkedAt = now;
-      await sleep(DEADLINE_INTERVAL_MS, signal);
-    }
-  });
-  stopListening();
-}
+  /** What an outside server did wrong is on record, and people hear of it if it lasts. */
+  const putUpWith = (error: unknown): void => {
+    if (!(error instanceof UserError)) throw error;
+    log.warn({ error: error.message }, "an outside server could not be asked");
+  };
 
-/** Subscribers come and go while the service runs, and each has a relay to itself. */
-async function relayToAll(
-  { pool, backend, listener, log }: NotifierParts,
-  signal: AbortSignal,
-): Promise<void> {
-  const running = new Map<string, TaskGroup>();
-  await keepRunning("subscribers", log, signal, async () => {
-    while (!signal.aborted) {
-      const names = await queueSubscriberNames(pool);
-      for (const name of names.filter((candidate) => !running.has(candidate))) {
-        const relay = new Relay(name, pool, backend);
-        const group = new TaskGroup(signal);
-        group.start((stop) =>
-          pump(`relay to ${name}`, () => relay.pass(), listener, log, stop).finally(() => relay.close()),
-        );
-        running.set(name, group);
-      }
-      for (const [name, group] of running) {
-        if (!names.includes(name) && running.delete(name)) await group.stop();
-      }
-      await sleep(1000, signal);
-    }
-  });
-  await Promise.all([...running.values()].map((group) => group.stop()));
-}
-
-export function startNotifier(group: TaskGroup, parts: NotifierParts, isCaughtUp: () => boolean): void {
-  const { pool, listener, log, settings } = parts;
-  const { webhook } = settings;
-  group.start((signal) => watchDeadlines(parts, isCaughtUp, signal));
-  group.start((signal) => relayToAll(parts, signal));
-  group.start((signal) =>
-    keepRunning("prices", log, signal, async () => {
-      while (!isCaughtUp() && !signal.aborted) await sleep(1000, signal);
-      if (!signal.aborted) await reviewPrices(pool);
-      await sleep(PRUNE_INTERVAL_MS, signal);
-    }),
-  );
-  if (webhook)
-    group.start((signal) => pump("webhook", () => webhookPass(pool, webhook, log), listener, log, signal));
-  group.start((signal) =>
-    keepRunning("pruning", log, signal, async () => {
-      await pruneNotifications(pool, settings.deadlines.notificationDays);
-      await sleep(PRUNE_INTERVAL_MS, signal);
-    }),
-  );
-}
-
-/** All that the notifier has to do right now, for `run --once`. */
-export async function notifyOnce(
-  { pool, backend, settings, log }: NotifierParts,
-  signal: AbortSignal,
-): Promise<void> {
-  await announceDeadlines(pool, [...MAIL_DEADLINES, ...MAILBOX_DEADLINES], settings.deadlines);
-  await reviewPrices(pool);
-  await reviewDomains(pool);
-  for (const name of await queueSubscriberNames(pool)) {
-    const relay = new Relay(name, pool, backend);
-    try {
-      while (!signal.aborted && (await relay.pass()));
-    } finally {
-      await relay.close();
-    }
-  }
-  while (settings.webhook && !signal.aborted && (await webhookPass(pool, settings.webhook, log)));
-  await pruneNotifications(pool, settings.deadlines.notificationDays);
+  const jobs: (Job | false | undefined)[] = [
+    !registrar && { name: "registrar", everyMs: DAY_MS, run: () => forgetRegistrar(pool) },
+    registrar && {
+      name: "registrar",
+      everyMs: 3000,
+      afterMailMs: 0,
+      run: async (signal) =>
+        (await import("../outside/registrar.js")).syncIfDue(pool, registrar, signal).catch(putUpWith),
+    },
+    !fio && { name: "bank", everyMs: DAY_MS, run: () => forgetBank(pool) },
+    fio && {
+      name: "bank",
+      everyMs: 5000,
+      run: async (signal) =>
+        (await import("../outside/bank.js")).fetchIfDue(pool, fio, signal).catch(putUpWith),
+    },
+    // Registries are asked so slowly that 2,000 names take an hour, which only the service has.
+    !isOnce &&
+      (settings.rdap ?? settings.whois) && {
+        name: "registry",
+        everyMs: 3000,
+        afterMailMs: 0,
+        each: async () => (await tldsWithDueChecks(pool)).filter((tld) => registries.mayAsk(tld)),
+        run: (signal, tld) => checkNextDue(pipeline, tld, signal),
+      },
+    { name: "prices", everyMs: HOUR_MS, afterMailMs: 0, run: () => reviewPrices(pool) },
+    {
+      name: "deadlines",
+      everyMs: 2000,
+      afterMailMs: 1000,
+      run: async () =>
+        (await announceDeadlines(await asRemembered(pipeline))) ||
+        reviewDomains({ pool, isCaughtUp: () => true }),
+    },
+    { name: "mailboxes", everyMs: 2000, run: () => announceMailboxes(pipeline) },
+    {
+      name: "relay to",
+      everyMs: 1000,
+      isWokenByNotifications: true,
+      each: () => queueSubscriberNames(pool),
+      run(_, name) {
+        const relay = relays.get(name) ?? new Relay(name, pool, backend);
+        relays.set(name, relay);
+        return relay.pass();
+      },
+      end: (name) => relays.get(name)?.close(),
+    },
+    webhook && {
+      name: "webhook",
+      everyMs: 1000,
+      isWokenByNotifications: true,
+      run: () => webhookPass(pool, webhook, log),
+    },
+    { name: "pruning", everyMs: HOUR_MS, run: () => pruneNotifications(pool, deadlines.notificationDays) },
+    hasChannel && {
+      name: "unused channels",
+      everyMs: HOUR_MS,
+      run: () => dropMessagesOfUnusedChannels(pool, channelNames(alerts)),
+    },
+    hasChannel && {
+      name: "alerts",
+      everyMs: 2000,
+      afterMailMs: 0,
+      run: async () =>
+        (await import("./alerts.js")).queueAlerts(
+          await asRemembered(pipeline),
+          isOnce ? { ...alerts, gatherSeconds: 0 } : alerts,
+        ),
+    },
+    hasChannel && {
+      name: "channel",
+      everyMs: 1000,
+      each: () => channelNames(alerts),
+      async run(signal, name) {
+        channels ??= channelsOf(alerts, pool);
+        const channel = (await channels).find((candidate) => candidate.name === name);
+        const failure = channel && (await deliver(pool, channel, signal));
+        if (failure) log.warn({ channel: name, error: failure.error }, "a channel did not take a message");
+        if (!isOnce) await sleep(1000 * (failure?.retryAfterSeconds ?? 0), signal);
+      },
+    },
+  ];
+  return jobs.filter((job) => job !== false && job !== undefined);
 }

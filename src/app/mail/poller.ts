@@ -1,27 +1,25 @@
-import type { Settings } from "../../config/types.js";
-import { addTally, emptyTally, type Tally } from "../../mail/record.js";
-import type { Dispatcher } from "../../queue/dispatcher.js";
-import type { Logger } from "../../runtime/log.js";
+import { emptyTally, type Tally } from "../../mail/record.js";
+import { scopeOf } from "../../protocol/mail-policy.js";
 import { type Backoff, backoffDelay, keepRunning } from "../../runtime/retry.js";
 import { sleep } from "../../runtime/waiting.js";
 import { Connection, type FolderStatus } from "../../sources/imap/connection.js";
 import { MailboxError, Throttled } from "../../sources/imap/errors.js";
 import { idleFor } from "../../sources/imap/idle.js";
 import type { Login } from "../../sources/imap/login.js";
-import { scanFolder } from "../../sources/imap/scan.js";
+import { downloadAlone, scanFolder } from "../../sources/imap/scan.js";
 import { SenderSearch } from "../../sources/imap/sender-search.js";
 import { StrayMailWatch } from "../../sources/imap/stray-mail.js";
+import type { Parcel } from "../../sources/parcel.js";
 import { withSession } from "../../store/connection/session.js";
-import type { Database } from "../../store/database.js";
-import { markChecked, markFailing, registerFolder, tryLockFolder } from "../../store/mailboxes/folders.js";
-import { Lane } from "./way.js";
-
-export interface PollerParts {
-  readonly database: Database;
-  readonly dispatcher: Dispatcher;
-  readonly settings: Pick<Settings, "policy" | "currency" | "pollSeconds">;
-  readonly log: Logger;
-}
+import {
+  markChecked,
+  markFailing,
+  planScan,
+  registerFolder,
+  tryLockFolder,
+} from "../../store/mailboxes/folders.js";
+import type { Pipeline } from "../app.js";
+import { takeMail } from "./way.js";
 
 const RECONNECT: Backoff = { firstMs: 500, longestMs: 30_000 };
 const TAKE_OVER_INTERVAL_MS = 2000;
@@ -42,7 +40,7 @@ export class Poller {
   readonly tally: Tally = emptyTally();
   readonly #login: Login;
   readonly #path: string;
-  readonly #parts: PollerParts;
+  readonly #pipeline: Pipeline;
   readonly #where: object;
   readonly #search = new SenderSearch();
   readonly #withheld = new Set<number>();
@@ -51,12 +49,12 @@ export class Poller {
   readonly #strayMail: StrayMailWatch | undefined;
   #failures = 0;
 
-  constructor(login: Login, path: string, parts: PollerParts) {
+  constructor(login: Login, path: string, pipeline: Pipeline) {
     this.#login = login;
     this.#path = path;
-    this.#parts = parts;
+    this.#pipeline = pipeline;
     this.#where = { account: login.account.name, folder: path };
-    this.#strayMail = path === login.account.folders[0] ? new StrayMailWatch(login, parts) : undefined;
+    this.#strayMail = path === login.account.folders[0] ? new StrayMailWatch(login, pipeline) : undefined;
   }
 
   /** Catches up and returns. It takes no lock: reading beside a running poller doubles nothing. */
@@ -74,7 +72,7 @@ export class Poller {
       } catch (error) {
         if (signal.aborted) return;
         if (!(error instanceof MailboxError)) throw error;
-        await markFailing(this.#parts.database.pool, folderId, error.message);
+        await markFailing(this.#pipeline.pool, folderId, error.message);
         // A server that ends sessions early is tried for as long as each session gets somewhere.
         if (JSON.stringify(this.tally) !== before) attempt = 0;
         if (attempt === ATTEMPTS_WHEN_ONCE) throw error;
@@ -85,9 +83,9 @@ export class Poller {
 
   /** Watches until the signal comes. Of several instances one holds the folder and the others stand by. */
   watch(signal: AbortSignal): Promise<void> {
-    const { database, log } = this.#parts;
+    const { url, log } = this.#pipeline;
     return keepRunning("poller", log, signal, () =>
-      withSession(database.url, signal, async (session, lost) => {
+      withSession(url, signal, async (session, lost) => {
         const folderId = await this.#register();
         while (!lost.aborted && !(await tryLockFolder(session, folderId))) {
           this.onSettled();
@@ -104,23 +102,23 @@ export class Poller {
     } catch (error) {
       if (signal.aborted) return;
       if (!(error instanceof MailboxError)) throw error;
-      this.#parts.log.warn({ ...this.#where, error: error.message }, "mailbox out of reach; retrying");
-      await markFailing(this.#parts.database.pool, folderId, error.message);
+      this.#pipeline.log.warn({ ...this.#where, error: error.message }, "mailbox out of reach; retrying");
+      await markFailing(this.#pipeline.pool, folderId, error.message);
       this.onSettled();
       await sleep(pauseAfter(error, ++this.#failures), signal);
     }
   }
 
   async #follow(connection: Connection, folderId: number): Promise<void> {
-    this.#parts.log.info(this.#where, "watching");
-    const intervalMs = this.#parts.settings.pollSeconds * 1000;
+    this.#pipeline.log.info(this.#where, "watching");
+    const intervalMs = this.#pipeline.settings.pollSeconds * 1000;
     let status = await connection.examine();
     let examinedAt = performance.now();
     while (!connection.signal.aborted) {
       const fault = await this.#poll(connection, folderId, status);
       if (fault) {
-        this.#parts.log.warn({ ...this.#where, error: fault.message }, "mail withheld");
-        await markFailing(this.#parts.database.pool, folderId, fault.message);
+        this.#pipeline.log.warn({ ...this.#where, error: fault.message }, "mail withheld");
+        await markFailing(this.#pipeline.pool, folderId, fault.message);
       }
       this.#failures = 0;
       this.onSettled();
@@ -140,38 +138,39 @@ export class Poller {
 
   /** Returns a fault if the server withheld mail. All other mail is stored by then. */
   async #poll(connection: Connection, folderId: number, status: FolderStatus): Promise<MailboxError | null> {
-    const { database, dispatcher, settings } = this.#parts;
-    const lane = new Lane(dispatcher, database.pool, `folder ${folderId}`, connection.signal);
-    try {
-      const scan = {
-        connection,
-        search: this.#search,
-        withheld: this.#withheld,
-        slow: this.#slow,
+    const { pool, settings } = this.#pipeline;
+    const [search, withheld, slow] = [this.#search, this.#withheld, this.#slow];
+    const scan = {
+      connection,
+      search,
+      withheld,
+      slow,
+      folderId,
+      status,
+      settings,
+      onProgress: this.onProgress,
+    };
+    const take = (parcels: AsyncIterable<Parcel>): Promise<void> =>
+      takeMail(this.#pipeline, { name: `folder ${folderId}`, parcels, tally: this.tally }, connection.signal);
+    // One slow mail is read after each scan, so that new mail never waits for more than one.
+    do {
+      const plan = await planScan(
+        pool,
         folderId,
-        status,
-        pool: database.pool,
-        lane,
-        settings,
-        onProgress: this.onProgress,
-      };
-      do await scanFolder(scan);
-      while (this.#slow.size > 0);
-      if (this.#withheld.size > 0) {
-        const uids = [...this.#withheld].sort((a, b) => a - b);
-        const named =
-          uids.slice(0, 10).join(", ") + (uids.length > 10 ? ` and ${uids.length - 10} more` : "");
-        return new MailboxError(
-          `The server withholds the mail with UID ${named} in ${this.#path}. All other mail is stored. Read it in the provider's own web mail, then repair or remove it there.`,
-        );
-      }
-      await markChecked(database.pool, folderId);
-      return null;
-    } finally {
-      // What was downloaded before a failure is seen through before more is, which bounds memory.
-      await lane.drain().catch(() => {});
-      addTally(this.tally, lane.tally);
-    }
+        status.uidValidity,
+        status.uidNext,
+        scopeOf(settings.policy),
+      );
+      await take(scanFolder(scan, plan));
+      const [next] = slow;
+      if (next !== undefined && slow.delete(next)) await take(downloadAlone(scan, plan, next));
+    } while (slow.size > 0);
+    if (withheld.size === 0) return markChecked(pool, folderId).then(() => null);
+    const uids = [...withheld].sort((a, b) => a - b);
+    const named = uids.slice(0, 10).join(", ") + (uids.length > 10 ? ` and ${uids.length - 10} more` : "");
+    return new MailboxError(
+      `The server withholds the mail with UID ${named} in ${this.#path}. All other mail is stored. Read it in the provider's own web mail, then repair or remove it there.`,
+    );
   }
 
   async #withImap(signal: AbortSignal, work: (connection: Connection) => Promise<void>): Promise<void> {
@@ -184,6 +183,6 @@ export class Poller {
   }
 
   #register(): Promise<number> {
-    return registerFolder(this.#parts.database.pool, this.#login.account.name, this.#path);
+    return registerFolder(this.#pipeline.pool, this.#login.account.name, this.#path);
   }
 }

@@ -1,10 +1,12 @@
 /** Reads all stored mail again, after a changed setting or an upgrade. */
-import pg from "pg";
-import type { ReadSettings, StoredStatus } from "../../mail/record.js";
-import { admittedSenders, type MailPolicy } from "../../protocol/mail-policy.js";
+import type { StoredStatus } from "../../mail/record.js";
+import { admittedSenders } from "../../protocol/mail-policy.js";
 import { describeError } from "../../runtime/errors.js";
-import { isDataFault, type Pool, select, transaction } from "../../store/connection/postgres.js";
-import { NO_LONGER_UNCONFIRMED, recountPasses } from "../../store/mail/sender-passes.js";
+import { isDataFault, transaction } from "../../store/connection/postgres.js";
+import { recountPasses } from "../../store/mail/sender-passes.js";
+import { pagesOfMail } from "../../store/mail/stored.js";
+import type { App } from "../app.js";
+import { change } from "../changes/change.js";
 import { lockUnchanged, readAgain, rewrite } from "./reread.js";
 
 export interface ReprocessReport extends Record<StoredStatus, number> {
@@ -20,29 +22,26 @@ type Outcomes = Map<
   { readonly before: StoredStatus; readonly after: StoredStatus } | { readonly error: string }
 >;
 
-async function reprocessSome(
-  pool: Pool,
-  ids: readonly string[],
-  settings: ReadSettings,
-  outcomes: Outcomes,
-): Promise<void> {
-  const rereads = await readAgain(pool, ids, settings);
+async function reprocessSome(app: App, ids: readonly string[], outcomes: Outcomes): Promise<void> {
+  const rereads = await readAgain(app, ids);
   try {
-    const written = await transaction(pool, async (tx) => rewrite(tx, await lockUnchanged(tx, rereads)));
+    const [written, held] = await transaction(app.pool, async (tx) => {
+      const unchanged = await lockUnchanged(tx, rereads);
+      return [unchanged, await rewrite(tx, unchanged)] as const;
+    });
     for (const { stored, record } of written) {
       const earlier = outcomes.get(stored.id);
-      outcomes.set(stored.id, {
-        before: earlier && "before" in earlier ? earlier.before : stored.status,
-        after: record.status,
-      });
+      const before = earlier && "before" in earlier ? earlier.before : stored.status;
+      outcomes.set(stored.id, { before, after: held.has(stored.id) ? "quarantined" : record.status });
     }
-    const done = new Set(written.map(({ stored }) => stored.id));
-    const changedMeanwhile = rereads.map(({ stored }) => stored.id).filter((id) => !done.has(id));
-    if (changedMeanwhile.length > 0) await reprocessSome(pool, changedMeanwhile, settings, outcomes);
+    const changedMeanwhile = rereads
+      .filter((reread) => !written.includes(reread))
+      .map(({ stored }) => stored.id);
+    if (changedMeanwhile.length > 0) await reprocessSome(app, changedMeanwhile, outcomes);
   } catch (error) {
     if (!isDataFault(error)) throw error;
     if (ids.length === 1) outcomes.set(ids.join(), { error: describeError(error) });
-    else for (const id of ids) await reprocessSome(pool, [id], settings, outcomes);
+    else for (const id of ids) await reprocessSome(app, [id], outcomes);
   }
 }
 
@@ -58,61 +57,26 @@ function reportOf(outcomes: Outcomes): ReprocessReport {
   return report;
 }
 
-/** An SQL condition: the policy knows the mail's sender, and its forwarder if it has one. */
-export function fromAdmitted(policy: MailPolicy): string {
-  const senders = admittedSenders(policy).map(pg.escapeLiteral).join();
-  return `sender IN (${senders}) AND coalesce(forwarded_by, sender) IN (${senders})`;
-}
-
-const PAGE_MAILS = 500;
-const PAGE_BYTES = 8 * 1024 * 1024;
-
-/** The ids of the mails that meet an SQL condition, in pages that fit in memory. */
-export async function* pagesOfMail(pool: Pool, condition: string): AsyncGenerator<string[]> {
-  for (let after: string | undefined = ""; after !== undefined; ) {
-    const page: { id: string }[] = await select(
-      pool,
-      `SELECT id FROM (
-         SELECT id, sum(length(raw)) OVER (ORDER BY id) - length(raw) AS bytes_before
-         FROM domainpost.messages WHERE id > $1 AND ${condition} ORDER BY id LIMIT ${PAGE_MAILS}) page
-       WHERE bytes_before < ${PAGE_BYTES} ORDER BY id`,
-      [after],
-    );
-    if (page.length > 0) yield page.map(({ id }) => id);
-    after = page.at(-1)?.id;
-  }
-}
-
-/** Works out again which senders are confirmed, and frees the mail that only a confirmation which has gone was holding. */
-export async function reviewPasses(
-  pool: Pool,
-  settings: ReadSettings,
-  outcomes: Outcomes = new Map(),
-): Promise<void> {
-  await transaction(pool, recountPasses);
-  // Whoever runs a command may lack the service's senders, and must not make their mail a stranger's.
-  for await (const ids of pagesOfMail(pool, `${NO_LONGER_UNCONFIRMED} AND ${fromAdmitted(settings.policy)}`))
-    await reprocessSome(pool, ids, settings, outcomes);
+/** Works out again which senders have passed, and frees the mail that only a pass which has gone was holding. */
+export async function reviewPasses(app: App, outcomes: Outcomes = new Map()): Promise<void> {
+  await change(app.pool, async (tx) => {
+    await recountPasses(tx);
+  });
+  for await (const ids of pagesOfMail(app.pool, "needingNoPass", admittedSenders(app.settings.policy)))
+    await reprocessSome(app, ids, outcomes);
 }
 
 /** Works page by page, so it can run beside the service and be stopped at any point. */
-export async function reprocess(
-  pool: Pool,
-  settings: ReadSettings,
-  onProgress: (done: number, total: number) => void,
-  condition = "true",
+export async function reprocessMail(
+  app: App,
+  pages: AsyncIterable<string[]>,
+  onProgress?: (done: number) => void,
 ): Promise<ReprocessReport> {
   const outcomes: Outcomes = new Map();
-  const [{ total = 0 } = {}] = await select<{ total: number }>(
-    pool,
-    `SELECT count(*) AS total FROM domainpost.messages WHERE ${condition}`,
-  );
-  let done = 0;
-  for await (const ids of pagesOfMail(pool, condition)) {
-    await reprocessSome(pool, ids, settings, outcomes);
-    done += ids.length;
-    onProgress(done, total);
+  for await (const ids of pages) {
+    await reprocessSome(app, ids, outcomes);
+    onProgress?.(outcomes.size);
   }
-  await reviewPasses(pool, settings, outcomes);
+  await reviewPasses(app, outcomes);
   return reportOf(outcomes);
 }

@@ -1,82 +1,147 @@
-import { addTally, emptyTally, type Tally } from "../../mail/record.js";
-import { BATCH_BYTES, type Batch } from "../../queue/batch.js";
-import type { Dispatcher } from "../../queue/dispatcher.js";
-import { topicOf } from "../../state/facts.js";
-import type { Pool } from "../../store/connection/postgres.js";
-import { settleSource } from "../derive/topics.js";
-
-const MAX_BATCHES = 3;
-const MAX_BYTES = MAX_BATCHES * BATCH_BYTES;
-
 /**
- * One source's batches on their way. It holds only a few, so a slow worker slows the source down. The newest
- * batch is kept back until the next one comes or the source ends, which tells a backlog from its last batch.
+ * A mail's way, from top to bottom: a source hands it over, it is read, queued and stored, and the state is derived.
+ * The first half runs where the source is, and the second in any worker.
  */
-export class Lane {
-  readonly tally: Tally = emptyTally();
-  readonly #dispatcher: Dispatcher;
-  readonly #pool: Pool;
-  readonly #source: string;
-  readonly #signal: AbortSignal;
-  readonly #inFlight = new Set<Promise<void>>();
-  #newest: Batch | undefined;
-  #bytes = 0;
-  #failure: { error: unknown } | undefined;
+import { hash, randomUUID } from "node:crypto";
+import { readIfQuick, readUnderLimits } from "../../mail/readers/under-limits.js";
+import { addTally, emptyTally, type ReadSettings, type Tally, toRecord } from "../../mail/record.js";
+import type { Batch } from "../../queue/batch.js";
+import { InFlight } from "../../queue/in-flight.js";
+import { unlessAborted } from "../../runtime/waiting.js";
+import { rangesWithout } from "../../sources/imap/uids.js";
+import type { Parcel } from "../../sources/parcel.js";
+import { topicOf } from "../../state/facts.js";
+import { inOneTrip, isDataFault, type Pool, transaction } from "../../store/connection/postgres.js";
+import { forgetBacklog, noteBacklog, selectBacklog } from "../../store/derived/topics.js";
+import { insertEvents, removeEvents } from "../../store/mail/events.js";
+import { upsertMessages } from "../../store/mail/messages.js";
+import { writeReceipt } from "../../store/mail/receipts.js";
+import { recordProgress } from "../../store/mailboxes/folders.js";
+import type { App, Pipeline } from "../app.js";
+import { changeWithin } from "../changes/change.js";
+import { deriveTopics } from "../changes/topics.js";
+import { holdMail } from "./holding.js";
+import { storeByHalves } from "./refused.js";
 
-  constructor(dispatcher: Dispatcher, pool: Pool, source: string, signal: AbortSignal) {
-    this.#dispatcher = dispatcher;
-    this.#pool = pool;
-    this.#source = source;
-    this.#signal = signal;
-  }
+export interface MailSource {
+  /** What its backlog is noted under. */
+  readonly name: string;
+  readonly parcels: AsyncIterable<Parcel>;
+  /** Grows with each commit, also if the source fails later. */
+  readonly tally: Tally;
+}
 
-  /** Resolves when there is room for the next batch. */
-  async push(batch: Batch): Promise<void> {
-    const [earlier, newest] = batch.mails.length > 0 ? [this.#newest, batch] : [batch, this.#newest];
-    this.#newest = newest;
-    if (earlier) this.#send({ ...earlier, backlogOf: this.#source });
-    while (this.#inFlight.size >= MAX_BATCHES || this.#bytes >= MAX_BYTES) await Promise.race(this.#inFlight);
-    if (this.#failure) throw this.#failure.error;
+/** Resolves when all of the source's mail is committed, and the state derived. */
+export async function takeMail(
+  { pool, settings, dispatcher }: Pipeline,
+  { name, parcels, tally }: MailSource,
+  signal: AbortSignal,
+): Promise<void> {
+  const send = async (batch: Batch): Promise<Tally> =>
+    addTally(tally, await dispatcher.deliver(batch, signal));
+  const inFlight = new InFlight();
+  // The newest batch is kept back until another comes, since only then is it known to be part of a backlog.
+  let last: Batch | undefined;
+  let failure: { error: unknown } | undefined;
+  try {
+    for await (const parcel of parcels) {
+      const batch = await unlessAborted(readParcel(parcel, settings), signal);
+      const earlier = batch.mails.length > 0 ? last : batch.progress && batch;
+      if (batch.mails.length > 0) last = batch;
+      if (earlier) await inFlight.add(earlier, send({ ...earlier, backlogOf: name }));
+    }
+  } catch (error) {
+    // What was read before the failure is still seen through, which bounds memory when the source tries again.
+    failure = { error };
   }
+  await inFlight.allCommitted();
 
-  /** Resolves when every batch is committed, and the state derived. */
-  async drain(): Promise<void> {
-    const batch = this.#newest;
-    this.#newest = undefined;
-    await this.#settle();
-    const last = batch && {
-      topics: batch.mails.flatMap(({ record }) => record.events.map(({ event }) => topicOf(event))),
-      store: async (): Promise<boolean> => {
-        const before = this.tally.accepted;
-        this.#send(batch);
-        await this.#settle();
-        return (
-          this.tally.accepted - before ===
-          batch.mails.filter(({ record }) => record.status === "accepted").length
-        );
-      },
-    };
-    await settleSource(this.#pool, this.#source, last);
-  }
+  // A backlog is derived once, so no row passes through states that the next batch would overturn.
+  const backlog = await selectBacklog(pool, { source: name });
+  const records = last?.mails.map(({ record }) => record) ?? [];
+  const ofLast = new Set(records.flatMap(({ events }) => events.map(({ event }) => topicOf(event))));
+  await deriveTopics(
+    pool,
+    backlog.topics.filter((topic) => !ofLast.has(topic)),
+  );
+  // The last batch derives its own topics, though not for mail that is known already or that the database refuses.
+  if (last && (await send(last)).accepted !== records.filter(({ status }) => status === "accepted").length)
+    await deriveTopics(
+      pool,
+      backlog.topics.filter((topic) => ofLast.has(topic)),
+    );
+  await forgetBacklog(pool, backlog);
+  if (failure) throw failure.error;
+}
 
-  async #settle(): Promise<void> {
-    await Promise.all(this.#inFlight);
-    if (this.#failure) throw this.#failure.error;
-  }
+/** Each mail is read in another process, under limits. A stranger's goes no further. */
+export async function readParcel(
+  { deliveries, stretch, slow }: Parcel,
+  settings: ReadSettings,
+): Promise<Batch> {
+  const read = slow ? readIfQuick : readUnderLimits;
+  const rules = { policy: settings.policy };
+  const readings = await Promise.all(deliveries.map((delivery) => read(delivery, rules)));
+  const mails = deliveries.flatMap((delivery, index) => {
+    const reading = readings[index];
+    if (!reading && delivery.uid !== undefined) slow?.add(delivery.uid);
+    if (!reading || reading.status === "ignored") return [];
+    return { record: toRecord(reading, reading.status, delivery, settings), raw: delivery.raw };
+  });
+  const ranges = rangesWithout(stretch?.ranges ?? [], slow ?? []);
+  if (!stretch || ranges.length === 0) return { id: `import-${randomUUID()}`, mails, progress: null };
+  const progress = { folderId: stretch.folderId, generation: stretch.generation, ranges };
+  // The same stretch gets the same id, so a poller that restarts does not queue it a second time.
+  return {
+    id: `imap-${hash("sha256", JSON.stringify([`${stretch.uidValidity}`, progress])).slice(0, 24)}`,
+    mails,
+    progress,
+  };
+}
 
-  #send(batch: Batch): void {
-    const bytes = batch.mails.reduce((sum, { raw }) => sum + raw.length, 0);
-    const delivery = this.#dispatcher
-      .deliver(batch, this.#signal)
-      .then((tally) => addTally(this.tally, tally))
-      .catch((error: unknown) => {
-        this.#failure ??= { error };
-      })
-      .finally(() => {
-        this.#inFlight.delete(delivery);
-        this.#bytes -= bytes;
-      });
-    this.#inFlight.add(delivery);
-    this.#bytes += bytes;
-  }
+/** What a worker does with each batch from the queue. */
+export async function storeBatch({ pool, log }: App, batch: Batch): Promise<void> {
+  const tally = await commit(pool, batch).catch(async (error: unknown) => {
+    if (!isDataFault(error)) throw error;
+    const stored = await storeByHalves(batch.mails, (mails) => commit(pool, { mails }), log);
+    return commit(pool, { ...batch, mails: [] }, stored);
+  });
+  if (batch.mails.length > 0) log[tally.quarantined > 0 ? "warn" : "info"](tally, "stored mail");
+}
+
+/** Raw mail, events, state, notifications, checkpoint and receipt commit together. A known mail changes nothing. */
+export function commit(
+  pool: Pool,
+  { id, mails, progress, backlogOf }: Partial<Batch> & Pick<Batch, "mails">,
+  storedBefore = emptyTally(),
+): Promise<Tally> {
+  return transaction(pool, async (tx) => {
+    const { added, replaced } = await upsertMessages(tx, mails);
+    const written = await inOneTrip(
+      removeEvents(
+        tx,
+        replaced.map((mail) => mail.id),
+      ),
+      insertEvents(tx, [...added, ...replaced]),
+    );
+    return changeWithin(tx, async () => {
+      const held = await holdMail(
+        tx,
+        mails.map(({ record }) => record),
+        added,
+      );
+      const topics = [...written.flat(), ...held.topics];
+      const tally = { ...storedBefore, duplicate: storedBefore.duplicate + mails.length - added.length };
+      for (const mail of added) tally[held.ids.has(mail.id) ? "quarantined" : mail.status]++;
+      await inOneTrip(
+        backlogOf && noteBacklog(tx, backlogOf, topics),
+        progress && recordProgress(tx, progress),
+        id && writeReceipt(tx, id, tally),
+      );
+      const announcements = held.announcements.filter(
+        ({ subject }) => !replaced.some((mail) => mail.id === subject),
+      );
+      return { topics: backlogOf ? [] : topics, announcements, result: () => tally };
+    });
+  });
 }

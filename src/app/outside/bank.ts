@@ -1,4 +1,5 @@
-/** Fetches statements from Fio. Periods overlap, because its route for "what is new" loses items with a lost reply. */
+/** Bank statements: storing them, and fetching them from Fio. */
+
 import {
   askForPeriod,
   DAYS_BACK,
@@ -12,14 +13,39 @@ import type { FioSettings } from "../../config/types.js";
 import { addDays, DAY_MS, pragueDay } from "../../protocol/calendar.js";
 import { UserError, withoutSecrets } from "../../runtime/errors.js";
 import type { Answer } from "../../runtime/http.js";
-import type { Logger } from "../../runtime/log.js";
-import { repeat } from "../../runtime/retry.js";
+import type { Imported } from "../../state/debits.js";
+import { type BankEntry, identify } from "../../state/statements.js";
 import { claimFetch, markBankFailing, markFetched, openBankFeed } from "../../store/bank/feed.js";
-import { type Imported, importStatements } from "../../store/bank/transactions.js";
+import { saveBankEntries, selectBankEntries, selectImported } from "../../store/bank/transactions.js";
 import { paced } from "../../store/connection/pace.js";
-import type { Pool } from "../../store/connection/postgres.js";
+import type { Pool, Transaction } from "../../store/connection/postgres.js";
+import { type Change, change } from "../changes/change.js";
 
-/** An item may be booked some days after its date. */
+/** Records what is not yet known. The result is the debits with what became of each, also earlier ones that came back. */
+export async function recordStatements(
+  tx: Transaction,
+  statements: readonly (readonly BankEntry[])[],
+): Promise<Change<Imported[]>> {
+  const entries: BankEntry[][] = [];
+  const added: BankEntry[][] = [];
+  const symbols: string[][] = [];
+  for (const statement of statements) {
+    const known = await selectBankEntries(
+      tx,
+      statement.map(({ variableSymbol }) => variableSymbol),
+    );
+    const byId = new Map(known.map((entry) => [entry.id, entry]));
+    const identified = identify(statement, known);
+    const changed = identified.filter(({ id }) => !byId.get(id)?.counterBank);
+    await saveBankEntries(tx, changed);
+    entries.push(identified);
+    added.push(identified.filter(({ id }) => !byId.has(id)));
+    symbols.push(changed.map(({ variableSymbol }) => variableSymbol));
+  }
+  return { symbols: symbols.flat(), result: () => selectImported(tx, entries.flat(), added.flat()) };
+}
+
+/** An item may be booked some days after its date, and Fio's route for "what is new" loses items with a lost reply. */
 const OVERLAP_DAYS = 14;
 const TOO_NEW =
   "The bank does not take FIO_TOKEN yet. A new token needs about five minutes to work, so try again then.";
@@ -46,7 +72,8 @@ async function fetchPeriod(
     );
   }
   if (!ok) throw explainRefusal(status);
-  return body.length === 0 ? [] : importStatements(pool, readGpc("The bank's answer", body));
+  const statements = body.length === 0 ? [] : readGpc("The bank's answer", body);
+  return change(pool, (tx) => recordStatements(tx, statements));
 }
 
 /** Waits for the bank's next turn, and stores all since the last fetch. */
@@ -73,9 +100,7 @@ export async function fetchStatements(
   }
 }
 
-export function watchBank(pool: Pool, fio: FioSettings, log: Logger, signal: AbortSignal): Promise<void> {
-  return repeat("bank", 5000, log, signal, async () => {
-    if ((await openBankFeed(pool, fio.token)).isDue && (await claimFetch(pool)))
-      await fetchStatements(pool, fio, signal);
-  });
+export async function fetchIfDue(pool: Pool, fio: FioSettings, signal: AbortSignal): Promise<void> {
+  if ((await openBankFeed(pool, fio.token)).isDue && (await claimFetch(pool)))
+    await fetchStatements(pool, fio, signal);
 }

@@ -1,50 +1,25 @@
 import type { Command } from "commander";
-import { type Channel, type Failure, TRIAL_MS } from "../../alerts/channels/channel.js";
+import type { ChannelOutcome } from "../../app/actions/alerts.js";
 import { loadSettings } from "../../config/settings.js";
-import type { Settings } from "../../config/types.js";
-import { UsageError } from "../../runtime/errors.js";
-import type { Pool } from "../../store/connection/postgres.js";
 import { jsonOption } from "../arguments.js";
-import { withDatabase } from "../context.js";
+import { withApp } from "../context.js";
 import { type FormatOptions, printRows } from "../terminal/listing.js";
+import type { Column } from "../terminal/table.js";
 
-/** Does something on all channels at once, reports each, and fails if any did. */
-export async function onEachChannel(
-  { alerts }: Settings,
-  pool: Pool | undefined,
-  options: FormatOptions,
-  act: (channel: Channel, giveUp: AbortSignal) => Promise<Failure | null>,
-): Promise<void> {
-  const { channelsOf, NO_CHANNEL } = await import("../../alerts/channels/configured.js");
-  const channels = await channelsOf(alerts, pool);
-  if (channels.length === 0) throw new UsageError(NO_CHANNEL);
-  const rows = await Promise.all(
-    channels.map(async (channel) => {
-      const failure = await act(channel, AbortSignal.timeout(TRIAL_MS));
-      return { channel: channel.name, result: failure ? "failed" : "ok", error: failure?.error ?? null };
-    }),
+/** Reports each channel, and fails if any did. */
+export async function printChannels(rows: readonly ChannelOutcome[], options: FormatOptions): Promise<void> {
+  const columns = (["channel", "result", "error"] as const).map(
+    (field): Column<ChannelOutcome> => [field, (row) => row[field]],
   );
-  await printRows(
-    rows,
-    {
-      columns: [
-        ["channel", (row) => row.channel],
-        ["result", (row) => row.result],
-        ["error", (row) => row.error],
-      ],
-      whenEmpty: "",
-    },
-    options,
-  );
+  await printRows(rows, { columns, whenEmpty: "" }, options);
   if (rows.some(({ error }) => error !== null)) process.exitCode = 1;
 }
 
 async function test(options: FormatOptions): Promise<void> {
-  const { trialMessage } = await import("../../alerts/message.js");
+  const { sendTrial } = await import("../../app/actions/alerts.js");
   const settings = loadSettings();
-  const tryAll = (pool?: Pool): Promise<void> =>
-    onEachChannel(settings, pool, options, (channel, giveUp) => channel.send(trialMessage(settings), giveUp));
-  await (settings.alerts?.graph?.oauth.refreshToken ? withDatabase(({ pool }) => tryAll(pool)) : tryAll());
+  const needsDatabase = settings.alerts?.graph?.oauth.refreshToken;
+  await printChannels(await (needsDatabase ? withApp(sendTrial) : sendTrial({ settings })), options);
 }
 
 export function declare(command: Command): void {

@@ -1,14 +1,14 @@
 import type { Command } from "commander";
 import { loadSettings } from "../../config/settings.js";
-import { withDatabase } from "../context.js";
+import { withApp } from "../context.js";
 import { complain, print } from "../terminal/output.js";
 
 async function dbUrl(): Promise<void> {
-  const { isRunning } = await import("../../store/embedded/server.js");
+  const { isRunning } = await import("../../app/server.js");
   const { databaseUrl, dataDir } = loadSettings();
   if (databaseUrl) return print(databaseUrl);
   const wasRunning = isRunning(dataDir);
-  await withDatabase(({ database }) => print(database.url), { stay: wasRunning ? "command" : "pin" });
+  await withApp(({ url }) => print(url), { stay: wasRunning ? "command" : "pin" });
   if (!wasRunning)
     complain("The embedded Postgres was started for this address. `domainpost db-stop` stops it.");
 }

@@ -1,11 +1,9 @@
 import type { Command } from "commander";
-import { NotFoundError } from "../../runtime/errors.js";
-import type { FailedDelivery } from "../../store/outbox/deliveries.js";
+import type { FailedDelivery } from "../../state/notifications.js";
 import { pragueTime } from "../../words/formats.js";
 import { jsonOption } from "../arguments.js";
-import { withDatabase } from "../context.js";
-import type { FormatOptions, ListLayout } from "../terminal/listing.js";
-import { printRows } from "../terminal/listing.js";
+import { withApp } from "../context.js";
+import { type FormatOptions, type ListLayout, printRows } from "../terminal/listing.js";
 import { count, print } from "../terminal/output.js";
 
 const DELIVERIES: ListLayout<FailedDelivery> = {
@@ -21,18 +19,14 @@ const DELIVERIES: ListLayout<FailedDelivery> = {
 };
 
 async function deliveries(options: FormatOptions): Promise<void> {
-  const { listFailedDeliveries } = await import("../../store/outbox/deliveries.js");
-  return withDatabase(async ({ pool }) => printRows(await listFailedDeliveries(pool), DELIVERIES, options));
+  const { listFailedDeliveries } = await import("../../app/queries/notifications.js");
+  await printRows(await withApp(listFailedDeliveries), DELIVERIES, options);
 }
 
 async function retry(ids: string[], { subscriber }: { subscriber?: string }): Promise<void> {
-  const { retryDeliveries } = await import("../../store/outbox/deliveries.js");
-  return withDatabase(async ({ pool }) => {
-    const retried = await retryDeliveries(pool, ids, subscriber);
-    if (retried === 0 && ids.length > 0)
-      throw new NotFoundError("No failed delivery has that id. `domainpost deliveries` lists them.");
-    await print(`The notifier will send ${count(retried, "delivery", "deliveries")} again.`);
-  });
+  const { retryDeliveries } = await import("../../app/actions/subscribers.js");
+  const retried = await withApp((app) => retryDeliveries(app, { ids, subscriber }));
+  await print(`The notifier will send ${count(retried, "delivery", "deliveries")} again.`);
 }
 
 export function declare(command: Command): void {

@@ -5,7 +5,7 @@ import type { ListedDomain } from "../../state/domains/types.js";
 import { describeList, describeOutcome } from "../../words/imports.js";
 import { ENGLISH } from "../../words/words.js";
 import { jsonOption, readInput } from "../arguments.js";
-import { currentUser, withDatabase } from "../context.js";
+import { withApp } from "../context.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
 import { printTable } from "../terminal/table.js";
 
@@ -25,7 +25,7 @@ async function importLists(
   paths: string[],
   { json, dryRun = false }: { json?: boolean; dryRun?: boolean },
 ): Promise<void> {
-  const { importDomains } = await import("../../store/domains/import.js");
+  const { importDomains } = await import("../../app/actions/domains.js");
   const lists = await readLists(paths);
   const listed = new Map<string, ListedDomain>();
   for (const row of lists.flatMap(({ domains }) => domains)) {
@@ -34,9 +34,7 @@ async function importLists(
   }
   const domains = [...listed.values()];
   const faults = lists.flatMap(({ path, faults }) => faults.map(({ en }) => `${path}: ${en}`));
-  const outcome = await withDatabase(({ pool }) =>
-    importDomains(pool, domains, dryRun ? null : currentUser()),
-  );
+  const outcome = await withApp((app) => importDomains(app, { rows: domains, dryRun }));
   const files = lists.map(({ path, used, unused, shortened }) => ({ path, used, unused, shortened }));
   if (json)
     await printJson([

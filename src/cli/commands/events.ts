@@ -1,11 +1,7 @@
 import type { Command } from "commander";
-import { describeError } from "../../runtime/errors.js";
-import { TaskGroup } from "../../runtime/task-group.js";
-import { Bell } from "../../runtime/waiting.js";
-import type { NotificationType } from "../../state/notifications.js";
-import { NOTIFICATION_TYPES } from "../../state/notifications.js";
+import { NOTIFICATION_TYPES, type NotificationType } from "../../state/notifications.js";
 import { jsonOption, listOption, wholeNumber } from "../arguments.js";
-import { withDatabase } from "../context.js";
+import { withApp } from "../context.js";
 import { stopSignal } from "../signals.js";
 import { printJson } from "../terminal/output.js";
 
@@ -14,39 +10,15 @@ export interface StreamOptions {
   readonly type?: NotificationType[];
 }
 
-const PAGE_SIZE = 1000;
-
-async function events({
-  after = 0,
-  type: types,
-  follow,
-}: StreamOptions & { follow?: boolean }): Promise<void> {
-  const { listNotifications } = await import("../../store/outbox/notifications.js");
-  const { EVENTS_CHANNEL, Listener } = await import("../../store/connection/listener.js");
-  return withDatabase(async ({ database, pool, log }) => {
-    const group = new TaskGroup(follow ? stopSignal() : undefined);
-    const listener = new Listener();
-    const news = new Bell();
-    listener.on(EVENTS_CHANNEL, news.ring);
-    if (follow) group.start((signal) => listener.run(database.url, log, signal));
-    try {
-      for (let cursor = after; !group.signal.aborted; ) {
-        const page = await listNotifications(pool, { after: cursor, types, limit: PAGE_SIZE }).catch(
-          (error: unknown) => {
-            if (!follow) throw error;
-            log.warn({ error: describeError(error) }, "waiting for Postgres");
-            return [];
-          },
-        );
-        await printJson(page);
-        cursor = page.at(-1)?.cursor ?? cursor;
-        if (page.length === PAGE_SIZE) continue;
-        if (!follow) return;
-        await news.wait(5000, group.signal);
-      }
-    } finally {
-      await group.stop();
-    }
+async function events({ after = 0, type, follow }: StreamOptions & { follow?: boolean }): Promise<void> {
+  const { streamNotifications } = await import("../../app/queries/notifications.js");
+  await withApp(async (app) => {
+    for await (const page of streamNotifications(
+      app,
+      { after, types: type },
+      follow ? stopSignal() : undefined,
+    ))
+      await printJson(page);
   });
 }
 

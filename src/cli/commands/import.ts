@@ -1,45 +1,28 @@
 import type { Command } from "commander";
-import { findMailFiles } from "../../sources/files.js";
+import { describeOverruled, forImport, READING_KEYS } from "../../config/deciding.js";
+import { loadSettings } from "../../config/settings.js";
+import { sizeOfMailFiles } from "../../sources/files.js";
 import { jsonOption } from "../arguments.js";
-import { withDatabase } from "../context.js";
-import { complain, count, print, printJson } from "../terminal/output.js";
-import { withProgress } from "../terminal/progress.js";
+import { withApp } from "../context.js";
+import { type FormatOptions, printResult } from "../terminal/listing.js";
+import { complain, count } from "../terminal/output.js";
 
-async function importMail(paths: string[], { json }: { json?: boolean }): Promise<void> {
-  const { Lane } = await import("../../app/mail/way.js");
-  const { withPipeline } = await import("../../app/pipeline.js");
-  const { importFiles } = await import("../../app/actions/import-mail.js");
-  // This first walk also finds a mistyped path before anything is stored.
-  let totalBytes = 0;
-  for (const { size } of findMailFiles(paths)) totalBytes += size;
-
-  const { failures, ...tally } = await withDatabase(
-    async ({ database, settings, log }) => {
-      const report = await withPipeline(
-        database,
-        settings,
-        log,
-        { hasWorker: true, isAttended: true },
-        ({ dispatcher }) => {
-          const lane = new Lane(
-            dispatcher,
-            database.pool,
-            `import ${crypto.randomUUID()}`,
-            new AbortController().signal,
-          );
-          return withProgress("Importing", (update) =>
-            importFiles(findMailFiles(paths), lane, settings, (bytes) => update(bytes, totalBytes)),
-          );
-        },
-      );
-      await (await import("../../store/bank/prices.js")).reviewPrices(database.pool);
-      return report;
+async function importFiles(paths: string[], options: FormatOptions): Promise<void> {
+  const { importMail } = await import("../../app/actions/import-mail.js");
+  const [settings, totalBytes] = [loadSettings(), sizeOfMailFiles(paths)];
+  const { failures, ...tally } = await withApp(
+    (app) => importMail({ ...app, settings: forImport(settings, app.settings) }, { paths, totalBytes }),
+    {
+      settings,
+      makes: true,
+      usesQueue: true,
+      progress: "Importing",
+      onOverruled: (own) => READING_KEYS.includes(own.key) || complain(describeOverruled(own)),
     },
-    { makes: true, usesQueue: true },
   );
   const total = Object.values(tally).reduce((sum, part) => sum + part, 0);
   const parts = Object.entries(tally).map(([status, part]) => `${part} ${status}`);
-  await (json ? printJson([tally]) : print(`${count(total, "mail")}: ${parts.join(", ")}.`));
+  await printResult(options, tally, `${count(total, "mail")}: ${parts.join(", ")}.`);
   if (tally.quarantined > 0) complain("`domainpost quarantine` lists the held mail with its cause.");
   if (total > 0 && tally.ignored === total) complain("`domainpost parse` says why a mail is ignored.");
   for (const failure of failures) complain(failure);
@@ -54,5 +37,5 @@ export function declare(command: Command): void {
       ".eml or .msg files, mboxes, Maildirs, or folders or zips of them; - is standard input",
     )
     .addOption(jsonOption())
-    .action(importMail);
+    .action(importFiles);
 }

@@ -7,7 +7,7 @@ import { SettingsReader } from "../../config/environment.js";
 import { parseLoginUrl } from "../../config/login-url.js";
 import { readProxy } from "../../config/proxy.js";
 import { loadSettings } from "../../config/settings.js";
-import { describeError, THEN_DOCTOR, UsageError, UserError } from "../../runtime/errors.js";
+import { UsageError, UserError } from "../../runtime/errors.js";
 import { useProxy } from "../../runtime/proxy.js";
 import { unwritableFile } from "../../runtime/write-whole.js";
 import { commandAsStarted } from "../as-started.js";
@@ -146,7 +146,7 @@ async function init(flags: Partial<Answers>): Promise<void> {
     throw new UsageError("There is no terminal to ask in. Give --imap-url imaps://user:password@host.");
   const answers = await gather(given, flags.domains).catch((error: unknown) => {
     if (!(error instanceof UserError) || error instanceof UsageError) throw error;
-    throw new UserError(`${describeError(error).replace(THEN_DOCTOR, "")}\n${FILE} was not written.`);
+    throw new UserError(`${error.diagnosis}\n${FILE} was not written.`);
   });
   const text = [
     "# Domainpost's settings. docs/settings.md lists the rest.",

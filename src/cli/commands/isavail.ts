@@ -7,28 +7,26 @@ import { describeError, errorCode, UserError } from "../../runtime/errors.js";
 import { createLogger } from "../../runtime/log.js";
 import { untilAborted } from "../../runtime/waiting.js";
 import { endpoint, wholeNumber } from "../arguments.js";
-import { withDatabase } from "../context.js";
+import { withApp } from "../context.js";
 import { stopSignal } from "../signals.js";
 
-async function serve({
-  listen,
-  proxy,
-  rate,
-}: {
-  listen: Endpoint;
-  proxy?: string[];
-  rate?: number;
-}): Promise<void> {
-  const { lookUpName } = await import("../../store/snapshots/read-snapshots.js");
-  return withDatabase(async ({ pool, settings }) => {
+interface Options {
+  readonly listen: Endpoint;
+  readonly proxy?: string[];
+  readonly rate?: number;
+}
+
+async function serve({ listen, proxy, rate }: Options): Promise<void> {
+  const { lookUpInSnapshots } = await import("../../app/snapshots.js");
+  return withApp(async (app) => {
     const signal = stopSignal();
-    const log = await createLogger(settings.logLevel);
+    const log = await createLogger(app.settings.logLevel);
     const server = await serveIsavail({
       ...listen,
       proxies: proxy?.flatMap((list) => list.split(",")),
       queriesPerSecond: rate,
       lookup: async ({ domain, language }) =>
-        toIsavailAnswer(domain, await lookUpName(pool, domain), language),
+        toIsavailAnswer(domain, await lookUpInSnapshots(app, domain), language),
       onError: (error) => log.warn({ error: describeError(error) }, "lookup failed"),
     }).catch((error: unknown) => {
       throw error instanceof UserError

@@ -3,14 +3,14 @@ import { Argument, type Command, Option } from "commander";
 import { formatDotEnvLine } from "../../config/dotenv.js";
 import { readEnvironment, SettingsReader } from "../../config/environment.js";
 import { text } from "../../config/values.js";
-import type { App, SignIn } from "../../oauth/sign-in.js";
+import type { OAuthApp, SignIn } from "../../oauth/sign-in.js";
 import { UsageError } from "../../runtime/errors.js";
 import { commandAsStarted } from "../as-started.js";
 import { complain, print } from "../terminal/output.js";
 
 const PROVIDERS = ["gmail", "microsoft"] as const;
 
-export async function signInAtTerminal(app: App): Promise<SignIn> {
+export async function signInAtTerminal(app: OAuthApp): Promise<SignIn> {
   const { signIn } = await import("../../oauth/sign-in.js");
   const lines = createInterface({ input: process.stdin });
   return signIn(app, { tell: complain, onLine: (callback) => lines.on("line", callback) }).finally(() =>
@@ -18,7 +18,7 @@ export async function signInAtTerminal(app: App): Promise<SignIn> {
   );
 }
 
-export function providerOf(address: string): App["provider"] | undefined {
+export function providerOf(address: string): OAuthApp["provider"] | undefined {
   if (/\b(?:gmail|google(?:mail|apis))\.com\b/i.test(address)) return "gmail";
   return /\b(?:office365|outlook|hotmail|microsoftonline)\.com\b/i.test(address) ? "microsoft" : undefined;
 }
@@ -28,8 +28,8 @@ export const tenantFor = (user: string): string =>
   /(?:@|%40)(?:outlook|hotmail|live|msn)\.[a-z.]{2,6}(?![\w.-])/i.test(user) ? "consumers" : "organizations";
 
 async function login(
-  named: App["provider"] | undefined,
-  { account: given, graph, ...flags }: Partial<App> & { account: string; graph?: boolean },
+  named: OAuthApp["provider"] | undefined,
+  { account: given, graph, ...flags }: Partial<OAuthApp> & { account: string; graph?: boolean },
 ): Promise<void> {
   const reader = new SettingsReader(readEnvironment());
   const account = graph ? "GRAPH" : given.toUpperCase();

@@ -1,11 +1,9 @@
 import type { Command } from "commander";
-import { NotFoundError } from "../../runtime/errors.js";
 import type { Mailbox } from "../../state/rows.js";
 import { pragueTime } from "../../words/formats.js";
 import { jsonOption } from "../arguments.js";
-import { withDatabase } from "../context.js";
-import type { FormatOptions, ListLayout } from "../terminal/listing.js";
-import { printRows } from "../terminal/listing.js";
+import { withApp } from "../context.js";
+import { type FormatOptions, type ListLayout, printRows } from "../terminal/listing.js";
 import { count, print } from "../terminal/output.js";
 
 const MAILBOXES: ListLayout<Mailbox> = {
@@ -20,18 +18,14 @@ const MAILBOXES: ListLayout<Mailbox> = {
 };
 
 async function mailboxes(options: FormatOptions): Promise<void> {
-  const { listMailboxes } = await import("../../store/mailboxes/folders.js");
-  return withDatabase(async ({ pool }) => printRows(await listMailboxes(pool), MAILBOXES, options));
+  const { listMailboxes } = await import("../../app/queries/health.js");
+  await printRows(await withApp(listMailboxes), MAILBOXES, options);
 }
 
 async function forget(account: string, folder: string | undefined): Promise<void> {
-  const { forgetFolders } = await import("../../store/mailboxes/folders.js");
-  return withDatabase(async ({ pool }) => {
-    const forgotten = await forgetFolders(pool, account, folder);
-    if (forgotten === 0)
-      throw new NotFoundError("No such folder is known. `domainpost mailboxes` lists them.");
-    await print(`Forgot ${count(forgotten, "folder")}. The stored mail stays.`);
-  });
+  const { forgetFolders } = await import("../../app/actions/upkeep.js");
+  const forgotten = await withApp((app) => forgetFolders(app, { account, folder }));
+  await print(`Forgot ${count(forgotten, "folder")}. The stored mail stays.`);
 }
 
 export function declare(command: Command): void {

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
-import { withDatabase } from "../context.js";
+import { withApp } from "../context.js";
 import { print } from "../terminal/output.js";
 
 function migrate(): Promise<void> {
-  return withDatabase(
-    ({ database: { migrated } }) =>
+  return withApp(
+    ({ migrated }) =>
       print(migrated.length > 0 ? `Applied ${migrated.join(", ")}.` : "The database is up to date."),
     { makes: true, usesQueue: true },
   );

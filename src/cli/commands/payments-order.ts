@@ -1,17 +1,15 @@
 import { existsSync } from "node:fs";
 import { rm, writeFile } from "node:fs/promises";
 import type { Command } from "commander";
-import { partiesOf } from "../../bank/abo-order.js";
 import { UsageError, UserError } from "../../runtime/errors.js";
 import { writeWhole } from "../../runtime/write-whole.js";
 import { groupBy } from "../../state/group-by.js";
-import type { Obstacle } from "../../state/orders.js";
-import type { PastOrder } from "../../store/bank/orders.js";
+import type { Obstacle, PastOrder } from "../../state/orders.js";
 import { pragueTime } from "../../words/formats.js";
 import { ENGLISH } from "../../words/words.js";
 import { csvOption, jsonOption } from "../arguments.js";
-import { currentUser, withDatabase } from "../context.js";
-import { type FormatOptions, type ListLayout, printRows } from "../terminal/listing.js";
+import { withApp } from "../context.js";
+import { type FormatOptions, type ListLayout, printResult, printRows } from "../terminal/listing.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
 
 interface Options {
@@ -25,32 +23,32 @@ const REMEDIES: Partial<Record<Obstacle, string>> = {
   amount_changed: " See `domainpost payments accept`.",
 };
 
-async function order(names: string[], { output, again = false, json }: Options): Promise<void> {
-  const { placeOrder } = await import("../../store/bank/orders.js");
+const writeOrderFile = (path: string, file: Buffer): Promise<void> =>
+  writeWhole(path, (draft) => writeFile(draft, file, { flush: true }));
+
+async function order(names: string[], { output, again, json }: Options): Promise<void> {
+  const { placeOrder } = await import("../../app/actions/orders.js");
   let isWritten = false;
-  async function keep(file: Buffer): Promise<void> {
+  async function saveFile(file: Buffer): Promise<void> {
     // It may be an order that nobody has uploaded yet, whose bills would not be ordered again.
     if (!again && existsSync(output))
       throw new UserError(
         `Cannot write ${output}: it exists already. Name another file. Nothing was ordered.`,
       );
-    await writeWhole(output, (draft) => writeFile(draft, file, { flush: true }));
+    await writeOrderFile(output, file);
     isWritten = true;
   }
-  const placed = await withDatabase(({ pool, settings }) =>
-    placeOrder(
-      pool,
-      { names, again, by: currentUser() },
-      partiesOf(settings.payer, settings.payeeIban),
-      keep,
-    ).catch(async (error: unknown) => {
-      if (isWritten) await rm(output, { force: true });
-      throw error;
-    }),
+  const { file, ...placed } = await withApp((app) =>
+    placeOrder({ ...app, saveFile }, { payments: names.length > 0 ? names : undefined, again }).catch(
+      async (error: unknown) => {
+        if (isWritten) await rm(output, { force: true });
+        throw error;
+      },
+    ),
   );
-  for (const [reason, bills] of groupBy(placed.leftOut, (bill) => bill.reason)) {
+  for (const [code, bills] of groupBy(placed.leftOut, (bill) => bill.code)) {
     const named = bills.map(({ id, domain }) => (domain ? `${domain} (${id})` : id)).join(", ");
-    complain(`Left out ${named}: ${reason}.${REMEDIES[bills[0].code] ?? ""}`);
+    complain(`Left out ${named}: ${bills[0].reason}.${REMEDIES[code] ?? ""}`);
   }
   for (const { domain, id, replaces } of placed.payments)
     if (replaces) complain(`${domain ?? id}: ${ENGLISH.payments.replaces(replaces)}`);
@@ -88,25 +86,22 @@ const ORDERS: ListLayout<PastOrder> = {
 };
 
 async function orders(id: string | undefined, options: FormatOptions & { output?: string }): Promise<void> {
-  const { fileOf, findOrder, listOrders } = await import("../../store/bank/orders.js");
+  const { findOrder, listOrders, orderFile } = await import("../../app/queries/bank.js");
   const { output } = options;
   if (output !== undefined && id === undefined)
     throw new UsageError("Give the number of the order to write.");
-  return withDatabase(async ({ pool, settings }) => {
-    const past = id === undefined ? undefined : await findOrder(pool, id);
+  return withApp(async (app) => {
+    const past = id === undefined ? undefined : await findOrder(app, id);
     if (!past || output === undefined)
-      return printRows(past ? [past] : await listOrders(pool), ORDERS, options);
+      return printRows(past ? [past] : await listOrders(app), ORDERS, options);
     if (existsSync(output))
       throw new UserError(`Cannot write ${output}: it exists already. Name another file.`);
-    const file = fileOf(past, partiesOf(settings.payer, settings.payeeIban));
-    await writeWhole(output, (draft) => writeFile(draft, file, { flush: true }));
+    await writeOrderFile(output, orderFile(app, past.items));
     if (past.unpaid < past.count)
       complain(
         `${past.count - past.unpaid} of its ${past.count} bills are paid or settled. Signing it would pay them twice.`,
       );
-    await (options.json
-      ? printJson([past])
-      : print(`Wrote order ${past.id} to ${output}, due today. Nothing was recorded.`));
+    await printResult(options, past, `Wrote order ${past.id} to ${output}, due today. Nothing was recorded.`);
   });
 }
 

@@ -1,18 +1,14 @@
 import { writeFile } from "node:fs/promises";
 import type { Command } from "commander";
-import { spaydFor } from "../../bank/spayd.js";
 import { UsageError } from "../../runtime/errors.js";
 import { unwritableFile } from "../../runtime/write-whole.js";
 import type { Mark } from "../../state/payments.js";
-import type { PaymentRequest } from "../../state/rows.js";
-import { PAYMENT_STATUSES } from "../../state/rows.js";
-import type { PaymentFilter } from "../../store/reads/lists.js";
+import { PAYMENT_STATUSES, type PaymentFilter, type PaymentRequest } from "../../state/rows.js";
 import { nameOf } from "../../words/describe.js";
 import { ENGLISH } from "../../words/words.js";
 import { csvOption, jsonOption, limitOption, listOption } from "../arguments.js";
-import { currentUser, withDatabase } from "../context.js";
-import type { FormatOptions, ListLayout } from "../terminal/listing.js";
-import { printPages } from "../terminal/listing.js";
+import { withApp } from "../context.js";
+import { type FormatOptions, type ListLayout, printPages, printResult } from "../terminal/listing.js";
 import { print, printJson, write } from "../terminal/output.js";
 import { declareOrder, declareOrders } from "./payments-order.js";
 
@@ -49,10 +45,8 @@ export const PAYMENTS: ListLayout<PaymentRequest> = {
 };
 
 async function payments(options: PaymentFilter & FormatOptions): Promise<void> {
-  const { listPayments } = await import("../../store/reads/lists.js");
-  return withDatabase(({ pool }) =>
-    printPages((page) => listPayments(pool, { ...options, ...page }), PAYMENTS, options),
-  );
+  const { listBills } = await import("../../app/queries/bills.js");
+  return withApp((app) => printPages((page) => listBills(app, { ...options, ...page }), PAYMENTS, options));
 }
 
 interface MarkOptions {
@@ -65,31 +59,19 @@ function describe({ kind, domain, credit, amount, currency, variableSymbol }: Pa
   return `${nameOf(kind)} of ${domain ?? credit}, ${amount} ${currency}, variable symbol ${variableSymbol}`;
 }
 
-async function mark(
-  action: Mark["action"],
-  reference: string,
-  { note, undo, json }: MarkOptions,
-): Promise<void> {
+async function mark(given: Mark["action"], id: string, options: MarkOptions): Promise<void> {
   const { markBill } = await import("../../app/actions/bills.js");
-  await withDatabase(async ({ pool }) => {
-    const payment = await markBill(pool, reference, {
-      action: undo ? "undone" : action,
-      by: currentUser(),
-      note,
-    });
-    await (json ? printJson([payment]) : print(`${describe(payment)}: now ${payment.status}.`));
-  });
+  const bill = await withApp((app) =>
+    markBill(app, { id, mark: options.undo ? "undone" : given, note: options.note }),
+  );
+  await printResult(options, bill, `${describe(bill)}: now ${bill.status}.`);
 }
 
-async function accept(reference: string, { json }: FormatOptions): Promise<void> {
+async function accept(id: string, options: FormatOptions): Promise<void> {
   const { acceptBill } = await import("../../app/actions/bills.js");
-  await withDatabase(async ({ pool }) => {
-    const payment = await acceptBill(pool, reference, currentUser());
-    const state = payment.notPayable
-      ? `accepted, but ${ENGLISH.bank.obstacles[payment.notPayable]}`
-      : "now payable";
-    await (json ? printJson([payment]) : print(`${describe(payment)}: ${state}.`));
-  });
+  const bill = await withApp((app) => acceptBill(app, { id }));
+  const state = bill.notPayable ? `accepted, but ${ENGLISH.bank.obstacles[bill.notPayable]}` : "now payable";
+  await printResult(options, bill, `${describe(bill)}: ${state}.`);
 }
 
 async function saveImage(path: string, spayd: string): Promise<void> {
@@ -103,29 +85,25 @@ async function saveImage(path: string, spayd: string): Promise<void> {
 }
 
 async function qr(
-  reference: string,
-  { output, force, json }: { output?: string; force?: boolean; json?: boolean },
+  id: string,
+  { output, force, json }: FormatOptions & { output?: string; force?: boolean },
 ): Promise<void> {
-  const { findBill } = await import("../../app/actions/bills.js");
+  const { qrPayment } = await import("../../app/queries/bills.js");
   if (output !== undefined && !/\.(?:png|svg)$/i.test(output))
     throw new UsageError("The file's name must end in .png or .svg.");
-  return withDatabase(async ({ pool, settings }) => {
-    const payment = await findBill(pool, reference);
-    const spayd = spaydFor(payment, settings.payeeIban, force);
-    if (output) await saveImage(output, spayd);
-    if (json) return printJson([{ ...payment, spayd }]);
-    const QRCode = await import("qrcode");
-    // A terminal gets black on white whatever its theme, which scanners need.
-    if (!output)
-      await write(
-        `${await QRCode.toString(spayd, process.stdout.isTTY ? { type: "terminal", small: true } : { type: "utf8" })}\n`,
-      );
-    await print(
-      [describe(payment), payment.replaces && ENGLISH.payments.replaces(payment.replaces), spayd]
-        .filter(Boolean)
-        .join("\n"),
-    );
-  });
+  const bill = await withApp((app) => qrPayment(app, id, force));
+  if (output) await saveImage(output, bill.spayd);
+  if (json) return printJson([bill]);
+  // A terminal gets black on white whatever its theme, which scanners need.
+  const style = process.stdout.isTTY
+    ? ({ type: "terminal", small: true } as const)
+    : ({ type: "utf8" } as const);
+  if (!output) await write(`${await (await import("qrcode")).toString(bill.spayd, style)}\n`);
+  await print(
+    [describe(bill), bill.replaces && ENGLISH.payments.replaces(bill.replaces), bill.spayd]
+      .filter(Boolean)
+      .join("\n"),
+  );
 }
 
 export function declare(command: Command): void {

@@ -1,13 +1,10 @@
 import type { Command } from "commander";
 import { explainCode, NAMESERVERS_FAILED } from "../../protocol/result-codes.js";
-import type { Process } from "../../state/rows.js";
-import { PROCESS_STATUSES } from "../../state/rows.js";
-import type { ProcessFilter } from "../../store/reads/lists.js";
+import { PROCESS_STATUSES, type Process, type ProcessFilter } from "../../state/rows.js";
 import { pragueTime } from "../../words/formats.js";
 import { csvOption, jsonOption, limitOption, listOption } from "../arguments.js";
-import { withDatabase } from "../context.js";
-import type { FormatOptions, ListLayout } from "../terminal/listing.js";
-import { printPages } from "../terminal/listing.js";
+import { withApp } from "../context.js";
+import { type FormatOptions, type ListLayout, printPages } from "../terminal/listing.js";
 
 function describeResult({ code, confirmationId, status, nameserverCheck }: Process): string {
   const confirmation = status === "pending" && confirmationId !== null ? ` no. ${confirmationId}` : "";
@@ -48,9 +45,9 @@ export const PROCESSES: ListLayout<Process> = {
 };
 
 async function processes(options: ProcessFilter & FormatOptions): Promise<void> {
-  const { listProcesses } = await import("../../store/reads/lists.js");
-  return withDatabase(({ pool }) =>
-    printPages((page) => listProcesses(pool, { ...options, ...page }), PROCESSES, options),
+  const { listProcesses } = await import("../../app/queries/search.js");
+  return withApp((app) =>
+    printPages((page) => listProcesses(app, { ...options, ...page }), PROCESSES, options),
   );
 }
 

@@ -1,16 +1,15 @@
 import type { Command } from "commander";
-import type { Release } from "../../app/actions/held-mail.js";
-import { describeFinding } from "../../protocol/findings.js";
+import type { Release } from "../../app/queries/mail.js";
+import { describeFinding, type Problem } from "../../protocol/findings.js";
 import { writeMachineLines } from "../../protocol/write-lines.js";
-import { UsageError, UserError } from "../../runtime/errors.js";
+import { UserError } from "../../runtime/errors.js";
 import type { QuarantinedMail } from "../../state/rows.js";
 import { describeReplacement } from "../../words/describe.js";
 import { pragueTime } from "../../words/formats.js";
 import { ENGLISH } from "../../words/words.js";
 import { csvOption, jsonOption, limitOption } from "../arguments.js";
-import { currentUser, withDatabase } from "../context.js";
-import type { FormatOptions, ListLayout } from "../terminal/listing.js";
-import { printPages } from "../terminal/listing.js";
+import { withApp } from "../context.js";
+import { type FormatOptions, type ListLayout, printPages, printResult } from "../terminal/listing.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
 
 const QUARANTINE: ListLayout<QuarantinedMail> = {
@@ -29,67 +28,62 @@ const QUARANTINE: ListLayout<QuarantinedMail> = {
 };
 
 async function quarantine(options: FormatOptions & { dismissed?: boolean }): Promise<void> {
-  const { listQuarantine } = await import("../../store/reads/lists.js");
-  return withDatabase(({ pool }) =>
-    printPages((page) => listQuarantine(pool, { ...options, ...page }), QUARANTINE, options),
+  const { listHeldMail } = await import("../../app/queries/mail.js");
+  return withApp((app) =>
+    printPages((page) => listHeldMail(app, { ...options, ...page }), QUARANTINE, options),
   );
 }
 
-async function printRelease({ events, warnings, replaces = [] }: Release): Promise<void> {
+async function printRelease(
+  { events, warnings, replaces = [] }: Release,
+  problems: readonly Problem[],
+): Promise<void> {
   await print(events.flatMap(writeMachineLines).join("\n") || "It has no machine line that can be read.");
   for (const replacement of replaces) await print(describeReplacement(replacement, ENGLISH));
-  for (const warning of warnings) complain(describeFinding(warning).replace("Released despite", "Despite"));
+  for (const problem of problems)
+    complain(describeFinding({ ...problem, message: `Despite: ${problem.message}` }));
+  for (const warning of warnings) if (warning.code !== "released") complain(describeFinding(warning));
 }
 
 async function release(
   id: string,
-  { preview, yes, json }: { preview?: boolean; yes?: boolean; json?: boolean },
+  { preview, yes, json }: FormatOptions & { preview?: boolean; yes?: boolean },
 ): Promise<void> {
-  const { previewRelease, releaseMail } = await import("../../app/actions/held-mail.js");
-  return withDatabase(async ({ pool, settings }) => {
-    const offered = await previewRelease(pool, id, settings);
-    if (!json) await printRelease(offered);
+  const { previewRelease } = await import("../../app/queries/mail.js");
+  const { releaseMail } = await import("../../app/actions/held-mail.js");
+  return withApp(async (app) => {
+    const offered = await previewRelease(app, id);
+    if (!json) await printRelease(offered.release, offered.problems);
+    if (preview) return json ? printJson([offered.release]) : undefined;
     const asks = !yes && !json && process.stdin.isTTY && process.stdout.isTTY;
-    if (preview) return json ? printJson([offered]) : undefined;
-    if (
-      asks &&
-      (await (await import("@clack/prompts")).confirm({ message: "Accept this?", initialValue: false })) !==
-        true
-    )
+    const prompts = asks ? await import("@clack/prompts") : undefined;
+    if (prompts && (await prompts.confirm({ message: "Accept this?", initialValue: false })) !== true)
       throw new UserError("Nothing was changed.");
-    const released = await releaseMail(pool, id, currentUser(), settings, yes || asks);
-    await (json
-      ? printJson([released])
-      : print(`Released ${id}, with ${count(released.events.length, "event")}.`));
+    const released = await releaseMail(app, { id, yes: yes || asks });
+    await printResult({ json }, released, `Released ${id}, with ${count(released.events.length, "event")}.`);
   });
 }
 
 async function undo(id: string): Promise<void> {
   const { undoRelease } = await import("../../app/actions/held-mail.js");
-  return withDatabase(async ({ pool, settings }) => {
-    await undoRelease(pool, id, currentUser(), settings);
-    await print(`Took back the release of ${id}.`);
-  });
+  await withApp((app) => undoRelease(app, { id }));
+  await print(`Took back the release of ${id}.`);
 }
 
 async function dismiss(id: string): Promise<void> {
   const { dismissMail } = await import("../../app/actions/held-mail.js");
-  return withDatabase(async ({ pool }) => {
-    await dismissMail(pool, id, currentUser());
-    await print(`Dismissed ${id}. It stays stored, and \`domainpost quarantine --dismissed\` lists it.`);
-  });
+  await withApp((app) => dismissMail(app, { id }));
+  await print(`Dismissed ${id}. It stays stored, and \`domainpost quarantine --dismissed\` lists it.`);
 }
 
-async function purge(ids: string[], { forged, json }: { forged?: boolean; json?: boolean }): Promise<void> {
-  if (forged && ids.length > 0) throw new UsageError("Give ids or --forged, not both.");
-  const { purgeMail } = await import("../../store/mail/held.js");
-  return withDatabase(async ({ pool, settings }) => {
-    const choice = ids.length > 0 ? { ids } : forged ? "forged" : "dismissed";
-    const purged = await purgeMail(pool, choice, currentUser(), settings);
-    await (json
-      ? printJson([{ purged }])
-      : print(`Erased ${count(purged.length, "held mail")}. The mailbox was left as it is.`));
-  });
+async function purge(ids: string[], options: FormatOptions & { forged?: boolean }): Promise<void> {
+  const { purgeMail } = await import("../../app/actions/held-mail.js");
+  const done = await withApp((app) => purgeMail(app, { ids, forged: options.forged }));
+  await printResult(
+    options,
+    done,
+    `Erased ${count(done.purged.length, "held mail")}. The mailbox was left as it is.`,
+  );
 }
 
 export function declare(command: Command): void {

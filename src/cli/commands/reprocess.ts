@@ -1,28 +1,26 @@
 import type { Command } from "commander";
+import { emptyKeysOf } from "../../config/deciding.js";
+import { loadSettings } from "../../config/settings.js";
 import { jsonOption } from "../arguments.js";
-import { withDatabase } from "../context.js";
-import type { FormatOptions } from "../terminal/listing.js";
-import { complain, count, print, printJson } from "../terminal/output.js";
-import { withProgress } from "../terminal/progress.js";
+import { withApp } from "../context.js";
+import { type FormatOptions, printResult } from "../terminal/listing.js";
+import { complain, count } from "../terminal/output.js";
 
-async function reprocessAll({ json }: FormatOptions): Promise<void> {
-  const { reprocess } = await import("../../app/mail/reprocess.js");
-  return withDatabase(
-    async ({ pool, settings }) => {
-      const report = await withProgress("Reprocessing", (update) => reprocess(pool, settings, update));
-      await (await import("../../store/bank/prices.js")).reviewPrices(pool);
-      await (await import("../../app/derive/review.js")).reviewDomains(pool);
-      const { accepted, no_lines, quarantined, changed, refused } = report;
-      const summary = `${accepted} accepted, ${no_lines} no_lines, ${quarantined} quarantined. ${changed} changed status.`;
-      await (json
-        ? printJson([report])
-        : print(`${count(accepted + no_lines + quarantined, "mail")}: ${summary}`));
-      for (const { id, error } of refused)
-        complain(`${id} stays as it was, because the database refused it: ${error}`);
-      if (refused.length > 0) process.exitCode = 1;
-    },
-    { setsThresholds: true },
-  );
+async function reprocessAll(options: FormatOptions): Promise<void> {
+  const { reprocess } = await import("../../app/actions/upkeep.js");
+  const settings = loadSettings();
+  const report = await withApp((app) => reprocess(app, {}), {
+    settings,
+    overrides: true,
+    resets: emptyKeysOf(settings),
+    progress: "Reprocessing",
+  });
+  const { accepted, no_lines, quarantined, changed, refused } = report;
+  const summary = `${accepted} accepted, ${no_lines} no_lines, ${quarantined} quarantined. ${changed} changed status.`;
+  await printResult(options, report, `${count(accepted + no_lines + quarantined, "mail")}: ${summary}`);
+  for (const { id, error } of refused)
+    complain(`${id} stays as it was, because the database refused it: ${error}`);
+  if (refused.length > 0) process.exitCode = 1;
 }
 
 export function declare(command: Command): void {

@@ -1,16 +1,14 @@
 import type { Command } from "commander";
+import type { StoredMail } from "../../mail/record.js";
 import { describeFinding } from "../../protocol/findings.js";
 import { NotFoundError } from "../../runtime/errors.js";
-import type { DomainEntry } from "../../state/timeline.js";
-import type { StoredMail } from "../../store/mail/stored.js";
-import type { Matches } from "../../store/reads/search.js";
+import type { DomainEntry, Matches } from "../../state/timeline.js";
 import { adviceFor, describeEntry, nameOf } from "../../words/describe.js";
 import { pragueTime } from "../../words/formats.js";
 import { jsonOption } from "../arguments.js";
-import { withDatabase } from "../context.js";
+import { withApp } from "../context.js";
 import { print, printJson } from "../terminal/output.js";
-import type { Column } from "../terminal/table.js";
-import { printTable } from "../terminal/table.js";
+import { type Column, printTable } from "../terminal/table.js";
 import { DOMAINS } from "./domains.js";
 import { PAYMENTS } from "./payments.js";
 import { PROCESSES } from "./processes.js";
@@ -21,16 +19,8 @@ const TIMELINE: readonly Column<DomainEntry>[] = [
   ["what", (entry) => describeEntry(entry)],
 ];
 
-function printMail({
-  sender,
-  subject,
-  sentAt,
-  status,
-  source,
-  problems,
-  warnings,
-  text,
-}: StoredMail): Promise<void> {
+function printMail(mail: StoredMail): Promise<void> {
+  const { sender, subject, sentAt, status, source, problems, warnings, text } = mail;
   const findings = [...problems, ...warnings].map(
     (finding) => `${finding.code}: ${describeFinding(finding)}`,
   );
@@ -65,24 +55,20 @@ async function printMatches(
 }
 
 async function show(term: string, { json }: { json?: boolean }): Promise<void> {
-  const { timelineOf } = await import("../../store/reads/timeline.js");
-  const { suggestTopics, search } = await import("../../store/reads/search.js");
-  const { findStory } = await import("../../store/domains/reads.js");
-  const { getMail } = await import("../../store/mail/stored.js");
-  return withDatabase(async ({ pool }) => {
-    const mail = /^msg_[0-9a-f]+$/.test(term) && (await getMail(pool, term));
+  const { search, searchDomain, listSimilar } = await import("../../app/queries/search.js");
+  const { showMail } = await import("../../app/queries/mail.js");
+  return withApp(async (app) => {
+    const mail = /^msg_[0-9a-f]+$/.test(term) && (await showMail(app, term));
     if (mail) return json ? printJson([mail]) : printMail(mail);
-    const matches = await search(pool, term);
-    const story = await findStory(pool, term);
+    const [story, matches] = [await searchDomain(app, term), await search(app, term)];
     if (story && !json) await printTable(DOMAINS.columns, [story]).then(() => print(""));
     if (!story && matches.payments.length + matches.processes.length === 0) {
-      const similar = await suggestTopics(pool, term);
+      const similar = await listSimilar(app, term);
       throw new NotFoundError(
         `Nothing matches ${term}.${similar.length > 0 ? ` These begin like it: ${similar.join(", ")}.` : ""}`,
       );
     }
-    const timeline = await timelineOf(pool, matches);
-    await (json ? printJson([{ ...matches, timeline }]) : printMatches(matches, story?.timeline ?? timeline));
+    await (json ? printJson([matches]) : printMatches(matches, (story ?? matches).timeline));
   });
 }
 

@@ -1,16 +1,10 @@
 import { type Command, Option } from "commander";
-import type { ReversalCode } from "../../bank/gpc.js";
-import { readGpc } from "../../bank/gpc.js";
-import { loadSettings } from "../../config/settings.js";
-import { UsageError } from "../../runtime/errors.js";
-import type { JudgedTransaction } from "../../state/debits.js";
-import type { Imported } from "../../store/bank/transactions.js";
-import type { Pool } from "../../store/connection/postgres.js";
+import type { App } from "../../app/app.js";
+import { type Imported, isPayeeChecked, type JudgedTransaction } from "../../state/debits.js";
 import { ENGLISH } from "../../words/words.js";
 import { jsonOption, readInput } from "../arguments.js";
-import { currentUser, withDatabase } from "../context.js";
-import type { FormatOptions, ListLayout } from "../terminal/listing.js";
-import { printRows } from "../terminal/listing.js";
+import { withApp } from "../context.js";
+import { type FormatOptions, type ListLayout, printRows } from "../terminal/listing.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
 import { printTable } from "../terminal/table.js";
 
@@ -26,9 +20,12 @@ const DEBITS: ListLayout<JudgedTransaction> = {
   whenEmpty: "No debit is in doubt.",
 };
 
-async function report(pool: Pool, judged: readonly Imported[], json: boolean | undefined): Promise<void> {
-  const { isPayeeChecked } = await import("../../store/bank/doubts.js");
-  if (!(await isPayeeChecked(pool))) complain(ENGLISH.bank.payeeUnchecked);
+async function report(
+  { settings }: App,
+  judged: readonly Imported[],
+  { json }: FormatOptions,
+): Promise<void> {
+  if (!isPayeeChecked(settings.payeeIbans)) complain(ENGLISH.bank.payeeUnchecked);
   if (json) return printJson(judged);
   const added = judged.filter(({ isNew }) => isNew);
   const unmatched = added.filter(({ outcome }) => outcome === "unmatched");
@@ -44,42 +41,28 @@ async function report(pool: Pool, judged: readonly Imported[], json: boolean | u
 
 async function importFiles(
   paths: string[],
-  { json, reversalCode }: FormatOptions & { reversalCode?: string },
+  options: FormatOptions & { reversalCode?: string },
 ): Promise<void> {
-  const { importStatements } = await import("../../store/bank/transactions.js");
-  const code = reversalCode === undefined ? undefined : (Number(reversalCode) as ReversalCode);
-  // Every file is read before any is stored, so that a bad one changes nothing.
-  const statements = paths.flatMap((path) => readGpc(path, readInput(path), code));
-  return withDatabase(async ({ pool }) => report(pool, await importStatements(pool, statements), json));
+  const { importStatements } = await import("../../app/actions/statements.js");
+  const files = paths.map((name) => ({ name, bytes: readInput(name) }));
+  return withApp(async (app) => report(app, await importStatements(app, { ...options, files }), options));
 }
 
-async function fetchNow({ json }: FormatOptions): Promise<void> {
-  const { fetchStatements } = await import("../../app/outside/bank.js");
-  const { isPaused } = await import("../../store/connection/pace.js");
-  const { fio } = loadSettings();
-  if (!fio)
-    throw new UsageError(
-      "Set FIO_TOKEN to a read-only token. For another bank, use `domainpost statement import`.",
-    );
-  return withDatabase(async ({ pool }) => {
-    if (await isPaused(pool, "bank")) complain("Waiting, since the bank takes one request in 30 seconds.");
-    await report(pool, await fetchStatements(pool, fio), json);
-  });
+async function fetchNow(options: FormatOptions): Promise<void> {
+  const { fetchStatementsNow } = await import("../../app/actions/statements.js");
+  const onWait = (): void => complain("Waiting, since the bank takes one request in 30 seconds.");
+  return withApp(async (app) => report(app, await fetchStatementsNow({ ...app, onWait }, {}), options));
 }
 
 async function doubts(options: FormatOptions): Promise<void> {
-  const { listDoubtfulDebits } = await import("../../store/bank/doubts.js");
-  return withDatabase(async ({ pool }) => printRows(await listDoubtfulDebits(pool), DEBITS, options));
+  const { listDoubts } = await import("../../app/queries/bank.js");
+  await printRows(await withApp(listDoubts), DEBITS, options);
 }
 
 async function settle(id: string, { pays }: { pays?: string }): Promise<void> {
-  const { settleDoubt } = await import("../../store/bank/doubts.js");
-  return withDatabase(async ({ pool }) => {
-    await settleDoubt(pool, id, currentUser(), pays);
-    await print(
-      `${id} is no longer in doubt. ${pays ? `${pays} is marked paid.` : "No request has changed."}`,
-    );
-  });
+  const { settleDoubt } = await import("../../app/actions/statements.js");
+  await withApp((app) => settleDoubt(app, { id, pays }));
+  await print(`${id} is no longer in doubt. ${pays ? `${pays} is marked paid.` : "No request has changed."}`);
 }
 
 export function declare(command: Command): void {

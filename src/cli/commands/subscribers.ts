@@ -1,11 +1,8 @@
 import type { Command } from "commander";
-import { NotFoundError } from "../../runtime/errors.js";
-import { NOTIFICATION_TYPES } from "../../state/notifications.js";
-import type { Subscriber } from "../../store/outbox/subscribers.js";
+import { NOTIFICATION_TYPES, type Subscriber } from "../../state/notifications.js";
 import { jsonOption, listOption, wholeNumber } from "../arguments.js";
-import { withDatabase } from "../context.js";
-import type { FormatOptions, ListLayout } from "../terminal/listing.js";
-import { printRows } from "../terminal/listing.js";
+import { withApp } from "../context.js";
+import { type FormatOptions, type ListLayout, printRows } from "../terminal/listing.js";
 import { print } from "../terminal/output.js";
 import type { StreamOptions } from "./events.js";
 
@@ -23,44 +20,20 @@ const SUBSCRIBERS: ListLayout<Subscriber> = {
 };
 
 async function subscribers(options: FormatOptions): Promise<void> {
-  const { listSubscribers } = await import("../../store/outbox/subscribers.js");
-  return withDatabase(async ({ pool }) => printRows(await listSubscribers(pool), SUBSCRIBERS, options));
+  const { listSubscribers } = await import("../../app/queries/notifications.js");
+  await printRows(await withApp(listSubscribers), SUBSCRIBERS, options);
 }
 
-async function addSubscriber(
-  name: string,
-  { type: types, after, historical = false }: StreamOptions & { historical?: boolean },
-): Promise<void> {
-  const { registerSubscriber } = await import("../../store/outbox/subscribers.js");
-  const { subscriberQueueName, checkRegistration } = await import("../../notify/names.js");
-  const registration = { name, types, after, historical };
-  checkRegistration(registration);
-  return withDatabase(async ({ pool }) => {
-    await registerSubscriber(pool, registration);
-    await print(`Notifications for ${name} go to the queue ${subscriberQueueName(name)}.`);
-  });
+async function add(name: string, options: StreamOptions & { historical?: boolean }): Promise<void> {
+  const { addSubscriber } = await import("../../app/actions/subscribers.js");
+  const queue = await withApp((app) => addSubscriber(app, { ...options, name, types: options.type }));
+  await print(`Notifications for ${name} go to the queue ${queue}.`);
 }
 
-async function dropSubscriber(name: string): Promise<void> {
-  const { WEBHOOK, removeSubscriber } = await import("../../store/outbox/subscribers.js");
-  const { subscriberQueueName } = await import("../../notify/names.js");
-  return withDatabase(
-    async ({ database, pool, settings }) => {
-      if (!(await removeSubscriber(pool, name)))
-        throw new NotFoundError(`There is no subscriber named ${name}.`);
-      if (name !== WEBHOOK) {
-        const { chooseBackend } = await import("../../queue/backend.js");
-        const { QueueClient } = await import("../../queue/queue-client.js");
-        const client = new QueueClient(
-          chooseBackend(settings.redisUrl, database.url),
-          subscriberQueueName(name),
-        );
-        await client.use((queue) => queue.obliterate({ force: true })).finally(() => client.close());
-      }
-      await print(`Removed ${name}.`);
-    },
-    { usesQueue: true },
-  );
+async function remove(name: string): Promise<void> {
+  const { removeSubscriber } = await import("../../app/actions/subscribers.js");
+  await withApp((app) => removeSubscriber(app, { name }), { usesQueue: true });
+  await print(`Removed ${name}.`);
 }
 
 export function declare(command: Command): void {
@@ -72,10 +45,10 @@ export function declare(command: Command): void {
     .addOption(listOption("--type <types>", "only these", NOTIFICATION_TYPES))
     .option("--after <cursor>", "replay from this cursor, 0 for all that is kept", wholeNumber)
     .option("--historical", "also send notifications about long-past mail")
-    .action(addSubscriber);
+    .action(add);
   command
     .command("remove")
     .description("drop a subscriber, its queue and all it is owed")
     .argument("<name>")
-    .action(dropSubscriber);
+    .action(remove);
 }

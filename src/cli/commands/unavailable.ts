@@ -1,10 +1,9 @@
 import type { Command } from "commander";
-import { readUnavailableNames } from "../../availability/snapshots/read-file.js";
 import { DAY_MS } from "../../protocol/calendar.js";
 import { UserError } from "../../runtime/errors.js";
 import type { SnapshotOptions } from "../../state/snapshots.js";
 import { instant, jsonOption } from "../arguments.js";
-import { withDatabase } from "../context.js";
+import { withApp } from "../context.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
 import { withProgress } from "../terminal/progress.js";
 
@@ -13,17 +12,12 @@ async function importSnapshots(
   paths: string[],
   options: SnapshotOptions & { json?: boolean },
 ): Promise<void> {
-  const { replaceSnapshots } = await import("../../store/snapshots/replace-snapshots.js");
-  return withDatabase(async ({ database }) => {
+  const { importSnapshot } = await import("../../app/snapshots.js");
+  return withApp(async (app) => {
     for (const path of paths) {
       try {
         const changes = await withProgress("Importing", (onProgress) =>
-          replaceSnapshots(
-            database.url,
-            path,
-            readUnavailableNames(path, { ...options, onProgress }),
-            options.force ?? false,
-          ),
+          importSnapshot(app, path, { ...options, onProgress }),
         );
         const lines = changes.map(
           ({ tld, names, snapshotAt, added, freed }) =>
@@ -44,9 +38,7 @@ async function importSnapshots(
 
 async function exportFiles(folder: string, { tld }: { tld?: string }): Promise<void> {
   const { exportSnapshots } = await import("../../availability/snapshots/export-files.js");
-  return withDatabase(async ({ database }) =>
-    print((await exportSnapshots(database.url, folder, tld)).join("\n")),
-  );
+  return withApp(async (app) => print((await exportSnapshots(app.url, folder, tld)).join("\n")));
 }
 
 export function declare(command: Command): void {

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import { pragueTime } from "../../words/formats.js";
 import { csvOption, jsonOption } from "../arguments.js";
-import { currentUser, withDatabase } from "../context.js";
-import { type FormatOptions, type ListLayout, printRows } from "../terminal/listing.js";
-import { complain, print, printJson } from "../terminal/output.js";
+import { withApp } from "../context.js";
+import { type FormatOptions, type ListLayout, printResult, printRows } from "../terminal/listing.js";
+import { complain, print } from "../terminal/output.js";
 
 const USERS: ListLayout<{ name: string; isReadOnly: boolean; addedAt: string }> = {
   columns: [
@@ -16,25 +16,22 @@ const USERS: ListLayout<{ name: string; isReadOnly: boolean; addedAt: string }> 
 };
 
 async function list(options: FormatOptions): Promise<void> {
-  const { listUsers } = await import("../../store/people/users.js");
-  return withDatabase(async ({ pool }) => printRows(await listUsers(pool), USERS, options));
+  const { listUsers } = await import("../../app/actions/access.js");
+  await printRows(await withApp(listUsers), USERS, options);
 }
 
-async function add(
-  name: string,
-  { readOnly = false, json }: { readOnly?: boolean; json?: boolean },
-): Promise<void> {
-  const { addUser } = await import("../../store/people/users.js");
-  const token = await withDatabase(({ pool }) => addUser(pool, name, readOnly, currentUser()));
-  await (json ? printJson([{ name, isReadOnly: readOnly, token }]) : print(token));
+async function add(name: string, options: FormatOptions & { readOnly?: boolean }): Promise<void> {
+  const { addUser } = await import("../../app/actions/access.js");
+  const user = await withApp((app) => addUser(app, { name, isReadOnly: options.readOnly }));
+  await printResult(options, user, user.token);
   complain(
     `That is the token of ${name}, and it is not shown again. From now on the dashboard, the API and /metrics ask for a token.`,
   );
 }
 
 async function remove(name: string): Promise<void> {
-  const { removeUser } = await import("../../store/people/users.js");
-  await withDatabase(({ pool }) => removeUser(pool, name, currentUser()));
+  const { removeUser } = await import("../../app/actions/access.js");
+  await withApp((app) => removeUser(app, { name }));
   await print(`Removed ${name}. Their token and their sessions have ended.`);
 }
 

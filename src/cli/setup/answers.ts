@@ -3,12 +3,11 @@
 import { TRIAL_MS } from "../../alerts/channels/channel.js";
 import { channelsOf } from "../../alerts/channels/configured.js";
 import { trialMessage } from "../../alerts/message.js";
-import { syncRegistrar } from "../../app/outside/registrar.js";
+import { importDomains, syncDomains } from "../../app/actions/domains.js";
+import type { App, Caller } from "../../app/app.js";
 import { loadSettings } from "../../config/settings.js";
-import type { Settings } from "../../config/types.js";
 import { readDomainList } from "../../lists/domain-list.js";
 import { UserError } from "../../runtime/errors.js";
-import { createLogger } from "../../runtime/log.js";
 import { checkQueue } from "../../service/doctor/queue.js";
 import { Connection } from "../../sources/imap/connection.js";
 import { Login } from "../../sources/imap/login.js";
@@ -19,12 +18,10 @@ import {
   verdictsOn,
 } from "../../sources/imap/recent-verdicts.js";
 import { type SurveyedFolder, surveyFolders } from "../../sources/imap/survey.js";
-import { type Database, openDatabase } from "../../store/database.js";
-import { importDomains } from "../../store/domains/import.js";
 import { describeList, describeOutcome } from "../../words/imports.js";
 import { ENGLISH } from "../../words/words.js";
 import { readInput } from "../arguments.js";
-import { currentUser } from "../context.js";
+import { withApp } from "../context.js";
 import { count } from "../terminal/output.js";
 
 /** Settings by name. */
@@ -64,20 +61,16 @@ export async function findGateways(answers: Answers, accessToken?: string): Prom
   return gatewaysIn(verdicts, policy);
 }
 
-async function withStore<Result>(
-  answers: Answers,
-  work: (database: Database, settings: Settings) => Promise<Result>,
-): Promise<Result> {
-  const settings = loadSettings({ ...process.env, ...answers });
-  const database = await openDatabase(settings, await createLogger("error"), { usesQueue: true });
-  return work(database, settings).finally(database.close);
+function withStore<Result>(answers: Answers, work: (app: Caller) => Promise<Result>): Promise<Result> {
+  const settings = loadSettings({ ...process.env, LOG_LEVEL: "error", ...answers });
+  return withApp(work, { settings, makes: true, usesQueue: true });
 }
 
 /** Returns the channels that took a trial alert. */
 export async function tryChannels(answers: Answers): Promise<string[]> {
   const settings = loadSettings(answers);
-  async function tryAll(database?: Database): Promise<string[]> {
-    const channels = await channelsOf(settings.alerts, database?.pool);
+  async function tryAll(app?: App): Promise<string[]> {
+    const channels = await channelsOf(settings.alerts, app?.pool);
     for (const channel of channels) {
       const failure = await channel.send(trialMessage(settings), AbortSignal.timeout(TRIAL_MS));
       if (failure) throw new UserError(`The trial alert by ${channel.name} failed: ${failure.error}`);
@@ -89,7 +82,7 @@ export async function tryChannels(answers: Answers): Promise<string[]> {
 
 /** Returns what came of it, in words. */
 export async function tryRegistrar(answers: Answers): Promise<string> {
-  const { domains } = await withStore(answers, ({ pool }, { registrar }) => syncRegistrar(pool, registrar));
+  const { domains } = await withStore(answers, (app) => syncDomains(app, {}));
   return `The registrar lists ${count(domains, "domain")}.`;
 }
 
@@ -98,12 +91,14 @@ export async function importList(answers: Answers, path: string): Promise<string
   const list = readDomainList(readInput(path));
   const faults = list.faults.slice(0, 10).map(({ en }) => `Left out: ${en}`);
   if (list.domains.length === 0) throw new UserError([`${path} holds no domain.`, ...faults].join("\n"));
-  const outcome = await withStore(answers, ({ pool }) => importDomains(pool, list.domains, currentUser()));
+  const outcome = await withStore(answers, (app) => importDomains(app, { rows: list.domains }));
   return [describeOutcome(outcome, ENGLISH), ...describeList(list, ENGLISH), ...faults].join("\n");
 }
 
 /** Makes the database, and puts a job through the queue. */
 export async function tryStorage(answers: Answers): Promise<void> {
-  const { result, message } = await withStore(answers, ({ url }, { redisUrl }) => checkQueue(redisUrl, url));
+  const { result, message } = await withStore(answers, ({ url, settings }) =>
+    checkQueue(settings.redisUrl, url),
+  );
   if (result === "failed") throw new UserError(message);
 }

@@ -1,7 +1,6 @@
 import * as prompts from "@clack/prompts";
-import type { App } from "../../oauth/sign-in.js";
-import { describeError, NO_TLS } from "../../runtime/errors.js";
-import { LoginRefused } from "../../sources/imap/errors.js";
+import type { OAuthApp } from "../../oauth/sign-in.js";
+import { LoginRefused, OffersNoStartTls, SpeaksNoTls } from "../../sources/imap/errors.js";
 import type { SurveyedFolder } from "../../sources/imap/survey.js";
 import { providerOf, signInAtTerminal, tenantFor } from "../commands/login.js";
 import { count } from "../terminal/output.js";
@@ -15,7 +14,7 @@ interface SignedIn {
   readonly accessToken?: string;
 }
 
-export async function signInFor(prefix: string, app: App): Promise<SignedIn> {
+export async function signInFor(prefix: string, app: OAuthApp): Promise<SignedIn> {
   const { settings, accessToken } = await signInAtTerminal(app);
   return {
     login: Object.fromEntries(
@@ -59,14 +58,13 @@ async function askToMend(
   { IMAP_URL = "", IMAP_PASSWORD }: Answers,
   fault: unknown,
 ): Promise<Answers | undefined> {
-  const cause = describeError(fault);
   if (fault instanceof LoginRefused && IMAP_PASSWORD) {
     const password = await askSecret("Its password, or nothing to change the mailbox or the server");
     return password ? { IMAP_PASSWORD: password } : undefined;
   }
-  if (cause.includes(NO_TLS) && (await askIf("Try that port with STARTTLS?")))
+  if (fault instanceof SpeaksNoTls && (await askIf("Try that port with STARTTLS?")))
     return { IMAP_URL: IMAP_URL.replace("imaps:", "imap:") };
-  return cause.includes("ALLOW_PLAINTEXT") &&
+  return fault instanceof OffersNoStartTls &&
     (await askIf("Send the password in clear? Anyone on the way can read it.", false))
     ? { IMAP_ALLOW_PLAINTEXT: "true" }
     : undefined;

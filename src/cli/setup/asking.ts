@@ -1,6 +1,6 @@
 /** How `init` asks. A question whose answer does not work is asked again. */
 import * as prompts from "@clack/prompts";
-import { describeError, THEN_DOCTOR, UserError } from "../../runtime/errors.js";
+import { diagnosisOf, UserError } from "../../runtime/errors.js";
 
 class Cancelled extends UserError {}
 
@@ -26,7 +26,7 @@ export async function untilItWorks<Result>(attempt: (fault: unknown) => Promise<
       return await attempt(fault);
     } catch (error) {
       if (error instanceof Cancelled) throw error;
-      prompts.log.error(describeError(error).replace(THEN_DOCTOR, ""));
+      prompts.log.error(diagnosisOf(error));
       fault = error;
     }
   }

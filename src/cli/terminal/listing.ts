@@ -1,5 +1,5 @@
-import type { PageRequest, RowPage } from "../../store/reads/lists.js";
-import { complain, printJson, write } from "./output.js";
+import type { PageRequest, RowPage } from "../../state/rows.js";
+import { complain, print, printJson, write } from "./output.js";
 import { type Column, printTable } from "./table.js";
 
 export interface FormatOptions {
@@ -43,4 +43,9 @@ export function printRows<Row extends object>(
   options: FormatOptions,
 ): Promise<void> {
   return printPages(async () => ({ items: rows, next: null }), listing, options);
+}
+
+/** One result: as JSON for a program, or else in a sentence. */
+export function printResult({ json }: FormatOptions, result: object, sentence: string): Promise<void> {
+  return json ? printJson([result]) : print(sentence);
 }

@@ -2,7 +2,8 @@
  * Microsoft's compound file (MS-CFB): a small file system of streams. It is read here because the libraries
  * for it follow a chain of sectors for ever if it leads in a circle. Every sector read is paid from the budget.
  */
-import { MAX_NESTING, TooLarge } from "../limits.js";
+
+import { CannotOpen, MAX_NESTING, TooLarge } from "../limits.js";
 import type { Budget } from "./budget.js";
 
 export interface Storage {
@@ -20,7 +21,7 @@ export function openCompoundFile(file: Buffer, budget: Budget): Storage {
   const size = file.readUInt16LE(30) === 12 ? 4096 : 512;
 
   function take(source: Buffer, start: number, length: number): Buffer {
-    if (start >= source.length) throw new Error("It is cut short.");
+    if (start >= source.length) throw new CannotOpen("It is cut short.");
     budget.spend(length);
     return source.subarray(start, start + length);
   }
@@ -29,7 +30,7 @@ export function openCompoundFile(file: Buffer, budget: Budget): Storage {
   function chain(first: number, table: Buffer, read: (index: number) => Buffer): Buffer {
     const pieces: Buffer[] = [];
     for (let index = first; index < FIRST_SPECIAL; index = table.readUInt32LE(index * 4)) {
-      if (pieces.push(read(index)) > table.length / 4) throw new Error("It is damaged.");
+      if (pieces.push(read(index)) > table.length / 4) throw new CannotOpen("It is damaged.");
     }
     return Buffer.concat(pieces);
   }
@@ -52,7 +53,7 @@ export function openCompoundFile(file: Buffer, budget: Budget): Storage {
     const [first, length] = [entry.readUInt32LE(116), entry.readUInt32LE(120)];
     if (length === 0) return Buffer.alloc(0);
     const bytes = length < SMALL_STREAM ? chain(first, smallTable, smallSector) : chain(first, table, sector);
-    if (bytes.length < length) throw new Error("It is cut short.");
+    if (bytes.length < length) throw new CannotOpen("It is cut short.");
     return bytes.subarray(0, length);
   }
 
@@ -63,7 +64,7 @@ export function openCompoundFile(file: Buffer, budget: Budget): Storage {
     const waiting = [parent.readUInt32LE(76)];
     for (const index of waiting) {
       if (index >= FIRST_SPECIAL) continue;
-      if (visited.size === visited.add(index).size) throw new Error("It is damaged.");
+      if (visited.size === visited.add(index).size) throw new CannotOpen("It is damaged.");
       const entry = directory.subarray(index * ENTRY_BYTES, (index + 1) * ENTRY_BYTES);
       const name = entry.toString("utf16le", 0, Math.min(entry.readUInt16LE(64), 64) - 2);
       if (entry[66] === STORAGE) storage.storages.set(name, storageAt(entry, depth + 1));

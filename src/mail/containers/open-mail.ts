@@ -5,7 +5,7 @@ import { mentionsLine, PIPED_KEYWORDS } from "../../protocol/keywords.js";
 import type { MailPolicy } from "../../protocol/mail-policy.js";
 import { decodeText, tidy } from "../../text/charset.js";
 import { type Heading, readHeading } from "../heading.js";
-import { MAX_CONTAINER_DEPTH, MAX_FORWARD_DEPTH, TooLarge } from "../limits.js";
+import { CannotOpen, MAX_CONTAINER_DEPTH, MAX_FORWARD_DEPTH, TooLarge } from "../limits.js";
 import { type Content, type PartText, readContent, readText, sortParts, type Text } from "../mime/content.js";
 import { type Envelope, openEnvelope, type Part, withoutHeaderGaps } from "../mime/envelope.js";
 import { mendedBytes } from "../mime/mending.js";
@@ -42,8 +42,7 @@ const PGP_MARK = "-----BEGIN PGP MESSAGE-----";
 const FORWARD_SUBJECT = /^(?:\[[^\]]*\] ?)?(?:fwd?|wg|tr|pd|rv|vs|vb|enc)\s?:/i;
 
 function unopenedBy(error: unknown, what: string, looksLikeMail: boolean): Unopened {
-  const cause =
-    error instanceof Error && /^[A-Z].*\.$/.test(error.message) ? error.message : "It is damaged.";
+  const cause = error instanceof CannotOpen ? error.message : "It is damaged.";
   const code = error instanceof TooLarge ? "too_large" : "unreadable";
   return {
     problem: { code, message: `${what} could not be opened, and may hold machine lines. ${cause}` },
@@ -61,7 +60,11 @@ async function addText(mail: OpenedMail, read: PartText, hasMails: boolean): Pro
   if (warning) mail.warnings.push(warning);
   if (text.includes(PGP_MARK))
     mail.unopened.push(
-      unopenedBy(new Error("It is encrypted."), "The text", FORWARD_SUBJECT.test(mail.heading.subject ?? "")),
+      unopenedBy(
+        new CannotOpen("It is encrypted."),
+        "The text",
+        FORWARD_SUBJECT.test(mail.heading.subject ?? ""),
+      ),
     );
 }
 

@@ -1,5 +1,6 @@
 /** Outlook's `.msg` (MS-OXMSG). */
 
+import { CannotOpen } from "../limits.js";
 import type { Budget } from "./budget.js";
 import { openCompoundFile, type Storage } from "./compound-file.js";
 import { isOutlookFile } from "./kinds.js";
@@ -46,6 +47,6 @@ function readMessage(storage: Storage, headerBytes: number, budget: Budget): Map
 }
 
 export function outlookFileToMime(bytes: Buffer, budget: Budget): Buffer {
-  if (!isOutlookFile(bytes)) throw new Error("It is damaged.");
+  if (!isOutlookFile(bytes)) throw new CannotOpen("It is damaged.");
   return toMime(readMessage(openCompoundFile(bytes, budget), 32, budget), budget);
 }

@@ -1,7 +1,7 @@
 /** Outlook's rich text, as the plain text that it shows. */
 import { decompressRTF } from "@kenjiuno/decompressrtf";
 import iconv from "iconv-lite";
-import { TooLarge } from "../limits.js";
+import { CannotOpen, TooLarge } from "../limits.js";
 import type { Budget } from "./budget.js";
 
 /** It grows eightfold at most, in an array of numbers. */
@@ -52,7 +52,7 @@ function toText(rtf: string): string {
 
 export function compressedRtfToText(bytes: Buffer, budget: Budget): string {
   if (bytes.length > MAX_COMPRESSED_BYTES) throw new TooLarge("Its rich text is over 1 MB.");
-  if (bytes.readUInt32LE(0) > bytes.length) throw new Error("Its rich text is cut short.");
+  if (bytes.readUInt32LE(0) > bytes.length) throw new CannotOpen("Its rich text is cut short.");
   budget.spend(bytes.length * 9);
   return toText(Buffer.from(decompressRTF([...bytes])).toString("latin1"));
 }

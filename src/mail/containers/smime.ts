@@ -1,5 +1,5 @@
 import { type AsnType, Constructed, fromBER, ObjectIdentifier, OctetString } from "asn1js";
-import { MAX_MAIL_BYTES } from "../limits.js";
+import { CannotOpen, MAX_MAIL_BYTES } from "../limits.js";
 
 const SIGNED_DATA = "1.2.840.113549.1.7.2";
 
@@ -14,8 +14,8 @@ export function signedContent(bytes: Buffer): Buffer {
     maxContentLength: MAX_MAIL_BYTES,
   });
   const [type, wrapped] = childrenOf(result);
-  if (offset < 0 || !(type instanceof ObjectIdentifier)) throw new Error("It is damaged or encrypted.");
-  if (type.getValue() !== SIGNED_DATA) throw new Error("It is encrypted.");
+  if (offset < 0 || !(type instanceof ObjectIdentifier)) throw new CannotOpen("It is damaged or encrypted.");
+  if (type.getValue() !== SIGNED_DATA) throw new CannotOpen("It is encrypted.");
   const [, , encapsulated] = childrenOf(childrenOf(wrapped)[0]);
   const [content] = childrenOf(childrenOf(encapsulated)[1]);
   return content instanceof OctetString ? Buffer.from(content.getValue()) : Buffer.alloc(0);

@@ -1,5 +1,6 @@
 /** Outlook's `winmail.dat` (MS-OXTNEF): a list of attributes, two of which hold lists of MAPI properties. */
-import { MAX_FORWARD_DEPTH, TooLarge } from "../limits.js";
+
+import { CannotOpen, MAX_FORWARD_DEPTH, TooLarge } from "../limits.js";
 import type { Budget } from "./budget.js";
 import { type MapiMessage, PROPERTY, type Properties, propertyValue, textOf } from "./mapi.js";
 
@@ -31,7 +32,7 @@ class Cursor {
   }
 
   take(length: number): Buffer {
-    if (length > this.left) throw new Error("It is cut short.");
+    if (length > this.left) throw new CannotOpen("It is cut short.");
     this.#at += length;
     return this.#bytes.subarray(this.#at - length, this.#at);
   }
@@ -67,7 +68,7 @@ function readProperties(cursor: Cursor, properties: Properties): void {
 export function readTnef(bytes: Buffer, budget: Budget, depth = 0): MapiMessage {
   if (depth > MAX_FORWARD_DEPTH) throw new TooLarge(`It is nested over ${MAX_FORWARD_DEPTH} deep.`);
   const cursor = new Cursor(bytes);
-  if (cursor.number(4) !== SIGNATURE) throw new Error("It is damaged.");
+  if (cursor.number(4) !== SIGNATURE) throw new CannotOpen("It is damaged.");
   cursor.take(2);
   const properties: Properties = new Map();
   const attached: Properties[] = [];

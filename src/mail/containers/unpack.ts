@@ -2,7 +2,7 @@
 
 import { gunzipSync } from "node:zlib";
 import { mentionsLine } from "../../protocol/keywords.js";
-import { MAX_MAIL_BYTES, TooLarge } from "../limits.js";
+import { CannotOpen, MAX_MAIL_BYTES, TooLarge } from "../limits.js";
 import { plainPart } from "../mime/content.js";
 import { openEnvelope, type Part } from "../mime/envelope.js";
 import { plainParts } from "../mime/plain-parts.js";
@@ -50,7 +50,8 @@ export async function unpack(kind: Container, { bytes, filename }: Part, budget:
         Promise.all([import("./tnef.js"), import("./mapi.js")]),
       );
       const parts = partsOfMapi(readTnef(bytes, budget), budget);
-      if (parts.length === 0 && mentionsLine(bytes.toString("latin1"))) throw new Error("It is damaged.");
+      if (parts.length === 0 && mentionsLine(bytes.toString("latin1")))
+        throw new CannotOpen("It is damaged.");
       return parts;
     }
     case "zip":
@@ -67,8 +68,8 @@ export async function unpack(kind: Container, { bytes, filename }: Part, budget:
       return plainParts(envelope) ?? splitParts(envelope);
     }
     case "pgp":
-      throw new Error("It is encrypted.");
+      throw new CannotOpen("It is encrypted.");
     case "archive":
-      throw new Error("Only a sound zip or gzip file can be.");
+      throw new CannotOpen("Only a sound zip or gzip file can be.");
   }
 }

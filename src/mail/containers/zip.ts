@@ -1,4 +1,5 @@
 import { Unzip, UnzipInflate } from "fflate";
+import { CannotOpen } from "../limits.js";
 import type { Budget } from "./budget.js";
 import { isHarmlessName } from "./kinds.js";
 
@@ -14,9 +15,9 @@ const DIRECTORY_ENTRY = "PK\x01\x02";
 /** Checks the archive's directory, which the streaming reader never looks at. */
 function checkDirectory(zip: Buffer): void {
   const end = zip.lastIndexOf("PK\x05\x06", undefined, "latin1");
-  if (end < 0 || end + 22 > zip.length) throw new Error("It is cut short.");
+  if (end < 0 || end + 22 > zip.length) throw new CannotOpen("It is cut short.");
   for (let at = zip.readUInt32LE(end + 16); zip.toString("latin1", at, at + 4) === DIRECTORY_ENTRY; ) {
-    if (zip.readUInt16LE(at + 8) & 1) throw new Error("It is encrypted.");
+    if (zip.readUInt16LE(at + 8) & 1) throw new CannotOpen("It is encrypted.");
     at += 46 + zip.readUInt16LE(at + 28) + zip.readUInt16LE(at + 30) + zip.readUInt16LE(at + 32);
   }
 }
@@ -50,5 +51,5 @@ export function* unzip(zip: Buffer, budget: Budget): Generator<ZippedFile> {
     if (failure) throw failure;
     yield* finished.splice(0);
   }
-  if (unfinished > 0) throw new Error("It is damaged.");
+  if (unfinished > 0) throw new CannotOpen("It is damaged.");
 }

@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { clock, JOB, LIMIT_MS } from "./clock.js";
-import type { Answer, Job } from "./tasks.js";
+import type { Answer, ReaderJob } from "./tasks.js";
 
 /** Answers that wait longer are sent, so that little is read again when a later job ends the process. */
 const ANSWER_WITHIN_MS = 50;
@@ -17,7 +17,7 @@ function send(answers: readonly Answer[]): Promise<unknown> {
   return new Promise((resolve) => process.send?.(JSON.stringify(answers), resolve));
 }
 
-async function answer({ task, input, limitMs }: Job): Promise<Answer> {
+async function answer({ task, input, limitMs }: ReaderJob): Promise<Answer> {
   const done = Atomics.add(clock, JOB, 1);
   Atomics.store(clock, LIMIT_MS, Math.max(limitMs, Math.min(done * GRACE_MS_A_JOB, MAX_GRACE_MS)));
   Atomics.notify(clock, LIMIT_MS);
@@ -30,7 +30,7 @@ async function answer({ task, input, limitMs }: Job): Promise<Answer> {
   }
 }
 
-async function answerAll(jobs: readonly Job[]): Promise<void> {
+async function answerAll(jobs: readonly ReaderJob[]): Promise<void> {
   const answers: Answer[] = [];
   let sentAt = performance.now();
   for (const job of jobs) {
@@ -42,7 +42,7 @@ async function answerAll(jobs: readonly Job[]): Promise<void> {
 }
 
 let working = Promise.resolve();
-process.on("message", (jobs: readonly Job[]) => {
+process.on("message", (jobs: readonly ReaderJob[]) => {
   working = working.then(() => answerAll(jobs));
 });
 process.on("disconnect", () => process.exit());

@@ -1,7 +1,7 @@
 import { type ChildProcess, fork } from "node:child_process";
 import type { Socket } from "node:net";
 import { MAX_READING_MB } from "../limits.js";
-import type { Answer, Job } from "./tasks.js";
+import type { Answer, ReaderJob } from "./tasks.js";
 
 /** The compiled program, also when this file is run from the source. */
 const PROGRAM = new URL("../../../dist/mail/readers/process.js", import.meta.url);
@@ -10,7 +10,7 @@ const HEAP_MB = MAX_READING_MB * 0.75;
 /** Next to nothing outlives its mail, so half of Node's usual room for new objects is as fast. */
 const YOUNG_MB = 8;
 
-export interface PendingJob extends Job {
+export interface PendingJob extends ReaderJob {
   answer(answer: Answer): void;
 }
 
@@ -73,7 +73,7 @@ export class Reader<Pending extends PendingJob> {
     // A failure to send shows as the end of the process.
     if (this.#child.connected)
       this.#child.send(
-        jobs.map(({ task, input, limitMs }): Job => ({ task, input, limitMs })),
+        jobs.map(({ task, input, limitMs }): ReaderJob => ({ task, input, limitMs })),
         () => {},
       );
   }

@@ -32,7 +32,7 @@ export type Task = keyof typeof TASKS;
 export type InputOf<Name extends Task> = Parameters<(typeof TASKS)[Name]>;
 export type ResultOf<Name extends Task> = Awaited<ReturnType<(typeof TASKS)[Name]>>;
 
-export interface Job {
+export interface ReaderJob {
   readonly task: Task;
   readonly input: readonly unknown[];
   readonly limitMs: number;

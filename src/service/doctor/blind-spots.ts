@@ -1,24 +1,18 @@
+import type { App } from "../../app/app.js";
 import { findBlindSpots } from "../../app/queries/today.js";
 import type { Settings } from "../../config/types.js";
-import type { Logger } from "../../runtime/log.js";
 import { Login } from "../../sources/imap/login.js";
 import { StrayMailWatch } from "../../sources/imap/stray-mail.js";
-import type { Database } from "../../store/database.js";
 import { describeNeed } from "../../words/needs.js";
 import { ENGLISH } from "../../words/words.js";
 import { type Diagnosis, ok, warning } from "./diagnosis.js";
 
 /** `reached` are the accounts whose login has just worked. */
-export async function* checkBlindSpots(
-  database: Database,
-  settings: Settings,
-  reached: Settings["accounts"],
-  log: Logger,
-): AsyncGenerator<Diagnosis> {
+export async function* checkBlindSpots(app: App, reached: Settings["accounts"]): AsyncGenerator<Diagnosis> {
   const { signal } = new AbortController();
   for (const account of reached) {
-    const login = new Login(account, database.pool);
-    const watch = new StrayMailWatch(login, { database, settings, log });
+    const login = new Login(account, app.pool);
+    const watch = new StrayMailWatch(login, app);
     const looking = login
       .open(signal)
       .then(({ client }) => watch.startIfDue(client, signal).finally(() => client.close()));
@@ -30,7 +24,7 @@ export async function* checkBlindSpots(
     )
       yield warning("blind spots", `The other folders of ${account.name} could not be looked through.`);
   }
-  const spots = await findBlindSpots(database.pool, settings);
+  const spots = await findBlindSpots(app);
   for (const row of spots) {
     const { title, evidence, advice } = describeNeed({ kind: "blind_spot", row }, ENGLISH);
     yield warning("blind spots", `${title}. ${evidence} ${advice}`);

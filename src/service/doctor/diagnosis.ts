@@ -1,5 +1,3 @@
-import { THEN_DOCTOR } from "../../runtime/errors.js";
-
 export interface Diagnosis {
   readonly check: string;
   readonly result: "ok" | "warning" | "failed";
@@ -8,8 +6,4 @@ export interface Diagnosis {
 
 export const ok = (check: string, message: string): Diagnosis => ({ check, result: "ok", message });
 export const warning = (check: string, message: string): Diagnosis => ({ check, result: "warning", message });
-export const failed = (check: string, message: string): Diagnosis => ({
-  check,
-  result: "failed",
-  message: message.replace(THEN_DOCTOR, ""),
-});
+export const failed = (check: string, message: string): Diagnosis => ({ check, result: "failed", message });

@@ -1,8 +1,7 @@
 import type { ImapAccount } from "../../config/types.js";
 import { admittedSenders, type MailPolicy } from "../../protocol/mail-policy.js";
-import { describeError } from "../../runtime/errors.js";
+import { diagnosisOf } from "../../runtime/errors.js";
 import { Connection } from "../../sources/imap/connection.js";
-
 import { Login } from "../../sources/imap/login.js";
 import { listNewest, type SenderVerdict, verdictsOn } from "../../sources/imap/recent-verdicts.js";
 import type { Pool } from "../../store/connection/postgres.js";
@@ -62,7 +61,7 @@ export async function* checkAccount(
             const paths = (await connection.client.list().catch(() => []))
               .map((folder) => folder.path)
               .slice(0, 40);
-            return failed(`folder ${path}`, `${describeError(error)} The account has: ${paths.join(", ")}.`);
+            return failed(`folder ${path}`, `${diagnosisOf(error)} The account has: ${paths.join(", ")}.`);
           },
         );
       } finally {
@@ -70,6 +69,6 @@ export async function* checkAccount(
       }
     }
   } catch (error) {
-    yield failed(check, describeError(error));
+    yield failed(check, diagnosisOf(error));
   }
 }

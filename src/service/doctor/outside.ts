@@ -8,7 +8,7 @@ import type { RdapSettings, Settings, WebhookSettings } from "../../config/types
 import { isLoopback } from "../../runtime/loopback.js";
 import { bareHost, portOf } from "../../runtime/proxy.js";
 import type { Pool } from "../../store/connection/postgres.js";
-import { listSubscribers, WEBHOOK } from "../../store/outbox/subscribers.js";
+import { selectSubscribers, WEBHOOK } from "../../store/outbox/subscribers.js";
 import { type Diagnosis, failed, ok, warning } from "./diagnosis.js";
 import { checkConnectable, checkReachable } from "./ports.js";
 
@@ -32,7 +32,7 @@ export async function* checkWebhook(
       "webhook",
       `WEBHOOK_SECRET is short: ${bytes} bytes, where Standard Webhooks asks for ${LEAST_SECRET_BYTES}. Make one with \`openssl rand -base64 32\`.`,
     );
-  const given = pool && (await listSubscribers(pool)).find(({ name }) => name === WEBHOOK)?.failed;
+  const given = pool && (await selectSubscribers(pool)).find(({ name }) => name === WEBHOOK)?.failed;
   if (given) yield warning("webhook", `${given} deliveries were given up. See \`domainpost deliveries\`.`);
 }
 

@@ -1,7 +1,7 @@
 import { Redis } from "ioredis";
 import { chooseBackend, openWorker, redisConnection } from "../../queue/backend.js";
 import { QueueClient } from "../../queue/queue-client.js";
-import { describeError } from "../../runtime/errors.js";
+import { describeError, diagnosisOf } from "../../runtime/errors.js";
 import { withTimeout } from "../../runtime/waiting.js";
 import { type Diagnosis, failed, ok, warning } from "./diagnosis.js";
 
@@ -23,7 +23,7 @@ export async function checkQueue(redisUrl: string | undefined, databaseUrl: stri
         : "REDIS_URL is not set, so the queue lives in Postgres. A job went through it.",
     );
   } catch (error) {
-    return failed("queue", describeError(error));
+    return failed("queue", diagnosisOf(error));
   } finally {
     await client.close();
   }

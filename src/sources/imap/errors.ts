@@ -1,19 +1,17 @@
 import { formatEndpoint } from "../../config/endpoint.js";
 import type { ImapAccount } from "../../config/types.js";
-import {
-  describeError,
-  errorCode,
-  NO_TLS,
-  THEN_DOCTOR,
-  UserError,
-  withoutSecrets,
-} from "../../runtime/errors.js";
+import { describeError, errorCode, speaksNoTls, UserError, withoutSecrets } from "../../runtime/errors.js";
 
 /** The fault lies with the mailbox or the way to it, not with our database or queue. */
 export class MailboxError extends UserError {}
 
 /** Trying again soon could get the account locked. */
 export class LoginRefused extends MailboxError {}
+
+/** The port wants plain text first, and maybe STARTTLS after that. */
+export class SpeaksNoTls extends MailboxError {}
+
+export class OffersNoStartTls extends MailboxError {}
 
 /** The server asks to be left alone for a while. */
 export class Throttled extends MailboxError {
@@ -83,15 +81,19 @@ export function explainConnectError(error: unknown, account: ImapAccount): Mailb
     // Plain "Authentication failed" adds nothing.
     const words = /^authentication failed$/i.test(cause) ? "" : ` The server said: ${cause}.`;
     return new LoginRefused(
-      `IMAP login refused for ${user} at ${server}. Check ${setting}${THEN_DOCTOR}.${words}`,
+      (thenDoctor) => `IMAP login refused for ${user} at ${server}. Check ${setting}${thenDoctor}.${words}`,
     );
   }
-  const advice = /CERT|UNABLE_TO_/.test(errorCode(error) ?? "")
-    ? `If a private authority signed its certificate, set ${prefix}_CA_FILE.`
-    : cause.includes(NO_TLS)
-      ? `Write imap:// in ${prefix}_URL, or use port 993.`
-      : tlsFailed
-        ? `Use imaps://, or set ${prefix}_ALLOW_PLAINTEXT=true to send the password in clear.`
-        : `Check the scheme, host and port in ${prefix}_URL.`;
-  return new MailboxError(`No IMAP session with ${server}: ${cause}. ${advice}`);
+  const advising = (advice: string): string => `No IMAP session with ${server}: ${cause}. ${advice}`;
+  if (/CERT|UNABLE_TO_/.test(errorCode(error) ?? ""))
+    return new MailboxError(
+      advising(`If a private authority signed its certificate, set ${prefix}_CA_FILE.`),
+    );
+  if (speaksNoTls(error))
+    return new SpeaksNoTls(advising(`Write imap:// in ${prefix}_URL, or use port 993.`));
+  return tlsFailed
+    ? new OffersNoStartTls(
+        advising(`Use imaps://, or set ${prefix}_ALLOW_PLAINTEXT=true to send the password in clear.`),
+      )
+    : new MailboxError(advising(`Check the scheme, host and port in ${prefix}_URL.`));
 }

@@ -21,7 +21,7 @@ export interface ListedMail {
   readonly isWithheld?: boolean;
 }
 
-export interface Download {
+export interface Downloaded {
   readonly deliveries: readonly (SourcedDelivery & { readonly uid: number })[];
   /** Still in the folder, but the server would not hand them over. */
   readonly withheld: readonly number[];
@@ -96,7 +96,7 @@ function toDelivery({
 export async function downloadMail(
   connection: Connection,
   listings: readonly ListedMail[],
-): Promise<Download> {
+): Promise<Downloaded> {
   const uidsOf = (isOversized: boolean): number[] =>
     listings
       .filter(({ size, isWithheld }) => !isWithheld && size > MAX_MAIL_BYTES === isOversized)

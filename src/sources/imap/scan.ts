@@ -1,17 +1,12 @@
 /** One pass over the parts of a folder that are not yet done. */
 
-import { hash } from "node:crypto";
-import type { Lane } from "../../app/mail/way.js";
 import type { Settings } from "../../config/types.js";
 import { MAX_MAIL_BYTES } from "../../mail/limits.js";
-import { scopeOf } from "../../protocol/mail-policy.js";
 import { BATCH_BYTES, BATCH_MAILS } from "../../queue/batch.js";
-import { readAhead, unlessAborted } from "../../runtime/waiting.js";
-import type { Pool } from "../../store/connection/postgres.js";
-import { planScan, type UidRange } from "../../store/mailboxes/folders.js";
-import { type Pace, takeIn } from "../intake.js";
+import { readAhead } from "../../runtime/waiting.js";
+import type { ScanPlan, UidRange } from "../../store/mailboxes/folders.js";
+import type { Parcel } from "../parcel.js";
 import type { Connection, FolderStatus } from "./connection.js";
-import type { Download } from "./folder.js";
 import { downloadMail, type ListedMail, listMail } from "./folder.js";
 import type { SenderSearch } from "./sender-search.js";
 import { isWithin, rangesWithout } from "./uids.js";
@@ -25,9 +20,7 @@ export interface Scan {
   readonly slow: Set<number>;
   readonly folderId: number;
   readonly status: FolderStatus;
-  readonly pool: Pool;
-  readonly lane: Lane;
-  readonly settings: Pick<Settings, "policy" | "currency">;
+  readonly settings: Pick<Settings, "policy">;
   /** Told how many UIDs are behind it and how many there are in all. */
   readonly onProgress: (done: number, total: number) => void;
 }
@@ -77,75 +70,46 @@ async function* walkGap(
   if (newest) yield* cutIntoBatches([start, newest.uid], arrivals);
 }
 
-type Downloaded = Download & Pick<Stretch, "range">;
-
-async function* downloadGaps(scan: Scan, gaps: readonly UidRange[]): AsyncGenerator<Downloaded> {
-  for (const gap of gaps)
-    for await (const { range, wanted } of walkGap(scan, gap))
-      yield { range, ...(await downloadMail(scan.connection, wanted)) };
-}
-
-async function queueStretch(
+/** What the server withholds stays a gap. */
+async function* downloadGaps(
   scan: Scan,
   generation: number,
-  { range, deliveries, withheld }: Downloaded,
-  pace: Pace,
-): Promise<void> {
-  const { mails, slow } = await unlessAborted(
-    takeIn(deliveries, scan.settings, pace),
-    scan.connection.signal,
-  );
-  const unsettled = [...withheld, ...slow.map(({ uid }) => uid)];
-  const progress = { folderId: scan.folderId, generation, ranges: rangesWithout([range], unsettled) };
-  // The same stretch gets the same id, so a poller that restarts does not queue it a second time.
-  const id = `imap-${hash("sha256", JSON.stringify([`${scan.status.uidValidity}`, progress])).slice(0, 24)}`;
-  if (progress.ranges.length > 0) await scan.lane.push({ id, mails, progress });
-  for (const uid of withheld) scan.withheld.add(uid);
-  for (const { uid } of slow) scan.slow.add(uid);
+  gaps: readonly UidRange[],
+): AsyncGenerator<Required<Omit<Parcel, "slow">>> {
+  const { connection, folderId, status } = scan;
+  for (const gap of gaps)
+    for await (const { range, wanted } of walkGap(scan, gap)) {
+      const { deliveries, withheld } = await downloadMail(connection, wanted);
+      for (const uid of withheld) scan.withheld.add(uid);
+      const ranges = rangesWithout([range], withheld);
+      yield { deliveries, stretch: { folderId, generation, uidValidity: status.uidValidity, ranges } };
+    }
 }
 
-async function queueAlone(scan: Scan, generation: number, uid: number): Promise<void> {
-  for await (const stretch of downloadGaps(scan, [[uid, uid]]))
-    await queueStretch(scan, generation, stretch, "patient");
-}
+/** A mail that was slow to read, or withheld. It gets all the time that it needs. */
+export const downloadAlone = (scan: Scan, { generation }: ScanPlan, uid: number): AsyncGenerator<Parcel> =>
+  downloadGaps(scan, generation, [[uid, uid]]);
 
-/**
- * Resolves when all is committed, but for withheld and slow mail, whose UIDs stay gaps. One slow mail is read at the
- * end of each scan, so that new mail never waits for more than one.
- */
-export async function scanFolder(scan: Scan): Promise<void> {
-  const { folderId, status, withheld, slow, settings } = scan;
-  const plan = await planScan(
-    scan.pool,
-    folderId,
-    status.uidValidity,
-    status.uidNext,
-    scopeOf(settings.policy),
-  );
+/** Downloads all that the plan leaves to do, but for the mail that is known to be slow. */
+export async function* scanFolder(scan: Scan, plan: ScanPlan): AsyncGenerator<Parcel> {
+  const { status, withheld, slow } = scan;
   const allGaps = plan.gaps.map(([first, last]): UidRange => [first, last ?? Infinity]);
   for (const uids of [withheld, slow]) for (const uid of uids) if (!isWithin(allGaps, uid)) uids.delete(uid);
   const toRetry = [...withheld];
   const gaps = rangesWithout(allGaps, [...toRetry, ...slow]);
-  const total = gaps.reduce(
-    (sum, [first, last]) => sum + Math.max(0, Math.min(last + 1, status.uidNext) - first),
-    0,
-  );
+  const sizeOf = (ranges: readonly UidRange[]): number =>
+    ranges.reduce((sum, [first, last]) => sum + Math.max(0, Math.min(last + 1, status.uidNext) - first), 0);
   let done = 0;
-  for await (const stretch of readAhead(downloadGaps(scan, gaps))) {
-    await queueStretch(scan, plan.generation, stretch, "hurried");
-    done += stretch.range[1] - stretch.range[0] + 1;
-    scan.onProgress(Math.min(done, total), total);
+  for await (const parcel of readAhead(downloadGaps(scan, plan.generation, gaps))) {
+    yield { ...parcel, slow };
+    done += sizeOf(parcel.stretch.ranges);
+    scan.onProgress(done, sizeOf(gaps));
   }
+  scan.onProgress(done, done);
   let failures = 0;
   for (const uid of toRetry) {
     withheld.delete(uid);
-    await queueAlone(scan, plan.generation, uid);
+    yield* downloadAlone(scan, plan, uid);
     if (withheld.has(uid) && ++failures === RETRIES_A_SCAN) break;
   }
-  await scan.lane.drain();
-  const [next] = slow;
-  if (next === undefined) return;
-  slow.delete(next);
-  await queueAlone(scan, plan.generation, next);
-  await scan.lane.drain();
 }

@@ -38,7 +38,7 @@ async function strayIn(client: ImapFlow, folder: string, policy: MailPolicy): Pr
 }
 
 interface Parts {
-  readonly database: { readonly pool: Pool };
+  readonly pool: Pool;
   readonly settings: Pick<Settings, "policy">;
   readonly log: Logger;
 }
@@ -71,7 +71,7 @@ export class StrayMailWatch {
     const listing = unwatchedFolders(client, this.#login.account.folders);
     this.outcome = listing
       .then((folders) => this.#search(folders, signal))
-      .then((found) => saveStrayMail(this.#parts.database.pool, this.#login.account.name, found))
+      .then((found) => saveStrayMail(this.#parts.pool, this.#login.account.name, found))
       .then(
         () => true,
         (error: unknown) => this.#noteFailure(error, signal),

@@ -1,10 +1,10 @@
-import { debtsOf, judgeDebt, judgeSettled, type Payability, plainPayability } from "../debts.js";
+import { debtsOf, judgeDebt, judgeSettled, type Payability, plainPayability, priceKeyOf } from "../debts.js";
 import type { BillState } from "../payments.js";
 import { findNotice } from "./answers.js";
 import { Clock } from "./clock.js";
 import { type DomainLife, follow, lastDayOf } from "./follow.js";
 import { isElsewhere } from "./holding.js";
-import { FORMER_AFTER_DAYS, lifeCycleOf, tldOf } from "./life-cycle.js";
+import { FORMER_AFTER_DAYS, lifeCycleOf } from "./life-cycle.js";
 import { nextCheckAt } from "./next-check.js";
 import { type Outlook, summariseRisks } from "./outlook.js";
 import { type DomainCase, findRisks } from "./risks.js";
@@ -53,13 +53,13 @@ function usualPriceOf(
   );
   const lastPaid =
     earlier.findLast(({ row }) => row.status === "fulfilled" || row.status === "paid") ?? earlier.at(-1);
-  return lastPaid ? Number(lastPaid.row.amount) : prices[`${tldOf(domain)} ${first?.row.currency}`];
+  return lastPaid ? Number(lastPaid.row.amount) : first && prices[priceKeyOf(domain, first.row.currency)];
 }
 
 function judgeBills(
   { holding, term, cycle }: DomainLife,
   history: History,
-  prices: UsualPrices,
+  { prices = {}, stalledDays }: Rules,
 ): Pick<DomainCase, "renewal" | "request"> & Pick<DomainState, "payabilities"> {
   const payabilities = new Map<string, Payability>();
   for (let ended = term.previous; ended; ended = ended.previous)
@@ -72,6 +72,7 @@ function judgeBills(
     const due = renews && !term.expiry?.isEarliest ? dueOn(term) : null;
     for (const [id, payability] of judgeDebt(debt, {
       closed,
+      stalledDays,
       dueOn: due,
       usualPrice: usualPriceOf(history, debt.bills, prices),
     }))
@@ -92,17 +93,13 @@ const textOf = (notes: readonly Note[], wanted: Note["action"]): string | null |
   notes.findLast(({ action }) => action === wanted)?.text;
 
 /** A domain's row and whether to pay its bills, from its history and the time alone. */
-export function deriveDomain(
-  history: History,
-  { prices = {}, ...thresholds }: Rules,
-  now: number,
-): DomainState {
+export function deriveDomain(history: History, rules: Rules, now: number): DomainState {
   const { domain, notes, checks, listings, processes } = history;
   const clock = new Clock(now);
   const life = follow(stepsOf(history), lifeCycleOf(domain));
   const standing = standingOf(life, clock);
-  const { payabilities, renewal, request } = judgeBills(life, history, prices);
-  const subject: DomainCase = { ...life, history, thresholds, clock, renewal, request };
+  const { payabilities, renewal, request } = judgeBills(life, history, rules);
+  const subject: DomainCase = { ...life, history, thresholds: rules, clock, renewal, request };
   const findings = standing === "active" || standing === "requested" ? findRisks(subject) : [];
   const [first, ...more] = findings;
   const answer = first && summariseRisks(subject, [first, ...more]);

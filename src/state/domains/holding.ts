@@ -75,7 +75,7 @@ export function afterSuccess(before: Holding, operation: string, at: number, cyc
   const holding = {
     ...vouchedFor(isRegained ? { ...fresh, home: null, registeredOn: null } : fresh, at, cycle),
     loss: null,
-    unconfirmedAt: at,
+    awaitsRegistrySince: at,
     letGo: /^DOMAIN(?:REG|REN|TRAN)$/.test(operation) ? null : before.letGo,
   };
   return operation === "DOMAINTRAN" ? transferring(holding, "succeeded", at) : holding;

@@ -48,6 +48,13 @@ const LIFE_CYCLES = new Map<string, LifeCycle>([
   ["eu", { ...NATIONAL, renewableForDays: 40 }],
 ]);
 
+/** How a TLD's registry tells an expiry, where that is not RDAP. Null if it tells none. */
+export const EXPIRY_TOLD_BY: ReadonlyMap<string, "whois" | null> = new Map([
+  ["sk", "whois"],
+  ["eu", null],
+  ["de", null],
+]);
+
 export const tldOf = (domain: string): string => domain.slice(domain.lastIndexOf(".") + 1);
 
 export function lifeCycleOf(domain: string): LifeCycle {

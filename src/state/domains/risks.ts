@@ -37,8 +37,6 @@ export interface Finding extends Danger {
 }
 
 const BILL_LATE_DAYS = 14;
-/** An order is given STALLED_DAYS to become a debit, but on the last day only this long. */
-const LAST_DAY_PATIENCE_MS = DAY_MS / 2;
 
 const atOnce = (grounds: Grounds, harmOn: string | null = null): Danger => ({
   grounds,
@@ -148,19 +146,14 @@ function paidNotFulfilled(subject: DomainCase): Danger | undefined {
 function unpaid(subject: DomainCase): Danger | undefined {
   const { renewal, clock, thresholds, term } = subject;
   if (!renewal || renewal.paid || term.promise?.isDisputed) return undefined;
-  const {
-    newest,
-    orderedAt,
-    payability: { payBy },
-  } = renewal;
+  const { newest, orderedAt } = renewal;
+  const { payBy, debitDueAt } = renewal.payability;
   const { validUntil } = newest.row;
   if (!clock.hasReached(payBy, -Math.floor(thresholds.dueSoonDays))) return undefined;
-  if (orderedAt !== null) {
-    const patienceMs = clock.hasReached(payBy) ? LAST_DAY_PATIENCE_MS : thresholds.stalledDays * DAY_MS;
-    return clock.hasPassed(orderedAt + patienceMs)
+  if (orderedAt !== null && debitDueAt !== null)
+    return clock.hasPassed(Date.parse(debitDueAt))
       ? byExpiry(subject, { cause: "order_stalled", on: pragueDay(orderedAt), ...about(newest) }, payBy)
       : undefined;
-  }
   if (clock.hasReached(validUntil, 1))
     return byExpiry(subject, { cause: "bill_expired", on: validUntil, ...about(newest) });
   return byExpiry(

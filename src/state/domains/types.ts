@@ -184,30 +184,3 @@ export interface Thresholds {
 export type UsualPrices = Readonly<Record<string, number>>;
 
 export const DEFAULT_THRESHOLDS: Thresholds = { dueSoonDays: 3, stalledDays: 3, expiryWarnDays: 21 };
-
-/** The columns of the CSV form. */
-export const DOMAIN_FIELDS = [
-  "domain",
-  "standing",
-  "risk",
-  "expiresOn",
-  "expirySource",
-  "registrar",
-  "checkedAt",
-  "checkError",
-  "evidence",
-  "advice",
-  "actBy",
-  "risks",
-  "harmOn",
-  "customer",
-  "note",
-] as const;
-
-export interface CalendarEntry {
-  readonly domain: string;
-  readonly expiresOn: string;
-  readonly isEstimate: boolean;
-  /** How often the expiry has changed. */
-  readonly moves: number;
-}

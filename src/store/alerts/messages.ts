@@ -1,6 +1,7 @@
 /** The outbox for people. */
+
 import type { ChannelHealth } from "../../state/today.js";
-import { type Queryable, select } from "../connection/postgres.js";
+import { hasRows, type Queryable, select } from "../connection/postgres.js";
 
 export interface Waiting<Message> {
   readonly id: number;
@@ -64,12 +65,12 @@ export async function markPutOff(
 }
 
 /** Whether something needs a person, and every channel has failed to say so. With `isLasting`, one stumble does not count. */
-export async function isNobodyTold(
+export function isNobodyTold(
   db: Queryable,
   channels: readonly string[],
   isLasting: boolean,
 ): Promise<boolean> {
-  const untold = await select(
+  return hasRows(
     db,
     `SELECT FROM domainpost.alert_messages m WHERE channel = ANY ($1) AND retry_at IS NULL AND (message ->> 'total')::int > 0
        AND EXISTS (SELECT FROM domainpost.alert_messages tried WHERE tried.channel = m.channel AND tried.retry_at IS NULL
@@ -77,7 +78,6 @@ export async function isNobodyTold(
      GROUP BY message ->> 'id' HAVING count(DISTINCT channel) = cardinality($1) LIMIT 1`,
     [channels, isLasting ? 1 : 0],
   );
-  return untold.length > 0;
 }
 
 /** The channels that messages wait for. One that nobody has tried for two days is no longer in use. */

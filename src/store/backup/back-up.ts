@@ -6,6 +6,7 @@ import { to as copyTo } from "pg-copy-streams";
 import { writeWhole } from "../../runtime/write-whole.js";
 import { appliedMigrations } from "../connection/migrate.js";
 import { select } from "../connection/postgres.js";
+import { countMail } from "../mail/figures.js";
 import { prepareDestination } from "./destination.js";
 import { columnsSql, END_OF_TABLE, FORMAT, type Header, listTables, tableSql, VERSION } from "./format.js";
 
@@ -33,7 +34,7 @@ export async function backUp(client: pg.Client, path: string): Promise<number> {
        WHERE schemaname = 'domainpost' AND last_value IS NOT NULL AND sequencename NOT LIKE 'migrations%'`,
     ),
   };
-  const [mails] = await select<{ count: number }>(client, "SELECT count(*) FROM domainpost.messages");
+  const count = await countMail(client);
   await writeWhole(path, (draft) =>
     pipeline(
       contentOf(client, header),
@@ -41,5 +42,5 @@ export async function backUp(client: pg.Client, path: string): Promise<number> {
       createWriteStream(draft, { mode: 0o600, flush: true }),
     ),
   );
-  return mails?.count ?? 0;
+  return count;
 }

@@ -8,7 +8,8 @@ import {
   beginMigrating,
   knownMigrations,
 } from "../connection/migrate.js";
-import { isDataFault, select } from "../connection/postgres.js";
+import { hasRows, isDataFault, select } from "../connection/postgres.js";
+import { countMail } from "../mail/figures.js";
 import { columnsSql, type Header, listTables, type Table, tableSql } from "./format.js";
 import type { BackupReader } from "./read-backup.js";
 
@@ -31,7 +32,7 @@ const BOOKKEEPING = [
 async function refuseData(client: pg.Client, tables: readonly Table[]): Promise<void> {
   await client.query(`LOCK ${tables.map(tableSql).join(", ")}`);
   for (const table of tables.filter(({ name }) => !BOOKKEEPING.includes(name))) {
-    if ((await select(client, `SELECT FROM ${tableSql(table)} LIMIT 1`)).length > 0)
+    if (await hasRows(client, `SELECT FROM ${tableSql(table)} LIMIT 1`))
       throw new UserError(
         `The database is not empty: it has ${table.name}. Nothing was restored. Set DATA_DIR to a new folder, or DATABASE_URL to an empty database.`,
       );
@@ -84,8 +85,8 @@ export async function restore(
     await client.query("SELECT setval($1, $2)", [`domainpost.${pg.escapeIdentifier(name)}`, value]);
   if (known.length > migrations.length) await applyMigrations(client, known);
   await client.query("UPDATE domainpost.installation SET restored_from = $1", [madeAt]);
-  const [mails] = await select<{ count: number }>(client, "SELECT count(*) FROM domainpost.messages");
+  const count = await countMail(client);
   await client.query("COMMIT");
   await client.query(`ANALYZE ${(await listTables(client)).map(tableSql).join(", ")}`);
-  return mails?.count ?? 0;
+  return count;
 }

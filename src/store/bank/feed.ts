@@ -1,6 +1,6 @@
 /** How fetching statements from the bank has gone. */
 import { hash } from "node:crypto";
-import { type Queryable, select } from "../connection/postgres.js";
+import { hasRows, type Queryable, selectOne } from "../connection/postgres.js";
 
 export const FAILING_FEED = "domainpost.bank_feed WHERE needs_person";
 export const FEED_COLUMNS = `last_error AS "lastError", failing_since AS "failingSince"`;
@@ -20,20 +20,19 @@ export async function openBankFeed(db: Queryable, token: string): Promise<Feed> 
      DO UPDATE SET token_hash = $1, token_since = now(), fetched_on = NULL, due_at = now(), failures = 0 WHERE feed.token_hash <> $1`,
     [hash("sha256", token).slice(0, 16)],
   );
-  const [feed] = await select<Feed>(
+  return selectOne(
     db,
     `SELECT fetched_on AS "fetchedOn", due_at <= now() AS "isDue",
        (fetched_on IS NULL AND token_since > now() - interval '6 minutes') IS TRUE AS "isTokenNew" FROM domainpost.bank_feed`,
   );
-  return feed as Feed;
 }
 
 /** Of several instances one gets the fetch that is due. Should it die, another tries in a minute. */
-export async function claimFetch(db: Queryable): Promise<boolean> {
-  const { rowCount } = await db.query(
+export function claimFetch(db: Queryable): Promise<boolean> {
+  return hasRows(
+    db,
     "UPDATE domainpost.bank_feed SET due_at = now() + interval '1 minute' WHERE due_at <= now()",
   );
-  return rowCount === 1;
 }
 
 export async function markFetched(db: Queryable, day: string): Promise<void> {

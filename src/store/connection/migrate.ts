@@ -3,8 +3,7 @@ import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import type pg from "pg";
 import { describeError, errorCode, UserError } from "../../runtime/errors.js";
-import type { Queryable } from "./postgres.js";
-import { connect, hangUp, type Pool, select } from "./postgres.js";
+import { connect, hangUp, type Pool, type Queryable, selectValues } from "./postgres.js";
 
 const DIRECTORY = fileURLToPath(new URL("../../../migrations", import.meta.url));
 const MIGRATION_LOCK = 0x64700000;
@@ -12,9 +11,7 @@ const UNDEFINED_TABLE = "42P01";
 
 export async function appliedMigrations(pool: Queryable): Promise<string[]> {
   try {
-    return (await select<{ name: string }>(pool, "SELECT name FROM domainpost.migrations ORDER BY name")).map(
-      ({ name }) => name,
-    );
+    return await selectValues<string>(pool, "SELECT name FROM domainpost.migrations ORDER BY name");
   } catch (error) {
     if (errorCode(error) === UNDEFINED_TABLE) return [];
     throw error;

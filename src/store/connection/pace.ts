@@ -1,6 +1,7 @@
 /** Keeps all instances together to an outside server's pace. */
+
 import { sleep } from "../../runtime/waiting.js";
-import { type Queryable, select } from "./postgres.js";
+import { hasRows, type Queryable, select } from "./postgres.js";
 
 /** The server's next turn is further off than the caller will wait. */
 export class ServerPaused extends Error {
@@ -83,9 +84,6 @@ export async function pauseServer(db: Queryable, server: string, seconds: number
   );
 }
 
-export async function isPaused(db: Queryable, server: string): Promise<boolean> {
-  return (
-    (await select(db, "SELECT FROM domainpost.server_turns WHERE server = $1 AND free_at > now()", [server]))
-      .length > 0
-  );
+export function isPaused(db: Queryable, server: string): Promise<boolean> {
+  return hasRows(db, "SELECT FROM domainpost.server_turns WHERE server = $1 AND free_at > now()", [server]);
 }

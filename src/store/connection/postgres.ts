@@ -1,5 +1,5 @@
 import pg from "pg";
-import { errorCode } from "../../runtime/errors.js";
+import { errorCode, UserError } from "../../runtime/errors.js";
 import { withTimeout } from "../../runtime/waiting.js";
 
 export type Pool = pg.Pool;
@@ -98,8 +98,36 @@ export function hangUp(client: pg.Client): void {
   client.connection.stream.destroy();
 }
 
-export async function select<Row>(db: Queryable, sql: string, values: unknown[] = []): Promise<Row[]> {
-  return (await db.query(sql, values)).rows as Row[];
+/** A test holds the `Row` of every call against what Postgres says that its statement returns. */
+export async function select<Row>(
+  db: Queryable,
+  sql: string,
+  values: unknown[] = [],
+  preparedAs?: string,
+): Promise<Row[]> {
+  return (await db.query({ text: sql, values, name: preparedAs })).rows as Row[];
+}
+
+/** For a statement that always gives one row. */
+export async function selectOne<Row>(db: Queryable, sql: string, values: unknown[] = []): Promise<Row> {
+  const [row] = (await db.query(sql, values)).rows as Row[];
+  if (!row)
+    throw new UserError("A table of Domainpost's own has lost its row. Restore the database from a backup.");
+  return row;
+}
+
+/** The only column of each row. */
+export async function selectValues<Value>(
+  db: Queryable,
+  sql: string,
+  values: unknown[] = [],
+): Promise<Value[]> {
+  return (await db.query({ text: sql, values, rowMode: "array" })).rows.map(([value]) => value as Value);
+}
+
+/** Whether the statement found or changed any row. */
+export async function hasRows(db: Queryable, sql: string, values: unknown[] = []): Promise<boolean> {
+  return (await db.query(sql, values)).rowCount !== 0;
 }
 
 /**
@@ -107,7 +135,7 @@ export async function select<Row>(db: Queryable, sql: string, values: unknown[] 
  * order. The first failure is the cause; those behind it only say that the transaction is aborted.
  */
 export async function inOneTrip<Results extends readonly unknown[]>(
-  ...statements: { [Index in keyof Results]: Promise<Results[Index]> }
+  ...statements: { [Index in keyof Results]: Promise<Results[Index]> | Results[Index] }
 ): Promise<Results> {
   const results = (await Promise.allSettled(statements)).map((outcome) => {
     if (outcome.status === "rejected") throw outcome.reason;
@@ -122,31 +150,14 @@ const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED;
   SET LOCAL idle_in_transaction_session_timeout = '${ABANDONED_AFTER}'; SET LOCAL lock_timeout = '25s';
   SET LOCAL enable_seqscan = off; SET LOCAL jit = off`;
 
-const unawaited = new WeakMap<Transaction, Promise<unknown>[]>();
-
-/**
- * For writes whose results nobody needs. The transaction goes on without waiting, and checks them when it
- * ends. So the last writes and the commit leave together, and no lock is held while this process is busy.
- */
-export function sendAhead(tx: Transaction, ...statements: Promise<unknown>[]): void {
-  for (const statement of statements) statement.catch(() => {});
-  unawaited.get(tx)?.push(...statements);
-}
-
 export async function transaction<Result>(
   pool: Pool,
   work: (tx: Transaction) => Promise<Result>,
 ): Promise<Result> {
   const client = await pool.connect();
-  const sent: Promise<unknown>[] = [];
-  unawaited.set(client, sent);
   try {
-    sendAhead(client, client.query(BEGIN));
-    const result = await work(client).catch(
-      (error: unknown) => inOneTrip(...sent, Promise.reject(error)) as Promise<never>,
-    );
-    // After a failed statement Postgres turns this COMMIT into a rollback.
-    await inOneTrip(...sent, client.query("COMMIT"));
+    const [, result] = await inOneTrip(client.query(BEGIN), work(client));
+    await client.query("COMMIT");
     client.release();
     return result;
   } catch (error) {
@@ -165,6 +176,14 @@ export const LOCKS = {
   relay: 0x64700005,
   snapshots: 0x64700006,
 } as const;
+
+/**
+ * Held from the first read of state until the commit. With one writer at a time no update is lost,
+ * nothing can deadlock, and cursors rise in commit order, so that no reader can skip a row.
+ */
+export async function lockState(tx: Transaction): Promise<void> {
+  await tx.query("SELECT pg_advisory_xact_lock($1, 0)", [LOCKS.state]);
+}
 
 /**
  * Whether an error comes from the data rather than from the server or the network: a data exception,

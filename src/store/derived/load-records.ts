@@ -3,6 +3,8 @@
 import { billKeyOf } from "../../state/bills.js";
 import type { Payability } from "../../state/debts.js";
 import type { Records } from "../../state/derive.js";
+import type { DomainRecords } from "../../state/derive-all.js";
+import { DEFAULT_THRESHOLDS } from "../../state/domains/types.js";
 import type { Fact } from "../../state/facts.js";
 import { groupBy } from "../../state/group-by.js";
 import type { Acceptance, Mark } from "../../state/payments.js";
@@ -10,22 +12,24 @@ import type { PaymentRequest, Process } from "../../state/rows.js";
 import type { BankEntry } from "../../state/statements.js";
 import { ENTRIES, epochMs, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../columns.js";
 import { inOneTrip, select, type Transaction } from "../connection/postgres.js";
-import type { LoadedDomains } from "./domain-rows.js";
-import { loadDomainRecords } from "./domain-rows.js";
+import { selectInstallation } from "../installation.js";
+import { type LoadedDomains, loadDomainRecords } from "./domain-rows.js";
 
 export interface Scope {
+  /** The domains, ids and credits whose facts have changed. */
   readonly topics: readonly string[];
   /** Variable symbols whose bank transactions have changed. */
   readonly symbols?: readonly string[];
 }
 
 export interface Loaded extends Records {
-  readonly domains: LoadedDomains;
+  readonly domains: LoadedDomains & DomainRecords;
   readonly processes: readonly Process[];
   readonly payments: readonly StoredBill[];
 }
 
-export type StoredBill = WithTopic<PaymentRequest> & Pick<Payability, "isInQuestion" | "debtOrderedAt">;
+export type StoredBill = WithTopic<PaymentRequest> &
+  Pick<Payability, "isInQuestion" | "debtOrderedAt" | "debitDueAt">;
 
 type WithTopic<Row> = Row & { readonly topic: string };
 
@@ -41,7 +45,7 @@ function loadFacts(tx: Transaction, topics: readonly string[]): Promise<Fact[]> 
 function loadPayments(tx: Transaction, topics: readonly string[]): Promise<StoredBill[]> {
   return select(
     tx,
-    `SELECT ${PAYMENT_COLUMNS}, topic, in_question AS "isInQuestion", debt_ordered_at AS "debtOrderedAt"
+    `SELECT ${PAYMENT_COLUMNS}, topic, in_question AS "isInQuestion", debt_ordered_at AS "debtOrderedAt", debit_due_at AS "debitDueAt"
      FROM domainpost.payment_states WHERE topic = ANY ($1)`,
     [topics],
   );
@@ -73,11 +77,10 @@ function loadProcesses(tx: Transaction, topics: readonly string[]): Promise<Proc
 function loadTransactions(
   tx: Transaction,
   { topics, symbols = [] }: Scope,
-): Promise<(BankEntry & { topics: string[]; payees: string[] })[]> {
+): Promise<(BankEntry & { topics: string[] })[]> {
   return select(
     tx,
-    `SELECT *, ARRAY(SELECT topic FROM domainpost.payment_states WHERE symbol = entry.symbol) AS topics,
-       (SELECT payees FROM domainpost.installation)
+    `SELECT *, ARRAY(SELECT topic FROM domainpost.payment_states WHERE symbol = entry.symbol) AS topics
      FROM ${ENTRIES}
      WHERE EXISTS (SELECT FROM domainpost.bank_transactions) AND symbol = ANY ($2::bigint[] || ARRAY(
        SELECT (data ->> 'variableSymbol')::bigint FROM domainpost.events WHERE topic = ANY ($1) AND process_id IS NULL
@@ -89,15 +92,17 @@ function loadTransactions(
 /** A debit ties together all topics that use its variable symbol, so the scope widens until it is closed. */
 export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded> {
   const topics = [...new Set(scope.topics)];
-  const [facts, payments, marks, acceptances, processes, transactions, domains] = await inOneTrip(
-    loadFacts(tx, topics),
-    loadPayments(tx, topics),
-    loadMarks(tx, topics),
-    loadAcceptances(tx, topics),
-    loadProcesses(tx, topics),
-    loadTransactions(tx, { ...scope, topics }),
-    loadDomainRecords(tx, topics),
-  );
+  const [facts, payments, marks, acceptances, processes, transactions, domains, installation] =
+    await inOneTrip(
+      loadFacts(tx, topics),
+      loadPayments(tx, topics),
+      loadMarks(tx, topics),
+      loadAcceptances(tx, topics),
+      loadProcesses(tx, topics),
+      loadTransactions(tx, { ...scope, topics }),
+      loadDomainRecords(tx, topics),
+      selectInstallation(tx),
+    );
   const wider = new Set([...topics, ...transactions.flatMap((transaction) => transaction.topics)]);
   if (wider.size > topics.length) return loadRecords(tx, { ...scope, topics: [...wider] });
 
@@ -108,13 +113,14 @@ export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded
     requestedAt: Date.parse(row.requestedAt),
   }));
   const byTopic = ({ topic }: { topic: string }): string => topic;
+  const { remembered, formerPayees, prices } = installation;
   return {
     facts,
     transactions,
-    payees: transactions[0]?.payees,
+    payees: { current: remembered.payees ?? [], former: formerPayees },
     payments,
     processes,
-    domains,
+    domains: { ...domains, rules: { ...DEFAULT_THRESHOLDS, ...remembered, prices } },
     knownBills: groupBy(known, byTopic),
     marks: groupBy(marks, byTopic),
     acceptances: groupBy(acceptances, byTopic),

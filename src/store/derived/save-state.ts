@@ -1,18 +1,10 @@
-import { isDeepStrictEqual } from "node:util";
 import type { DebitMatch } from "../../state/debits.js";
 import type { Payability } from "../../state/debts.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
-import type { Transaction } from "../connection/postgres.js";
+import { inOneTrip, type Transaction } from "../connection/postgres.js";
+import { type StoredDomain, saveDomains } from "./domain-rows.js";
 
-export function differs<Row extends object>(before: Row | undefined, after: Row): boolean {
-  const fields = Object.keys(after) as (keyof Row)[];
-  return (
-    !before ||
-    fields.some((field) => before[field] !== after[field] && !isDeepStrictEqual(before[field], after[field]))
-  );
-}
-
-export async function saveProcesses(tx: Transaction, rows: readonly Process[]): Promise<void> {
+async function saveProcesses(tx: Transaction, rows: readonly Process[]): Promise<void> {
   if (rows.length === 0) return;
   await tx.query(
     `INSERT INTO domainpost.processes (id, operation, object, ticket_gr, ticket_cr, interface_ticket, request_subject,
@@ -30,28 +22,25 @@ export async function saveProcesses(tx: Transaction, rows: readonly Process[]): 
   );
 }
 
-export async function savePayments(
-  tx: Transaction,
-  rows: readonly (PaymentRequest & Payability & { topic: string })[],
-): Promise<void> {
+async function savePayments(tx: Transaction, rows: StateChanges["payments"]): Promise<void> {
   if (rows.length === 0) return;
   await tx.query(
     `INSERT INTO domainpost.payment_states (id, topic, kind, domain, credit, variable_symbol, amount, currency,
-       valid_until, payment_url, status, process_id, requested_at, not_payable, in_question, replaces, pay_by, debt_ordered_at)
+       valid_until, payment_url, status, process_id, requested_at, not_payable, in_question, replaces, pay_by, debt_ordered_at, debit_due_at)
      SELECT * FROM jsonb_to_recordset($1) AS given (id text, topic text, kind text, domain text, credit bigint,
        "variableSymbol" text, amount numeric, currency text, "validUntil" date, "paymentUrl" text, status text,
        "processId" text, "requestedAt" timestamptz, "notPayable" text, "isInQuestion" boolean, replaces text, "payBy" date,
-       "debtOrderedAt" timestamptz)
+       "debtOrderedAt" timestamptz, "debitDueAt" timestamptz)
      ON CONFLICT (id) DO UPDATE SET variable_symbol = excluded.variable_symbol, amount = excluded.amount,
        currency = excluded.currency, valid_until = excluded.valid_until, payment_url = excluded.payment_url,
        status = excluded.status, process_id = excluded.process_id, requested_at = excluded.requested_at,
        not_payable = excluded.not_payable, in_question = excluded.in_question, replaces = excluded.replaces,
-       pay_by = excluded.pay_by, debt_ordered_at = excluded.debt_ordered_at`,
+       pay_by = excluded.pay_by, debt_ordered_at = excluded.debt_ordered_at, debit_due_at = excluded.debit_due_at`,
     [JSON.stringify(rows)],
   );
 }
 
-export async function saveDebitMatches(tx: Transaction, matches: readonly DebitMatch[]): Promise<void> {
+async function saveDebitMatches(tx: Transaction, matches: readonly DebitMatch[]): Promise<void> {
   if (matches.length === 0) return;
   await tx.query(
     `UPDATE domainpost.bank_transactions t SET outcome = given.outcome, payment_id = given."paymentId"
@@ -65,11 +54,32 @@ export async function saveDebitMatches(tx: Transaction, matches: readonly DebitM
   );
 }
 
-export async function removeRows(
+async function removeRows(
   tx: Transaction,
-  table: "processes" | "payment_states",
-  rows: readonly { readonly id: string }[],
+  table: string,
+  key: string,
+  ids: readonly string[],
 ): Promise<void> {
-  const ids = rows.map(({ id }) => id);
-  if (ids.length > 0) await tx.query(`DELETE FROM domainpost.${table} WHERE id = ANY ($1)`, [ids]);
+  if (ids.length > 0) await tx.query(`DELETE FROM domainpost.${table} WHERE ${key} = ANY ($1)`, [ids]);
+}
+
+/** The derived rows that are new or differ, and the ids of those that are gone. */
+export interface StateChanges {
+  readonly processes: readonly Process[];
+  readonly payments: readonly (PaymentRequest & Payability & { readonly topic: string })[];
+  readonly domains: readonly StoredDomain[];
+  readonly debits: readonly DebitMatch[];
+  readonly gone: Readonly<Record<"processes" | "payments" | "domains", readonly string[]>>;
+}
+
+export async function saveState(tx: Transaction, { gone, ...rows }: StateChanges): Promise<void> {
+  await inOneTrip(
+    removeRows(tx, "domain_states", "domain", gone.domains),
+    removeRows(tx, "processes", "id", gone.processes),
+    removeRows(tx, "payment_states", "id", gone.payments),
+    saveDomains(tx, rows.domains),
+    saveProcesses(tx, rows.processes),
+    savePayments(tx, rows.payments),
+    saveDebitMatches(tx, rows.debits),
+  );
 }

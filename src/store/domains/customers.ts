@@ -1,20 +1,11 @@
 /** Whose the domains are, and what they will probably cost. */
-import { sumOf } from "../../protocol/amounts.js";
-import { NotFoundError } from "../../runtime/errors.js";
+
+import type { Customer, CustomerSummary, Renewal } from "../../state/domains/listing.js";
 import type { PaymentRequest } from "../../state/rows.js";
-import { refusal } from "../../words/refusals.js";
-import { PAYMENT_COLUMNS } from "../columns.js";
-import { type Queryable, select } from "../connection/postgres.js";
-import { VALID_BILLS } from "../today/sources.js";
+import { PAYMENT_COLUMNS, VALID_BILLS } from "../columns.js";
+import { type Queryable, select, selectOne } from "../connection/postgres.js";
 
-export interface CustomerSummary {
-  readonly name: string;
-  /** The active ones. */
-  readonly domains: number;
-  readonly atRisk: number;
-}
-
-export function listCustomers(db: Queryable): Promise<CustomerSummary[]> {
+export function selectCustomers(db: Queryable): Promise<CustomerSummary[]> {
   return select(
     db,
     `SELECT min(customer) AS name, count(*) FILTER (WHERE standing = 'active') AS domains, count(risk) AS "atRisk"
@@ -22,42 +13,22 @@ export function listCustomers(db: Queryable): Promise<CustomerSummary[]> {
   );
 }
 
-export interface Renewal {
-  readonly domain: string;
-  readonly expiresOn: string | null;
-  /** Of one renewal, by its own last bill or else by its TLD's usual price. Null if it needs none within a year, or no price is known. */
-  readonly cost: string | null;
-  readonly isDue: boolean;
-  readonly note: string | null;
-}
+const OWN = "domainpost.domain_states d WHERE lower(customer) = lower($1)";
 
-export interface Customer {
-  readonly name: string;
-  readonly currency: string;
-  /** Each active domain, the soonest to expire first. */
-  readonly renewals: readonly Renewal[];
-  /** What is payable now. */
-  readonly bills: readonly PaymentRequest[];
-  readonly due: string;
-  /** For the next twelve months, and how many renewals in them have no known price. */
-  readonly forecast: string;
-  readonly unpriced: number;
-}
-
-/** Only amounts in `currency` are added up. */
-export async function findCustomer(db: Queryable, typed: string, currency: string): Promise<Customer> {
-  const OWN = "domainpost.domain_states d WHERE lower(customer) = lower($1)";
-  const [[known], renewals, bills] = await Promise.all([
-    select<{ name: string | null }>(db, `SELECT min(customer) AS name FROM ${OWN}`, [typed]),
+/** Each `cost` is that of the domain's own last renewal in `currency`. */
+export async function selectCustomer(
+  db: Queryable,
+  typed: string,
+  currency: string,
+): Promise<Pick<Customer, "renewals" | "bills"> & { name: string | null }> {
+  const [{ name }, renewals, bills] = await Promise.all([
+    selectOne<{ name: string | null }>(db, `SELECT min(customer) AS name FROM ${OWN}`, [typed]),
     select<Renewal>(
       db,
-      `SELECT domain, "expiresOn", "isDue", note, CASE WHEN "isDue" THEN coalesce(
-           (SELECT amount FROM domainpost.payment_states WHERE topic = own.domain AND kind = 'DOMAINREN' AND currency = $2
-              AND status <> 'cancelled' AND not_payable IS DISTINCT FROM 'amount_changed' ORDER BY requested_at DESC LIMIT 1),
-           ((SELECT prices FROM domainpost.installation) ->> (split_part(domain, '.', -1) || ' ' || $2))::numeric(14, 2)) END AS cost
-       FROM (SELECT domain, expires_on AS "expiresOn", note, coalesce(expires_on < domainpost.today() + interval '1 year', true) AS "isDue"
-             FROM ${OWN} AND standing = 'active' AND NOT risks && '{gone,moved}') own
-       ORDER BY "expiresOn", domain`,
+      `SELECT domain, expires_on AS "expiresOn", coalesce(expires_on < domainpost.today() + interval '1 year', true) AS "isDue", note,
+         (SELECT amount FROM domainpost.payment_states WHERE topic = d.domain AND kind = 'DOMAINREN' AND currency = $2
+            AND status <> 'cancelled' AND not_payable IS DISTINCT FROM 'amount_changed' ORDER BY requested_at DESC LIMIT 1) AS cost
+       FROM ${OWN} AND standing = 'active' AND NOT risks && '{gone,moved}' ORDER BY expires_on, domain`,
       [typed, currency],
     ),
     select<PaymentRequest>(
@@ -66,14 +37,5 @@ export async function findCustomer(db: Queryable, typed: string, currency: strin
       [typed],
     ),
   ]);
-  if (!known?.name) throw new NotFoundError(refusal((say) => say.unknownCustomer(typed)));
-  return {
-    name: known.name,
-    currency,
-    renewals,
-    bills,
-    due: sumOf(bills.flatMap((bill) => (bill.currency === currency ? bill.amount : []))),
-    forecast: sumOf(renewals.map(({ cost }) => cost)),
-    unpriced: renewals.filter(({ isDue, cost }) => isDue && cost === null).length,
-  };
+  return { name, renewals, bills };
 }

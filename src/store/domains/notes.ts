@@ -1,86 +1,62 @@
 /** What users say about domains. */
+import type { ListedDomain, Note } from "../../state/domains/types.js";
+import { type Queryable, selectOne, selectValues, type Transaction } from "../connection/postgres.js";
 
-import { refreshInSlices } from "../../app/derive/changes.js";
-import { addYears, pragueDay } from "../../protocol/calendar.js";
-import { UsageError, UserError } from "../../runtime/errors.js";
-import { LONGEST_TERM_YEARS } from "../../state/domains/life-cycle.js";
-import type { Domain, Note } from "../../state/domains/types.js";
-import { refusal } from "../../words/refusals.js";
-import { type Pool, select, type Transaction, transaction } from "../connection/postgres.js";
-import { lockState } from "../outbox/notifications.js";
-import { findDomains } from "./reads.js";
+export type NewNote = Pick<Note, "action"> & Partial<Pick<Note, "expiresOn" | "text">>;
 
-export type Said = Pick<Note, "action"> & Partial<Pick<Note, "expiresOn" | "text">>;
-
-export function refuseTypo(expiresOn: string | null | undefined): void {
-  if (expiresOn && expiresOn > addYears(pragueDay(Date.now()), LONGEST_TERM_YEARS))
-    throw new UsageError(refusal((say) => say.tooFarAhead(expiresOn)));
-}
-
-async function record(
+export async function insertNote(
   tx: Transaction,
   names: readonly string[],
-  notes: readonly Said[],
+  { action, expiresOn, text }: NewNote,
   by: string,
 ): Promise<void> {
-  for (const { action, expiresOn, text } of notes)
-    await tx.query(
-      `INSERT INTO domainpost.domain_notes (domain, action, expires_on, text, recorded_by, recorded_at)
-       SELECT unnest($1::text[]), $2, $3, $4, $5, clock_timestamp()`,
-      [names, action, expiresOn, text, by],
-    );
-  await refreshInSlices(tx, names, "user");
+  await tx.query(
+    `INSERT INTO domainpost.domain_notes (domain, action, expires_on, text, recorded_by, recorded_at)
+     SELECT unnest($1::text[]), $2, $3, $4, $5, clock_timestamp()`,
+    [names, action, expiresOn, text, by],
+  );
 }
 
-/** Returns the domains as they stand afterwards. If one of them is not known, nothing is changed. */
-export async function noteDomains(
-  pool: Pool,
-  typed: readonly string[],
-  notes: readonly Said[],
+/** A row that an earlier list had is not noted again, so an old list cannot undo a renewal. */
+const NOTE_WHAT_IS_NEW = `
+  WITH given AS (
+    SELECT g.*, s.customer AS known_customer, s.note AS known_note
+    FROM jsonb_to_recordset($1) AS g (domain text, "expiresOn" date, customer text, note text) LEFT JOIN domainpost.domain_states s USING (domain)),
+  news AS (
+    SELECT domain, 'import' AS action, "expiresOn", NULL AS text FROM given WHERE NOT EXISTS (
+      SELECT FROM domainpost.domain_notes n
+      WHERE n.domain = given.domain AND action = 'import' AND n.expires_on IS NOT DISTINCT FROM "expiresOn"
+        AND NOT EXISTS (SELECT FROM domainpost.domain_notes r WHERE r.domain = n.domain AND r.action = 'remove' AND r.id > n.id))
+    UNION ALL SELECT domain, 'set_customer', NULL, customer FROM given WHERE customer <> coalesce(known_customer, '')
+    UNION ALL SELECT domain, 'set_note', NULL, note FROM given WHERE note <> coalesce(known_note, ''))
+  INSERT INTO domainpost.domain_notes (domain, action, expires_on, text, recorded_by, recorded_at)
+  SELECT *, $2, clock_timestamp() FROM news RETURNING domain`;
+
+/** Returns the domain of each note that it has made. */
+export function insertImportNotes(
+  tx: Transaction,
+  list: readonly ListedDomain[],
   by: string,
-): Promise<Domain[]> {
-  for (const { expiresOn } of notes) refuseTypo(expiresOn);
-  return transaction(pool, async (tx) => {
-    await lockState(tx);
-    const names = (await findDomains(tx, typed)).map(({ domain }) => domain);
-    await record(tx, names, notes, by);
-    return findDomains(tx, names);
-  });
+): Promise<string[]> {
+  return selectValues(tx, NOTE_WHAT_IS_NEW, [JSON.stringify(list), by]);
 }
 
-/** One that is left out stays as it is, and an empty one is taken away. */
-export function detailNotes({
-  customer,
-  note,
-}: {
-  customer?: string | undefined;
-  note?: string | undefined;
-}): Said[] {
-  const tidied = (text: string): string =>
-    text
-      .replace(/[\s\p{Cc}]+/gu, " ")
-      .trim()
-      .toWellFormed();
-  return [
-    ...(customer === undefined ? [] : [{ action: "set_customer" as const, text: tidied(customer) }]),
-    ...(note === undefined ? [] : [{ action: "set_note" as const, text: tidied(note) }]),
-  ];
+export function countKnown(
+  db: Queryable,
+  list: readonly ListedDomain[],
+): Promise<{ known: number; letGo: number }> {
+  return selectOne(
+    db,
+    `SELECT count(*) AS known, count(*) FILTER (WHERE standing = 'let_go') AS "letGo" FROM domainpost.domain_states WHERE domain = ANY ($1)`,
+    [list.map(({ domain }) => domain)],
+  );
 }
 
-/** Forgets names that only an import brought, and returns them. That they were removed stays on record. */
-export function removeDomains(pool: Pool, typed: readonly string[], by: string): Promise<string[]> {
-  return transaction(pool, async (tx) => {
-    await lockState(tx);
-    const names = (await findDomains(tx, typed)).map(({ domain }) => domain);
-    const [known] = await select<{ name: string }>(
-      tx,
-      `SELECT topic AS name FROM domainpost.events WHERE topic = ANY ($1)
-       UNION ALL SELECT domain FROM domainpost.domain_listings WHERE domain = ANY ($1) LIMIT 1`,
-      [names],
-    );
-    if (known) throw new UserError(refusal((say) => say.notOnlyImported(known.name)));
-    await tx.query("DELETE FROM domainpost.domain_looks WHERE domain = ANY ($1)", [names]);
-    await record(tx, names, [{ action: "remove" }], by);
-    return names;
-  });
+/** Those of the names that the registrar's mail or list has too. */
+export function knownFromRegistrar(db: Queryable, names: readonly string[]): Promise<string[]> {
+  return selectValues(
+    db,
+    "SELECT topic FROM domainpost.events WHERE topic = ANY ($1) UNION ALL SELECT domain FROM domainpost.domain_listings WHERE domain = ANY ($1)",
+    [names],
+  );
 }

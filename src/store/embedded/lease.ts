@@ -10,7 +10,7 @@ import type { Logger } from "../../runtime/log.js";
 import { keepRunning } from "../../runtime/retry.js";
 import { TaskGroup } from "../../runtime/task-group.js";
 import { Bell } from "../../runtime/waiting.js";
-import { hangUp, LOCKS, redirect, select } from "../connection/postgres.js";
+import { hangUp, hasRows, LOCKS, redirect } from "../connection/postgres.js";
 import type { Home } from "./choose-build.js";
 import { clusterDir, ensureCluster, writeOwned } from "./cluster.js";
 import { type Attachment, attach, shutDown } from "./server.js";
@@ -46,10 +46,7 @@ async function isLastOut({ client }: Attachment): Promise<boolean> {
   try {
     // Letting go first means that of two who leave together, one is sure to find itself last.
     await client.query("SELECT pg_advisory_unlock_shared($1, 0)", [LOCKS.embedded]);
-    const [row] = await select<{ last: boolean }>(client, "SELECT pg_try_advisory_lock($1, 0) AS last", [
-      LOCKS.embedded,
-    ]);
-    return row?.last ?? false;
+    return await hasRows(client, "SELECT WHERE pg_try_advisory_lock($1, 0)", [LOCKS.embedded]);
   } catch {
     return false;
   }

@@ -1,7 +1,7 @@
 import type { StoredStatus } from "../../mail/record.js";
 import type { AuthVerdict } from "../../mail/trust/results.js";
 import { HELD_FOR_A_PERSON } from "../columns.js";
-import { type Queryable, select } from "../connection/postgres.js";
+import { type Queryable, select, selectOne } from "../connection/postgres.js";
 
 export interface MailFigures extends Record<StoredStatus, number> {
   /** Quarantined and not dismissed. */
@@ -13,9 +13,9 @@ export interface MailFigures extends Record<StoredStatus, number> {
 }
 
 /** The delays are those of mail that both arrived and was stored within the last day. */
-export async function mailFigures(db: Queryable): Promise<MailFigures | undefined> {
-  const [[counts], [recent]] = await Promise.all([
-    select<Omit<MailFigures, "delays">>(
+export async function mailFigures(db: Queryable): Promise<MailFigures> {
+  const [counts, recent] = await Promise.all([
+    selectOne<Omit<MailFigures, "delays">>(
       db,
       `SELECT count(*) FILTER (WHERE status = 'accepted') AS accepted, count(*) FILTER (WHERE status = 'no_lines') AS no_lines,
          count(*) FILTER (WHERE status = 'quarantined') AS quarantined,
@@ -23,13 +23,13 @@ export async function mailFigures(db: Queryable): Promise<MailFigures | undefine
          (SELECT count(*) FROM ${HELD_FOR_A_PERSON}) AS needed
        FROM domainpost.messages`,
     ),
-    select<Pick<MailFigures, "delays">>(
+    selectOne<Pick<MailFigures, "delays">>(
       db,
       `SELECT percentile_disc('{0.5,0.95,1}'::float8[]) WITHIN GROUP (ORDER BY greatest(0, date_part('epoch', stored_at - arrived_at))) AS delays
        FROM domainpost.messages WHERE stored_at > now() - interval '24 hours' AND arrived_at > now() - interval '24 hours'`,
     ),
   ]);
-  return counts && recent && { ...counts, ...recent };
+  return { ...counts, ...recent };
 }
 
 /** What the receiving server said of the newest stored mail. */
@@ -38,4 +38,8 @@ export function recentVerdicts(db: Queryable): Promise<{ sender: string | null; 
     db,
     "SELECT coalesce(forwarded_by, sender) AS sender, auth FROM domainpost.messages ORDER BY stored_at DESC LIMIT 100",
   );
+}
+
+export async function countMail(db: Queryable): Promise<number> {
+  return (await selectOne<{ count: number }>(db, "SELECT count(*) FROM domainpost.messages")).count;
 }

@@ -1,47 +1,66 @@
-/** Erases held mail. Its id stays on record, so that reading the folder again does not bring it back. */
+/** Holding mail, and what users do about it. Each of these locks rows of mail, which comes before the state lock. */
 
-import { notHeld } from "../../app/actions/held-mail.js";
-import { reviewPasses } from "../../app/mail/reprocess.js";
-import type { ReadSettings } from "../../mail/record.js";
-import { type Pool, select, transaction } from "../connection/postgres.js";
-import { lockState } from "../outbox/notifications.js";
+import type { Problem } from "../../protocol/findings.js";
+import type { QuarantinedMail } from "../../state/rows.js";
+import { QUARANTINE_COLUMNS } from "../columns.js";
+import { hasRows, type Queryable, select, selectValues, type Transaction } from "../connection/postgres.js";
 
-/** `forged` is all that the receiving server failed. */
-export type PurgeChoice = { readonly ids: readonly string[] } | "dismissed" | "forged";
+/** The topic's mail, the last stored first. */
+export function selectMailAbout(db: Queryable, topic: string): Promise<string[]> {
+  return selectValues(
+    db,
+    "SELECT id FROM domainpost.messages WHERE id IN (SELECT message_id FROM domainpost.events WHERE topic = $1) ORDER BY stored_at DESC, id",
+    [topic],
+  );
+}
 
-const CONDITIONS = { dismissed: "dismissed_at IS NOT NULL", forged: "auth = 'fail'" };
+export function markHeld(
+  tx: Transaction,
+  ids: readonly string[],
+  problem: Problem,
+): Promise<QuarantinedMail[]> {
+  return select(
+    tx,
+    `UPDATE domainpost.messages SET status = 'quarantined', problems = $2 WHERE id = ANY ($1) RETURNING ${QUARANTINE_COLUMNS}`,
+    [ids, JSON.stringify([problem])],
+  );
+}
 
-/** Returns the ids of what was erased. If one of the named mails is not held, nothing is. */
-export async function purgeMail(
-  pool: Pool,
-  choice: PurgeChoice,
+/** Null takes the release back. */
+export async function markReleased(tx: Transaction, id: string, by: string | null): Promise<void> {
+  await tx.query(
+    `UPDATE domainpost.messages SET released_by = $2, released_at = CASE WHEN $2::text IS NOT NULL THEN now() END,
+       dismissed_at = CASE WHEN $2 IS NULL THEN dismissed_at END WHERE id = $1`,
+    [id, by],
+  );
+}
+
+/** False unless the mail is held, or has only prose. */
+export function markDismissed(tx: Transaction, id: string): Promise<boolean> {
+  return hasRows(
+    tx,
+    "UPDATE domainpost.messages SET dismissed_at = coalesce(dismissed_at, now()) WHERE id = $1 AND status <> 'accepted'",
+    [id],
+  );
+}
+
+/** Returns their ids, which stay on record, so that reading the folder again does not bring them back. */
+export function deleteHeld(
+  tx: Transaction,
+  which: readonly string[] | "dismissed" | "forged",
   by: string,
-  settings: ReadSettings,
 ): Promise<string[]> {
-  const [condition, named] =
-    typeof choice === "string" ? [CONDITIONS[choice], []] : ["id = ANY ($2)", choice.ids];
-  const purged = await transaction(pool, async (tx) => {
-    const rows = await select<{ id: string }>(
-      tx,
-      `WITH erased AS (
-         DELETE FROM domainpost.messages WHERE id IN (
-           SELECT id FROM domainpost.messages WHERE status = 'quarantined' AND ${condition} ORDER BY id FOR UPDATE)
-         RETURNING id, auth)
-       INSERT INTO domainpost.purged_mails (id, auth, purged_by) SELECT id, auth, $1 FROM erased
-       ON CONFLICT (id) DO UPDATE SET auth = excluded.auth, purged_by = excluded.purged_by, purged_at = now()
-       RETURNING id`,
-      typeof choice === "string" ? [by] : [by, named],
-    );
-    const ids = rows.map(({ id }) => id);
-    for (const id of named) if (!ids.includes(id)) notHeld(id);
-    await lockState(tx);
-    await tx.query(
-      `UPDATE domainpost.notifications SET data = data || '{"subject": null, "problems": []}'
-       WHERE type = 'mail.quarantined' AND subject = ANY ($1)`,
-      [ids],
-    );
-    return ids;
-  });
-  await reviewPasses(pool, settings);
-  return purged;
+  return selectValues(
+    tx,
+    `WITH erased AS (
+       DELETE FROM domainpost.messages WHERE id IN (
+         SELECT id FROM domainpost.messages WHERE status = 'quarantined'
+           AND (id = ANY ($2) OR $3 = 'dismissed' AND dismissed_at IS NOT NULL OR $3 = 'forged' AND auth = 'fail')
+         ORDER BY id FOR UPDATE)
+       RETURNING id, auth)
+     INSERT INTO domainpost.purged_mails (id, auth, purged_by) SELECT id, auth, $1 FROM erased
+     ON CONFLICT (id) DO UPDATE SET auth = excluded.auth, purged_by = excluded.purged_by, purged_at = now()
+     RETURNING id`,
+    typeof which === "string" ? [by, null, which] : [by, which, null],
+  );
 }

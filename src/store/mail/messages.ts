@@ -1,29 +1,15 @@
-import { emptyTally, type Mail, type MailRecord, type Tally } from "../../mail/record.js";
+import type { Mail, MailRecord } from "../../mail/record.js";
 import { groupBy } from "../../state/group-by.js";
-import { inOneTrip, type Transaction } from "../connection/postgres.js";
-import { writeEvents } from "./events.js";
+import { inOneTrip, select, type Transaction } from "../connection/postgres.js";
 
-const AUTH_RANKS = ["fail", "none", "pass"];
+const rankOf = (row: string): string => `array_position('{fail,none,pass}'::text[], ${row}.auth)`;
 
 /**
  * Of two deliveries of one mail the more credible is kept, whichever came first: a copy that failed its
- * checks on a detour, or a forger's, must not shadow the sound one. `credibility` is the same in SQL.
+ * checks on a detour, or a forger's, must not shadow the sound one.
  */
-function byCredibility({ record: a }: Mail, { record: b }: Mail): number {
-  const rank = ({ status, auth }: MailRecord): number =>
-    (status === "quarantined" ? 0 : 3) + AUTH_RANKS.indexOf(auth);
-  return rank(b) - rank(a) || a.sentAt - b.sentAt || (a.receivedAt ?? 0) - (b.receivedAt ?? 0);
-}
-
-const rankOf = (row: string): string => `array_position('{${AUTH_RANKS}}'::text[], ${row}.auth)`;
-
 function credibility(row: string): string {
   return `(${row}.status <> 'quarantined', ${rankOf(row)}, 'epoch' - ${row}.sent_at, 'epoch' - ${row}.received_at)`;
-}
-
-interface Written {
-  readonly id: string;
-  readonly isNew: boolean;
 }
 
 /** A purged mail comes back only with a better verdict than it had. */
@@ -41,7 +27,8 @@ const UPSERT = `INSERT INTO domainpost.messages AS stored
        sent_at = excluded.sent_at, problems = excluded.problems, warnings = excluded.warnings, auth = excluded.auth,
        forwarded_by = excluded.forwarded_by, source = excluded.source, size = excluded.size,
        arrived_at = excluded.arrived_at, raw = excluded.raw, received_by = excluded.received_by,
-       received_at = excluded.received_at, awaits_confirmation = excluded.awaits_confirmation, held_events = excluded.held_events
+       received_at = excluded.received_at, awaits_confirmation = excluded.awaits_confirmation, held_events = excluded.held_events,
+       lacks_pass = false
      WHERE stored.released_at IS NULL AND ${credibility("excluded")} > ${credibility("stored")}
      RETURNING id, xmax = 0 AS "isNew"`;
 
@@ -73,51 +60,41 @@ function toRow(record: MailRecord, start: number, length: number): object {
   };
 }
 
-async function upsertSome(tx: Transaction, mails: readonly Mail[]): Promise<Written[]> {
+function upsertSome(tx: Transaction, mails: readonly Mail[]): Promise<{ id: string; isNew: boolean }[]> {
   let end = 0;
   const rows = mails.map(({ record, raw }) => {
     end += raw.length;
     return toRow(record, end - raw.length + 1, raw.length);
   });
   const values = [JSON.stringify(rows), Buffer.concat(mails.map(({ raw }) => raw))];
-  return (await tx.query<Written>({ name: "upsert-messages", text: UPSERT, values })).rows;
+  return select(tx, UPSERT, values, "upsert-messages");
+}
+
+export interface Upserted {
+  /** The mails that were not known, and the known ones that a more credible delivery has replaced. */
+  readonly added: readonly MailRecord[];
+  readonly replaced: readonly MailRecord[];
 }
 
 /** Rows go in by id, so that two workers with the same mails wait for each other in one direction only. */
-async function upsertMessages(tx: Transaction, mails: readonly Mail[]): Promise<Written[]> {
-  let bytes = 0;
-  const groups = groupBy(mails, ({ raw }) => {
-    bytes += raw.length;
-    return Math.floor(bytes / STATEMENT_BYTES);
+export async function upsertMessages(tx: Transaction, mails: readonly Mail[]): Promise<Upserted> {
+  const byId = mails.toSorted(({ record: a }, { record: b }) => Number(a.id > b.id) - Number(a.id < b.id));
+  let [bytes, copies, lastId] = [0, 0, ""];
+  // A statement can write a row only once, so a further copy of a mail starts the next one.
+  const groups = groupBy(byId, ({ raw, record: { id } }) => {
+    [bytes, copies, lastId] = [bytes + raw.length, copies + Number(id === lastId), id];
+    return Math.floor(bytes / STATEMENT_BYTES) + copies;
   });
-  return (await inOneTrip(...[...groups.values()].map((group) => upsertSome(tx, group)))).flat();
-}
-
-/** Stores raw mail, events, state and notifications. A mail that is already there changes nothing. */
-export async function storeMails(
-  tx: Transaction,
-  mails: readonly Mail[],
-  backlogOf?: string,
-): Promise<Tally> {
-  const tally = emptyTally();
-  if (mails.length === 0) return tally;
-  const distinct = [...groupBy(mails, ({ record }) => record.id).values()]
-    .map((copies) => copies.sort(byCredibility)[0])
-    .sort((a, b) => (a.record.id < b.record.id ? -1 : 1));
-  const isNew = new Map((await upsertMessages(tx, distinct)).map((row) => [row.id, row.isNew]));
-  const written = distinct.map(({ record }) => record).filter(({ id }) => isNew.has(id));
-  const added = written.filter(({ id }) => isNew.get(id));
-
-  const replacedIds = written.filter(({ id }) => !isNew.get(id)).map(({ id }) => id);
-  const seen = mails.map(({ record }) => record);
-  const held = await writeEvents(tx, {
-    written,
-    replacedIds,
-    announcedIds: new Set(replacedIds),
-    seen,
-    backlogOf,
-  });
-
-  for (const { id, status } of added) tally[held.has(id) ? "quarantined" : status]++;
-  return { ...tally, duplicate: mails.length - added.length };
+  const written = new Map<string, { record: MailRecord; isNew: boolean }>();
+  const statements = [...groups.values()];
+  for (const [index, rows] of (
+    await inOneTrip(...statements.map((group) => upsertSome(tx, group)))
+  ).entries()) {
+    const isNew = new Map(rows.map((row) => [row.id, row.isNew || written.get(row.id)?.isNew]));
+    for (const { record } of statements[index] ?? [])
+      if (isNew.has(record.id)) written.set(record.id, { record, isNew: isNew.get(record.id) === true });
+  }
+  const those = (areNew: boolean): MailRecord[] =>
+    [...written.values()].flatMap(({ record, isNew }) => (isNew === areNew ? record : []));
+  return { added: those(true), replaced: those(false) };
 }

@@ -1,42 +1,33 @@
-/** The rule of `SENDER_AUTH=auto` that spans mails: after a server has confirmed a sender, it must always do so. */
+/** Since when each receiving server has passed each sender, and the mail that came without a pass after that. */
 
 import type { MailRecord } from "../../mail/record.js";
 import type { QuarantinedMail } from "../../state/rows.js";
 import { QUARANTINE_COLUMNS } from "../columns.js";
-import { select, type Transaction } from "../connection/postgres.js";
-import { lockState } from "../outbox/notifications.js";
-
-type Confirmation = Pick<MailRecord, "id" | "auth" | "sender" | "forwardedBy" | "receivedBy" | "receivedAt">;
+import { hasRows, select, type Transaction } from "../connection/postgres.js";
 
 const KEEP_THE_EARLIER = `ON CONFLICT (server, sender) DO UPDATE SET since = excluded.since, message_id = excluded.message_id
   WHERE (excluded.since, excluded.message_id) < (known.since, known.message_id)`;
 
-/** Returns whether any confirmation is new, or earlier than the known one. */
-export async function recordPasses(db: Transaction, records: readonly Confirmation[]): Promise<boolean> {
-  const confirmed = records.filter(({ auth, receivedBy }) => auth === "pass" && receivedBy);
-  if (confirmed.length === 0) return false;
-  const { rowCount } = await db.query(
+/** Returns whether any pass is the first of its server and sender, or earlier than the known one. */
+export async function recordPasses(tx: Transaction, records: readonly MailRecord[]): Promise<boolean> {
+  const passed = records.filter(({ auth, receivedBy }) => auth === "pass" && receivedBy);
+  if (passed.length === 0) return false;
+  return hasRows(
+    tx,
     `INSERT INTO domainpost.confirmed_senders AS known (server, sender, since, message_id)
-     SELECT DISTINCT ON (server, sender) server, sender, to_timestamp(at / 1000), id
-     FROM unnest($1::text[], $2::text[], $3::float8[], $4::text[]) AS given (server, sender, at, id)
-     WHERE sender IS NOT NULL AND EXISTS (SELECT FROM domainpost.messages m WHERE m.id = given.id)
-     ORDER BY server, sender, at, id ${KEEP_THE_EARLIER}`,
-    [
-      confirmed.map(({ receivedBy }) => receivedBy),
-      confirmed.map(({ sender, forwardedBy }) => forwardedBy ?? sender),
-      confirmed.map(({ receivedAt }) => receivedAt),
-      confirmed.map(({ id }) => id),
-    ],
+     SELECT DISTINCT ON (1, 2) "receivedBy", coalesce("forwardedBy", sender), to_timestamp("receivedAt" / 1000), id
+     FROM jsonb_to_recordset($1) AS given (id text, sender text, "forwardedBy" text, "receivedBy" text, "receivedAt" float8)
+     WHERE coalesce("forwardedBy", sender) IS NOT NULL AND EXISTS (SELECT FROM domainpost.messages m WHERE m.id = given.id)
+     ORDER BY 1, 2, 3, 4 ${KEEP_THE_EARLIER}`,
+    [JSON.stringify(passed, ["id", "sender", "forwardedBy", "receivedBy", "receivedAt"])],
   );
-  return rowCount !== 0;
 }
 
 /**
- * Makes the confirmations follow from the mail as it is stored now. Only one delivery of a mail is stored, so what
- * another server said of a confirmed mail cannot be read again, and stands for as long as that mail does.
+ * Makes the passes follow from the mail as it is stored now. Only one delivery of a mail is stored, so what
+ * another server said of a passed mail cannot be read again, and stands for as long as that mail does.
  */
 export async function recountPasses(tx: Transaction): Promise<void> {
-  await lockState(tx);
   await tx.query(
     `DELETE FROM domainpost.confirmed_senders c WHERE NOT EXISTS (
        SELECT FROM domainpost.messages m WHERE m.id = c.message_id AND m.auth = 'pass' AND m.received_by <> c.server)`,
@@ -48,29 +39,26 @@ export async function recountPasses(tx: Transaction): Promise<void> {
   );
 }
 
-const UNCONFIRMED = "The receiving server (%s) has confirmed earlier mail from %s, but not this one.";
-
-/** An SQL condition: `holdUnconfirmed` has held the mail, and would not now. */
-export const NO_LONGER_UNCONFIRMED = `status = 'quarantined' AND awaits_confirmation
-  AND problems -> 0 ->> 'message' LIKE '${UNCONFIRMED.replaceAll("%s", "%")}'
-  AND NOT EXISTS (
-    SELECT FROM domainpost.confirmed_senders c
-    WHERE (c.server, c.sender) = (received_by, coalesce(forwarded_by, messages.sender)) AND c.since <= received_at)`;
-
-export interface HeldMail extends QuarantinedMail {
-  readonly topics: readonly string[];
-}
+/** An SQL condition: `holdLackingPass` has held the mail, and would not now. */
+export const NEEDS_NO_PASS = `status = 'quarantined' AND lacks_pass AND NOT EXISTS (
+  SELECT FROM domainpost.confirmed_senders c
+  WHERE (c.server, c.sender) = (received_by, coalesce(forwarded_by, messages.sender)) AND c.since <= received_at)`;
 
 /**
- * Holds those of the mails that came unconfirmed after a confirmation, and takes their events away. Null
+ * Holds those of the mails that came without a pass after one with, and takes their events away. Null
  * stands for all stored mail. The caller has the state lock. A row that another transaction has locked
- * is skipped, which cannot deadlock: that transaction will come here for its own rows.
+ * is skipped, which cannot deadlock: that transaction will come here for its own rows. `why` has a `%s` for the
+ * server and one for the sender.
  */
-export function holdUnconfirmed(tx: Transaction, ids: readonly string[] | null): Promise<HeldMail[]> {
+export function holdLackingPass(
+  tx: Transaction,
+  ids: readonly string[] | null,
+  why: string,
+): Promise<(QuarantinedMail & { topics: string[] })[]> {
   return select(
     tx,
     `WITH suspect AS (
-       SELECT m.id AS suspect_id, c.server, c.sender AS confirmed FROM domainpost.messages m
+       SELECT m.id AS suspect_id, c.server, c.sender AS passed FROM domainpost.messages m
        JOIN domainpost.confirmed_senders c ON (c.server, c.sender) = (m.received_by, coalesce(m.forwarded_by, m.sender))
        WHERE EXISTS (SELECT FROM domainpost.confirmed_senders) AND ($1::text[] IS NULL OR m.id = ANY ($1))
          AND m.awaits_confirmation AND m.received_at >= c.since AND m.status <> 'quarantined' AND m.released_at IS NULL
@@ -80,11 +68,11 @@ export function holdUnconfirmed(tx: Transaction, ids: readonly string[] | null):
      lines AS (
        SELECT message_id, array_agg(topic) AS topics, jsonb_agg(jsonb_build_object('topic', topic, 'data', data) ORDER BY length(id), id) AS events
        FROM removed GROUP BY message_id)
-     UPDATE domainpost.messages SET status = 'quarantined', held_events = lines.events,
+     UPDATE domainpost.messages SET status = 'quarantined', lacks_pass = true, held_events = lines.events,
        problems = jsonb_build_array(jsonb_build_object('code', 'sender_auth_failed', 'message',
-         format('${UNCONFIRMED}', server, confirmed)))
+         format($2, server, passed)))
      FROM suspect LEFT JOIN lines ON message_id = suspect_id WHERE id = suspect_id
      RETURNING ${QUARANTINE_COLUMNS}, coalesce(topics, '{}') AS topics`,
-    [ids],
+    [ids, why],
   );
 }

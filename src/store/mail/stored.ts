@@ -1,30 +1,14 @@
-import { textUnderLimits } from "../../mail/readers/under-limits.js";
-import type { StoredStatus } from "../../mail/record.js";
-import type { AuthVerdict } from "../../mail/trust/results.js";
-import type { Problem, Warning } from "../../protocol/findings.js";
-import { NotFoundError } from "../../runtime/errors.js";
-import { refusal } from "../../words/refusals.js";
-import { QUARANTINE_COLUMNS } from "../columns.js";
-import { type Queryable, select } from "../connection/postgres.js";
+/** Stored mail, for showing it and for reading it again. */
 
-export interface StoredMail {
-  readonly id: string;
-  readonly status: StoredStatus;
-  readonly sender: string | null;
-  readonly subject: string | null;
-  readonly sentAt: string;
-  readonly problems: readonly Problem[];
-  readonly warnings: readonly Warning[];
-  readonly auth: AuthVerdict;
-  readonly forwardedBy: string | null;
-  readonly source: string;
-  readonly releasedAt: string | null;
-  readonly releasedBy: string | null;
-  readonly dismissedAt: string | null;
-  readonly text: string;
-}
+import type { MailRecord, SourcedDelivery, StoredMail } from "../../mail/record.js";
+import { epochMs, QUARANTINE_COLUMNS } from "../columns.js";
+import { type Queryable, select, selectValues, type Transaction } from "../connection/postgres.js";
+import { NEEDS_NO_PASS } from "./sender-passes.js";
 
-export async function getMail(db: Queryable, id: string): Promise<StoredMail> {
+export async function selectMail(
+  db: Queryable,
+  id: string,
+): Promise<(Omit<StoredMail, "text"> & { raw: Buffer }) | undefined> {
   const [row] = await select<Omit<StoredMail, "text"> & { raw: Buffer }>(
     db,
     `SELECT ${QUARANTINE_COLUMNS}, warnings, auth, forwarded_by AS "forwardedBy", source, released_at AS "releasedAt",
@@ -32,7 +16,88 @@ export async function getMail(db: Queryable, id: string): Promise<StoredMail> {
      FROM domainpost.messages WHERE id = $1`,
     [id],
   );
-  if (!row) throw new NotFoundError(refusal((say) => say.unknownMail(id)));
-  const { raw, ...mail } = row;
-  return { ...mail, text: await textUnderLimits(raw) };
+  return row;
+}
+
+export interface RawMail extends SourcedDelivery, Pick<StoredMail, "id" | "status" | "problems"> {
+  readonly isReleased: boolean;
+  /** Changes whenever the row does. */
+  readonly version: string;
+}
+
+export function selectRawMail(db: Queryable, ids: readonly string[]): Promise<RawMail[]> {
+  return select(
+    db,
+    `SELECT id, status, problems, raw, size, source, ${epochMs("arrived_at")} AS "arrivedAt",
+       released_at IS NOT NULL AS "isReleased", xmin::text AS version
+     FROM domainpost.messages WHERE id = ANY ($1)`,
+    [ids],
+  );
+}
+
+export function lockMail(
+  tx: Transaction,
+  ids: readonly string[],
+): Promise<Pick<RawMail, "id" | "version">[]> {
+  return select(
+    tx,
+    "SELECT id, xmin::text AS version FROM domainpost.messages WHERE id = ANY ($1) ORDER BY id FOR UPDATE",
+    [ids],
+  );
+}
+
+const COLUMNS = `m.status, m.sender, m.subject, m.sent_at, m.problems, m.warnings, m.auth, m.forwarded_by,
+  m.received_by, m.received_at, m.awaits_confirmation, m.held_events`;
+const VALUES = `g.status, g.sender, g.subject, to_timestamp(g."sentAt" / 1000), g.problems, g.warnings, g.auth, g."forwardedBy",
+  g."receivedBy", to_timestamp(g."receivedAt" / 1000), g."awaitsConfirmation", g."heldEvents"`;
+
+export async function updateMessages(tx: Transaction, records: readonly MailRecord[]): Promise<void> {
+  await tx.query(
+    `UPDATE domainpost.messages m SET (${COLUMNS.replaceAll("m.", "")}) = (${VALUES}), lacks_pass = false
+     FROM jsonb_to_recordset($1) AS g (id text, status text, sender text, subject text, "sentAt" float8, problems jsonb,
+       warnings jsonb, auth text, "forwardedBy" text, "receivedBy" text, "receivedAt" float8, "awaitsConfirmation" boolean,
+       "heldEvents" jsonb)
+     WHERE m.id = g.id AND (${COLUMNS}) IS DISTINCT FROM (${VALUES})`,
+    [JSON.stringify(records.map((record) => ({ ...record, events: undefined })))],
+  );
+}
+
+/** Changes only what the receiving server is taken to have said. */
+export async function updateVerdicts(tx: Transaction, records: readonly MailRecord[]): Promise<void> {
+  await tx.query(
+    `UPDATE domainpost.messages m SET auth = g.auth, received_by = "receivedBy", received_at = to_timestamp("receivedAt" / 1000)
+     FROM jsonb_to_recordset($1) AS g (id text, auth text, "receivedBy" text, "receivedAt" float8)
+     WHERE m.id = g.id AND (m.auth, received_by) IS DISTINCT FROM (g.auth, "receivedBy")`,
+    [JSON.stringify(records, ["id", "auth", "receivedBy", "receivedAt"])],
+  );
+}
+
+const KINDS = {
+  all: "true",
+  withoutLines: "status = 'no_lines'",
+  passed: "auth = 'pass'",
+  needingNoPass: NEEDS_NO_PASS,
+};
+const PAGE_MAILS = 500;
+const PAGE_BYTES = 8 * 1024 * 1024;
+
+/** Ids, in pages that fit in memory. With `senders`, only of mail whose sender and forwarder are among them. */
+export async function* pagesOfMail(
+  db: Queryable,
+  kind: keyof typeof KINDS,
+  senders?: readonly string[],
+): AsyncGenerator<string[]> {
+  for (let after: string | undefined = ""; after !== undefined; ) {
+    const page: string[] = await selectValues(
+      db,
+      `SELECT id FROM (
+         SELECT id, sum(length(raw)) OVER (ORDER BY id) - length(raw) AS bytes_before FROM domainpost.messages
+         WHERE id > $1 AND ${KINDS[kind]} AND ($2::text[] IS NULL OR ARRAY[sender, coalesce(forwarded_by, sender)] <@ $2)
+         ORDER BY id LIMIT ${PAGE_MAILS}) page
+       WHERE bytes_before < ${PAGE_BYTES} ORDER BY id`,
+      [after, senders],
+    );
+    if (page.length > 0) yield page;
+    after = page.at(-1);
+  }
 }

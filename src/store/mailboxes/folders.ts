@@ -1,6 +1,6 @@
-import type { Mailbox } from "../../state/rows.js";
+import type { MailboxHealth } from "../../state/rows.js";
 import { MAILBOX_COLUMNS } from "../columns.js";
-import { LOCKS, type Queryable, select } from "../connection/postgres.js";
+import { hasRows, LOCKS, type Queryable, select } from "../connection/postgres.js";
 
 /** First and last UID, both included. */
 export type UidRange = readonly [first: number, last: number];
@@ -27,12 +27,8 @@ export async function registerFolder(db: Queryable, account: string, folder: str
 }
 
 /** Held by the session until it ends. */
-export async function tryLockFolder(session: Queryable, folderId: number): Promise<boolean> {
-  const [row] = await select<{ won: boolean }>(session, "SELECT pg_try_advisory_lock($1, $2) AS won", [
-    LOCKS.folder,
-    folderId,
-  ]);
-  return row?.won ?? false;
+export function tryLockFolder(session: Queryable, folderId: number): Promise<boolean> {
+  return hasRows(session, "SELECT WHERE pg_try_advisory_lock($1, $2)", [LOCKS.folder, folderId]);
 }
 
 export interface ScanPlan {
@@ -90,12 +86,18 @@ export async function markFailing(db: Queryable, folderId: number, error: string
   );
 }
 
-export function listMailboxes(db: Queryable): Promise<Mailbox[]> {
-  return select(db, `SELECT ${MAILBOX_COLUMNS} FROM domainpost.folders ORDER BY account, folder`);
+export const overdueAfter = (seconds: number): string =>
+  `(checked_at IS NULL OR checked_at < now() - ${seconds} * interval '1 second')`;
+
+export function selectMailboxes(db: Queryable, alertSeconds: number): Promise<MailboxHealth[]> {
+  return select(
+    db,
+    `SELECT ${MAILBOX_COLUMNS}, ${overdueAfter(alertSeconds)} AS "isOverdue" FROM domainpost.folders ORDER BY account, folder`,
+  );
 }
 
 /** Returns how many folders it forgot. Their mail stays. */
-export async function forgetFolders(
+export async function deleteFolders(
   db: Queryable,
   account: string,
   folder: string | undefined,

@@ -2,18 +2,21 @@
  * What no mail announces. Each is found by what is true now and noted as announced in the same
  * transaction, so it fires once, on whichever instance looks first, however late that is.
  */
+
 import type { DeadlineSettings } from "../../config/types.js";
 import { DAY_MS } from "../../protocol/calendar.js";
 import { type Announcement, isHistorical } from "../../state/notifications.js";
 import type { Mailbox, PaymentRequest, Process } from "../../state/rows.js";
 import { MAILBOX_COLUMNS, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../columns.js";
-import { type Pool, select, type Transaction, transaction } from "../connection/postgres.js";
-import { announce, lockState } from "./notifications.js";
+import { select, type Transaction } from "../connection/postgres.js";
 
-const PAGE = 2000;
+export const DEADLINES_AT_ONCE = 2000;
 const WATCHED = "status = 'open' AND expiry_announced_for IS DISTINCT FROM valid_until";
 
-async function dueSoon(tx: Transaction, { dueSoonDays }: DeadlineSettings): Promise<Announcement[]> {
+export async function takeBillsDueSoon(
+  tx: Transaction,
+  { dueSoonDays }: DeadlineSettings,
+): Promise<Announcement[]> {
   const rows = await select<PaymentRequest>(
     tx,
     `UPDATE domainpost.payment_states SET due_soon_announced_for = valid_until
@@ -25,29 +28,32 @@ async function dueSoon(tx: Transaction, { dueSoonDays }: DeadlineSettings): Prom
   return rows.map((data) => ({ type: "payment.due_soon", subject: data.id, historical: false, data }));
 }
 
-async function expired(tx: Transaction): Promise<Announcement[]> {
+export async function takeExpiredBills(tx: Transaction): Promise<Announcement[]> {
   const rows = await select<PaymentRequest>(
     tx,
     `UPDATE domainpost.payment_states SET expiry_announced_for = valid_until WHERE id = ANY (ARRAY(
-       SELECT id FROM domainpost.payment_states WHERE ${WATCHED} AND valid_until < domainpost.today() LIMIT ${PAGE}))
+       SELECT id FROM domainpost.payment_states WHERE ${WATCHED} AND valid_until < domainpost.today() LIMIT ${DEADLINES_AT_ONCE}))
      RETURNING ${PAYMENT_COLUMNS}`,
   );
-  return rows.map((row) => ({
+  return rows.map((data) => ({
     type: "payment.expired",
-    subject: row.id,
-    historical: isHistorical(Date.parse(row.validUntil), Date.now()),
-    data: { ...row, status: "expired" },
+    subject: data.id,
+    historical: isHistorical(Date.parse(data.validUntil), Date.now()),
+    data,
   }));
 }
 
-async function stalled(tx: Transaction, { stalledDays }: DeadlineSettings): Promise<Announcement[]> {
+export async function takeStalledRequests(
+  tx: Transaction,
+  { stalledDays }: DeadlineSettings,
+): Promise<Announcement[]> {
   const rows = await select<Process>(
     tx,
     `WITH found AS (
        SELECT * FROM domainpost.processes
        WHERE status = 'pending' AND started_at <= now() - $1::float8 * interval '24 hours'
          AND NOT EXISTS (SELECT FROM domainpost.stall_announcements WHERE process_id = id)
-       LIMIT ${PAGE}),
+       LIMIT ${DEADLINES_AT_ONCE}),
      noted AS (INSERT INTO domainpost.stall_announcements SELECT id FROM found)
      SELECT ${PROCESS_COLUMNS} FROM found`,
     [stalledDays],
@@ -60,7 +66,7 @@ async function stalled(tx: Transaction, { stalledDays }: DeadlineSettings): Prom
   }));
 }
 
-async function mailboxes(
+export async function takeMailboxChanges(
   tx: Transaction,
   { mailboxAlertSeconds }: DeadlineSettings,
 ): Promise<Announcement[]> {
@@ -78,23 +84,4 @@ async function mailboxes(
     historical: false,
     data,
   }));
-}
-
-export const MAIL_DEADLINES = [dueSoon, expired, stalled];
-export const MAILBOX_DEADLINES = [mailboxes];
-
-export async function announceDeadlines(
-  pool: Pool,
-  checks: typeof MAIL_DEADLINES,
-  settings: DeadlineSettings,
-): Promise<void> {
-  for (let count = PAGE; count >= PAGE; ) {
-    count = await transaction(pool, async (tx) => {
-      await lockState(tx);
-      let announcements: Announcement[] = [];
-      for (const check of checks) announcements = announcements.concat(await check(tx, settings));
-      await announce(tx, announcements);
-      return announcements.length;
-    });
-  }
 }

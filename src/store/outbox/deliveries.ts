@@ -1,6 +1,14 @@
 /** What each subscriber is still owed. Postgres keeps this list, so a queue may forget anything. */
-import type { Notification, NotificationType } from "../../state/notifications.js";
-import { LOCKS, type Queryable, select, type Transaction } from "../connection/postgres.js";
+
+import type { FailedDelivery, Notification } from "../../state/notifications.js";
+import {
+  hasRows,
+  LOCKS,
+  type Queryable,
+  select,
+  selectOne,
+  type Transaction,
+} from "../connection/postgres.js";
 import { NOTIFICATION_COLUMNS } from "./notifications.js";
 
 const FAN_OUT_PAGE = 20_000;
@@ -26,22 +34,17 @@ export async function fanOut(db: Queryable, name: string): Promise<boolean> {
 }
 
 /** One instance at a time feeds a subscriber's queue, so that in calm times nothing is sent twice. */
-export async function tryLockRelay(tx: Transaction, name: string): Promise<boolean> {
-  const [row] = await select<{ won: boolean }>(
-    tx,
-    "SELECT pg_try_advisory_xact_lock($1, hashtext($2)) AS won",
-    [LOCKS.relay, name],
-  );
-  return row?.won ?? false;
+export function tryLockRelay(tx: Transaction, name: string): Promise<boolean> {
+  return hasRows(tx, "SELECT WHERE pg_try_advisory_xact_lock($1, hashtext($2))", [LOCKS.relay, name]);
 }
 
 export async function countQueued(db: Queryable, name: string): Promise<number> {
-  const [row] = await select<{ count: number }>(
+  const { count } = await selectOne<{ count: number }>(
     db,
     "SELECT count(*) FROM domainpost.deliveries WHERE subscriber = $1 AND status = 'queued'",
     [name],
   );
-  return row?.count ?? 0;
+  return count;
 }
 
 export function markQueued(tx: Transaction, name: string, limit: number): Promise<Notification[]> {
@@ -95,7 +98,7 @@ export async function markDelivered(db: Queryable, name: string, sent: readonly 
   );
 }
 
-export interface Failure {
+export interface FailedAttempt {
   readonly cursor: number;
   readonly attempts: number;
   readonly error: string;
@@ -106,7 +109,7 @@ export interface Failure {
 export async function markFailure(
   db: Queryable,
   name: string,
-  { cursor, attempts, error, retryInSeconds }: Failure,
+  { cursor, attempts, error, retryInSeconds }: FailedAttempt,
 ): Promise<void> {
   await db.query(
     `UPDATE domainpost.deliveries SET attempts = $3, last_error = $4,
@@ -117,17 +120,7 @@ export async function markFailure(
   );
 }
 
-export interface FailedDelivery {
-  readonly id: string;
-  readonly subscriber: string;
-  readonly type: NotificationType;
-  readonly status: "retrying" | "failed";
-  readonly attempts: number;
-  readonly nextAttemptAt: string | null;
-  readonly lastError: string;
-}
-
-export function listFailedDeliveries(db: Queryable): Promise<FailedDelivery[]> {
+export function selectFailedDeliveries(db: Queryable): Promise<FailedDelivery[]> {
   return select(
     db,
     `SELECT n.id, subscriber, n.type, CASE status WHEN 'failed' THEN status ELSE 'retrying' END AS status, attempts,
@@ -138,7 +131,7 @@ export function listFailedDeliveries(db: Queryable): Promise<FailedDelivery[]> {
 }
 
 /** Makes failed deliveries due now with a fresh set of attempts. No ids means all. Returns how many. */
-export async function retryDeliveries(
+export async function resetDeliveries(
   db: Queryable,
   ids: readonly string[],
   subscriber: string | undefined,

@@ -1,18 +1,8 @@
 import type { Announcement, Notification, NotificationType } from "../../state/notifications.js";
-import { isHistorical } from "../../state/notifications.js";
-import type { QuarantinedMail } from "../../state/rows.js";
 import { EVENTS_CHANNEL } from "../connection/listener.js";
-import { LOCKS, type Queryable, select, sendAhead, type Transaction } from "../connection/postgres.js";
+import { type Queryable, select, type Transaction } from "../connection/postgres.js";
 
-/**
- * Held from the first read of state until the commit. With one writer at a time no update is lost,
- * nothing can deadlock, and cursors rise in commit order, so that no reader can skip a row.
- */
-export async function lockState(tx: Transaction): Promise<void> {
-  await tx.query("SELECT pg_advisory_xact_lock($1, 0)", [LOCKS.state]);
-}
-
-/** The caller holds the state lock. */
+/** The caller holds the state lock. Whether a bill has expired, and so is payable, is for its view to say. */
 export async function announce(tx: Transaction, announcements: readonly Announcement[]): Promise<void> {
   if (announcements.length === 0) return;
   // Several changes of one row follow each other, and its data is sent and parsed once.
@@ -25,23 +15,13 @@ export async function announce(tx: Transaction, announcements: readonly Announce
   await tx.query(
     `WITH added AS (
        INSERT INTO domainpost.notifications (type, subject, historical, data)
-       SELECT unnest(types), subject, historical, data FROM jsonb_to_recordset($1) AS given (types text[], subject text, historical boolean, data jsonb)
+       SELECT unnest(types), subject, historical, data || coalesce((
+           SELECT jsonb_build_object('status', status, 'payable', payable) FROM domainpost.payment_requests WHERE data ? 'amount' AND id = subject), '{}')
+       FROM jsonb_to_recordset($1) AS given (types text[], subject text, historical boolean, data jsonb)
        RETURNING cursor)
      SELECT pg_notify('${EVENTS_CHANNEL}', max(cursor)::text) FROM added`,
     [JSON.stringify(rows)],
   );
-}
-
-export function announceHeld(tx: Transaction, mails: readonly QuarantinedMail[]): void {
-  const announcements = mails.map(
-    (data): Announcement => ({
-      type: "mail.quarantined",
-      subject: data.id,
-      historical: isHistorical(Date.parse(data.sentAt), Date.now()),
-      data,
-    }),
-  );
-  if (announcements.length > 0) sendAhead(tx, lockState(tx), announce(tx, announcements));
 }
 
 /** Gives a `Notification` from the table aliased `n`. */
@@ -55,7 +35,7 @@ export interface NotificationFilter {
   readonly limit: number;
 }
 
-export function listNotifications(
+export function selectNotifications(
   db: Queryable,
   { after, types, limit }: NotificationFilter,
 ): Promise<Notification[]> {
@@ -81,4 +61,12 @@ export async function pruneNotifications(db: Queryable, keepDays: number): Promi
       [keepDays],
     ));
   }
+}
+
+/** What held mail had put into notifications goes with it. */
+export async function scrubNotifications(tx: Transaction, mailIds: readonly string[]): Promise<void> {
+  await tx.query(
+    `UPDATE domainpost.notifications SET data = data || '{"subject": null, "problems": []}' WHERE type = 'mail.quarantined' AND subject = ANY ($1)`,
+    [mailIds],
+  );
 }

@@ -1,12 +1,13 @@
+import type { Subscriber } from "../../state/notifications.js";
 import { EVENTS_CHANNEL } from "../connection/listener.js";
-import { type Queryable, select } from "../connection/postgres.js";
+import { hasRows, type Queryable, select, selectValues } from "../connection/postgres.js";
 
 /** The subscriber that stands for `WEBHOOK_URL`. Every other one has a queue. */
 export const WEBHOOK = "webhook";
 
 export interface Registration {
   readonly name: string;
-  readonly types: readonly string[] | undefined;
+  readonly types?: readonly string[] | undefined;
   readonly historical: boolean;
   /** Where a new subscriber starts. Left out, it starts from now. A known one keeps its place. */
   readonly after?: number | undefined;
@@ -27,29 +28,15 @@ export async function registerSubscriber(
   );
 }
 
-export async function removeSubscriber(db: Queryable, name: string): Promise<boolean> {
-  return (await db.query("DELETE FROM domainpost.subscribers WHERE name = $1", [name])).rowCount === 1;
+export function deleteSubscriber(db: Queryable, name: string): Promise<boolean> {
+  return hasRows(db, "DELETE FROM domainpost.subscribers WHERE name = $1", [name]);
 }
 
-export async function queueSubscriberNames(db: Queryable): Promise<string[]> {
-  const rows = await select<{ name: string }>(
-    db,
-    "SELECT name FROM domainpost.subscribers WHERE name <> $1",
-    [WEBHOOK],
-  );
-  return rows.map(({ name }) => name);
+export function queueSubscriberNames(db: Queryable): Promise<string[]> {
+  return selectValues(db, "SELECT name FROM domainpost.subscribers WHERE name <> $1", [WEBHOOK]);
 }
 
-export interface Subscriber {
-  readonly name: string;
-  readonly types: readonly string[] | null;
-  readonly historical: boolean;
-  readonly cursor: number;
-  readonly pending: number;
-  readonly failed: number;
-}
-
-export function listSubscribers(db: Queryable): Promise<Subscriber[]> {
+export function selectSubscribers(db: Queryable): Promise<Subscriber[]> {
   return select(
     db,
     `SELECT name, types, historical, s.cursor,

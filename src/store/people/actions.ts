@@ -1,7 +1,13 @@
 import type { Queryable } from "../connection/postgres.js";
 
 type Action =
-  "dismiss_mail" | "release_mail" | "undo_release" | "add_user" | "remove_user" | "replace_calendar_key";
+  | "dismiss_mail"
+  | "release_mail"
+  | "undo_release"
+  | "add_user"
+  | "remove_user"
+  | "replace_calendar_key"
+  | "import_statement";
 
 export async function recordAction(
   db: Queryable,

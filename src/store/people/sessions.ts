@@ -1,7 +1,8 @@
 /** Sessions are kept in the database, so that one ends at once and on every instance. */
 import { hash } from "node:crypto";
+import { SHARED_USER, type User } from "../../state/rows.js";
 import { type Queryable, select } from "../connection/postgres.js";
-import { newSecret, SHARED_USER, USER_COLUMNS, type User } from "./users.js";
+import { newSecret, USER_COLUMNS } from "./users.js";
 
 export const SESSION_DAYS = 30;
 

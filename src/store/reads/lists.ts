@@ -1,26 +1,18 @@
 /** Filtered lists, newest first, in keyset pages. */
+
 import { toDomain } from "../../protocol/domain-name.js";
 import { UsageError } from "../../runtime/errors.js";
 import type {
+  PageRequest,
+  PaymentFilter,
   PaymentRequest,
-  PaymentStatus,
   Process,
-  ProcessStatus,
+  ProcessFilter,
   QuarantinedMail,
+  RowPage,
 } from "../../state/rows.js";
 import { PAYMENT_COLUMNS, PROCESS_COLUMNS, QUARANTINE_COLUMNS } from "../columns.js";
 import { type Queryable, select } from "../connection/postgres.js";
-
-export interface PageRequest {
-  readonly limit: number;
-  /** The `next` of the page before. */
-  readonly after?: string | undefined;
-}
-
-export interface RowPage<Row> {
-  readonly items: readonly Row[];
-  readonly next: string | null;
-}
 
 function readPosition(after: string | undefined): readonly [time: string, id: string] {
   if (after === undefined) return ["infinity", ""];
@@ -53,14 +45,7 @@ export function toTopic(typed: string): string {
   return toDomain(typed) ?? typed.toUpperCase();
 }
 
-export interface PaymentFilter {
-  readonly status?: readonly PaymentStatus[] | undefined;
-  readonly kind?: string | undefined;
-  readonly domain?: string | undefined;
-  readonly variableSymbol?: string | undefined;
-}
-
-export function listPayments(
+export function selectBills(
   db: Queryable,
   filter: PaymentFilter & PageRequest,
 ): Promise<RowPage<PaymentRequest>> {
@@ -75,13 +60,10 @@ export function listPayments(
   );
 }
 
-export interface ProcessFilter {
-  readonly status?: readonly ProcessStatus[] | undefined;
-  readonly operation?: string | undefined;
-  readonly object?: string | undefined;
-}
-
-export function listProcesses(db: Queryable, filter: ProcessFilter & PageRequest): Promise<RowPage<Process>> {
+export function selectProcesses(
+  db: Queryable,
+  filter: ProcessFilter & PageRequest,
+): Promise<RowPage<Process>> {
   return page(
     db,
     `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes
@@ -93,7 +75,7 @@ export function listProcesses(db: Queryable, filter: ProcessFilter & PageRequest
   );
 }
 
-export function listQuarantine(
+export function selectHeldMail(
   db: Queryable,
   filter: { readonly dismissed?: boolean | undefined } & PageRequest,
 ): Promise<RowPage<QuarantinedMail>> {

@@ -1,14 +1,9 @@
 import { readTypedName, toAce } from "../../protocol/domain-name.js";
-import { NotFoundError } from "../../runtime/errors.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
+import type { Matches } from "../../state/timeline.js";
 import { PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../columns.js";
-import { type Queryable, select } from "../connection/postgres.js";
+import { type Queryable, select, selectValues } from "../connection/postgres.js";
 import { toTopic } from "./lists.js";
-
-export interface Matches {
-  readonly payments: readonly PaymentRequest[];
-  readonly processes: readonly Process[];
-}
 
 const MAX_MATCHES = 500;
 
@@ -16,7 +11,7 @@ const MAX_MATCHES = 500;
  * Whatever has this domain, contact or holder id, row id, ticket, confirmation number or variable
  * symbol, with the steps of those processes and the processes that fulfilled those requests.
  */
-export async function search(db: Queryable, typed: string): Promise<Matches> {
+export async function selectMatches(db: Queryable, typed: string): Promise<Matches> {
   const term = typed.replaceAll("\0", "").trim();
   const topics = [toTopic(term), term.toUpperCase(), readTypedName(term)];
   const number = /^\d{1,15}$/.test(term) ? term : null;
@@ -39,14 +34,10 @@ export async function search(db: Queryable, typed: string): Promise<Matches> {
   return { payments, processes };
 }
 
-export async function findProcess(db: Queryable, id: string): Promise<Process> {
-  const [process] = await select<Process>(
-    db,
-    `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes WHERE id = $1`,
-    [id],
-  );
-  if (!process) throw new NotFoundError(`No process has the id ${id}.`);
-  return process;
+export async function selectProcess(db: Queryable, id: string): Promise<Process | undefined> {
+  return (
+    await select<Process>(db, `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes WHERE id = $1`, [id])
+  )[0];
 }
 
 /** Domains and ids that begin like the term, for when nothing matches it whole. */
@@ -54,10 +45,9 @@ export async function suggestTopics(db: Queryable, typed: string): Promise<strin
   const term = typed.replaceAll("\0", "").trim();
   const startingWith = (value: string): string =>
     `(SELECT DISTINCT topic FROM domainpost.events WHERE topic >= ${value} AND topic < ${value} || chr(1114111) AND topic NOT LIKE 'credit:%' ORDER BY topic LIMIT 20)`;
-  const rows = await select<{ topic: string }>(
-    db,
-    `${startingWith("$1")} UNION ${startingWith("$2")} ORDER BY topic`,
-    [toAce(term) ?? term.toLowerCase(), term.toUpperCase()],
-  );
-  return term === "" ? [] : rows.map(({ topic }) => topic);
+  if (term === "") return [];
+  return selectValues(db, `${startingWith("$1")} UNION ${startingWith("$2")} ORDER BY topic`, [
+    toAce(term) ?? term.toLowerCase(),
+    term.toUpperCase(),
+  ]);
 }

@@ -1,17 +1,28 @@
 import { DAY_MS } from "../../protocol/calendar.js";
 import { billKeyOf, isPastGrace } from "../../state/bills.js";
-import { topicOf } from "../../state/facts.js";
+import type { RegistryAnswer } from "../../state/domains/types.js";
+import { topicOfBill } from "../../state/facts.js";
 import { groupBy } from "../../state/group-by.js";
-import type { AmountEntry, DebitEntry, MailEntry, MarkEntry, TimelineEntry } from "../../state/timeline.js";
+import type {
+  AmountEntry,
+  AsideEntry,
+  CheckEntry,
+  DebitEntry,
+  DomainEntry,
+  ListingEntry,
+  MailEntry,
+  MarkEntry,
+  Matches,
+  NoteEntry,
+  TimelineEntry,
+} from "../../state/timeline.js";
 import { type Queryable, select } from "../connection/postgres.js";
-import type { Matches } from "./search.js";
+
+const oldestFirst = (a: DomainEntry, b: DomainEntry): number => Date.parse(a.at) - Date.parse(b.at);
 
 /** Every mail, mark, order and debit behind the matches, oldest first. */
 export async function timelineOf(db: Queryable, { payments, processes }: Matches): Promise<TimelineEntry[]> {
-  const topics = [
-    ...processes.map(({ object }) => object),
-    ...payments.map((row) => topicOf({ ...row, type: "payment.requested" })),
-  ];
+  const topics = [...processes.map(({ object }) => object), ...payments.map(topicOfBill)];
   const byKey = groupBy(payments, billKeyOf);
   const isOfPayment = (key: string, at: string): boolean =>
     (byKey.get(key) ?? []).some(
@@ -58,5 +69,45 @@ export async function timelineOf(db: Queryable, { payments, processes }: Matches
     ),
     ...debits,
     ...orders,
-  ].sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
+  ].sort(oldestFirst);
+}
+
+/** The same for a domain, with what users, its registry and the registrar's list have said. */
+export async function domainTimelineOf(
+  db: Queryable,
+  domain: string,
+  matches: Matches,
+): Promise<DomainEntry[]> {
+  const items = [
+    domain,
+    `notice:${domain}`,
+    ...[...matches.payments, ...matches.processes].map(({ id }) => id),
+  ];
+  const [entries, notes, checks, listings, asides] = await Promise.all([
+    timelineOf(db, matches),
+    select<NoteEntry>(
+      db,
+      `SELECT 'note' AS type, recorded_at AS at, action, expires_on AS "expiresOn", text, recorded_by AS by
+       FROM domainpost.domain_notes WHERE domain = $1 ORDER BY id`,
+      [domain],
+    ),
+    select<{ at: string; answer: RegistryAnswer }>(
+      db,
+      "SELECT first_seen_at AS at, answer FROM domainpost.domain_looks WHERE domain = $1 ORDER BY id",
+      [domain],
+    ),
+    select<ListingEntry>(
+      db,
+      `SELECT 'listing' AS type, first_seen_at AS at, is_listed AS "isListed", expires_on AS "expiresOn"
+       FROM domainpost.domain_listings WHERE domain = $1 ORDER BY id`,
+      [domain],
+    ),
+    select<AsideEntry>(
+      db,
+      "SELECT DISTINCT 'aside' AS type, recorded_at AS at, until, recorded_by AS by FROM domainpost.item_marks WHERE item_id = ANY ($1)",
+      [items],
+    ),
+  ]);
+  const looks = checks.map(({ at, answer }): CheckEntry => ({ ...answer, type: "look", at }));
+  return [...entries, ...notes, ...listings, ...asides, ...looks].sort(oldestFirst);
 }

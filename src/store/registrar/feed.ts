@@ -2,7 +2,7 @@
 import { hash } from "node:crypto";
 import type { RegistrarSettings } from "../../config/types.js";
 import type { Credit } from "../../state/today.js";
-import { type Queryable, select } from "../connection/postgres.js";
+import { hasRows, type Queryable, select } from "../connection/postgres.js";
 
 /** Another login is asked with at once, whatever became of the last. */
 export async function openRegistrarFeed(
@@ -18,11 +18,11 @@ export async function openRegistrarFeed(
 }
 
 /** Of several instances one gets the sync that is due. Should it die, another tries in five minutes. */
-export async function claimSync(db: Queryable): Promise<boolean> {
-  const { rowCount } = await db.query(
+export function claimSync(db: Queryable): Promise<boolean> {
+  return hasRows(
+    db,
     "UPDATE domainpost.registrar_feed SET due_at = now() + interval '5 minutes' WHERE due_at <= now()",
   );
-  return rowCount === 1;
 }
 
 /**

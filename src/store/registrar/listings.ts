@@ -1,82 +1,44 @@
 /** The registrar's list of domains, as facts. */
-
-import { noteStale, settleSource } from "../../app/derive/topics.js";
 import type { Listing } from "../../state/domains/types.js";
-import { type Pool, select, type Transaction, transaction } from "../connection/postgres.js";
-import { lockState } from "../outbox/notifications.js";
+import { type Queryable, select, selectOne, selectValues, type Transaction } from "../connection/postgres.js";
 
 export type ListedName = Pick<Listing, "expiresOn" | "payer"> & { readonly domain: string };
 
-export interface ListOutcome {
-  readonly domains: number;
-  /** How many were not known before, and how many have left the list. */
-  readonly added: number;
-  readonly left: number;
-  /** It was far shorter than the last, and has changed nothing. */
-  readonly isDoubted: boolean;
-}
-
-const SOURCE = "registrar";
-
-function isMuchShorter(length: number, before: number): boolean {
-  const fewer = before - length;
-  return (
-    (length === 0 && before > 0) ||
-    (fewer > 1 && length < before / 2) ||
-    (fewer >= 10 && length < before * 0.8)
+/** The newest listing of each name that is on the list. */
+export function selectListed(db: Queryable): Promise<(ListedName & { id: number })[]> {
+  return select(
+    db,
+    `SELECT id, domain, expires_on AS "expiresOn", payer
+     FROM (SELECT DISTINCT ON (domain) * FROM domainpost.domain_listings ORDER BY domain, id DESC) newest WHERE is_listed`,
   );
 }
 
-/** Returns whether to wait for another list. One of about the length that was doubted before confirms it. */
-async function doubt(tx: Transaction, length: number, before: number): Promise<boolean> {
-  const [feed] = await select<{ doubted: number | null }>(
+/** Returns how many of the changed names were not known before. */
+export async function saveListings(
+  tx: Transaction,
+  changed: readonly { domain: string; isListed: boolean }[],
+  sameIds: readonly number[],
+): Promise<number> {
+  const { count } = await selectOne<{ count: number }>(
     tx,
-    "SELECT doubted_count AS doubted FROM domainpost.registrar_feed",
-  );
-  const doubted = feed?.doubted ?? null;
-  const isDoubted =
-    isMuchShorter(length, before) && (doubted === null || Math.abs(length - doubted) > doubted / 20);
-  await tx.query("UPDATE domainpost.registrar_feed SET doubted_count = $1", [isDoubted ? length : null]);
-  return isDoubted;
-}
-
-async function record(tx: Transaction, names: readonly ListedName[]): Promise<ListOutcome> {
-  await lockState(tx);
-  const newest = await select<ListedName & { id: number; isListed: boolean }>(
-    tx,
-    `SELECT DISTINCT ON (domain) id, domain, is_listed AS "isListed", expires_on AS "expiresOn", payer FROM domainpost.domain_listings ORDER BY domain, id DESC`,
-  );
-  const before = new Map(newest.filter(({ isListed }) => isListed).map((row) => [row.domain, row]));
-  if (await doubt(tx, names.length, before.size))
-    return { domains: names.length, added: 0, left: 0, isDoubted: true };
-  const listed = new Set(names.map(({ domain }) => domain));
-  const isSame = ({ domain, expiresOn, payer }: ListedName): boolean =>
-    before.get(domain)?.expiresOn === expiresOn && before.get(domain)?.payer === payer;
-  const left = [...before.keys()].filter((domain) => !listed.has(domain));
-  const changed = [
-    ...names.filter((name) => !isSame(name)).map((name) => ({ ...name, isListed: true })),
-    ...left.map((domain) => ({ domain, isListed: false })),
-  ];
-  await tx.query(
-    "UPDATE domainpost.domain_listings SET last_seen_at = statement_timestamp() WHERE id = ANY ($1)",
-    [names.filter(isSame).map(({ domain }) => before.get(domain)?.id)],
-  );
-  const [counted] = await select<{ added: number }>(
-    tx,
-    `WITH added AS (
+    `WITH seen AS (UPDATE domainpost.domain_listings SET last_seen_at = statement_timestamp() WHERE id = ANY ($2)),
+     added AS (
        INSERT INTO domainpost.domain_listings (domain, is_listed, expires_on, payer, first_seen_at, last_seen_at)
        SELECT *, statement_timestamp(), statement_timestamp() FROM jsonb_to_recordset($1) AS given (domain text, "isListed" boolean, "expiresOn" date, payer text)
        RETURNING domain)
-     SELECT count(*) AS added FROM added WHERE NOT EXISTS (SELECT FROM domainpost.domain_states s WHERE s.domain = added.domain)`,
-    [JSON.stringify(changed)],
+     SELECT count(*) FROM added WHERE NOT EXISTS (SELECT FROM domainpost.domain_states s WHERE s.domain = added.domain)`,
+    [JSON.stringify(changed), sameIds],
   );
-  // Like a backlog, so that a crash loses nothing and people get one message when all of it is derived.
-  await noteStale(tx, SOURCE, [...listed, ...left]);
-  return { domains: names.length, added: counted?.added ?? 0, left: left.length, isDoubted: false };
+  return count;
 }
 
-export async function recordList(pool: Pool, names: readonly ListedName[]): Promise<ListOutcome> {
-  const outcome = await transaction(pool, (tx) => record(tx, names));
-  await settleSource(pool, SOURCE);
-  return outcome;
+/** The length of a list that was too short to believe. */
+export async function selectDoubtedLength(db: Queryable): Promise<number | null> {
+  return (
+    (await selectValues<number | null>(db, "SELECT doubted_count FROM domainpost.registrar_feed"))[0] ?? null
+  );
+}
+
+export async function saveDoubtedLength(tx: Transaction, length: number | null): Promise<void> {
+  await tx.query("UPDATE domainpost.registrar_feed SET doubted_count = $1", [length]);
 }

@@ -4,9 +4,13 @@ import { pipeline } from "node:stream/promises";
 import type pg from "pg";
 import { from as copyFrom } from "pg-copy-streams";
 import { errorCode, UserError } from "../../runtime/errors.js";
-import type { SnapshotFile } from "../../state/snapshots.js";
-import { NAME_STATUSES, type SnapshotChange, type UnavailableName } from "../../state/snapshots.js";
-import { connect, hangUp, LOCKS, select } from "../connection/postgres.js";
+import {
+  NAME_STATUSES,
+  type SnapshotChange,
+  type SnapshotFile,
+  type UnavailableName,
+} from "../../state/snapshots.js";
+import { connect, hangUp, hasRows, LOCKS, select } from "../connection/postgres.js";
 import type { Snapshot } from "./read-snapshots.js";
 
 /** Returns how many rows each TLD of the file has. The values are checked already and need no escaping. */
@@ -31,10 +35,8 @@ const UNIQUE_VIOLATION = "23505";
 
 /** With nothing to compare against, rows go straight in. Null if there is something, or a name comes twice. */
 async function loadFirst(client: pg.Client, file: SnapshotFile): Promise<SnapshotChange[] | null> {
-  const known = await select(client, "SELECT FROM domainpost.snapshots WHERE tld = coalesce($1, tld)", [
-    file.tld,
-  ]);
-  if (known.length > 0) return null;
+  if (await hasRows(client, "SELECT FROM domainpost.snapshots WHERE tld = coalesce($1, tld)", [file.tld]))
+    return null;
   await client.query("SAVEPOINT first_load");
   try {
     const counts = await copyRows(

@@ -1,7 +1,9 @@
 /** What Domainpost cannot see. Each query gives `BlindSpot` rows: a cause, its subject, a count and a day. */
 import pg from "pg";
 import type { Settings } from "../../config/types.js";
+import { EXPIRY_TOLD_BY } from "../../state/domains/life-cycle.js";
 import { RECENT_DAYS } from "../../state/today.js";
+import { TLD } from "../columns.js";
 import { urgencyOf } from "../domains/reads.js";
 
 const mailOf = (senders: string): string =>
@@ -62,7 +64,10 @@ export function blindSpotsQuery({
 }: Pick<Settings, "policy" | "rdap" | "whois">): string {
   const { billingSenders, processSenders } = policy;
   const senders = textArray([...new Set([...billingSenders, ...processSenders])]);
-  const isAsked = `CASE split_part(domain, '.', -1) WHEN 'sk' THEN ${whois !== undefined} WHEN 'eu' THEN false WHEN 'de' THEN false ELSE ${rdap !== undefined} END`;
+  const exceptions = [...EXPIRY_TOLD_BY].map(
+    ([tld, way]) => `WHEN '${tld}' THEN ${way !== null && whois !== undefined}`,
+  );
+  const isAsked = `CASE ${TLD} ${exceptions.join(" ")} ELSE ${rdap !== undefined} END`;
   return [
     silent(senders),
     unheard(billingSenders, processSenders),

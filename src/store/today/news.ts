@@ -2,10 +2,10 @@
  * Urgent news is whatever is open now and has not been told, or has got worse since. Going by what is open rather
  * than by what happened means that old mail, an upgrade and `reprocess` have nothing to say about the past.
  */
-import { type BriefNeed, LAST_CALL_DAYS, type NeedKind, RECENT_DAYS } from "../../state/today.js";
+import { type BriefNeed, type NeedKind, RECENT_DAYS } from "../../state/today.js";
 import { IS_SUSPECT } from "../columns.js";
-import { select, type Transaction } from "../connection/postgres.js";
-import { briefColumns, type SourceSettings, sourcesFor } from "./sources.js";
+import { hasRows, select, type Transaction } from "../connection/postgres.js";
+import { briefColumns, type SourceSettings, sourcesFor, stageBy } from "./sources.js";
 
 /** A kind of need that rings. All but the first two fields are SQL. */
 interface AlertRule {
@@ -31,7 +31,7 @@ const ALERT_RULES: readonly AlertRule[] = [
   { kind: "mailbox", only: "announced_unreachable", isOutage: true },
   {
     kind: "domain",
-    stage: `CASE WHEN harm_on <= domainpost.today() THEN 0 WHEN harm_on <= domainpost.today() + ${LAST_CALL_DAYS} THEN 1 ELSE 2 END`,
+    stage: stageBy("harm_on"),
     causes: "domain_states.causes",
   },
   // A channel that stumbles is usually back within a few tries.
@@ -56,7 +56,7 @@ const IS_STILL_TOLD =
   "(told.ended_at IS NULL OR (told.ended_at > now() - interval '6 hours' AND failing_since > now() - interval '30 minutes'))";
 
 interface Queries {
-  readonly matter: AlertRule;
+  readonly rule: AlertRule;
   readonly name: string;
   readonly id: string;
   readonly entries: string;
@@ -69,8 +69,8 @@ interface Queries {
 
 function queriesFor(settings: SourceSettings): Queries[] {
   const sources = sourcesFor(settings);
-  return ALERT_RULES.map((matter) => {
-    const source = sources[matter.kind];
+  return ALERT_RULES.map((rule) => {
+    const source = sources[rule.kind];
     const {
       kind,
       name = kind,
@@ -80,13 +80,13 @@ function queriesFor(settings: SourceSettings): Queries[] {
       causes = "'{}'::text[]",
       when = "true",
       isOutage,
-    } = matter;
+    } = rule;
     const open = `${source.from} AND ${only}`;
     const untold = `${open} AND ${when} AND NOT EXISTS (
       SELECT FROM domainpost.alerts_told told
       WHERE told.kind = '${name}' AND told.key = ${key} AND told.rank <= ${stage} AND told.causes @> ${causes} AND ${isOutage ? IS_STILL_TOLD : "true"})`;
     return {
-      matter,
+      rule,
       name,
       id: source.id,
       entries: `SELECT '${kind}' AS kind, ${briefColumns(source)} FROM ${untold} ORDER BY ${source.order}`,
@@ -108,31 +108,26 @@ export interface News {
 
 export async function hasNews(tx: Transaction, settings: SourceSettings): Promise<boolean> {
   const queries = queriesFor(settings);
-  for (const { matter, ended } of queries) if (!matter.isOutage) await tx.query(`DELETE FROM ${ended}`);
+  for (const { rule, ended } of queries) if (!rule.isOutage) await tx.query(`DELETE FROM ${ended}`);
   // A forgotten folder or bank has not recovered: it is just no longer watched.
   await tx.query(
     `DELETE FROM domainpost.alerts_told WHERE kind = 'mailbox' AND key NOT IN (SELECT account || '/' || folder FROM domainpost.folders)
        OR kind = 'bank' AND NOT EXISTS (SELECT FROM domainpost.bank_feed)`,
   );
-  const tests = queries.flatMap(({ matter, untold, ended }) =>
-    matter.isOutage ? [untold, ended] : [untold],
-  );
-  return (
-    (await select(tx, `SELECT WHERE ${tests.map((from) => `EXISTS (SELECT FROM ${from})`).join(" OR ")}`))
-      .length > 0
-  );
+  const tests = queries.flatMap(({ rule, untold, ended }) => (rule.isOutage ? [untold, ended] : [untold]));
+  return hasRows(tx, `SELECT WHERE ${tests.map((from) => `EXISTS (SELECT FROM ${from})`).join(" OR ")}`);
 }
 
 /** Returns the news and notes it as told, which commits with the message that tells it. */
 export async function takeNews(tx: Transaction, settings: SourceSettings): Promise<News> {
   const entries: BriefNeed[][] = [];
   const recoveries: News["recoveries"][] = [];
-  for (const { matter, name, note, ended, ...queries } of queriesFor(settings)) {
+  for (const { rule, name, note, ended, ...queries } of queriesFor(settings)) {
     const found = await select<BriefNeed>(tx, `WITH noted AS (${note("true")}) ${queries.entries}`);
     entries.push(found);
     if (name === "suspect" && found.length > 0)
       await tx.query("UPDATE domainpost.alert_schedule SET suspects_told_at = now()");
-    if (matter.isOutage)
+    if (rule.isOutage)
       recoveries.push(
         await select(
           tx,
@@ -149,8 +144,8 @@ export async function noteAsTold(
   entries: readonly BriefNeed[],
   settings: SourceSettings,
 ): Promise<void> {
-  for (const { matter, id, note } of queriesFor(settings)) {
-    const ids = entries.flatMap((entry) => (entry.kind === matter.kind ? entry.id : []));
+  for (const { rule, id, note } of queriesFor(settings)) {
+    const ids = entries.flatMap((entry) => (entry.kind === rule.kind ? entry.id : []));
     if (ids.length > 0) await tx.query(note(`${id} = ANY ($1)`), [ids]);
   }
 }

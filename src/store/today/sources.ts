@@ -2,21 +2,23 @@
 
 import pg from "pg";
 import type { Settings } from "../../config/types.js";
-import { LETTER_DAYS, type NeedKind, RECENT_DAYS, TIERS } from "../../state/today.js";
+import { LAST_CALL_DAYS, LETTER_DAYS, type NeedKind, RECENT_DAYS, TIERS } from "../../state/today.js";
 import { CHANNELS } from "../alerts/messages.js";
 import { DOUBTFUL, whileUnpaid } from "../bank/doubts.js";
 import { FAILING_FEED, FEED_COLUMNS } from "../bank/feed.js";
-import { JUDGED_COLUMNS } from "../bank/transactions.js";
 import {
   DOMAIN_COLUMNS,
   HELD_FOR_A_PERSON,
   IS_SUSPECT,
+  JUDGED_COLUMNS,
   MAILBOX_COLUMNS,
   PAYMENT_COLUMNS,
   PROCESS_COLUMNS,
   QUARANTINE_COLUMNS,
+  VALID_BILLS,
 } from "../columns.js";
 import { AT_RISK, urgencyOf } from "../domains/reads.js";
+import { overdueAfter } from "../mailboxes/folders.js";
 import { blindSpotsQuery } from "./blind-spots.js";
 
 /** All of these are SQL. */
@@ -26,7 +28,7 @@ export interface NeedSource {
   /** Of the whole row. */
   readonly columns: string;
   readonly order: string;
-  /** These give an `Entry`. */
+  /** These give a `BriefNeed`. */
   readonly id: string;
   readonly domain?: string;
   readonly likeness?: string;
@@ -35,6 +37,9 @@ export interface NeedSource {
   readonly harmOn?: string;
   readonly causes?: string;
 }
+
+export const stageBy = (harmOn: string): string =>
+  `CASE WHEN ${harmOn} <= domainpost.today() THEN 0 WHEN ${harmOn} <= domainpost.today() + ${LAST_CALL_DAYS} THEN 1 ELSE 2 END`;
 
 export function briefColumns({
   id,
@@ -45,7 +50,8 @@ export function briefColumns({
   harmOn = "NULL",
   causes = "'{}'",
 }: NeedSource): string {
-  return `${id} AS id, ${domain} AS domain, ${likeness} AS likeness, ${tier} AS tier, ${actBy} AS "actBy", ${harmOn} AS "harmOn", to_json((${causes})::text[]) AS causes`;
+  return `${id} AS id, ${domain} AS domain, ${likeness} AS likeness, ${tier} AS tier, ${actBy} AS "actBy", ${harmOn} AS "harmOn",
+    ${stageBy(harmOn)} AS stage, to_json((${causes})::text[]) AS causes`;
 }
 
 export type SourceSettings = Pick<
@@ -59,14 +65,8 @@ const letGo = (name: string): string =>
 const hasRisk = (name: string, risk: string): string =>
   `EXISTS (SELECT FROM domainpost.domain_states d WHERE d.domain = ${name} AND '${risk}' = ANY (d.risks))`;
 
-export const VALID_BILLS =
-  "domainpost.payment_states WHERE status = 'open' AND valid_until >= domainpost.today()";
-
-/** An order is given STALLED_DAYS, but not into the last day to pay, and not once its debit has gone wrong. */
-export const awaitsDebit = ({
-  deadlines,
-}: SourceSettings): string => `(debt_ordered_at > now() - ${deadlines.stalledDays} * interval '1 day'
-  AND (pay_by > domainpost.today() OR debt_ordered_at > now() - interval '12 hours')
+/** Of a bill in an order: its time is not up, and no debit for it has gone wrong. */
+export const AWAITS_DEBIT = `(debit_due_at > now()
   AND NOT EXISTS (SELECT FROM domainpost.bank_transactions t WHERE t.symbol = payment_states.symbol AND imported_at > debt_ordered_at))`;
 
 const BILL = {
@@ -101,7 +101,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
   const { policy, rdap, whois, registrar, currency, deadlines } = settings;
   return {
     mailbox: {
-      from: `domainpost.folders WHERE (failing_since IS NOT NULL OR checked_at IS NULL OR checked_at < now() - ${deadlines.mailboxAlertSeconds} * interval '1 second')`,
+      from: `domainpost.folders WHERE (failing_since IS NOT NULL OR ${overdueAfter(deadlines.mailboxAlertSeconds)})`,
       columns: MAILBOX_COLUMNS,
       order: "account, folder",
       id: "account || '/' || folder",
@@ -112,7 +112,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       ...DOMAIN,
       from: `domainpost.domain_states WHERE ${AT_RISK}`,
       id: "domain",
-      likeness: "risk || abs(hashtext(advice)::bigint)",
+      likeness: "concat_ws('.', risk, advice_code)",
       tier: `(ARRAY[${TIERS.dark}, ${TIERS.dated}, ${TIERS.unsure}, ${TIERS.past_saving}])[urgency + 1]`,
       actBy: "act_by",
       harmOn: "harm_on",
@@ -156,7 +156,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
     bill: {
       ...BILL,
       from: `${VALID_BILLS} AND (not_payable IS NULL OR not_payable = 'amount_changed' OR in_question
-        OR (not_payable = 'ordered' AND NOT ${awaitsDebit(settings)}))`,
+        OR (not_payable = 'ordered' AND NOT ${AWAITS_DEBIT}))`,
       order: "id",
       likeness: "coalesce(not_payable, '')",
       tier: TIERS.dated,

@@ -1,6 +1,5 @@
-import type { JudgedTransaction } from "../../state/debits.js";
+import type { Imported, JudgedTransaction } from "../../state/debits.js";
 import type { PaymentRequest } from "../../state/rows.js";
-import type { Imported } from "../../store/bank/transactions.js";
 import { type Html, html } from "../../text/html.js";
 import { billTitle } from "../../words/describe.js";
 import type { Words } from "../../words/words.js";

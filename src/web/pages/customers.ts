@@ -1,4 +1,4 @@
-import type { Customer, CustomerSummary } from "../../store/domains/customers.js";
+import type { Customer, CustomerSummary } from "../../state/domains/listing.js";
 import { html } from "../../text/html.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";

@@ -1,7 +1,8 @@
 /** One domain, and the pages that act on some. */
+
 import { harmDayOf, lifeCycleOf } from "../../state/domains/life-cycle.js";
 import type { Domain } from "../../state/domains/types.js";
-import type { DomainStory } from "../../store/domains/reads.js";
+import type { DomainStory } from "../../state/timeline.js";
 import { type Html, html } from "../../text/html.js";
 import { readableName } from "../../words/formats.js";
 import { describeNeed } from "../../words/needs.js";

@@ -1,6 +1,7 @@
 /** The table of domains. */
+
+import type { DomainTable, MonthOfExpiries } from "../../state/domains/listing.js";
 import { type Domain, STANDINGS } from "../../state/domains/types.js";
-import type { DomainTable, MonthOfExpiries } from "../../store/domains/reads.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";

@@ -1,6 +1,6 @@
 import type { DomainList } from "../../lists/domain-list.js";
 import type { UserError } from "../../runtime/errors.js";
-import type { ImportOutcome } from "../../store/domains/import.js";
+import type { ImportOutcome } from "../../state/domains/listing.js";
 import { type Html, html } from "../../text/html.js";
 import { readableName } from "../../words/formats.js";
 import { describeList, describeOutcome } from "../../words/imports.js";

@@ -1,8 +1,8 @@
 /** One item of the work list, with its buttons. */
-import { addDays, pragueDay } from "../../protocol/calendar.js";
+
 import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
 import type { Domain } from "../../state/domains/types.js";
-import { type Item, LAST_CALL_DAYS } from "../../state/today.js";
+import type { Item } from "../../state/today.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import { describeDeadline } from "../../words/describe.js";
 import { readableName } from "../../words/formats.js";
@@ -65,10 +65,7 @@ export function itemRow(
   const action = `/today/${encodeURIComponent(id)}`;
   const isOfDomain = lead.kind === "domain" || (lead.kind === "bill" && lead.row.kind === "DOMAINREN");
   const isLastCall =
-    lead.kind === "domain" &&
-    !isPastSaving &&
-    (lead.row.risk === "leaving" ||
-      (lead.row.harmOn ?? "9") <= addDays(pragueDay(Date.now()), LAST_CALL_DAYS));
+    lead.kind === "domain" && !isPastSaving && (lead.row.risk === "leaving" || item.stage < 2);
   const buttons = isPutAside
     ? html`<button formaction="${action}/undo">${pages.bringBack}</button>`
     : [

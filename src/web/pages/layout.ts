@@ -1,5 +1,5 @@
 import type { UserError } from "../../runtime/errors.js";
-import type { User } from "../../store/people/users.js";
+import type { User } from "../../state/rows.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import type { Words } from "../../words/words.js";
 import { queryString } from "./parts.js";

@@ -4,8 +4,8 @@ import {
   PROCESS_STATUSES,
   type Process,
   type QuarantinedMail,
+  type RowPage,
 } from "../../state/rows.js";
-import type { RowPage } from "../../store/reads/lists.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import type { Status } from "../../words/pages.js";
 import type { Words } from "../../words/words.js";
@@ -57,3 +57,5 @@ export function listPage<Row>(
     ${next && html`<p class="more"><a rel="next" href="/${name}${queryString({ status, after: next })}">${pages.older}</a></p>`}`;
   return { title: pages[name], body };
 }
+
+export const PAGE_SIZE = 50;

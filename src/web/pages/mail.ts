@@ -1,6 +1,6 @@
-import type { Release } from "../../app/actions/held-mail.js";
+import type { Release } from "../../app/queries/mail.js";
+import type { StoredMail } from "../../mail/record.js";
 import { describeFinding } from "../../protocol/findings.js";
-import type { StoredMail } from "../../store/mail/stored.js";
 import { type Content, html } from "../../text/html.js";
 import { describeEvent, describeReplacement } from "../../words/describe.js";
 import type { Words } from "../../words/words.js";

@@ -1,7 +1,6 @@
 import { MAX_ITEMS, totalOf } from "../../bank/abo-order.js";
-import { obstacleTo } from "../../state/orders.js";
+import { obstacleTo, type PastOrder } from "../../state/orders.js";
 import type { PaymentRequest } from "../../state/rows.js";
-import type { PastOrder } from "../../store/bank/orders.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import { billTitle, nameOf } from "../../words/describe.js";
 import type { Words } from "../../words/words.js";

@@ -4,9 +4,8 @@ import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
 import type { JudgedTransaction } from "../../state/debits.js";
 import type { Domain } from "../../state/domains/types.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
-import type { DomainEntry } from "../../state/timeline.js";
+import type { DomainEntry, Matches } from "../../state/timeline.js";
 import type { Letter } from "../../state/today.js";
-import type { Matches } from "../../store/reads/search.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import {
   adviceFor,

@@ -2,8 +2,7 @@ import { type Availability, describeAvailability } from "../../availability/resu
 import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
 import { writeMachineLines } from "../../protocol/write-lines.js";
 import type { Domain } from "../../state/domains/types.js";
-import type { TimelineEntry } from "../../state/timeline.js";
-import type { Matches } from "../../store/reads/search.js";
+import type { Matches, TimelineEntry } from "../../state/timeline.js";
 import { type Content, html } from "../../text/html.js";
 import { readableName } from "../../words/formats.js";
 import type { Words } from "../../words/words.js";

@@ -1,7 +1,7 @@
 /** The first page: how things stand, and a work list in which each item has its next step. */
+
 import { groupBy } from "../../state/group-by.js";
-import { healthOf } from "../../state/mailbox-health.js";
-import type { Mailbox } from "../../state/rows.js";
+import type { MailboxHealth } from "../../state/rows.js";
 import type { Group, Today } from "../../state/today.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import { describeGroup, describeWatch, shortNameOf } from "../../words/overview.js";
@@ -19,8 +19,8 @@ export interface TodayView {
 
 const UNFOLDED = 3;
 
-function mailboxRow(mailbox: Mailbox, alertSeconds: number, words: Words): Html {
-  const { account, folder, checkedAt, backlog, lastError } = mailbox;
+function mailboxRow(mailbox: MailboxHealth, words: Words): Html {
+  const { account, folder, checkedAt, backlog, lastError, failingSince, isOverdue } = mailbox;
   const { today } = words;
   return html`<li>
       <div>
@@ -28,7 +28,7 @@ function mailboxRow(mailbox: Mailbox, alertSeconds: number, words: Words): Html 
         <p class="muted">${account} · ${checkedAt ? html`${today.checked} ${when(checkedAt, words)}` : today.notChecked}${backlog > 0 && ` · ${today.toRead(backlog)}`}</p>
         ${lastError && html`<p class="advice" lang="en">${lastError}</p>`}
       </div>
-      <div class="side">${badge(healthOf(mailbox, alertSeconds, Date.now()), words)}</div>
+      <div class="side">${badge(failingSince ? "failing" : isOverdue ? "overdue" : "healthy", words)}</div>
     </li>`;
 }
 
@@ -128,7 +128,7 @@ function watchNotes({ watch, counts, putAside }: Today, words: Words): Content {
 
 export function todayPage(
   found: Today,
-  { mailboxes, alertSeconds }: { mailboxes: readonly Mailbox[]; alertSeconds: number },
+  mailboxes: readonly MailboxHealth[],
   view: TodayView,
   words: Words,
 ): Page {
@@ -142,7 +142,7 @@ export function todayPage(
     };
   }
   const folders = list(
-    mailboxes.map((mailbox) => mailboxRow(mailbox, alertSeconds, words)),
+    mailboxes.map((mailbox) => mailboxRow(mailbox, words)),
     today.noMailbox,
   );
   return {

@@ -1,117 +1,138 @@
+/** Orders, statements, and the debits that are in doubt. */
 import { z } from "zod";
-import { partiesOf } from "../../bank/abo-order.js";
-import { listDoubtfulDebits, settleDoubt } from "../../store/bank/doubts.js";
-import { fileOf, findOrder, listOrders, placeOrder } from "../../store/bank/orders.js";
+import { placeOrder } from "../../app/actions/orders.js";
+import { importStatements, settleDoubt } from "../../app/actions/statements.js";
+import {
+  billsToOrder,
+  findOrder,
+  listCandidates,
+  listDoubts,
+  listOrders,
+  orderFile,
+} from "../../app/queries/bank.js";
+import { pragueDay } from "../../protocol/calendar.js";
+import { type Imported, isPayeeChecked } from "../../state/debits.js";
+import { refusal } from "../../words/refusals.js";
 import { HttpError } from "../errors.js";
-import { type Route, route } from "../route.js";
+import { statementsPage } from "../pages/bank.js";
+import type { Page } from "../pages/layout.js";
+import { orderPage, pastOrderPage, pastOrdersPage } from "../pages/orders.js";
+import {
+  api,
+  type Download,
+  type Form,
+  form,
+  MAX_FILE_BYTES,
+  offer,
+  page,
+  type Routes,
+  type Visit,
+} from "../route.js";
 import * as schemas from "../schemas.js";
+import { readUpload } from "./uploads.js";
 
-const file = z.string().describe("The ABO file, due today");
-const pastOrder = z.object({
-  id: z.int(),
-  madeAt: z.iso.datetime(),
-  madeBy: z.string(),
-  count: z.int(),
-  total: z.string(),
-  unpaid: z.int(),
-  items: z.array(
-    schemas.payment.pick({
-      id: true,
-      kind: true,
-      domain: true,
-      credit: true,
-      variableSymbol: true,
-      amount: true,
-    }),
-  ),
+const asDownload = (id: number | null, file: Buffer | null): Download => ({
+  name: `order-${id}-${pragueDay(Date.now())}.kpc`,
+  type: "text/plain; charset=windows-1250",
+  content: file ?? "",
 });
-const doubt = schemas.transaction.omit({ isNew: true });
 
-export const BANK_ROUTES: readonly Route[] = [
-  route({
-    method: "get",
+async function statements({ app, words }: Visit, imported?: readonly Imported[]): Promise<Page> {
+  const doubts = (await listDoubts(app)).slice(0, 200);
+  const candidates = await listCandidates(app, doubts);
+  return statementsPage(
+    { doubts, candidates, isPayeeChecked: isPayeeChecked(app.settings.payeeIbans), imported },
+    words,
+  );
+}
+
+export const BANK_ROUTES: Routes = [
+  api("get", {
     path: "/orders",
     summary: "List the payment orders made, newest first",
     query: {
       limit: schemas.limit,
       after: z.coerce.number().int().min(0).optional().describe("The `next` of the page before"),
     },
-    response: schemas.pageOf(pastOrder),
-    async answer({ query: { limit, after } }, { pool }) {
-      const rows = await listOrders(pool, limit + 1, after);
-      return { items: rows.slice(0, limit), next: rows.length > limit ? String(rows[limit - 1]?.id) : null };
-    },
+    response: schemas.pageOf(schemas.pastOrder),
+    answer: async ({ app, query: { limit, after } }) =>
+      schemas.pageFrom(await listOrders(app, limit + 1, after), limit, ({ id }) => id),
   }),
-  route({
-    method: "get",
+  page("/orders", async ({ app, words }) => pastOrdersPage(await listOrders(app, 100), words)),
+  api("get", {
     path: "/orders/{id}",
     summary: "One order, with its file. Nothing is recorded",
-    response: pastOrder.extend({ file }),
-    async answer({ id }, { pool, settings }) {
-      const order = await findOrder(pool, id);
-      return { ...order, file: fileOf(order, partiesOf(settings.payer, settings.payeeIban)).toString() };
+    response: schemas.pastOrder.extend({ file: schemas.aboFile }),
+    async answer({ app, id }) {
+      const order = await findOrder(app, id);
+      return { ...order, file: orderFile(app, order.items).toString() };
     },
   }),
-  route({
-    method: "post",
+  page("/orders/:id", async ({ app, id, words }) => pastOrderPage(await findOrder(app, id), words)),
+  page("/orders/:id/file", async ({ app, id }) => {
+    const order = await findOrder(app, id);
+    return asDownload(order.id, orderFile(app, order.items));
+  }),
+  offer(placeOrder, {
     path: "/orders",
     summary: "Make a payment order",
-    body: z.strictObject({
-      payments: z
-        .array(schemas.name)
-        .nonempty()
-        .max(5000)
-        .optional()
-        .describe("Ids or variable symbols. By default all that are payable"),
-      amounts: z
-        .record(schemas.name, schemas.amount)
-        .optional()
-        .describe("By id. The order holds exactly these, or is refused"),
-      again: z.boolean().optional().describe("Also bills that are in an earlier order"),
-    }),
-    response: z.object({
-      id: z.int().nullable(),
-      count: z.int(),
-      total: z.string(),
-      payments: z.array(schemas.payment),
-      leftOut: z.array(
-        z.object({
-          id: z.string(),
-          domain: z.string().nullable(),
-          variableSymbol: z.string(),
-          code: z.string(),
-          reason: z.string(),
-        }),
-      ),
-      warning: z.string().nullable(),
-      file: file.nullable(),
-    }),
-    async answer({ body: { payments = [], amounts, again = false }, by }, { pool, settings }) {
-      const seen = amounts && new Map(Object.entries(amounts));
-      if (seen?.size === 0) throw new HttpError(400, "`amounts` names no bill.");
-      const files: Buffer[] = [];
-      const request = { names: [...payments, ...(seen?.keys() ?? [])], again, by, ...(seen && { seen }) };
-      const order = await placeOrder(pool, request, partiesOf(settings.payer, settings.payeeIban), (made) =>
-        files.push(made),
-      );
-      return { ...order, file: files[0]?.toString() ?? null };
+    bodyLimit: MAX_FILE_BYTES,
+    response: schemas.order,
+    answer: ({ file, ...order }) => ({ ...order, file: file?.toString() ?? null }),
+  }),
+  page("/order", async ({ app, query, words }) => {
+    const hasAccounts = Boolean(app.settings.payer && app.settings.payeeIban);
+    return orderPage(
+      { ...(await billsToOrder(app)), hasAccounts, isTicked: (query as Form).tick !== "none" },
+      words,
+    );
+  }),
+  form("/order", async ({ app, body: { again, ...ticked } }) => {
+    const [first, ...more] = Object.keys(ticked);
+    if (first === undefined) throw new HttpError(400, refusal("chooseBill"));
+    // A box has the amount that stood beside it as its value.
+    const amounts = Object.fromEntries(
+      Object.entries(ticked).flatMap(([id, seen = "on"]) => (seen === "on" ? [] : [[id, seen]])),
+    );
+    const { id, file } = await placeOrder(app, {
+      payments: [first, ...more],
+      amounts,
+      again: again !== undefined,
+    });
+    return asDownload(id, file);
+  }),
+  api("post", {
+    path: "/statements",
+    summary: "Import a GPC bank statement",
+    query: { reversalCode: importStatements.input.shape.reversalCode },
+    body: "file",
+    bodyLimit: MAX_FILE_BYTES,
+    response: z.object({ items: z.array(schemas.transaction) }),
+    async answer({ app, body, query }) {
+      if (!Buffer.isBuffer(body))
+        throw new HttpError(415, "Send the file's bytes as application/octet-stream.");
+      return {
+        items: await importStatements(app, { files: [{ name: "The statement", bytes: body }], ...query }),
+      };
     },
   }),
-  route({
-    method: "get",
+  page("/statements", statements),
+  form(
+    "/statements",
+    async (visit) => statements(visit, await importStatements(visit.app, await readUpload(visit.request))),
+    MAX_FILE_BYTES,
+  ),
+  api("get", {
     path: "/doubts",
     summary: "List the debits that name a bill's symbol and were not taken as its payment",
-    response: schemas.pageOf(doubt),
-    answer: async (_, { pool }) => ({ items: await listDoubtfulDebits(pool), next: null }),
+    response: schemas.pageOf(schemas.doubt),
+    answer: async ({ app }) => ({ items: await listDoubts(app), next: null }),
   }),
-  route({
-    method: "post",
+  offer(settleDoubt, {
     path: "/doubts/{id}/settle",
     summary: "Take a debit off the doubts",
-    body: z.strictObject({
-      pays: schemas.name.optional().describe("The bill that it pays, which is then marked paid"),
-    }),
-    response: doubt,
-    answer: ({ id, body, by }, { pool }) => settleDoubt(pool, id, by, body.pays),
+    given: (id) => ({ id }),
+    response: schemas.doubt,
+    button: { path: "/statements/{id}/settle", next: () => "/statements" },
   }),
 ];

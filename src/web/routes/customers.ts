@@ -1,18 +1,30 @@
-import { findCustomer, listCustomers } from "../../store/domains/customers.js";
+import { z } from "zod";
+import { listCustomers, showCustomer } from "../../app/queries/domains.js";
 import { toCsv } from "../../text/csv.js";
 import { customerPage, customersPage } from "../pages/customers.js";
-import type { ApiContext } from "../route.js";
-import type { Site } from "../site.js";
+import { api, page, type Routes } from "../route.js";
+import * as schemas from "../schemas.js";
 
-export function addCustomerPages(site: Site, { pool, settings: { currency } }: ApiContext): void {
-  site.page("/customers", async (_, words) => customersPage(await listCustomers(pool), words));
-  site.page("/customers/:id", async ({ params }, words) =>
-    customerPage(await findCustomer(pool, params.id, currency), words),
-  );
-  site.file("/customers/:id/renewals.csv", "text/csv", async ({ params }) => {
-    const { name, renewals, bills } = await findCustomer(pool, params.id, currency);
+export const CUSTOMER_ROUTES: Routes = [
+  api("get", {
+    path: "/customers",
+    summary: "List the customers",
+    response: z.object({ items: z.array(z.object({ name: z.string(), domains: z.int(), atRisk: z.int() })) }),
+    answer: async ({ app }) => ({ items: await listCustomers(app) }),
+  }),
+  page("/customers", async ({ app, words }) => customersPage(await listCustomers(app), words)),
+  api("get", {
+    path: "/customers/{name}",
+    summary: "A customer's domains, what is due, and what the next twelve months will probably cost",
+    response: schemas.customer,
+    answer: ({ app, id }) => showCustomer(app, id),
+  }),
+  page("/customers/:id", async ({ app, id, words }) => customerPage(await showCustomer(app, id), words)),
+  page("/customers/:id/renewals.csv", async ({ app, id }) => {
+    const { name, currency, renewals, bills } = await showCustomer(app, id);
     const due = new Map(bills.map(({ domain, amount }) => [domain, amount]));
     const rows = renewals.map((row) => ({ ...row, customer: name, currency, dueNow: due.get(row.domain) }));
-    return toCsv(rows, ["customer", "domain", "expiresOn", "dueNow", "cost", "currency", "note"]);
-  });
-}
+    const content = toCsv(rows, ["customer", "domain", "expiresOn", "dueNow", "cost", "currency", "note"]);
+    return { name: "renewals.csv", type: "text/csv; charset=utf-8", content };
+  }),
+];

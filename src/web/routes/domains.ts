@@ -1,74 +1,75 @@
-import { type ZodType, z } from "zod";
-import { syncRegistrar } from "../../app/outside/registrar.js";
-import { checkDomain } from "../../app/outside/registries.js";
-import { asListText, readDomainList } from "../../lists/domain-list.js";
-import { UserError } from "../../runtime/errors.js";
+import { z } from "zod";
+import { name } from "../../app/action.js";
+import {
+  keepDomains,
+  letGo,
+  refreshDomains,
+  removeDomains,
+  setDetails,
+  setExpiry,
+  syncDomains,
+} from "../../app/actions/domains.js";
+import { allDomains, domainTable, listDomains, showDomain, showDomains } from "../../app/queries/domains.js";
+import { DOMAIN_SORTS, type DomainFilter } from "../../state/domains/listing.js";
 import { type Domain, RISKS, STANDINGS } from "../../state/domains/types.js";
-import { calendarKey, replaceCalendarKey } from "../../store/domains/calendar.js";
-import { findCustomer, listCustomers } from "../../store/domains/customers.js";
-import { importDomains } from "../../store/domains/import.js";
-import { detailNotes, noteDomains, removeDomains, type Said } from "../../store/domains/notes.js";
-import { findDomains, listDomains, storyOf } from "../../store/domains/reads.js";
-import { describeList } from "../../words/imports.js";
 import { refusal } from "../../words/refusals.js";
-import { ENGLISH } from "../../words/words.js";
 import { HttpError } from "../errors.js";
-import { type ApiContext, type Route, route } from "../route.js";
+import { domainPage, letGoPage } from "../pages/domain.js";
+import { DOMAIN_TABS, domainsPage } from "../pages/domains.js";
+import type { Page } from "../pages/layout.js";
+import { PAGE_SIZE } from "../pages/lists.js";
+import { api, form, offer, page, type Routes, type Visit } from "../route.js";
 import * as schemas from "../schemas.js";
+import { ownPath } from "../site.js";
 
-type Fields = { expiresOn?: string; customer?: string | undefined; note?: string | undefined };
+const VIEW = z.object({
+  status: z.enum(DOMAIN_TABS).optional(),
+  month: schemas.month.optional(),
+  name: z.string().trim().max(253).optional(),
+  customer: z.string().trim().max(200).optional(),
+  sort: z.enum(DOMAIN_SORTS).optional(),
+  page: z
+    .string()
+    .regex(/^[1-9]\d{0,5}$/)
+    .optional(),
+});
 
-interface Action {
-  readonly summary: string;
-  readonly body: ZodType<Fields>;
-  act(domain: string, body: Fields, by: string, context: ApiContext): Promise<Domain>;
-}
-
-const NOTHING = z.strictObject({});
-const plausibleDay = z.iso.date().regex(/^(?:199|2)/, "is not a plausible date");
-const details = { customer: schemas.note.max(200).optional(), note: schemas.note.optional() };
-
-function noting(summary: string, notesOf: (body: Fields) => Said[], body: Action["body"] = NOTHING): Action {
+/** The filter of the table, as its address gives it. */
+export function filterOf(query: unknown): DomainFilter {
+  const { status, month, name, customer } = VIEW.parse(query);
   return {
-    summary,
-    body,
-    act: async (domain, given, by, { pool }) =>
-      (await noteDomains(pool, [domain], notesOf(given), by))[0] as Domain,
+    month,
+    name,
+    customer,
+    ...(status === "at_risk" ? { atRisk: true } : status && { standing: [status] }),
   };
 }
 
-/** The API and the dashboard's forms both offer these. */
-export const DOMAIN_ACTIONS: Readonly<Record<string, Action>> = {
-  "let-go": noting("Record that a domain may lapse", () => [{ action: "let_go" }]),
-  keep: noting("Take a let-go back, or accept a move to another registrar", () => [{ action: "keep" }]),
-  "set-expiry": noting(
-    "Record when a domain expires",
-    ({ expiresOn = null }) => [{ action: "set_expiry", expiresOn }],
-    z.strictObject({ expiresOn: plausibleDay }),
-  ),
-  set: noting(
-    "Record whose a domain is, or a note. An empty one takes it away",
-    detailNotes,
-    z.strictObject(details),
-  ),
-  refresh: {
-    summary: "Ask the domain's registry now. If that fails, `checkError` says why",
-    body: NOTHING,
-    async act(typed, _body, _by, { pool, registries, log }) {
-      if (!registries.mayAsk(typed)) throw new UserError(refusal((say) => say.noRegistries));
-      for (const { domain } of await findDomains(pool, [typed]))
-        await checkDomain(pool, registries, domain, log);
-      return (await findDomains(pool, [typed]))[0] as Domain;
-    },
-  },
+async function actOnTicked({ app, body, words }: Visit): Promise<Page | string> {
+  const view = new URLSearchParams(body.view);
+  const domains = body.all
+    ? (await allDomains(app, filterOf(Object.fromEntries(view)))).map(({ domain }) => domain)
+    : Object.keys(body).flatMap((field) => (field.startsWith("d:") ? field.slice(2) : []));
+  if (domains.length === 0) throw new HttpError(400, refusal("chooseDomain"));
+  const verb = z.enum(["customer", "keep", "remove", "ask-let-go", "let-go"]).parse(body.action);
+  if (verb === "ask-let-go")
+    return letGoPage(await showDomains(app, domains), `/domains?${view}#table`, words);
+  const actions = { customer: setDetails, keep: keepDomains, remove: removeDomains, "let-go": letGo };
+  await actions[verb](app, { domains, customer: body.customer });
+  return "/domains";
+}
+
+const given = (domain: string): { domains: string[] } => ({ domains: [domain] });
+const NOTHING = z.strictObject({});
+const ON_DOMAIN = {
+  given,
+  response: schemas.domain,
+  answer: ([row]: Domain[]) => ({ ...row }),
+  button: { next: ([row]: Domain[]) => `/domains/${row?.domain}` },
 };
 
-const listedRow = z.strictObject({ domain: schemas.name, expiresOn: plausibleDay.nullish(), ...details });
-const calendarLink = z.object({ path: z.string() });
-
-export const DOMAIN_ROUTES: readonly Route[] = [
-  route({
-    method: "get",
+export const DOMAIN_ROUTES: Routes = [
+  api("get", {
     path: "/domains",
     summary: "List domains, the most urgent first",
     query: {
@@ -76,59 +77,77 @@ export const DOMAIN_ROUTES: readonly Route[] = [
       risk: schemas.anyOf(RISKS),
       standing: schemas.anyOf(STANDINGS),
       month: schemas.month.optional().describe("Of the expiry, as 2027-03"),
-      name: schemas.name.optional().describe("Any part of it"),
-      customer: schemas.name.optional(),
+      name: name.optional().describe("Any part of it"),
+      customer: name.optional(),
       ...schemas.paging,
       after: z.string().max(400).optional().describe("The `next` of the page before"),
     },
     response: schemas.pageOf(schemas.domain),
-    answer: ({ query }, { pool }) => listDomains(pool, query),
+    answer: ({ app, query }) => listDomains(app, query),
   }),
-  route({
-    method: "get",
+  page("/domains", async ({ app, query, words }) => {
+    const view = VIEW.parse(query);
+    const offset = (Number(view.page ?? 1) - 1) * PAGE_SIZE;
+    const [table, months] = await domainTable(app, filterOf(view), view.sort ?? "urgency", offset, PAGE_SIZE);
+    return domainsPage(
+      { ...table, offset, canSync: app.settings.registrar !== undefined },
+      months,
+      view,
+      words,
+    );
+  }),
+  api("get", {
     path: "/domains/{domain}",
     summary: "One domain, with its bills, its processes and one timeline",
     response: schemas.domainStory,
-    answer: ({ id }, { pool }) => storyOf(pool, id),
+    answer: ({ app, id }) => showDomain(app, id),
   }),
-  route({
-    method: "post",
-    path: "/domains",
-    summary:
-      "Watch more domains. A row that cannot be read is named in `faults`, and the others are imported",
-    body: z.union([
-      z.strictObject({
-        domains: z.array(z.union([schemas.name, listedRow])).nonempty(),
-        dryRun: z.boolean().optional(),
-      }),
-      z.strictObject({
-        list: z.string().describe("The text of a file, as `domains import` reads it"),
-        dryRun: z.boolean().optional(),
-      }),
-      listedRow.extend({ dryRun: z.boolean().optional() }),
-    ]),
-    response: z.object({
-      domains: z.int(),
-      added: z.int(),
-      withExpiry: z.int(),
-      letGo: z.int(),
-      faults: z.array(z.string()),
-      remarks: z.array(z.string()),
-    }),
-    async answer({ body, by }, { pool }) {
-      const rows =
-        "domains" in body
-          ? body.domains.map((row) => (typeof row === "string" ? { domain: row } : row))
-          : [body];
-      const list = readDomainList(Buffer.from("list" in body ? body.list : asListText(rows)));
-      const faults = list.faults.map(({ en }) => en);
-      if (list.domains.length === 0) throw new HttpError(400, faults.slice(0, 10).join(" "));
-      const remarks = describeList("list" in body ? list : { ...list, used: [] }, ENGLISH);
-      return { ...(await importDomains(pool, list.domains, body.dryRun ? null : by)), faults, remarks };
-    },
+  page("/domains/:id", async ({ app, id, words }) =>
+    domainPage(await showDomain(app, id), app.registries.mayAsk(id), words),
+  ),
+  page("/let-go", async ({ app, query, words }) => {
+    const { domain, back } = z.object({ domain: name, back: z.string().optional() }).parse(query);
+    return letGoPage(await showDomains(app, [domain]), ownPath(back) ?? `/domains/${domain}`, words);
   }),
-  route({
-    method: "post",
+  form("/domains/ticked", actOnTicked),
+  offer(letGo, {
+    ...ON_DOMAIN,
+    path: "/domains/{domain}/let-go",
+    summary: "Record that a domain may lapse",
+    body: NOTHING,
+  }),
+  offer(keepDomains, {
+    ...ON_DOMAIN,
+    path: "/domains/{domain}/keep",
+    summary: "Take a let-go back, or accept a move to another registrar",
+    body: NOTHING,
+  }),
+  offer(setExpiry, {
+    ...ON_DOMAIN,
+    path: "/domains/{domain}/set-expiry",
+    summary: "Record when a domain expires",
+  }),
+  offer(setDetails, {
+    ...ON_DOMAIN,
+    path: "/domains/{domain}/set",
+    summary: "Record whose a domain is, or a note. An empty one takes it away",
+  }),
+  offer(refreshDomains, {
+    ...ON_DOMAIN,
+    path: "/domains/{domain}/refresh",
+    summary: "Ask the domain's registry now. If that fails, `checkError` says why",
+    body: NOTHING,
+    answer: ({ rows }) => ON_DOMAIN.answer(rows),
+    button: { next: ({ rows }) => ON_DOMAIN.button.next(rows) },
+  }),
+  offer(removeDomains, {
+    path: "/domains/{domain}/remove",
+    summary: "Forget a name that only an import brought",
+    given,
+    response: z.object({ removed: z.array(z.string()) }),
+    button: { next: () => "/domains" },
+  }),
+  offer(syncDomains, {
     path: "/domains/sync",
     summary: "Ask the registrar for its list of domains and the credit now",
     response: z.object({
@@ -138,51 +157,6 @@ export const DOMAIN_ROUTES: readonly Route[] = [
       isDoubted: z.boolean(),
       credit: z.record(z.string(), z.string()).nullable(),
     }),
-    answer: (_, { pool, settings }) => syncRegistrar(pool, settings.registrar),
+    button: { next: () => "/domains" },
   }),
-  route({
-    method: "post",
-    path: "/domains/{domain}/remove",
-    summary: "Forget a name that only an import brought",
-    response: z.object({ removed: z.array(z.string()) }),
-    answer: async ({ id, by }, { pool }) => ({ removed: await removeDomains(pool, [id], by) }),
-  }),
-  route({
-    method: "get",
-    path: "/customers",
-    summary: "List the customers",
-    response: z.object({ items: z.array(z.object({ name: z.string(), domains: z.int(), atRisk: z.int() })) }),
-    answer: async (_, { pool }) => ({ items: await listCustomers(pool) }),
-  }),
-  route({
-    method: "get",
-    path: "/customers/{name}",
-    summary: "A customer's domains, what is due, and what the next twelve months will probably cost",
-    response: schemas.customer,
-    answer: ({ id }, { pool, settings }) => findCustomer(pool, id, settings.currency),
-  }),
-  route({
-    method: "get",
-    path: "/calendar",
-    summary: "The link that a calendar program can subscribe to",
-    response: calendarLink,
-    answer: async (_, { pool }) => ({ path: `/domains.ics?key=${await calendarKey(pool)}` }),
-  }),
-  route({
-    method: "post",
-    path: "/calendar/replace",
-    summary: "Make a new calendar link, which ends the old one",
-    response: calendarLink,
-    answer: async ({ by }, { pool }) => ({ path: `/domains.ics?key=${await replaceCalendarKey(pool, by)}` }),
-  }),
-  ...Object.entries(DOMAIN_ACTIONS).map(([verb, { summary, body, act }]) =>
-    route({
-      method: "post",
-      path: `/domains/{domain}/${verb}`,
-      summary,
-      body,
-      response: schemas.domain,
-      answer: (input, context) => act(input.id, input.body, input.by, context),
-    }),
-  ),
 ];

@@ -1,47 +1,117 @@
+/** Lists of domains, in and out: imports, CSV and the calendar. */
+import { z } from "zod";
+import { name } from "../../app/action.js";
+import { replaceCalendarKey } from "../../app/actions/access.js";
+import { expiry, importDomains, setDetails } from "../../app/actions/domains.js";
+import { allDomains, calendarKey, listCalendar } from "../../app/queries/domains.js";
+import { calendarFile } from "../../lists/calendar-file.js";
 import { asListText, readDomainList } from "../../lists/domain-list.js";
 import { UserError } from "../../runtime/errors.js";
-import { importDomains } from "../../store/domains/import.js";
+import { DOMAIN_FIELDS } from "../../state/domains/listing.js";
+import { toCsv } from "../../text/csv.js";
+import { describeList } from "../../words/imports.js";
 import { refusal } from "../../words/refusals.js";
+import { ENGLISH } from "../../words/words.js";
+import { HttpError } from "../errors.js";
+import { calendarPage } from "../pages/domain.js";
 import { importedPage, importPage, previewPage } from "../pages/import.js";
-import { type ApiContext, MAX_FILE_BYTES } from "../route.js";
-import type { Site } from "../site.js";
+import type { Page } from "../pages/layout.js";
+import { api, form, MAX_FILE_BYTES, offer, page, type Routes, type Visit } from "../route.js";
+import { filterOf } from "./domains.js";
 import { readUpload } from "./uploads.js";
 
-export function addImportPages(site: Site, { pool }: ApiContext): void {
-  site.page("/domains/import", async (_, words) => importPage("", null, words));
-  site.page(
-    "/domains/import",
-    async (request, words) => {
-      const {
-        files: [file],
-        text,
-      } = await readUpload(request);
-      try {
-        if (!file && text.trim() === "") throw new UserError(refusal((say) => say.giveNames));
-        const list = readDomainList(file?.bytes ?? Buffer.from(text));
-        return previewPage(
-          {
-            list,
-            outcome: await importDomains(pool, list.domains, null),
-            asText: asListText(list.domains),
-            typed: text,
-          },
-          words,
-        );
-      } catch (error) {
-        if (!(error instanceof UserError)) throw error;
-        return importPage(text, error, words);
-      }
-    },
-    { method: "POST", bodyLimit: MAX_FILE_BYTES },
-  );
-  site.action(
-    "/domains/imported",
-    async ({ form, by, words }) =>
-      importedPage(
-        await importDomains(pool, readDomainList(Buffer.from(form.list ?? "")).domains, by),
-        words,
-      ),
-    MAX_FILE_BYTES,
-  );
+const { customer, note } = setDetails.input.shape;
+const listedRow = z.strictObject({ domain: name, expiresOn: expiry.nullish(), customer, note });
+const dryRun = z.boolean().optional();
+const calendarLink = z.object({ path: z.string() });
+const linkWith = (key: string): { path: string } => ({ path: `/domains.ics?key=${key}` });
+
+async function preview({ app, request, words }: Visit): Promise<Page> {
+  const { files, text } = await readUpload(request);
+  try {
+    if (files.length === 0 && text.trim() === "") throw new UserError(refusal("giveNames"));
+    const list = readDomainList(files[0]?.bytes ?? Buffer.from(text));
+    const outcome = await importDomains(app, { rows: list.domains, dryRun: true });
+    return previewPage({ list, outcome, asText: asListText(list.domains), typed: text }, words);
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    return importPage(text, error, words);
+  }
 }
+
+async function importPreviewed({ app, body, words }: Visit): Promise<Page> {
+  const rows = readDomainList(Buffer.from(body.list ?? "")).domains;
+  return importedPage(await importDomains(app, { rows }), words);
+}
+
+export const LIST_ROUTES: Routes = [
+  api("post", {
+    path: "/domains",
+    summary:
+      "Watch more domains. A row that cannot be read is named in `faults`, and the others are imported",
+    body: z.union([
+      z.strictObject({ domains: z.array(z.union([name, listedRow])).nonempty(), dryRun }),
+      z.strictObject({
+        list: z.string().describe("The text of a file, as `domains import` reads it"),
+        dryRun,
+      }),
+      listedRow.extend({ dryRun }),
+    ]),
+    bodyLimit: MAX_FILE_BYTES,
+    response: z.object({
+      domains: z.int(),
+      added: z.int(),
+      withExpiry: z.int(),
+      letGo: z.int(),
+      faults: z.array(z.string()),
+      remarks: z.array(z.string()),
+    }),
+    async answer({ app, body }) {
+      const rows =
+        "domains" in body
+          ? body.domains.map((row) => (typeof row === "string" ? { domain: row } : row))
+          : [body];
+      const list = readDomainList(Buffer.from("list" in body ? body.list : asListText(rows)));
+      const faults = list.faults.map(({ en }) => en);
+      if (list.domains.length === 0) throw new HttpError(400, faults.slice(0, 10).join(" "));
+      const remarks = describeList("list" in body ? list : { ...list, used: [] }, ENGLISH);
+      return { ...(await importDomains(app, { rows: list.domains, dryRun: body.dryRun })), faults, remarks };
+    },
+  }),
+  page("/domains/import", async ({ words }) => importPage("", null, words)),
+  form("/domains/import", preview, MAX_FILE_BYTES),
+  form("/domains/imported", importPreviewed, MAX_FILE_BYTES),
+  page("/domains.csv", async ({ app, query }) => {
+    const content = toCsv(await allDomains(app, filterOf(query)), DOMAIN_FIELDS);
+    return { name: "domains.csv", type: "text/csv; charset=utf-8", content };
+  }),
+  page("/domains.ics", async ({ app, query, request, words }) => {
+    // With only the key, a filter could be used to learn more than expiries.
+    const content = calendarFile(
+      await listCalendar(app, request.user ? filterOf(query) : {}),
+      words,
+      Date.now(),
+    );
+    return { name: "domains.ics", type: "text/calendar; charset=utf-8", content };
+  }),
+  api("get", {
+    path: "/calendar",
+    summary: "The link that a calendar program can subscribe to",
+    response: calendarLink,
+    answer: ({ app }) => calendarKey(app).then(linkWith),
+  }),
+  page("/calendar", async ({ app, request: { protocol, host }, words }) =>
+    calendarPage(
+      app.settings.publicUrl ?? `${protocol}://${host}`,
+      linkWith(await calendarKey(app)).path,
+      words,
+    ),
+  ),
+  offer(replaceCalendarKey, {
+    path: "/calendar/replace",
+    summary: "Make a new calendar link, which ends the old one",
+    response: calendarLink,
+    answer: linkWith,
+    button: { next: () => "/calendar" },
+  }),
+];

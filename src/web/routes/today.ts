@@ -1,17 +1,33 @@
 import { z } from "zod";
-import { bringBack, putAside } from "../../app/actions/today.js";
+import { bringBack, dismissItem, snoozeItem } from "../../app/actions/today.js";
+import { mailboxHealth } from "../../app/queries/health.js";
 import { findToday } from "../../app/queries/today.js";
+import { addDays, pragueDay } from "../../protocol/calendar.js";
 import { groupBy } from "../../state/group-by.js";
 import { itemsAsJson, summarise } from "../../words/overview.js";
 import { ENGLISH } from "../../words/words.js";
-import { type Route, route } from "../route.js";
+import { todayPage } from "../pages/today.js";
+import { api, offer, page, type Routes } from "../route.js";
 import * as schemas from "../schemas.js";
 
-const response = z.object({ ids: z.array(z.string()), until: z.iso.date().nullable() });
+const VIEW = z.object({
+  group: z.string().max(100).optional(),
+  open: z.string().max(100).optional(),
+  aside: z.string().optional(),
+});
+const SHOWN = { folded: 10, whole: 200 };
+const SNOOZE_DAYS = 7;
+/** Alerts that release 0.3.0 sent link to groups by keys of this form, and those links lead to the whole list. */
+const OUTDATED_KEY = /^domain-[a-z_]+\d+-/;
 
-export const TODAY_ROUTES: readonly Route[] = [
-  route({
-    method: "get",
+const ON_ITEM = {
+  given: (id: string) => ({ id }),
+  response: z.object({ ids: z.array(z.string()), until: z.iso.date().nullable() }),
+  button: { next: () => "/" },
+};
+
+export const TODAY_ROUTES: Routes = [
+  api("get", {
     path: "/today",
     summary: "What needs a person, the most urgent first. `limit` applies to each kind",
     query: {
@@ -19,42 +35,48 @@ export const TODAY_ROUTES: readonly Route[] = [
       putAside: z.stringbool().optional().describe("What is snoozed or dismissed instead"),
     },
     response: schemas.today,
-    async answer({ query: { limit, putAside: isPutAside } }, { pool, settings }) {
-      const today = await findToday(pool, settings, { shown: limit, isPutAside });
+    async answer({ app, query: { limit, putAside } }) {
+      const today = await findToday(app, { shown: limit, isPutAside: putAside });
       const all = itemsAsJson(today);
       const kept = new Set(
         [...groupBy(all, ({ kind }) => kind).values()].flatMap((alike) => alike.slice(0, limit)),
       );
+      const { counts, watch, totals } = today;
       return {
         summary: summarise(today, ENGLISH),
-        counts: today.counts,
-        watch: today.watch,
-        totals: today.totals,
+        counts,
+        watch,
+        totals,
         items: all.filter((item) => kept.has(item)),
       };
     },
   }),
-  route({
-    method: "post",
+  page("/", async ({ app, query, words }) => {
+    const { group, open, aside } = VIEW.parse(query);
+    if (OUTDATED_KEY.test(group ?? "")) return "/";
+    const isPutAside = aside !== undefined;
+    const shown = group || isPutAside ? SHOWN.whole : SHOWN.folded;
+    const [today, mailboxes] = await Promise.all([
+      findToday(app, { shown, only: group, isPutAside }),
+      mailboxHealth(app),
+    ]);
+    return todayPage(today, mailboxes, { group, open, isPutAside }, words);
+  }),
+  offer(snoozeItem, {
+    ...ON_ITEM,
     path: "/today/{id}/snooze",
     summary:
       "Put an item off, by its id or its domain. It comes back three days before any harm at the latest",
-    body: z.strictObject({ until: z.iso.date() }),
-    response,
-    answer: ({ id, body, by }, { pool, settings }) => putAside(pool, id, body.until, by, settings),
+    button: { ...ON_ITEM.button, defaults: () => ({ until: addDays(pragueDay(Date.now()), SNOOZE_DAYS) }) },
   }),
-  route({
-    method: "post",
+  offer(dismissItem, {
+    ...ON_ITEM,
     path: "/today/{id}/dismiss",
     summary: "Put an item away, until there is worse news of it",
-    response,
-    answer: ({ id, by }, { pool, settings }) => putAside(pool, id, null, by, settings),
   }),
-  route({
-    method: "post",
+  offer(bringBack, {
+    ...ON_ITEM,
     path: "/today/{id}/undo",
     summary: "Bring back an item that is snoozed or dismissed",
-    response,
-    answer: ({ id, by }, { pool, settings }) => bringBack(pool, id, by, settings),
   }),
 ];

@@ -1,7 +1,7 @@
 import type { FastifyRequest } from "fastify";
 
 export interface Upload {
-  readonly files: readonly { readonly name: string; readonly bytes: Buffer }[];
+  readonly files: { readonly name: string; readonly bytes: Buffer }[];
   readonly text: string;
 }
 

@@ -31,6 +31,7 @@ test("the QR code scans as the payment, and only an open request gets one withou
   await cli.ok(["payments", "qr", "42", "--output", "qr.png"]);
   const { data, width, height } = PNG.sync.read(readFileSync(join(cli.cwd, "qr.png")));
   expect(jsQR(data, width, height).data).toBe(spayd);
+  await cli.ok(["reprocess"], { PAYEE_ACCOUNT: "" });
   expect(await cli.run(["payments", "qr", "42"], { PAYEE_ACCOUNT: "" })).toMatchObject({
     code: 2,
     stderr: expect.stringContaining("PAYEE_ACCOUNT"),

@@ -59,7 +59,7 @@ test("a changed threshold applies to stored domains, and a command without it ch
   await cli.ok(["domains", "import", "-"], {}, `a.cz ${dayFromNow(40)}`);
   expect(await cli.json(["domains"], { EXPIRY_WARN_DAYS: "45" })).toMatchObject([{ risk: "no_bill" }]);
   expect(await cli.json(["domains"])).toMatchObject([{ risk: "no_bill" }]);
-  await cli.ok(["reprocess"]);
+  await cli.ok(["reprocess"], { EXPIRY_WARN_DAYS: "" });
   expect(await cli.json(["domains"])).toMatchObject([{ risk: null }]);
 });
 

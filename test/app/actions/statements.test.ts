@@ -1,19 +1,18 @@
 import { expect, test } from "vitest";
-import { readGpc } from "../../../src/bank/gpc.js";
-import { adoptPayees, importStatements } from "../../../src/store/bank/transactions.js";
+import { importStatements } from "../../../src/app/actions/statements.js";
 import { statement, transactionLine } from "../../support/gpc.js";
 import { bill, daysFromNow } from "../../support/mails.js";
 import { testStore } from "../../support/store.js";
 
-const PAYEES = ["CZ6508000000192000145399", "CZ5520100000002000145399"];
+const PAYEES = ["CZ6508000000192000145399", "CZ9320100000002000145399"];
 const line = (options = {}) => transactionLine(1, options);
 const yesterday = daysFromNow(-1);
 
 async function judged(statements: Buffer[], payees = PAYEES) {
-  const { pool, store, sql } = await testStore();
+  const { app, startWith, store, sql } = await testStore();
   await store([bill("a.cz", 1)]);
-  for (const file of statements) await importStatements(pool, readGpc("file", file));
-  await adoptPayees(pool, payees);
+  for (const bytes of statements) await importStatements(app, { files: [{ name: "file", bytes }] });
+  await startWith({ PAYEE_ACCOUNT: payees.join() });
   const outcomes = await sql("SELECT outcome FROM domainpost.bank_transactions ORDER BY outcome");
   return [
     (await sql("SELECT status FROM domainpost.payment_requests"))[0].status,

@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
 import { findToday } from "../../../src/app/queries/today.js";
-import { loadSettings } from "../../../src/config/settings.js";
 import { commandLine } from "../../support/cli.js";
 import { BILLING, bill, billLines, daysFromNow, mail, report } from "../../support/mails.js";
 import { countOf, stateOf } from "../../support/postgres.js";
@@ -77,19 +76,19 @@ test("a release is previewed, accepts just that, and lasts", async () => {
 });
 
 test("held mail needs no one once its lines all repeat stored events", async () => {
-  const { store, pool } = await testStore();
+  const { store, app } = await testStore();
   const reply = mail(`Hotovo.\n\nFrom: ${BILLING}\nSent: 2.3.2026\n\n${billLines("a.cz", 1)}`, {
     from: "jana@example.cz",
     subject: "RE: Výzva",
   });
   await store([reply], { trustedForwarders: ["jana@example.cz"] });
-  expect((await findToday(pool, loadSettings({}), { shown: 9 })).counts.held_mail).toBe(1);
+  expect((await findToday(app, { shown: 9 })).counts.held_mail).toBe(1);
   await store([real]);
-  expect((await findToday(pool, loadSettings({}), { shown: 9 })).counts.held_mail).toBe(0);
+  expect((await findToday(app, { shown: 9 })).counts.held_mail).toBe(0);
 });
 
 test("prose from the billing sender is listed for 14 days", async () => {
-  const { store, pool } = await testStore();
+  const { store, app } = await testStore();
   const prose = (subject: string, days: number, from = BILLING) =>
     mail("Dobrý den.", { subject, from, date: daysFromNow(days) });
   await store([
@@ -98,7 +97,7 @@ test("prose from the billing sender is listed for 14 days", async () => {
     prose("automatic", -1, "auto-reply@domainmaster.cz"),
   ]);
   expect(
-    (await findToday(pool, loadSettings({}), { shown: 9 })).groups
+    (await findToday(app, { shown: 9 })).groups
       .flatMap(({ items }) => items)
       .filter(({ lead }) => lead.kind === "letter"),
   ).toMatchObject([{ lead: { row: { subject: "recent" } } }]);
@@ -130,7 +129,7 @@ test("a confirmation follows the settings through reprocess, both ways", async (
   expect(await cli.json(["reprocess"], { AUTH_SERVER_ID: "other.example" })).toMatchObject([
     { accepted: 2, quarantined: 0, changed: 1 },
   ]);
-  await cli.ok(["reprocess"]);
+  await cli.ok(["reprocess"], { AUTH_SERVER_ID: "" });
   expect(await statusesIn(sql)).toEqual(["accepted", "quarantined"]);
 });
 

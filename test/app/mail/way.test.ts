@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { markBill } from "../../../src/app/actions/bills.js";
-import { reprocess } from "../../../src/app/mail/reprocess.js";
+import { reprocess } from "../../../src/app/actions/upkeep.js";
 import {
   attached,
   bill,
@@ -16,7 +16,7 @@ import {
   report,
   reportLines,
 } from "../../support/mails.js";
-import { countOf, READING, stateOf } from "../../support/postgres.js";
+import { countOf, stateOf } from "../../support/postgres.js";
 import { testStore } from "../../support/store.js";
 
 const on = (day: number) => new Date(Date.UTC(2025, 0, 1 + day, 12));
@@ -52,7 +52,7 @@ const anyMail = fc.oneof(
 );
 
 test("any order, with any duplicates, in any batches, on any number of workers gives the same rows", async () => {
-  const { store, sql, pool } = await testStore();
+  const { store, sql, app } = await testStore();
   /** Of two requests that share a symbol and a year, the one seen first has the first id, and keeps it. */
   async function rows() {
     const { payments, ...rest } = await stateOf(sql);
@@ -83,7 +83,7 @@ test("any order, with any duplicates, in any batches, on any number of workers g
       if (isParallel) await Promise.all(batches.map((batch) => store(batch)));
       else for (const batch of batches) await store(batch);
       expect(await rows()).toEqual(expected);
-      await reprocess(pool, READING, () => {});
+      await reprocess(app, {});
       expect(await rows()).toEqual(expected);
     }),
     { numRuns: 60 },
@@ -153,9 +153,9 @@ test("a forward beside its original doubles nothing", async () => {
 });
 
 test("a request keeps its id and its mark when earlier mail of it, and last year's, turns up", async () => {
-  const { store, sql, pool } = await testStore();
+  const { store, sql, app } = await testStore();
   await store([bill("a.cz", 1, { date: on(2), until: on(16) })]);
-  const { id } = await markBill(pool, "1", { action: "paid", by: "test" });
+  const { id } = await markBill(app, { id: "1", mark: "paid" });
   await store([
     bill("a.cz", 1, { date: on(-20), until: on(-6) }),
     bill("a.cz", 1, { date: on(-300), until: on(-286) }),

@@ -2,22 +2,19 @@
 import { readFileSync } from "node:fs";
 import { afterEach, beforeAll, expect, test, vi } from "vitest";
 import { markBill } from "../../../src/app/actions/bills.js";
-import { reviewDomains } from "../../../src/app/derive/review.js";
-import { refreshTopics } from "../../../src/app/derive/topics.js";
+import { importDomains, keepDomains, letGo } from "../../../src/app/actions/domains.js";
+import { placeOrder } from "../../../src/app/actions/orders.js";
+import { importStatements } from "../../../src/app/actions/statements.js";
+import { reviewDomains } from "../../../src/app/changes/review.js";
+import { deriveTopics } from "../../../src/app/changes/topics.js";
+import { checkDomain } from "../../../src/app/outside/registries.js";
+import { findDomains } from "../../../src/app/queries/domains.js";
 import { findToday } from "../../../src/app/queries/today.js";
-import { partiesOf } from "../../../src/bank/abo-order.js";
-import { readGpc } from "../../../src/bank/gpc.js";
-import { loadSettings } from "../../../src/config/settings.js";
 import { readReply } from "../../../src/registry/reply.js";
-import { placeOrder } from "../../../src/store/bank/orders.js";
-import { importStatements } from "../../../src/store/bank/transactions.js";
 import { transaction } from "../../../src/store/connection/postgres.js";
-import { recordAnswer } from "../../../src/store/domains/checks.js";
-import { importDomains } from "../../../src/store/domains/import.js";
-import { noteDomains } from "../../../src/store/domains/notes.js";
-import { findDomains } from "../../../src/store/domains/reads.js";
 import { hasNews, takeNews } from "../../../src/store/today/news.js";
 import { itemsAsJson } from "../../../src/words/overview.js";
+import { ACCOUNTS } from "../../support/bank.js";
 import { statement, transactionLine } from "../../support/gpc.js";
 import { bill, daysFromNow, report } from "../../support/mails.js";
 import { testStore } from "../../support/store.js";
@@ -26,7 +23,6 @@ const WAKES = [-500, -400, -100, -60, -40, -20, -10, -4, 0];
 const [NOW, NOON] = [Date.now(), daysFromNow(0).getTime()];
 const at = (day) => new Date(NOON + Number(day) * 86_400_000);
 const dayOf = (day) => at(day).toISOString().slice(0, 10);
-const PARTIES = partiesOf({ iban: "CZ6508000000192000145399", name: "" }, "CZ6508000000192000145399");
 
 const STORIES = readFileSync(new URL("stories.txt", import.meta.url), "utf8")
   .split("\n")
@@ -89,20 +85,15 @@ function mailOf({ domain, symbol }, { day, text }, index: number) {
     : [];
 }
 
-async function act({ pool }, { domain, symbol }, { day, text }) {
+async function act({ app }, { domain, symbol }, { day, text }) {
   const hellers = Math.round(100 * Number(/debit of (\S+)/.exec(text)?.[1] ?? 302.5));
-  if (text.startsWith("debit"))
-    await importStatements(
-      pool,
-      readGpc("", statement([transactionLine(symbol, { hellers, date: at(day) })])),
-    );
+  const bytes = () => statement([transactionLine(symbol, { hellers, date: at(day) })]);
+  if (text.startsWith("debit")) await importStatements(app, { files: [{ name: "", bytes: bytes() }] });
   if (text.startsWith("imported"))
-    await importDomains(
-      pool,
-      [{ domain, expiresOn: /expiry/.test(text) ? dayOf(text.split(" ").at(-1)) : null }],
-      "test",
-    );
-  if (text.startsWith("`cancel`")) await markBill(pool, `${symbol + 1}`, { action: "cancelled", by: "test" });
+    await importDomains(app, {
+      rows: [{ domain, expiresOn: /expiry/.test(text) ? dayOf(text.split(" ").at(-1)) : null }],
+    });
+  if (text.startsWith("`cancel`")) await markBill(app, { id: `${symbol + 1}`, mark: "cancelled" });
 }
 
 /** Postgres stamps rows by its own clock, so what a wake has written is moved back to its day. */
@@ -116,7 +107,7 @@ async function moveBack({ sql, pool }, wake: number) {
      SELECT domain FROM looks UNION SELECT domain FROM notes`,
     [new Date(NOW)],
   );
-  await refreshTopics(
+  await deriveTopics(
     pool,
     moved.map(({ domain }) => domain),
   );
@@ -124,8 +115,9 @@ async function moveBack({ sql, pool }, wake: number) {
 
 let outcome: { items: object[]; ordered: object[]; rows: Map<string, object> };
 
-async function wakeOn(database, wake: number, before: number, settings) {
-  const { pool, sql, store } = database;
+async function wakeOn(database, wake: number, before: number) {
+  const { app, pool, sql, store } = database;
+  const { settings } = app;
   const running = STORIES.filter(({ since }) => since <= wake);
   const news = (story) =>
     story.events.filter(({ day }) => day <= wake && (story.since === wake || day > before));
@@ -140,7 +132,7 @@ async function wakeOn(database, wake: number, before: number, settings) {
   );
   for (const story of running) for (const event of news(story)) await act(database, story, event);
   await moveBack(database, wake);
-  await reviewDomains(pool);
+  await reviewDomains(app);
   const asked = new Set(
     (await sql("SELECT domain FROM domainpost.domain_states WHERE look_due_at IS NOT NULL")).map(
       ({ domain }) => domain,
@@ -148,16 +140,12 @@ async function wakeOn(database, wake: number, before: number, settings) {
   );
   for (const { domain, events } of running) {
     const answer = events.findLast(({ day, text }) => day <= wake && text.startsWith("registry"));
-    if (answer && asked.has(domain)) await recordAnswer(pool, domain, replyOf(domain, answer.text));
+    if (answer && asked.has(domain))
+      await checkDomain({ ...app, registries: { check: () => replyOf(domain, answer.text) } }, domain);
   }
   for (const story of running)
     for (const { text } of news(story).filter((event) => /^`(?:let-go|keep)`/.test(event.text)))
-      await noteDomains(
-        pool,
-        [story.domain],
-        [{ action: text.includes("keep") ? "keep" : "let_go" }],
-        "test",
-      );
+      await (text.includes("keep") ? keepDomains : letGo)(app, { domains: [story.domain] });
   await moveBack(database, wake);
   const { entries } = await transaction(pool, async (tx) =>
     hasNews(tx, settings).then(() => takeNews(tx, settings)),
@@ -169,10 +157,8 @@ async function wakeOn(database, wake: number, before: number, settings) {
 
 beforeAll(async () => {
   const database = await testStore();
-  const settings = loadSettings({});
-  for (const [index, wake] of WAKES.entries())
-    await wakeOn(database, wake, WAKES[index - 1] ?? -Infinity, settings);
-  const items = itemsAsJson(await findToday(database.pool, settings, { shown: Infinity }));
+  for (const [index, wake] of WAKES.entries()) await wakeOn(database, wake, WAKES[index - 1] ?? -Infinity);
+  const items = itemsAsJson(await findToday(database.app, { shown: Infinity }));
   const rows = new Map(
     (
       await findDomains(
@@ -181,7 +167,7 @@ beforeAll(async () => {
       )
     ).map((row) => [row.domain, row]),
   );
-  const { payments } = await placeOrder(database.pool, { names: [], again: false, by: "test" }, PARTIES);
+  const { payments } = await placeOrder(await database.startWith(ACCOUNTS), {});
   outcome = { items, rows, ordered: payments };
 });
 afterEach(() => vi.useRealTimers());

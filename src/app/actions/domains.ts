@@ -1,0 +1,140 @@
+/** What users say about domains, and asking others about them now. */
+import { z } from "zod";
+import { addYears, pragueDay } from "../../protocol/calendar.js";
+import { SwitchedOff, UsageError, UserError } from "../../runtime/errors.js";
+import { LONGEST_TERM_YEARS } from "../../state/domains/life-cycle.js";
+import type { ImportOutcome } from "../../state/domains/listing.js";
+import type { Domain, ListedDomain } from "../../state/domains/types.js";
+import type { Queryable } from "../../store/connection/postgres.js";
+import { deleteAnswers, domainsToCheck } from "../../store/domains/checks.js";
+import {
+  countKnown,
+  insertImportNotes,
+  insertNote,
+  knownFromRegistrar,
+  type NewNote,
+} from "../../store/domains/notes.js";
+import { refusal } from "../../words/refusals.js";
+import { action } from "../action.js";
+import type { Caller } from "../app.js";
+import { change } from "../changes/change.js";
+import { TOPICS_AT_ONCE } from "../changes/topics.js";
+import { checkDomain } from "../outside/registries.js";
+import { findDomains, showDomains } from "../queries/domains.js";
+
+const domains = z.array(z.string());
+export const expiry = z.iso.date().regex(/^(?:199|2)/, "is not a plausible date");
+const line = z.string().overwrite((text) =>
+  text
+    .replace(/[\s\p{Cc}]+/gu, " ")
+    .trim()
+    .toWellFormed(),
+);
+
+function refuseTypo(expiresOn: string | null | undefined): void {
+  if (expiresOn && expiresOn > addYears(pragueDay(Date.now()), LONGEST_TERM_YEARS))
+    throw new UsageError(refusal("tooFarAhead", expiresOn));
+}
+
+const namesOf = async (db: Queryable, typed: readonly string[]): Promise<string[]> =>
+  (await findDomains(db, typed)).map(({ domain }) => domain);
+
+/** Returns the domains as they stand afterwards. If one of them is not known, nothing is changed. */
+async function note(
+  { pool, actor }: Caller,
+  typed: readonly string[],
+  ...notes: NewNote[]
+): Promise<Domain[]> {
+  for (const { expiresOn } of notes) refuseTypo(expiresOn);
+  return change(pool, async (tx) => {
+    const topics = await namesOf(tx, typed);
+    for (const each of notes) await insertNote(tx, topics, each, actor);
+    return { topics, cause: "user", result: () => findDomains(tx, topics) };
+  });
+}
+
+export const letGo = action({
+  input: z.object({ domains }),
+  run: (input, caller) => note(caller, input.domains, { action: "let_go" }),
+});
+
+export const keepDomains = action({
+  input: z.object({ domains }),
+  run: (input, caller) => note(caller, input.domains, { action: "keep" }),
+});
+
+export const setExpiry = action({
+  input: z.object({ domains, expiresOn: expiry }),
+  run: (input, caller) => note(caller, input.domains, { action: "set_expiry", expiresOn: input.expiresOn }),
+});
+
+/** One that is left out stays as it is, and an empty one is taken away. */
+export const setDetails = action({
+  input: z.object({ domains, customer: line.max(200).optional(), note: line.max(500).optional() }),
+  run(input, caller) {
+    const notes: NewNote[] = [
+      { action: "set_customer", text: input.customer },
+      { action: "set_note", text: input.note },
+    ];
+    return note(caller, input.domains, ...notes.filter(({ text }) => text !== undefined));
+  },
+});
+
+/** Forgets names that only an import brought. That they were removed stays on record. */
+export const removeDomains = action({
+  input: z.object({ domains }),
+  run: (input, { pool, actor }) =>
+    change(pool, async (tx) => {
+      const removed = await namesOf(tx, input.domains);
+      const [known] = await knownFromRegistrar(tx, removed);
+      if (known) throw new UserError(refusal("notOnlyImported", known));
+      await deleteAnswers(tx, removed);
+      await insertNote(tx, removed, { action: "remove" }, actor);
+      return { topics: removed, cause: "user", result: () => ({ removed }) };
+    }),
+});
+
+/** The rows come from the list reader, which has checked them, and has each name once. */
+export const importDomains = action({
+  input: z.object({ rows: z.custom<readonly ListedDomain[]>(Array.isArray), dryRun: z.boolean().optional() }),
+  async run({ rows, dryRun }, { pool, actor }): Promise<ImportOutcome> {
+    const before = await countKnown(pool, rows);
+    for (let start = 0; !dryRun && start < rows.length; start += TOPICS_AT_ONCE) {
+      const some = rows.slice(start, start + TOPICS_AT_ONCE);
+      await change(pool, async (tx) => ({ topics: await insertImportNotes(tx, some, actor), cause: "user" }));
+    }
+    const after = !dryRun && before.letGo > 0 ? await countKnown(pool, rows) : before;
+    const withExpiry = rows.filter(({ expiresOn }) => expiresOn).length;
+    return { domains: rows.length, added: rows.length - before.known, withExpiry, letGo: after.letGo };
+  },
+});
+
+/** Asks the registries about the named domains, or about all that are watched. Having no RDAP is no failure. */
+export const refreshDomains = action({
+  input: z.object({ domains }),
+  async run({ domains: typed }, caller) {
+    const { pool, registries, settings, onProgress } = caller;
+    const names =
+      typed.length > 0
+        ? await namesOf(pool, typed)
+        : (await domainsToCheck(pool)).filter((name) => registries.mayAsk(name));
+    if (!(settings.rdap ?? settings.whois) || !names.every((name) => registries.mayAsk(name)))
+      throw new SwitchedOff(refusal("noRegistries"));
+    const failures: { domain: string; error: string }[] = [];
+    for (const [index, domain] of names.entries()) {
+      const failure = await checkDomain(caller, domain);
+      if (failure && !failure.lacksRdap) failures.push({ domain, error: failure.error });
+      onProgress?.(index + 1, names.length);
+    }
+    return { rows: await showDomains(caller, names), failures };
+  },
+});
+
+export const syncDomains = action({
+  input: z.object({}),
+  async run(_, { pool, settings: { registrar } }) {
+    if (!registrar)
+      throw new UsageError("Set MASTERAPI_USER and MASTERAPI_PASSWORD for the registrar's API.");
+    return (await import("../outside/registrar.js")).syncRegistrar(pool, registrar);
+  },
+});

@@ -1,0 +1,115 @@
+import { z } from "zod";
+import { MAX_ITEMS, partiesOf, totalOf, writeOrder } from "../../bank/abo-order.js";
+import { pragueDay } from "../../protocol/calendar.js";
+import { UsageError, UserError } from "../../runtime/errors.js";
+import { topicOfBill } from "../../state/facts.js";
+import { type Obstacle, obstacleTo } from "../../state/orders.js";
+import type { PaymentRequest } from "../../state/rows.js";
+import { selectOpenBills } from "../../store/bank/bills.js";
+import { insertOrder } from "../../store/bank/orders.js";
+import type { Transaction } from "../../store/connection/postgres.js";
+import { selectTopics } from "../../store/derived/topics.js";
+import { selectInstallation } from "../../store/installation.js";
+import { refusal } from "../../words/refusals.js";
+import { ENGLISH } from "../../words/words.js";
+import { action, amount, name } from "../action.js";
+import { change } from "../changes/change.js";
+import { reviewDomains, reviewPrices } from "../changes/review.js";
+import { deriveTopics } from "../changes/topics.js";
+import { findBill } from "../queries/bills.js";
+
+interface Chosen {
+  readonly payments: readonly PaymentRequest[];
+  readonly leftOut: readonly (Pick<PaymentRequest, "id" | "domain" | "variableSymbol"> & {
+    readonly code: Obstacle;
+    readonly reason: string;
+  })[];
+}
+
+export interface Order extends Chosen {
+  /** This and the file are null if there was nothing to pay. */
+  readonly id: number | null;
+  readonly file: Buffer | null;
+  readonly count: number;
+  /** In CZK. */
+  readonly total: string;
+  readonly warning: string | null;
+}
+
+async function choose(tx: Transaction, names: readonly string[], again: boolean): Promise<Chosen> {
+  const open = new Map((await selectOpenBills(tx)).map((bill) => [bill.id, bill]));
+  const named = new Map<string, PaymentRequest>();
+  for (const given of names) {
+    const bill = open.get(given) ?? (await findBill(tx, given));
+    named.set(bill.id, bill);
+  }
+  const payments: PaymentRequest[] = [];
+  const leftOut: Chosen["leftOut"][number][] = [];
+  for (const bill of (names.length > 0 ? named : open).values()) {
+    const { id, domain, variableSymbol } = bill;
+    const code = obstacleTo(bill, again) ?? (payments.length === MAX_ITEMS ? "order_full" : null);
+    if (code) leftOut.push({ id, domain, variableSymbol, code, reason: ENGLISH.bank.obstacles[code] });
+    else payments.push(bill);
+  }
+  return { payments, leftOut };
+}
+
+function refuseIfChanged({ payments, leftOut: [missing] }: Chosen, seen: Record<string, string>): void {
+  const changed = payments.find((bill) => (seen[bill.id] ?? bill.amount) !== bill.amount);
+  if (missing) throw new UserError(refusal("leftOut", missing.domain ?? missing.id, missing.code));
+  if (changed) throw new UserError(refusal("nowAsks", changed.domain ?? changed.id, changed.amount));
+}
+
+/** One order is made at a time, and is recorded only if the caller has taken its file. */
+export const placeOrder = action({
+  input: z.object({
+    payments: z
+      .array(name)
+      .nonempty()
+      .max(5000)
+      .optional()
+      .describe("Ids or variable symbols. By default all that are payable"),
+    amounts: z
+      .record(name, amount)
+      .optional()
+      .describe("By id. The order holds exactly these, or is refused"),
+    again: z.boolean().optional().describe("Also bills that are in an earlier order"),
+  }),
+  async run({ payments: named = [], amounts, again = false }, caller) {
+    const { pool, settings, actor, saveFile } = caller;
+    const names = [...named, ...Object.keys(amounts ?? {})];
+    if (amounts && names.length === 0) throw new UsageError("`amounts` names no bill.");
+    const parties = partiesOf(settings.payer, settings.payeeIban);
+    await reviewPrices(pool);
+    await reviewDomains(caller);
+    // A backlog that is still loading may already hold the success that settles a bill.
+    await deriveTopics(pool, await selectTopics(pool, "billedAndWaiting"));
+    return change<Order>(pool, async (tx) => {
+      const chosen = await choose(tx, names, again);
+      if (amounts) refuseIfChanged(chosen, amounts);
+      const { payments } = chosen;
+      const order = {
+        id: null,
+        count: payments.length,
+        total: totalOf(payments),
+        ...chosen,
+        warning: null,
+        file: null,
+      };
+      if (payments.length === 0) return { result: () => order };
+      const { restoredFrom } = await selectInstallation(tx);
+      const id = await insertOrder(tx, payments, actor);
+      async function result(): Promise<Order> {
+        const file = writeOrder(payments, parties, pragueDay(Date.now()));
+        await saveFile?.(file);
+        return {
+          ...order,
+          id,
+          file,
+          warning: restoredFrom && ENGLISH.bank.afterRestore(ENGLISH.format.time(restoredFrom)),
+        };
+      }
+      return { topics: payments.map(topicOfBill), cause: "user", result };
+    });
+  },
+});

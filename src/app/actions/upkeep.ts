@@ -1,0 +1,32 @@
+import { z } from "zod";
+import { NotFoundError } from "../../runtime/errors.js";
+import { countMail } from "../../store/mail/figures.js";
+import { pagesOfMail } from "../../store/mail/stored.js";
+import { deleteFolders } from "../../store/mailboxes/folders.js";
+import { action } from "../action.js";
+import { reviewDomains, reviewPrices } from "../changes/review.js";
+import { reprocessMail } from "../mail/reprocess.js";
+
+/** Reads all stored mail again, and derives all that follows from it. */
+export const reprocess = action({
+  input: z.object({}),
+  async run(_, caller) {
+    const { pool, onProgress } = caller;
+    const total = await countMail(pool);
+    const report = await reprocessMail(caller, pagesOfMail(pool, "all"), (done) => onProgress?.(done, total));
+    await reviewPrices(pool);
+    await reviewDomains(caller);
+    return report;
+  },
+});
+
+/** Returns how many it forgot. Their mail stays. */
+export const forgetFolders = action({
+  input: z.object({ account: z.string(), folder: z.string().optional() }),
+  async run({ account, folder }, { pool }) {
+    const forgotten = await deleteFolders(pool, account, folder);
+    if (forgotten === 0)
+      throw new NotFoundError("No such folder is known. `domainpost mailboxes` lists them.");
+    return forgotten;
+  },
+});

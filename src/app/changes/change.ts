@@ -1,0 +1,71 @@
+/** The one way to write: take the lock, record the fact, derive what follows from it, and announce that. */
+
+import type { Announcement } from "../../state/notifications.js";
+import {
+  inOneTrip,
+  lockState,
+  type Pool,
+  type Transaction,
+  transaction,
+} from "../../store/connection/postgres.js";
+import { type Loaded, loadRecords, type Scope } from "../../store/derived/load-records.js";
+import { saveState } from "../../store/derived/save-state.js";
+import { announce } from "../../store/outbox/notifications.js";
+import { type Cause, changesOf } from "./differences.js";
+
+/** What has been recorded. */
+export interface Change<Result = void> extends Partial<Scope> {
+  readonly cause?: Cause;
+  /** What no derived row announces. */
+  readonly announcements?: readonly Announcement[];
+  /** Called once the state is derived. If it throws, nothing is committed. */
+  readonly result?: () => Result | Promise<Result>;
+}
+
+type Recording<Result> = (tx: Transaction) => Promise<Change<Result> | undefined>;
+
+export function change<Result = void>(pool: Pool, record: Recording<Result>): Promise<Result> {
+  return transaction(pool, (tx) => changeWithin(tx, record));
+}
+
+/** For a transaction that writes rows of mail first: those are always locked before the state. */
+export async function changeWithin<Result = void>(
+  tx: Transaction,
+  record: Recording<Result>,
+): Promise<Result> {
+  const [, recorded = {}] = await inOneTrip(lockState(tx), record(tx));
+  const { topics = [], symbols = [], cause = "records", announcements = [], result } = recorded;
+  if (topics.length + symbols.length > 0) await derive(tx, [...new Set(topics)], symbols, cause);
+  await announce(tx, announcements);
+  return result?.() as Result;
+}
+
+const TOPICS_A_SLICE = 500;
+
+/** In slices, so that Postgres writes one and reads the next while a third is being derived. */
+async function derive(
+  tx: Transaction,
+  topics: readonly string[],
+  symbols: readonly string[],
+  cause: Cause,
+): Promise<void> {
+  const load = (start: number): Promise<Loaded> | undefined =>
+    start < topics.length
+      ? loadRecords(tx, { topics: topics.slice(start, start + TOPICS_A_SLICE) })
+      : undefined;
+  let loaded: Loaded | undefined = await loadRecords(tx, {
+    topics: topics.slice(0, TOPICS_A_SLICE),
+    symbols,
+  });
+  let saving: Promise<unknown> | undefined;
+  for (let start = TOPICS_A_SLICE; loaded; start += TOPICS_A_SLICE) {
+    // Only a debit ties topics together. Without one, no write of this slice can change what the next one reads.
+    const ahead: Promise<Loaded> | undefined = loaded.transactions.length === 0 ? load(start) : undefined;
+    ahead?.catch(() => {});
+    const { announcements, ...rows } = changesOf(loaded, cause, Date.now());
+    const earlier = saving;
+    saving = inOneTrip(saveState(tx, rows), announce(tx, announcements));
+    saving.catch(() => {});
+    [, , loaded] = await inOneTrip(earlier, ahead ? undefined : saving, ahead ?? load(start));
+  }
+}

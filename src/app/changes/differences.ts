@@ -1,0 +1,137 @@
+/** Derives some topics afresh, and says which rows differ from the stored ones and what that is called. */
+import { isDeepStrictEqual } from "node:util";
+import { deriveAll } from "../../state/derive-all.js";
+import { adviceOn } from "../../state/domains/advice.js";
+import type { DomainState } from "../../state/domains/derive-domain.js";
+import type { Domain } from "../../state/domains/types.js";
+import {
+  type Announcement,
+  domainChange,
+  isHistorical,
+  type NotificationType,
+  paymentChanges,
+  processChanges,
+} from "../../state/notifications.js";
+import type { PaymentRequest, Process } from "../../state/rows.js";
+import type { StoredDomain } from "../../store/derived/domain-rows.js";
+import type { Loaded } from "../../store/derived/load-records.js";
+import type { StateChanges } from "../../store/derived/save-state.js";
+import { urgencyOf } from "../../store/domains/reads.js";
+import { explainRisks } from "../../words/explain-risks.js";
+import { ENGLISH } from "../../words/words.js";
+
+/** What a user has just done is news however old the mail behind it is, and what an upgrade finds is none. */
+export type Cause = "records" | "user" | "upgrade";
+
+function differs<Row extends object>(before: Row | undefined, after: Row): boolean {
+  const fields = Object.keys(after) as (keyof Row)[];
+  return (
+    !before ||
+    fields.some((field) => before[field] !== after[field] && !isDeepStrictEqual(before[field], after[field]))
+  );
+}
+
+function missingFrom<Row>(before: ReadonlyMap<string, Row>, keys: readonly string[]): Row[] {
+  const kept = new Set(keys);
+  return [...before].flatMap(([key, row]) => (kept.has(key) ? [] : row));
+}
+
+const NO_WORDS = { evidence: null, advice: null, adviceCode: null };
+const NO_RISK = {
+  ...NO_WORDS,
+  risk: null,
+  risks: [],
+  actBy: null,
+  harmOn: null,
+  grounds: null,
+  allGrounds: [],
+};
+
+function toStored(
+  { row, outlook, reviewAt, checkDueAt, unreportedAt }: DomainState,
+  before?: StoredDomain,
+): StoredDomain {
+  const [first, ...more] = row.allGrounds;
+  const words = first
+    ? { ...explainRisks(row.allGrounds, ENGLISH), adviceCode: adviceOn(first, more).join(".") }
+    : NO_WORDS;
+  return Object.assign({}, row, words, {
+    checkError: before?.checkError ?? null,
+    urgency: urgencyOf(outlook ?? row.standing),
+    reviewAt: reviewAt && Math.ceil(reviewAt),
+    checkDueAt,
+    unreportedAt,
+  });
+}
+
+export function changesOf(
+  loaded: Loaded,
+  cause: Cause,
+  now: number,
+): StateChanges & { announcements: Announcement[] } {
+  const state = deriveAll(loaded, loaded.domains, now);
+  const oldProcesses = new Map(loaded.processes.map((row) => [row.id, row]));
+  const oldBills = new Map(loaded.payments.map((row) => [row.id, row]));
+  const oldDomains = loaded.domains.rows;
+
+  const processes = state.processes.filter((row) => differs(oldProcesses.get(row.id), row));
+  const bills = state.payments.filter(
+    ({ row, payability }) =>
+      differs<object>(oldBills.get(row.id), row) || differs<object>(oldBills.get(row.id), payability),
+  );
+  const domains = state.domains
+    .map((domain) => toStored(domain, oldDomains.get(domain.row.domain)))
+    .filter((row) => differs(oldDomains.get(row.domain), row));
+  const goneProcesses = missingFrom(
+    oldProcesses,
+    state.processes.map(({ id }) => id),
+  );
+  const goneBills = missingFrom(
+    oldBills,
+    state.payments.map(({ row }) => row.id),
+  );
+  const goneDomains = missingFrom(
+    oldDomains,
+    state.domains.map(({ row }) => row.domain),
+  );
+
+  const announcements: Announcement[] = [];
+  function tell(
+    types: readonly NotificationType[],
+    data: Process | PaymentRequest | Domain,
+    historical = false,
+  ): void {
+    for (const type of types)
+      announcements.push({ type, subject: "id" in data ? data.id : data.domain, historical, data });
+  }
+  // Whoever heard of a row must hear that it is gone, however old it is.
+  for (const row of goneProcesses) tell(["process.removed"], row);
+  for (const { topic, isInQuestion, debtOrderedAt, debitDueAt, ...row } of goneBills)
+    tell(["payment.removed"], row);
+  for (const row of processes)
+    tell(processChanges(oldProcesses.get(row.id), row), row, isHistorical(Date.parse(row.updatedAt), now));
+  for (const { row, payability, changedAt } of bills) {
+    const { notPayable, payBy, replaces } = payability;
+    const before = oldBills.get(row.id);
+    const data = { ...row, notPayable, payBy, replaces, orderedAt: before?.orderedAt ?? null };
+    tell(paymentChanges(before, row), data, cause !== "user" && isHistorical(changedAt, now));
+  }
+  const told = cause === "upgrade" ? [] : [...domains, ...goneDomains.map((row) => ({ ...row, ...NO_RISK }))];
+  for (const { adviceCode, urgency, reviewAt, checkDueAt, unreportedAt, ...row } of told) {
+    const type = domainChange(oldDomains.get(row.domain), row);
+    if (type) tell([type], row);
+  }
+
+  return {
+    processes,
+    payments: bills.map(({ row, payability, topic }) => ({ ...row, ...payability, topic })),
+    domains,
+    debits: state.debits,
+    gone: {
+      processes: goneProcesses.map(({ id }) => id),
+      payments: goneBills.map(({ id }) => id),
+      domains: goneDomains.map(({ domain }) => domain),
+    },
+    announcements,
+  };
+}

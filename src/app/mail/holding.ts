@@ -1,0 +1,44 @@
+import type { MailRecord } from "../../mail/record.js";
+import { type Announcement, heldAnnouncement } from "../../state/notifications.js";
+import type { QuarantinedMail } from "../../state/rows.js";
+import { inOneTrip, type Transaction } from "../../store/connection/postgres.js";
+import { holdLackingPass, recordPasses } from "../../store/mail/sender-passes.js";
+
+const LACKS_PASS = "The receiving server (%s) has confirmed earlier mail from %s, but not this one.";
+
+export interface Held {
+  readonly ids: ReadonlySet<string>;
+  /** Of the events that were taken away. */
+  readonly topics: readonly string[];
+  readonly announcements: readonly Announcement[];
+}
+
+/**
+ * Applies the rule of `SENDER_AUTH=auto` that spans mails: once a server has passed a sender, it must always do so.
+ * Returns what that has held, with those of the `written` mails that their own reading has held.
+ */
+export async function holdMail(
+  tx: Transaction,
+  seen: readonly MailRecord[],
+  written: readonly MailRecord[],
+): Promise<Held> {
+  const ids = seen.filter(({ receivedBy }) => receivedBy).map(({ id }) => id);
+  const [isNewPass, ofThese] = await inOneTrip(
+    recordPasses(tx, seen),
+    ids.length > 0 ? holdLackingPass(tx, ids, LACKS_PASS) : [],
+  );
+  const lacking = isNewPass ? [...ofThese, ...(await holdLackingPass(tx, null, LACKS_PASS))] : ofThese;
+  const mails: QuarantinedMail[] = [
+    ...written.flatMap(({ id, status, sender, subject, sentAt, problems }) =>
+      status === "quarantined"
+        ? { id, status, sender, subject, sentAt: new Date(sentAt).toISOString(), problems }
+        : [],
+    ),
+    ...lacking.map(({ topics, ...mail }) => mail),
+  ];
+  return {
+    ids: new Set(mails.map(({ id }) => id)),
+    topics: lacking.flatMap(({ topics }) => topics),
+    announcements: mails.map(heldAnnouncement),
+  };
+}

@@ -1,0 +1,71 @@
+import { textUnderLimits } from "../../mail/readers/under-limits.js";
+import type { MailRecord, StoredMail } from "../../mail/record.js";
+import type { RegistrarEvent } from "../../protocol/events.js";
+import type { Problem, Warning } from "../../protocol/findings.js";
+import { NotFoundError } from "../../runtime/errors.js";
+import { isPastGrace } from "../../state/bills.js";
+import { topicOf, topicOfBill } from "../../state/facts.js";
+import type { PaymentRequest } from "../../state/rows.js";
+import { selectUnpaidBills } from "../../store/bank/bills.js";
+import { selectMail } from "../../store/mail/stored.js";
+import { selectHeldMail } from "../../store/reads/lists.js";
+import { refusal } from "../../words/refusals.js";
+import type { App } from "../app.js";
+import { type Reread, readAgain } from "../mail/reread.js";
+import { query } from "../query.js";
+
+export const listHeldMail = query(selectHeldMail);
+
+export async function showMail({ pool }: App, id: string): Promise<StoredMail> {
+  const row = await selectMail(pool, id);
+  if (!row) throw new NotFoundError(refusal("unknownMail", id));
+  const { raw, ...mail } = row;
+  return { ...mail, text: await textUnderLimits(raw) };
+}
+
+/** What releasing a mail accepts, and what it passes over. */
+export interface Release {
+  readonly events: readonly RegistrarEvent[];
+  readonly warnings: readonly Warning[];
+  /** The unpaid bills whose place its own would take. Only a preview has these. */
+  readonly replaces?: readonly Replacement[];
+}
+
+export interface Replacement {
+  readonly bill: PaymentRequest;
+  readonly newAmount: string;
+  readonly newSymbol: string;
+}
+
+export const releaseOf = ({ events, warnings }: MailRecord): Release => ({
+  events: events.map(({ event }) => event),
+  warnings,
+});
+
+export async function readAsReleased(app: App, id: string): Promise<Reread> {
+  const [reread] = await readAgain(app, [id], { isReleased: true });
+  if (reread?.stored.status !== "quarantined") throw new NotFoundError(refusal("notHeld", id));
+  return reread;
+}
+
+/** With the problems that the mail is held for. */
+export async function previewRelease(
+  app: App,
+  id: string,
+): Promise<{ release: Release; problems: readonly Problem[] }> {
+  const { stored, record } = await readAsReleased(app, id);
+  const release = releaseOf(record);
+  const asked = release.events.filter((event) => event.type === "payment.requested");
+  const open = await selectUnpaidBills(app.pool, { topics: asked.map(topicOf) });
+  const replaces = asked.flatMap((event) =>
+    open
+      .filter(
+        (bill) =>
+          bill.kind === event.kind &&
+          topicOfBill(bill) === topicOf(event) &&
+          !isPastGrace(bill.validUntil, Date.now()),
+      )
+      .map((bill) => ({ bill, newAmount: event.amount, newSymbol: event.variableSymbol })),
+  );
+  return { release: { ...release, replaces }, problems: stored.problems };
+}

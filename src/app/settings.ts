@@ -1,0 +1,51 @@
+import { isDeepStrictEqual } from "node:util";
+import { type Adopted, type Adoption, adopt, type Remembered, withRemembered } from "../config/deciding.js";
+import type { Settings } from "../config/types.js";
+import { pragueDay } from "../protocol/calendar.js";
+import type { Payees } from "../state/debits.js";
+import { DEFAULT_THRESHOLDS } from "../state/domains/types.js";
+import { selectMatchedSymbols } from "../store/bank/transactions.js";
+import type { Pool } from "../store/connection/postgres.js";
+import { markDue, selectTopics } from "../store/derived/topics.js";
+import { type Installation, saveRemembered, selectInstallation } from "../store/installation.js";
+import type { App } from "./app.js";
+import { change } from "./changes/change.js";
+
+/** An account that is dropped stays the registrar's for debits up to today. */
+function formerPayeesAfter(
+  { remembered, formerPayees }: Installation,
+  payees: readonly string[],
+): Payees["former"] {
+  const dropped = (remembered.payees ?? []).map((iban) => [iban, pragueDay(Date.now())] as const);
+  return Object.fromEntries(
+    [...Object.entries(formerPayees), ...dropped].filter(([iban]) => !payees.includes(iban)),
+  );
+}
+
+/** Remembers what is to be adopted of the settings, and derives again whatever rests on that. */
+export async function adoptSettings(
+  pool: Pool,
+  known: Remembered,
+  settings: Settings,
+  adoption: Adoption,
+): Promise<Adopted> {
+  const unlocked = adopt(known, settings, adoption);
+  if (isDeepStrictEqual(unlocked.remembered, known)) return unlocked;
+  return change(pool, async (tx) => {
+    const before = await selectInstallation(tx);
+    const adopted = adopt(before.remembered, settings, adoption);
+    const hasChanged = (...keys: string[]): boolean => adopted.changes.some(({ key }) => keys.includes(key));
+    await saveRemembered(tx, adopted.remembered, formerPayeesAfter(before, adopted.remembered.payees ?? []));
+    if (hasChanged(...Object.keys(DEFAULT_THRESHOLDS))) await markDue(tx, null);
+    return {
+      topics: hasChanged("stalledDays") ? await selectTopics(tx, "ordered") : [],
+      symbols: hasChanged("payees") ? await selectMatchedSymbols(tx) : [],
+      result: () => adopted,
+    };
+  });
+}
+
+/** For a process that runs on while others adopt settings. */
+export async function asRemembered<Started extends App>(app: Started): Promise<Started> {
+  return { ...app, settings: withRemembered(app.settings, (await selectInstallation(app.pool)).remembered) };
+}

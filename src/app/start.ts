@@ -1,0 +1,55 @@
+import {
+  type Adoption,
+  DECIDING_NAMES,
+  type Difference,
+  describeOverruled,
+  withRemembered,
+} from "../config/deciding.js";
+import type { Settings } from "../config/types.js";
+import { Registries } from "../registry/registries.js";
+import type { Logger } from "../runtime/log.js";
+import {
+  DatabaseUnreachable,
+  describePlace,
+  explainDatabaseError,
+  type Opening,
+  openDatabase,
+  wasJustMade,
+} from "../store/database.js";
+import { selectInstallation } from "../store/installation.js";
+import type { App } from "./app.js";
+import { adoptSettings } from "./settings.js";
+
+export interface Start extends Opening, Adoption {
+  /** Told of each setting that yields to the remembered one. By default that is logged. */
+  readonly onOverruled?: (difference: Difference) => void;
+}
+
+/** Connects, migrates and adopts settings. The caller closes the app. */
+export async function start(own: Settings, log: Logger, how: Start = {}): Promise<App> {
+  const { onOverruled = (difference) => log.warn({}, describeOverruled(difference)) } = how;
+  const database = await openDatabase(own, log, how);
+  try {
+    const { pool } = database;
+    const known = await selectInstallation(pool);
+    const { remembered, changes, overruled } = await adoptSettings(pool, known.remembered, own, how);
+    for (const { key, own: to, remembered: from } of changes)
+      log.info({ setting: DECIDING_NAMES[key], from, to }, "adopted a setting");
+    for (const difference of overruled) onOverruled(difference);
+    const settings = withRemembered(own, remembered);
+    const app = {
+      ...database,
+      settings,
+      log,
+      registries: new Registries(pool, settings),
+      isCaughtUp: () => true,
+    };
+    if (known.upgrades.length > 0) await (await import("./upgrades.js")).finishUpgrades(app, known.upgrades);
+    return app;
+  } catch (error) {
+    await database.close();
+    throw explainDatabaseError(error);
+  }
+}
+
+export { DatabaseUnreachable, describePlace, wasJustMade };

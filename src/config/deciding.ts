@@ -1,0 +1,125 @@
+/** The settings that decide state. The database remembers them, so that every command and instance goes by the same. */
+import { DEFAULT_POLICY, type MailPolicy } from "../protocol/mail-policy.js";
+import { DEFAULT_THRESHOLDS, type Thresholds } from "../state/domains/types.js";
+import type { Settings } from "./types.js";
+
+export interface Deciding extends Required<MailPolicy>, Thresholds {
+  readonly currency: string;
+  readonly payees: readonly string[];
+}
+
+export type DecidingKey = keyof Deciding;
+export type Remembered = Partial<Deciding>;
+type Value = Deciding[DecidingKey];
+
+export const DECIDING_NAMES: Readonly<Record<DecidingKey, string>> = {
+  payees: "PAYEE_ACCOUNT",
+  dueSoonDays: "DUE_SOON_DAYS",
+  stalledDays: "STALLED_DAYS",
+  expiryWarnDays: "EXPIRY_WARN_DAYS",
+  billingSenders: "BILLING_SENDERS",
+  processSenders: "PROCESS_SENDERS",
+  trustedForwarders: "TRUSTED_FORWARDERS",
+  senderAuth: "SENDER_AUTH",
+  authServerIds: "AUTH_SERVER_ID",
+  trustedSealers: "TRUSTED_SEALERS",
+  paymentHosts: "PAYMENT_HOSTS",
+  currency: "CURRENCY",
+};
+export const DECIDING_KEYS = Object.keys(DECIDING_NAMES) as DecidingKey[];
+export const READING_KEYS = [...Object.keys(DEFAULT_POLICY), "currency"] as DecidingKey[];
+export const USUAL: Deciding = { ...DEFAULT_POLICY, ...DEFAULT_THRESHOLDS, currency: "CZK", payees: [] };
+
+function decidingOf({ policy, deadlines, currency, payeeIban, payeeIbans }: Settings): Deciding {
+  const { dueSoonDays, stalledDays, expiryWarnDays = USUAL.expiryWarnDays } = deadlines;
+  const payees = payeeIbans ?? (payeeIban ? [payeeIban] : []);
+  return {
+    ...policy,
+    trustedSealers: policy.trustedSealers ?? [],
+    dueSoonDays,
+    stalledDays,
+    expiryWarnDays,
+    currency,
+    payees,
+  };
+}
+
+export function withRemembered(settings: Settings, remembered: Remembered): Settings {
+  const { payees, currency, dueSoonDays, stalledDays, expiryWarnDays, ...policy } = {
+    ...decidingOf(settings),
+    ...remembered,
+  };
+  const deadlines = { ...settings.deadlines, dueSoonDays, stalledDays, expiryWarnDays };
+  return { ...settings, policy, currency, deadlines, payeeIban: payees[0], payeeIbans: payees };
+}
+
+/** Only the accounts have an order that matters: the first is paid. */
+const textOf = (key: DecidingKey, value: Value): string =>
+  `${Array.isArray(value) && key !== "payees" ? value.toSorted() : value}`;
+
+/** Settings that a program wrote out name nothing, and count as set where they are not the default. */
+function setKeysOf(settings: Settings): DecidingKey[] {
+  const values = decidingOf(settings);
+  return DECIDING_KEYS.filter(
+    (key) => settings.named?.[DECIDING_NAMES[key]] || textOf(key, values[key]) !== textOf(key, USUAL[key]),
+  );
+}
+
+export const emptyKeysOf = ({ named }: Settings): DecidingKey[] =>
+  DECIDING_KEYS.filter((key) => named?.[DECIDING_NAMES[key]] === "");
+
+/** `import` reads its files by its own senders and forwarders, and by whatever else it sets about reading mail. */
+export function forImport(own: Settings, remembered: Settings): Settings {
+  const values = decidingOf(own);
+  const keys: DecidingKey[] = [
+    "billingSenders",
+    "processSenders",
+    "trustedForwarders",
+    ...setKeysOf(own).filter((key) => READING_KEYS.includes(key)),
+  ];
+  return withRemembered(remembered, Object.fromEntries(keys.map((key) => [key, values[key]])));
+}
+
+export interface Difference {
+  readonly key: DecidingKey;
+  readonly own: string;
+  readonly remembered: string;
+}
+
+/** Without either of these, a setting is adopted only if none is remembered. */
+export interface Adoption {
+  /** What is set replaces what is remembered. */
+  readonly overrides?: boolean;
+  /** These are adopted also where they are not set. */
+  readonly resets?: readonly DecidingKey[];
+}
+
+export interface Adopted {
+  readonly remembered: Remembered;
+  readonly changes: readonly Difference[];
+  /** Set to something else than what is gone by. */
+  readonly overruled: readonly Difference[];
+}
+
+export function adopt(before: Remembered, settings: Settings, { overrides, resets = [] }: Adoption): Adopted {
+  const [values, setKeys] = [decidingOf(settings), setKeysOf(settings)];
+  const remembered: Partial<Record<DecidingKey, Value>> = { ...before };
+  const changes: Difference[] = [];
+  const overruled: Difference[] = [];
+  for (const key of DECIDING_KEYS) {
+    const own = textOf(key, values[key]);
+    const isSet = setKeys.includes(key);
+    if (!isSet && !resets.includes(key)) continue;
+    const isAdopted = overrides || before[key] === undefined;
+    const known = textOf(key, before[key] ?? USUAL[key]);
+    if (own !== known) (isAdopted ? changes : overruled).push({ key, own, remembered: known });
+    if (!isAdopted) continue;
+    if (isSet || (own !== "" && !emptyKeysOf(settings).includes(key))) remembered[key] = values[key];
+    else delete remembered[key];
+  }
+  return { remembered: remembered as Remembered, changes, overruled };
+}
+
+export function describeOverruled({ key, own, remembered }: Difference): string {
+  return `${DECIDING_NAMES[key]} is ${own} here, but the database remembers ${remembered}, and that is what counts. To change it, set it where the service runs and restart that, or run \`domainpost reprocess\` with it.`;
+}

@@ -1,0 +1,103 @@
+/** What lists of domains are asked for by, and made of. */
+
+import type { PaymentRequest } from "../rows.js";
+import type { Domain, Risk, Standing } from "./types.js";
+
+export interface DomainFilter {
+  readonly atRisk?: boolean | undefined;
+  readonly risk?: readonly Risk[] | undefined;
+  readonly standing?: readonly Standing[] | undefined;
+  /** `YYYY-MM`, of the expiry. */
+  readonly month?: string | undefined;
+  /** Any part of the name. */
+  readonly name?: string | undefined;
+  readonly customer?: string | undefined;
+}
+
+export interface DomainTable {
+  readonly rows: readonly Domain[];
+  /** Of all that match. */
+  readonly count: number;
+}
+
+export interface MonthOfExpiries {
+  readonly month: string;
+  readonly count: number;
+  readonly atRisk: number;
+}
+
+export interface CustomerSummary {
+  readonly name: string;
+  /** The active ones. */
+  readonly domains: number;
+  readonly atRisk: number;
+}
+
+export interface Renewal {
+  readonly domain: string;
+  readonly expiresOn: string | null;
+  /** Of one renewal, by its own last bill or else by its TLD's usual price. Null if it needs none within a year, or no price is known. */
+  readonly cost: string | null;
+  readonly isDue: boolean;
+  readonly note: string | null;
+}
+
+export interface Customer {
+  readonly name: string;
+  readonly currency: string;
+  /** Each active domain, the soonest to expire first. */
+  readonly renewals: readonly Renewal[];
+  /** What is payable now. */
+  readonly bills: readonly PaymentRequest[];
+  readonly due: string;
+  /** For the next twelve months, and how many renewals in them have no known price. */
+  readonly forecast: string;
+  readonly unpriced: number;
+}
+
+/** The columns of the CSV form. */
+export const DOMAIN_FIELDS = [
+  "domain",
+  "standing",
+  "risk",
+  "expiresOn",
+  "expirySource",
+  "registrar",
+  "checkedAt",
+  "checkError",
+  "evidence",
+  "advice",
+  "actBy",
+  "risks",
+  "harmOn",
+  "customer",
+  "note",
+] as const;
+
+export interface CalendarEntry {
+  readonly domain: string;
+  readonly expiresOn: string;
+  readonly isEstimate: boolean;
+  /** How often the expiry has changed. */
+  readonly moves: number;
+}
+
+export const DOMAIN_SORTS = [
+  "urgency",
+  "name",
+  "-name",
+  "expiry",
+  "-expiry",
+  "customer",
+  "-customer",
+] as const;
+export type DomainSort = (typeof DOMAIN_SORTS)[number];
+
+export interface ImportOutcome {
+  readonly domains: number;
+  /** How many were not known before. */
+  readonly added: number;
+  readonly withExpiry: number;
+  /** How many stay let go. In a dry run, how many are so now. */
+  readonly letGo: number;
+}

@@ -1,0 +1,78 @@
+/** Which topics are to be derived, and those of a backlog that wait for the rest of their mail. */
+
+import { VALID_BILLS } from "../columns.js";
+import {
+  hasRows,
+  type Queryable,
+  selectOne,
+  selectValues,
+  type Transaction,
+} from "../connection/postgres.js";
+
+const WAITING = "SELECT unnest(topics) FROM domainpost.stale_topics";
+
+export async function noteBacklog(db: Queryable, source: string, topics: readonly string[]): Promise<void> {
+  if (topics.length > 0)
+    await db.query("INSERT INTO domainpost.stale_topics (source, topics) VALUES ($1, $2)", [
+      source,
+      [...new Set(topics)],
+    ]);
+}
+
+export interface Backlog {
+  readonly noteIds: readonly string[];
+  readonly topics: readonly string[];
+}
+
+/** Of the source, or else of all that have been silent for so long or loading for ten minutes. */
+export function selectBacklog(
+  db: Queryable,
+  of: { source: string } | { silentSeconds: number },
+): Promise<Backlog> {
+  return selectOne(
+    db,
+    `WITH notes AS (
+       SELECT id, topics FROM domainpost.stale_topics WHERE source = $1 OR $1 IS NULL AND source IN (
+         SELECT source FROM domainpost.stale_topics GROUP BY source
+         HAVING max(noted_at) <= now() - $2 * interval '1 second' OR min(noted_at) < now() - interval '10 minutes'))
+     SELECT ARRAY(SELECT id FROM notes) AS "noteIds", to_json(ARRAY(SELECT DISTINCT unnest(topics) COLLATE "C" FROM notes ORDER BY 1)) AS topics`,
+    "source" in of ? [of.source, null] : [null, of.silentSeconds],
+  );
+}
+
+export async function forgetBacklog(db: Queryable, { noteIds }: Backlog): Promise<void> {
+  if (noteIds.length > 0)
+    await db.query("DELETE FROM domainpost.stale_topics WHERE id = ANY ($1)", [noteIds]);
+}
+
+export function isBacklogLoading(db: Queryable): Promise<boolean> {
+  return hasRows(db, "SELECT FROM domainpost.stale_topics LIMIT 1");
+}
+
+/** The domains whose rows time has outdated. */
+export function topicsDueBy(db: Queryable, now: Date): Promise<string[]> {
+  return selectValues(
+    db,
+    `SELECT domain FROM domainpost.domain_states WHERE review_at <= $1 EXCEPT ${WAITING} ORDER BY 1`,
+    [now],
+  );
+}
+
+/** Null stands for all that can be at risk. */
+export async function markDue(tx: Transaction, domains: readonly string[] | null): Promise<void> {
+  await tx.query(
+    "UPDATE domainpost.domain_states SET review_at = 'epoch' WHERE domain = ANY ($1) OR $1 IS NULL AND standing IN ('active', 'requested')",
+    [domains],
+  );
+}
+
+const TOPICS = {
+  all: "SELECT topic FROM domainpost.events WHERE topic ~ '[.:]' UNION SELECT domain FROM domainpost.domain_states",
+  atRisk: "SELECT domain FROM domainpost.domain_states WHERE risk IS NOT NULL",
+  ordered: "SELECT DISTINCT topic FROM domainpost.payment_states WHERE debt_ordered_at IS NOT NULL",
+  billedAndWaiting: `SELECT DISTINCT topic FROM ${VALID_BILLS} AND topic IN (${WAITING})`,
+};
+
+export function selectTopics(db: Queryable, which: keyof typeof TOPICS): Promise<string[]> {
+  return selectValues(db, TOPICS[which]);
+}

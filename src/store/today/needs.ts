@@ -1,0 +1,104 @@
+/** Reads what needs a person: first a little of each need, then the whole of those that are shown. */
+
+import { groupBy } from "../../state/group-by.js";
+import {
+  type BlindSpot,
+  type BriefNeed,
+  type ItemMark,
+  NEED_KINDS,
+  type Need,
+  type Today,
+  type Watch,
+} from "../../state/today.js";
+import { VALID_BILLS } from "../columns.js";
+import { type Queryable, select, selectOne, type Transaction } from "../connection/postgres.js";
+import { AWAITS_DEBIT, briefColumns, type SourceSettings, sourcesFor } from "./sources.js";
+
+export async function selectBriefNeeds(db: Queryable, settings: SourceSettings): Promise<BriefNeed[]> {
+  const sources = sourcesFor(settings);
+  const lists = NEED_KINDS.map((kind) => {
+    const source = sources[kind];
+    return select<BriefNeed>(
+      db,
+      `SELECT '${kind}' AS kind, ${briefColumns(source)} FROM ${source.from} ORDER BY ${source.order}`,
+    );
+  });
+  return (await Promise.all(lists)).flat();
+}
+
+export async function loadNeeds(
+  db: Queryable,
+  entries: readonly BriefNeed[],
+  settings: SourceSettings,
+): Promise<Map<BriefNeed, Need>> {
+  const sources = sourcesFor(settings);
+  const needs = new Map<BriefNeed, Need>();
+  const loading = [...groupBy(entries, ({ kind }) => kind)].map(async ([kind, wanted]) => {
+    const { id, columns, from } = sources[kind];
+    const rows = await select<{ entryId: string }>(
+      db,
+      `SELECT ${id} AS "entryId", ${columns} FROM ${from} AND ${id} = ANY ($1)`,
+      [wanted.map((entry) => entry.id)],
+    );
+    const byId = new Map(rows.map(({ entryId, ...row }) => [entryId, row]));
+    for (const entry of wanted)
+      if (byId.has(entry.id)) needs.set(entry, { kind, row: byId.get(entry.id) } as Need);
+  });
+  await Promise.all(loading);
+  return needs;
+}
+
+export function selectWatch(db: Queryable): Promise<Watch> {
+  return selectOne(
+    db,
+    `SELECT count(*) AS watched, count(*) FILTER (WHERE expires_on IS NULL) AS undated,
+       count(*) FILTER (WHERE checked_at > now() - interval '7 days') AS checked, max(checked_at) AS "checkedAt",
+       coalesce(array_agg(DISTINCT substring(domain from '[.](.*)')) FILTER (WHERE lacks_rdap), '{}') AS "tldsWithoutRdap"
+     FROM domainpost.domain_states WHERE standing = 'active'`,
+  );
+}
+
+export function selectItemMarks(db: Queryable): Promise<ItemMark[]> {
+  return select(
+    db,
+    "SELECT kind, item_id AS id, until, causes, stage FROM domainpost.item_marks ORDER BY item_marks.id",
+  );
+}
+
+export function selectBlindSpots(
+  db: Queryable,
+  settings: SourceSettings,
+): Promise<(BriefNeed & BlindSpot)[]> {
+  const source = sourcesFor(settings).blind_spot;
+  return select(
+    db,
+    `SELECT 'blind_spot' AS kind, ${briefColumns(source)}, ${source.columns} FROM ${source.from} ORDER BY ${source.order}`,
+  );
+}
+
+export function selectPayableTotals(db: Queryable): Promise<Today["totals"][number][]> {
+  return select(
+    db,
+    `SELECT currency, sum(amount) AS amount, count(*) FROM ${VALID_BILLS} AND not_payable IS NULL GROUP BY currency ORDER BY currency`,
+  );
+}
+
+export function countAwaitingDebit(db: Queryable): Promise<{ ordered: number }> {
+  return selectOne(
+    db,
+    `SELECT count(*) AS ordered FROM ${VALID_BILLS} AND not_payable = 'ordered' AND ${AWAITS_DEBIT}`,
+  );
+}
+
+export async function insertItemMarks(
+  tx: Transaction,
+  needs: readonly BriefNeed[],
+  until: string | null,
+  by: string,
+): Promise<void> {
+  await tx.query(
+    `INSERT INTO domainpost.item_marks (kind, item_id, causes, stage, until, recorded_by)
+     SELECT kind, id, causes, stage, $2, $3 FROM jsonb_to_recordset($1) AS given (kind text, id text, causes text[], stage smallint)`,
+    [JSON.stringify(needs), until, by],
+  );
+}

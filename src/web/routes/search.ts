@@ -1,0 +1,79 @@
+/** Requests to the registry, searching, and whether a name is free. */
+import { z } from "zod";
+import { name } from "../../app/action.js";
+import { listProcesses, listSimilar, search, searchDomain, showProcess } from "../../app/queries/search.js";
+import { readTypedName } from "../../protocol/domain-name.js";
+import { explainCode } from "../../protocol/result-codes.js";
+import { PROCESS_STATUSES } from "../../state/rows.js";
+import { adviceFor } from "../../words/describe.js";
+import type { Page } from "../pages/layout.js";
+import { listPage, PROCESS_LIST } from "../pages/lists.js";
+import { searchPage } from "../pages/search.js";
+import { api, page, type Routes, type Visit } from "../route.js";
+import * as schemas from "../schemas.js";
+import { readListQuery } from "./status-list.js";
+
+const { anyOf, paging, payment, process, timeline } = schemas;
+
+/** A domain that is watched is known to be taken, so its registry is not asked. */
+async function searchFor({ app, query: given, words }: Visit): Promise<Page> {
+  const { q: query } = z.object({ q: z.string().trim().max(300).default("") }).parse(given);
+  const typed = readTypedName(query);
+  const [found, domain] = await Promise.all([
+    search(app, query),
+    typed === null ? undefined : searchDomain(app, typed),
+  ]);
+  const isWatched = domain?.standing === "active";
+  const checked = typed === null ? null : await app.checker.check(typed, { skipsRegistry: isWatched });
+  const availability = isWatched && checked?.status === "unknown" ? null : checked;
+  const similar = found.timeline.length > 0 ? [] : await listSimilar(app, query);
+  return searchPage({ query, ...found, domain, availability, similar }, words);
+}
+
+export const SEARCH_ROUTES: Routes = [
+  api("get", {
+    path: "/processes",
+    summary: "List processes, latest change first",
+    query: {
+      status: anyOf(PROCESS_STATUSES),
+      operation: name.optional(),
+      object: name.optional(),
+      ...paging,
+    },
+    response: schemas.pageOf(process),
+    answer: ({ app, query }) => listProcesses(app, query),
+  }),
+  page("/processes", async ({ app, query, words }) => {
+    const { status, ...rest } = readListQuery(query, PROCESS_STATUSES);
+    return listPage(
+      PROCESS_LIST,
+      await listProcesses(app, { ...rest, status: status && [status] }),
+      status,
+      words,
+    );
+  }),
+  api("get", {
+    path: "/processes/{id}",
+    summary: "One process, with what its code means, what to do next, and its timeline",
+    response: process.extend({ meaning: z.string(), advice: z.string().nullable(), timeline }),
+    async answer({ app, id }) {
+      const { timeline: entries, ...row } = await showProcess(app, id);
+      return { ...row, meaning: explainCode(row.code).meaning, advice: adviceFor(row), timeline: entries };
+    },
+  }),
+  api("get", {
+    path: "/search",
+    summary: "Everything that has a domain, id, ticket or variable symbol, with one timeline",
+    query: { q: name },
+    response: z.object({ payments: z.array(payment), processes: z.array(process), timeline }),
+    answer: ({ app, query }) => search(app, query.q),
+  }),
+  page("/search", searchFor),
+  api("get", {
+    path: "/check",
+    summary: "Whether a name is free",
+    query: { domain: name, language: z.enum(["en", "pt"]).optional(), suggest: z.stringbool().optional() },
+    response: schemas.availability,
+    answer: ({ app, query }) => app.checker.check(query.domain, query),
+  }),
+];

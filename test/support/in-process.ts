@@ -1,0 +1,44 @@
+/** Runs a command in the test's own process, which spares it Node's start. One at a time, since it borrows `process`. */
+import fs from "node:fs";
+
+let isBusy = false;
+
+/** What reads standard input, or tunes Node itself, needs a process of its own. */
+export const canRunHere = (args: string[], env: object) =>
+  !isBusy &&
+  process.env.VITEST !== undefined &&
+  !["init", "login"].includes(args[0]) &&
+  !args.includes("-") &&
+  !Object.keys(env).some((name) => /^(?:NODE_|TZ$|DOMAINPOST_)/.test(name));
+
+export async function runHere(args: string[], cwd: string, env: object) {
+  isBusy = true;
+  const output = { stdout: "", stderr: "" };
+  const before = { env: process.env, cwd: process.cwd(), writeSync: fs.writeSync };
+  const listeners = ["SIGINT", "SIGTERM"].map((name) => [name, process.listeners(name)]);
+  const { VITEST, TEST_POSTGRES_URL, TEST_TEMPLATE } = process.env;
+  process.env = { VITEST, TEST_POSTGRES_URL, TEST_TEMPLATE, ...env };
+  process.chdir(cwd);
+  for (const name of ["stdout", "stderr"])
+    process[name].write = (text, done) => {
+      output[name] += text;
+      done?.();
+      return true;
+    };
+  // The log goes straight to the file descriptor.
+  fs.writeSync = (fd, text, ...rest) =>
+    fd === 2 ? process.stderr.write(text) && Buffer.byteLength(text) : before.writeSync(fd, text, ...rest);
+  try {
+    await (await import("../../dist/cli/program.js")).runCommand(args);
+    return { code: process.exitCode ?? 0, signal: null, ...output };
+  } finally {
+    delete process.stdout.write;
+    delete process.stderr.write;
+    [process.env, process.exitCode, fs.writeSync, isBusy] = [before.env, undefined, before.writeSync, false];
+    process.chdir(before.cwd);
+    for (const [name, kept] of listeners) {
+      process.removeAllListeners(name);
+      for (const listener of kept) process.on(name, listener);
+    }
+  }
+}
