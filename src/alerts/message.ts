@@ -5,7 +5,7 @@ import { spaydFor } from "../bank/spayd.js";
 import type { Settings } from "../config/types.js";
 import { pragueDay } from "../protocol/calendar.js";
 import { groupBy } from "../state/group-by.js";
-import type { Group, Item, Overview, Today } from "../state/today.js";
+import { type Group, type Item, isToPay, type Overview, type Today } from "../state/today.js";
 import type { News } from "../store/today/news.js";
 import { describeDeadline } from "../words/describe.js";
 import type { Language } from "../words/language.js";
@@ -147,8 +147,6 @@ export function digestMessage(today: Today, settings: MessageSettings, now: numb
   const words = wordsOf(settings);
   const { alerts, format } = words;
   const { groups, watch, totals } = today;
-  const isToPay = ({ items: [first] }: Group): boolean =>
-    first?.lead.kind === "bill" && first.lead.row.payable === true;
   const sections = groupBy(groups, (group) =>
     group.isPastSaving
       ? "lost"

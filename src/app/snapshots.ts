@@ -10,7 +10,7 @@ import { query } from "./query.js";
 export const lookUpInSnapshots = query(lookUpName);
 
 /** Replaces the snapshot of each TLD in the file, all at once or not at all. */
-export function importSnapshot(
+export async function importSnapshot(
   { url }: App,
   path: string,
   options: SnapshotOptions,

@@ -9,7 +9,6 @@ import type { Settings } from "../config/types.js";
 import { Registries } from "../registry/registries.js";
 import type { Logger } from "../runtime/log.js";
 import {
-  DatabaseUnreachable,
   describePlace,
   explainDatabaseError,
   type Opening,
@@ -37,13 +36,8 @@ export async function start(own: Settings, log: Logger, how: Start = {}): Promis
       log.info({ setting: DECIDING_NAMES[key], from, to }, "adopted a setting");
     for (const difference of overruled) onOverruled(difference);
     const settings = withRemembered(own, remembered);
-    const app = {
-      ...database,
-      settings,
-      log,
-      registries: new Registries(pool, settings),
-      isCaughtUp: () => true,
-    };
+    const registries = new Registries(pool, settings);
+    const app = { ...database, settings, log, registries, isCaughtUp: () => true };
     if (known.upgrades.length > 0) await (await import("./upgrades.js")).finishUpgrades(app, known.upgrades);
     return app;
   } catch (error) {
@@ -52,4 +46,4 @@ export async function start(own: Settings, log: Logger, how: Start = {}): Promis
   }
 }
 
-export { DatabaseUnreachable, describePlace, wasJustMade };
+export { describePlace, wasJustMade };

@@ -21,10 +21,8 @@ async function upgradeVerdicts(app: App): Promise<void> {
     const rereads = await readAgain(app, ids);
     await transaction(app.pool, async (tx) => {
       const unchanged = await lockUnchanged(tx, rereads);
-      await updateVerdicts(
-        tx,
-        unchanged.map(({ record }) => record),
-      );
+      const records = unchanged.map(({ record }) => record);
+      await updateVerdicts(tx, records);
       if (unchanged.some(isForged)) await rewrite(tx, unchanged.filter(isForged));
     });
   }

@@ -27,19 +27,8 @@ export interface Availability {
 
 /** The details in words. */
 export function describeAvailability(result: Availability): string {
-  const {
-    reason,
-    expiresOn,
-    expiryNote,
-    nameservers,
-    tickets,
-    beginsAt,
-    endsAt,
-    applicationsCloseAt,
-    suggestions,
-    asOf,
-    warning,
-  } = result;
+  const { reason, expiresOn, expiryNote, nameservers, tickets, beginsAt } = result;
+  const { endsAt, applicationsCloseAt, suggestions, asOf, warning } = result;
   const minute = (instant = ""): string => `${instant.slice(0, 16).replace("T", " ")} UTC`;
   const details = [
     reason?.replace(/\.$/, ""),

@@ -1,5 +1,5 @@
 /** Fio's API for statements. */
-import { describeError, UserError } from "../runtime/errors.js";
+import { describeError, TimedOut, UserError } from "../runtime/errors.js";
 import { type Answer, send } from "../runtime/http.js";
 
 /** The bank allows one request in 30 seconds, and 90 days back. */
@@ -31,9 +31,10 @@ export function askForPeriod(
 
 export function explainSilence(error: unknown): UserError {
   const cause = describeError(error).replace(/\.$/, "");
-  const hint = cause.includes("timeout")
-    ? " It has been seen to hang on a wrong or expired token, so check FIO_TOKEN."
-    : "";
+  const hint =
+    error instanceof TimedOut
+      ? " It has been seen to hang on a wrong or expired token, so check FIO_TOKEN."
+      : "";
   return new UserError(`The bank gave no statement: ${cause}.${hint}`);
 }
 

@@ -1,13 +1,14 @@
 import { createRequire } from "node:module";
-import { Command, CommanderError } from "commander";
+import { CommanderError } from "commander";
 import { readEnvironment, SettingsReader } from "../config/environment.js";
 import { readProxy } from "../config/proxy.js";
 import { describeError, errorCode, UsageError } from "../runtime/errors.js";
 import { useProxy } from "../runtime/proxy.js";
+import { Command } from "./command.js";
 import { complain } from "./terminal/output.js";
 
 /**
- * Each command is declared and carried out in the file of its name. That file loads database and queue code
+ * Each command is declared and carried out in one file. That file loads database and queue code
  * only inside its actions, so that `--help` and `parse` start fast.
  */
 interface CommandFile {
@@ -50,12 +51,12 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, () => Promise<Comm
     isavail: () => import("./commands/isavail.js"),
   },
   "Upkeep:": {
-    backup: () => import("./commands/backup.js"),
-    restore: () => import("./commands/restore.js"),
+    backup: () => import("./commands/database.js"),
+    restore: () => import("./commands/database.js"),
     mailboxes: () => import("./commands/mailboxes.js"),
-    migrate: () => import("./commands/migrate.js"),
-    "db-url": () => import("./commands/db-url.js"),
-    "db-stop": () => import("./commands/db-stop.js"),
+    migrate: () => import("./commands/database.js"),
+    "db-url": () => import("./commands/database.js"),
+    "db-stop": () => import("./commands/database.js"),
   },
 };
 

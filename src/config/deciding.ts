@@ -33,15 +33,8 @@ export const USUAL: Deciding = { ...DEFAULT_POLICY, ...DEFAULT_THRESHOLDS, curre
 function decidingOf({ policy, deadlines, currency, payeeIban, payeeIbans }: Settings): Deciding {
   const { dueSoonDays, stalledDays, expiryWarnDays = USUAL.expiryWarnDays } = deadlines;
   const payees = payeeIbans ?? (payeeIban ? [payeeIban] : []);
-  return {
-    ...policy,
-    trustedSealers: policy.trustedSealers ?? [],
-    dueSoonDays,
-    stalledDays,
-    expiryWarnDays,
-    currency,
-    payees,
-  };
+  const { trustedSealers = [] } = policy;
+  return { ...policy, trustedSealers, dueSoonDays, stalledDays, expiryWarnDays, currency, payees };
 }
 
 export function withRemembered(settings: Settings, remembered: Remembered): Settings {
@@ -71,12 +64,8 @@ export const emptyKeysOf = ({ named }: Settings): DecidingKey[] =>
 /** `import` reads its files by its own senders and forwarders, and by whatever else it sets about reading mail. */
 export function forImport(own: Settings, remembered: Settings): Settings {
   const values = decidingOf(own);
-  const keys: DecidingKey[] = [
-    "billingSenders",
-    "processSenders",
-    "trustedForwarders",
-    ...setKeysOf(own).filter((key) => READING_KEYS.includes(key)),
-  ];
+  const always: DecidingKey[] = ["billingSenders", "processSenders", "trustedForwarders"];
+  const keys = [...always, ...setKeysOf(own).filter((key) => READING_KEYS.includes(key))];
   return withRemembered(remembered, Object.fromEntries(keys.map((key) => [key, values[key]])));
 }
 

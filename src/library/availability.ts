@@ -62,11 +62,7 @@ export async function importUnavailableNames(
 ): Promise<SnapshotChange[]> {
   const { importSnapshot } = await import("../app/snapshots.js");
   const app = await open(await settingsOf(options));
-  try {
-    return await importSnapshot(app, path, options);
-  } finally {
-    await app.close();
-  }
+  return importSnapshot(app, path, options).finally(app.close);
 }
 
 /** Writes one conforming file for each TLD, or for the one given. Returns their paths. */

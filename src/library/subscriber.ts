@@ -20,20 +20,10 @@ export async function startSubscriber(
   options: SubscribeOptions<NotificationType>,
   handler: (notification: Notification) => unknown,
 ): Promise<Subscription> {
-  const {
-    name,
-    types,
-    replay = false,
-    historical = false,
-    concurrency = 1,
-    settings = loadSettings(),
-  } = options;
-  const registration = {
-    name,
-    types,
-    historical,
-    after: replay === false ? undefined : replay === true ? 0 : replay,
-  };
+  const { name, types, replay = false, historical = false, concurrency = 1 } = options;
+  const after = replay === false ? undefined : replay === true ? 0 : replay;
+  const registration = { name, types, historical, after };
+  const settings = options.settings ?? loadSettings();
   checkRegistration(registration);
   if (!Number.isInteger(concurrency) || concurrency < 1)
     throw new UsageError("concurrency is a whole number from 1.");
@@ -52,10 +42,8 @@ export async function startSubscriber(
       // Jobs from before `types` was narrowed may still be in the queue.
       if (types?.includes(data.type) ?? true) await handler(data);
     } catch (error) {
-      log.warn(
-        { subscriber: name, notification: data.id, error: describeError(error) },
-        "the handler failed",
-      );
+      const about = { subscriber: name, notification: data.id, error: describeError(error) };
+      log.warn(about, "the handler failed");
       throw error;
     }
   }

@@ -8,29 +8,11 @@ import type { Reading } from "./reading.js";
 
 const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
-function asParsed({
-  status,
-  sender,
-  subject,
-  at,
-  forwardedBy,
-  auth,
-  events,
-  problems,
-  warnings,
-}: Reading): ParsedMail {
+function asParsed(reading: Reading): ParsedMail {
+  const { status, sender, subject, at, forwardedBy, auth, problems, warnings } = reading;
   const date = at === null ? null : new Date(at).toISOString();
-  return {
-    status,
-    sender,
-    subject,
-    date,
-    forwardedBy,
-    auth,
-    events: events.map(({ event }) => event),
-    problems,
-    warnings,
-  };
+  const events = reading.events.map(({ event }) => event);
+  return { status, sender, subject, date, forwardedBy, auth, events, problems, warnings };
 }
 
 /** For what a person hands over: a mail, or machine lines pasted without headers. */

@@ -2,7 +2,7 @@
 import { createRequire } from "node:module";
 import { isIP } from "node:net";
 import type { IQueueBackend, Job, Queue, Worker, WorkerOptions } from "bullmq";
-import { succeedsWithin } from "../runtime/waiting.js";
+import { succeedsWithin, timeLimit } from "../runtime/waiting.js";
 import { createPool, type Pool } from "../store/connection/postgres.js";
 
 // `import` would make Node read all of its CommonJS files twice, once just to find their exports.
@@ -23,7 +23,7 @@ type AnyWorker<Data> = Worker<Data, void, string, IQueueBackend, never>;
 export type JobHandler<Data> = (job: Job<Data, void, string>) => Promise<void>;
 
 /** Longer than the ten seconds for which a worker blocks on an empty queue. */
-export const SILENCE_TIMEOUT_MS = 20_000;
+export const SILENCE_TIMEOUT_MS = 10_000 + timeLimit(10_000);
 
 interface RedisConnection {
   readonly url: string;

@@ -2,7 +2,7 @@ import type { WorkerOptions } from "bullmq";
 import { describeError } from "../runtime/errors.js";
 import type { Logger } from "../runtime/log.js";
 import { keepRunning } from "../runtime/retry.js";
-import { succeedsWithin, untilAborted } from "../runtime/waiting.js";
+import { succeedsWithin, timeLimit, untilAborted } from "../runtime/waiting.js";
 import { type Backend, type JobHandler, openWorker } from "./backend.js";
 
 export interface WorkerSpec<Data> {
@@ -13,8 +13,8 @@ export interface WorkerSpec<Data> {
 
 const WORKER_OPTIONS = {
   // A dead worker's job is free again within lockDuration plus two stalledIntervals.
-  lockDuration: 10_000,
-  stalledInterval: 3000,
+  lockDuration: timeLimit(10_000),
+  stalledInterval: timeLimit(3000),
   maxStalledCount: 1000,
   runRetryDelay: 1000,
   autorun: false,

@@ -8,8 +8,7 @@ import { lifeCycleOf, tldOf } from "../state/domains/life-cycle.js";
 import type { RegistryAnswer } from "../state/domains/types.js";
 import { paced, ServerPaused } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
-import type { FailedCheck } from "../store/domains/checks.js";
-import { hasAnswerUnder } from "../store/domains/checks.js";
+import { type FailedCheck, hasAnswerUnder } from "../store/domains/checks.js";
 import { Bootstrap } from "./bootstrap.js";
 import { LacksRdap, readReply } from "./reply.js";
 

@@ -1,8 +1,10 @@
 /** `.sk` has no RDAP, and gives its expiry over WHOIS (RFC 3912). */
+
 import { connect } from "node:net";
 import type { Endpoint } from "../config/types.js";
 import { calendarDay } from "../protocol/calendar.js";
 import { toAce, toDomain } from "../protocol/domain-name.js";
+import { TimedOut } from "../runtime/errors.js";
 import type { RegistryAnswer } from "../state/domains/types.js";
 import { tidy } from "../text/charset.js";
 import { NOT_REGISTERED, outcomeOf, statusInWords } from "./reply.js";
@@ -16,10 +18,7 @@ export async function askWhois(
   signal?: AbortSignal,
 ): Promise<string> {
   const socket = connect({ host, port, signal });
-  const timer = setTimeout(
-    () => socket.destroy(new Error(`No whole answer came before the timeout of ${TIMEOUT_MS / 1000} s`)),
-    TIMEOUT_MS,
-  );
+  const timer = setTimeout(() => socket.destroy(new TimedOut(TIMEOUT_MS)), TIMEOUT_MS);
   const chunks: Buffer[] = [];
   try {
     socket.write(`${domain}\r\n`);

@@ -93,3 +93,9 @@ export function serverWords(said: unknown, secrets: readonly string[]): string {
       : [];
   return describeError(line.slice(0, 400));
 }
+
+export class TimedOut extends Error {
+  constructor(ms: number) {
+    super(`No whole answer came before the timeout of ${ms / 1000} s`);
+  }
+}

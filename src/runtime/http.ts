@@ -1,4 +1,5 @@
 /** Requests to other people's servers: bounded in time and size, and never redirected unasked. */
+import { TimedOut } from "./errors.js";
 import { basicLogin, fetchOutside } from "./proxy.js";
 import { onAbort } from "./waiting.js";
 
@@ -56,10 +57,7 @@ export async function send(
   if (login) headers.set("authorization", login);
   [target.username, target.password] = ["", ""];
   const controller = new AbortController();
-  const timer = setTimeout(
-    () => controller.abort(new Error(`No whole answer came before the timeout of ${timeoutMs / 1000} s`)),
-    timeoutMs,
-  );
+  const timer = setTimeout(() => controller.abort(new TimedOut(timeoutMs)), timeoutMs);
   const stopListening = signal && onAbort(signal, () => controller.abort());
   try {
     const response = await (isDirect ? fetch : fetchOutside)(target, {

@@ -1,6 +1,9 @@
 /** Ways to wait that all end early, and quietly, when the service is told to stop. */
 import { setTimeout as delay } from "node:timers/promises";
 
+/** How long a silent server or a dead instance is waited for. Tests shorten all of these alike, to see them pass. */
+export const timeLimit = (ms: number): number => Math.round(ms / (Number(process.env.DOMAINPOST_HURRY) || 1));
+
 export async function sleep(ms: number, signal?: AbortSignal): Promise<void> {
   await delay(ms, undefined, { signal }).catch(() => {});
 }

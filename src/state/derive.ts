@@ -33,15 +33,8 @@ const isReport = (fact: Fact): fact is Fact<ProcessReported> => fact.event.type 
 const isBillMail = (fact: Fact): fact is BillMail => fact.event.type === "payment.requested";
 
 /** Requests, bills and debit matches, from the records alone and in whatever order they come. */
-export function deriveState({
-  facts,
-  marks,
-  acceptances,
-  orders,
-  knownBills,
-  transactions,
-  payees,
-}: Records): State {
+export function deriveState(records: Records): State {
+  const { facts, marks, acceptances, orders, knownBills, transactions, payees } = records;
   const topics = [...groupBy(facts, ({ event }) => topicOf(event))].map(([topic, all]) => {
     const distinct = withoutEchoes(all);
     const processes = deriveProcesses(distinct.filter(isReport));

@@ -53,3 +53,6 @@ export function identify(statement: readonly BankEntry[], known: readonly BankEn
     return { ...entry, id: (index >= 0 && alike.splice(index, 1)[0]?.id) || entry.id };
   });
 }
+
+export const symbolsOf = (rows: readonly { variableSymbol: string }[]): string[] =>
+  rows.map((row) => row.variableSymbol);

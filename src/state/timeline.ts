@@ -73,3 +73,5 @@ export interface Matches {
 export interface DomainStory extends Domain, Matches {
   readonly timeline: readonly DomainEntry[];
 }
+
+export type WithTimeline<Row> = Row & { readonly timeline: TimelineEntry[] };

@@ -204,3 +204,6 @@ export function countByKind(entries: readonly BriefNeed[]): Overview["counts"] {
     NEED_KINDS.map((kind) => [kind, groups.get(kind)?.length ?? 0]),
   ) as Overview["counts"];
 }
+
+export const isToPay = ({ items: [first] }: Group): boolean =>
+  first?.lead.kind === "bill" && first.lead.row.payable === true;

@@ -20,7 +20,7 @@ export const QUARANTINE_COLUMNS = `id, status, sender, subject, sent_at AS "sent
 export const MAILBOX_COLUMNS = `account, folder, checkpoint, greatest(highest_uid - checkpoint, 0) AS backlog,
   checked_at AS "checkedAt", failing_since AS "failingSince", last_error AS "lastError"`;
 
-export const TRANSACTION_COLUMNS = `id, type, account, counter_account AS "counterAccount",
+const TRANSACTION_COLUMNS = `id, type, account, counter_account AS "counterAccount",
   symbol::text AS "variableSymbol", amount, booked_on AS "bookedOn"`;
 
 const ENTRY_COLUMNS = `${TRANSACTION_COLUMNS}, counter_bank AS "counterBank", currency, other_symbols AS "otherSymbols", balances, symbol,
@@ -47,3 +47,7 @@ export const VALID_BILLS =
 export const TLD = "split_part(domain, '.', -1)";
 
 export const JUDGED_COLUMNS = `${TRANSACTION_COLUMNS}, outcome, payment_id AS "paymentId"`;
+
+/** For `ON CONFLICT DO UPDATE`: the columns take the values that were offered. */
+export const overwrite = (columns: string): string =>
+  `(${columns}) = (${columns.replace(/\w+/g, "excluded.$&")})`;

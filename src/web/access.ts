@@ -5,7 +5,7 @@ import type { FastifyInstance } from "fastify";
 import { z } from "zod";
 import type { Gate } from "../app/gate.js";
 import { LANGUAGES } from "../words/language.js";
-import { cookieHeader, cookieOf, SESSION_COOKIE } from "./cookies.js";
+import { cookieOf, SESSION_COOKIE } from "./cookies.js";
 import { signInPage } from "./pages/layout.js";
 import { LANGUAGE_COOKIE, ownPath, type Site } from "./site.js";
 
@@ -35,23 +35,19 @@ export function addSignIn(app: FastifyInstance, site: Site, gate: Gate): void {
     const session = await gate.signIn(request.ip, token.trim());
     if (!session)
       return site.send(reply.code(401), signInPage(ownPath(next) ?? "/", true, site.wordsFor(request)));
-    const cookie = cookieHeader(request, SESSION_COOKIE, session.secret, session.days, site.basePath);
-    return site.redirect(reply.header("set-cookie", cookie), ownPath(next) ?? "/");
+    return site.redirect(
+      site.setCookie(reply, SESSION_COOKIE, session.secret, session.days),
+      ownPath(next) ?? "/",
+    );
   });
   app.post("/sign-out", async (request, reply) => {
     await gate.signOut(cookieOf(request, SESSION_COOKIE) ?? "");
-    return site.redirect(
-      reply.header("set-cookie", cookieHeader(request, SESSION_COOKIE, "", 0, site.basePath)),
-      "/sign-in",
-    );
+    return site.redirect(site.setCookie(reply, SESSION_COOKIE, "", 0), "/sign-in");
   });
   app.get("/language", (request, reply) => {
     const { to, back } = z
       .object({ to: z.enum(LANGUAGES), back: z.unknown().optional() })
       .parse(request.query);
-    return site.redirect(
-      reply.header("set-cookie", cookieHeader(request, LANGUAGE_COOKIE, to, 365, site.basePath)),
-      ownPath(back) ?? "/",
-    );
+    return site.redirect(site.setCookie(reply, LANGUAGE_COOKIE, to, 365), ownPath(back) ?? "/");
   });
 }

@@ -1,14 +1,15 @@
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import { openApiDocument } from "./openapi.js";
-import { type ApiRoute, asRouterPath, type Visitor } from "./route.js";
+import { asRouterPath, type Route, type Visitor } from "./route.js";
 
 const PREFIX = "/api/v1";
 
 export function addApi(
   server: FastifyInstance,
-  routes: readonly ApiRoute[],
+  all: readonly Route[],
   visitorOf: (request: FastifyRequest) => Promise<Visitor>,
 ): void {
+  const routes = all.filter((route) => "answer" in route);
   server.addContentTypeParser("application/octet-stream", { parseAs: "buffer" }, (_, body, done) =>
     done(null, body),
   );

@@ -23,8 +23,6 @@ interface Call<Query, Body> {
 }
 
 interface Endpoint<Query, Body> {
-  /** Below `/api/v1`. It may hold one parameter, such as `{id}`. */
-  readonly path: string;
   readonly summary: string;
   /** `file` is a body of raw bytes. Without this, any body is ignored. */
   readonly body?: ZodType<Body> | "file" | undefined;
@@ -35,16 +33,21 @@ interface Endpoint<Query, Body> {
 
 export interface ApiRoute extends Endpoint<unknown, unknown> {
   readonly method: "get" | "post";
+  /** Below `/api/v1`. It may hold one parameter, such as `{id}`. */
+  readonly path: string;
   readonly query: ZodObject;
 }
 
 /** The same schemas check each request and go into the OpenAPI document. An unknown parameter is refused. */
-export function api<Shape extends ZodRawShape, Body = unknown>(
-  method: ApiRoute["method"],
-  endpoint: Endpoint<z.output<ZodObject<Shape>>, Body> & { readonly query?: Shape },
-): ApiRoute {
-  return { ...endpoint, method, query: z.strictObject(endpoint.query ?? {}) };
-}
+const api =
+  (method: ApiRoute["method"]) =>
+  <Shape extends ZodRawShape, Body = unknown>(
+    path: string,
+    endpoint: Endpoint<z.output<ZodObject<Shape>>, Body> & { readonly query?: Shape },
+  ): ApiRoute => ({ ...endpoint, method, path, query: z.strictObject(endpoint.query ?? {}) });
+
+export const get = api("get");
+export const post = api("post");
 
 export type Form = Readonly<Record<string, string | undefined>>;
 
@@ -83,7 +86,7 @@ export const form = (url: string, show: PageRoute["show"], bodyLimit = 1024 * 10
 export const asRouterPath = (path: string): string => path.replace(/\{\w+\}/, ":id");
 
 interface Offer<Input, Result> extends Omit<Endpoint<unknown, unknown>, "answer"> {
-  /** What the path says of the action's input. The rest of that is the body, or the form. */
+  /** What the path says of the action's input, by default its `id`. The rest of that is the body, or the form. */
   given?(id: string): Partial<Input>;
   /** By default the result itself. */
   answer?(result: Result, call: Call<unknown, unknown>): object | Promise<object>;
@@ -97,18 +100,15 @@ interface Offer<Input, Result> extends Omit<Endpoint<unknown, unknown>, "answer"
 
 /** An action as a route of the API, and as a button. */
 export function offer<Input extends ZodObject, Result>(
+  path: string,
   perform: Action<Input, Result>,
-  {
-    given = () => ({}),
-    answer = (result) => result as object,
-    button,
-    ...endpoint
-  }: Offer<z.input<Input>, Result>,
+  { answer = (result) => result as object, button, ...endpoint }: Offer<z.input<Input>, Result>,
 ): Route[] {
+  const { given = (id: string): object => (path.includes("{id}") ? { id } : {}) } = endpoint;
   const rest = Object.entries(perform.input.shape).filter(([field]) => !(field in given("")));
   const act = ({ app, id, body }: Call<unknown, unknown>, defaults?: object): Promise<Result> =>
     perform(app, { ...defaults, ...(rest.length > 0 && Object(body)), ...given(id) });
-  const route = api("post", {
+  const route = post(path, {
     body: rest.length > 0 ? z.strictObject(Object.fromEntries(rest)) : undefined,
     ...endpoint,
     answer: async (call) => answer(await act(call), call),
@@ -116,5 +116,5 @@ export function offer<Input extends ZodObject, Result>(
   if (!button) return [route];
   const press = async (visit: Visit): Promise<string> =>
     button.next(await act(visit, button.defaults?.()), visit.id);
-  return [route, form(asRouterPath(button.path ?? endpoint.path), press)];
+  return [route, form(asRouterPath(button.path ?? path), press)];
 }

@@ -302,6 +302,9 @@ export const paging = {
   limit,
   after: z.string().max(200).optional().describe("The `next` of the page before"),
 };
+const ONE_LINE = /^[^\p{Cc}\p{Cs}]*$/u;
+export const line = z.string().max(500).regex(ONE_LINE, "must be one line of text");
+export const details = { customer: line.max(200).optional(), note: line.optional() };
 export const month = z.string().regex(/^[12]\d{3}-(?:0[1-9]|1[0-2])$/);
 
 /** Takes `status=a,b` as well as `status=a&status=b`. */

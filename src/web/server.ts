@@ -80,11 +80,7 @@ function createServer(pipeline: Pipeline, http: HttpSettings): FastifyInstance {
   addMetricsRoute(server, pipeline);
   addAssets(server);
   addSignIn(server, site, gate);
-  addApi(
-    server,
-    ROUTES.filter((route) => "answer" in route),
-    visitorOf,
-  );
+  addApi(server, ROUTES, visitorOf);
   for (const route of ROUTES.filter((route) => "show" in route))
     server.route({
       ...route,
@@ -104,10 +100,8 @@ export async function runWebServer(
   try {
     for (let attempt = 0; !signal.aborted; attempt++) {
       try {
-        pipeline.log.info(
-          { url: await server.listen({ host: http.host, port: http.port }) },
-          "dashboard ready",
-        );
+        const url = await server.listen({ host: http.host, port: http.port });
+        pipeline.log.info({ url }, "dashboard ready");
         await untilAborted(signal);
       } catch (error) {
         const message = `Cannot listen on ${formatEndpoint(http)} (${errorCode(error)}). Change HTTP_LISTEN, or set it to off.`;

@@ -69,6 +69,12 @@ export class Site {
     return reply.redirect(this.basePath + path, 303);
   }
 
+  setCookie(reply: FastifyReply, name: string, value: string, days: number): FastifyReply {
+    const secure = reply.request.headers.origin?.startsWith("https:") ? "; Secure" : "";
+    const scope = `Max-Age=${days * 86_400}; Path=${this.basePath || "/"}; HttpOnly; SameSite=Lax${secure}`;
+    return reply.header("set-cookie", `${name}=${value}; ${scope}`);
+  }
+
   async answer({ show }: PageRoute, reply: FastifyReply, app: Visitor): Promise<FastifyReply> {
     const { request } = reply;
     const { back, ...body } = FORM.parse(Buffer.isBuffer(request.body) ? {} : request.body);

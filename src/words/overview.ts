@@ -83,7 +83,7 @@ export function itemsAsJson({ groups }: Overview): ItemForPrograms[] {
 }
 
 /** How many items each kind leads. A problem is counted once, whatever is folded into it. */
-export function countItems(groups: readonly Group[]): Map<NeedKind, number> {
+function countItems(groups: readonly Group[]): Map<NeedKind, number> {
   const counts = new Map<NeedKind, number>();
   for (const {
     items: [first],

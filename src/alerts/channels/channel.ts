@@ -9,6 +9,8 @@ export interface Failure {
   readonly retryAfterSeconds?: number | undefined;
   /** The fault lies in this message, so the next may go through. */
   readonly isRefused?: boolean;
+  /** What `init` can ask for, to mend it. */
+  readonly lacks?: "password" | "tls";
   /** Some people have it. It is sent again only to these. */
   readonly stillOwedTo?: readonly string[];
 }

@@ -5,13 +5,17 @@ import { type LoginUrl, parseLoginUrl } from "../../config/login-url.js";
 import type { SmtpSettings } from "../../config/types.js";
 import { describeError, errorCode, speaksNoTls, withoutSecrets } from "../../runtime/errors.js";
 import { isLoopback } from "../../runtime/loopback.js";
-import { unlessAborted } from "../../runtime/waiting.js";
+import { timeLimit, unlessAborted } from "../../runtime/waiting.js";
 import type { Message } from "../message.js";
 import { AFTER_REFUSED_LOGIN_SECONDS, type Channel, type Failure } from "./channel.js";
 import { asMail } from "./mail.js";
 
 /** RFC 5321 gives a server five minutes to greet, and ten to confirm a mail. Giving up sooner sends it twice. */
-const TIMEOUTS = { connectionTimeout: 30_000, greetingTimeout: 300_000, socketTimeout: 600_000 };
+const TIMEOUTS = {
+  connectionTimeout: 30_000,
+  greetingTimeout: timeLimit(300_000),
+  socketTimeout: timeLimit(600_000),
+};
 
 interface Refusal {
   readonly recipient?: string | undefined;
@@ -33,20 +37,21 @@ function partialFailure(refusals: readonly Refusal[]): Failure {
   return { error: error.filter(Boolean).join(" "), stillOwedTo: deferred };
 }
 
-function adviceOn(error: unknown, cause: string): string {
-  if (speaksNoTls(error)) return " Write smtp:// in SMTP_URL, or use port 465.";
-  if (/certificate/i.test(cause)) return " If a private authority signed its certificate, set SMTP_CA_FILE.";
-  return /STARTTLS/.test(cause) ? " For a relay without TLS, set SMTP_ALLOW_PLAINTEXT=true." : "";
-}
-
 function failureOf(error: unknown, secrets: readonly string[]): Failure {
   const cause = withoutSecrets(describeError(error), secrets).replace(/\.$/, "");
-  if (errorCode(error) !== "EAUTH")
-    return { error: `${cause}.${adviceOn(error, cause)}`, isRefused: errorCode(error) === "EMESSAGE" };
-  return {
-    error: `${cause}. Check the user and the password in SMTP_URL.`,
-    retryAfterSeconds: isForNow(error as Refusal) ? 120 : AFTER_REFUSED_LOGIN_SECONDS,
-  };
+  const saying = (advice: string, more?: Partial<Failure>): Failure => ({
+    error: `${cause}. ${advice}`,
+    ...more,
+  });
+  const retryAfterSeconds = isForNow(error as Refusal) ? 120 : AFTER_REFUSED_LOGIN_SECONDS;
+  if (errorCode(error) === "EAUTH")
+    return saying("Check the user and the password in SMTP_URL.", { retryAfterSeconds, lacks: "password" });
+  if (errorCode(error) === "EMESSAGE") return { error: `${cause}.`, isRefused: true };
+  if (speaksNoTls(error)) return saying("Write smtp:// in SMTP_URL, or use port 465.");
+  if (/certificate/i.test(cause))
+    return saying("If a private authority signed its certificate, set SMTP_CA_FILE.");
+  if (!/STARTTLS/.test(cause)) return { error: `${cause}.` };
+  return saying("For a relay without TLS, set SMTP_ALLOW_PLAINTEXT=true.", { lacks: "tls" });
 }
 
 export function smtpChannel({

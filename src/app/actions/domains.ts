@@ -70,8 +70,10 @@ export const setExpiry = action({
 
 /** One that is left out stays as it is, and an empty one is taken away. */
 export const setDetails = action({
-  input: z.object({ domains, customer: line.max(200).optional(), note: line.max(500).optional() }),
+  input: z.object({ domains, customer: line.optional(), note: line.optional() }),
   run(input, caller) {
+    if ((input.customer ?? "").length > 200 || (input.note ?? "").length > 500)
+      throw new UsageError("A customer has up to 200 characters, and a note up to 500.");
     const notes: NewNote[] = [
       { action: "set_customer", text: input.customer },
       { action: "set_note", text: input.note },

@@ -71,11 +71,8 @@ export const purgeMail = action({
   async run({ ids, forged }, caller) {
     if (forged && ids.length > 0) throw new UsageError("Give ids or --forged, not both.");
     const purged = await transaction(caller.pool, async (tx) => {
-      const erased = await deleteHeld(
-        tx,
-        ids.length > 0 ? ids : forged ? "forged" : "dismissed",
-        caller.actor,
-      );
+      const which = ids.length > 0 ? ids : forged ? "forged" : "dismissed";
+      const erased = await deleteHeld(tx, which, caller.actor);
       for (const id of ids) if (!erased.includes(id)) throw new NotFoundError(refusal("notHeld", id));
       return changeWithin(tx, () => scrubNotifications(tx, erased).then(() => ({ result: () => erased })));
     });

@@ -88,26 +88,16 @@ export const placeOrder = action({
       const chosen = await choose(tx, names, again);
       if (amounts) refuseIfChanged(chosen, amounts);
       const { payments } = chosen;
-      const order = {
-        id: null,
-        count: payments.length,
-        total: totalOf(payments),
-        ...chosen,
-        warning: null,
-        file: null,
-      };
+      const sums = { count: payments.length, total: totalOf(payments) };
+      const order = { id: null, ...sums, ...chosen, warning: null, file: null };
       if (payments.length === 0) return { result: () => order };
       const { restoredFrom } = await selectInstallation(tx);
       const id = await insertOrder(tx, payments, actor);
       async function result(): Promise<Order> {
         const file = writeOrder(payments, parties, pragueDay(Date.now()));
         await saveFile?.(file);
-        return {
-          ...order,
-          id,
-          file,
-          warning: restoredFrom && ENGLISH.bank.afterRestore(ENGLISH.format.time(restoredFrom)),
-        };
+        const warning = restoredFrom && ENGLISH.bank.afterRestore(ENGLISH.format.time(restoredFrom));
+        return { ...order, id, file, warning };
       }
       return { topics: payments.map(topicOfBill), cause: "user", result };
     });

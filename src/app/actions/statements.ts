@@ -58,13 +58,8 @@ export const settleDoubt = action({
       const bill = await findBill(tx, pays);
       if (Number(bill.variableSymbol) !== Number(debit.variableSymbol))
         throw new UserError(refusal("otherSymbol", bill.id));
-      const marked = await recordMark(
-        tx,
-        bill,
-        "paid",
-        `By the debit of ${debit.amount} on ${debit.bookedOn}`,
-        actor,
-      );
+      const note = `By the debit of ${debit.amount} on ${debit.bookedOn}`;
+      const marked = await recordMark(tx, bill, "paid", note, actor);
       return { ...marked, result: () => Promise.resolve(marked.result?.()).then(() => debit) };
     }),
 });

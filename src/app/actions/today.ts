@@ -71,9 +71,7 @@ export const bringBack = action({
   async run(input, caller): Promise<PutAside> {
     const members = await findItem(caller, input.id);
     const until = pragueDay(Date.now());
-    await change(caller.pool, async (tx) => {
-      await insertItemMarks(tx, members, until, caller.actor);
-    });
+    await change(caller.pool, (tx) => insertItemMarks(tx, members, until, caller.actor).then(() => ({})));
     return { ids: members.map(({ id }) => id), until };
   },
 });

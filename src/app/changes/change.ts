@@ -49,14 +49,11 @@ async function derive(
   symbols: readonly string[],
   cause: Cause,
 ): Promise<void> {
-  const load = (start: number): Promise<Loaded> | undefined =>
-    start < topics.length
-      ? loadRecords(tx, { topics: topics.slice(start, start + TOPICS_A_SLICE) })
+  const load = (start: number, more?: Partial<Scope>): Promise<Loaded> | undefined =>
+    more || start < topics.length
+      ? loadRecords(tx, { topics: topics.slice(start, start + TOPICS_A_SLICE), ...more })
       : undefined;
-  let loaded: Loaded | undefined = await loadRecords(tx, {
-    topics: topics.slice(0, TOPICS_A_SLICE),
-    symbols,
-  });
+  let loaded = await load(0, { symbols });
   let saving: Promise<unknown> | undefined;
   for (let start = TOPICS_A_SLICE; loaded; start += TOPICS_A_SLICE) {
     // Only a debit ties topics together. Without one, no write of this slice can change what the next one reads.

@@ -23,6 +23,11 @@ import { ENGLISH } from "../../words/words.js";
 /** What a user has just done is news however old the mail behind it is, and what an upgrade finds is none. */
 export type Cause = "records" | "user" | "upgrade";
 
+type Subject = { readonly id: string } | { readonly domain: string };
+
+const keyOf = (row: Subject): string => ("id" in row ? row.id : row.domain);
+const rowOf = ({ row }: { row: Subject }): Subject => row;
+
 function differs<Row extends object>(before: Row | undefined, after: Row): boolean {
   const fields = Object.keys(after) as (keyof Row)[];
   return (
@@ -31,8 +36,8 @@ function differs<Row extends object>(before: Row | undefined, after: Row): boole
   );
 }
 
-function missingFrom<Row>(before: ReadonlyMap<string, Row>, keys: readonly string[]): Row[] {
-  const kept = new Set(keys);
+function missingFrom<Row>(before: ReadonlyMap<string, Row>, after: readonly Subject[]): Row[] {
+  const kept = new Set(after.map(keyOf));
   return [...before].flatMap(([key, row]) => (kept.has(key) ? [] : row));
 }
 
@@ -82,27 +87,17 @@ export function changesOf(
   const domains = state.domains
     .map((domain) => toStored(domain, oldDomains.get(domain.row.domain)))
     .filter((row) => differs(oldDomains.get(row.domain), row));
-  const goneProcesses = missingFrom(
-    oldProcesses,
-    state.processes.map(({ id }) => id),
-  );
-  const goneBills = missingFrom(
-    oldBills,
-    state.payments.map(({ row }) => row.id),
-  );
-  const goneDomains = missingFrom(
-    oldDomains,
-    state.domains.map(({ row }) => row.domain),
-  );
+  const goneProcesses = missingFrom(oldProcesses, state.processes);
+  const goneBills = missingFrom(oldBills, state.payments.map(rowOf));
+  const goneDomains = missingFrom(oldDomains, state.domains.map(rowOf));
 
   const announcements: Announcement[] = [];
   function tell(
-    types: readonly NotificationType[],
+    types: NotificationType[],
     data: Process | PaymentRequest | Domain,
     historical = false,
   ): void {
-    for (const type of types)
-      announcements.push({ type, subject: "id" in data ? data.id : data.domain, historical, data });
+    for (const type of types) announcements.push({ type, subject: keyOf(data), historical, data });
   }
   // Whoever heard of a row must hear that it is gone, however old it is.
   for (const row of goneProcesses) tell(["process.removed"], row);
@@ -128,9 +123,9 @@ export function changesOf(
     domains,
     debits: state.debits,
     gone: {
-      processes: goneProcesses.map(({ id }) => id),
-      payments: goneBills.map(({ id }) => id),
-      domains: goneDomains.map(({ domain }) => domain),
+      processes: goneProcesses.map(keyOf),
+      payments: goneBills.map(keyOf),
+      domains: goneDomains.map(keyOf),
     },
     announcements,
   };

@@ -1,31 +1,41 @@
 /** Announces what time alone has brought about. */
-
+import { DAY_MS } from "../../protocol/calendar.js";
+import { type Announcement, isHistorical, type NotificationType } from "../../state/notifications.js";
+import type { PaymentRequest, Process } from "../../state/rows.js";
 import { inOneTrip } from "../../store/connection/postgres.js";
-import {
-  DEADLINES_AT_ONCE,
-  takeBillsDueSoon,
-  takeExpiredBills,
-  takeMailboxChanges,
-  takeStalledRequests,
-} from "../../store/outbox/deadlines.js";
+import * as deadlines from "../../store/outbox/deadlines.js";
 import type { App } from "../app.js";
 import { change } from "../changes/change.js";
 
-/** Returns whether more are waiting. */
-export function announceDeadlines({ pool, settings: { deadlines } }: App): Promise<boolean> {
+function told(type: NotificationType, data: PaymentRequest | Process, since = Date.now()): Announcement {
+  return { type, subject: data.id, historical: isHistorical(since, Date.now()), data };
+}
+
+/** Returns whether more may be waiting. */
+export function announceDeadlines({ pool, settings }: App): Promise<boolean> {
+  const { dueSoonDays, stalledDays } = settings.deadlines;
   return change(pool, async (tx) => {
-    const found = await inOneTrip(
-      takeBillsDueSoon(tx, deadlines),
-      takeExpiredBills(tx),
-      takeStalledRequests(tx, deadlines),
+    const [dueSoon, expired, stalled] = await inOneTrip(
+      deadlines.takeBillsDueSoon(tx, dueSoonDays),
+      deadlines.takeExpiredBills(tx),
+      deadlines.takeStalledRequests(tx, stalledDays),
     );
-    return {
-      announcements: found.flat(),
-      result: () => found.some(({ length }) => length >= DEADLINES_AT_ONCE),
-    };
+    const announcements = [
+      ...dueSoon.map((bill) => told("payment.due_soon", bill)),
+      ...expired.map((bill) => told("payment.expired", bill, Date.parse(bill.validUntil))),
+      ...stalled.map((row) => told("process.stalled", row, Date.parse(row.startedAt) + stalledDays * DAY_MS)),
+    ];
+    return { announcements, result: () => announcements.length >= deadlines.DEADLINES_AT_ONCE };
   });
 }
 
-export function announceMailboxes({ pool, settings: { deadlines } }: App): Promise<void> {
-  return change(pool, async (tx) => ({ announcements: await takeMailboxChanges(tx, deadlines) }));
+export function announceMailboxes({ pool, settings }: App): Promise<void> {
+  return change(pool, async (tx) => {
+    const changed = await deadlines.takeMailboxChanges(tx, settings.deadlines.mailboxAlertSeconds);
+    const announcements = changed.map((data): Announcement => {
+      const type = data.failingSince === null ? "mailbox.recovered" : "mailbox.unreachable";
+      return { type, subject: `${data.account}/${data.folder}`, historical: false, data };
+    });
+    return { announcements };
+  });
 }

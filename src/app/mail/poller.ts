@@ -139,28 +139,14 @@ export class Poller {
   /** Returns a fault if the server withheld mail. All other mail is stored by then. */
   async #poll(connection: Connection, folderId: number, status: FolderStatus): Promise<MailboxError | null> {
     const { pool, settings } = this.#pipeline;
-    const [search, withheld, slow] = [this.#search, this.#withheld, this.#slow];
-    const scan = {
-      connection,
-      search,
-      withheld,
-      slow,
-      folderId,
-      status,
-      settings,
-      onProgress: this.onProgress,
-    };
+    const [search, withheld, slow, onProgress] = [this.#search, this.#withheld, this.#slow, this.onProgress];
+    const scan = { connection, search, withheld, slow, folderId, status, settings, onProgress };
+    const { uidValidity, uidNext } = status;
     const take = (parcels: AsyncIterable<Parcel>): Promise<void> =>
       takeMail(this.#pipeline, { name: `folder ${folderId}`, parcels, tally: this.tally }, connection.signal);
     // One slow mail is read after each scan, so that new mail never waits for more than one.
     do {
-      const plan = await planScan(
-        pool,
-        folderId,
-        status.uidValidity,
-        status.uidNext,
-        scopeOf(settings.policy),
-      );
+      const plan = await planScan(pool, folderId, uidValidity, uidNext, scopeOf(settings.policy));
       await take(scanFolder(scan, plan));
       const [next] = slow;
       if (next !== undefined && slow.delete(next)) await take(downloadAlone(scan, plan, next));

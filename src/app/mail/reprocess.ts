@@ -59,9 +59,7 @@ function reportOf(outcomes: Outcomes): ReprocessReport {
 
 /** Works out again which senders have passed, and frees the mail that only a pass which has gone was holding. */
 export async function reviewPasses(app: App, outcomes: Outcomes = new Map()): Promise<void> {
-  await change(app.pool, async (tx) => {
-    await recountPasses(tx);
-  });
+  await change(app.pool, (tx) => recountPasses(tx).then(() => ({})));
   for await (const ids of pagesOfMail(app.pool, "needingNoPass", admittedSenders(app.settings.policy)))
     await reprocessSome(app, ids, outcomes);
 }

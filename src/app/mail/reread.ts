@@ -3,8 +3,8 @@
 import { readUnderLimits } from "../../mail/readers/under-limits.js";
 import { type MailRecord, type ReadSettings, toRecord } from "../../mail/record.js";
 import type { Problem } from "../../protocol/findings.js";
-import { inOneTrip, type Transaction } from "../../store/connection/postgres.js";
-import { insertEvents, removeEvents } from "../../store/mail/events.js";
+import type { Transaction } from "../../store/connection/postgres.js";
+import { writeEvents } from "../../store/mail/events.js";
 import { lockMail, type RawMail, selectRawMail, updateMessages } from "../../store/mail/stored.js";
 import type { App } from "../app.js";
 import { changeWithin } from "../changes/change.js";
@@ -39,33 +39,22 @@ export async function readAgain(
 
 /** Locks the mails, and returns those that no one has changed since they were read. */
 export async function lockUnchanged(tx: Transaction, rereads: readonly Reread[]): Promise<Reread[]> {
-  const rows = await lockMail(
-    tx,
-    rereads.map(({ stored }) => stored.id),
-  );
-  const versions = new Map(rows.map(({ id, version }) => [id, version]));
+  const ids = rereads.map(({ stored }) => stored.id);
+  const versions = new Map((await lockMail(tx, ids)).map(({ id, version }) => [id, version]));
   return rereads.filter(({ stored }) => versions.get(stored.id) === stored.version);
 }
 
 /** The caller has locked the mails. Returns the ids of those that are held now. */
 export async function rewrite(tx: Transaction, rereads: readonly Reread[]): Promise<ReadonlySet<string>> {
   const records = rereads.map(({ record }) => record);
-  const wasHeld = new Set(
-    rereads.flatMap(({ stored }) => (stored.status === "quarantined" ? stored.id : [])),
-  );
+  const wasHeld = new Map(rereads.map(({ stored }) => [stored.id, stored.status === "quarantined"]));
   await updateMessages(tx, records);
-  const written = await inOneTrip(
-    removeEvents(
-      tx,
-      records.map(({ id }) => id),
-    ),
-    insertEvents(tx, records),
-  );
+  const written = await writeEvents(tx, records);
   return changeWithin(tx, async () => {
     const { ids, topics, announcements } = await holdMail(tx, records, records);
     return {
-      topics: [...written.flat(), ...topics],
-      announcements: announcements.filter(({ subject }) => !wasHeld.has(subject)),
+      topics: [...written, ...topics],
+      announcements: announcements.filter(({ subject }) => !wasHeld.get(subject)),
       result: () => ids,
     };
   });

@@ -13,7 +13,7 @@ import type { Parcel } from "../../sources/parcel.js";
 import { topicOf } from "../../state/facts.js";
 import { inOneTrip, isDataFault, type Pool, transaction } from "../../store/connection/postgres.js";
 import { forgetBacklog, noteBacklog, selectBacklog } from "../../store/derived/topics.js";
-import { insertEvents, removeEvents } from "../../store/mail/events.js";
+import { writeEvents } from "../../store/mail/events.js";
 import { upsertMessages } from "../../store/mail/messages.js";
 import { writeReceipt } from "../../store/mail/receipts.js";
 import { recordProgress } from "../../store/mailboxes/folders.js";
@@ -60,16 +60,12 @@ export async function takeMail(
   const backlog = await selectBacklog(pool, { source: name });
   const records = last?.mails.map(({ record }) => record) ?? [];
   const ofLast = new Set(records.flatMap(({ events }) => events.map(({ event }) => topicOf(event))));
-  await deriveTopics(
-    pool,
-    backlog.topics.filter((topic) => !ofLast.has(topic)),
-  );
+  const topicsIn = (isOfLast: boolean): string[] =>
+    backlog.topics.filter((topic) => ofLast.has(topic) === isOfLast);
+  await deriveTopics(pool, topicsIn(false));
   // The last batch derives its own topics, though not for mail that is known already or that the database refuses.
   if (last && (await send(last)).accepted !== records.filter(({ status }) => status === "accepted").length)
-    await deriveTopics(
-      pool,
-      backlog.topics.filter((topic) => ofLast.has(topic)),
-    );
+    await deriveTopics(pool, topicsIn(true));
   await forgetBacklog(pool, backlog);
   if (failure) throw failure.error;
 }
@@ -117,20 +113,11 @@ export function commit(
 ): Promise<Tally> {
   return transaction(pool, async (tx) => {
     const { added, replaced } = await upsertMessages(tx, mails);
-    const written = await inOneTrip(
-      removeEvents(
-        tx,
-        replaced.map((mail) => mail.id),
-      ),
-      insertEvents(tx, [...added, ...replaced]),
-    );
+    const written = await writeEvents(tx, replaced, added);
+    const records = mails.map(({ record }) => record);
     return changeWithin(tx, async () => {
-      const held = await holdMail(
-        tx,
-        mails.map(({ record }) => record),
-        added,
-      );
-      const topics = [...written.flat(), ...held.topics];
+      const held = await holdMail(tx, records, added);
+      const topics = [...written, ...held.topics];
       const tally = { ...storedBefore, duplicate: storedBefore.duplicate + mails.length - added.length };
       for (const mail of added) tally[held.ids.has(mail.id) ? "quarantined" : mail.status]++;
       await inOneTrip(

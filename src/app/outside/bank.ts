@@ -14,7 +14,7 @@ import { addDays, DAY_MS, pragueDay } from "../../protocol/calendar.js";
 import { UserError, withoutSecrets } from "../../runtime/errors.js";
 import type { Answer } from "../../runtime/http.js";
 import type { Imported } from "../../state/debits.js";
-import { type BankEntry, identify } from "../../state/statements.js";
+import { type BankEntry, identify, symbolsOf } from "../../state/statements.js";
 import { claimFetch, markBankFailing, markFetched, openBankFeed } from "../../store/bank/feed.js";
 import { saveBankEntries, selectBankEntries, selectImported } from "../../store/bank/transactions.js";
 import { paced } from "../../store/connection/pace.js";
@@ -30,17 +30,14 @@ export async function recordStatements(
   const added: BankEntry[][] = [];
   const symbols: string[][] = [];
   for (const statement of statements) {
-    const known = await selectBankEntries(
-      tx,
-      statement.map(({ variableSymbol }) => variableSymbol),
-    );
+    const known = await selectBankEntries(tx, symbolsOf(statement));
     const byId = new Map(known.map((entry) => [entry.id, entry]));
     const identified = identify(statement, known);
     const changed = identified.filter(({ id }) => !byId.get(id)?.counterBank);
     await saveBankEntries(tx, changed);
     entries.push(identified);
     added.push(identified.filter(({ id }) => !byId.has(id)));
-    symbols.push(changed.map(({ variableSymbol }) => variableSymbol));
+    symbols.push(symbolsOf(changed));
   }
   return { symbols: symbols.flat(), result: () => selectImported(tx, entries.flat(), added.flat()) };
 }

@@ -3,7 +3,7 @@ import { pragueDay } from "../../protocol/calendar.js";
 import { NotFoundError } from "../../runtime/errors.js";
 import type { JudgedTransaction } from "../../state/debits.js";
 import type { OrderItem, PastOrder } from "../../state/orders.js";
-import type { PaymentRequest } from "../../state/rows.js";
+import { symbolsOf } from "../../state/statements.js";
 import { selectOpenBills, selectUnpaidBills } from "../../store/bank/bills.js";
 import { selectDoubts } from "../../store/bank/doubts.js";
 import { selectOrder, selectOrders } from "../../store/bank/orders.js";
@@ -33,9 +33,6 @@ export const billsToOrder = domainQuery(async (pool) => ({
 }));
 
 /** The unpaid bills that the debits could be meant for. */
-export function listCandidates(
-  { pool }: App,
-  debits: readonly JudgedTransaction[],
-): Promise<PaymentRequest[]> {
-  return selectUnpaidBills(pool, { symbols: debits.map(({ variableSymbol }) => variableSymbol) });
-}
+export const listCandidates = query((pool, debits: readonly JudgedTransaction[]) =>
+  selectUnpaidBills(pool, { symbols: symbolsOf(debits) }),
+);

@@ -1,7 +1,7 @@
 import { spaydFor } from "../../bank/spayd.js";
 import { NotFoundError, UserError } from "../../runtime/errors.js";
 import type { PaymentRequest, PaymentStatus } from "../../state/rows.js";
-import type { TimelineEntry } from "../../state/timeline.js";
+import type { WithTimeline } from "../../state/timeline.js";
 import { selectBillsNamed } from "../../store/bank/bills.js";
 import type { Queryable } from "../../store/connection/postgres.js";
 import { selectBills } from "../../store/reads/lists.js";
@@ -30,10 +30,7 @@ export async function findBill(
   throw new UserError(refusal("severalBills", idOrSymbol, choices.join("\n  ")));
 }
 
-export async function showBill(
-  { pool }: App,
-  id: string,
-): Promise<PaymentRequest & { timeline: TimelineEntry[] }> {
+export async function showBill({ pool }: App, id: string): Promise<WithTimeline<PaymentRequest>> {
   const bill = await findBill(pool, id);
   return { ...bill, timeline: await timelineOf(pool, { payments: [bill], processes: [] }) };
 }

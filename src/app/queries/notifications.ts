@@ -25,15 +25,14 @@ export async function* streamNotifications(
   const [listener, news] = [new Listener(), new Bell()];
   listener.onNotification(news.ring);
   if (signal) group.start((stop) => listener.run(url, log, stop));
+  function sitOut(error: unknown): [] {
+    if (!signal) throw error;
+    log.warn({ error: describeError(error) }, "waiting for Postgres");
+    return [];
+  }
   try {
     for (let { after } = filter; !group.signal.aborted; ) {
-      const page = await selectNotifications(pool, { ...filter, after, limit: PAGE_SIZE }).catch(
-        (error: unknown) => {
-          if (!signal) throw error;
-          log.warn({ error: describeError(error) }, "waiting for Postgres");
-          return [];
-        },
-      );
+      const page = await selectNotifications(pool, { ...filter, after, limit: PAGE_SIZE }).catch(sitOut);
       yield page;
       after = page.at(-1)?.cursor ?? after;
       if (page.length === PAGE_SIZE) continue;

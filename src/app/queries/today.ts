@@ -34,11 +34,8 @@ export async function overviewOf(
   const arranged = arrange(entries)
     .filter(({ key }) => only === undefined || key === only)
     .map((group) => ({ ...group, items: group.items.slice(0, shown) }));
-  const needs = await loadNeeds(
-    pool,
-    arranged.flatMap(({ items }) => items.flatMap(({ lead, folded }) => [lead, ...folded])),
-    settings,
-  );
+  const wanted = arranged.flatMap(({ items }) => items.flatMap(({ lead, folded }) => [lead, ...folded]));
+  const needs = await loadNeeds(pool, wanted, settings);
   const groups = arranged.map(
     (group): Group => ({
       ...group,

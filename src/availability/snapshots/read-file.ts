@@ -1,7 +1,11 @@
 import { Malformed } from "../../protocol/findings.js";
 import { errorCode, UserError, unreadableFile } from "../../runtime/errors.js";
-import type { SnapshotFile } from "../../state/snapshots.js";
-import { HEADINGS, type SnapshotOptions, type UnavailableName } from "../../state/snapshots.js";
+import {
+  HEADINGS,
+  type SnapshotFile,
+  type SnapshotOptions,
+  type UnavailableName,
+} from "../../state/snapshots.js";
 import { readFileName } from "./file-name.js";
 import { RowReader } from "./rows.js";
 import { readLines } from "./text-lines.js";

@@ -1,17 +1,12 @@
-import type { Command } from "commander";
 import type { ChannelOutcome } from "../../app/actions/alerts.js";
 import { loadSettings } from "../../config/settings.js";
-import { jsonOption } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, printRows } from "../terminal/listing.js";
-import type { Column } from "../terminal/table.js";
 
 /** Reports each channel, and fails if any did. */
 export async function printChannels(rows: readonly ChannelOutcome[], options: FormatOptions): Promise<void> {
-  const columns = (["channel", "result", "error"] as const).map(
-    (field): Column<ChannelOutcome> => [field, (row) => row[field]],
-  );
-  await printRows(rows, { columns, whenEmpty: "" }, options);
+  await printRows(rows, { columns: ["channel", "result", "error"], whenEmpty: "" }, options);
   if (rows.some(({ error }) => error !== null)) process.exitCode = 1;
 }
 
@@ -24,9 +19,5 @@ async function test(options: FormatOptions): Promise<void> {
 
 export function declare(command: Command): void {
   command.description("tell people by mail, Graph, Slack, Teams or ntfy");
-  command
-    .command("test")
-    .description("send a trial message on each channel, and report each")
-    .addOption(jsonOption())
-    .action(test);
+  command.sub("test", "send a trial message on each channel, and report each").json().action(test);
 }

@@ -1,16 +1,13 @@
 import { buffer } from "node:stream/consumers";
-import { type Command, Option } from "commander";
 import type { IsavailLanguage, IsavailVersion } from "../../availability/isavail/types.js";
-import type { Availability } from "../../availability/result.js";
-import { describeAvailability } from "../../availability/result.js";
+import { type Availability, describeAvailability } from "../../availability/result.js";
 import { checkDomains } from "../../library/availability.js";
 import { UsageError } from "../../runtime/errors.js";
 import { decodeText, withoutByteOrderMark } from "../../text/charset.js";
-import { jsonOption } from "../arguments.js";
+import type { Command } from "../command.js";
 import { printJson } from "../terminal/output.js";
 import { withProgress } from "../terminal/progress.js";
-import type { Column } from "../terminal/table.js";
-import { printTable } from "../terminal/table.js";
+import { type Column, printTable } from "../terminal/table.js";
 
 interface Options {
   readonly json?: boolean;
@@ -22,8 +19,8 @@ interface Options {
 
 const COLUMNS: readonly Column<Availability>[] = [
   ["domain", ({ domain, unicode }) => (unicode ? `${unicode} (${domain})` : domain)],
-  ["status", ({ status }) => status],
-  ["source", ({ source }) => source],
+  "status",
+  "source",
   ["details", describeAvailability],
 ];
 
@@ -48,12 +45,8 @@ async function check(given: string[], { json, lang, suggest, protocol, proxyFor 
   const version = protocol === undefined ? undefined : (Number(protocol) as IsavailVersion);
   const results: Availability[] = [];
   await withProgress("Checking", async (update) => {
-    for await (const result of checkDomains(names, {
-      language: lang,
-      suggest,
-      version,
-      proxiedFor: proxyFor,
-    })) {
+    const options = { language: lang, suggest, version, proxiedFor: proxyFor };
+    for await (const result of checkDomains(names, options)) {
       if (json) await printJson([result]);
       else update(results.push(result), names.length);
     }
@@ -65,16 +58,10 @@ export function declare(command: Command): void {
   command
     .description("tell whether names are free: .br by ISAVAIL, others by their snapshot")
     .argument("[domain...]", "names or URLs; without any, or with -, one a line from standard input")
-    .addOption(jsonOption())
-    .addOption(new Option("--lang <language>", "of ISAVAIL's reasons").choices(["en", "pt"]))
+    .json()
+    .oneOf("--lang <language>", "of ISAVAIL's reasons", ["en", "pt"])
     .option("--suggest", "ask ISAVAIL for free alternatives")
-    .addOption(
-      new Option("--protocol <version>", "of ISAVAIL, by default the newest that the server takes").choices([
-        "0",
-        "1",
-        "2",
-      ]),
-    )
+    .oneOf("--protocol <version>", "of ISAVAIL, by default the newest that the server takes", ["0", "1", "2"])
     .option("--proxy-for <ip>", "ask on behalf of this client, as a registered proxy")
     .action(check);
 }

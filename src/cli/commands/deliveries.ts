@@ -1,19 +1,18 @@
-import type { Command } from "commander";
 import type { FailedDelivery } from "../../state/notifications.js";
 import { pragueTime } from "../../words/formats.js";
-import { jsonOption } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, type ListLayout, printRows } from "../terminal/listing.js";
 import { count, print } from "../terminal/output.js";
 
 const DELIVERIES: ListLayout<FailedDelivery> = {
   columns: [
-    ["id", ({ id }) => id],
-    ["subscriber", ({ subscriber }) => subscriber],
-    ["type", ({ type }) => type],
-    ["attempts", ({ attempts }) => attempts, "right"],
+    "id",
+    "subscriber",
+    "type",
+    ["attempts", "attempts", "right"],
     ["next", ({ nextAttemptAt }) => (nextAttemptAt ? pragueTime(nextAttemptAt) : "given up")],
-    ["error", ({ lastError }) => lastError],
+    ["error", "lastError"],
   ],
   whenEmpty: "No delivery has failed.",
 };
@@ -30,10 +29,9 @@ async function retry(ids: string[], { subscriber }: { subscriber?: string }): Pr
 }
 
 export function declare(command: Command): void {
-  command.description("list deliveries that failed").addOption(jsonOption()).action(deliveries);
+  command.description("list deliveries that failed").json().action(deliveries);
   command
-    .command("retry")
-    .description("send failed deliveries again")
+    .sub("retry", "send failed deliveries again")
     .argument("[id...]", "notification ids, by default all")
     .option("--subscriber <name>", "only to this subscriber")
     .action(retry);

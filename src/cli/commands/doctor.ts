@@ -1,7 +1,6 @@
-import type { Command } from "commander";
 import { loadSettings } from "../../config/settings.js";
 import { createLogger } from "../../runtime/log.js";
-import { jsonOption } from "../arguments.js";
+import type { Command } from "../command.js";
 import type { FormatOptions } from "../terminal/listing.js";
 import { print, printJson } from "../terminal/output.js";
 
@@ -17,8 +16,5 @@ async function doctor({ json }: FormatOptions): Promise<void> {
 }
 
 export function declare(command: Command): void {
-  command
-    .description("try every setting and say how to mend what fails")
-    .addOption(jsonOption())
-    .action(doctor);
+  command.description("try every setting and say how to mend what fails").json().action(doctor);
 }

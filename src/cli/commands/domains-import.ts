@@ -1,10 +1,10 @@
-import type { Command } from "commander";
 import type { DomainList } from "../../lists/domain-list.js";
 import { describeError, UserError } from "../../runtime/errors.js";
 import type { ListedDomain } from "../../state/domains/types.js";
 import { describeList, describeOutcome } from "../../words/imports.js";
 import { ENGLISH } from "../../words/words.js";
-import { jsonOption, readInput } from "../arguments.js";
+import { readInput } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
 import { printTable } from "../terminal/table.js";
@@ -41,16 +41,7 @@ async function importLists(
       { ...outcome, refused: faults.length, dryRun, files, ...(dryRun && { rows: domains }) },
     ]);
   else {
-    if (dryRun)
-      await printTable<ListedDomain>(
-        [
-          ["domain", (row) => row.domain],
-          ["expires", (row) => row.expiresOn],
-          ["customer", (row) => row.customer ?? null],
-          ["note", (row) => row.note ?? null],
-        ],
-        domains,
-      );
+    if (dryRun) await printTable(["domain", ["expires", "expiresOn"], "customer", "note"], domains);
     await print(`${describeOutcome(outcome, ENGLISH)}${dryRun ? " Nothing was imported." : ""}`);
     for (const list of lists)
       for (const line of describeList(list, ENGLISH))
@@ -71,6 +62,6 @@ export function declareImport(command: Command): void {
     )
     .argument("<file...>", "- is standard input")
     .option("--dry-run", "only show how it is read")
-    .addOption(jsonOption())
+    .json()
     .action(importLists);
 }

@@ -1,10 +1,9 @@
-import { type Command, Option } from "commander";
 import { calendarFile } from "../../lists/calendar-file.js";
 import { UsageError } from "../../runtime/errors.js";
 import { DOMAIN_FIELDS, type DomainFilter } from "../../state/domains/listing.js";
 import { type Domain, RISKS, STANDINGS } from "../../state/domains/types.js";
 import { ENGLISH } from "../../words/words.js";
-import { csvOption, jsonOption, listOption, wholeNumber } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import {
   type FormatOptions,
@@ -19,12 +18,12 @@ import { declareImport } from "./domains-import.js";
 
 export const DOMAINS: ListLayout<Domain> = {
   columns: [
-    ["domain", ({ domain }) => domain],
-    ["standing", ({ standing }) => standing],
-    ["risk", ({ risk }) => risk],
-    ["expires", ({ expiresOn }) => expiresOn],
-    ["source", ({ expirySource }) => expirySource],
-    ["customer", ({ customer }) => customer ?? null],
+    "domain",
+    "standing",
+    "risk",
+    ["expires", "expiresOn"],
+    ["source", "expirySource"],
+    "customer",
     ["why", ({ evidence, checkError }) => evidence ?? checkError],
   ],
   fields: DOMAIN_FIELDS,
@@ -95,38 +94,32 @@ export function declare(command: Command): void {
   command
     .description("list domains, the most urgent first")
     .option("--at-risk", "only those at risk")
-    .addOption(listOption("--standing <standings>", "only these", STANDINGS))
-    .addOption(listOption("--risk <risks>", "only those with one of these", RISKS))
+    .someOf("--standing <standings>", "only these", STANDINGS)
+    .someOf("--risk <risks>", "only those with one of these", RISKS)
     .option("--customer <name>", "only this customer's")
     .option("--name <part>", "only names that contain this")
-    .addOption(jsonOption())
-    .addOption(csvOption())
-    .addOption(
-      new Option("--ics", "the active ones' expiries as an iCalendar file").conflicts(["json", "csv"]),
-    )
-    .option("--limit <n>", "only the first n", wholeNumber)
+    .jsonOrCsv()
+    .flag("--ics", "the active ones' expiries as an iCalendar file", ["json", "csv"])
+    .limit("first")
     .action(list);
-  const sub = (name: string, description: string): Command =>
-    command.command(name).description(description).addOption(jsonOption());
+  const sub = (name: string, description: string): Command => command.sub(name, description).json();
   declareImport(command.command("import"));
   sub("sync", "ask the registrar for its list of your domains and the credit now").action(sync);
   sub("refresh", "ask the registries now")
     .argument("[domain...]", "by default all that are watched")
     .action(refresh);
-  sub("let-go", "record that domains may lapse, which ends their risk")
-    .argument("<domain...>")
-    .action((typed: string[], options: FormatOptions) => note("letGo", typed, options));
-  sub("keep", "take a let-go back, or accept a move to another registrar")
-    .argument("<domain...>")
-    .action((typed: string[], options: FormatOptions) => note("keepDomains", typed, options));
-  sub("set", "record whose domains are, or a note")
-    .argument("<domain...>")
+  sub("let-go <domain...>", "record that domains may lapse, which ends their risk").action(
+    (typed: string[], options: FormatOptions) => note("letGo", typed, options),
+  );
+  sub("keep <domain...>", "take a let-go back, or accept a move to another registrar").action(
+    (typed: string[], options: FormatOptions) => note("keepDomains", typed, options),
+  );
+  sub("set <domain...>", "record whose domains are, or a note")
     .option("--customer <name>", "empty takes it away")
     .option("--note <text>", "empty takes it away")
     .action((typed: string[], options: Details) => note("setDetails", typed, options));
-  sub("remove", "forget names that only an import brought").argument("<domain...>").action(remove);
-  sub("set-expiry", "record when a domain expires")
-    .argument("<domain>")
+  sub("remove <domain...>", "forget names that only an import brought").action(remove);
+  sub("set-expiry <domain>", "record when a domain expires")
     .argument("<date>", "as 2027-03-16 or 16.3.2027")
     .action(recordExpiry);
 }

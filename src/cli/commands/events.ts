@@ -1,6 +1,6 @@
-import type { Command } from "commander";
 import { NOTIFICATION_TYPES, type NotificationType } from "../../state/notifications.js";
-import { jsonOption, listOption, wholeNumber } from "../arguments.js";
+import { wholeNumber } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { stopSignal } from "../signals.js";
 import { printJson } from "../terminal/output.js";
@@ -13,12 +13,8 @@ export interface StreamOptions {
 async function events({ after = 0, type, follow }: StreamOptions & { follow?: boolean }): Promise<void> {
   const { streamNotifications } = await import("../../app/queries/notifications.js");
   await withApp(async (app) => {
-    for await (const page of streamNotifications(
-      app,
-      { after, types: type },
-      follow ? stopSignal() : undefined,
-    ))
-      await printJson(page);
+    const pages = streamNotifications(app, { after, types: type }, follow ? stopSignal() : undefined);
+    for await (const page of pages) await printJson(page);
   });
 }
 
@@ -27,7 +23,7 @@ export function declare(command: Command): void {
     .description("print notifications as JSON lines, oldest first")
     .option("--after <cursor>", "only those after this cursor", wholeNumber)
     .option("--follow", "go on printing new ones")
-    .addOption(listOption("--type <types>", "only these", NOTIFICATION_TYPES))
-    .addOption(jsonOption().hideHelp())
+    .someOf("--type <types>", "only these", NOTIFICATION_TYPES)
+    .json(true)
     .action(events);
 }

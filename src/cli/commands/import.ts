@@ -1,8 +1,7 @@
-import type { Command } from "commander";
 import { describeOverruled, forImport, READING_KEYS } from "../../config/deciding.js";
 import { loadSettings } from "../../config/settings.js";
 import { sizeOfMailFiles } from "../../sources/files.js";
-import { jsonOption } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, printResult } from "../terminal/listing.js";
 import { complain, count } from "../terminal/output.js";
@@ -36,6 +35,6 @@ export function declare(command: Command): void {
       "<path...>",
       ".eml or .msg files, mboxes, Maildirs, or folders or zips of them; - is standard input",
     )
-    .addOption(jsonOption())
+    .json()
     .action(importFiles);
 }

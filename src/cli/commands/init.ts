@@ -1,6 +1,6 @@
 import { lstatSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
-import { type Command, Option } from "commander";
+import { Option } from "commander";
 import { channelNames } from "../../config/alerts.js";
 import { formatDotEnvLine } from "../../config/dotenv.js";
 import { SettingsReader } from "../../config/environment.js";
@@ -11,6 +11,7 @@ import { UsageError, UserError } from "../../runtime/errors.js";
 import { useProxy } from "../../runtime/proxy.js";
 import { unwritableFile } from "../../runtime/write-whole.js";
 import { commandAsStarted } from "../as-started.js";
+import type { Command } from "../command.js";
 import type { Answers } from "../setup/answers.js";
 import { complain, count, print } from "../terminal/output.js";
 

@@ -1,4 +1,3 @@
-import type { Command } from "commander";
 import { serveIsavail } from "../../availability/isavail/server.js";
 import { toIsavailAnswer } from "../../availability/snapshots/verdict.js";
 import { formatEndpoint } from "../../config/endpoint.js";
@@ -7,6 +6,7 @@ import { describeError, errorCode, UserError } from "../../runtime/errors.js";
 import { createLogger } from "../../runtime/log.js";
 import { untilAborted } from "../../runtime/waiting.js";
 import { endpoint, wholeNumber } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { stopSignal } from "../signals.js";
 
@@ -42,8 +42,7 @@ async function serve({ listen, proxy, rate }: Options): Promise<void> {
 export function declare(command: Command): void {
   command.description("speak Registro.br's availability protocol");
   command
-    .command("serve")
-    .description("answer ISAVAIL queries from the imported snapshots")
+    .sub("serve", "answer ISAVAIL queries from the imported snapshots")
     .requiredOption("--listen <host:port>", "the UDP address", endpoint)
     .option("--proxy <ip...>", "addresses that may ask on behalf of others")
     .option("--rate <n>", "queries a second for each address (default: 20)", wholeNumber)

@@ -1,18 +1,17 @@
-import type { Command } from "commander";
 import type { Mailbox } from "../../state/rows.js";
 import { pragueTime } from "../../words/formats.js";
-import { jsonOption } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, type ListLayout, printRows } from "../terminal/listing.js";
 import { count, print } from "../terminal/output.js";
 
 const MAILBOXES: ListLayout<Mailbox> = {
   columns: [
-    ["account", ({ account }) => account],
-    ["folder", ({ folder }) => folder],
+    "account",
+    "folder",
     ["checked", ({ checkedAt }) => checkedAt && pragueTime(checkedAt)],
-    ["backlog", ({ backlog }) => backlog, "right"],
-    ["error", ({ lastError }) => lastError],
+    ["backlog", "backlog", "right"],
+    ["error", "lastError"],
   ],
   whenEmpty: "No folder has been read yet.",
 };
@@ -29,10 +28,9 @@ async function forget(account: string, folder: string | undefined): Promise<void
 }
 
 export function declare(command: Command): void {
-  command.description("list the watched folders and their health").addOption(jsonOption()).action(mailboxes);
+  command.description("list the watched folders and their health").json().action(mailboxes);
   command
-    .command("forget")
-    .description("drop the checkpoint of a folder; if it is still watched, it is scanned again")
+    .sub("forget", "drop the checkpoint of a folder; if it is still watched, it is scanned again")
     .argument("<account>", "as `mailboxes` lists it")
     .argument("[folder]", "by default all of the account's")
     .action(forget);

@@ -1,10 +1,9 @@
-import type { Command } from "commander";
 import { loadSettings } from "../../config/settings.js";
 import { parseMailOrLines } from "../../mail/parse.js";
 import { describeFinding } from "../../protocol/findings.js";
 import { UserError } from "../../runtime/errors.js";
 import { findMailFiles, readMailFile } from "../../sources/files.js";
-import { jsonOption } from "../arguments.js";
+import type { Command } from "../command.js";
 import { complain, printJson } from "../terminal/output.js";
 
 async function parse(paths: string[]): Promise<void> {
@@ -33,6 +32,6 @@ export function declare(command: Command): void {
   command
     .description("print what a mail says, as JSON; needs no database")
     .argument("<file...>", "mails, mboxes or pasted machine lines; - is standard input")
-    .addOption(jsonOption().hideHelp())
+    .json(true)
     .action(parse);
 }

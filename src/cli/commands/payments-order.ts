@@ -1,13 +1,12 @@
 import { existsSync } from "node:fs";
 import { rm, writeFile } from "node:fs/promises";
-import type { Command } from "commander";
 import { UsageError, UserError } from "../../runtime/errors.js";
 import { writeWhole } from "../../runtime/write-whole.js";
 import { groupBy } from "../../state/group-by.js";
 import type { Obstacle, PastOrder } from "../../state/orders.js";
 import { pragueTime } from "../../words/formats.js";
 import { ENGLISH } from "../../words/words.js";
-import { csvOption, jsonOption } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, type ListLayout, printResult, printRows } from "../terminal/listing.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
@@ -68,18 +67,18 @@ export function declareOrder(command: Command): void {
     .argument("[payment...]", "ids or variable symbols; by default all that are payable")
     .requiredOption("-o, --output <file>", "such as order.kpc")
     .option("--again", "also bills that are in an earlier order")
-    .addOption(jsonOption())
+    .json()
     .action(order);
 }
 
 const ORDERS: ListLayout<PastOrder> = {
   columns: [
-    ["order", ({ id }) => `${id}`, "right"],
+    ["order", "id", "right"],
     ["made", ({ madeAt }) => pragueTime(madeAt)],
-    ["by", ({ madeBy }) => madeBy],
-    ["bills", ({ count: bills }) => `${bills}`, "right"],
+    ["by", "madeBy"],
+    ["bills", "count", "right"],
     ["total", ({ total }) => `${total} CZK`, "right"],
-    ["unpaid", ({ unpaid }) => `${unpaid}`, "right"],
+    ["unpaid", "unpaid", "right"],
   ],
   fields: ["id", "madeAt", "madeBy", "count", "total", "unpaid"],
   whenEmpty: "No order has been made.",
@@ -110,7 +109,6 @@ export function declareOrders(command: Command): void {
     .description("list the orders made, or write one again")
     .argument("[order]", "its number")
     .option("-o, --output <file>", "write it to this file, without recording anything")
-    .addOption(jsonOption())
-    .addOption(csvOption())
+    .jsonOrCsv()
     .action(orders);
 }

@@ -1,12 +1,11 @@
 import { writeFile } from "node:fs/promises";
-import type { Command } from "commander";
 import { UsageError } from "../../runtime/errors.js";
 import { unwritableFile } from "../../runtime/write-whole.js";
 import type { Mark } from "../../state/payments.js";
 import { PAYMENT_STATUSES, type PaymentFilter, type PaymentRequest } from "../../state/rows.js";
 import { nameOf } from "../../words/describe.js";
 import { ENGLISH } from "../../words/words.js";
-import { csvOption, jsonOption, limitOption, listOption } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, type ListLayout, printPages, printResult } from "../terminal/listing.js";
 import { print, printJson, write } from "../terminal/output.js";
@@ -14,16 +13,16 @@ import { declareOrder, declareOrders } from "./payments-order.js";
 
 export const PAYMENTS: ListLayout<PaymentRequest> = {
   columns: [
-    ["id", ({ id }) => id],
+    "id",
     [
       "status",
       ({ status, notPayable }) => (status === "open" && notPayable ? `open, ${notPayable}` : status),
     ],
-    ["kind", ({ kind }) => kind],
+    "kind",
     ["for", ({ domain, credit }) => domain ?? `credit ${credit}`],
     ["amount", ({ amount, currency }) => `${amount} ${currency}`, "right"],
-    ["symbol", ({ variableSymbol }) => variableSymbol, "right"],
-    ["valid until", ({ validUntil }) => validUntil],
+    ["symbol", "variableSymbol", "right"],
+    ["valid until", "validUntil"],
   ],
   fields: [
     "id",
@@ -99,43 +98,37 @@ async function qr(
     ? ({ type: "terminal", small: true } as const)
     : ({ type: "utf8" } as const);
   if (!output) await write(`${await (await import("qrcode")).toString(bill.spayd, style)}\n`);
-  await print(
-    [describe(bill), bill.replaces && ENGLISH.payments.replaces(bill.replaces), bill.spayd]
-      .filter(Boolean)
-      .join("\n"),
-  );
+  const lines = [describe(bill), bill.replaces && ENGLISH.payments.replaces(bill.replaces), bill.spayd];
+  await print(lines.filter(Boolean).join("\n"));
 }
 
 export function declare(command: Command): void {
   command
     .description("list bills, newest first")
-    .addOption(listOption("--status <statuses>", "only these", PAYMENT_STATUSES))
+    .someOf("--status <statuses>", "only these", PAYMENT_STATUSES)
     .option("--domain <domain>", "only this domain")
-    .addOption(jsonOption())
-    .addOption(csvOption())
-    .addOption(limitOption())
+    .jsonOrCsv()
+    .limit()
     .action(payments);
   declareOrder(command.command("order"));
   declareOrders(command.command("orders"));
   const onPayment = (name: string, description: string): Command =>
-    command.command(name).description(description).argument("<payment>", "its id or variable symbol");
+    command.sub(name, description).argument("<payment>", "its id or variable symbol");
   const marking = (name: string, action: Mark["action"], description: string): Command =>
     onPayment(name, description)
       .option("--note <text>", "kept in the timeline")
-      .addOption(jsonOption())
+      .json()
       .action((reference: string, options: MarkOptions) => mark(action, reference, options));
-  marking("mark-paid", "paid", "record that a bill is paid").option("--undo", "the same as `payments undo`");
-  marking("cancel", "cancelled", "record that a bill will not be paid").option(
-    "--undo",
-    "the same as `payments undo`",
-  );
+  const undo = ["--undo", "the same as `payments undo`"] as const;
+  marking("mark-paid", "paid", "record that a bill is paid").option(...undo);
+  marking("cancel", "cancelled", "record that a bill will not be paid").option(...undo);
   marking("undo", "undone", "withdraw a mark-paid or a cancel");
   onPayment("accept", "accept a bill that asks more than before, or that came after the renewal")
-    .addOption(jsonOption())
+    .json()
     .action(accept);
   onPayment("qr", "show a Czech QR payment")
     .option("-o, --output <file>", "write a .png or .svg file instead")
     .option("--force", "even if the bill is not payable")
-    .addOption(jsonOption())
+    .json()
     .action(qr);
 }

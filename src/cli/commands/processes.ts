@@ -1,8 +1,7 @@
-import type { Command } from "commander";
 import { explainCode, NAMESERVERS_FAILED } from "../../protocol/result-codes.js";
 import { PROCESS_STATUSES, type Process, type ProcessFilter } from "../../state/rows.js";
 import { pragueTime } from "../../words/formats.js";
-import { csvOption, jsonOption, limitOption, listOption } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, type ListLayout, printPages } from "../terminal/listing.js";
 
@@ -17,9 +16,9 @@ function describeResult({ code, confirmationId, status, nameserverCheck }: Proce
 export const PROCESSES: ListLayout<Process> = {
   columns: [
     ["updated", ({ updatedAt }) => pragueTime(updatedAt)],
-    ["status", ({ status }) => status],
-    ["operation", ({ operation }) => operation],
-    ["object", ({ object }) => object],
+    "status",
+    "operation",
+    "object",
     ["ticket", ({ ticketGr, interfaceTicket }) => ticketGr ?? interfaceTicket],
     ["result", describeResult],
   ],
@@ -54,10 +53,9 @@ async function processes(options: ProcessFilter & FormatOptions): Promise<void> 
 export function declare(command: Command): void {
   command
     .description("list requests to the registry, newest first")
-    .addOption(listOption("--status <statuses>", "only these", PROCESS_STATUSES))
+    .someOf("--status <statuses>", "only these", PROCESS_STATUSES)
     .option("--object <name>", "only this domain or id")
-    .addOption(jsonOption())
-    .addOption(csvOption())
-    .addOption(limitOption())
+    .jsonOrCsv()
+    .limit()
     .action(processes);
 }

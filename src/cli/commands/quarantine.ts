@@ -1,4 +1,3 @@
-import type { Command } from "commander";
 import type { Release } from "../../app/queries/mail.js";
 import { describeFinding, type Problem } from "../../protocol/findings.js";
 import { writeMachineLines } from "../../protocol/write-lines.js";
@@ -7,16 +6,16 @@ import type { QuarantinedMail } from "../../state/rows.js";
 import { describeReplacement } from "../../words/describe.js";
 import { pragueTime } from "../../words/formats.js";
 import { ENGLISH } from "../../words/words.js";
-import { csvOption, jsonOption, limitOption } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, type ListLayout, printPages, printResult } from "../terminal/listing.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
 
 const QUARANTINE: ListLayout<QuarantinedMail> = {
   columns: [
-    ["id", ({ id }) => id],
+    "id",
     ["sent", ({ sentAt }) => pragueTime(sentAt)],
-    ["sender", ({ sender }) => sender],
+    "sender",
     ["subject", ({ subject }) => subject?.slice(0, 40)],
     [
       "cause",
@@ -79,44 +78,28 @@ async function dismiss(id: string): Promise<void> {
 async function purge(ids: string[], options: FormatOptions & { forged?: boolean }): Promise<void> {
   const { purgeMail } = await import("../../app/actions/held-mail.js");
   const done = await withApp((app) => purgeMail(app, { ids, forged: options.forged }));
-  await printResult(
-    options,
-    done,
-    `Erased ${count(done.purged.length, "held mail")}. The mailbox was left as it is.`,
-  );
+  const erased = count(done.purged.length, "held mail");
+  await printResult(options, done, `Erased ${erased}. The mailbox was left as it is.`);
 }
 
 export function declare(command: Command): void {
   command
     .description("list the mail that is held, with its cause")
     .option("--dismissed", "list the dismissed mail instead")
-    .addOption(jsonOption())
-    .addOption(csvOption())
-    .addOption(limitOption())
+    .jsonOrCsv()
+    .limit()
     .action(quarantine);
   command
-    .command("release")
-    .description("show what a held mail would add, and accept it on your word")
-    .argument("<id>")
+    .sub("release <id>", "show what a held mail would add, and accept it on your word")
     .option("--preview", "only show it")
     .option("-y, --yes", "do not ask, and release even a mail whose lines are all malformed")
-    .addOption(jsonOption())
+    .json()
     .action(release);
+  command.sub("undo <id>", "take a release back, with all that it added").action(undo);
+  command.sub("dismiss <id>", "take a held mail off the list without accepting it").action(dismiss);
   command
-    .command("undo")
-    .description("take a release back, with all that it added")
-    .argument("<id>")
-    .action(undo);
-  command
-    .command("dismiss")
-    .description("take a held mail off the list without accepting it")
-    .argument("<id>")
-    .action(dismiss);
-  command
-    .command("purge")
-    .description("erase held mail for good: the named, or all that was dismissed")
-    .argument("[id...]")
+    .sub("purge [id...]", "erase held mail for good: the named, or all that was dismissed")
     .option("--forged", "erase all held mail that your server found forged")
-    .addOption(jsonOption())
+    .json()
     .action(purge);
 }

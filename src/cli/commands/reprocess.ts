@@ -1,7 +1,6 @@
-import type { Command } from "commander";
 import { emptyKeysOf } from "../../config/deciding.js";
 import { loadSettings } from "../../config/settings.js";
-import { jsonOption } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, printResult } from "../terminal/listing.js";
 import { complain, count } from "../terminal/output.js";
@@ -26,6 +25,6 @@ async function reprocessAll(options: FormatOptions): Promise<void> {
 export function declare(command: Command): void {
   command
     .description("read all stored mail again, after a changed setting or an upgrade")
-    .addOption(jsonOption())
+    .json()
     .action(reprocessAll);
 }

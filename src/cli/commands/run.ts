@@ -1,8 +1,6 @@
-import type { Command } from "commander";
 import { runService } from "../../library/run-service.js";
-import type { Role } from "../../service/options.js";
-import { ROLES } from "../../service/options.js";
-import { listOption } from "../arguments.js";
+import { ROLES, type Role } from "../../service/options.js";
+import type { Command } from "../command.js";
 import { stopSignal } from "../signals.js";
 import { withProgress } from "../terminal/progress.js";
 
@@ -15,6 +13,6 @@ export function declare(command: Command): void {
   command
     .description("watch the mailbox and keep the database up to date")
     .option("--once", "catch up, wait until all is stored, and exit")
-    .addOption(listOption("--role <roles>", "what this instance does, by default all of", ROLES))
+    .someOf("--role <roles>", "what this instance does, by default all of", ROLES)
     .action(run);
 }

@@ -1,11 +1,10 @@
-import type { Command } from "commander";
 import type { StoredMail } from "../../mail/record.js";
 import { describeFinding } from "../../protocol/findings.js";
 import { NotFoundError } from "../../runtime/errors.js";
 import type { DomainEntry, Matches } from "../../state/timeline.js";
 import { adviceFor, describeEntry, nameOf } from "../../words/describe.js";
 import { pragueTime } from "../../words/formats.js";
-import { jsonOption } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { print, printJson } from "../terminal/output.js";
 import { type Column, printTable } from "../terminal/table.js";
@@ -76,6 +75,6 @@ export function declare(command: Command): void {
   command
     .description("print the timeline of everything that matches")
     .argument("<term>", "a domain, id, ticket or variable symbol, or the id of a mail")
-    .addOption(jsonOption())
+    .json()
     .action(show);
 }

@@ -1,8 +1,8 @@
-import { type Command, Option } from "commander";
 import type { App } from "../../app/app.js";
 import { type Imported, isPayeeChecked, type JudgedTransaction } from "../../state/debits.js";
 import { ENGLISH } from "../../words/words.js";
-import { jsonOption, readInput } from "../arguments.js";
+import { readInput } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, type ListLayout, printRows } from "../terminal/listing.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
@@ -10,12 +10,12 @@ import { printTable } from "../terminal/table.js";
 
 const DEBITS: ListLayout<JudgedTransaction> = {
   columns: [
-    ["booked", ({ bookedOn }) => bookedOn],
-    ["amount", ({ amount }) => amount, "right"],
-    ["symbol", ({ variableSymbol }) => variableSymbol, "right"],
-    ["request", ({ paymentId }) => paymentId],
+    ["booked", "bookedOn"],
+    ["amount", "amount", "right"],
+    ["symbol", "variableSymbol", "right"],
+    ["request", "paymentId"],
     ["outcome", ({ outcome }) => ENGLISH.payments.outcomes[outcome]],
-    ["id", ({ id }) => id],
+    "id",
   ],
   whenEmpty: "No debit is in doubt.",
 };
@@ -68,30 +68,17 @@ async function settle(id: string, { pays }: { pays?: string }): Promise<void> {
 export function declare(command: Command): void {
   command.description("match bank statements to bills");
   command
-    .command("import")
-    .description("read GPC (ABO) statements")
-    .argument("<file...>")
-    .addOption(
-      new Option(
-        "--reversal-code <code>",
-        "the posting code that reverses a debit, if the file does not show it",
-      ).choices(["3", "4"]),
-    )
-    .addOption(jsonOption())
+    .sub("import <file...>", "read GPC (ABO) statements")
+    .oneOf("--reversal-code <code>", "the posting code that reverses a debit, if the file does not show it", [
+      "3",
+      "4",
+    ])
+    .json()
     .action(importFiles);
+  command.sub("fetch", "fetch from the bank now, with FIO_TOKEN").json().action(fetchNow);
+  command.sub("doubts", "list the debits that were not taken as payments").json().action(doubts);
   command
-    .command("fetch")
-    .description("fetch from the bank now, with FIO_TOKEN")
-    .addOption(jsonOption())
-    .action(fetchNow);
-  command
-    .command("doubts")
-    .description("list the debits that were not taken as payments")
-    .addOption(jsonOption())
-    .action(doubts);
-  command
-    .command("settle")
-    .description("take a debit off the doubts")
+    .sub("settle", "take a debit off the doubts")
     .argument("<debit>", "its id")
     .option("--pays <payment>", "and mark this request paid by it")
     .action(settle);

@@ -1,6 +1,6 @@
-import type { Command } from "commander";
 import { NOTIFICATION_TYPES, type Subscriber } from "../../state/notifications.js";
-import { jsonOption, listOption, wholeNumber } from "../arguments.js";
+import { wholeNumber } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, type ListLayout, printRows } from "../terminal/listing.js";
 import { print } from "../terminal/output.js";
@@ -8,9 +8,9 @@ import type { StreamOptions } from "./events.js";
 
 const SUBSCRIBERS: ListLayout<Subscriber> = {
   columns: [
-    ["name", ({ name }) => name],
-    ["pending", ({ pending }) => pending, "right"],
-    ["failed", ({ failed }) => failed, "right"],
+    "name",
+    ["pending", "pending", "right"],
+    ["failed", "failed", "right"],
     [
       "types",
       ({ types, historical }) => `${types?.join(", ") ?? "all"}${historical ? ", also historical" : ""}`,
@@ -37,18 +37,12 @@ async function remove(name: string): Promise<void> {
 }
 
 export function declare(command: Command): void {
-  command.description("list subscribers and what each is owed").addOption(jsonOption()).action(subscribers);
+  command.description("list subscribers and what each is owed").json().action(subscribers);
   command
-    .command("add")
-    .description("give a name a queue, for a plain BullMQ worker to read")
-    .argument("<name>")
-    .addOption(listOption("--type <types>", "only these", NOTIFICATION_TYPES))
+    .sub("add <name>", "give a name a queue, for a plain BullMQ worker to read")
+    .someOf("--type <types>", "only these", NOTIFICATION_TYPES)
     .option("--after <cursor>", "replay from this cursor, 0 for all that is kept", wholeNumber)
     .option("--historical", "also send notifications about long-past mail")
     .action(add);
-  command
-    .command("remove")
-    .description("drop a subscriber, its queue and all it is owed")
-    .argument("<name>")
-    .action(remove);
+  command.sub("remove <name>", "drop a subscriber, its queue and all it is owed").action(remove);
 }

@@ -1,4 +1,3 @@
-import { type Command, Option } from "commander";
 import type { Group } from "../../state/today.js";
 import { describeDeadline } from "../../words/describe.js";
 import {
@@ -10,7 +9,7 @@ import {
   summarise,
 } from "../../words/overview.js";
 import { ENGLISH } from "../../words/words.js";
-import { csvOption, jsonOption } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, printResult, printRows } from "../terminal/listing.js";
 import { print } from "../terminal/output.js";
@@ -79,19 +78,12 @@ async function undo(id: string, options: FormatOptions): Promise<void> {
 export function declare(command: Command): void {
   command
     .description("say what needs a person, the most urgent first")
-    .addOption(
-      new Option("--send", "send it as a digest now, on every channel").conflicts(["csv", "putAside"]),
-    )
+    .flag("--send", "send it as a digest now, on every channel", ["csv", "putAside"])
     .option("--put-aside", "list what is snoozed or dismissed instead")
-    .addOption(jsonOption())
-    .addOption(csvOption())
+    .jsonOrCsv()
     .action(today);
   const onItem = (name: string, description: string): Command =>
-    command
-      .command(name)
-      .description(description)
-      .argument("<item>", "its id, or its domain")
-      .addOption(jsonOption());
+    command.sub(name, description).argument("<item>", "its id, or its domain").json();
   onItem("snooze", "put an item off")
     .requiredOption("--until <date>", "the day on which it comes back")
     .action(snooze);

@@ -1,8 +1,8 @@
-import type { Command } from "commander";
 import { DAY_MS } from "../../protocol/calendar.js";
 import { UserError } from "../../runtime/errors.js";
 import type { SnapshotOptions } from "../../state/snapshots.js";
-import { instant, jsonOption } from "../arguments.js";
+import { instant } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
 import { withProgress } from "../terminal/progress.js";
@@ -44,18 +44,14 @@ async function exportFiles(folder: string, { tld }: { tld?: string }): Promise<v
 export function declare(command: Command): void {
   command.description("import and export registries' unavailable-names files");
   command
-    .command("import")
-    .description("replace the snapshot of each TLD in the files")
-    .argument("<file...>")
+    .sub("import <file...>", "replace the snapshot of each TLD in the files")
     .option("--as-of <time>", "when a renamed file was made, in UTC", instant)
     .option("--strict", "refuse whatever departs from the format")
     .option("--force", "replace a snapshot with an older one")
-    .addOption(jsonOption())
+    .json()
     .action(importSnapshots);
   command
-    .command("export")
-    .description("write one conforming file for each TLD")
-    .argument("<folder>")
+    .sub("export <folder>", "write one conforming file for each TLD")
     .option("--tld <tld>", "only this one")
     .action(exportFiles);
 }

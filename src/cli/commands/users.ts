@@ -1,13 +1,12 @@
-import type { Command } from "commander";
 import { pragueTime } from "../../words/formats.js";
-import { csvOption, jsonOption } from "../arguments.js";
+import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, type ListLayout, printResult, printRows } from "../terminal/listing.js";
 import { complain, print } from "../terminal/output.js";
 
 const USERS: ListLayout<{ name: string; isReadOnly: boolean; addedAt: string }> = {
   columns: [
-    ["name", ({ name }) => name],
+    "name",
     ["may", ({ isReadOnly }) => (isReadOnly ? "only read" : "read and change")],
     ["added", ({ addedAt }) => pragueTime(addedAt)],
   ],
@@ -38,19 +37,12 @@ async function remove(name: string): Promise<void> {
 export function declare(command: Command): void {
   command
     .description("list the people who have a token for the dashboard and the API")
-    .addOption(jsonOption())
-    .addOption(csvOption())
+    .jsonOrCsv()
     .action(list);
   command
-    .command("add")
-    .description("make a personal token, and print it once")
-    .argument("<name>")
+    .sub("add <name>", "make a personal token, and print it once")
     .option("--read-only", "it may change nothing")
-    .addOption(jsonOption())
+    .json()
     .action(add);
-  command
-    .command("remove")
-    .description("end a person's token and sessions")
-    .argument("<name>")
-    .action(remove);
+  command.sub("remove <name>", "end a person's token and sessions").action(remove);
 }

@@ -73,7 +73,11 @@ export async function tryChannels(answers: Answers): Promise<string[]> {
     const channels = await channelsOf(settings.alerts, app?.pool);
     for (const channel of channels) {
       const failure = await channel.send(trialMessage(settings), AbortSignal.timeout(TRIAL_MS));
-      if (failure) throw new UserError(`The trial alert by ${channel.name} failed: ${failure.error}`);
+      if (failure)
+        throw Object.assign(
+          new UserError(`The trial alert by ${channel.name} failed: ${failure.error}`),
+          failure,
+        );
     }
     return channels.map(({ name }) => name);
   }

@@ -1,7 +1,8 @@
 import * as prompts from "@clack/prompts";
+import type { Failure } from "../../alerts/channels/channel.js";
 import { formatEndpoint } from "../../config/endpoint.js";
 import { parseLoginUrl } from "../../config/login-url.js";
-import { describeError, UserError } from "../../runtime/errors.js";
+import { UserError } from "../../runtime/errors.js";
 import { providerOf, tenantFor } from "../commands/login.js";
 import { type Answers, tryChannels } from "./answers.js";
 import { ASK_CLIENT_ID, signInFor } from "./ask-mailbox.js";
@@ -50,21 +51,13 @@ async function askGraph({ IMAP_USER: user = "", IMAP_URL: imap = "", ...known }:
 
 /** The one answer that the fault is about, if there is one and the person gives it. */
 async function askToMend({ SMTP_URL = "" }: Answers, fault: unknown): Promise<Answers | undefined> {
-  const [cause, server] = [describeError(fault), parseLoginUrl(SMTP_URL, "smtp")];
-  if (server?.user && cause.includes("the password in SMTP_URL")) {
+  const [{ lacks }, server] = [fault as Failure, parseLoginUrl(SMTP_URL, "smtp")];
+  if (server?.user && lacks === "password") {
     const password = await askSecret("Its password, or nothing to choose again");
-    return password
-      ? {
-          SMTP_URL: smtpUrl(
-            `${server.isTls ? "smtps" : "smtp"}://${formatEndpoint(server)}`,
-            server.user,
-            password,
-          ),
-        }
-      : undefined;
+    const address = `${server.isTls ? "smtps" : "smtp"}://${formatEndpoint(server)}`;
+    return password ? { SMTP_URL: smtpUrl(address, server.user, password) } : undefined;
   }
-  return cause.includes("ALLOW_PLAINTEXT") &&
-    (await askIf("Send alerts in clear? Anyone on the way can read them.", false))
+  return lacks === "tls" && (await askIf("Send alerts in clear? Anyone on the way can read them.", false))
     ? { SMTP_ALLOW_PLAINTEXT: "true" }
     : undefined;
 }

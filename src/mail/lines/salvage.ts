@@ -1,5 +1,4 @@
-import type { RegistrarEvent } from "../../protocol/events.js";
-import { gistOf } from "../../protocol/events.js";
+import { gistOf, type RegistrarEvent } from "../../protocol/events.js";
 import { readMachineLines } from "../../protocol/machine-lines.js";
 import type { Text } from "../mime/content.js";
 import { findUnreadLine } from "./missed-lines.js";

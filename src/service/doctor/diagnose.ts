@@ -14,14 +14,7 @@ import { checkBlindSpots } from "./blind-spots.js";
 import { type Diagnosis, failed, ok, warning } from "./diagnosis.js";
 import { checkHttp } from "./http.js";
 import { checkAccount } from "./mailboxes.js";
-import {
-  checkAlerts,
-  checkBank,
-  checkProxy,
-  checkRegistries,
-  checkWebhook,
-  checkWhoisAndRegistrar,
-} from "./outside.js";
+import { checkBank, checkOutside } from "./outside.js";
 import { checkQueue, checkRedis } from "./queue.js";
 import { checkSenders } from "./senders.js";
 
@@ -48,15 +41,12 @@ async function* checkDatabase(app: App): AsyncGenerator<Diagnosis> {
 }
 
 export async function* diagnose(settings: Settings, log: Logger): AsyncGenerator<Diagnosis> {
-  const { accounts, redisUrl, webhook, http, policy } = settings;
+  const { accounts, redisUrl, http, policy } = settings;
   let app: App | undefined;
   const overruled: Difference[] = [];
   try {
     try {
-      app = await start(settings, log, {
-        usesQueue: true,
-        onOverruled: (difference) => overruled.push(difference),
-      });
+      app = await start(settings, log, { usesQueue: true, onOverruled: (own) => overruled.push(own) });
       yield* checkDatabase(app);
       yield* overruled.map((difference) => warning("settings", describeOverruled(difference)));
     } catch (error) {
@@ -76,11 +66,7 @@ export async function* diagnose(settings: Settings, log: Logger): AsyncGenerator
     }
     yield* checkSenders(verdicts.length === 0 && app ? await recentVerdicts(app.pool) : verdicts, policy);
     if (app) yield* checkBlindSpots(app, [...reached]);
-    yield* checkProxy(settings);
-    if (webhook) yield* checkWebhook(webhook, app?.pool);
-    yield* checkAlerts(settings);
-    yield await checkRegistries(settings.rdap);
-    yield* checkWhoisAndRegistrar(settings);
+    yield* checkOutside(settings, app?.pool);
     if (http) yield* checkHttp(http);
     yield* checkBank(settings);
   } finally {

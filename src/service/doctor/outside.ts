@@ -16,12 +16,13 @@ import { checkConnectable, checkReachable } from "./ports.js";
 const LEAST_SECRET_BYTES = 24;
 const REACHED = "Its host takes connections. Nothing was sent.";
 
-async function checkUrl(check: string, setting: string, url: string): Promise<Diagnosis> {
+async function checkUrl(check: string, setting: string, url: string, trial?: string): Promise<Diagnosis> {
   const fault = await checkReachable(new URL(url));
-  return fault ? failed(check, `${fault}. Check ${setting} and that the receiver runs.`) : ok(check, REACHED);
+  if (fault) return failed(check, `${fault}. Check ${setting}${trial ? "" : " and that the receiver runs"}.`);
+  return ok(check, trial ? `${REACHED} ${trial}` : REACHED);
 }
 
-export async function* checkWebhook(
+async function* checkWebhook(
   { url, secret }: WebhookSettings,
   pool: Pool | undefined,
 ): AsyncGenerator<Diagnosis> {
@@ -36,11 +37,8 @@ export async function* checkWebhook(
   if (given) yield warning("webhook", `${given} deliveries were given up. See \`domainpost deliveries\`.`);
 }
 
-export async function* checkAlerts({
-  alerts,
-  publicUrl,
-  language = "en",
-}: Settings): AsyncGenerator<Diagnosis> {
+async function* checkAlerts(settings: Settings): AsyncGenerator<Diagnosis> {
+  const { alerts, publicUrl, language = "en" } = settings;
   const { smtp, graph, slackUrl, teamsUrl, ntfyUrl, heartbeatUrl, digestAt } = alerts ?? {};
   const server = smtp && parseLoginUrl(smtp.url, "smtp");
   if (server) {
@@ -63,12 +61,8 @@ export async function* checkAlerts({
     yield await checkUrl("graph", "GRAPH_URL", graph.url);
     yield await checkUrl("graph", "GRAPH_OAUTH_TOKEN_URL", graph.oauth.tokenUrl);
   }
-  for (const [name, url] of Object.entries({
-    slack: slackUrl,
-    teams: teamsUrl,
-    ntfy: ntfyUrl,
-    heartbeat: heartbeatUrl,
-  }))
+  const urls = { slack: slackUrl, teams: teamsUrl, ntfy: ntfyUrl, heartbeat: heartbeatUrl };
+  for (const [name, url] of Object.entries(urls))
     if (url) yield await checkUrl(name, `${name.toUpperCase()}_URL`, url);
   if (channelNames(alerts).length === 0) yield warning("alerts", NO_CHANNEL);
   else {
@@ -84,7 +78,7 @@ export async function* checkAlerts({
   if (publicUrl) yield ok("public url", `Links lead to ${publicUrl}/.`);
 }
 
-export async function checkRegistries(rdap: RdapSettings | undefined): Promise<Diagnosis> {
+async function checkRegistries(rdap: RdapSettings | undefined): Promise<Diagnosis> {
   if (!rdap) return ok("rdap", "RDAP_URL is off, so expiries come from mail and from you alone.");
   const url = new URL(rdap.url ?? rdap.bootstrapUrl);
   const fault = await checkReachable(url);
@@ -106,14 +100,10 @@ export async function* checkBank({ payeeIban, payer, fio }: Settings): AsyncGene
   if (payer) yield ok("payer", `Orders are paid from ${payer.iban}.`);
   if (payer && payeeIban && !payeeIban.startsWith("CZ"))
     yield failed("payer", "An order can only go to a Czech PAYEE_ACCOUNT.");
-  if (!fio) return;
-  const fault = await checkReachable(new URL(fio.url));
-  yield fault
-    ? failed("bank", `${fault}. Check FIO_URL.`)
-    : ok("bank", `${REACHED} \`domainpost statement fetch\` tries FIO_TOKEN.`);
+  if (fio) yield await checkUrl("bank", "FIO_URL", fio.url, "`domainpost statement fetch` tries FIO_TOKEN.");
 }
 
-export async function* checkWhoisAndRegistrar({ whois, registrar }: Settings): AsyncGenerator<Diagnosis> {
+async function* checkWhoisAndRegistrar({ whois, registrar }: Settings): AsyncGenerator<Diagnosis> {
   const whoisFault = whois && (await checkConnectable(whois, false));
   if (whoisFault)
     yield warning(
@@ -122,15 +112,17 @@ export async function* checkWhoisAndRegistrar({ whois, registrar }: Settings): A
     );
   else if (whois) yield ok("whois", `${whois.host} takes connections, and is asked about .sk names.`);
   if (!registrar) return;
-  const fault = await checkReachable(new URL(registrar.url));
-  yield fault
-    ? failed("registrar", `${fault}. Check MASTERAPI_URL.`)
-    : ok("registrar", `${REACHED} \`domainpost domains sync\` tries the login.`);
+  yield await checkUrl(
+    "registrar",
+    "MASTERAPI_URL",
+    registrar.url,
+    "`domainpost domains sync` tries the login.",
+  );
   if (registrar.creditWarnBelow !== undefined)
     yield ok("registrar", `A credit below ${registrar.creditWarnBelow} needs a person.`);
 }
 
-export async function* checkProxy({ proxy }: Settings): AsyncGenerator<Diagnosis> {
+async function* checkProxy({ proxy }: Settings): AsyncGenerator<Diagnosis> {
   if (!proxy) {
     const given = readEnvironment();
     const ignored = ["HTTPS_PROXY", "https_proxy", "HTTP_PROXY", "http_proxy"].find((name) => given[name]);
@@ -147,4 +139,12 @@ export async function* checkProxy({ proxy }: Settings): AsyncGenerator<Diagnosis
   yield fault
     ? failed("proxy", `${fault}. Check PROXY_URL.`)
     : ok("proxy", `HTTP goes through ${url.host}${skipped}. IMAP, SMTP and WHOIS do not.`);
+}
+
+export async function* checkOutside(settings: Settings, pool: Pool | undefined): AsyncGenerator<Diagnosis> {
+  yield* checkProxy(settings);
+  if (settings.webhook) yield* checkWebhook(settings.webhook, pool);
+  yield* checkAlerts(settings);
+  yield await checkRegistries(settings.rdap);
+  yield* checkWhoisAndRegistrar(settings);
 }

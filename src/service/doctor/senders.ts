@@ -1,7 +1,6 @@
 /** How well the user is protected against forged mail, going by what their server said of recent mail. */
 
-import type { MailPolicy } from "../../protocol/mail-policy.js";
-import { isAdmitted } from "../../protocol/mail-policy.js";
+import { isAdmitted, type MailPolicy } from "../../protocol/mail-policy.js";
 import { adviseOnGateways, gatewaysIn, type SenderVerdict } from "../../sources/imap/recent-verdicts.js";
 import { groupBy } from "../../state/group-by.js";
 import { type Diagnosis, ok, warning } from "./diagnosis.js";

@@ -20,7 +20,7 @@ export async function queueMessage(
   ]);
 }
 
-export async function nextMessage<Message>(
+export async function nextMessage<Message extends object>(
   db: Queryable,
   channel: string,
 ): Promise<Waiting<Message> | undefined> {

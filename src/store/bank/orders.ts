@@ -22,19 +22,12 @@ const ORDERS = `SELECT id, made_at AS "madeAt", made_by AS "madeBy", jsonb_array
   FROM domainpost.orders`;
 
 /** The newest first. */
-export function selectOrders(
-  db: Queryable,
-  limit: number | null = null,
-  before: number | null = null,
-): Promise<PastOrder[]> {
-  return select(db, `${ORDERS} WHERE $2::bigint IS NULL OR id < $2 ORDER BY id DESC LIMIT $1`, [
-    limit,
-    before,
-  ]);
+export function selectOrders(db: Queryable, limit?: number, before?: number): Promise<PastOrder[]> {
+  const values = [limit, before];
+  return select(db, `${ORDERS} WHERE $2::bigint IS NULL OR id < $2 ORDER BY id DESC LIMIT $1`, values);
 }
 
 export async function selectOrder(db: Queryable, id: string): Promise<PastOrder | undefined> {
-  return /^\d{1,15}$/.test(id)
-    ? (await select<PastOrder>(db, `${ORDERS} WHERE id = $1`, [id]))[0]
-    : undefined;
+  if (!/^\d{1,15}$/.test(id)) return undefined;
+  return (await select<PastOrder>(db, `${ORDERS} WHERE id = $1`, [id]))[0];
 }

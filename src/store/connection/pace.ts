@@ -1,6 +1,6 @@
 /** Keeps all instances together to an outside server's pace. */
 
-import { sleep } from "../../runtime/waiting.js";
+import { sleep, timeLimit } from "../../runtime/waiting.js";
 import { hasRows, type Queryable, select } from "./postgres.js";
 
 /** The server's next turn is further off than the caller will wait. */
@@ -14,7 +14,7 @@ export class ServerPaused extends Error {
 }
 
 /** A turn lasts this long if its holder dies. It is extended for as long as the request runs. */
-const LEASE_SECONDS = 35;
+const LEASE_SECONDS = timeLimit(35_000) / 1000;
 const LOOK_AGAIN_MS = 200;
 
 async function waitUntilFree(
@@ -61,7 +61,7 @@ export async function paced<Result>(
   let extending: Promise<unknown> | undefined;
   const timer = setInterval(() => {
     extending = pauseServer(db, server, LEASE_SECONDS).catch(() => {});
-  }, 10_000);
+  }, timeLimit(10_000));
   try {
     result = await request();
     return result;

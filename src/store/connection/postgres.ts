@@ -1,6 +1,6 @@
 import pg from "pg";
 import { errorCode, UserError } from "../../runtime/errors.js";
-import { withTimeout } from "../../runtime/waiting.js";
+import { timeLimit, withTimeout } from "../../runtime/waiting.js";
 
 export type Pool = pg.Pool;
 export type Transaction = pg.PoolClient;
@@ -16,7 +16,7 @@ types.setTypeParser(TIMESTAMPTZ, (text: string) => parseTimestamp(text).toISOStr
 types.setTypeParser(INT8, Number);
 
 /** How long a server waits for a frozen or vanished instance before it frees that instance's locks. */
-export const ABANDONED_AFTER = "20s";
+export const ABANDONED_AFTER_MS = timeLimit(20_000);
 
 /**
  * Whatever the server, database or role has set. A pooler would refuse these as start-up options. Compiling a
@@ -73,7 +73,7 @@ class Client extends pg.Client {
 
 export function createPool(
   url: string,
-  options: pg.PoolConfig = { max: 10, pipeline: true, query_timeout: 30_000 },
+  options: pg.PoolConfig = { max: 10, pipeline: true, query_timeout: timeLimit(30_000) },
   schema?: string,
 ): Pool {
   const onConnect = (client: pg.ClientBase): Promise<unknown> =>
@@ -147,7 +147,7 @@ export async function inOneTrip<Results extends readonly unknown[]>(
 // Every statement in a transaction looks rows up by key. While a backlog loads, statistics lag far
 // behind the tables, and the planner would scan them whole for each batch.
 const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED;
-  SET LOCAL idle_in_transaction_session_timeout = '${ABANDONED_AFTER}'; SET LOCAL lock_timeout = '25s';
+  SET LOCAL idle_in_transaction_session_timeout = ${ABANDONED_AFTER_MS}; SET LOCAL lock_timeout = ${timeLimit(25_000)};
   SET LOCAL enable_seqscan = off; SET LOCAL jit = off`;
 
 export async function transaction<Result>(

@@ -1,10 +1,10 @@
 import type pg from "pg";
 import { TaskGroup } from "../../runtime/task-group.js";
-import { Bell, withTimeout } from "../../runtime/waiting.js";
-import { ABANDONED_AFTER, connect, hangUp } from "./postgres.js";
+import { Bell, timeLimit, withTimeout } from "../../runtime/waiting.js";
+import { ABANDONED_AFTER_MS, connect, hangUp } from "./postgres.js";
 
-const HEARTBEAT_MS = 4000;
-const HEARTBEAT_TIMEOUT_MS = 10_000;
+const HEARTBEAT_MS = timeLimit(4000);
+const HEARTBEAT_TIMEOUT_MS = timeLimit(10_000);
 
 /**
  * Runs `work` beside a connection that holds its locks or listens for it. Heartbeats let both ends
@@ -27,7 +27,7 @@ export async function withSession(
   });
   group.signal.addEventListener("abort", () => hangUp(client));
   try {
-    await client.query(`SET idle_session_timeout = '${ABANDONED_AFTER}'`);
+    await client.query(`SET idle_session_timeout = ${ABANDONED_AFTER_MS}`);
     await work(client, group.signal);
   } finally {
     await group.stop();

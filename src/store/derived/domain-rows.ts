@@ -3,7 +3,7 @@
 import type { DomainRecords } from "../../state/derive-all.js";
 import type { Domain, Listing, Note, RegistryAnswer, RegistryCheck } from "../../state/domains/types.js";
 import { groupBy } from "../../state/group-by.js";
-import { DOMAIN_COLUMNS, epochMs } from "../columns.js";
+import { DOMAIN_COLUMNS, epochMs, overwrite } from "../columns.js";
 import { inOneTrip, select, type Transaction } from "../connection/postgres.js";
 
 export interface StoredDomain extends Domain {
@@ -50,14 +50,12 @@ export async function loadDomainRecords(tx: Transaction, topics: readonly string
       names,
     ),
   );
+  const answers = checks.map(({ answer, ...check }) => ({ ...answer, ...check }));
   const byName = ({ domain }: { domain: string }): string => domain;
   return {
     rows: new Map(rows.map((row) => [row.domain, row])),
     notes: groupBy(notes, byName),
-    checks: groupBy(
-      checks.map(({ answer, ...check }) => ({ ...answer, ...check })),
-      byName,
-    ),
+    checks: groupBy(answers, byName),
     listings: groupBy(listings, byName),
   };
 }
@@ -75,7 +73,7 @@ export async function saveDomains(tx: Transaction, rows: readonly StoredDomain[]
      FROM jsonb_to_recordset($1) AS given (domain text, standing text, risk text, risks text[], "expiresOn" date, "expirySource" text,
        registrar text, "checkedAt" timestamptz, evidence text, advice text, "actBy" date, "harmOn" date, "allGrounds" jsonb, causes text[],
        notice jsonb, customer text, note text, "adviceCode" text, urgency smallint, "reviewAt" float8, "checkDueAt" float8, "unreportedAt" float8)
-     ON CONFLICT (domain) DO UPDATE SET (${DERIVED}) = (${DERIVED.replace(/\w+/g, "excluded.$&")}),
+     ON CONFLICT (domain) DO UPDATE SET ${overwrite(DERIVED)},
        expiry_moves = domain_states.expiry_moves + (domain_states.expires_on IS DISTINCT FROM excluded.expires_on)::integer`,
     [JSON.stringify(rows.map(toSaved))],
   );

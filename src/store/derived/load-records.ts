@@ -33,45 +33,14 @@ export type StoredBill = WithTopic<PaymentRequest> &
 
 type WithTopic<Row> = Row & { readonly topic: string };
 
-function loadFacts(tx: Transaction, topics: readonly string[]): Promise<Fact[]> {
-  return select(
-    tx,
-    `SELECT id, message_id AS "messageId", ${epochMs("occurred_at")} AS at, forwarded, currency, data AS event
-     FROM domainpost.events WHERE topic = ANY ($1)`,
-    [topics],
-  );
-}
-
-function loadPayments(tx: Transaction, topics: readonly string[]): Promise<StoredBill[]> {
-  return select(
-    tx,
-    `SELECT ${PAYMENT_COLUMNS}, topic, in_question AS "isInQuestion", debt_ordered_at AS "debtOrderedAt", debit_due_at AS "debitDueAt"
-     FROM domainpost.payment_states WHERE topic = ANY ($1)`,
-    [topics],
-  );
-}
-
-function loadMarks(tx: Transaction, topics: readonly string[]): Promise<WithTopic<Mark>[]> {
-  return select(
-    tx,
-    `SELECT topic, bill_key AS key, ${epochMs("requested_at")} AS "requestedAt", action, ${epochMs("recorded_at")} AS at
-     FROM domainpost.payment_marks WHERE topic = ANY ($1) ORDER BY id`,
-    [topics],
-  );
-}
-
-function loadAcceptances(tx: Transaction, topics: readonly string[]): Promise<WithTopic<Acceptance>[]> {
-  return select(
-    tx,
-    `SELECT topic, bill_key AS key, ${epochMs("requested_at")} AS "requestedAt", amount, ${epochMs("recorded_at")} AS at
-     FROM domainpost.payment_acceptances WHERE topic = ANY ($1) ORDER BY id`,
-    [topics],
-  );
-}
-
-function loadProcesses(tx: Transaction, topics: readonly string[]): Promise<Process[]> {
-  return select(tx, `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes WHERE object = ANY ($1)`, [topics]);
-}
+const FACTS = `SELECT id, message_id AS "messageId", ${epochMs("occurred_at")} AS at, forwarded, currency, data AS event
+  FROM domainpost.events WHERE topic = ANY ($1)`;
+const BILLS = `SELECT ${PAYMENT_COLUMNS}, topic, in_question AS "isInQuestion", debt_ordered_at AS "debtOrderedAt",
+  debit_due_at AS "debitDueAt" FROM domainpost.payment_states WHERE topic = ANY ($1)`;
+const PROCESSES = `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes WHERE object = ANY ($1)`;
+const ON_A_BILL = `topic, bill_key AS key, ${epochMs("requested_at")} AS "requestedAt", ${epochMs("recorded_at")} AS at`;
+const MARKS = `SELECT ${ON_A_BILL}, action FROM domainpost.payment_marks WHERE topic = ANY ($1) ORDER BY id`;
+const ACCEPTANCES = `SELECT ${ON_A_BILL}, amount FROM domainpost.payment_acceptances WHERE topic = ANY ($1) ORDER BY id`;
 
 /** Those with the symbol of a request of the topics, present or just removed, and with each the topics that use it. */
 function loadTransactions(
@@ -94,11 +63,11 @@ export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded
   const topics = [...new Set(scope.topics)];
   const [facts, payments, marks, acceptances, processes, transactions, domains, installation] =
     await inOneTrip(
-      loadFacts(tx, topics),
-      loadPayments(tx, topics),
-      loadMarks(tx, topics),
-      loadAcceptances(tx, topics),
-      loadProcesses(tx, topics),
+      select<Fact>(tx, FACTS, [topics]),
+      select<StoredBill>(tx, BILLS, [topics]),
+      select<WithTopic<Mark>>(tx, MARKS, [topics]),
+      select<WithTopic<Acceptance>>(tx, ACCEPTANCES, [topics]),
+      select<Process>(tx, PROCESSES, [topics]),
       loadTransactions(tx, { ...scope, topics }),
       loadDomainRecords(tx, topics),
       selectInstallation(tx),

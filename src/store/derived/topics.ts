@@ -12,11 +12,8 @@ import {
 const WAITING = "SELECT unnest(topics) FROM domainpost.stale_topics";
 
 export async function noteBacklog(db: Queryable, source: string, topics: readonly string[]): Promise<void> {
-  if (topics.length > 0)
-    await db.query("INSERT INTO domainpost.stale_topics (source, topics) VALUES ($1, $2)", [
-      source,
-      [...new Set(topics)],
-    ]);
+  const sql = "INSERT INTO domainpost.stale_topics (source, topics) VALUES ($1, $2)";
+  if (topics.length > 0) await db.query(sql, [source, [...new Set(topics)]]);
 }
 
 export interface Backlog {

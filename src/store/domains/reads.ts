@@ -14,37 +14,26 @@ import type { PageRequest, RowPage } from "../../state/rows.js";
 import { DOMAIN_COLUMNS } from "../columns.js";
 import { type Queryable, select, selectOne, selectValues } from "../connection/postgres.js";
 
-/** Takes `valuesOf` a filter, as $1 to $6. */
+/** Takes the `valuesFor` a filter, as $1 to $6. */
 const MATCHING = `($1::boolean IS NULL OR (urgency < ${OUTLOOKS.length}) = $1) AND ($2::text[] IS NULL OR risks && $2)
   AND ($3::text[] IS NULL OR standing = ANY ($3)) AND ($4::date IS NULL OR (expires_on >= $4 AND expires_on < $4 + interval '1 month'))
   AND ($5::text[] IS NULL OR strpos(domain, $5[1]) > 0 OR domain = ANY ($5)) AND ($6::text IS NULL OR lower(customer) = lower($6))`;
 
-function valuesOf(
-  { atRisk, risk, standing, month, name, customer }: DomainFilter,
-  alike: readonly string[] = [],
-): unknown[] {
-  return [
-    atRisk,
-    risk,
-    standing,
-    month && `${month}-01`,
-    name ? [toAce(name) ?? name.toLowerCase(), ...alike] : null,
-    customer || null,
-  ];
-}
-
 /** A part of a name in another script is not a part of its ACE form, so those names are looked through here. */
-async function valuesFor(db: Queryable, filter: DomainFilter): Promise<unknown[]> {
-  const part = filter.name?.toLowerCase().normalize();
-  if (!part || /^[ -~]*$/.test(part)) return valuesOf(filter);
+async function namesLike(db: Queryable, typed: string): Promise<string[]> {
+  const [part, ace] = [typed.toLowerCase().normalize(), toAce(typed) ?? typed.toLowerCase()];
+  if (/^[ -~]*$/.test(part)) return [ace];
   const names = await selectValues<string>(
     db,
     "SELECT domain FROM domainpost.domain_states WHERE domain LIKE '%xn--%'",
   );
-  return valuesOf(
-    filter,
-    names.filter((name) => domainToUnicode(name).includes(part)),
-  );
+  return [ace, ...names.filter((name) => domainToUnicode(name).includes(part))];
+}
+
+async function valuesFor(db: Queryable, filter: DomainFilter): Promise<unknown[]> {
+  const { atRisk, risk, standing, month, name, customer } = filter;
+  const names = name ? await namesLike(db, name) : null;
+  return [atRisk, risk, standing, month && `${month}-01`, names, customer || null];
 }
 
 const PLACES = [...OUTLOOKS, ...STANDINGS];
@@ -144,11 +133,11 @@ export function selectDomainsNamed(db: Queryable, names: readonly (string | null
 }
 
 /** Of the active domains, unless the filter names a standing. */
-export function selectCalendar(db: Queryable, filter: DomainFilter): Promise<CalendarEntry[]> {
+export async function selectCalendar(db: Queryable, filter: DomainFilter): Promise<CalendarEntry[]> {
   return select(
     db,
     `SELECT domain, expires_on AS "expiresOn", expiry_source = 'estimate' AS "isEstimate", expiry_moves AS moves
      FROM domainpost.domain_states WHERE expires_on IS NOT NULL AND ${MATCHING} ORDER BY expires_on, domain`,
-    valuesOf({ ...filter, standing: filter.standing ?? ["active"] }),
+    await valuesFor(db, { ...filter, standing: filter.standing ?? ["active"] }),
   );
 }

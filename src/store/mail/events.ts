@@ -1,10 +1,9 @@
 import type { MailRecord } from "../../mail/record.js";
 import { topicOf } from "../../state/facts.js";
 import { processIdOf } from "../../state/processes.js";
-import { selectValues, type Transaction } from "../connection/postgres.js";
+import { inOneTrip, selectValues, type Transaction } from "../connection/postgres.js";
 
-/** Returns their topics. */
-export async function insertEvents(tx: Transaction, records: readonly MailRecord[]): Promise<string[]> {
+async function insertEvents(tx: Transaction, records: readonly MailRecord[]): Promise<string[]> {
   const rows = records.flatMap(({ id, events, forwardedBy, currency }) =>
     events.map(({ event, at }, index) => ({
       id: `${id}.${index + 1}`,
@@ -28,10 +27,18 @@ export async function insertEvents(tx: Transaction, records: readonly MailRecord
   return rows.map(({ topic }) => topic);
 }
 
-/** Returns their topics. */
-export async function removeEvents(tx: Transaction, messageIds: readonly string[]): Promise<string[]> {
-  if (messageIds.length === 0) return [];
-  return selectValues(tx, "DELETE FROM domainpost.events WHERE message_id = ANY ($1) RETURNING topic", [
-    messageIds,
-  ]);
+/** Takes ids of mail, and returns the events' topics. */
+export async function removeEvents(tx: Transaction, ids: readonly string[]): Promise<string[]> {
+  if (ids.length === 0) return [];
+  return selectValues(tx, "DELETE FROM domainpost.events WHERE message_id = ANY ($1) RETURNING topic", [ids]);
+}
+
+/** The events of `replaced` take the place of those that were stored for them. Returns the topics of all. */
+export async function writeEvents(
+  tx: Transaction,
+  replaced: readonly MailRecord[],
+  added: readonly MailRecord[] = [],
+): Promise<string[]> {
+  const ids = replaced.map(({ id }) => id);
+  return (await inOneTrip(removeEvents(tx, ids), insertEvents(tx, [...added, ...replaced]))).flat();
 }

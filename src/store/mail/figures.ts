@@ -13,23 +13,17 @@ export interface MailFigures extends Record<StoredStatus, number> {
 }
 
 /** The delays are those of mail that both arrived and was stored within the last day. */
-export async function mailFigures(db: Queryable): Promise<MailFigures> {
-  const [counts, recent] = await Promise.all([
-    selectOne<Omit<MailFigures, "delays">>(
-      db,
-      `SELECT count(*) FILTER (WHERE status = 'accepted') AS accepted, count(*) FILTER (WHERE status = 'no_lines') AS no_lines,
-         count(*) FILTER (WHERE status = 'quarantined') AS quarantined,
-         (SELECT count(*) FROM domainpost.messages WHERE status = 'quarantined' AND dismissed_at IS NULL) AS held,
-         (SELECT count(*) FROM ${HELD_FOR_A_PERSON}) AS needed
-       FROM domainpost.messages`,
-    ),
-    selectOne<Pick<MailFigures, "delays">>(
-      db,
-      `SELECT percentile_disc('{0.5,0.95,1}'::float8[]) WITHIN GROUP (ORDER BY greatest(0, date_part('epoch', stored_at - arrived_at))) AS delays
-       FROM domainpost.messages WHERE stored_at > now() - interval '24 hours' AND arrived_at > now() - interval '24 hours'`,
-    ),
-  ]);
-  return { ...counts, ...recent };
+export function mailFigures(db: Queryable): Promise<MailFigures> {
+  return selectOne(
+    db,
+    `SELECT count(*) FILTER (WHERE status = 'accepted') AS accepted, count(*) FILTER (WHERE status = 'no_lines') AS no_lines,
+       count(*) FILTER (WHERE status = 'quarantined') AS quarantined,
+       (SELECT count(*) FROM domainpost.messages WHERE status = 'quarantined' AND dismissed_at IS NULL) AS held,
+       (SELECT count(*) FROM ${HELD_FOR_A_PERSON}) AS needed,
+       (SELECT percentile_disc('{0.5,0.95,1}'::float8[]) WITHIN GROUP (ORDER BY greatest(0, date_part('epoch', stored_at - arrived_at)))
+        FROM domainpost.messages WHERE stored_at > now() - interval '24 hours' AND arrived_at > now() - interval '24 hours') AS delays
+     FROM domainpost.messages`,
+  );
 }
 
 /** What the receiving server said of the newest stored mail. */

@@ -5,11 +5,10 @@ import { epochMs, QUARANTINE_COLUMNS } from "../columns.js";
 import { type Queryable, select, selectValues, type Transaction } from "../connection/postgres.js";
 import { NEEDS_NO_PASS } from "./sender-passes.js";
 
-export async function selectMail(
-  db: Queryable,
-  id: string,
-): Promise<(Omit<StoredMail, "text"> & { raw: Buffer }) | undefined> {
-  const [row] = await select<Omit<StoredMail, "text"> & { raw: Buffer }>(
+type WithRaw = Omit<StoredMail, "text"> & { raw: Buffer };
+
+export async function selectMail(db: Queryable, id: string): Promise<WithRaw | undefined> {
+  const [row] = await select<WithRaw>(
     db,
     `SELECT ${QUARANTINE_COLUMNS}, warnings, auth, forwarded_by AS "forwardedBy", source, released_at AS "releasedAt",
        released_by AS "releasedBy", dismissed_at AS "dismissedAt", raw

@@ -37,6 +37,8 @@ export interface ScanPlan {
   readonly gaps: readonly (readonly [first: number, last: number | null])[];
 }
 
+const IS_SAME_SCAN = "(uid_validity = $2 AND senders @> $4)";
+
 /** New UIDs, or a sender whose mail was passed over until now, make the whole folder unread again. */
 export async function planScan(
   db: Queryable,
@@ -45,13 +47,12 @@ export async function planScan(
   uidNext: number,
   senders: readonly string[],
 ): Promise<ScanPlan> {
-  const isSameScan = "(uid_validity = $2 AND senders @> $4)";
   const [plan] = await select<ScanPlan>(
     db,
     `UPDATE domainpost.folders SET
-       generation = CASE WHEN ${isSameScan} THEN generation ELSE generation + 1 END,
-       done = CASE WHEN ${isSameScan} THEN done ELSE '{[0,1)}' END,
-       highest_uid = CASE WHEN ${isSameScan} THEN greatest(highest_uid, $3::bigint - 1) ELSE $3 - 1 END,
+       generation = CASE WHEN ${IS_SAME_SCAN} THEN generation ELSE generation + 1 END,
+       done = CASE WHEN ${IS_SAME_SCAN} THEN done ELSE '{[0,1)}' END,
+       highest_uid = CASE WHEN ${IS_SAME_SCAN} THEN greatest(highest_uid, $3::bigint - 1) ELSE $3 - 1 END,
        uid_validity = $2, senders = $4
      WHERE id = $1
      RETURNING generation,

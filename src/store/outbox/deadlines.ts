@@ -3,9 +3,6 @@
  * transaction, so it fires once, on whichever instance looks first, however late that is.
  */
 
-import type { DeadlineSettings } from "../../config/types.js";
-import { DAY_MS } from "../../protocol/calendar.js";
-import { type Announcement, isHistorical } from "../../state/notifications.js";
 import type { Mailbox, PaymentRequest, Process } from "../../state/rows.js";
 import { MAILBOX_COLUMNS, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../columns.js";
 import { select, type Transaction } from "../connection/postgres.js";
@@ -13,11 +10,8 @@ import { select, type Transaction } from "../connection/postgres.js";
 export const DEADLINES_AT_ONCE = 2000;
 const WATCHED = "status = 'open' AND expiry_announced_for IS DISTINCT FROM valid_until";
 
-export async function takeBillsDueSoon(
-  tx: Transaction,
-  { dueSoonDays }: DeadlineSettings,
-): Promise<Announcement[]> {
-  const rows = await select<PaymentRequest>(
+export function takeBillsDueSoon(tx: Transaction, dueSoonDays: number): Promise<PaymentRequest[]> {
+  return select(
     tx,
     `UPDATE domainpost.payment_states SET due_soon_announced_for = valid_until
      WHERE ${WATCHED} AND due_soon_announced_for IS DISTINCT FROM valid_until
@@ -25,29 +19,19 @@ export async function takeBillsDueSoon(
      RETURNING ${PAYMENT_COLUMNS}`,
     [Math.floor(dueSoonDays)],
   );
-  return rows.map((data) => ({ type: "payment.due_soon", subject: data.id, historical: false, data }));
 }
 
-export async function takeExpiredBills(tx: Transaction): Promise<Announcement[]> {
-  const rows = await select<PaymentRequest>(
+export function takeExpiredBills(tx: Transaction): Promise<PaymentRequest[]> {
+  return select(
     tx,
     `UPDATE domainpost.payment_states SET expiry_announced_for = valid_until WHERE id = ANY (ARRAY(
        SELECT id FROM domainpost.payment_states WHERE ${WATCHED} AND valid_until < domainpost.today() LIMIT ${DEADLINES_AT_ONCE}))
      RETURNING ${PAYMENT_COLUMNS}`,
   );
-  return rows.map((data) => ({
-    type: "payment.expired",
-    subject: data.id,
-    historical: isHistorical(Date.parse(data.validUntil), Date.now()),
-    data,
-  }));
 }
 
-export async function takeStalledRequests(
-  tx: Transaction,
-  { stalledDays }: DeadlineSettings,
-): Promise<Announcement[]> {
-  const rows = await select<Process>(
+export function takeStalledRequests(tx: Transaction, stalledDays: number): Promise<Process[]> {
+  return select(
     tx,
     `WITH found AS (
        SELECT * FROM domainpost.processes
@@ -58,19 +42,10 @@ export async function takeStalledRequests(
      SELECT ${PROCESS_COLUMNS} FROM found`,
     [stalledDays],
   );
-  return rows.map((data) => ({
-    type: "process.stalled",
-    subject: data.id,
-    historical: isHistorical(Date.parse(data.startedAt) + stalledDays * DAY_MS, Date.now()),
-    data,
-  }));
 }
 
-export async function takeMailboxChanges(
-  tx: Transaction,
-  { mailboxAlertSeconds }: DeadlineSettings,
-): Promise<Announcement[]> {
-  const rows = await select<Mailbox>(
+export function takeMailboxChanges(tx: Transaction, mailboxAlertSeconds: number): Promise<Mailbox[]> {
+  return select(
     tx,
     `UPDATE domainpost.folders SET announced_unreachable = NOT announced_unreachable
      WHERE CASE WHEN announced_unreachable THEN failing_since IS NULL
@@ -78,10 +53,4 @@ export async function takeMailboxChanges(
      RETURNING ${MAILBOX_COLUMNS}`,
     [mailboxAlertSeconds],
   );
-  return rows.map((data) => ({
-    type: data.failingSince === null ? "mailbox.recovered" : "mailbox.unreachable",
-    subject: `${data.account}/${data.folder}`,
-    historical: false,
-    data,
-  }));
 }

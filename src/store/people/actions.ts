@@ -15,9 +15,6 @@ export async function recordAction(
   subject: string,
   by: string,
 ): Promise<void> {
-  await db.query("INSERT INTO domainpost.actions (action, subject, recorded_by) VALUES ($1, $2, $3)", [
-    action,
-    subject,
-    by,
-  ]);
+  const sql = "INSERT INTO domainpost.actions (action, subject, recorded_by) VALUES ($1, $2, $3)";
+  await db.query(sql, [action, subject, by]);
 }

@@ -24,7 +24,7 @@ function readPosition(after: string | undefined): readonly [time: string, id: st
 }
 
 /** `source` ends in a WHERE clause, and numbers its values from $4. */
-async function page<Row extends { id: string }>(
+async function selectPage<Row extends { id: string }>(
   db: Queryable,
   source: string,
   values: unknown[],
@@ -49,7 +49,7 @@ export function selectBills(
   db: Queryable,
   filter: PaymentFilter & PageRequest,
 ): Promise<RowPage<PaymentRequest>> {
-  return page(
+  return selectPage(
     db,
     `SELECT ${PAYMENT_COLUMNS} FROM domainpost.payment_requests
      WHERE ($4::text[] IS NULL OR status = ANY ($4)) AND ($5::text IS NULL OR kind = upper($5))
@@ -64,7 +64,7 @@ export function selectProcesses(
   db: Queryable,
   filter: ProcessFilter & PageRequest,
 ): Promise<RowPage<Process>> {
-  return page(
+  return selectPage(
     db,
     `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes
      WHERE ($4::text[] IS NULL OR status = ANY ($4)) AND ($5::text IS NULL OR operation = upper($5))
@@ -79,7 +79,7 @@ export function selectHeldMail(
   db: Queryable,
   filter: { readonly dismissed?: boolean | undefined } & PageRequest,
 ): Promise<RowPage<QuarantinedMail>> {
-  return page(
+  return selectPage(
     db,
     `SELECT ${QUARANTINE_COLUMNS} FROM domainpost.messages WHERE status = 'quarantined' AND (dismissed_at IS NOT NULL) = $4`,
     [filter.dismissed ?? false],

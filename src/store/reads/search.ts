@@ -35,19 +35,21 @@ export async function selectMatches(db: Queryable, typed: string): Promise<Match
 }
 
 export async function selectProcess(db: Queryable, id: string): Promise<Process | undefined> {
-  return (
-    await select<Process>(db, `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes WHERE id = $1`, [id])
-  )[0];
+  const [row] = await select<Process>(
+    db,
+    `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes WHERE id = $1`,
+    [id],
+  );
+  return row;
 }
+
+const startingWith = (value: string): string =>
+  `(SELECT DISTINCT topic FROM domainpost.events WHERE topic >= ${value} AND topic < ${value} || chr(1114111) AND topic NOT LIKE 'credit:%' ORDER BY topic LIMIT 20)`;
 
 /** Domains and ids that begin like the term, for when nothing matches it whole. */
 export async function suggestTopics(db: Queryable, typed: string): Promise<string[]> {
   const term = typed.replaceAll("\0", "").trim();
-  const startingWith = (value: string): string =>
-    `(SELECT DISTINCT topic FROM domainpost.events WHERE topic >= ${value} AND topic < ${value} || chr(1114111) AND topic NOT LIKE 'credit:%' ORDER BY topic LIMIT 20)`;
   if (term === "") return [];
-  return selectValues(db, `${startingWith("$1")} UNION ${startingWith("$2")} ORDER BY topic`, [
-    toAce(term) ?? term.toLowerCase(),
-    term.toUpperCase(),
-  ]);
+  const forms = [toAce(term) ?? term.toLowerCase(), term.toUpperCase()];
+  return selectValues(db, `${startingWith("$1")} UNION ${startingWith("$2")} ORDER BY topic`, forms);
 }

@@ -27,6 +27,8 @@ export async function lookUpName(db: Queryable, domain: string): Promise<Listed 
   return row;
 }
 
+const SNAPSHOTS = `SELECT tld, snapshot_at AS "snapshotAt" FROM domainpost.snapshots WHERE tld = coalesce($1, tld) ORDER BY tld`;
+
 /** Streams each snapshot's rows as CSV with LF ends, all as of one moment. */
 export async function forEachSnapshot(
   url: string,
@@ -36,8 +38,7 @@ export async function forEachSnapshot(
   const client = await connect(url);
   try {
     await client.query("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
-    const all = `SELECT tld, snapshot_at AS "snapshotAt" FROM domainpost.snapshots WHERE tld = coalesce($1, tld) ORDER BY tld`;
-    for (const snapshot of await select<Snapshot>(client, all, [tld])) {
+    for (const snapshot of await select<Snapshot>(client, SNAPSHOTS, [tld])) {
       const rows = `SELECT tld, domain, status FROM domainpost.snapshot_names WHERE tld = ${client.escapeLiteral(snapshot.tld)} ORDER BY domain`;
       await use(
         snapshot,

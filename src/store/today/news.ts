@@ -71,16 +71,8 @@ function queriesFor(settings: SourceSettings): Queries[] {
   const sources = sourcesFor(settings);
   return ALERT_RULES.map((rule) => {
     const source = sources[rule.kind];
-    const {
-      kind,
-      name = kind,
-      only = "true",
-      key = source.id,
-      stage = "0",
-      causes = "'{}'::text[]",
-      when = "true",
-      isOutage,
-    } = rule;
+    const { kind, name = kind, only = "true", when = "true", isOutage } = rule;
+    const { key = source.id, stage = "0", causes = "'{}'::text[]" } = rule;
     const open = `${source.from} AND ${only}`;
     const untold = `${open} AND ${when} AND NOT EXISTS (
       SELECT FROM domainpost.alerts_told told

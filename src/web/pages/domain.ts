@@ -34,20 +34,8 @@ function actions(story: DomainStory, canCheck: boolean, { domains, lists }: Word
 }
 
 export function domainPage(story: DomainStory, canCheck: boolean, words: Words): Page {
-  const {
-    domain,
-    expiresOn,
-    expirySource,
-    registrar,
-    checkedAt,
-    checkError,
-    risk,
-    harmOn,
-    notice,
-    customer,
-    note,
-    timeline,
-  } = story;
+  const { domain, expiresOn, expirySource, registrar, checkedAt, checkError } = story;
+  const { risk, harmOn, notice, customer, note, timeline } = story;
   const { domains, lists, format } = words;
   const title = readableName(domain);
   const expiry =

@@ -84,20 +84,8 @@ export function billRow(payment: PaymentRequest, words: Words): Html {
 }
 
 export function processRow(process: Process, words: Words): Html {
-  const {
-    id,
-    operation,
-    object,
-    status,
-    code,
-    message,
-    confirmationId,
-    ticketGr,
-    nameservers,
-    nameserverCheck,
-    parentId,
-    updatedAt,
-  } = process;
+  const { id, operation, object, status, code, message } = process;
+  const { confirmationId, ticketGr, nameservers, nameserverCheck, parentId, updatedAt } = process;
   const { pages } = words;
   const advice = adviceFor(process, words);
   const details = [

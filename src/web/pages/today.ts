@@ -2,7 +2,7 @@
 
 import { groupBy } from "../../state/group-by.js";
 import type { MailboxHealth } from "../../state/rows.js";
-import type { Group, Today } from "../../state/today.js";
+import { type Group, isToPay, type Today } from "../../state/today.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import { describeGroup, describeWatch, shortNameOf } from "../../words/overview.js";
 import type { Words } from "../../words/words.js";
@@ -77,9 +77,6 @@ function groupSection(group: Group, { totals }: Today, view: TodayView, words: W
     html`<details ${view.open === key && "open"}><summary>${unfolded > 0 && `${pages.more(count - unfolded)}: `}${names}${count - unfolded > 3 && "…"}</summary>${list(rows.slice(unfolded))}${rest}</details>`;
   return html`<section id="${key}"><h2>${title}</h2>${advice && html`<p class="shared">${advice}</p>`}${unfolded > 0 && list(rows.slice(0, unfolded))}${fold || rest}</section>`;
 }
-
-const isToPay = ({ items: [first] }: Group): boolean =>
-  first?.lead.kind === "bill" && first.lead.row.payable === true;
 
 /** One for each kind, which leads to its most urgent group. What is to pay has a card of its own. */
 function countLinks(groups: readonly Group[], words: Words): Html[] {

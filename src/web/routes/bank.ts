@@ -18,13 +18,14 @@ import { statementsPage } from "../pages/bank.js";
 import type { Page } from "../pages/layout.js";
 import { orderPage, pastOrderPage, pastOrdersPage } from "../pages/orders.js";
 import {
-  api,
   type Download,
   type Form,
   form,
+  get,
   MAX_FILE_BYTES,
   offer,
   page,
+  post,
   type Routes,
   type Visit,
 } from "../route.js";
@@ -40,15 +41,12 @@ const asDownload = (id: number | null, file: Buffer | null): Download => ({
 async function statements({ app, words }: Visit, imported?: readonly Imported[]): Promise<Page> {
   const doubts = (await listDoubts(app)).slice(0, 200);
   const candidates = await listCandidates(app, doubts);
-  return statementsPage(
-    { doubts, candidates, isPayeeChecked: isPayeeChecked(app.settings.payeeIbans), imported },
-    words,
-  );
+  const isChecked = isPayeeChecked(app.settings.payeeIbans);
+  return statementsPage({ doubts, candidates, isPayeeChecked: isChecked, imported }, words);
 }
 
 export const BANK_ROUTES: Routes = [
-  api("get", {
-    path: "/orders",
+  get("/orders", {
     summary: "List the payment orders made, newest first",
     query: {
       limit: schemas.limit,
@@ -59,8 +57,7 @@ export const BANK_ROUTES: Routes = [
       schemas.pageFrom(await listOrders(app, limit + 1, after), limit, ({ id }) => id),
   }),
   page("/orders", async ({ app, words }) => pastOrdersPage(await listOrders(app, 100), words)),
-  api("get", {
-    path: "/orders/{id}",
+  get("/orders/{id}", {
     summary: "One order, with its file. Nothing is recorded",
     response: schemas.pastOrder.extend({ file: schemas.aboFile }),
     async answer({ app, id }) {
@@ -73,8 +70,7 @@ export const BANK_ROUTES: Routes = [
     const order = await findOrder(app, id);
     return asDownload(order.id, orderFile(app, order.items));
   }),
-  offer(placeOrder, {
-    path: "/orders",
+  offer("/orders", placeOrder, {
     summary: "Make a payment order",
     bodyLimit: MAX_FILE_BYTES,
     response: schemas.order,
@@ -82,10 +78,8 @@ export const BANK_ROUTES: Routes = [
   }),
   page("/order", async ({ app, query, words }) => {
     const hasAccounts = Boolean(app.settings.payer && app.settings.payeeIban);
-    return orderPage(
-      { ...(await billsToOrder(app)), hasAccounts, isTicked: (query as Form).tick !== "none" },
-      words,
-    );
+    const isTicked = (query as Form).tick !== "none";
+    return orderPage({ ...(await billsToOrder(app)), hasAccounts, isTicked }, words);
   }),
   form("/order", async ({ app, body: { again, ...ticked } }) => {
     const [first, ...more] = Object.keys(ticked);
@@ -94,15 +88,10 @@ export const BANK_ROUTES: Routes = [
     const amounts = Object.fromEntries(
       Object.entries(ticked).flatMap(([id, seen = "on"]) => (seen === "on" ? [] : [[id, seen]])),
     );
-    const { id, file } = await placeOrder(app, {
-      payments: [first, ...more],
-      amounts,
-      again: again !== undefined,
-    });
-    return asDownload(id, file);
+    const order = await placeOrder(app, { payments: [first, ...more], amounts, again: again !== undefined });
+    return asDownload(order.id, order.file);
   }),
-  api("post", {
-    path: "/statements",
+  post("/statements", {
     summary: "Import a GPC bank statement",
     query: { reversalCode: importStatements.input.shape.reversalCode },
     body: "file",
@@ -122,16 +111,13 @@ export const BANK_ROUTES: Routes = [
     async (visit) => statements(visit, await importStatements(visit.app, await readUpload(visit.request))),
     MAX_FILE_BYTES,
   ),
-  api("get", {
-    path: "/doubts",
+  get("/doubts", {
     summary: "List the debits that name a bill's symbol and were not taken as its payment",
     response: schemas.pageOf(schemas.doubt),
     answer: async ({ app }) => ({ items: await listDoubts(app), next: null }),
   }),
-  offer(settleDoubt, {
-    path: "/doubts/{id}/settle",
+  offer("/doubts/{id}/settle", settleDoubt, {
     summary: "Take a debit off the doubts",
-    given: (id) => ({ id }),
     response: schemas.doubt,
     button: { path: "/statements/{id}/settle", next: () => "/statements" },
   }),

@@ -7,23 +7,28 @@ import { PAYMENT_KINDS } from "../../protocol/events.js";
 import type { Mark } from "../../state/payments.js";
 import { PAYMENT_STATUSES, type PaymentRequest } from "../../state/rows.js";
 import { bankLinks } from "../pages/bank.js";
-import { listPage, PAYMENT_LIST } from "../pages/lists.js";
 import { billPage } from "../pages/payment.js";
-import { api, offer, page, type Route, type Routes } from "../route.js";
+import { billRow } from "../pages/rows.js";
+import { get, offer, page, type Route, type Routes } from "../route.js";
 import * as schemas from "../schemas.js";
-import { readListQuery } from "./status-list.js";
+import { listRoute } from "./status-list.js";
 
 const ON_BILL = {
   response: schemas.payment,
   button: { next: ({ id }: PaymentRequest) => `/payments/${id}` },
 };
 
+const NOTE = z.strictObject({ note: schemas.line.optional() });
 const marking = (verb: string, mark: Mark["action"], summary: string): Route[] =>
-  offer(markBill, { ...ON_BILL, path: `/payments/{id}/${verb}`, summary, given: (id) => ({ id, mark }) });
+  offer(`/payments/{id}/${verb}`, markBill, {
+    ...ON_BILL,
+    summary,
+    body: NOTE,
+    given: (id) => ({ id, mark }),
+  });
 
 export const BILL_ROUTES: Routes = [
-  api("get", {
-    path: "/payments",
+  get("/payments", {
     summary: "List bills, newest first",
     query: {
       status: schemas.anyOf(PAYMENT_STATUSES),
@@ -38,13 +43,17 @@ export const BILL_ROUTES: Routes = [
     response: schemas.pageOf(schemas.payment),
     answer: ({ app, query }) => listBills(app, query),
   }),
-  page("/payments", async ({ app, query, words }) => {
-    const { status, ...paging } = readListQuery(query, PAYMENT_STATUSES);
-    const bills = await listBills(app, { ...paging, status: status && [status] });
-    return listPage(PAYMENT_LIST, bills, status, words, bankLinks(words));
-  }),
-  api("get", {
-    path: "/payments/{id}",
+  listRoute(
+    {
+      name: "payments",
+      tabs: ["all", ...PAYMENT_STATUSES],
+      toRow: billRow,
+      whenEmpty: "noPayments",
+      lead: bankLinks,
+    },
+    listBills,
+  ),
+  get("/payments/{id}", {
     summary: "One bill, by id or variable symbol, with its timeline",
     response: schemas.payment.extend({ timeline: schemas.timeline }),
     answer: ({ app, id }) => showBill(app, id),
@@ -53,8 +62,7 @@ export const BILL_ROUTES: Routes = [
     const bill = await showBill(app, id);
     return billPage(bill, bill.timeline, app.settings.payeeIban, words);
   }),
-  api("get", {
-    path: "/payments/{id}/qr",
+  get("/payments/{id}/qr", {
     summary: "The QR payment of an open request, as SPAYD text and as SVG",
     query: { force: z.stringbool().optional() },
     response: z.object({ spayd: z.string(), svg: z.string() }),
@@ -66,10 +74,8 @@ export const BILL_ROUTES: Routes = [
   marking("mark-paid", "paid", "Record that a bill is paid"),
   marking("cancel", "cancelled", "Record that a bill will not be paid"),
   marking("undo", "undone", "Withdraw a mark"),
-  offer(acceptBill, {
+  offer("/payments/{id}/accept", acceptBill, {
     ...ON_BILL,
-    path: "/payments/{id}/accept",
     summary: "Accept a bill that asks more than before, or that came after the renewal",
-    given: (id) => ({ id }),
   }),
 ];

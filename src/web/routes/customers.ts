@@ -2,19 +2,17 @@ import { z } from "zod";
 import { listCustomers, showCustomer } from "../../app/queries/domains.js";
 import { toCsv } from "../../text/csv.js";
 import { customerPage, customersPage } from "../pages/customers.js";
-import { api, page, type Routes } from "../route.js";
+import { get, page, type Routes } from "../route.js";
 import * as schemas from "../schemas.js";
 
 export const CUSTOMER_ROUTES: Routes = [
-  api("get", {
-    path: "/customers",
+  get("/customers", {
     summary: "List the customers",
     response: z.object({ items: z.array(z.object({ name: z.string(), domains: z.int(), atRisk: z.int() })) }),
     answer: async ({ app }) => ({ items: await listCustomers(app) }),
   }),
   page("/customers", async ({ app, words }) => customersPage(await listCustomers(app), words)),
-  api("get", {
-    path: "/customers/{name}",
+  get("/customers/{name}", {
     summary: "A customer's domains, what is due, and what the next twelve months will probably cost",
     response: schemas.customer,
     answer: ({ app, id }) => showCustomer(app, id),

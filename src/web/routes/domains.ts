@@ -18,7 +18,7 @@ import { domainPage, letGoPage } from "../pages/domain.js";
 import { DOMAIN_TABS, domainsPage } from "../pages/domains.js";
 import type { Page } from "../pages/layout.js";
 import { PAGE_SIZE } from "../pages/lists.js";
-import { api, form, offer, page, type Routes, type Visit } from "../route.js";
+import { form, get, offer, page, type Routes, type Visit } from "../route.js";
 import * as schemas from "../schemas.js";
 import { ownPath } from "../site.js";
 
@@ -69,8 +69,7 @@ const ON_DOMAIN = {
 };
 
 export const DOMAIN_ROUTES: Routes = [
-  api("get", {
-    path: "/domains",
+  get("/domains", {
     summary: "List domains, the most urgent first",
     query: {
       atRisk: z.stringbool().optional(),
@@ -89,15 +88,10 @@ export const DOMAIN_ROUTES: Routes = [
     const view = VIEW.parse(query);
     const offset = (Number(view.page ?? 1) - 1) * PAGE_SIZE;
     const [table, months] = await domainTable(app, filterOf(view), view.sort ?? "urgency", offset, PAGE_SIZE);
-    return domainsPage(
-      { ...table, offset, canSync: app.settings.registrar !== undefined },
-      months,
-      view,
-      words,
-    );
+    const canSync = app.settings.registrar !== undefined;
+    return domainsPage({ ...table, offset, canSync }, months, view, words);
   }),
-  api("get", {
-    path: "/domains/{domain}",
+  get("/domains/{domain}", {
     summary: "One domain, with its bills, its processes and one timeline",
     response: schemas.domainStory,
     answer: ({ app, id }) => showDomain(app, id),
@@ -110,45 +104,39 @@ export const DOMAIN_ROUTES: Routes = [
     return letGoPage(await showDomains(app, [domain]), ownPath(back) ?? `/domains/${domain}`, words);
   }),
   form("/domains/ticked", actOnTicked),
-  offer(letGo, {
+  offer("/domains/{domain}/let-go", letGo, {
     ...ON_DOMAIN,
-    path: "/domains/{domain}/let-go",
     summary: "Record that a domain may lapse",
     body: NOTHING,
   }),
-  offer(keepDomains, {
+  offer("/domains/{domain}/keep", keepDomains, {
     ...ON_DOMAIN,
-    path: "/domains/{domain}/keep",
     summary: "Take a let-go back, or accept a move to another registrar",
     body: NOTHING,
   }),
-  offer(setExpiry, {
+  offer("/domains/{domain}/set-expiry", setExpiry, {
     ...ON_DOMAIN,
-    path: "/domains/{domain}/set-expiry",
     summary: "Record when a domain expires",
   }),
-  offer(setDetails, {
+  offer("/domains/{domain}/set", setDetails, {
     ...ON_DOMAIN,
-    path: "/domains/{domain}/set",
     summary: "Record whose a domain is, or a note. An empty one takes it away",
+    body: z.strictObject(schemas.details),
   }),
-  offer(refreshDomains, {
+  offer("/domains/{domain}/refresh", refreshDomains, {
     ...ON_DOMAIN,
-    path: "/domains/{domain}/refresh",
     summary: "Ask the domain's registry now. If that fails, `checkError` says why",
     body: NOTHING,
     answer: ({ rows }) => ON_DOMAIN.answer(rows),
     button: { next: ({ rows }) => ON_DOMAIN.button.next(rows) },
   }),
-  offer(removeDomains, {
-    path: "/domains/{domain}/remove",
+  offer("/domains/{domain}/remove", removeDomains, {
     summary: "Forget a name that only an import brought",
     given,
     response: z.object({ removed: z.array(z.string()) }),
     button: { next: () => "/domains" },
   }),
-  offer(syncDomains, {
-    path: "/domains/sync",
+  offer("/domains/sync", syncDomains, {
     summary: "Ask the registrar for its list of domains and the credit now",
     response: z.object({
       domains: z.int(),

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { name } from "../../app/action.js";
 import { replaceCalendarKey } from "../../app/actions/access.js";
-import { expiry, importDomains, setDetails } from "../../app/actions/domains.js";
+import { expiry, importDomains } from "../../app/actions/domains.js";
 import { allDomains, calendarKey, listCalendar } from "../../app/queries/domains.js";
 import { calendarFile } from "../../lists/calendar-file.js";
 import { asListText, readDomainList } from "../../lists/domain-list.js";
@@ -16,12 +16,12 @@ import { HttpError } from "../errors.js";
 import { calendarPage } from "../pages/domain.js";
 import { importedPage, importPage, previewPage } from "../pages/import.js";
 import type { Page } from "../pages/layout.js";
-import { api, form, MAX_FILE_BYTES, offer, page, type Routes, type Visit } from "../route.js";
+import { form, get, MAX_FILE_BYTES, offer, page, post, type Routes, type Visit } from "../route.js";
+import * as schemas from "../schemas.js";
 import { filterOf } from "./domains.js";
 import { readUpload } from "./uploads.js";
 
-const { customer, note } = setDetails.input.shape;
-const listedRow = z.strictObject({ domain: name, expiresOn: expiry.nullish(), customer, note });
+const listedRow = z.strictObject({ domain: name, expiresOn: expiry.nullish(), ...schemas.details });
 const dryRun = z.boolean().optional();
 const calendarLink = z.object({ path: z.string() });
 const linkWith = (key: string): { path: string } => ({ path: `/domains.ics?key=${key}` });
@@ -45,8 +45,7 @@ async function importPreviewed({ app, body, words }: Visit): Promise<Page> {
 }
 
 export const LIST_ROUTES: Routes = [
-  api("post", {
-    path: "/domains",
+  post("/domains", {
     summary:
       "Watch more domains. A row that cannot be read is named in `faults`, and the others are imported",
     body: z.union([
@@ -87,15 +86,11 @@ export const LIST_ROUTES: Routes = [
   }),
   page("/domains.ics", async ({ app, query, request, words }) => {
     // With only the key, a filter could be used to learn more than expiries.
-    const content = calendarFile(
-      await listCalendar(app, request.user ? filterOf(query) : {}),
-      words,
-      Date.now(),
-    );
+    const entries = await listCalendar(app, request.user ? filterOf(query) : {});
+    const content = calendarFile(entries, words, Date.now());
     return { name: "domains.ics", type: "text/calendar; charset=utf-8", content };
   }),
-  api("get", {
-    path: "/calendar",
+  get("/calendar", {
     summary: "The link that a calendar program can subscribe to",
     response: calendarLink,
     answer: ({ app }) => calendarKey(app).then(linkWith),
@@ -107,8 +102,7 @@ export const LIST_ROUTES: Routes = [
       words,
     ),
   ),
-  offer(replaceCalendarKey, {
-    path: "/calendar/replace",
+  offer("/calendar/replace", replaceCalendarKey, {
     summary: "Make a new calendar link, which ends the old one",
     response: calendarLink,
     answer: linkWith,

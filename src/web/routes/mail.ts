@@ -5,15 +5,14 @@ import { listMailboxes } from "../../app/queries/health.js";
 import { listHeldMail, previewRelease, showMail } from "../../app/queries/mail.js";
 import { listNotifications } from "../../app/queries/notifications.js";
 import { NOTIFICATION_TYPES } from "../../state/notifications.js";
-import { listPage, QUARANTINE_LIST } from "../pages/lists.js";
 import { mailPage } from "../pages/mail.js";
-import { api, type Form, offer, page, type Routes, type Visit } from "../route.js";
+import { mailRow } from "../pages/rows.js";
+import { type Form, get, offer, page, type Routes, type Visit } from "../route.js";
 import * as schemas from "../schemas.js";
 import { ownPath } from "../site.js";
-import { readListQuery } from "./status-list.js";
+import { listRoute } from "./status-list.js";
 
 const ON_MAIL = {
-  given: (id: string) => ({ id }),
   response: schemas.mail,
   answer: (_: unknown, { app, id }: Pick<Visit, "app" | "id">) => showMail(app, id),
 };
@@ -21,24 +20,17 @@ const toMail = (_: unknown, id: string): string => `/mail/${id}`;
 const purged = z.object({ purged: z.array(z.string()) });
 
 export const MAIL_ROUTES: Routes = [
-  api("get", {
-    path: "/quarantine",
+  get("/quarantine", {
     summary: "List held mail, newest first",
     query: { dismissed: z.stringbool().optional(), ...schemas.paging },
     response: schemas.pageOf(schemas.quarantinedMail),
     answer: ({ app, query }) => listHeldMail(app, query),
   }),
-  page("/quarantine", async ({ app, query, words }) => {
-    const { status, ...paging } = readListQuery(query, ["dismissed"]);
-    return listPage(
-      QUARANTINE_LIST,
-      await listHeldMail(app, { ...paging, dismissed: status !== undefined }),
-      status,
-      words,
-    );
-  }),
-  api("get", {
-    path: "/messages/{id}",
+  listRoute(
+    { name: "quarantine", tabs: ["held", "dismissed"], toRow: mailRow, whenEmpty: "noHeldMail" },
+    (app, filter) => listHeldMail(app, { ...filter, dismissed: filter.status !== undefined }),
+  ),
+  get("/messages/{id}", {
     summary: "One stored mail, with its text",
     response: schemas.mail,
     answer: ({ app, id }) => showMail(app, id),
@@ -48,53 +40,45 @@ export const MAIL_ROUTES: Routes = [
     const preview = mail.status === "quarantined" ? await previewRelease(app, id) : undefined;
     return mailPage(mail, preview?.release, ownPath((query as Form).back), words);
   }),
-  api("get", {
-    path: "/quarantine/{id}/preview",
+  get("/quarantine/{id}/preview", {
     summary: "What releasing a held mail would accept",
     response: schemas.release,
     answer: async ({ app, id }) => (await previewRelease(app, id)).release,
   }),
-  offer(releaseMail, {
+  offer("/quarantine/{id}/release", releaseMail, {
     ...ON_MAIL,
-    path: "/quarantine/{id}/release",
     summary: "Accept a held mail",
     // Other fields are ignored, as a whole body once was.
     body: releaseMail.input.omit({ id: true }),
     button: { path: "/mail/{id}/release", defaults: () => ({ yes: true }), next: toMail },
   }),
-  offer(undoRelease, {
+  offer("/quarantine/{id}/undo", undoRelease, {
     ...ON_MAIL,
-    path: "/quarantine/{id}/undo",
     summary: "Take a release back",
     button: { path: "/mail/{id}/undo", next: toMail },
   }),
-  offer(dismissMail, {
+  offer("/quarantine/{id}/dismiss", dismissMail, {
     ...ON_MAIL,
-    path: "/quarantine/{id}/dismiss",
     summary: "Take a held mail off the list without accepting it",
     button: { path: "/mail/{id}/dismiss", next: () => "/quarantine" },
   }),
-  offer(purgeMail, {
-    path: "/quarantine/{id}/purge",
+  offer("/quarantine/{id}/purge", purgeMail, {
     summary: "Erase a held mail for good",
     given: (id) => ({ ids: [id], forged: false }),
     response: purged,
     button: { path: "/mail/{id}/purge", next: () => "/quarantine" },
   }),
-  offer(purgeMail, {
-    path: "/quarantine/purge",
+  offer("/quarantine/purge", purgeMail, {
     summary: "Erase all held mail that was dismissed",
     given: () => ({ ids: [], forged: false }),
     response: purged,
   }),
-  api("get", {
-    path: "/mailboxes",
+  get("/mailboxes", {
     summary: "The watched folders and their health",
     response: z.object({ items: z.array(schemas.mailbox) }),
     answer: async ({ app }) => ({ items: await listMailboxes(app) }),
   }),
-  api("get", {
-    path: "/events",
+  get("/events", {
     summary: "List notifications, oldest first",
     query: {
       type: schemas.anyOf(NOTIFICATION_TYPES),

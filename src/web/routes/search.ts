@@ -7,11 +7,11 @@ import { explainCode } from "../../protocol/result-codes.js";
 import { PROCESS_STATUSES } from "../../state/rows.js";
 import { adviceFor } from "../../words/describe.js";
 import type { Page } from "../pages/layout.js";
-import { listPage, PROCESS_LIST } from "../pages/lists.js";
+import { processRow } from "../pages/rows.js";
 import { searchPage } from "../pages/search.js";
-import { api, page, type Routes, type Visit } from "../route.js";
+import { get, page, type Routes, type Visit } from "../route.js";
 import * as schemas from "../schemas.js";
-import { readListQuery } from "./status-list.js";
+import { listRoute } from "./status-list.js";
 
 const { anyOf, paging, payment, process, timeline } = schemas;
 
@@ -19,10 +19,8 @@ const { anyOf, paging, payment, process, timeline } = schemas;
 async function searchFor({ app, query: given, words }: Visit): Promise<Page> {
   const { q: query } = z.object({ q: z.string().trim().max(300).default("") }).parse(given);
   const typed = readTypedName(query);
-  const [found, domain] = await Promise.all([
-    search(app, query),
-    typed === null ? undefined : searchDomain(app, typed),
-  ]);
+  const found = await search(app, query);
+  const domain = typed === null ? undefined : await searchDomain(app, typed);
   const isWatched = domain?.standing === "active";
   const checked = typed === null ? null : await app.checker.check(typed, { skipsRegistry: isWatched });
   const availability = isWatched && checked?.status === "unknown" ? null : checked;
@@ -31,8 +29,7 @@ async function searchFor({ app, query: given, words }: Visit): Promise<Page> {
 }
 
 export const SEARCH_ROUTES: Routes = [
-  api("get", {
-    path: "/processes",
+  get("/processes", {
     summary: "List processes, latest change first",
     query: {
       status: anyOf(PROCESS_STATUSES),
@@ -43,17 +40,11 @@ export const SEARCH_ROUTES: Routes = [
     response: schemas.pageOf(process),
     answer: ({ app, query }) => listProcesses(app, query),
   }),
-  page("/processes", async ({ app, query, words }) => {
-    const { status, ...rest } = readListQuery(query, PROCESS_STATUSES);
-    return listPage(
-      PROCESS_LIST,
-      await listProcesses(app, { ...rest, status: status && [status] }),
-      status,
-      words,
-    );
-  }),
-  api("get", {
-    path: "/processes/{id}",
+  listRoute(
+    { name: "processes", tabs: ["all", ...PROCESS_STATUSES], toRow: processRow, whenEmpty: "noProcesses" },
+    listProcesses,
+  ),
+  get("/processes/{id}", {
     summary: "One process, with what its code means, what to do next, and its timeline",
     response: process.extend({ meaning: z.string(), advice: z.string().nullable(), timeline }),
     async answer({ app, id }) {
@@ -61,16 +52,14 @@ export const SEARCH_ROUTES: Routes = [
       return { ...row, meaning: explainCode(row.code).meaning, advice: adviceFor(row), timeline: entries };
     },
   }),
-  api("get", {
-    path: "/search",
+  get("/search", {
     summary: "Everything that has a domain, id, ticket or variable symbol, with one timeline",
     query: { q: name },
     response: z.object({ payments: z.array(payment), processes: z.array(process), timeline }),
     answer: ({ app, query }) => search(app, query.q),
   }),
   page("/search", searchFor),
-  api("get", {
-    path: "/check",
+  get("/check", {
     summary: "Whether a name is free",
     query: { domain: name, language: z.enum(["en", "pt"]).optional(), suggest: z.stringbool().optional() },
     response: schemas.availability,

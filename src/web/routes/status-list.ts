@@ -1,14 +1,20 @@
 import { z } from "zod";
-import type { PageRequest } from "../../state/rows.js";
-import { PAGE_SIZE } from "../pages/lists.js";
+import type { App } from "../../app/app.js";
+import type { PageRequest, RowPage } from "../../state/rows.js";
+import type { Status } from "../../words/pages.js";
+import { type ListKind, listPage, PAGE_SIZE } from "../pages/lists.js";
+import { type PageRoute, page } from "../route.js";
 
-/** What a list's page is asked for: one of its tabs, and where to go on. */
-export function readListQuery<Status extends string>(
-  query: unknown,
-  statuses: readonly [Status, ...Status[]],
-): PageRequest & { status?: Status } {
-  return {
-    ...z.object({ status: z.enum(statuses).optional(), after: z.string().optional() }).parse(query),
-    limit: PAGE_SIZE,
-  };
+/** A list with tabs. The filter's `status` holds the one that is chosen, unless that is the first. */
+export function listRoute<Row, Tab extends Status>(
+  kind: ListKind<Row, Tab>,
+  list: (app: App, filter: PageRequest & { status?: Tab[] }) => Promise<RowPage<Row>>,
+): PageRoute {
+  const [, ...tabs] = kind.tabs;
+  const view = z.object({ status: z.enum(tabs).optional(), after: z.string().optional() });
+  return page(`/${kind.name}`, async ({ app, query, words }) => {
+    const { status, after } = view.parse(query);
+    const rows = await list(app, { status: status && [status], after, limit: PAGE_SIZE });
+    return listPage(kind, rows, status, words);
+  });
 }

@@ -7,7 +7,7 @@ import { groupBy } from "../../state/group-by.js";
 import { itemsAsJson, summarise } from "../../words/overview.js";
 import { ENGLISH } from "../../words/words.js";
 import { todayPage } from "../pages/today.js";
-import { api, offer, page, type Routes } from "../route.js";
+import { get, offer, page, type Routes } from "../route.js";
 import * as schemas from "../schemas.js";
 
 const VIEW = z.object({
@@ -21,14 +21,12 @@ const SNOOZE_DAYS = 7;
 const OUTDATED_KEY = /^domain-[a-z_]+\d+-/;
 
 const ON_ITEM = {
-  given: (id: string) => ({ id }),
   response: z.object({ ids: z.array(z.string()), until: z.iso.date().nullable() }),
   button: { next: () => "/" },
 };
 
 export const TODAY_ROUTES: Routes = [
-  api("get", {
-    path: "/today",
+  get("/today", {
     summary: "What needs a person, the most urgent first. `limit` applies to each kind",
     query: {
       limit: schemas.limit,
@@ -38,17 +36,10 @@ export const TODAY_ROUTES: Routes = [
     async answer({ app, query: { limit, putAside } }) {
       const today = await findToday(app, { shown: limit, isPutAside: putAside });
       const all = itemsAsJson(today);
-      const kept = new Set(
-        [...groupBy(all, ({ kind }) => kind).values()].flatMap((alike) => alike.slice(0, limit)),
-      );
-      const { counts, watch, totals } = today;
-      return {
-        summary: summarise(today, ENGLISH),
-        counts,
-        watch,
-        totals,
-        items: all.filter((item) => kept.has(item)),
-      };
+      const byKind = [...groupBy(all, ({ kind }) => kind).values()];
+      const kept = new Set(byKind.flatMap((alike) => alike.slice(0, limit)));
+      const [{ counts, watch, totals }, items] = [today, all.filter((item) => kept.has(item))];
+      return { summary: summarise(today, ENGLISH), counts, watch, totals, items };
     },
   }),
   page("/", async ({ app, query, words }) => {
@@ -56,27 +47,21 @@ export const TODAY_ROUTES: Routes = [
     if (OUTDATED_KEY.test(group ?? "")) return "/";
     const isPutAside = aside !== undefined;
     const shown = group || isPutAside ? SHOWN.whole : SHOWN.folded;
-    const [today, mailboxes] = await Promise.all([
-      findToday(app, { shown, only: group, isPutAside }),
-      mailboxHealth(app),
-    ]);
-    return todayPage(today, mailboxes, { group, open, isPutAside }, words);
+    const today = await findToday(app, { shown, only: group, isPutAside });
+    return todayPage(today, await mailboxHealth(app), { group, open, isPutAside }, words);
   }),
-  offer(snoozeItem, {
+  offer("/today/{id}/snooze", snoozeItem, {
     ...ON_ITEM,
-    path: "/today/{id}/snooze",
     summary:
       "Put an item off, by its id or its domain. It comes back three days before any harm at the latest",
     button: { ...ON_ITEM.button, defaults: () => ({ until: addDays(pragueDay(Date.now()), SNOOZE_DAYS) }) },
   }),
-  offer(dismissItem, {
+  offer("/today/{id}/dismiss", dismissItem, {
     ...ON_ITEM,
-    path: "/today/{id}/dismiss",
     summary: "Put an item away, until there is worse news of it",
   }),
-  offer(bringBack, {
+  offer("/today/{id}/undo", bringBack, {
     ...ON_ITEM,
-    path: "/today/{id}/undo",
     summary: "Bring back an item that is snoozed or dismissed",
   }),
 ];
