@@ -19,7 +19,7 @@ test("every pattern in the product runs in linear time", async () => {
   for (const { file, source, flags } of patterns)
     if (!BOUNDED.some((piece) => source.includes(piece)) && !(await isLinear(source, flags)))
       slow.push(`${file}: /${source}/`);
-  expect(slow).toEqual([]);
+  expect([slow, patterns.length > 300]).toEqual([[], true]);
   // A pattern that is built inside a function would escape the check.
   expect(
     [...building].filter((file) => !patterns.some((pattern) => pattern.isBuilt && pattern.file === file)),

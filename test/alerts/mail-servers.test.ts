@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { makeCertificate } from "../support/certificate.js";
 import { startChannel, startGraph, startSmtp } from "../support/channels.js";
 import { tempDir } from "../support/cleanup.js";
-import { commandLine } from "../support/cli.js";
+import { commandLine, HURRIED } from "../support/cli.js";
 import { startHttpServer } from "../support/http-server.js";
 import { report } from "../support/mails.js";
 import { countOf } from "../support/postgres.js";
@@ -19,9 +19,9 @@ async function withNews(settings: object) {
 const trial = async (settings: object) => (await commandLine(settings).run(["alerts", "test"])).stdout;
 
 test("a server that greets late and confirms later gets an alert once, also from two instances", async () => {
-  const smtp = await startSmtp({ onConnect: (_, done) => setTimeout(done, 12_000) });
-  smtp.confirmsAfterMs = 26_000;
-  const { once, sql } = await withNews(smtp.settings);
+  const smtp = await startSmtp({ onConnect: (_, done) => setTimeout(done, 12_000 / 4) });
+  smtp.confirmsAfterMs = 26_000 / 4;
+  const { once, sql } = await withNews({ ...smtp.settings, ...HURRIED });
   await Promise.all([once(), once()]);
   expect([smtp.mails.length, await countOf(sql, "alert_messages")]).toEqual([1, 0]);
 });

@@ -65,7 +65,7 @@ test.each([
   [expiring("a.cz", "0001-01-01T00:00:00Z"), 200],
   [expiring("a.cz", "2030-01-01"), 503],
 ])("%j with status %i is no answer", (body, status) => {
-  expect(() => read("a.cz", body, status)).toThrow();
+  expect(() => read("a.cz", body, status)).toThrow(/^The (?:reply|server) /);
 });
 
 test("a redirector's word that a TLD has no RDAP is not about the name", () => {

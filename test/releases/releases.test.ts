@@ -79,6 +79,22 @@ describe.each(RELEASES)("of release %s", (release) => {
     expect([0, 1]).toContain(slack.texts.length - waiting.length);
   });
 
+  if (tables.item_marks?.length > 0)
+    test("what was snoozed or dismissed stays so, and mail that lacked a pass stays held for that", async () => {
+      const { sql, cli } = await restored();
+      const aside = (await cli.json(["today", "--put-aside"])).map(({ id }) => id);
+      expect(aside).toEqual(expect.arrayContaining(tables.item_marks.map((mark) => mark.item_id)));
+      expect(await sql("SELECT subject FROM domainpost.messages WHERE lacks_pass")).toEqual([
+        { subject: "unconfirmed" },
+      ]);
+    });
+
+  test("reprocess keeps forwarded bills, also as the first command and with nothing but DATABASE_URL", async () => {
+    const cli = commandLine({ DATABASE_URL: (await restored()).url });
+    await cli.ok(["reprocess"]);
+    expect(await cli.json(["payments"])).toMatchObject(outputs.payments);
+  });
+
   const isBeforeDomains = !tables.domain_states;
 
   if (isBeforeDomains)

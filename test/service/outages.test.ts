@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { connect, LOCKS } from "../../src/store/connection/postgres.js";
 import { shutDown } from "../../src/store/embedded/server.js";
 import { closeLater } from "../support/cleanup.js";
-import { commandLine } from "../support/cli.js";
+import { commandLine, HURRIED } from "../support/cli.js";
 import { corpus, rowsIn } from "../support/corpus.js";
 import { startDovecot } from "../support/dovecot.js";
 import { bills } from "../support/mails.js";
@@ -31,7 +31,7 @@ describe.skipIf(lacks("dovecot", "redis"))("the service recovers by itself", () 
     ["Redis", {}],
     ["Postgres", { REDIS_URL: "" }],
   ])("when a worker is killed holding a job from the queue in %s", async (_, settings) => {
-    const stack = await startStack({ settings });
+    const stack = await startStack({ settings: { ...settings, ...HURRIED } });
     const { dovecot, cli, stored, folder } = stack;
     await cli.ok(["run", "--once"]);
     const stall = await stallWorkers(stack);
@@ -127,7 +127,7 @@ describe.skipIf(lacks("dovecot", "redis"))("the service recovers by itself", () 
   test("when its connections to Redis and Postgres go silent", async () => {
     const { dovecot, redis, url, cli, stored } = await startStack();
     const [queue, database] = [await proxied(redis.url), await proxied(url)];
-    await cli.service([], { REDIS_URL: queue.url, DATABASE_URL: database.url });
+    await cli.service([], { REDIS_URL: queue.url, DATABASE_URL: database.url, ...HURRIED });
     dovecot.deliver(bills(1));
     await expect.poll(stored).toBe(1);
     queue.proxy.freeze();

@@ -53,3 +53,6 @@ export function commandLine(settings = {}, cwd = tempDir(), main = MAIN) {
   const json = async (args: string[], more = {}) => jsonLines(await ok([...args, "--json"], more));
   return { cwd, spawn, run, ok, json, service };
 }
+
+/** Makes the limits on silent servers and dead instances a quarter as long. */
+export const HURRIED = { DOMAINPOST_HURRY: "4" };

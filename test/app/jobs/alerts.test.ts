@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { startAllChannels, startChannel } from "../../support/channels.js";
-import { commandLine } from "../../support/cli.js";
+import { commandLine, HURRIED } from "../../support/cli.js";
 import { corpus } from "../../support/corpus.js";
 import { startHttpServer } from "../../support/http-server.js";
 import { bill, daysFromNow, FORGED, report } from "../../support/mails.js";
@@ -79,7 +79,7 @@ test("with nothing to say, the digest goes only on Mondays", async () => {
 
 test("a channel that is down delays no other, shows, obeys Retry-After, and gets its message after kill -9", async () => {
   const { settings, slack, teams, texts } = await startAllChannels();
-  const { cli, send, sql } = await startWeb([report("a.cz", 2304)], settings);
+  const { cli, send, sql } = await startWeb([report("a.cz", 2304)], { ...settings, ...HURRIED });
   slack.fault = () => [429, {}, { "retry-after": "6" }];
   teams.fault = () => new Promise(() => {});
   const first = await cli.service(NOTIFIER);

@@ -3,9 +3,11 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
-import { commandLine, jsonLines } from "../../support/cli.js";
+import { MAX_READING_MB } from "../../../src/mail/limits.js";
+import { commandLine, jsonLines, ROOT } from "../../support/cli.js";
 import { binaryProperty, file, outlookFile, tnef, u32 } from "../../support/containers.js";
 import { bill, mail, multipart, part } from "../../support/mails.js";
+import { start } from "../../support/processes.js";
 
 const zeros = (megabytes: number) => Buffer.alloc(megabytes * 2 ** 20, "a");
 const nest = (depth: number, wrap, core) => (depth === 0 ? core : wrap(nest(depth - 1, wrap, core)));
@@ -62,19 +64,50 @@ const BOMBS = {
   "lines run together": () => part(`${"PROCESSSUB PROCESSTICKET|".repeat(30_000)}\n`.repeat(10)),
 };
 
+const READ_AND_MEASURE = `
+  const { readMail } = await import("${ROOT}dist/mail/read-mail.js");
+  const { DEFAULT_POLICY } = await import("${ROOT}dist/protocol/mail-policy.js");
+  const raw = (await import("node:fs")).readFileSync("bomb.eml");
+  const policy = { ...DEFAULT_POLICY, trustedForwarders: ["jana@example.cz"] };
+  const { status } = await readMail({ raw, size: raw.length, arrivedAt: null }, { policy });
+  console.log(JSON.stringify({ status, megabytes: process.resourceUsage().maxRSS / 1024 }));`;
+
+/** Outside a reader, whose watchdog would hold any mail that passes its limits, and so hide that one does. */
+async function readAlone(cwd: string, before = "") {
+  const args = ["--max-old-space-size=256", "--input-type=module", "-e", before + READ_AND_MEASURE];
+  const { stdout, stderr } = await start(process.execPath, args, { cwd }).exited;
+  return jsonLines(stdout)[0] ?? { crash: stderr.slice(0, 300) };
+}
+
+function withBomb(bomb: Buffer) {
+  const cli = commandLine({ TRUSTED_FORWARDERS: "jana@example.cz" });
+  writeFileSync(
+    join(cli.cwd, "bomb.eml"),
+    mail(multipart("mixed", [bomb]), { from: "jana@example.cz", subject: "Fwd: x" }),
+  );
+  return cli;
+}
+
+test("the measure sees memory that is taken, in the heap and outside it", async () => {
+  const { cwd } = withBomb(part("Hello"));
+  expect((await readAlone(cwd)).megabytes).toBeLessThan(MAX_READING_MB / 4);
+  expect((await readAlone(cwd, "Buffer.alloc(600e6, 1);")).megabytes).toBeGreaterThan(MAX_READING_MB);
+  expect(
+    await readAlone(cwd, "globalThis.kept = Array.from({ length: 50 }, () => Array(1e6).fill(0.5));"),
+  ).toHaveProperty("crash");
+});
+
 test.each(Object.keys(BOMBS))(
-  "%s are held, within 256 MB of heap and the test's time limit",
+  "%s are held for what they are, within 256 MB of heap",
   { timeout: 60_000 },
   async (name) => {
-    const cli = commandLine({
-      NODE_OPTIONS: "--max-old-space-size=256",
-      TRUSTED_FORWARDERS: "jana@example.cz",
-    });
-    writeFileSync(
-      join(cli.cwd, "bomb.eml"),
-      mail(multipart("mixed", [BOMBS[name]()]), { from: "jana@example.cz", subject: "Fwd: x" }),
-    );
-    const { stdout, stderr } = await cli.run(["parse", "bomb.eml"]);
-    expect(jsonLines(stdout), stderr).toMatchObject([{ status: "quarantined" }]);
+    const cli = withBomb(BOMBS[name]());
+    const [[parsed], alone] = [
+      jsonLines((await cli.run(["parse", "bomb.eml"])).stdout),
+      await readAlone(cli.cwd),
+    ];
+    expect([parsed, alone]).toMatchObject([{ status: "quarantined" }, { status: "quarantined" }]);
+    expect(parsed.problems.map(({ code }) => code)).not.toContain("too_costly");
+    expect(alone.megabytes).toBeLessThan(MAX_READING_MB);
   },
 );

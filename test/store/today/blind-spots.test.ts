@@ -95,8 +95,6 @@ test.skipIf(lacks("dovecot", "redis"))(
     expect((await spotsOf(cli)).filter((id) => id.startsWith("stray"))).toEqual([
       expect.stringMatching(/\/Junk$/),
     ]);
-    expect(imap.sent.slice(imap.sent.search(/EXAMINE "?(?:Junk|Archive)/))).not.toMatch(
-      /BODY\.PEEK\[\]|Trash|SELECT/,
-    );
+    expect(/EXAMINE "?(?:Junk|Archive).*/s.exec(imap.sent)[0]).not.toMatch(/BODY\.PEEK\[\]|Trash|SELECT/);
   },
 );
