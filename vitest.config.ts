@@ -1,5 +1,6 @@
 import { defineConfig } from "vitest/config";
 import { SkipReporter } from "./test/support/skip-reporter.js";
+import { SlowFirst } from "./test/support/slow-first.js";
 
 export default defineConfig({
   test: {
@@ -14,6 +15,7 @@ export default defineConfig({
     hookTimeout: 120_000,
     // Most tests spend their time waiting for a server.
     maxWorkers: 4,
+    sequence: { sequencer: SlowFirst },
     expect: { requireAssertions: true, poll: { timeout: 90_000, interval: 100 } },
   },
 });

@@ -1,0 +1,11 @@
+import { BaseSequencer } from "vitest/node";
+
+const SLOW = /\/(?:scripts|package|patterns|as-a-process|routine)\.test\.ts$|\/service\//;
+
+/** A fresh checkout knows no durations, and a slow file that starts last would run on alone. */
+export class SlowFirst extends BaseSequencer {
+  async sort(files) {
+    const isSlow = ({ moduleId }) => Number(SLOW.test(moduleId));
+    return (await super.sort(files)).sort((a, b) => isSlow(b) - isSlow(a));
+  }
+}
