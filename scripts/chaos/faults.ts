@@ -4,11 +4,15 @@ import { chmodSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { startPostgres } from "../../test/support/postgres.js";
-import { readersOf } from "../../test/support/processes.js";
+import { clockAhead, keepSignallingReaders, readersOf } from "../../test/support/processes.js";
 import { startProxy } from "../../test/support/proxy.js";
 import { startRedis } from "../../test/support/redis.js";
 import type { Stack } from "../../test/support/stack.js";
 import { letTimePass, type Outside } from "./outside.js";
+import { TOLD_WITHIN_SECONDS } from "./waits.js";
+
+/** Long enough that a person must be told. */
+const FROZEN_MS = (TOLD_WITHIN_SECONDS + 5) * 1000;
 
 export type Postgres = Awaited<ReturnType<typeof startPostgres>>;
 
@@ -102,6 +106,14 @@ export function createFaults({ stack, postgres, redis, outside, settings }: Worl
     "kill -9 the readers"() {
       for (const pid of instances.flatMap(({ child }) => readersOf(child.pid))) process.kill(pid, "SIGKILL");
     },
+    "deliver a crowd of forged mail": () => dovecot.deliver(outside.crowd),
+    "freeze the readers"() {
+      const thaw = keepSignallingReaders(() => instances.map(({ child }) => child.pid), "SIGSTOP");
+      lasting.push(sleep(FROZEN_MS).then(thaw));
+    },
+    // It may meet another fault, so its end is not checked.
+    "run a command with the clock a year ahead": () =>
+      lasting.push(stack.cli.run(["today"], clockAhead(366))),
     "fail the bank": () => failOrHang(outside.bank),
     "fail a channel": () =>
       failOrHang(outside.channels[["slack", "teams", "ntfy"][Math.floor(random() * 3)]]),

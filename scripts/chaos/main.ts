@@ -23,6 +23,7 @@ import { type Stack, startStack } from "../../test/support/stack.js";
 import { createFaults, startRedisPair } from "./faults.js";
 import { keepOrdering } from "./orders.js";
 import { checkMessages, letTimePass, type Outside, recordMessages, startOutside } from "./outside.js";
+import { ALERT_SECONDS, TOLD_WITHIN_SECONDS, watchWaits } from "./waits.js";
 
 const { values } = parseArgs({
   options: {
@@ -90,8 +91,8 @@ if (!installMissing(["postgres", "dovecot", "redis"])) process.exit(1);
 await withCleanup(async () => {
   const random = seededRandom(seed);
   const [postgres, outside] = [await startPostgres(), await startOutside(faultCount)];
-  const backlog = corpus(mailCount - faultCount - 1, seed);
-  const mails = shuffled([...backlog.mails, ...outside.mails, outside.costly], random);
+  const backlog = corpus(mailCount - faultCount - 1 - outside.crowd.length, seed);
+  const mails = shuffled([...backlog.mails, ...outside.mails, outside.costly, ...outside.crowd], random);
   const calmStack = await startStack({ postgresUrl: postgres.url });
   calmStack.dovecot.deliver(mails);
   const calm = await catchUp(calmStack, outside, calmStack.url);
@@ -99,7 +100,12 @@ await withCleanup(async () => {
   const startedAt = performance.now();
   const stack = await startStack({
     postgresUrl: postgres.url,
-    settings: { POLL_SECONDS: "1", IMAP_TIMEOUT_SECONDS: "3", ...(!usesRedis && { REDIS_URL: "" }) },
+    settings: {
+      POLL_SECONDS: "1",
+      MAILBOX_ALERT_SECONDS: `${ALERT_SECONDS}`,
+      IMAP_TIMEOUT_SECONDS: "3",
+      ...(!usesRedis && { REDIS_URL: "" }),
+    },
   });
   const { dovecot, cli, sql, stored, url } = stack;
   await recordMessages(stack);
@@ -124,9 +130,11 @@ await withCleanup(async () => {
   );
   const stopOrdering = keepOrdering(stack);
   const waiting = [...mails];
+  const waits = watchWaits(stack);
   for (const [index, name] of plan.entries()) {
     const fresh = waiting.splice(0, Math.ceil(mailCount / faultCount));
     dovecot.deliver([...fresh, ...fresh.slice(0, 3)]);
+    waits.delivered(mailCount - waiting.length);
     if (index === faultCount >> 1) await cli.ok(["backup", "mid-run"]);
     await sleep(random() * 2500);
     console.error(`${index + 1}/${faultCount} ${name}, with ${await stored().catch(() => "?")} stored`);
@@ -146,6 +154,9 @@ await withCleanup(async () => {
       hasNo("stale_topics"),
   );
   await letTimePass(stack, outside);
+  await settled("the wrong clock to be undone", () =>
+    hasNo("domain_states WHERE holds_since > now() + interval '1 hour'"),
+  );
   await settled(
     "the registry and the bank",
     async () =>
@@ -161,6 +172,7 @@ await withCleanup(async () => {
       )) && hasNo("alert_messages"),
   );
   const orders = await stopOrdering();
+  const longWaits = await waits.check();
   await stop();
   await settled("the subscriber", async () => heard.size >= (await countOf(sql, "notifications")));
   console.error("Comparing");
@@ -189,6 +201,6 @@ await withCleanup(async () => {
       `All ${calm.events.length} events, ${calm.processes.length} processes, ${calm.payments.length} bills and ${calm.domains.length} domains equal the calm run's, ` +
       `also from the backup. The subscriber heard all ${heard.size} notifications. ` +
       `${calm.domains.filter(({ risk }) => risk).length} risks reached five channels in ${messages} messages, with ${repeats} repeats. ` +
-      `No debt is twice in ${orders} orders.`,
+      `No debt is twice in ${orders} orders. A person was told of all ${longWaits} deliveries that waited for over ${TOLD_WITHIN_SECONDS} s.`,
   );
 });

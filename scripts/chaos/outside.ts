@@ -6,7 +6,7 @@ import { loadSettings } from "../../src/config/settings.js";
 import { startBank } from "../../test/support/bank.js";
 import { startAllChannels, startGraph } from "../../test/support/channels.js";
 import { openScope } from "../../test/support/cleanup.js";
-import { costlyMail } from "../../test/support/containers.js";
+import { costlyMail, oneOfACrowd } from "../../test/support/containers.js";
 import { startHttpServer } from "../../test/support/http-server.js";
 import { bill, daysFromNow } from "../../test/support/mails.js";
 import { startRegistrar } from "../../test/support/registrar.js";
@@ -53,6 +53,7 @@ export async function startOutside(count: number) {
     whois,
     registrar,
     costly: costlyMail(),
+    crowd: Array.from({ length: Math.min(300, 2 * count) }, (_, index) => oneOfACrowd(index)),
     bank,
     channels,
     domains: numbers.flatMap((number) => [`watched-${number}.com`, `watched-${number}.sk`]),
@@ -80,7 +81,7 @@ export async function letTimePass({ sql }: Pick<Stack, "sql">, { bank }: Outside
 
 /** Keeps a copy of each message for people, in the commit that makes it. */
 export async function recordMessages({ sql }: Stack): Promise<void> {
-  await sql(`CREATE TABLE public.made (channel text, message jsonb);
+  await sql(`CREATE TABLE public.made (channel text, message jsonb, at timestamptz DEFAULT clock_timestamp());
     CREATE FUNCTION public.keep() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN INSERT INTO public.made VALUES (NEW.channel, NEW.message); RETURN NULL; END';
     CREATE TRIGGER keep AFTER INSERT ON domainpost.alert_messages FOR EACH ROW EXECUTE FUNCTION public.keep()`);
 }

@@ -1,6 +1,14 @@
 import { hash } from "node:crypto";
-import { onAbort } from "../runtime/waiting.js";
-import { markPutOff, markSent, markUnsent, nextMessage } from "../store/alerts/messages.js";
+import { onAbort, sleep } from "../runtime/waiting.js";
+import {
+  markPutOff,
+  markRefused,
+  markSent,
+  markUnsent,
+  nextMessage,
+  nextPast,
+  type Waiting,
+} from "../store/alerts/messages.js";
 import { paced, ServerPaused } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
 import type { Channel, Failure } from "./channels/channel.js";
@@ -8,6 +16,8 @@ import type { Message } from "./message.js";
 
 /** The last one repeats for as long as it takes. */
 const RETRY_SECONDS = [2, 5, 10, 20, 30, 60, 120, 300];
+/** A channel that asks for no pause is not left alone for longer, since a new message may be one that it takes. */
+const LONGEST_PAUSE_STEP = 3;
 /** Slack takes one message a second. */
 const BETWEEN_MESSAGES_MS = 1000;
 
@@ -29,9 +39,12 @@ async function sendWithGrace(
   return channel.send(message, giveUp.signal).finally(stopListening);
 }
 
-async function sendNext(pool: Pool, channel: Channel, signal: AbortSignal): Promise<Attempt> {
-  const waiting = await nextMessage<Message>(pool, channel.name);
-  if (!waiting) return { failure: null, pauseMs: 0 };
+async function attempt(
+  pool: Pool,
+  channel: Channel,
+  waiting: Waiting<Message>,
+  signal: AbortSignal,
+): Promise<Attempt> {
   const failure = await sendWithGrace(channel, waiting.message, signal);
   if (failure === null || failure.stillOwedTo) {
     const seconds = RETRY_SECONDS[Math.min(waiting.attempts, RETRY_SECONDS.length) - 1] ?? 0;
@@ -43,8 +56,24 @@ async function sendNext(pool: Pool, channel: Channel, signal: AbortSignal): Prom
   const { error, isRefused = false, retryAfterSeconds = 0 } = failure;
   await markUnsent(pool, waiting.id, error, isRefused);
   // A message that is refused for good must not keep urgent ones waiting.
-  const step = Math.min(waiting.attempts, isRefused ? 2 : RETRY_SECONDS.length - 1);
+  const step = Math.min(waiting.attempts, isRefused ? 2 : LONGEST_PAUSE_STEP);
   return { failure, pauseMs: Math.max(retryAfterSeconds, RETRY_SECONDS[step] ?? 0) * 1000 };
+}
+
+/** Messages go in order. But one that fails may be failing alone, so the newest gets one try past it. */
+async function sendNext(pool: Pool, channel: Channel, signal: AbortSignal): Promise<Attempt> {
+  const next = await nextMessage<Message>(pool, channel.name);
+  if (!next) return { failure: null, pauseMs: 0 };
+  const outcome = await attempt(pool, channel, next, signal);
+  const { failure } = outcome;
+  const mayFailAlone = failure && !failure.retryAfterSeconds && (failure.isRefused || next.attempts > 0);
+  const newest = mayFailAlone && (await nextPast(pool, channel.name, next));
+  if (!newest) return outcome;
+  await sleep(BETWEEN_MESSAGES_MS, signal);
+  if (signal.aborted) return outcome;
+  const past = await attempt(pool, channel, newest, signal);
+  if (!past.failure) await markRefused(pool, next.id);
+  return { failure, pauseMs: Math.max(past.pauseMs, past.failure ? outcome.pauseMs : 0) };
 }
 
 /**

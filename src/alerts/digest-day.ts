@@ -13,7 +13,8 @@ export function digestDayDue(digestAt: string, lastOn: string | null, now: numbe
   };
   const day = dayOf(now);
   const isToday = day === toWallClock(now).slice(0, 10);
-  if (lastOn === null) return isToday ? day : null;
+  // A day that is yet to come was noted by a clock that ran ahead.
+  if (lastOn === null || lastOn > addDays(day, 1)) return isToday ? day : null;
   return day > lastOn && (isToday || dayOf(now + TOO_LATE_MS) === day) ? day : null;
 }
 

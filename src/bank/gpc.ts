@@ -140,9 +140,14 @@ function findReversalCode({ header, lines }: Statement): ReversalCode {
   return codes.has(4) && unexplained === -sumOf(lines, 4) && (opening !== 0 || closing !== 0) ? 3 : 4;
 }
 
+/** More than fit in the largest file, unless they are empty. */
+const MAX_LINES = 1_000_000;
+
 function splitStatements(text: string): Statement[] {
   const statements: Statement[] = [];
-  for (const [index, line] of text.split(/\r{0,9}\n|\r/).entries()) {
+  const lines = text.split(/\r{0,9}\n|\r/, MAX_LINES + 1);
+  if (lines.length > MAX_LINES) throw new Malformed(`It has over ${MAX_LINES} lines.`);
+  for (const [index, line] of lines.entries()) {
     // Old programs end a file with Ctrl-Z.
     if (line.replace("\x1a", "").trim() === "") continue;
     const current = statements.at(-1);
@@ -186,7 +191,10 @@ function entriesOf(statement: Statement, reversal: ReversalCode = findReversalCo
 /** The entries of each statement in the file. Those without a variable symbol concern no bill, and are left out. */
 export function readGpc(name: string, bytes: Buffer, reversalCode?: ReversalCode): BankEntry[][] {
   try {
-    const { text } = decodeText(withoutByteOrderMark(bytes), "windows-1250");
+    const content = withoutByteOrderMark(bytes);
+    // Of a file in another format, the start is enough to say which.
+    const start = content.subarray(0, 65_536);
+    const { text } = decodeText(/^\W*074/.test(start.toString("latin1")) ? content : start, "windows-1250");
     return splitStatements(text).map((statement) => entriesOf(statement, reversalCode));
   } catch (error) {
     if (!(error instanceof Malformed)) throw error;

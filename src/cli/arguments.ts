@@ -1,8 +1,8 @@
-import { readFileSync } from "node:fs";
 import { InvalidArgumentError } from "commander";
 import { parseEndpoint } from "../config/endpoint.js";
 import type { Endpoint } from "../config/types.js";
-import { unreadableFile } from "../runtime/errors.js";
+import { UserError, unreadableFile } from "../runtime/errors.js";
+import { MAX_FILE_BYTES, readWhole, readWholeStream } from "../runtime/read-whole.js";
 
 export function wholeNumber(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError("Give a whole number.");
@@ -27,10 +27,20 @@ export function instant(text: string): Date {
 }
 
 /** A whole file, or standard input for `-`. */
-export function readInput(path: string): Buffer {
+export async function readInput(path: string): Promise<Buffer> {
   try {
-    return readFileSync(path === "-" ? 0 : path);
+    return path === "-"
+      ? await readWholeStream(process.stdin, "Standard input", MAX_FILE_BYTES)
+      : readWhole(path, MAX_FILE_BYTES);
   } catch (error) {
-    throw unreadableFile(path, error);
+    throw error instanceof UserError
+      ? new UserError(`${error.message} Split it into smaller files.`)
+      : unreadableFile(path, error);
   }
+}
+
+export async function readInputs(paths: readonly string[]): Promise<{ name: string; bytes: Buffer }[]> {
+  const files = [];
+  for (const name of paths) files.push({ name, bytes: await readInput(name) });
+  return files;
 }

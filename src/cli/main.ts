@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { runCommand } from "./program.js";
 
-// The reader of a pipe, such as `head`, has seen enough. Printing notices that and stops the command.
+// Printing meets the same error, and stops the command.
 process.stdout.on("error", () => {});
 
 await runCommand(process.argv.slice(2));

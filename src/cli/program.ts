@@ -2,10 +2,10 @@ import { createRequire } from "node:module";
 import { CommanderError } from "commander";
 import { readEnvironment, SettingsReader } from "../config/environment.js";
 import { readProxy } from "../config/proxy.js";
-import { describeError, errorCode, UsageError } from "../runtime/errors.js";
+import { describeError, UsageError } from "../runtime/errors.js";
 import { useProxy } from "../runtime/proxy.js";
 import { Command } from "./command.js";
-import { complain } from "./terminal/output.js";
+import { complain, OutputClosed } from "./terminal/output.js";
 
 /**
  * Each command is declared and carried out in one file. That file loads database and queue code
@@ -97,7 +97,7 @@ export async function runCommand(args: readonly string[]): Promise<void> {
     await (await createProgram(args[0])).parseAsync(args, { from: "user" });
   } catch (error) {
     if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-    else if (errorCode(error) !== "EPIPE") {
+    else if (!(error instanceof OutputClosed)) {
       const isDebugging = process.env.LOG_LEVEL === "debug" && error instanceof Error;
       complain(isDebugging ? (error.stack ?? "") : describeError(error));
       process.exitCode = error instanceof UsageError ? 2 : 1;

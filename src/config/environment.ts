@@ -1,12 +1,12 @@
-import { readFileSync } from "node:fs";
 import { describeError, errorCode, UsageError } from "../runtime/errors.js";
+import { MAX_SETTINGS_BYTES, readWhole } from "../runtime/read-whole.js";
 import { withoutByteOrderMark } from "../text/charset.js";
 import { parseDotEnv, parseDotEnvValue } from "./dotenv.js";
 import type { Environment } from "./types.js";
 import type { Kind } from "./values.js";
 
 function readText(path: string): string {
-  return withoutByteOrderMark(readFileSync(path)).toString().replaceAll("\r\n", "\n");
+  return withoutByteOrderMark(readWhole(path, MAX_SETTINGS_BYTES)).toString().replaceAll("\r\n", "\n");
 }
 
 function readDotEnv(): Environment {

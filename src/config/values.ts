@@ -1,5 +1,5 @@
 /** The kinds of value that settings take. */
-import { readFileSync } from "node:fs";
+import { MAX_SETTINGS_BYTES, readWhole } from "../runtime/read-whole.js";
 
 export interface Kind<Value> {
   /** Null or undefined if the text is not such a value. */
@@ -62,7 +62,7 @@ export function url(protocols: readonly string[], example: string): Kind<string>
 
 export const certificates = parsed((path) => {
   try {
-    const pem = readFileSync(path, "utf8");
+    const pem = readWhole(path, MAX_SETTINGS_BYTES).toString();
     return pem.includes("BEGIN CERTIFICATE") ? pem : null;
   } catch {
     return null;

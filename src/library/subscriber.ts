@@ -5,6 +5,7 @@ import type { Settings } from "../config/types.js";
 import { checkRegistration, subscriberQueueName } from "../notify/names.js";
 import { Relay } from "../notify/relay.js";
 import { chooseBackend } from "../queue/backend.js";
+import { refuseCluster } from "../queue/redis-cluster.js";
 import { runWorker } from "../queue/run-worker.js";
 import { describeError, UsageError } from "../runtime/errors.js";
 import { createLogger } from "../runtime/log.js";
@@ -57,6 +58,7 @@ export async function startSubscriber(
   }
 
   try {
+    await refuseCluster(backend);
     await registerSubscriber(database.pool, registration);
     await relay.pass();
   } catch (error) {

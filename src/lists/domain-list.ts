@@ -7,7 +7,15 @@ import { LONGEST_TERM_YEARS } from "../state/domains/life-cycle.js";
 import type { ListedDomain } from "../state/domains/types.js";
 import { refusal } from "../words/refusals.js";
 import { registeredNameIn } from "./registered-name.js";
-import { LOOKS_LIKE_DATE, NAME_HEADING, plain, type Row, readTable, type Table } from "./table.js";
+import {
+  LOOKS_LIKE_DATE,
+  MAX_FAULTS,
+  NAME_HEADING,
+  plain,
+  type Row,
+  readTable,
+  type Table,
+} from "./table.js";
 import { type DayOrder, orderOf, readTypedDay } from "./typed-day.js";
 
 type Role = "name" | "expiry" | "customer" | "note";
@@ -32,7 +40,6 @@ const NOT_THE_EXPIRY =
 const CUSTOMER_HEADING = /^(?:zakazni|customer|klient|client|odberatel|platce|payer)/;
 const NOTE_HEADING = /^(?:poznam|notes?$|comment|koment|remark)/;
 const MAX_LENGTHS = { customer: 200, note: 500 };
-const MAX_FAULTS = 10_000;
 
 function columnsWhere(rows: readonly Row[], holds: (cell: string) => unknown): number[] {
   const counts = new Map<number, number>();

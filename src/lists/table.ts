@@ -19,6 +19,7 @@ export interface Table {
 
 const MAX_CELL_LENGTH = 4000;
 const MAX_COLUMNS = 200;
+export const MAX_FAULTS = 10_000;
 /** Ten times what the largest registrar's customer has. A longer file is something else. */
 const MAX_LINES = 500_000;
 export const NAME_HEADING = /^(?:(?:nazev|jmeno) )?(?:dom[ae]i?n|name$|nazev$|jmeno$|fqdn|url|web)/;
@@ -32,23 +33,29 @@ export const plain = (heading: string): string =>
     .toLowerCase()
     .replace(/[_\s]+/g, " ");
 
-interface CsvRecord {
-  readonly record: string[];
-  readonly info: { readonly lines: number };
-}
-
-function readRecords(text: string, delimiter: string): CsvRecord[] {
+/** Stops as soon as it is plain that the text is something else. */
+function readRecords(text: string, delimiter: string): Row[] {
   const lenient = { relax_column_count: true, relax_quotes: true, skip_empty_lines: true };
+  const rows: Row[] = [];
+  let nameless = 0;
+  function take(record: string[], { lines }: { lines: number }): null {
+    const cells = record.slice(0, MAX_COLUMNS);
+    if (cells.some(Boolean) && !cells.some((cell) => /[.。]\p{L}/u.test(cell)) && ++nameless > MAX_FAULTS)
+      throw new UserError(refusal("tooManyFaults", MAX_FAULTS));
+    rows.push({ line: lines, cells });
+    return null;
+  }
+  // The parser makes an Error for each row of another width, only to drop it.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
   try {
-    return parse(text, {
-      ...lenient,
-      delimiter,
-      info: true,
-      record_delimiter: "\n",
-    }) as unknown as CsvRecord[];
+    parse(text, { ...lenient, delimiter, record_delimiter: "\n", on_record: take });
+    return rows;
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     throw new UserError(refusal("openQuote"));
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
   }
 }
 
@@ -57,8 +64,8 @@ function readRows(text: string): Row[] {
   const linesWith = (mark: string): number => sample.split("\n").filter((line) => line.includes(mark)).length;
   const [delimiter = ";"] = ["\t", ";", "|", ","].sort((a, b) => linesWith(b) - linesWith(a));
   return readRecords(text, delimiter)
-    .map(({ record, info }) => {
-      const cells = record.slice(0, MAX_COLUMNS).map((cell) =>
+    .map(({ line, cells: written }) => {
+      const cells = written.map((cell) =>
         tidy(cell.slice(0, MAX_CELL_LENGTH))
           .replace(/^#.*/s, "")
           .replace(/^([^\s#]+(?: +\d[^\s#]*)?)\s+#.*/s, (whole, before: string) =>
@@ -69,7 +76,7 @@ function readRows(text: string): Row[] {
       );
       // In a plain list, only a space sets the date off.
       return {
-        line: info.lines,
+        line,
         cells:
           cells.length === 1 ? (/^(\S[^\s.]*\.\S+) +(\d.*)$/.exec(cells[0] ?? "")?.slice(1) ?? cells) : cells,
       };
@@ -108,10 +115,19 @@ function findTable(rows: readonly Row[]): Omit<Table, "headings"> {
   };
 }
 
+/** One byte in ten of a packed or random file is a control character. */
+function isBinary(bytes: Buffer): boolean {
+  const start = bytes.subarray(0, 8192);
+  const controls = start.filter((byte) => byte > 0 && byte < 0x20 && (byte < 9 || byte > 13)).length;
+  return controls > 20 + start.length / 50;
+}
+
 export function readTable(bytes: Buffer): Table {
   if (/^(?:504b0304|d0cf11e0|25504446)/.test(bytes.toString("hex", 0, 4)))
     throw new UserError(refusal("notAList"));
-  const text = decodeText(withoutByteOrderMark(bytes), "windows-1250").text.replace(/\r\n?/g, "\n");
+  const content = withoutByteOrderMark(bytes);
+  if (isBinary(content)) throw new UserError(refusal("notText"));
+  const text = decodeText(content, "windows-1250").text.replace(/\r\n?/g, "\n");
   if (text.split("\n", MAX_LINES + 1).length > MAX_LINES)
     throw new UserError(refusal("listTooLong", MAX_LINES));
   const { titles, body } = findTable(readRows(text));

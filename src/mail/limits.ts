@@ -21,8 +21,17 @@ export class TooLarge extends CannotOpen {}
 /** What reading one mail may cost. Past either limit it is quarantined as `too_costly`. */
 export const MAX_READING_MS = 5000;
 export const MAX_READING_MB = 512;
+
 /**
- * A thousand times what a usual mail needs. A folder's mail that needs more is read after the rest.
- * A reader that has done many jobs allows somewhat longer.
+ * The size of a mail's events, as JSON. Machine lines grow less than tenfold when they are read, so only a packed
+ * mail can pass the part that depends on its size.
+ */
+export const maxEventBytes = (mailBytes: number): number => Math.min(32 * 1024 + 10 * mailBytes, 8 * 2 ** 20);
+
+/**
+ * Far more than a usual mail needs. One that needs more is read after the rest, and travels alone.
+ * A reader that has done many jobs allows somewhat more time.
  */
 export const QUICK_READING_MS = 250;
+export const QUICK_EVENT_BYTES = 16 * 1024;
+export const quickUnpackedBytes = (mailBytes: number): number => 256 * 1024 + 2 * mailBytes;

@@ -1,12 +1,15 @@
 /** From the bytes of a mail to its verdict: open it, read its content, examine that, and decide. */
 import type { Problem } from "../protocol/findings.js";
 import { isInScope, type MailPolicy, OWN_MAIL_HEADER } from "../protocol/mail-policy.js";
+import { passOnMachineFault } from "../runtime/errors.js";
+import { Budget } from "./containers/budget.js";
 import { asPlainMail, openDelivery, openMail } from "./containers/open-mail.js";
 import { decide, decideUnread, ignore } from "./decide.js";
-import { examineFully, examinePlain } from "./examine.js";
+import { examineFully, examinePlain, type Findings } from "./examine.js";
 import { mailIdOf, NO_BODY } from "./fingerprint.js";
+import { ONE_OF_A_FLOOD } from "./flood.js";
 import { type Heading, readHeading } from "./heading.js";
-import { MAX_MAIL_BYTES, TooLarge } from "./limits.js";
+import { MAX_MAIL_BYTES, maxEventBytes, QUICK_EVENT_BYTES, quickUnpackedBytes, TooLarge } from "./limits.js";
 import { readContent } from "./mime/content.js";
 import { type Envelope, withoutHeaderGaps } from "./mime/envelope.js";
 import type { Delivery, Reading, ReadingRules } from "./reading.js";
@@ -34,38 +37,70 @@ function isToBeRead({ sender, headers }: Heading, { policy, isReleased }: Readin
 async function idAsDelivered(envelope: Envelope, policy: MailPolicy): Promise<string> {
   return mailIdOf(
     await readHeading(envelope.headers, null, policy),
-    await readContent(envelope).catch(() => envelope.body),
+    await readContent(envelope).catch((error: unknown) => {
+      passOnMachineFault(error);
+      return envelope.body;
+    }),
   );
 }
 
-async function readOpened(opened: Opened, rules: ReadingRules): Promise<Reading> {
+function withinLimit(findings: Findings, mailBytes: number): Findings {
+  const limit = maxEventBytes(mailBytes);
+  if (JSON.stringify(findings.events).length <= limit) return findings;
+  const message = `Its machine lines come to over ${Math.floor(limit / 1024)} KB, which is the limit for a mail of its size.`;
+  const problems: Problem[] = [...findings.problems.slice(0, 10), { code: "too_large", message }];
+  return { ...findings, events: [], isComplete: false, problems };
+}
+
+async function readOpened(
+  opened: Opened,
+  size: number,
+  rules: ReadingRules,
+  budget: Budget,
+): Promise<Reading> {
   const { envelope, heading } = opened;
   const { policy, isReleased } = rules;
   const content = await readContent(envelope);
-  const mail = asPlainMail(heading, content) ?? (await openMail(envelope, heading, content, policy));
+  const mail = asPlainMail(heading, content) ?? (await openMail(envelope, heading, content, policy, budget));
   const findings = examinePlain(mail, policy) ?? (await examineFully(mail, policy));
   if (!isReleased && !findings.original && findings.problems.length === 0) return ignore(heading, policy);
   const isMended = envelope !== opened.asDelivered && !heading.isSenderUnseen;
   const id = isMended ? await idAsDelivered(opened.asDelivered, policy) : mailIdOf(heading, content);
-  return decide(heading, id, findings, rules);
+  return decide(heading, id, withinLimit(findings, size), rules);
 }
 
-/** Reads one mail. What cannot be read is quarantined. It has no limits of its own, so call it in a reader. */
-export async function readMail(delivery: Delivery, rules: ReadingRules): Promise<Reading> {
+/** Reads one mail. What cannot be read is quarantined. Time and memory are not limited here, so call it in a reader. */
+export async function readMail(
+  delivery: Delivery,
+  rules: ReadingRules,
+  budget = new Budget(),
+): Promise<Reading> {
   const opened = await open(delivery, rules.policy);
   const { envelope, heading } = opened;
+  const { raw, size } = delivery;
   if (!isToBeRead(heading, rules)) return ignore(heading, rules.policy);
-  if (delivery.size > MAX_MAIL_BYTES) {
-    const message = `The mail has ${delivery.size} bytes and the limit is 25 MB. Only its headers are kept.`;
+  if (size > MAX_MAIL_BYTES) {
+    const message = `The mail has ${size} bytes and the limit is 25 MB. Only its headers are kept.`;
     return decideUnread(heading, NO_BODY, [{ code: "too_large", message }], rules);
   }
+  if (size > raw.length && envelope.body.length === 0)
+    return decideUnread(heading, NO_BODY, [ONE_OF_A_FLOOD], rules);
   try {
-    return await readOpened(opened, rules);
+    return await readOpened(opened, size, rules, budget);
   } catch (error) {
+    passOnMachineFault(error);
     const code = error instanceof TooLarge ? "too_large" : "unreadable";
     const message = error instanceof Error ? error.message : String(error);
     return decideUnread(heading, envelope.body, [{ code, message }], rules);
   }
+}
+
+/** Null for a mail that unpacks to much, or has many events. */
+export async function readUsualMail(delivery: Delivery, rules: ReadingRules): Promise<Reading | null> {
+  const budget = new Budget(quickUnpackedBytes(delivery.size));
+  const reading = await readMail(delivery, rules, budget);
+  const isHeavy = JSON.stringify(reading.heldEvents ?? reading.events).length > QUICK_EVENT_BYTES;
+  return isHeavy || budget.isOverdrawn ? null : reading;
 }
 
 /** Holds a mail by its headers alone, unless they show it to be someone else's. No one's word can make it readable. */

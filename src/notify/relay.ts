@@ -1,24 +1,30 @@
 /** Feeds a subscriber's BullMQ queue from the outbox, and notes what its workers have finished. */
 
-import type { JobsOptions } from "bullmq";
-import type { AnyQueue, Backend } from "../queue/backend.js";
+import type { Job, JobsOptions } from "bullmq";
+import { type AnyQueue, type Backend, SILENCE_TIMEOUT_MS } from "../queue/backend.js";
 import { QueueClient } from "../queue/queue-client.js";
 import { describeError, errorCode } from "../runtime/errors.js";
+import { succeedsWithin } from "../runtime/waiting.js";
 import type { Notification } from "../state/notifications.js";
 import { type Pool, type Transaction, transaction } from "../store/connection/postgres.js";
 import {
   countQueued,
   fanOut,
   markDelivered,
-  markFailure,
+  markFailures,
   markQueued,
   markUnqueued,
+  selectAttempts,
   tryLockRelay,
 } from "../store/outbox/deliveries.js";
 import { subscriberQueueName } from "./names.js";
 
 /** The most jobs in one queue. The rest wait in Postgres, so an absent subscriber cannot fill Redis. */
 const WINDOW = 2000;
+/** In a queue this full, a job that fails waits for its next attempt in Postgres, and few come back at a time. */
+const CROWD = 100;
+const RETRIES_IN_QUEUE = 20;
+const ATTEMPTS = 19;
 const NO_PRIVILEGE = "42501";
 
 /**
@@ -26,12 +32,13 @@ const NO_PRIVILEGE = "42501";
  * notification, and how a job that is simply missing is known to be lost. The delays add up to three days.
  */
 const JOB_OPTIONS: JobsOptions = {
-  attempts: 19,
   backoff: { type: "exponential", delay: 1000 },
   removeOnComplete: false,
   removeOnFail: false,
   stackTraceLimit: 1,
 };
+
+type Tried = Pick<Job<Notification>, "data" | "opts" | "attemptsMade" | "failedReason">;
 
 export class Relay {
   readonly #name: string;
@@ -62,13 +69,16 @@ export class Relay {
   }
 
   async #send(tx: Transaction, queue: AnyQueue<Notification>): Promise<number> {
-    const room = WINDOW - (await countQueued(tx, this.#name));
-    const notifications = room > 0 ? await markQueued(tx, this.#name, Math.min(room, 500)) : [];
+    const queued = await countQueued(tx, this.#name);
+    const room = Math.max(0, Math.min(WINDOW - queued.all, 500));
+    const retries = Math.max(0, Math.min(RETRIES_IN_QUEUE - queued.retries, room));
+    const notifications = room > 0 ? await markQueued(tx, this.#name, room, retries) : [];
     if (notifications.length > 0) {
-      const jobs = notifications.map((data) => ({
+      // One that comes back has a single attempt, since the queue would start its delays afresh.
+      const jobs = notifications.map(({ attempts, ...data }) => ({
         name: data.type,
         data,
-        opts: { ...JOB_OPTIONS, jobId: data.id },
+        opts: { ...JOB_OPTIONS, jobId: data.id, attempts: attempts > 0 ? 1 : ATTEMPTS },
       }));
       await queue.addBulk(jobs).catch(async (error: unknown) => {
         // In Postgres a queue's first bulk creates a sequence, which a subscriber's role may not.
@@ -85,7 +95,7 @@ export class Relay {
     const failed = counts.failed ? await queue.getFailed(0, 499) : [];
     const jobCount = Object.values(counts).reduce((sum, count) => sum + count, 0);
     // The queue has lost jobs. Sending all again is safe: it ignores the ids that it still has.
-    const hasLost = jobCount < (await countQueued(tx, this.#name));
+    const hasLost = jobCount < (await countQueued(tx, this.#name)).all;
     if (hasLost) await markUnqueued(tx, this.#name);
 
     await markDelivered(
@@ -93,14 +103,29 @@ export class Relay {
       this.#name,
       completed.map(({ data }) => data),
     );
-    for (const { data, attemptsMade, failedReason } of failed) {
-      await markFailure(tx, this.#name, {
-        cursor: data.cursor,
-        attempts: attemptsMade,
-        error: describeError(failedReason),
-      });
-    }
     await Promise.all([...completed, ...failed].map((job) => job.remove()));
-    return hasLost || completed.length + failed.length > 0;
+    const putOff: Tried[] = [];
+    // A worker may have taken it meanwhile.
+    for (const job of counts.delayed && jobCount > CROWD ? await queue.getDelayed(0, 499) : [])
+      if (await succeedsWithin(job.remove(), SILENCE_TIMEOUT_MS)) putOff.push(job);
+    await this.#noteFailures(tx, failed, putOff);
+    return hasLost || completed.length + failed.length + putOff.length > 0;
+  }
+
+  async #noteFailures(tx: Transaction, failed: readonly Tried[], putOff: readonly Tried[]): Promise<void> {
+    const jobs = [...failed, ...putOff];
+    if (jobs.length === 0) return;
+    const cursors = jobs.map(({ data }) => data.cursor);
+    const earlier = new Map(
+      (await selectAttempts(tx, this.#name, cursors)).map((row) => [row.cursor, row.attempts]),
+    );
+    const failures = jobs.map((job) => {
+      const { cursor } = job.data;
+      const attempts = (earlier.get(cursor) ?? 0) + job.attemptsMade;
+      const isOver = attempts >= ATTEMPTS || (job.opts.attempts !== 1 && failed.includes(job));
+      const retryInSeconds = isOver ? undefined : 2 ** (attempts - 1);
+      return { cursor, attempts, error: describeError(job.failedReason), retryInSeconds };
+    });
+    await markFailures(tx, this.#name, failures);
   }
 }

@@ -6,7 +6,7 @@ import type { Logger } from "../runtime/log.js";
 import type { Notification } from "../state/notifications.js";
 import { isPaused, pauseServer } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
-import { claimDue, fanOut, markDelivered, markFailure } from "../store/outbox/deliveries.js";
+import { claimDue, fanOut, markDelivered, markFailures } from "../store/outbox/deliveries.js";
 import { WEBHOOK } from "../store/outbox/subscribers.js";
 
 const MINUTE = 60;
@@ -34,6 +34,7 @@ const AT_ONCE = 16;
 
 interface Refusal {
   readonly error: string;
+  readonly isAnswer: boolean;
   readonly retryAfterSeconds?: number | undefined;
 }
 
@@ -56,9 +57,9 @@ async function post(
       body,
       timeoutMs: TIMEOUT_SECONDS * 1000,
     });
-    return ok ? null : { error: `The endpoint answered ${status}.`, retryAfterSeconds };
+    return ok ? null : { error: `The endpoint answered ${status}.`, isAnswer: true, retryAfterSeconds };
   } catch (error) {
-    return { error: describeError(error) };
+    return { error: describeError(error), isAnswer: false };
   }
 }
 
@@ -78,14 +79,11 @@ export async function webhookPass(pool: Pool, webhook: WebhookSettings, log: Log
       // The endpoint asks it of all deliveries, not of this one alone.
       if (retryAfterSeconds > 0) await pauseServer(pool, WEBHOOK, retryAfterSeconds);
       const usual = RETRY_SECONDS[attempts - 1];
-      await markFailure(pool, WEBHOOK, {
-        cursor,
-        attempts,
-        error,
-        retryInSeconds: usual && Math.max(usual, retryAfterSeconds),
-      });
+      const retryInSeconds = usual && Math.max(usual, retryAfterSeconds);
+      await markFailures(pool, WEBHOOK, [{ cursor, attempts, error, retryInSeconds }]);
       log.warn({ notification: id, attempts, error }, "webhook delivery failed");
-      return false;
+      // An endpoint that answers may be refusing only this one, so those that it has not yet seen follow at once.
+      return attempts === 1 && refusal.isAnswer;
     }),
   );
   return hasMore || outcomes.includes(true);

@@ -4,7 +4,7 @@ import { describeError } from "../runtime/errors.js";
 import type { Logger } from "../runtime/log.js";
 import { Bell } from "../runtime/waiting.js";
 import type { Listener } from "../store/connection/listener.js";
-import type { Database } from "../store/database.js";
+import { type Database, explainDatabaseError } from "../store/database.js";
 import { takeReceipt } from "../store/mail/receipts.js";
 import type { Backend, JobHandler } from "./backend.js";
 import { type Batch, type BatchJob, mailQueueName, packBatch, unpackBatch } from "./batch.js";
@@ -37,6 +37,8 @@ export class Dispatcher {
   readonly #queue: QueueClient<BatchJob>;
   readonly #payloads: Payloads;
   readonly #held = new Map<string, Batch>();
+  /** When this instance's own worker first failed at a held batch. */
+  readonly #refused = new Map<string, { error: unknown; at: number }>();
 
   /** `patienceMs` is how long an outage may last before a batch is given up. A service waits for ever. */
   constructor(parts: DispatcherParts, patienceMs: number) {
@@ -67,26 +69,32 @@ export class Dispatcher {
           failingSince ??= performance.now();
           if (performance.now() - failingSince >= this.#patienceMs) throw error;
         }
+        const refusal = this.#refused.get(batch.id);
+        if (refusal && performance.now() - refusal.at >= this.#patienceMs)
+          throw explainDatabaseError(refusal.error);
         signal.throwIfAborted();
         await stored.wait(CHECK_INTERVAL_MS, signal);
       }
     } finally {
       stopListening();
       this.#held.delete(batch.id);
+      this.#refused.delete(batch.id);
     }
   }
 
   /** Hands the queue's batches to `store` until the signal comes. One whose storing fails stays in the queue. */
-  work(store: (batch: Batch) => Promise<void>, signal: AbortSignal): Promise<void> {
+  work(store: (batch: Batch, failures: number) => Promise<void>, signal: AbortSignal): Promise<void> {
     const { backend, installationId, log } = this.#parts;
-    const handle: JobHandler<BatchJob> = async ({ id = "", data }) => {
+    const handle: JobHandler<BatchJob> = async ({ id = "", data, attemptsMade }) => {
       try {
         const batch = data?.version === 1 && (this.#held.get(id) ?? (await this.#unpack(id)));
         // Its sender sees that the job is gone without a receipt, and queues the batch again.
         if (!batch) return;
-        await store(batch);
+        await store(batch, attemptsMade);
         await this.#payloads.drop(id);
       } catch (error) {
+        if (this.#held.has(id) && !this.#refused.has(id))
+          this.#refused.set(id, { error, at: performance.now() });
         log.warn({ error: describeError(error) }, "could not store a batch; it stays in the queue");
         throw error;
       }

@@ -99,3 +99,18 @@ export class TimedOut extends Error {
     super(`No whole answer came before the timeout of ${ms / 1000} s`);
   }
 }
+
+/** The machine lacks memory, processes or a file of ours. The input is not to blame, and may be tried again. */
+export class MachineFault extends UserError {}
+
+/** For a catch that would otherwise blame the input. */
+export function passOnMachineFault(error: unknown): void {
+  const isShortage =
+    /^(?:ENOMEM|EMFILE|ENFILE|EAGAIN|Z_MEM_ERROR|ERR_MEMORY_ALLOCATION_FAILED)$/.test(
+      errorCode(error) ?? "",
+    ) ||
+    // V8 gives this one no code.
+    (error instanceof RangeError && /allocation failed/i.test(error.message));
+  if (isShortage) throw new MachineFault(describeError(error));
+  if (error instanceof MachineFault) throw error;
+}

@@ -1,5 +1,5 @@
 import type { Pipeline } from "../app/app.js";
-import { alertsReachNoOne, watchedFolders } from "../app/queries/health.js";
+import { alertsReachNoOne, listStuckJobs, watchedFolders } from "../app/queries/health.js";
 import { sleep, withTimeout } from "../runtime/waiting.js";
 import type { MailboxHealth } from "../state/rows.js";
 
@@ -8,7 +8,7 @@ const TIMEOUT_MS = 5000;
 const BLIP_MS = 20_000;
 const LONGEST_START_MS = 30_000;
 
-/** Whether mail is really being checked and stored, and people can be told, as the heartbeat must know. */
+/** Whether mail is really being checked and stored, the jobs get done, and people can be told, as the heartbeat must know. */
 export class HealthCheck {
   /** Undefined until the service has started. */
   pipeline: Pipeline | undefined;
@@ -25,7 +25,7 @@ export class HealthCheck {
 
   async #examine(pipeline: Pipeline): Promise<boolean> {
     const [watched] = await Promise.all([watchedFolders(pipeline), pipeline.dispatcher.countJobs()]);
-    if (await alertsReachNoOne(pipeline, true)) return false;
+    if ((await alertsReachNoOne(pipeline, true)) || (await listStuckJobs(pipeline)).length > 0) return false;
     // A long backlog commits batches without ending a poll.
     const isStoring = performance.now() - pipeline.listener.storedAt < BLIP_MS;
     const isRead = ({ failingSince, checkedAt, isOverdue, backlog }: MailboxHealth): boolean => {

@@ -3,12 +3,12 @@
 import { createReadStream, existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { Readable } from "node:stream";
-import { buffer } from "node:stream/consumers";
 import { Budget } from "../mail/containers/budget.js";
 import { isOutlookFile } from "../mail/containers/kinds.js";
 import { ifTooCostly, inReader } from "../mail/readers/pool.js";
 import type { Delivery } from "../mail/reading.js";
 import { describeError, UserError, unreadableFile } from "../runtime/errors.js";
+import { readWholeStream, tooLarge } from "../runtime/read-whole.js";
 import { readMailStream } from "./mail-stream.js";
 
 const STANDARD_INPUT = "-";
@@ -73,8 +73,9 @@ const MAX_ARCHIVE_FILES = 200_000;
 async function* readArchive(file: MailFile): AsyncGenerator<Delivery> {
   const { unzip } = await import("../mail/containers/zip.js");
   try {
+    if (file.size > MAX_ARCHIVE_BYTES && file.size < Infinity) throw tooLarge("It", MAX_ARCHIVE_BYTES);
     for (const { bytes } of unzip(
-      await buffer(chunksOf(file)),
+      await readWholeStream(chunksOf(file), "It", MAX_ARCHIVE_BYTES),
       new Budget(MAX_ARCHIVE_BYTES, MAX_ARCHIVE_FILES),
     ))
       yield* readMailStream(Readable.from([bytes]));

@@ -2,7 +2,7 @@
 import iconv from "iconv-lite";
 import { MAX_HEADER_BYTES, MAX_MAIL_BYTES } from "../mail/limits.js";
 import { readMailTime } from "../mail/mime/dates.js";
-import { openEnvelope } from "../mail/mime/envelope.js";
+import { headersOf } from "../mail/mime/envelope.js";
 import type { Delivery } from "../mail/reading.js";
 import { detectUtf16 } from "../text/charset.js";
 
@@ -26,11 +26,6 @@ class Gatherer {
     this.#size = 0;
     return { raw, size, arrivedAt: null };
   }
-}
-
-function headersOf(start: Buffer): Buffer {
-  const { bytes, body } = openEnvelope(start);
-  return bytes.subarray(0, bytes.length - body.length);
 }
 
 /** A `From ` line with a time, with a sender alone or bare, and a header below it. Prose has neither. */

@@ -28,8 +28,19 @@ export interface BankFault {
 }
 
 export interface BlindSpot {
-  readonly cause: "silent" | "unheard" | "stray" | "no_lines" | "undated" | "unreported" | "registrar";
-  /** The sender or the folder that it is about. */
+  readonly cause:
+    | "silent"
+    | "unheard"
+    | "stray"
+    | "no_lines"
+    | "undated"
+    | "unreported"
+    | "registrar"
+    | "hidden"
+    | "underived"
+    | "undelivered"
+    | "stuck";
+  /** The sender, folder, subscriber or job that it is about. */
   readonly subject: string;
   readonly count: number;
   readonly since: string | null;

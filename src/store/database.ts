@@ -3,6 +3,7 @@ import { describeError, errorCode, UserError } from "../runtime/errors.js";
 import type { Logger } from "../runtime/log.js";
 import { succeedsWithin } from "../runtime/waiting.js";
 import { migrate, migrateQueue } from "./connection/migrate.js";
+import { refuseTransactionPooler } from "./connection/pooler.js";
 import { createPool, type Pool, selectOne } from "./connection/postgres.js";
 import { type Lease, type Stay, useEmbeddedPostgres } from "./embedded/lease.js";
 
@@ -74,6 +75,7 @@ export async function openDatabase(
   // A query that waits for a silent server is not waited for.
   const close = (): Promise<void> => (closing ??= succeedsWithin(pool.end(), 3000).then(server.release));
   try {
+    if (opening.usesQueue) await refuseTransactionPooler(pool, server.url);
     const migrated = await migrate(pool, server.url);
     if (!settings.redisUrl && (opening.usesQueue || migrated.length > 0))
       await migrateQueue(pool, server.url);

@@ -9,9 +9,12 @@ export interface Decoded {
   readonly warning?: Warning;
 }
 
-const require = createRequire(import.meta.url);
+let loaded: typeof import("iconv-lite") | undefined;
 /** Only UTF-16 and foreign code pages need it, and it takes as long to load as all else that reads a mail. */
-const iconv = (): typeof import("iconv-lite") => require("iconv-lite");
+function iconv(): typeof import("iconv-lite") {
+  loaded ??= createRequire(import.meta.url)("iconv-lite") as typeof import("iconv-lite");
+  return loaded;
+}
 
 type Czech = "iso-8859-2" | "windows-1250";
 /** `default` is what programs write when they know no better: nothing, ASCII or a Western code page. */

@@ -1,6 +1,7 @@
 import { ZodError } from "zod";
 import { badInput } from "../app/action.js";
 import { NotFoundError, SwitchedOff, type Translated, UsageError, UserError } from "../runtime/errors.js";
+import { MAX_FILE_BYTES } from "../runtime/read-whole.js";
 import { refusal } from "../words/refusals.js";
 
 export class HttpError extends UserError {
@@ -29,5 +30,8 @@ export function toHttpError(error: unknown): HttpError | null {
   // Fastify's, for a body that it cannot take.
   const { statusCode = 500, message = "" } = error as Partial<HttpError>;
   if (statusCode >= 500) return null;
-  return new HttpError(statusCode, statusCode === 413 ? refusal("tooLarge") : refusal("badInput", message));
+  return new HttpError(
+    statusCode,
+    statusCode === 413 ? refusal("tooLarge", MAX_FILE_BYTES / 2 ** 20) : refusal("badInput", message),
+  );
 }

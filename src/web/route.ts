@@ -7,8 +7,6 @@ import type { Checker } from "../availability/checker.js";
 import type { Words } from "../words/words.js";
 import type { Page } from "./pages/layout.js";
 
-export const MAX_FILE_BYTES = 20 * 1024 * 1024;
-
 /** The app as a request sees it. */
 export interface Visitor extends Caller {
   readonly checker: Checker;

@@ -43,6 +43,26 @@ export const BLIND_SPOT_WORDS = inBoth<
       detail,
       "Check MASTERAPI_USER and MASTERAPI_PASSWORD, and run `domainpost domains sync`.",
     ],
+    hidden: ({ subject }) => [
+      `Older mail in ${subject} cannot be read`,
+      "The server shows only the newest mail of a folder this large.",
+      "Move the newer mail to another folder, so that the older shows. Or export the older mail, import it, and dismiss this.",
+    ],
+    underived: ({ count, detail }) => [
+      `${countEn(count, "domain is", "domains are")} not kept up to date`,
+      `Storing the new state failed, so a risk can go unseen. ${detail}`,
+      "Check the expiry with the registrar. Mend the cause in the database, or report it; it is tried again by itself.",
+    ],
+    undelivered: ({ subject, detail }) => [
+      `Notifications do not reach ${subject}`,
+      detail || "It has taken none for three days.",
+      "Mend or start it. `domainpost deliveries` lists what has failed, and `domainpost subscribers remove` ends a subscription.",
+    ],
+    stuck: ({ subject, detail }) => [
+      `The job "${subject}" keeps failing`,
+      detail,
+      "Run `domainpost doctor`, and read the log. It is tried again by itself.",
+    ],
   },
   {
     silent: ({ subject, since, count }) => [
@@ -79,6 +99,26 @@ export const BLIND_SPOT_WORDS = inBoth<
       "Seznam domén od registrátora nelze načíst",
       detail,
       "Zkontrolujte MASTERAPI_USER a MASTERAPI_PASSWORD a spusťte `domainpost domains sync`.",
+    ],
+    hidden: ({ subject }) => [
+      `Starší poštu ve složce ${subject} nelze přečíst`,
+      "Z takto velké složky server ukazuje jen nejnovější zprávy.",
+      "Přesuňte novější zprávy do jiné složky, aby se ukázaly starší. Nebo starší zprávy exportujte, nahrajte a položku skryjte.",
+    ],
+    underived: ({ count, detail }) => [
+      `U ${countCs(count, "domény", "domén", "domén")} se neaktualizuje stav`,
+      `Nový stav se nepodařilo uložit, takže nám může uniknout ohrožení. ${detail}`,
+      "Ověřte expiraci u registrátora. Příčinu opravte v databázi, nebo ji nahlaste; další pokus proběhne sám.",
+    ],
+    undelivered: ({ subject, detail }) => [
+      `Odběratel ${subject} nedostává oznámení`,
+      detail || "Už tři dny žádné nepřevzal.",
+      "Opravte ho, nebo ho spusťte. Nedoručená oznámení vypíše `domainpost deliveries` a odběr ukončí `domainpost subscribers remove`.",
+    ],
+    stuck: ({ subject, detail }) => [
+      `Úloha „${subject}“ opakovaně selhává`,
+      detail,
+      "Spusťte `domainpost doctor` a projděte log. Další pokus proběhne sám.",
     ],
   },
 );

@@ -151,8 +151,8 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
       const spoken = {
         ...row,
         since: since ? format.day(since) : "",
-        subject: cause === "stray" ? foreign(subject) : subject,
-        detail: cause === "registrar" ? foreign(detail ?? "") : (detail ?? ""),
+        subject: cause === "stray" || cause === "hidden" ? foreign(subject) : subject,
+        detail: cause === "undated" || !detail ? (detail ?? "") : foreign(detail),
       };
       const [title, evidence, advice] = words.blindSpots[cause](spoken);
       return {

@@ -7,6 +7,7 @@ import { inBoth, type Language } from "./language.js";
 const REFUSALS = inBoth(
   {
     notAList: "It is a workbook or a document. Save it as CSV.",
+    notText: "It is not text, so it is not a list of domains.",
     listTooLong: (lines: number): string => `It has over ${lines} lines.`,
     tooManyFaults: (lines: number): string =>
       `Over ${lines} of its lines name no domain, so it is not a list of them.`,
@@ -66,7 +67,8 @@ const REFUSALS = inBoth(
     chooseDomain: "Tick at least one domain.",
     giveNames: "Type or paste some names, or choose a file.",
     badInput: (details: string): string => details,
-    tooLarge: "That is more than can be sent at once.",
+    tooLarge: (megabytes: number): string =>
+      `That is more than can be sent at once. A file may have ${megabytes} MB.`,
     oldCalendarLink: "This calendar link is wrong, or has been replaced.",
     readOnly: "Your token may only read.",
     noPage: "There is nothing at this address.",
@@ -75,6 +77,7 @@ const REFUSALS = inBoth(
   },
   {
     notAList: "Soubor je sešit nebo dokument. Uložte ho jako CSV.",
+    notText: "Soubor není text, takže to není seznam domén.",
     listTooLong: (lines) => `Soubor má přes ${lines} řádků.`,
     tooManyFaults: (lines) => `Přes ${lines} řádků neobsahuje doménu, takže to není seznam domén.`,
     openQuote: "V seznamu chybí uzavírací uvozovka.",
@@ -122,7 +125,7 @@ const REFUSALS = inBoth(
     chooseDomain: "Zaškrtněte alespoň jednu doménu.",
     giveNames: "Napište či vložte názvy domén, nebo vyberte soubor.",
     badInput: () => "Zadaná hodnota není platná. Zkontrolujte ji prosím.",
-    tooLarge: "Tolik dat najednou odeslat nelze.",
+    tooLarge: (megabytes) => `Tolik dat najednou odeslat nelze. Soubor smí mít nejvýše ${megabytes} MB.`,
     oldCalendarLink: "Tento odkaz na kalendář je chybný, nebo už neplatí.",
     readOnly: "Váš token dovoluje jen prohlížení.",
     noPage: "Na této adrese nic není.",

@@ -53,7 +53,8 @@ export const TODAY_WORDS = inBoth(
     notChecked: "not yet checked",
     toRead: (count: number): string => `about ${count} to read`,
     mailboxDown: (folder: string): string => `Mailbox ${folder} is not being read`,
-    mailboxOverdue: "No instance has checked it lately.",
+    mailboxOverdue:
+      "No poll has ended lately. A poller, the queue or a worker may be down, or there is much mail to catch up on.",
     mailboxAdvice: "Run `domainpost doctor`. Until it is read, a bill or a failure can go unnoticed.",
     billTerms: (amount: string, symbol: string): string => `${amount}, variable symbol ${symbol}.`,
     billAdvice: "Pay the bill, or cancel it.",
@@ -123,7 +124,8 @@ export const TODAY_WORDS = inBoth(
     notChecked: "zatím nezkontrolováno",
     toRead: (count) => `k přečtení asi ${count}`,
     mailboxDown: (folder) => `Schránku ${folder} se nedaří číst`,
-    mailboxOverdue: "V poslední době ji nezkontrolovala žádná instance.",
+    mailboxOverdue:
+      "V poslední době nedoběhla žádná kontrola. Možná neběží služba nebo její fronta, nebo se dočítá velké množství pošty.",
     mailboxAdvice: "Spusťte `domainpost doctor`. Dokud to trvá, může vám uniknout výzva nebo chyba.",
     billTerms: (amount, symbol) => `${amount}, variabilní symbol ${symbol}.`,
     billAdvice: "Výzvu zaplaťte, nebo ji zrušte.",

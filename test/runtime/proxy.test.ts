@@ -1,7 +1,9 @@
 import { once } from "node:events";
 import { createServer, request } from "node:http";
 import { connect } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
+import { send } from "../../src/runtime/http.js";
 import { proxyFor, useProxy } from "../../src/runtime/proxy.js";
 import { startBank } from "../support/bank.js";
 import { startChannel, startGraph } from "../support/channels.js";
@@ -79,4 +81,16 @@ test("NO_PROXY takes names with their subdomains, ports, addresses and ranges", 
     ),
   ).toEqual([]);
   expect(["plan.example", "chat.example", "11.0.0.1", "odd"].filter(isDirect)).toEqual([]);
+});
+
+test("a proxy that hangs up on CONNECT is one failure, and is not tried again and again", async () => {
+  let connections = 0;
+  const server = createServer().on("connect", (_, socket) => ++connections && socket.end());
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  closeLater(() => server.close());
+  useProxy({ url: `http://127.0.0.1:${server.address().port}`, skippedFor: [] });
+  closeLater(() => useProxy(undefined));
+  await expect(send("https://127.0.0.1/")).rejects.toThrow("No way through PROXY_URL");
+  await sleep(500);
+  expect(connections).toBe(1);
 });

@@ -3,7 +3,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { burn } from "@kenjiuno/msgreader/lib/Burner.js";
-import { mail, multipart, part } from "./mails.js";
+import { mail, multipart, part, REPORTS, reportLines } from "./mails.js";
 
 export const file = (name: string, bytes: Uint8Array, type = "application/octet-stream") =>
   part(Buffer.from(bytes).toString("base64").replace(/.{76}/g, "$&\n"), {
@@ -65,4 +65,16 @@ export function costlyCases() {
   return readdirSync(folder)
     .filter((name) => name.endsWith(".eml"))
     .map((name) => readFileSync(new URL(name, folder)));
+}
+
+/** A forged mail of a few KB that unpacks to 1.6 MB of well-formed reports. */
+export function oneOfACrowd(number: number, { lines = 100, length = 16_000, ...options } = {}) {
+  const reports = Array.from({ length: lines }, (_, line) =>
+    reportLines(`dav-${number}-${line}.cz`, 2304, { operation: "DOMAINUPD", message: "x".repeat(length) }),
+  );
+  return mail(multipart("mixed", [part("x"), file("a.txt.gz", gzipSync(reports.join("\n\n")))]), {
+    from: REPORTS,
+    headers: "Authentication-Results: in.example.cz; dmarc=fail header.from=domainmaster.cz\n",
+    ...options,
+  });
 }

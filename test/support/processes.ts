@@ -55,3 +55,34 @@ export function readersOf(pid: number) {
     .filter((child) => child && readFileSync(`/proc/${child}/cmdline`, "utf8").includes("readers/process.js"))
     .map(Number);
 }
+
+/** Sends the signal to each reader of the processes, also to new ones, until the returned function is called. */
+export function keepSignallingReaders(pids: () => number[], signal: string) {
+  function signalAll(name: string) {
+    for (const pid of pids())
+      try {
+        for (const reader of readersOf(pid)) process.kill(reader, name);
+      } catch {
+        // It has just ended.
+      }
+  }
+  signalAll(signal);
+  const timer = setInterval(() => signalAll(signal), 10);
+  function stop() {
+    clearInterval(timer);
+    signalAll("SIGCONT");
+  }
+  closeLater(stop);
+  return stop;
+}
+
+/** Settings under which a process's clock is so many days ahead. The database's stays right. */
+export function clockAhead(days: number) {
+  const program = `const [Real, by] = [Date, ${days * 86_400_000}];
+    globalThis.Date = class extends Real {
+      constructor(...values) { super(...(values.length ? values : [Real.now() + by])); }
+      static now() { return Real.now() + by; }
+      static [Symbol.hasInstance](value) { return value instanceof Real; }
+    };`;
+  return { NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(program)}` };
+}

@@ -2,16 +2,22 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync } from "node:fs";
 import { delimiter, join } from "node:path";
+import { fileURLToPath } from "node:url";
 
 const PROGRAMS = {
   postgres: { names: ["postgres"], packages: ["postgresql"] },
   redis: { names: ["redis-server", "valkey-server"], packages: ["redis-server"] },
+  // Debian 12 has none, so it comes from conda-forge.
+  valkey: { names: ["valkey-server"], packages: [] },
+  pgbouncer: { names: ["pgbouncer"], packages: ["pgbouncer"] },
   dovecot: { names: ["dovecot"], packages: ["dovecot-imapd", "openssl"] },
   nginx: { names: ["nginx"], packages: ["nginx-light"] },
   script: { names: ["script"], packages: ["bsdutils"] },
   promtool: { names: ["promtool"], packages: ["prometheus"] },
   chromium: { names: ["chromium", "chromium-browser", "google-chrome"], packages: ["chromium"] },
 };
+
+const CONDA_PREFIX = fileURLToPath(new URL("../../node_modules/.cache/valkey", import.meta.url));
 
 export type Program = keyof typeof PROGRAMS;
 
@@ -23,7 +29,7 @@ function postgresFolders(root = "/usr/lib/postgresql") {
 
 export function findProgram(program: Program) {
   const path = (process.env.PATH ?? "").split(delimiter);
-  const folders = [...path, "/usr/sbin", "/usr/local/sbin", ...postgresFolders()];
+  const folders = [...path, "/usr/sbin", "/usr/local/sbin", ...postgresFolders(), join(CONDA_PREFIX, "bin")];
   return PROGRAMS[program].names
     .flatMap((name) => folders.map((folder) => join(folder, name)))
     .find(existsSync);
@@ -43,8 +49,22 @@ export function installLine(programs = Object.keys(PROGRAMS) as Program[]) {
 const succeeds = (command: string, ...args: string[]) =>
   spawnSync(command, args, { stdio: "ignore" }).status === 0;
 
+function installValkey() {
+  if (lacks("valkey"))
+    succeeds("micromamba", "create", "-y", "-p", CONDA_PREFIX, "-c", "conda-forge", "valkey-server");
+  if (lacks("valkey"))
+    console.error("Valkey is missing. Install valkey-server, or micromamba, which then fetches it.");
+  return !lacks("valkey");
+}
+
 /** Returns whether all are there afterwards. */
 export function installMissing(programs?: Program[]) {
+  return [installPackages(programs), programs?.includes("valkey") === false || installValkey()].every(
+    Boolean,
+  );
+}
+
+function installPackages(programs?: Program[]) {
   const line = installLine(programs);
   if (line === null) return true;
   const sudo = process.getuid?.() === 0 ? [] : ["sudo", "-n"];

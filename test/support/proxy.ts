@@ -17,6 +17,8 @@ export async function startProxy(targetPort: number) {
     intercept: (_command: string): unknown => undefined,
     /** May change what is passed on. */
     rewrite: (command: string) => command,
+    /** May change what the server sends, a whole number of lines at a time. */
+    answer: undefined as ((text: string) => string) | undefined,
     /** Is shown what the server sends. */
     overhear: (_bytes: Buffer) => {},
     /** Resets every connection. */
@@ -53,6 +55,7 @@ export async function startProxy(targetPort: number) {
       },
     };
     links.add(link);
+    let unfinished = "";
     let turn = Promise.resolve();
     client.on("data", (bytes) => {
       turn = turn.then(async () => {
@@ -66,7 +69,11 @@ export async function startProxy(targetPort: number) {
     });
     upstream.on("data", (bytes) => {
       proxy.overhear(bytes);
-      if (!link.isFrozen) client.write(bytes);
+      if (link.isFrozen) return;
+      if (!proxy.answer) return client.write(bytes);
+      const text = unfinished + bytes.toString("latin1");
+      unfinished = text.slice(text.lastIndexOf("\n") + 1);
+      client.write(proxy.answer(text.slice(0, text.length - unfinished.length)), "latin1");
     });
     client.on("end", () => link.isFrozen || turn.then(() => upstream.end()));
     upstream.on("end", () => link.isFrozen || client.end());

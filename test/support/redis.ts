@@ -5,13 +5,16 @@ import { isListening, start, until } from "./processes.js";
 import { findProgram } from "./programs.js";
 
 /** Without further arguments it keeps nothing on disk, so a restart empties it. */
-export async function startRedis(...args: string[]) {
+export const startRedis = (...args: string[]) => startServer("redis", args);
+export const startValkey = () => startServer("valkey", []);
+
+async function startServer(program: "redis" | "valkey", args: string[]) {
   const port = await freePort();
   const url = `redis://127.0.0.1:${port}`;
   const dir = tempDir();
   let server: ReturnType<typeof start>;
   async function launch() {
-    server = start(findProgram("redis"), [
+    server = start(findProgram(program), [
       "--port",
       `${port}`,
       "--bind",

@@ -1,4 +1,4 @@
-import { commit, readParcel } from "../../src/app/mail/way.js";
+import { commit, readParcels } from "../../src/app/mail/way.js";
 import { listNotifications } from "../../src/app/queries/notifications.js";
 import { migratedDatabase } from "./postgres.js";
 
@@ -8,10 +8,10 @@ export async function testStore() {
   async function store(raws: Buffer[], policy = {}) {
     const { settings } = database.app;
     const deliveries = raws.map((raw) => ({ raw, size: raw.length, arrivedAt: Date.now(), source: "test" }));
-    const { mails } = await readParcel(
-      { deliveries },
-      { ...settings, policy: { ...settings.policy, ...policy } },
-    );
+    const rules = { ...settings, policy: { ...settings.policy, ...policy } };
+    const mails = [];
+    for await (const batch of readParcels([{ deliveries }], rules, new AbortController().signal))
+      mails.push(...batch.mails);
     return commit(database.pool, { mails });
   }
   const notifications = (after = 0) => listNotifications(database.app, { after, limit: 100_000 });

@@ -53,7 +53,7 @@ const NO_RISK = {
 };
 
 function toStored(
-  { row, outlook, reviewAt, checkDueAt, unreportedAt }: DomainState,
+  { row, outlook, reviewAt, holdsSince, checkDueAt, unreportedAt }: DomainState,
   before?: StoredDomain,
 ): StoredDomain {
   const [first, ...more] = row.allGrounds;
@@ -64,6 +64,7 @@ function toStored(
     checkError: before?.checkError ?? null,
     urgency: urgencyOf(outlook ?? row.standing),
     reviewAt: reviewAt && Math.ceil(reviewAt),
+    holdsSince: holdsSince && Math.floor(holdsSince),
     checkDueAt,
     unreportedAt,
   });
@@ -112,7 +113,7 @@ export function changesOf(
     tell(paymentChanges(before, row), data, cause !== "user" && isHistorical(changedAt, now));
   }
   const told = cause === "upgrade" ? [] : [...domains, ...goneDomains.map((row) => ({ ...row, ...NO_RISK }))];
-  for (const { adviceCode, urgency, reviewAt, checkDueAt, unreportedAt, ...row } of told) {
+  for (const { adviceCode, urgency, reviewAt, holdsSince, checkDueAt, unreportedAt, ...row } of told) {
     const type = domainChange(oldDomains.get(row.domain), row);
     if (type) tell([type], row);
   }

@@ -4,6 +4,7 @@ import { describeError } from "../../runtime/errors.js";
 import { heldAnnouncement } from "../../state/notifications.js";
 import { isDataFault, type Pool, transaction } from "../../store/connection/postgres.js";
 import { type Backlog, forgetBacklog } from "../../store/derived/topics.js";
+import { clearFault, noteFault, selectTopicsToRetry } from "../../store/faults.js";
 import { removeEvents } from "../../store/mail/events.js";
 import { markHeld, selectMailAbout } from "../../store/mail/held.js";
 import { change, changeWithin } from "./change.js";
@@ -17,7 +18,10 @@ export const refusedBy = (error: unknown): Problem => ({
   message: `The database refused this mail: ${describeError(error)}`,
 });
 
-/** Holds the topic's mail, the last stored first, until the database takes the state of what is left. */
+/**
+ * Holds the topic's mail, the last stored first, until the database takes the state of what is left. If no mail is
+ * to blame, that is a blind spot, and the topic is tried again.
+ */
 async function holdRefused(pool: Pool, topic: string, cause: unknown): Promise<void> {
   const mails = await selectMailAbout(pool, topic);
   for (let count = 1; count <= mails.length; count++) {
@@ -31,9 +35,20 @@ async function holdRefused(pool: Pool, topic: string, cause: unknown): Promise<v
         }));
       });
     } catch (error) {
-      if (!isDataFault(error) || count === mails.length) throw error;
+      if (!isDataFault(error)) throw error;
     }
   }
+  await noteFault(pool, "topic", topic, describeError(cause));
+}
+
+export async function retryRefusedTopics(pool: Pool): Promise<void> {
+  for (const topic of await selectTopicsToRetry(pool))
+    await change(pool, (tx) => clearFault(tx, "topic", topic).then(() => ({ topics: [topic] }))).catch(
+      (error: unknown) => {
+        if (!isDataFault(error)) throw error;
+        return noteFault(pool, "topic", topic, describeError(error));
+      },
+    );
 }
 
 /** A share at a time. A topic that the database refuses is narrowed down. */

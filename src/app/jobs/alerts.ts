@@ -7,7 +7,7 @@ import type { AlertSettings } from "../../config/types.js";
 import { queueMessage } from "../../store/alerts/messages.js";
 import { type Schedule, setDigestDay, setGathering, withSchedule } from "../../store/alerts/schedule.js";
 import type { Transaction } from "../../store/connection/postgres.js";
-import { hasNews, takeNews } from "../../store/today/news.js";
+import { hasNews, type Scope, takeNews } from "../../store/today/news.js";
 import type { App } from "../app.js";
 import { findToday, overviewOf } from "../queries/today.js";
 
@@ -32,15 +32,15 @@ async function queueDigestIfDue(
   await setDigestDay(tx, day);
 }
 
-/** Urgent news waits `gatherSeconds` for more. */
-export function queueAlerts(app: App, alerts: AlertSettings): Promise<void> {
+/** Urgent news waits `gatherSeconds` for more. While mail is loading, only outages are sure. */
+export function queueAlerts(app: App, alerts: AlertSettings, scope: Scope = "all"): Promise<void> {
   return withSchedule(app.pool, async (tx, schedule) => {
-    await queueDigestIfDue(app, alerts, tx, schedule);
-    const isNews = await hasNews(tx, app.settings);
+    if (scope === "all") await queueDigestIfDue(app, alerts, tx, schedule);
+    const isNews = await hasNews(tx, app.settings, scope);
     const isTime = isNews && (schedule.gatheredSeconds ?? 0) >= alerts.gatherSeconds;
     await setGathering(tx, isNews && !isTime);
     if (!isTime) return;
-    const { entries, recoveries } = await takeNews(tx, app.settings);
+    const { entries, recoveries } = await takeNews(tx, app.settings, scope);
     const overview = await overviewOf(app, entries, NAMED_A_GROUP);
     // That a channel fails is for the others to say. It would itself say so only once it works again.
     const isAboutChannels = recoveries.length === 0 && entries.every(({ kind }) => kind === "channel");

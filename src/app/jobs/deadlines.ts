@@ -3,6 +3,7 @@ import { DAY_MS } from "../../protocol/calendar.js";
 import { type Announcement, isHistorical, type NotificationType } from "../../state/notifications.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
 import { inOneTrip } from "../../store/connection/postgres.js";
+import { markStalled } from "../../store/mailboxes/folders.js";
 import * as deadlines from "../../store/outbox/deadlines.js";
 import type { App } from "../app.js";
 import { change } from "../changes/change.js";
@@ -29,9 +30,15 @@ export function announceDeadlines({ pool, settings }: App): Promise<boolean> {
   });
 }
 
-export function announceMailboxes({ pool, settings }: App): Promise<void> {
+/** An instance that has just started gives its pollers this long, or less if mail may not wait so long. */
+const STARTING_SECONDS = 30;
+
+export async function announceMailboxes({ pool, settings }: App, secondsUp: number): Promise<void> {
+  const { mailboxAlertSeconds } = settings.deadlines;
+  if (secondsUp >= Math.min(mailboxAlertSeconds, STARTING_SECONDS))
+    await markStalled(pool, mailboxAlertSeconds);
   return change(pool, async (tx) => {
-    const changed = await deadlines.takeMailboxChanges(tx, settings.deadlines.mailboxAlertSeconds);
+    const changed = await deadlines.takeMailboxChanges(tx, mailboxAlertSeconds);
     const announcements = changed.map((data): Announcement => {
       const type = data.failingSince === null ? "mailbox.recovered" : "mailbox.unreachable";
       return { type, subject: `${data.account}/${data.folder}`, historical: false, data };

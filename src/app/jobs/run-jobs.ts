@@ -1,9 +1,11 @@
 /** Runs recurring work: on and on in the service, or each job in turn under `--once`. */
 
+import { describeError } from "../../runtime/errors.js";
 import { keepRunning } from "../../runtime/retry.js";
 import { TaskGroup } from "../../runtime/task-group.js";
 import { Bell, sleep } from "../../runtime/waiting.js";
 import { isBacklogLoading } from "../../store/derived/topics.js";
+import { clearFault, noteFault } from "../../store/faults.js";
 import type { Pipeline } from "../app.js";
 
 export interface Job {
@@ -11,6 +13,8 @@ export interface Job {
   readonly everyMs: number;
   /** It does not run until this long after a backlog has loaded, since the mail that changes things may be just behind. */
   readonly afterMailMs?: number;
+  /** The part of it that cannot wait for that. */
+  whileMailLoads?(): Promise<unknown>;
   readonly isWokenByNotifications?: true;
   /** What it is done for. Each of these has its own turns, so that none holds up another. */
   each?(): readonly string[] | Promise<readonly string[]>;
@@ -25,12 +29,14 @@ const LONGEST_WAIT_FOR_MAIL_MS = 10 * 60_000;
 
 async function waitForMail(
   { pool, listener, isCaughtUp }: Parts,
-  quietMs: number,
+  { afterMailMs: quietMs, whileMailLoads }: Job,
   signal: AbortSignal,
 ): Promise<void> {
+  if (quietMs === undefined) return;
   for (const since = performance.now(); performance.now() - since < LONGEST_WAIT_FOR_MAIL_MS; ) {
     const isQuiet = isCaughtUp() && performance.now() - listener.storedAt > quietMs;
     if (signal.aborted || (isQuiet && !(await isBacklogLoading(pool)))) return;
+    await whileMailLoads?.();
     await sleep(500, signal);
   }
 }
@@ -38,10 +44,23 @@ async function waitForMail(
 async function takeTurns(job: Job, subject: string, parts: Parts, signal: AbortSignal): Promise<void> {
   const woken = new Bell();
   const stopListening = job.isWokenByNotifications && parts.listener.onNotification(woken.ring);
-  await keepRunning(`${job.name} ${subject}`.trim(), parts.log, signal, async () => {
-    while (!signal.aborted) {
-      if (job.afterMailMs !== undefined) await waitForMail(parts, job.afterMailMs, signal);
-      if (!signal.aborted && (await job.run(signal, subject)) !== true) await woken.wait(job.everyMs, signal);
+  const name = `${job.name} ${subject}`.trim();
+  // An earlier run may have left a fault on record. Where the database is away, none can be noted or cleared.
+  let mayBeOnRecord = true;
+  await keepRunning(name, parts.log, signal, async () => {
+    try {
+      while (!signal.aborted) {
+        await waitForMail(parts, job, signal);
+        if (signal.aborted) return;
+        const hasMore = (await job.run(signal, subject)) === true;
+        if (mayBeOnRecord) await clearFault(parts.pool, "job", name).catch(() => {});
+        mayBeOnRecord = false;
+        if (!hasMore) await woken.wait(job.everyMs, signal);
+      }
+    } catch (error) {
+      mayBeOnRecord = true;
+      if (!signal.aborted) await noteFault(parts.pool, "job", name, describeError(error)).catch(() => {});
+      throw error;
     }
   });
   stopListening?.();
@@ -62,7 +81,12 @@ export async function keepDoing(job: Job, parts: Parts, signal: AbortSignal): Pr
     for (const [subject, group] of running)
       if (!subjects.includes(subject) && running.delete(subject)) await group.stop();
   }
-  await takeTurns({ name: job.name, everyMs: job.everyMs, run: followSubjects }, "", parts, signal);
+  await takeTurns(
+    { name: `${job.name} (all)`, everyMs: job.everyMs, run: followSubjects },
+    "",
+    parts,
+    signal,
+  );
   await Promise.all([...running.values()].map((group) => group.stop()));
 }
 

@@ -8,7 +8,7 @@ import { Relay } from "../../notify/relay.js";
 import { webhookPass } from "../../notify/webhook.js";
 import { DAY_MS } from "../../protocol/calendar.js";
 import { UserError } from "../../runtime/errors.js";
-import { sleep } from "../../runtime/waiting.js";
+import { sleep, timeLimit } from "../../runtime/waiting.js";
 import { dropMessagesOfUnusedChannels } from "../../store/alerts/messages.js";
 import { forgetBank } from "../../store/bank/feed.js";
 import { selectBacklog } from "../../store/derived/topics.js";
@@ -18,9 +18,10 @@ import { queueSubscriberNames } from "../../store/outbox/subscribers.js";
 import { forgetRegistrar } from "../../store/registrar/feed.js";
 import type { App, Pipeline } from "../app.js";
 import { reviewDomains, reviewPrices } from "../changes/review.js";
-import { deriveBacklog } from "../changes/topics.js";
+import { deriveBacklog, retryRefusedTopics } from "../changes/topics.js";
 import { checkNextDue } from "../outside/registries.js";
 import { asRemembered } from "../settings.js";
+import { undoTheFuture } from "./clock.js";
 import { announceDeadlines, announceMailboxes } from "./deadlines.js";
 import type { Job } from "./run-jobs.js";
 
@@ -38,6 +39,7 @@ export function notifierJobs(pipeline: Pipeline, isOnce: boolean): Job[] {
   const { pool, backend, registries, settings, log } = pipeline;
   const { registrar, fio, webhook, alerts, deadlines } = settings;
   const hasChannel = alerts && channelNames(alerts).length > 0;
+  const startedAt = performance.now();
   const relays = new Map<string, Relay>();
   let channels: Promise<Channel[]> | undefined;
 
@@ -48,6 +50,7 @@ export function notifierJobs(pipeline: Pipeline, isOnce: boolean): Job[] {
   };
 
   const jobs: (Job | false | undefined)[] = [
+    { name: "clock", everyMs: timeLimit(60_000), run: () => undoTheFuture(pool) },
     !registrar && { name: "registrar", everyMs: DAY_MS, run: () => forgetRegistrar(pool) },
     registrar && {
       name: "registrar",
@@ -72,6 +75,7 @@ export function notifierJobs(pipeline: Pipeline, isOnce: boolean): Job[] {
         each: async () => (await tldsWithDueChecks(pool)).filter((tld) => registries.mayAsk(tld)),
         run: (signal, tld) => checkNextDue(pipeline, tld, signal),
       },
+    { name: "refused domains", everyMs: timeLimit(20_000), run: () => retryRefusedTopics(pool) },
     { name: "prices", everyMs: HOUR_MS, afterMailMs: 0, run: () => reviewPrices(pool) },
     {
       name: "deadlines",
@@ -81,7 +85,11 @@ export function notifierJobs(pipeline: Pipeline, isOnce: boolean): Job[] {
         (await announceDeadlines(await asRemembered(pipeline))) ||
         reviewDomains({ pool, isCaughtUp: () => true }),
     },
-    { name: "mailboxes", everyMs: 2000, run: () => announceMailboxes(pipeline) },
+    {
+      name: "mailboxes",
+      everyMs: 2000,
+      run: () => announceMailboxes(pipeline, isOnce ? Infinity : (performance.now() - startedAt) / 1000),
+    },
     {
       name: "relay to",
       everyMs: 1000,
@@ -110,6 +118,7 @@ export function notifierJobs(pipeline: Pipeline, isOnce: boolean): Job[] {
       name: "alerts",
       everyMs: 2000,
       afterMailMs: 0,
+      whileMailLoads: async () => (await import("./alerts.js")).queueAlerts(pipeline, alerts, "outages"),
       run: async () =>
         (await import("./alerts.js")).queueAlerts(
           await asRemembered(pipeline),

@@ -1,6 +1,8 @@
 import { chooseBackend } from "../../queue/backend.js";
 import { Dispatcher } from "../../queue/dispatcher.js";
+import { refuseCluster } from "../../queue/redis-cluster.js";
 import { TaskGroup } from "../../runtime/task-group.js";
+import { timeLimit } from "../../runtime/waiting.js";
 import { Listener } from "../../store/connection/listener.js";
 import { explainDatabaseError } from "../../store/database.js";
 import { registerSubscriber, WEBHOOK } from "../../store/outbox/subscribers.js";
@@ -13,7 +15,7 @@ export interface PipelineOptions {
   readonly isAttended: boolean;
 }
 
-const ATTENDED_PATIENCE_MS = 60_000;
+const ATTENDED_PATIENCE_MS = timeLimit(60_000);
 
 export async function withPipeline<Result>(
   app: App,
@@ -26,6 +28,7 @@ export async function withPipeline<Result>(
   const pipeline = { ...parts, dispatcher };
   const group = new TaskGroup();
   try {
+    await refuseCluster(parts.backend);
     // Before any mail is stored, since a new subscriber starts from now.
     if (settings.webhook)
       await registerSubscriber(pool, { ...settings.webhook, name: WEBHOOK }).catch((error: unknown) => {
@@ -33,7 +36,8 @@ export async function withPipeline<Result>(
       });
     group.start((signal) => parts.listener.run(url, log, signal));
     if (isAttended) await dispatcher.countJobs();
-    if (hasWorker) group.start((signal) => dispatcher.work((batch) => storeBatch(app, batch), signal));
+    if (hasWorker)
+      group.start((signal) => dispatcher.work((batch, failures) => storeBatch(app, batch, failures), signal));
     return await work(pipeline);
   } finally {
     await Promise.all([group.stop(), dispatcher.close()]);

@@ -1,9 +1,11 @@
 import { emptyTally, type Tally } from "../../mail/record.js";
 import { scopeOf } from "../../protocol/mail-policy.js";
+import { MachineFault } from "../../runtime/errors.js";
 import { type Backoff, backoffDelay, keepRunning } from "../../runtime/retry.js";
 import { sleep } from "../../runtime/waiting.js";
 import { Connection, type FolderStatus } from "../../sources/imap/connection.js";
 import { MailboxError, Throttled } from "../../sources/imap/errors.js";
+import { findOldestShown } from "../../sources/imap/hidden-mail.js";
 import { idleFor } from "../../sources/imap/idle.js";
 import type { Login } from "../../sources/imap/login.js";
 import { downloadAlone, scanFolder } from "../../sources/imap/scan.js";
@@ -23,10 +25,11 @@ import { takeMail } from "./way.js";
 
 const RECONNECT: Backoff = { firstMs: 500, longestMs: 30_000 };
 const TAKE_OVER_INTERVAL_MS = 2000;
+const AFTER_MACHINE_FAULT_MS = 3000;
 const ATTEMPTS_WHEN_ONCE = 3;
 const AFTER_THROTTLING: Backoff = { firstMs: 10_000, longestMs: 300_000 };
 
-function pauseAfter(error: MailboxError, failures: number): number {
+function pauseAfter(error: Error, failures: number): number {
   return error instanceof Throttled
     ? Math.max(error.waitMs, backoffDelay(failures, AFTER_THROTTLING))
     : backoffDelay(failures, RECONNECT);
@@ -48,6 +51,7 @@ export class Poller {
   /** The poller of an account's first folder has this job too. */
   readonly #strayMail: StrayMailWatch | undefined;
   #failures = 0;
+  #shownFrom: number | null = null;
 
   constructor(login: Login, path: string, pipeline: Pipeline) {
     this.#login = login;
@@ -66,12 +70,13 @@ export class Poller {
         return await this.#withImap(signal, async (connection) => {
           const fault = await this.#poll(connection, folderId, await connection.examine());
           if (fault) throw fault;
+          await markChecked(this.#pipeline.pool, folderId);
           await this.#strayMail?.startIfDue(connection.client, signal);
           await this.#strayMail?.outcome;
         });
       } catch (error) {
         if (signal.aborted) return;
-        if (!(error instanceof MailboxError)) throw error;
+        if (!(error instanceof MailboxError || error instanceof MachineFault)) throw error;
         await markFailing(this.#pipeline.pool, folderId, error.message);
         // A server that ends sessions early is tried for as long as each session gets somewhere.
         if (JSON.stringify(this.tally) !== before) attempt = 0;
@@ -111,19 +116,25 @@ export class Poller {
 
   async #follow(connection: Connection, folderId: number): Promise<void> {
     this.#pipeline.log.info(this.#where, "watching");
-    const intervalMs = this.#pipeline.settings.pollSeconds * 1000;
+    const { pool, log, settings } = this.#pipeline;
     let status = await connection.examine();
     let examinedAt = performance.now();
     while (!connection.signal.aborted) {
-      const fault = await this.#poll(connection, folderId, status);
-      if (fault) {
-        this.#pipeline.log.warn({ ...this.#where, error: fault.message }, "mail withheld");
-        await markFailing(this.#pipeline.pool, folderId, fault.message);
-      }
+      const fault = await this.#poll(connection, folderId, status).catch((error: unknown) => {
+        if (error instanceof MachineFault) return error;
+        throw error;
+      });
+      if (fault) log.warn({ ...this.#where, error: fault.message }, "mail is left waiting");
+      await (fault
+        ? markFailing(pool, folderId, fault.message)
+        : markChecked(pool, folderId, settings.pollSeconds));
       this.#failures = 0;
       this.onSettled();
       await this.#strayMail?.startIfDue(connection.client, connection.signal);
-      const untilNextPoll = examinedAt + intervalMs - performance.now();
+      const untilNextPoll = Math.min(
+        examinedAt + settings.pollSeconds * 1000 - performance.now(),
+        fault instanceof MachineFault ? AFTER_MACHINE_FAULT_MS : Infinity,
+      );
       const wasAnnounced = await idleFor(
         connection,
         Math.min(untilNextPoll, connection.renewAt - Date.now()),
@@ -141,17 +152,17 @@ export class Poller {
     const { pool, settings } = this.#pipeline;
     const [search, withheld, slow, onProgress] = [this.#search, this.#withheld, this.#slow, this.onProgress];
     const scan = { connection, search, withheld, slow, folderId, status, settings, onProgress };
-    const { uidValidity, uidNext } = status;
+    this.#shownFrom = status.mayHideMail ? await findOldestShown(connection, status, this.#shownFrom) : null;
     const take = (parcels: AsyncIterable<Parcel>): Promise<void> =>
       takeMail(this.#pipeline, { name: `folder ${folderId}`, parcels, tally: this.tally }, connection.signal);
     // One slow mail is read after each scan, so that new mail never waits for more than one.
     do {
-      const plan = await planScan(pool, folderId, uidValidity, uidNext, scopeOf(settings.policy));
+      const plan = await planScan(pool, folderId, status, scopeOf(settings.policy), this.#shownFrom);
       await take(scanFolder(scan, plan));
       const [next] = slow;
       if (next !== undefined && slow.delete(next)) await take(downloadAlone(scan, plan, next));
     } while (slow.size > 0);
-    if (withheld.size === 0) return markChecked(pool, folderId).then(() => null);
+    if (withheld.size === 0) return null;
     const uids = [...withheld].sort((a, b) => a - b);
     const named = uids.slice(0, 10).join(", ") + (uids.length > 10 ? ` and ${uids.length - 10} more` : "");
     return new MailboxError(

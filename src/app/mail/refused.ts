@@ -39,18 +39,30 @@ async function storeAlone(mail: Mail, store: Store, log: Logger): Promise<Tally>
   }
 }
 
-/** Halves mails that fail together until the one at fault stands alone. An outage is passed on instead. */
+/** So many failures that are not the data's, with nothing stored between them, are an outage. Nine halvings reach one mail. */
+const FAILURES_OF_AN_OUTAGE = 12;
+
+/** Halves mails that fail together until each part is stored. What fails alone and not by its data is thrown at the end. */
 export async function storeByHalves(mails: readonly Mail[], store: Store, log: Logger): Promise<Tally> {
-  const [only, second] = mails;
-  if (only && !second) return storeAlone(only, store, log);
   const total = emptyTally();
-  const middle = mails.length >> 1;
-  for (const half of [mails.slice(0, middle), mails.slice(middle)]) {
-    const tally = await store(half).catch((error: unknown) => {
-      if (!isDataFault(error)) throw error;
-      return storeByHalves(half, store, log);
-    });
-    addTally(total, tally);
+  const left: unknown[] = [];
+  let failures = 0;
+  async function storeHalves(some: readonly Mail[]): Promise<void> {
+    const middle = some.length >> 1;
+    for (const half of [some.slice(0, middle), some.slice(middle)]) {
+      const [first, second] = half;
+      if (!first) continue;
+      try {
+        addTally(total, await (second ? store(half) : storeAlone(first, store, log)));
+        failures = 0;
+      } catch (error) {
+        if (!isDataFault(error) && ++failures === FAILURES_OF_AN_OUTAGE) throw error;
+        if (second) await storeHalves(half);
+        else left.push(error);
+      }
+    }
   }
+  await storeHalves(mails);
+  if (left.length > 0) throw left[0];
   return total;
 }

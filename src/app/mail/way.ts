@@ -4,10 +4,19 @@
  */
 import { hash, randomUUID } from "node:crypto";
 import { readIfQuick, readUnderLimits } from "../../mail/readers/under-limits.js";
-import { addTally, emptyTally, type ReadSettings, type Tally, toRecord } from "../../mail/record.js";
+import type { Reading } from "../../mail/reading.js";
+import {
+  addTally,
+  emptyTally,
+  type Mail,
+  type ReadSettings,
+  type SourcedDelivery,
+  type Tally,
+  toRecord,
+} from "../../mail/record.js";
 import type { Batch } from "../../queue/batch.js";
 import { InFlight } from "../../queue/in-flight.js";
-import { unlessAborted } from "../../runtime/waiting.js";
+import { readAhead, unlessAborted } from "../../runtime/waiting.js";
 import { rangesWithout } from "../../sources/imap/uids.js";
 import type { Parcel } from "../../sources/parcel.js";
 import { topicOf } from "../../state/facts.js";
@@ -20,6 +29,7 @@ import { recordProgress } from "../../store/mailboxes/folders.js";
 import type { App, Pipeline } from "../app.js";
 import { changeWithin } from "../changes/change.js";
 import { deriveTopics } from "../changes/topics.js";
+import { withinAllowance } from "./flood.js";
 import { holdMail } from "./holding.js";
 import { storeByHalves } from "./refused.js";
 
@@ -44,8 +54,7 @@ export async function takeMail(
   let last: Batch | undefined;
   let failure: { error: unknown } | undefined;
   try {
-    for await (const parcel of parcels) {
-      const batch = await unlessAborted(readParcel(parcel, settings), signal);
+    for await (const batch of readAhead(readParcels(parcels, settings, signal))) {
       const earlier = batch.mails.length > 0 ? last : batch.progress && batch;
       if (batch.mails.length > 0) last = batch;
       if (earlier) await inFlight.add(earlier, send({ ...earlier, backlogOf: name }));
@@ -70,36 +79,51 @@ export async function takeMail(
   if (failure) throw failure.error;
 }
 
-/** Each mail is read in another process, under limits. A stranger's goes no further. */
-export async function readParcel(
-  { deliveries, stretch, slow }: Parcel,
+/**
+ * Each mail is read in another process, under limits, and a stranger's goes no further. Usual mail goes first and
+ * together. Any other goes alone, which bounds a batch however much its mails unpack to.
+ */
+export async function* readParcels(
+  parcels: AsyncIterable<Parcel> | Iterable<Parcel>,
   settings: ReadSettings,
-): Promise<Batch> {
-  const read = slow ? readIfQuick : readUnderLimits;
+  signal: AbortSignal,
+): AsyncGenerator<Batch> {
   const rules = { policy: settings.policy };
-  const readings = await Promise.all(deliveries.map((delivery) => read(delivery, rules)));
-  const mails = deliveries.flatMap((delivery, index) => {
-    const reading = readings[index];
-    if (!reading && delivery.uid !== undefined) slow?.add(delivery.uid);
+  function mailOf(delivery: SourcedDelivery, reading: Reading | null | undefined): Mail[] {
     if (!reading || reading.status === "ignored") return [];
-    return { record: toRecord(reading, reading.status, delivery, settings), raw: delivery.raw };
-  });
-  const ranges = rangesWithout(stretch?.ranges ?? [], slow ?? []);
-  if (!stretch || ranges.length === 0) return { id: `import-${randomUUID()}`, mails, progress: null };
-  const progress = { folderId: stretch.folderId, generation: stretch.generation, ranges };
-  // The same stretch gets the same id, so a poller that restarts does not queue it a second time.
+    return [{ record: toRecord(reading, reading.status, delivery, settings), raw: delivery.raw }];
+  }
+  for await (const { deliveries, stretch, slow } of parcels) {
+    const read = stretch && !slow ? readUnderLimits : readIfQuick;
+    const readings = await unlessAborted(Promise.all(deliveries.map((each) => read(each, rules))), signal);
+    const unread = deliveries.filter((_, index) => !readings[index]);
+    for (const { uid } of unread) if (uid !== undefined) slow?.add(uid);
+    const mails = deliveries.flatMap((delivery, index) => mailOf(delivery, readings[index]));
+    yield batchOf(mails, stretch && { ...stretch, ranges: rangesWithout(stretch.ranges, slow ?? []) });
+    for (const delivery of slow ? [] : unread)
+      yield batchOf(mailOf(delivery, await unlessAborted(readUnderLimits(delivery, rules), signal)));
+  }
+}
+
+/** The same stretch of a folder gets the same id, so a poller that restarts does not queue it a second time. */
+function batchOf(mails: readonly Mail[], stretch?: Parcel["stretch"]): Batch {
+  if (!stretch?.ranges.length) return { id: `import-${randomUUID()}`, mails, progress: null };
+  const { folderId, generation, ranges, uidValidity } = stretch;
+  const progress = { folderId, generation, ranges };
   return {
-    id: `imap-${hash("sha256", JSON.stringify([`${stretch.uidValidity}`, progress])).slice(0, 24)}`,
+    id: `imap-${hash("sha256", JSON.stringify([`${uidValidity}`, progress])).slice(0, 24)}`,
     mails,
     progress,
   };
 }
 
-/** What a worker does with each batch from the queue. */
-export async function storeBatch({ pool, log }: App, batch: Batch): Promise<void> {
-  const tally = await commit(pool, batch).catch(async (error: unknown) => {
-    if (!isDataFault(error)) throw error;
-    const stored = await storeByHalves(batch.mails, (mails) => commit(pool, { mails }), log);
+/** What a worker does with each batch from the queue, which has failed `failures` times before. */
+export async function storeBatch({ pool, log }: App, batch: Batch, failures: number): Promise<void> {
+  const mails = await withinAllowance(pool, batch.mails);
+  const tally = await commit(pool, { ...batch, mails }).catch(async (error: unknown) => {
+    // It may be too much at once, for the server's memory or for a time limit.
+    if (!isDataFault(error) && (failures === 0 || mails.length < 2)) throw error;
+    const stored = await storeByHalves(mails, (some) => commit(pool, { mails: some }), log);
     return commit(pool, { ...batch, mails: [] }, stored);
   });
   if (batch.mails.length > 0) log[tally.quarantined > 0 ? "warn" : "info"](tally, "stored mail");

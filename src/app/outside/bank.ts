@@ -14,6 +14,7 @@ import { addDays, DAY_MS, pragueDay } from "../../protocol/calendar.js";
 import { UserError, withoutSecrets } from "../../runtime/errors.js";
 import type { Answer } from "../../runtime/http.js";
 import type { Imported } from "../../state/debits.js";
+import { groupBy } from "../../state/group-by.js";
 import { type BankEntry, identify, symbolsOf } from "../../state/statements.js";
 import { claimFetch, markBankFailing, markFetched, openBankFeed } from "../../store/bank/feed.js";
 import { saveBankEntries, selectBankEntries, selectImported } from "../../store/bank/transactions.js";
@@ -26,20 +27,31 @@ export async function recordStatements(
   tx: Transaction,
   statements: readonly (readonly BankEntry[])[],
 ): Promise<Change<Imported[]>> {
-  const entries: BankEntry[][] = [];
-  const added: BankEntry[][] = [];
-  const symbols: string[][] = [];
-  for (const statement of statements) {
-    const known = await selectBankEntries(tx, symbolsOf(statement));
-    const byId = new Map(known.map((entry) => [entry.id, entry]));
-    const identified = identify(statement, known);
-    const changed = identified.filter(({ id }) => !byId.get(id)?.counterBank);
-    await saveBankEntries(tx, changed);
-    entries.push(identified);
-    added.push(identified.filter(({ id }) => !byId.has(id)));
-    symbols.push(symbolsOf(changed));
-  }
-  return { symbols: symbols.flat(), result: () => selectImported(tx, entries.flat(), added.flat()) };
+  const keyOf = ({ variableSymbol, bookedOn }: BankEntry): string => `${variableSymbol} ${bookedOn}`;
+  const stored = await selectBankEntries(tx, [...new Set(symbolsOf(statements.flat()))]);
+  const byId = new Map(stored.map((entry) => [entry.id, entry]));
+  const idsByKey = new Map(
+    [...groupBy(stored, keyOf)].map(([key, alike]) => [key, alike.map(({ id }) => id)]),
+  );
+  const [added, changed]: [BankEntry[], BankEntry[]] = [[], []];
+  const entries = statements.flatMap((statement) => {
+    const ids = [...new Set(statement.map(keyOf))].flatMap((key) => idsByKey.get(key) ?? []);
+    const identified = identify(
+      statement,
+      ids.sort().flatMap((id) => byId.get(id) ?? []),
+    );
+    for (const entry of identified.filter(({ id }) => !byId.get(id)?.counterBank)) {
+      if (!byId.has(entry.id)) {
+        added.push(entry);
+        idsByKey.get(keyOf(entry))?.push(entry.id) ?? idsByKey.set(keyOf(entry), [entry.id]);
+      }
+      byId.set(entry.id, entry);
+      changed.push(entry);
+    }
+    return identified;
+  });
+  await saveBankEntries(tx, changed);
+  return { symbols: symbolsOf(changed), result: () => selectImported(tx, entries, added) };
 }
 
 /** An item may be booked some days after its date, and Fio's route for "what is new" loses items with a lost reply. */

@@ -1,3 +1,5 @@
+import { describeError } from "../../runtime/errors.js";
+import { isDataFault } from "../../store/connection/postgres.js";
 import {
   claimDueCheck,
   type FailedCheck,
@@ -16,13 +18,21 @@ export async function checkDomain(
   // The service sits a pause out, where a person would rather be told of it.
   const answer = await registries.check(domain, signal ? Infinity : 0, signal);
   if (signal?.aborted) return null;
-  return change<FailedCheck | null>(pool, async (tx) => {
-    if ("outcome" in answer)
-      return insertAnswer(tx, domain, answer).then(() => ({ topics: [domain], result: () => null }));
-    const isNews = await markCheckFailed(tx, domain, answer);
-    log[isNews ? "info" : "debug"]({ error: answer.error }, "a registry check failed");
-    return { result: () => answer };
-  });
+  async function fail(failure: FailedCheck): Promise<FailedCheck> {
+    const isNews = await change(pool, (tx) =>
+      markCheckFailed(tx, domain, failure).then((isFirst) => ({ result: () => isFirst })),
+    );
+    log[isNews ? "info" : "debug"]({ error: failure.error }, "a registry check failed");
+    return failure;
+  }
+  if (!("outcome" in answer)) return fail(answer);
+  try {
+    await change(pool, (tx) => insertAnswer(tx, domain, answer).then(() => ({ topics: [domain] })));
+    return null;
+  } catch (error) {
+    if (!isDataFault(error)) throw error;
+    return fail({ error: `Its answer could not be stored: ${describeError(error)}`, retryInSeconds: 3600 });
+  }
 }
 
 /** Returns whether one was due. */

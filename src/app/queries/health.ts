@@ -4,6 +4,7 @@ import { channelNames } from "../../config/alerts.js";
 import type { Mailbox, MailboxHealth } from "../../state/rows.js";
 import { isNobodyTold, listChannels } from "../../store/alerts/messages.js";
 import { countByRisk } from "../../store/domains/reads.js";
+import { selectStuckJobs } from "../../store/faults.js";
 import { mailFigures } from "../../store/mail/figures.js";
 import { selectMailboxes } from "../../store/mailboxes/folders.js";
 import type { App } from "../app.js";
@@ -32,6 +33,10 @@ export async function watchedFolders(app: App): Promise<(MailboxHealth | undefin
 /** With `isLasting`, one stumble does not count. */
 export function alertsReachNoOne({ pool, settings }: App, isLasting: boolean): Promise<boolean> {
   return isNobodyTold(pool, channelNames(settings.alerts), isLasting);
+}
+
+export function listStuckJobs({ pool, settings }: App): Promise<string[]> {
+  return selectStuckJobs(pool, settings.deadlines.mailboxAlertSeconds);
 }
 
 export const countMailByStatus = query(mailFigures);

@@ -1,9 +1,9 @@
-import { buffer } from "node:stream/consumers";
 import type { IsavailLanguage, IsavailVersion } from "../../availability/isavail/types.js";
 import { type Availability, describeAvailability } from "../../availability/result.js";
 import { checkDomains } from "../../library/availability.js";
 import { UsageError } from "../../runtime/errors.js";
 import { decodeText, withoutByteOrderMark } from "../../text/charset.js";
+import { readInput } from "../arguments.js";
 import type { Command } from "../command.js";
 import { printJson } from "../terminal/output.js";
 import { withProgress } from "../terminal/progress.js";
@@ -26,7 +26,7 @@ const COLUMNS: readonly Column<Availability>[] = [
 
 /** One name a line. Empty lines and `#` comments are passed over. */
 async function readList(): Promise<string[]> {
-  const { text, warning } = decodeText(withoutByteOrderMark(await buffer(process.stdin)));
+  const { text, warning } = decodeText(withoutByteOrderMark(await readInput("-")));
   if (warning)
     throw new UsageError(
       "The list is in a legacy code page, which leaves its accented names in doubt. Save it as UTF-8.",

@@ -3,7 +3,7 @@ import { describeError, UserError } from "../../runtime/errors.js";
 import type { ListedDomain } from "../../state/domains/types.js";
 import { describeList, describeOutcome } from "../../words/imports.js";
 import { ENGLISH } from "../../words/words.js";
-import { readInput } from "../arguments.js";
+import { readInputs } from "../arguments.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
@@ -11,8 +11,7 @@ import { printTable } from "../terminal/table.js";
 
 async function readLists(paths: readonly string[]): Promise<(DomainList & { path: string })[]> {
   const { readDomainList } = await import("../../lists/domain-list.js");
-  return paths.map((path) => {
-    const bytes = readInput(path);
+  return (await readInputs(paths)).map(({ name: path, bytes }) => {
     try {
       return { path, ...readDomainList(bytes) };
     } catch (error) {

@@ -1,7 +1,7 @@
 import type { App } from "../../app/app.js";
 import { type Imported, isPayeeChecked, type JudgedTransaction } from "../../state/debits.js";
 import { ENGLISH } from "../../words/words.js";
-import { readInput } from "../arguments.js";
+import { readInputs } from "../arguments.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, type ListLayout, printRows } from "../terminal/listing.js";
@@ -44,7 +44,7 @@ async function importFiles(
   options: FormatOptions & { reversalCode?: string },
 ): Promise<void> {
   const { importStatements } = await import("../../app/actions/statements.js");
-  const files = paths.map((name) => ({ name, bytes: readInput(name) }));
+  const files = await readInputs(paths);
   return withApp(async (app) => report(app, await importStatements(app, { ...options, files }), options));
 }
 

@@ -92,7 +92,7 @@ export async function tryRegistrar(answers: Answers): Promise<string> {
 
 /** Returns what came of it, in words. */
 export async function importList(answers: Answers, path: string): Promise<string> {
-  const list = readDomainList(readInput(path));
+  const list = readDomainList(await readInput(path));
   const faults = list.faults.slice(0, 10).map(({ en }) => `Left out: ${en}`);
   if (list.domains.length === 0) throw new UserError([`${path} holds no domain.`, ...faults].join("\n"));
   const outcome = await withStore(answers, (app) => importDomains(app, { rows: list.domains }));

@@ -1,12 +1,18 @@
 /** Results go to standard output, and all else to standard error. Nothing a terminal would obey gets out. */
+import { errorCode } from "../../runtime/errors.js";
 
 function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu, "\ufffd");
 }
 
+/** The reader of a pipe, such as `head`, has seen enough. That ends a command, and is no failure. */
+export class OutputClosed extends Error {}
+
 export function write(text: string): Promise<void> {
   return new Promise((resolve, reject) =>
-    process.stdout.write(text, (error) => (error ? reject(error) : resolve())),
+    process.stdout.write(text, (error) =>
+      error ? reject(errorCode(error) === "EPIPE" ? new OutputClosed() : error) : resolve(),
+    ),
   );
 }
 

@@ -12,6 +12,10 @@ export class Budget {
     this.#maxFiles = maxFiles;
   }
 
+  get isOverdrawn(): boolean {
+    return this.#bytes > this.#maxBytes;
+  }
+
   /** Called before the bytes are made, where their number is known. */
   spend(bytes: number, files = 0): void {
     this.#bytes += bytes;

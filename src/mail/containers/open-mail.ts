@@ -3,6 +3,7 @@
 import type { Problem, Warning } from "../../protocol/findings.js";
 import { mentionsLine, PIPED_KEYWORDS } from "../../protocol/keywords.js";
 import type { MailPolicy } from "../../protocol/mail-policy.js";
+import { passOnMachineFault } from "../../runtime/errors.js";
 import { decodeText, tidy } from "../../text/charset.js";
 import { type Heading, readHeading } from "../heading.js";
 import { CannotOpen, MAX_CONTAINER_DEPTH, MAX_FORWARD_DEPTH, TooLarge } from "../limits.js";
@@ -42,6 +43,7 @@ const PGP_MARK = "-----BEGIN PGP MESSAGE-----";
 const FORWARD_SUBJECT = /^(?:\[[^\]]*\] ?)?(?:fwd?|wg|tr|pd|rv|vs|vb|enc)\s?:/i;
 
 function unopenedBy(error: unknown, what: string, looksLikeMail: boolean): Unopened {
+  passOnMachineFault(error);
   const cause = error instanceof CannotOpen ? error.message : "It is damaged.";
   const code = error instanceof TooLarge ? "too_large" : "unreadable";
   return {
@@ -161,9 +163,10 @@ export async function openMail(
   heading: Heading,
   content: Content,
   policy: MailPolicy,
+  budget = new Budget(),
 ): Promise<OpenedMail> {
   const mail: OpenedMail = { heading, texts: [], mails: [], unopened: [], warnings: [] };
-  await fill(mail, envelope, content, { policy, budget: new Budget(), forwards: 0, containers: 0 }).catch(
+  await fill(mail, envelope, content, { policy, budget, forwards: 0, containers: 0 }).catch(
     (error: unknown) => {
       mail.unopened.push(unopenedBy(error, "A part of the mail", true));
     },
@@ -177,7 +180,8 @@ export async function openDelivery(raw: Buffer): Promise<Envelope> {
   const { outlookFileToMime } = await offTheClock(import("./outlook-file.js"));
   try {
     return openEnvelope(outlookFileToMime(raw, new Budget()));
-  } catch {
+  } catch (error) {
+    passOnMachineFault(error);
     return openEnvelope(raw);
   }
 }

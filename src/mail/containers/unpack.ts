@@ -2,6 +2,7 @@
 
 import { gunzipSync } from "node:zlib";
 import { mentionsLine } from "../../protocol/keywords.js";
+import { errorCode } from "../../runtime/errors.js";
 import { CannotOpen, MAX_MAIL_BYTES, TooLarge } from "../limits.js";
 import { plainPart } from "../mime/content.js";
 import { openEnvelope, type Part } from "../mime/envelope.js";
@@ -32,7 +33,7 @@ function gunzip(bytes: Buffer, budget: Budget): Buffer {
   try {
     return gunzipSync(bytes, { maxOutputLength: MAX_MAIL_BYTES });
   } catch (error) {
-    throw error instanceof RangeError ? new TooLarge("It unpacks to over 25 MB.") : error;
+    throw errorCode(error) === "ERR_BUFFER_TOO_LARGE" ? new TooLarge("It unpacks to over 25 MB.") : error;
   }
 }
 

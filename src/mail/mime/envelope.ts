@@ -79,3 +79,8 @@ function joinHeaders(envelope: Envelope): Envelope {
   }
   return mended;
 }
+
+export function headersOf(start: Buffer): Buffer {
+  const { bytes, body } = openEnvelope(start);
+  return bytes.subarray(0, bytes.length - body.length);
+}

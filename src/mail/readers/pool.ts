@@ -1,5 +1,6 @@
 /** The readers of this process. They start when there is work, and end when there has been none for a moment. */
 import { availableParallelism } from "node:os";
+import { describeError, MachineFault, UserError } from "../../runtime/errors.js";
 import { MAX_READING_MS } from "../limits.js";
 import { type Ending, type PendingJob, Reader } from "./reader.js";
 import type { InputOf, ResultOf, Task } from "./tasks.js";
@@ -7,22 +8,32 @@ import type { InputOf, ResultOf, Task } from "./tasks.js";
 /** Reading is under half of the work on a backlog, so a third reader would only take memory. */
 const MAX_READERS = availableParallelism() > 2 ? 2 : 1;
 const JOBS_A_MESSAGE = 100;
+/** What waits in a reader counts against the memory of the mail that it is reading. */
+const BYTES_A_MESSAGE = 8 * 2 ** 20;
 const IDLE_MS = 1000;
 /** A reader that has done this many has grown, and is not kept: deriving the backlog's state needs the memory. */
 const JOBS_OF_A_BACKLOG = 5000;
 /** The fault may be that of earlier mail's garbage, or of whoever killed the reader. So a job gets new readers. */
-const TRIES = { time: 1, memory: 2, crash: 3, no_start: 3 };
+const TRIES = { time: 1, memory: 2, machine: 3 };
+/** More than one mail can bring down. After that, all jobs fail rather than each finding it out for itself. */
+const READERS_LOST_IN_A_ROW = TRIES.machine + 2;
 
 class TooCostly extends Error {}
 
+/** No reader got through this mail, though they may get through others. */
+export class NotRead extends MachineFault {}
+
 interface Queued extends PendingJob {
-  failures: number;
+  readonly bytes: number;
+  readonly failures: Record<keyof typeof TRIES, number>;
+  isSuspect: boolean;
   fail(error: Error): void;
 }
 
 const queue: Queued[] = [];
 const readers = new Set<Reader<Queued>>();
 let keepers = 0;
+let lostInARow = 0;
 let idleTimer: NodeJS.Timeout | undefined;
 
 function endReaders(spared?: Reader<Queued>): void {
@@ -39,25 +50,48 @@ function endIdleReaders(): void {
 
 process.once("exit", () => endReaders());
 
-function errorOf(cause: Ending<Queued>["cause"]): Error {
-  if (cause.kind === "no_start")
-    return new Error(`The process that reads mail did not start. ${cause.message}`);
-  // What crashes Node again and again is a heap that is full.
-  return new TooCostly("Reading it ran out of time or memory.");
+const explain = (cause: string): string =>
+  `The process that reads mail fails: ${cause.replace(/\.$/, "")}. The machine may be short of memory or processes. No mail is lost.`;
+
+function failAll(jobs: readonly Queued[], error: Error): void {
+  lostInARow = 0;
+  for (const job of [...jobs, ...queue.splice(0)]) job.fail(error);
 }
 
 function retry({ unanswered, cause }: Ending<Queued>): void {
-  const suspects = "job" in cause ? [cause.job] : unanswered;
-  for (const job of suspects) if (++job.failures >= TRIES[cause.kind]) job.fail(errorOf(cause));
-  queue.unshift(
-    ...suspects.filter(({ failures }) => failures < TRIES[cause.kind]),
-    ...unanswered.filter((job) => !suspects.includes(job)),
-  );
+  if (unanswered.length === 0) return;
+  const isMachine = cause.kind === "machine";
+  if (isMachine && ++lostInARow === READERS_LOST_IN_A_ROW) {
+    failAll(unanswered, new MachineFault(explain(cause.message)));
+    return;
+  }
+  const known = !isMachine && cause.job;
+  const again: Queued[] = [];
+  for (const job of unanswered) {
+    const isBlamed = known ? job === known : unanswered.length === 1;
+    job.isSuspect ||= isBlamed || !known;
+    if (!isBlamed || ++job.failures[cause.kind] < TRIES[cause.kind]) again.push(job);
+    else
+      job.fail(
+        isMachine
+          ? new NotRead(explain(cause.message))
+          : new TooCostly("Reading it ran out of time or memory."),
+      );
+  }
+  queue.unshift(...again);
+  // Whether a reader gets through nothing at all tells the machine's fault from that mail's.
+  if (isMachine && again.length === 0 && queue.length > 0) {
+    inReader("opensAsMime", [Buffer.alloc(0)]).catch(() => {});
+    queue.unshift(...queue.splice(-1));
+  }
 }
 
 function startReader(): Reader<Queued> {
   const reader: Reader<Queued> = new Reader({
-    onAnswers: dispatch,
+    onAnswers(): void {
+      if (reader.answered > 0) lostInARow = 0;
+      dispatch();
+    },
     onEnd(ending: Ending<Queued>): void {
       readers.delete(reader);
       retry(ending);
@@ -70,8 +104,12 @@ function startReader(): Reader<Queued> {
 
 /** A job that has failed goes alone, so that a further failure can only be its own. */
 function nextJobs(): Queued[] {
-  const suspect = queue.slice(0, JOBS_A_MESSAGE).findIndex(({ failures }) => failures > 0);
-  return queue.splice(0, suspect < 0 ? JOBS_A_MESSAGE : Math.max(1, suspect));
+  let bytes = 0;
+  const end = queue.slice(0, JOBS_A_MESSAGE).findIndex((job) => {
+    bytes += job.bytes;
+    return job.isSuspect || bytes > BYTES_A_MESSAGE;
+  });
+  return queue.splice(0, end < 0 ? JOBS_A_MESSAGE : Math.max(1, end));
 }
 
 function dispatch(): void {
@@ -83,14 +121,14 @@ function dispatch(): void {
     try {
       (reader ?? startReader()).give(jobs);
     } catch (error) {
-      for (const job of jobs) job.fail(errorOf({ kind: "no_start", message: String(error) }));
+      failAll(jobs, error instanceof UserError ? error : new MachineFault(explain(describeError(error))));
     }
   }
   if ([...readers].every(({ backlog }) => backlog === 0))
     idleTimer = setTimeout(endIdleReaders, IDLE_MS).unref();
 }
 
-/** Has a reader do the task. Jobs that are asked for together travel together. Rejects with `TooCostly`. */
+/** Has a reader do the task. Jobs that are asked for together travel together. Rejects with `TooCostly` or `MachineFault`. */
 export function inReader<Name extends Task>(
   task: Name,
   input: InputOf<Name>,
@@ -102,7 +140,9 @@ export function inReader<Name extends Task>(
       task,
       input,
       limitMs,
-      failures: 0,
+      bytes: ("raw" in input[0] ? input[0].raw : input[0]).length,
+      failures: { time: 0, memory: 0, machine: 0 },
+      isSuspect: false,
       fail: reject,
       answer: (answer) =>
         "error" in answer ? reject(new Error(answer.error)) : resolve(answer.result as ResultOf<Name>),
@@ -121,7 +161,11 @@ export function ifTooCostly<Value>(instead: () => Value): (error: unknown) => Va
 /** Keeps one reader started, so that new mail does not wait for it. Returns the way to let it go. */
 export function keepReaderReady(): () => void {
   keepers++;
-  if (readers.size === 0) startReader();
+  try {
+    if (readers.size === 0) startReader();
+  } catch {
+    // The first mail meets the same fault, and has someone to tell.
+  }
   return () => {
     keepers--;
     dispatch();

@@ -1,6 +1,7 @@
 /** The program that a reader runs. It is sent lists of jobs, and answers them in order. */
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
+import { passOnMachineFault } from "../../runtime/errors.js";
 import { clock, JOB, LIMIT_MS } from "./clock.js";
 import type { Answer, ReaderJob } from "./tasks.js";
 
@@ -24,6 +25,8 @@ async function answer({ task, input, limitMs }: ReaderJob): Promise<Answer> {
   try {
     return { result: await Reflect.apply(TASKS[task], null, input) };
   } catch (error) {
+    // That ends this process, which would remember a module as one that cannot be loaded.
+    passOnMachineFault(error);
     return { error: String(error) };
   } finally {
     Atomics.store(clock, LIMIT_MS, 0);

@@ -1,14 +1,19 @@
 import { type ChildProcess, fork } from "node:child_process";
 import type { Socket } from "node:net";
+import { timeLimit } from "../../runtime/waiting.js";
 import { MAX_READING_MB } from "../limits.js";
+import { findProgram } from "./program.js";
 import type { Answer, ReaderJob } from "./tasks.js";
 
-/** The compiled program, also when this file is run from the source. */
-const PROGRAM = new URL("../../../dist/mail/readers/process.js", import.meta.url);
 /** Below the limit, so that garbage is collected before it can count. */
 const HEAP_MB = MAX_READING_MB * 0.75;
 /** Next to nothing outlives its mail, so half of Node's usual room for new objects is as fast. */
 const YOUNG_MB = 8;
+/** A reader at work gives a sign of life twice a second. Checks are counted, since time also passes in a suspended machine. */
+const CHECK_MS = timeLimit(1000);
+const SILENT_CHECKS = { started: 8, starting: 20 };
+/** V8's words for a heap that has reached our limit. For memory that the machine refuses, it has others. */
+const HEAP_IS_FULL = /heap limit|invalid (?:array length|table size|size error)/i;
 
 export interface PendingJob extends ReaderJob {
   answer(answer: Answer): void;
@@ -16,10 +21,10 @@ export interface PendingJob extends ReaderJob {
 
 export interface Ending<Pending> {
   readonly unanswered: readonly Pending[];
+  /** Only time and memory can be the fault of a mail. A full heap does not show whose. */
   readonly cause:
-    | { readonly kind: "time" | "memory"; readonly job: Pending }
-    | { readonly kind: "crash" }
-    | { readonly kind: "no_start"; readonly message: string };
+    | { readonly kind: "time" | "memory"; readonly job?: Pending }
+    | { readonly kind: "machine"; readonly message: string };
 }
 
 export interface ReaderEvents<Pending> {
@@ -34,29 +39,34 @@ export class Reader<Pending extends PendingJob> {
   #answered = 0;
   #hasStarted = false;
   #lastWords = "";
-  #complaint = "";
+  #complaints = "";
+  #silentChecks = 0;
+  #checks: NodeJS.Timeout | undefined;
 
   constructor({ onAnswers, onEnd }: ReaderEvents<Pending>) {
-    this.#child = fork(PROGRAM, {
+    this.#child = fork(findProgram(), {
       execArgv: [`--max-old-space-size=${HEAP_MB}`, `--max-semi-space-size=${YOUNG_MB}`],
+      // Under `node --watch`, this would make the reader report each module that it loads.
+      env: { ...process.env, WATCH_REPORT_DEPENDENCIES: undefined },
       serialization: "advanced",
       stdio: ["ignore", "pipe", "pipe", "ipc"],
     });
     this.#child.stdout?.on("data", (chunk: Buffer) => {
-      this.#lastWords += chunk;
+      this.#silentChecks = 0;
+      this.#lastWords = (this.#lastWords + chunk).slice(-100);
     });
-    this.#child.stderr?.on("data", (chunk: Buffer) => {
-      this.#complaint ||= /^\w*Error\b.*/m.exec(chunk.toString())?.[0] ?? "";
-    });
-    this.#child.on("error", ({ message }) => {
-      this.#complaint ||= message;
-    });
-    this.#child.on("message", (json: string) => {
+    this.#child.stderr?.on("data", (chunk: Buffer) => this.#complain(chunk.toString()));
+    this.#child.on("error", ({ message }) => this.#complain(`Error: ${message}`));
+    this.#child.on("message", (json) => {
+      if (typeof json !== "string") return;
       this.#take(JSON.parse(json) as Answer[]);
       onAnswers();
     });
-    this.#child.on("close", () => onEnd({ unanswered: this.#unanswered, cause: this.#causeOfEnd() }));
-    this.#keepNodeAlive(false);
+    this.#child.on("close", (code, signal) => {
+      this.#setBusy(false);
+      onEnd({ unanswered: this.#unanswered, cause: this.#causeOfEnd(signal ?? `status ${code}`) });
+    });
+    this.#setBusy(false);
   }
 
   get backlog(): number {
@@ -69,7 +79,7 @@ export class Reader<Pending extends PendingJob> {
 
   give(jobs: readonly Pending[]): void {
     this.#unanswered.push(...jobs);
-    this.#keepNodeAlive(true);
+    this.#setBusy(true);
     // A failure to send shows as the end of the process.
     if (this.#child.connected)
       this.#child.send(
@@ -84,22 +94,46 @@ export class Reader<Pending extends PendingJob> {
 
   #take(answers: readonly Answer[]): void {
     this.#hasStarted = true;
+    this.#silentChecks = 0;
     this.#answered += answers.length;
     const jobs = this.#unanswered.splice(0, answers.length);
     for (const [index, answer] of answers.entries()) jobs[index]?.answer(answer);
-    if (this.backlog === 0) this.#keepNodeAlive(false);
+    if (this.backlog === 0) this.#setBusy(false);
   }
 
-  #causeOfEnd(): Ending<Pending>["cause"] {
-    const [, number, kind] = /(\d{1,10}) (time|memory)$/.exec(this.#lastWords) ?? [];
+  #complain(text: string): void {
+    this.#complaints = (this.#complaints + text).slice(0, 10_000);
+  }
+
+  get #isFrozen(): boolean {
+    return this.#silentChecks >= SILENT_CHECKS[this.#hasStarted ? "started" : "starting"];
+  }
+
+  #causeOfEnd(how: string): Ending<Pending>["cause"] {
+    const [, number, kind] = /(\d{1,10}) (time|memory|stuck)$/.exec(this.#lastWords) ?? [];
     const job = this.#unanswered[Number(number) - this.#answered - 1];
     if (job && (kind === "time" || kind === "memory")) return { kind, job };
-    return this.#hasStarted ? { kind: "crash" } : { kind: "no_start", message: this.#complaint };
+    if (this.#hasStarted && HEAP_IS_FULL.test(this.#complaints)) return { kind: "memory" };
+    const complaint = /^(?:\w{0,40}(?:Error|Fault)\b|FATAL ERROR|# Fatal).{0,200}/m.exec(
+      this.#complaints,
+    )?.[0];
+    const isSilent = kind === "stuck" || this.#isFrozen;
+    return {
+      kind: "machine",
+      message: isSilent ? "it stopped answering" : (complaint ?? `it ended with ${how}`),
+    };
   }
 
-  #keepNodeAlive(isNeeded: boolean): void {
+  /** While it has work it is watched, and keeps Node alive. */
+  #setBusy(isBusy: boolean): void {
+    clearInterval(this.#checks);
+    if (isBusy)
+      this.#checks = setInterval(() => {
+        this.#silentChecks++;
+        if (this.#isFrozen) this.kill();
+      }, CHECK_MS);
     const { channel, stdout, stderr } = this.#child;
     for (const handle of [this.#child, channel, stdout as Socket | null, stderr as Socket | null])
-      handle?.[isNeeded ? "ref" : "unref"]();
+      handle?.[isBusy ? "ref" : "unref"]();
   }
 }

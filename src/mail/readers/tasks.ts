@@ -5,7 +5,7 @@ import { openDelivery } from "../containers/open-mail.js";
 import { readHeading } from "../heading.js";
 import { firstHeader } from "../mime/headers.js";
 import { readPastedLines } from "../pasted-lines.js";
-import { holdUnread, readMail } from "../read-mail.js";
+import { holdUnread, readMail, readUsualMail } from "../read-mail.js";
 import { readableText } from "../readable-text.js";
 import type { SenderCheck } from "../trust/authentication.js";
 
@@ -26,7 +26,15 @@ async function opensAsMime(raw: Buffer): Promise<boolean> {
   return (await openDelivery(raw)).headers.has("mime-version");
 }
 
-export const TASKS = { readMail, holdUnread, readPastedLines, readableText, checkHeaders, opensAsMime };
+export const TASKS = {
+  readMail,
+  readUsualMail,
+  holdUnread,
+  readPastedLines,
+  readableText,
+  checkHeaders,
+  opensAsMime,
+};
 
 export type Task = keyof typeof TASKS;
 export type InputOf<Name extends Task> = Parameters<(typeof TASKS)[Name]>;

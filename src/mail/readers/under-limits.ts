@@ -4,7 +4,7 @@ import type { Problem } from "../../protocol/findings.js";
 import { idFor } from "../../state/ids.js";
 import { MAX_READING_MB, MAX_READING_MS, QUICK_READING_MS } from "../limits.js";
 import type { Delivery, Reading, ReadingRules } from "../reading.js";
-import { ifTooCostly, inReader } from "./pool.js";
+import { ifTooCostly, inReader, NotRead } from "./pool.js";
 
 /** Which limit is passed first depends on the machine, and what is stored of a mail must not. */
 const TOO_COSTLY: Problem = {
@@ -44,9 +44,11 @@ export function readUnderLimits(delivery: Delivery, rules: ReadingRules): Promis
   );
 }
 
-/** Null for a mail that needs longer than nearly all others do. */
+/** Null for a mail that needs more than nearly all others do, or that brings its reader down. */
 export function readIfQuick(delivery: Delivery, rules: ReadingRules): Promise<Reading | null> {
-  return inReader("readMail", [bare(delivery), rules], QUICK_READING_MS).catch(ifTooCostly(() => null));
+  return inReader("readUsualMail", [bare(delivery), rules], QUICK_READING_MS).catch((error: unknown) =>
+    error instanceof NotRead ? null : ifTooCostly(() => null)(error),
+  );
 }
 
 const SHOWN_BYTES = 20_000;

@@ -1,6 +1,7 @@
 import { Redis } from "ioredis";
 import { chooseBackend, openWorker, redisConnection } from "../../queue/backend.js";
 import { QueueClient } from "../../queue/queue-client.js";
+import { refuseCluster } from "../../queue/redis-cluster.js";
 import { describeError, diagnosisOf } from "../../runtime/errors.js";
 import { withTimeout } from "../../runtime/waiting.js";
 import { type Diagnosis, failed, ok, warning } from "./diagnosis.js";
@@ -11,6 +12,7 @@ export async function checkQueue(redisUrl: string | undefined, databaseUrl: stri
   const name = `domainpost-doctor-${crypto.randomUUID()}`;
   const client = new QueueClient(backend, name);
   try {
+    await refuseCluster(backend);
     await client.use((queue) => queue.add("trial", {}, { jobId: "trial", removeOnComplete: true }));
     const { worker, close } = openWorker(backend, name, async () => {}, {});
     const done = new Promise((resolve, reject) => worker.on("completed", resolve).on("error", reject));
@@ -51,7 +53,10 @@ export async function* checkRedis(url: string): AsyncGenerator<Diagnosis> {
         ?.slice(name.length + 1);
     const policy = field("maxmemory_policy");
     yield policy === "noeviction"
-      ? ok("redis", `Redis ${field("redis_version")}, with maxmemory-policy noeviction.`)
+      ? ok(
+          "redis",
+          `${field("valkey_version") ? `Valkey ${field("valkey_version")}` : `Redis ${field("redis_version")}`}, with maxmemory-policy noeviction.`,
+        )
       : failed(
           "redis",
           `maxmemory-policy is ${policy}, which can evict parts of a queue. Set it to noeviction in redis.conf.`,

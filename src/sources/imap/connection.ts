@@ -2,6 +2,7 @@ import type { FetchMessageObject, FetchQueryObject, ImapFlow } from "imapflow";
 import type { ImapAccount } from "../../config/types.js";
 import { Bell, succeedsWithin } from "../../runtime/waiting.js";
 import { describeImapError, isRefusal, isThrottling, MailboxError, Throttled } from "./errors.js";
+import { FetchAnswer } from "./fetch-answer.js";
 import type { ImapSession, Login } from "./login.js";
 import { takePlainRows } from "./plain-rows.js";
 
@@ -9,6 +10,7 @@ export interface FolderStatus {
   readonly uidValidity: bigint;
   /** 1 if the server does not say. */
   readonly uidNext: number;
+  readonly mayHideMail: boolean;
 }
 
 export interface Reply {
@@ -18,6 +20,16 @@ export interface Reply {
   readonly error?: unknown;
   /** The server said that it stopped at a number of mails (RFC 9738). */
   readonly isCutShort: boolean;
+}
+
+/**
+ * MESSAGELIMIT (RFC 9738) alone only bounds a command. It hides mail where the folder seems to have just that many,
+ * or where the server keeps the rest for clients of UIDONLY (RFC 9586), which ImapFlow does not speak.
+ */
+function mayHideMail({ capabilities }: ImapFlow, shown: number): boolean {
+  const announced = [...capabilities.keys()].find((name) => name.startsWith("MESSAGELIMIT="));
+  const limit = Number(announced?.split("=")[1]);
+  return shown === limit || (shown > limit && capabilities.has("UIDONLY"));
 }
 
 /** The way to one folder, read-only. Where the server hangs up in mid-work, it logs in again. */
@@ -55,8 +67,12 @@ export class Connection {
 
   async examine(): Promise<FolderStatus> {
     try {
-      const { uidValidity, uidNext } = await this.client.mailboxOpen(this.path, { readOnly: true });
-      this.#status = { uidValidity: uidValidity ?? 0n, uidNext: uidNext || 1 };
+      const { uidValidity, uidNext, exists } = await this.client.mailboxOpen(this.path, { readOnly: true });
+      this.#status = {
+        uidValidity: uidValidity ?? 0n,
+        uidNext: uidNext || 1,
+        mayHideMail: mayHideMail(this.client, exists),
+      };
       return this.#status;
     } catch (error) {
       const { prefix } = this.account;
@@ -93,21 +109,21 @@ export class Connection {
 
   async fetch(uids: string, query: FetchQueryObject, isBacklog = false): Promise<Reply> {
     const client = await this.resume();
-    const rows: FetchMessageObject[] = [];
+    const answer = new FetchAnswer();
     let isCutShort = false;
     const overhear = ({ code }: { code?: string }): void => {
       isCutShort ||= code?.toUpperCase() === "MESSAGELIMIT";
     };
-    client.on("response", overhear);
-    const stopTaking = isBacklog ? takePlainRows(client, (row) => rows.push(row)) : undefined;
+    client.on("response", overhear).on("expunge", answer.renumber);
+    const stopTaking = isBacklog ? takePlainRows(client, answer.add) : undefined;
     try {
-      for await (const row of client.fetch(uids, { ...query, uid: true }, { uid: true })) rows.push(row);
-      return { rows, isCutShort };
+      for await (const row of client.fetch(uids, { ...query, uid: true }, { uid: true })) answer.add(row);
+      return { rows: answer.rows, isCutShort };
     } catch (error) {
       if (!isRefusal(error)) client.close();
-      return { rows, error, isCutShort };
+      return { rows: answer.rows, error, isCutShort };
     } finally {
-      client.off("response", overhear);
+      client.off("response", overhear).off("expunge", answer.renumber);
       stopTaking?.();
     }
   }

@@ -1,11 +1,13 @@
 import { addDays, pragueDay, startOfPragueDay } from "../../protocol/calendar.js";
 
-/** The rules' only view of the time. It notes the first moment at which one of its answers would change. */
+/** The rules' only view of the time. It notes from when and until when all of its answers hold. */
 export class Clock {
   readonly #now: number;
   readonly #today: string;
   #nextDay: string | undefined;
   #nextInstant = Infinity;
+  #lastDay: string | undefined;
+  #lastInstant = -Infinity;
 
   constructor(now: number) {
     this.#now = now;
@@ -15,14 +17,21 @@ export class Clock {
   /** Whether the day that lies `days` after `day` has begun in Prague. */
   hasReached(day: string, days = 0): boolean {
     const target = days === 0 ? day : addDays(day, days);
-    if (target <= this.#today) return true;
-    if (target < (this.#nextDay ?? "9999")) this.#nextDay = target;
-    return false;
+    const isReached = target <= this.#today;
+    if (isReached && target > (this.#lastDay ?? "")) this.#lastDay = target;
+    if (!isReached && target < (this.#nextDay ?? "9999")) this.#nextDay = target;
+    return isReached;
   }
 
   hasPassed(instant: number): boolean {
     if (instant > this.#now) this.#nextInstant = Math.min(this.#nextInstant, instant);
+    else this.#lastInstant = Math.max(this.#lastInstant, instant);
     return instant <= this.#now;
+  }
+
+  get lastChange(): number | null {
+    const last = Math.max(this.#lastInstant, this.#lastDay ? startOfPragueDay(this.#lastDay) : -Infinity);
+    return last > 0 ? last : null;
   }
 
   get nextChange(): number | null {

@@ -19,6 +19,8 @@ export interface DomainState {
   readonly payabilities: ReadonlyMap<string, Payability>;
   /** When time alone may next change the row. */
   readonly reviewAt: number | null;
+  /** When it last did. Before that the row is wrong, as it is once a clock that ran ahead has been set right. */
+  readonly holdsSince: number | null;
   /** When to ask the registry next. Null for never. */
   readonly checkDueAt: number | null;
   /** When the registrar's list last showed a renewal that no mail has reported. */
@@ -126,6 +128,7 @@ export function deriveDomain(history: History, rules: Rules, now: number): Domai
     outlook: answer?.outlook ?? null,
     payabilities,
     reviewAt: clock.nextChange,
+    holdsSince: clock.lastChange,
     checkDueAt: nextCheckAt(subject, standing, first !== undefined),
     unreportedAt:
       listings.length > 0 &&

@@ -33,6 +33,21 @@ ORDER BY CASE WHEN is_refused OR retry_at IS NOT NULL THEN attempts ELSE 0 END, 
   return row;
 }
 
+/** The newest message that has had a tenth of the tries of the one before it, or none. */
+export async function nextPast<Message extends object>(
+  db: Queryable,
+  channel: string,
+  { id, attempts }: Waiting<Message>,
+): Promise<Waiting<Message> | undefined> {
+  const [row] = await select<Waiting<Message>>(
+    db,
+    `SELECT id, message, attempts FROM domainpost.alert_messages
+     WHERE channel = $1 AND id <> $2 AND attempts <= $3::int / 10 AND retry_at IS NULL ORDER BY attempts, id DESC LIMIT 1`,
+    [channel, id, attempts],
+  );
+  return row;
+}
+
 export async function markSent(db: Queryable, id: number): Promise<void> {
   await db.query("DELETE FROM domainpost.alert_messages WHERE id = $1", [id]);
 }
@@ -44,9 +59,14 @@ export async function markUnsent(
   isRefused: boolean,
 ): Promise<void> {
   await db.query(
-    "UPDATE domainpost.alert_messages SET attempts = attempts + 1, attempted_at = now(), last_error = $2, is_refused = $3 WHERE id = $1",
+    "UPDATE domainpost.alert_messages SET attempts = attempts + 1, attempted_at = now(), last_error = $2, is_refused = is_refused OR $3 WHERE id = $1",
     [id, error, isRefused],
   );
+}
+
+/** For a message that fails while others go through. */
+export async function markRefused(db: Queryable, id: number): Promise<void> {
+  await db.query("UPDATE domainpost.alert_messages SET is_refused = true WHERE id = $1", [id]);
 }
 
 /** Keeps the message for the recipients that do not have it yet. */

@@ -4,6 +4,7 @@ import { ENTRIES, JUDGED_COLUMNS } from "../columns.js";
 import { type Queryable, select, selectValues, type Transaction } from "../connection/postgres.js";
 
 const TABLES = { bank_transactions: "'debit', 'reversal'", bank_credits: "'credit', 'credit_reversal'" };
+const ENTRIES_AT_ONCE = 10_000;
 
 export function selectBankEntries(db: Queryable, symbols: readonly string[]): Promise<BankEntry[]> {
   return select(db, `SELECT * FROM ${ENTRIES} WHERE symbol = ANY ($1) ORDER BY id`, [symbols]);
@@ -11,16 +12,17 @@ export function selectBankEntries(db: Queryable, symbols: readonly string[]): Pr
 
 /** A known entry gets what an earlier release did not keep of it. */
 export async function saveBankEntries(tx: Transaction, entries: readonly BankEntry[]): Promise<void> {
-  for (const [table, types] of Object.entries(TABLES))
-    await tx.query(
-      `INSERT INTO domainpost.${table} (id, type, account, counter_account, symbol, amount, booked_on, counter_bank, currency, other_symbols, balances)
+  for (let start = 0; start < entries.length; start += ENTRIES_AT_ONCE)
+    for (const [table, types] of Object.entries(TABLES))
+      await tx.query(
+        `INSERT INTO domainpost.${table} (id, type, account, counter_account, symbol, amount, booked_on, counter_bank, currency, other_symbols, balances)
        SELECT * FROM jsonb_to_recordset($1) AS given (id text, type text, account text, "counterAccount" text, "variableSymbol" bigint,
          amount numeric, "bookedOn" date, "counterBank" text, currency text, "otherSymbols" text, balances text[])
        WHERE type IN (${types})
        ON CONFLICT (id) DO UPDATE SET counter_bank = excluded.counter_bank, currency = excluded.currency,
          other_symbols = excluded.other_symbols, balances = excluded.balances`,
-      [JSON.stringify(entries)],
-    );
+        [JSON.stringify(entries.slice(start, start + ENTRIES_AT_ONCE))],
+      );
 }
 
 /** The debits among the entries, and earlier ones that those `added` have returned. Those of one day keep the entries' order. */

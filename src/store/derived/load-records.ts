@@ -42,19 +42,20 @@ const ON_A_BILL = `topic, bill_key AS key, ${epochMs("requested_at")} AS "reques
 const MARKS = `SELECT ${ON_A_BILL}, action FROM domainpost.payment_marks WHERE topic = ANY ($1) ORDER BY id`;
 const ACCEPTANCES = `SELECT ${ON_A_BILL}, amount FROM domainpost.payment_acceptances WHERE topic = ANY ($1) ORDER BY id`;
 
-/** Those with the symbol of a request of the topics, present or just removed, and with each the topics that use it. */
+/** Those with the symbol of a request of the topics, present or just removed. The first of each symbol has the topics that use it. */
 function loadTransactions(
   tx: Transaction,
   { topics, symbols = [] }: Scope,
-): Promise<(BankEntry & { topics: string[] })[]> {
+): Promise<(BankEntry & { topics: string[] | null })[]> {
   return select(
     tx,
-    `SELECT *, ARRAY(SELECT topic FROM domainpost.payment_states WHERE symbol = entry.symbol) AS topics
+    `SELECT *, CASE WHEN row_number() OVER (PARTITION BY symbol) = 1
+       THEN ARRAY(SELECT DISTINCT topic FROM domainpost.payment_states WHERE symbol = entry.symbol) END AS topics
      FROM ${ENTRIES}
      WHERE EXISTS (SELECT FROM domainpost.bank_transactions) AND symbol = ANY ($2::bigint[] || ARRAY(
        SELECT (data ->> 'variableSymbol')::bigint FROM domainpost.events WHERE topic = ANY ($1) AND process_id IS NULL
        UNION SELECT symbol FROM domainpost.payment_states WHERE topic = ANY ($1)))`,
-    [topics, symbols],
+    [topics, [...new Set(symbols)]],
   );
 }
 
@@ -72,7 +73,7 @@ export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded
       loadDomainRecords(tx, topics),
       selectInstallation(tx),
     );
-  const wider = new Set([...topics, ...transactions.flatMap((transaction) => transaction.topics)]);
+  const wider = new Set([...topics, ...transactions.flatMap((transaction) => transaction.topics ?? [])]);
   if (wider.size > topics.length) return loadRecords(tx, { ...scope, topics: [...wider] });
 
   const known = payments.map((row) => ({

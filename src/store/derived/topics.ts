@@ -46,11 +46,12 @@ export function isBacklogLoading(db: Queryable): Promise<boolean> {
   return hasRows(db, "SELECT FROM domainpost.stale_topics LIMIT 1");
 }
 
-/** The domains whose rows time has outdated. */
+/** The domains whose rows time has outdated, in either direction. Instances' clocks may differ a little. */
 export function topicsDueBy(db: Queryable, now: Date): Promise<string[]> {
   return selectValues(
     db,
-    `SELECT domain FROM domainpost.domain_states WHERE review_at <= $1 EXCEPT ${WAITING} ORDER BY 1`,
+    `SELECT domain FROM domainpost.domain_states WHERE review_at <= $1 OR holds_since > $1::timestamptz + interval '5 minutes'
+     EXCEPT ${WAITING} EXCEPT SELECT subject FROM domainpost.faults WHERE kind = 'topic' ORDER BY 1`,
     [now],
   );
 }

@@ -23,8 +23,7 @@ function readOrEmpty(path: string): string {
   }
 }
 
-/** After a crash the recorded pid may be a zombie's or, after a reboot, another program's. */
-function isPostgres(pid: number): boolean {
+function isAlive(pid: number): boolean {
   if (process.platform === "linux") return /^\d+ \(postgres\) [^Z]/.test(readOrEmpty(`/proc/${pid}/stat`));
   try {
     return process.kill(pid, 0);
@@ -36,18 +35,31 @@ function isPostgres(pid: number): boolean {
 interface LockFile {
   readonly pid: number;
   readonly port: number;
+  readonly folder: string;
+}
+
+/** After a crash the recorded pid may be a zombie's or, after a reboot, another program's, even another Postgres's. */
+function isOurServer({ pid, port, folder }: LockFile): boolean {
+  if (!isAlive(pid)) return false;
+  if (process.platform !== "linux") return true;
+  try {
+    const [workingFolder, ours] = [statSync(`/proc/${pid}/cwd`), statSync(folder)];
+    return workingFolder.dev === ours.dev && workingFolder.ino === ours.ino;
+  } catch {
+    // Another user's working folder is hidden, in a container even from root.
+    return readOrEmpty(`/proc/${pid}/cmdline`).split("\0").includes(`port=${port}`);
+  }
 }
 
 function readLockFile(dataDir: string): LockFile | null {
-  const [pid, , , port] = readOrEmpty(join(clusterDir(dataDir), "postmaster.pid"))
-    .split("\n")
-    .map(Number);
-  return pid && port ? { pid, port } : null;
+  const folder = clusterDir(dataDir);
+  const [pid, , , port] = readOrEmpty(join(folder, "postmaster.pid")).split("\n").map(Number);
+  return pid && port ? { pid, port, folder } : null;
 }
 
 export function isRunning(dataDir: string): boolean {
   const lockFile = readLockFile(dataDir);
-  return lockFile !== null && isPostgres(lockFile.pid);
+  return lockFile !== null && isOurServer(lockFile);
 }
 
 async function launch(home: Home): Promise<{ hasExited: () => boolean }> {
@@ -59,7 +71,7 @@ async function launch(home: Home): Promise<{ hasExited: () => boolean }> {
   const port = await freePort(readAccess(dataDir).port);
   const stale = readLockFile(dataDir);
   // Postgres still refuses to start while any process of the old server is attached to its memory.
-  if (stale && !isPostgres(stale.pid)) rmSync(join(folder, "postmaster.pid"), { force: true });
+  if (stale && !isOurServer(stale)) rmSync(join(folder, "postmaster.pid"), { force: true });
   if (!existsSync(logPath) || statSync(logPath).size > MAX_LOG_BYTES) writeOwned(folder, LOG_FILE, "");
   const log = openSync(logPath, "a");
   const settings = [
@@ -98,7 +110,7 @@ export async function attach(home: Home): Promise<Attachment> {
   let cause = "";
   while (performance.now() < deadline) {
     const running = readLockFile(dataDir);
-    if (running && isPostgres(running.pid)) {
+    if (running && isOurServer(running)) {
       const access = readAccess(dataDir);
       const url = `postgres://domainpost:${access.password}@127.0.0.1:${running.port}/postgres`;
       try {
@@ -123,7 +135,7 @@ export async function attach(home: Home): Promise<Attachment> {
 /** A fast shutdown: open transactions roll back, and the data is left clean. */
 export async function shutDown(dataDir: string): Promise<void> {
   const running = readLockFile(dataDir);
-  if (!running || !isPostgres(running.pid)) return;
+  if (!running || !isOurServer(running)) return;
   // A signal works also when an upgrade of the system has removed the programs. Windows has no such signal.
   if (process.platform !== "win32") process.kill(running.pid, "SIGINT");
   else {
@@ -136,5 +148,5 @@ export async function shutDown(dataDir: string): Promise<void> {
     );
   }
   const deadline = performance.now() + START_TIMEOUT_MS;
-  while (isPostgres(running.pid) && performance.now() < deadline) await sleep(10);
+  while (isAlive(running.pid) && performance.now() < deadline) await sleep(10);
 }

@@ -64,3 +64,18 @@ export function deleteHeld(
     typeof which === "string" ? [by, null, which] : [by, which, null],
   );
 }
+
+/** What forged mail takes up, by its day of arrival, counted from 1970. */
+export function selectForgedBytes(
+  db: Queryable,
+  days: readonly number[],
+): Promise<{ day: number; bytes: number }[]> {
+  return select(
+    db,
+    `SELECT day, (SELECT coalesce(sum(length(raw) + coalesce(pg_column_size(held_events), 0)), 0) FROM domainpost.messages
+       WHERE status = 'quarantined' AND auth = 'fail'
+         AND arrived_at >= to_timestamp(day * 86400.0) AND arrived_at < to_timestamp((day + 1) * 86400.0)) AS bytes
+     FROM unnest($1::integer[]) day`,
+    [days],
+  );
+}

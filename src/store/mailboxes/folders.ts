@@ -39,13 +39,13 @@ export interface ScanPlan {
 
 const IS_SAME_SCAN = "(uid_validity = $2 AND senders @> $4)";
 
-/** New UIDs, or a sender whose mail was passed over until now, make the whole folder unread again. */
+/** New UIDs, or a sender whose mail was passed over until now, make the whole folder unread again. UIDs below `shownFrom` stay open. */
 export async function planScan(
   db: Queryable,
   folderId: number,
-  uidValidity: bigint,
-  uidNext: number,
+  { uidValidity, uidNext }: { uidValidity: bigint; uidNext: number },
   senders: readonly string[],
+  shownFrom: number | null,
 ): Promise<ScanPlan> {
   const [plan] = await select<ScanPlan>(
     db,
@@ -53,11 +53,13 @@ export async function planScan(
        generation = CASE WHEN ${IS_SAME_SCAN} THEN generation ELSE generation + 1 END,
        done = CASE WHEN ${IS_SAME_SCAN} THEN done ELSE '{[0,1)}' END,
        highest_uid = CASE WHEN ${IS_SAME_SCAN} THEN greatest(highest_uid, $3::bigint - 1) ELSE $3 - 1 END,
-       uid_validity = $2, senders = $4
+       uid_validity = $2, senders = $4, shown_from = $5,
+       advanced_at = CASE WHEN rests_until IS NULL THEN advanced_at ELSE now() END, rests_until = NULL
      WHERE id = $1
      RETURNING generation,
-       (SELECT json_agg(json_build_array(lower(gap), upper(gap) - 1)) FROM unnest('{[0,)}'::int8multirange - done) gap) AS gaps`,
-    [folderId, uidValidity.toString(), uidNext, senders],
+       (SELECT json_agg(json_build_array(lower(gap), upper(gap) - 1)) 
+        FROM unnest(int8multirange(int8range(coalesce(shown_from, 0), NULL)) - done) gap) AS gaps`,
+    [folderId, uidValidity.toString(), uidNext, senders, shownFrom],
   );
   if (!plan) throw new Error("The folder was forgotten while it was being read.");
   return plan;
@@ -68,15 +70,29 @@ export async function recordProgress(
   { folderId, generation, ranges }: Progress,
 ): Promise<void> {
   await db.query(
-    "UPDATE domainpost.folders SET done = done + $3::int8multirange WHERE id = $1 AND generation = $2",
+    // A folder's first scan may take hours, and is well for as long as it gets on. Any later poll keeps new mail waiting.
+    `UPDATE domainpost.folders SET done = done + $3::int8multirange, advanced_at = CASE WHEN checked_at IS NULL THEN now() ELSE advanced_at END
+     WHERE id = $1 AND generation = $2`,
     [folderId, generation, `{${ranges.map(([first, last]) => `[${first},${last}]`).join(",")}}`],
   );
 }
 
-export async function markChecked(db: Queryable, folderId: number): Promise<void> {
+/** Without `restSeconds`, no further poll is promised. */
+export async function markChecked(db: Queryable, folderId: number, restSeconds?: number): Promise<void> {
   await db.query(
-    "UPDATE domainpost.folders SET checked_at = now(), failing_since = NULL, last_error = NULL WHERE id = $1",
-    [folderId],
+    `UPDATE domainpost.folders SET checked_at = now(), failing_since = NULL, last_error = NULL, advanced_at = now(),
+       rests_until = coalesce(now() + $2::float8 * interval '1 second', '9999-01-01') WHERE id = $1`,
+    [folderId, restSeconds],
+  );
+}
+
+/** A folder fails also where nobody has met an error: its poller is gone, or waits for a reader, a queue or a worker. */
+export async function markStalled(db: Queryable, seconds: number): Promise<void> {
+  await db.query(
+    `UPDATE domainpost.folders SET failing_since = advanced_at
+     WHERE advanced_at <= now() - $1::float8 * interval '1 second' AND NOT announced_unreachable
+       AND coalesce(failing_since > advanced_at, true) AND coalesce(rests_until < now() - interval '5 seconds', true)`,
+    [seconds],
   );
 }
 

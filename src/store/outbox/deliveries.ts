@@ -38,24 +38,35 @@ export function tryLockRelay(tx: Transaction, name: string): Promise<boolean> {
   return hasRows(tx, "SELECT WHERE pg_try_advisory_xact_lock($1, hashtext($2))", [LOCKS.relay, name]);
 }
 
-export async function countQueued(db: Queryable, name: string): Promise<number> {
-  const { count } = await selectOne<{ count: number }>(
+/** `retries` are those of them that had been put off here before. */
+export function countQueued(db: Queryable, name: string): Promise<{ all: number; retries: number }> {
+  return selectOne(
     db,
-    "SELECT count(*) FROM domainpost.deliveries WHERE subscriber = $1 AND status = 'queued'",
+    `SELECT count(*) AS "all", count(*) FILTER (WHERE attempts > 0) AS retries FROM domainpost.deliveries
+     WHERE subscriber = $1 AND status = 'queued'`,
     [name],
   );
-  return count;
 }
 
-export function markQueued(tx: Transaction, name: string, limit: number): Promise<Notification[]> {
+const DUE = "domainpost.deliveries WHERE subscriber = $1 AND status = 'waiting' AND next_attempt_at <= now()";
+
+export type Attempted = Notification & { readonly attempts: number };
+
+export function markQueued(
+  tx: Transaction,
+  name: string,
+  untried: number,
+  retries: number,
+): Promise<Attempted[]> {
   return select(
     tx,
     `WITH taken AS (
-       UPDATE domainpost.deliveries SET status = 'queued' WHERE subscriber = $1 AND cursor IN (
-         SELECT cursor FROM domainpost.deliveries WHERE subscriber = $1 AND status = 'waiting' ORDER BY cursor LIMIT $2)
-       RETURNING cursor)
-     SELECT ${NOTIFICATION_COLUMNS} FROM taken JOIN domainpost.notifications n USING (cursor) ORDER BY cursor`,
-    [name, limit],
+       UPDATE domainpost.deliveries SET status = 'queued' WHERE subscriber = $1 AND cursor = ANY (
+         ARRAY(SELECT cursor FROM domainpost.deliveries WHERE subscriber = $1 AND status = 'waiting' AND attempts = 0 ORDER BY cursor LIMIT $2)
+         || ARRAY(SELECT cursor FROM ${DUE} AND attempts > 0 AND last_error IS NOT NULL ORDER BY attempts, cursor LIMIT $3))
+       RETURNING cursor, attempts)
+     SELECT ${NOTIFICATION_COLUMNS}, attempts FROM taken JOIN domainpost.notifications n USING (cursor) ORDER BY cursor`,
+    [name, untried, retries],
   );
 }
 
@@ -66,21 +77,28 @@ export async function markUnqueued(tx: Transaction, name: string): Promise<void>
   );
 }
 
-/** Takes deliveries that are due. They come due again after the lease, in case this instance dies. */
+/**
+ * Takes deliveries that are due, the least tried first. They come due again after the lease, in case this instance
+ * dies. While the endpoint refuses some, a quarter of the places go to the newest, which it may well accept.
+ */
 export function claimDue(
   db: Queryable,
   name: string,
   limit: number,
   leaseSeconds: number,
-): Promise<(Notification & { attempts: number })[]> {
+): Promise<Attempted[]> {
+  const first = (condition: string, order: string, count: string): string =>
+    `SELECT cursor FROM ${DUE} AND ${condition} ORDER BY ${order} LIMIT ${count} FOR UPDATE SKIP LOCKED`;
+  const isRefusing =
+    "EXISTS (SELECT FROM domainpost.deliveries WHERE subscriber = $1 AND last_error IS NOT NULL AND status = 'waiting')";
   return select(
     db,
-    `WITH due AS MATERIALIZED (
-       SELECT cursor FROM domainpost.deliveries WHERE subscriber = $1 AND status = 'waiting' AND next_attempt_at <= now()
-       ORDER BY cursor LIMIT $2 FOR UPDATE SKIP LOCKED),
+    `WITH newest AS MATERIALIZED (${first(`attempts = 0 AND ${isRefusing}`, "cursor DESC", "$2::int / 4")}),
+     oldest AS MATERIALIZED (${first("last_error IS NULL AND cursor NOT IN (TABLE newest)", "cursor", "$2 - (SELECT count(*) FROM newest)")}),
+     again AS MATERIALIZED (${first("last_error IS NOT NULL", "attempts, cursor", "$2 - (SELECT count(*) FROM newest) - (SELECT count(*) FROM oldest)")}),
      taken AS (
        UPDATE domainpost.deliveries SET attempts = attempts + 1, next_attempt_at = now() + $3 * interval '1 second'
-       WHERE subscriber = $1 AND cursor IN (SELECT cursor FROM due) RETURNING cursor, attempts)
+       WHERE subscriber = $1 AND cursor = ANY (ARRAY(TABLE newest UNION TABLE oldest UNION TABLE again)) RETURNING cursor, attempts)
      SELECT ${NOTIFICATION_COLUMNS}, attempts FROM taken JOIN domainpost.notifications n USING (cursor) ORDER BY cursor`,
     [name, limit, leaseSeconds],
   );
@@ -98,6 +116,18 @@ export async function markDelivered(db: Queryable, name: string, sent: readonly 
   );
 }
 
+export function selectAttempts(
+  db: Queryable,
+  name: string,
+  cursors: readonly number[],
+): Promise<{ cursor: number; attempts: number }[]> {
+  return select(
+    db,
+    "SELECT cursor, attempts FROM domainpost.deliveries WHERE subscriber = $1 AND cursor = ANY ($2)",
+    [name, cursors],
+  );
+}
+
 export interface FailedAttempt {
   readonly cursor: number;
   readonly attempts: number;
@@ -106,17 +136,19 @@ export interface FailedAttempt {
   readonly retryInSeconds?: number | undefined;
 }
 
-export async function markFailure(
+export async function markFailures(
   db: Queryable,
   name: string,
-  { cursor, attempts, error, retryInSeconds }: FailedAttempt,
+  failures: readonly FailedAttempt[],
 ): Promise<void> {
+  if (failures.length === 0) return;
   await db.query(
-    `UPDATE domainpost.deliveries SET attempts = $3, last_error = $4,
-       status = CASE WHEN $5::float8 IS NULL THEN 'failed' ELSE 'waiting' END,
-       next_attempt_at = now() + coalesce($5, 0) * interval '1 second'
-     WHERE subscriber = $1 AND cursor = $2`,
-    [name, cursor, attempts, error, retryInSeconds],
+    `UPDATE domainpost.deliveries d SET attempts = given.attempts, last_error = error,
+       status = CASE WHEN "retryInSeconds" IS NULL THEN 'failed' ELSE 'waiting' END,
+       next_attempt_at = now() + coalesce("retryInSeconds", 0) * interval '1 second'
+     FROM jsonb_to_recordset($2) AS given (cursor bigint, attempts integer, error text, "retryInSeconds" float8)
+     WHERE subscriber = $1 AND d.cursor = given.cursor`,
+    [name, JSON.stringify(failures)],
   );
 }
 

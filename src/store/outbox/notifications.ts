@@ -50,11 +50,15 @@ export function selectNotifications(
 /** Removes old notifications, but none that a subscriber is still owed. */
 export async function pruneNotifications(db: Queryable, keepDays: number): Promise<void> {
   const CHUNK = 20_000;
+  // Its idea of the time moves a week a run at most, so that one run under a wrong clock erases little.
+  await db.query(
+    "UPDATE domainpost.installation SET pruned_at = least(now(), pruned_at + interval '7 days')",
+  );
   for (let removed: number | null = CHUNK; removed === CHUNK; ) {
     ({ rowCount: removed } = await db.query(
       `DELETE FROM domainpost.notifications WHERE cursor IN (
          SELECT cursor FROM domainpost.notifications n
-         WHERE created_at < now() - $1::float8 * interval '1 day'
+         WHERE created_at < (SELECT pruned_at FROM domainpost.installation) - $1::float8 * interval '1 day'
            AND cursor <= ALL (SELECT cursor FROM domainpost.subscribers)
            AND NOT EXISTS (SELECT FROM domainpost.deliveries d WHERE d.cursor = n.cursor)
          LIMIT ${CHUNK})`,

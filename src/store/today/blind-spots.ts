@@ -5,6 +5,7 @@ import { EXPIRY_TOLD_BY } from "../../state/domains/life-cycle.js";
 import { RECENT_DAYS } from "../../state/today.js";
 import { TLD } from "../columns.js";
 import { urgencyOf } from "../domains/reads.js";
+import { stuckJobs } from "../faults.js";
 
 const mailOf = (senders: string): string =>
   `domainpost.messages WHERE sender = ${senders} AND status <> 'quarantined'`;
@@ -57,11 +58,28 @@ const unreported = (sender: string): string => `
 const REGISTRAR =
   "SELECT 'registrar', 'api', 0, failing_since::date::text, last_error FROM domainpost.registrar_feed WHERE needs_person";
 
+const HIDDEN = `
+  SELECT 'hidden', account || '/' || folder, 0, NULL, NULL FROM domainpost.folders WHERE checkpoint + 1 < shown_from`;
+
+const UNDERIVED = `
+  SELECT 'underived', 'domains', count(*), max(failing_since)::date::text,
+    array_to_string((array_agg(subject ORDER BY subject))[1:5], ', ') || ': ' || min(last_error)
+  FROM domainpost.faults WHERE kind = 'topic' HAVING count(*) > 0`;
+
+/** The webhook's seventh attempt comes after 37 minutes. A subscriber may well be away for a weekend. */
+const UNDELIVERED = `
+  SELECT 'undelivered', name, 0, NULL, refused.last_error FROM domainpost.subscribers
+    LEFT JOIN LATERAL (SELECT last_error FROM domainpost.deliveries WHERE subscriber = name AND last_error IS NOT NULL
+      AND (attempts >= 7 OR status = 'failed') ORDER BY attempts DESC LIMIT 1) refused ON true
+  WHERE refused.last_error IS NOT NULL OR now() - interval '3 days' >
+    (SELECT next_attempt_at FROM domainpost.deliveries WHERE subscriber = name ORDER BY cursor LIMIT 1)`;
+
 export function blindSpotsQuery({
   policy,
   rdap,
   whois,
-}: Pick<Settings, "policy" | "rdap" | "whois">): string {
+  deadlines,
+}: Pick<Settings, "policy" | "rdap" | "whois" | "deadlines">): string {
   const { billingSenders, processSenders } = policy;
   const senders = textArray([...new Set([...billingSenders, ...processSenders])]);
   const exceptions = [...EXPIRY_TOLD_BY].map(
@@ -77,5 +95,9 @@ export function blindSpotsQuery({
     undated(isAsked),
     unreported(processSenders[0] ?? ""),
     REGISTRAR,
+    HIDDEN,
+    UNDERIVED,
+    UNDELIVERED,
+    `SELECT 'stuck', subject, 0, failing_since::date::text, last_error FROM ${stuckJobs(deadlines.mailboxAlertSeconds)}`,
   ].join(" UNION ALL ");
 }

@@ -45,7 +45,7 @@ const ALERT_RULES: readonly AlertRule[] = [
     // Any stranger can send these, so they ring once a day at most.
     when: "NOT EXISTS (SELECT FROM domainpost.alert_schedule WHERE suspects_told_at > now() - interval '24 hours')",
   },
-  { kind: "blind_spot", only: "cause = 'registrar'" },
+  { kind: "blind_spot", only: "cause IN ('registrar', 'underived', 'undelivered', 'stuck')" },
   { kind: "credit" },
   { kind: "bill", only: "not_payable = 'amount_changed'", key: "id || ' ' || amount" },
   { kind: "failure", key: "id || ' ' || CASE WHEN status = 'failed' THEN code::text ELSE 'test' END" },
@@ -67,9 +67,11 @@ interface Queries {
   note(condition: string): string;
 }
 
-function queriesFor(settings: SourceSettings): Queries[] {
+export type Scope = "all" | "outages";
+
+function queriesFor(settings: SourceSettings, scope: Scope = "all"): Queries[] {
   const sources = sourcesFor(settings);
-  return ALERT_RULES.map((rule) => {
+  return ALERT_RULES.filter(({ isOutage }) => isOutage || scope === "all").map((rule) => {
     const source = sources[rule.kind];
     const { kind, name = kind, only = "true", when = "true", isOutage } = rule;
     const { key = source.id, stage = "0", causes = "'{}'::text[]" } = rule;
@@ -98,8 +100,8 @@ export interface News {
   readonly recoveries: readonly { readonly kind: NeedKind; readonly key: string }[];
 }
 
-export async function hasNews(tx: Transaction, settings: SourceSettings): Promise<boolean> {
-  const queries = queriesFor(settings);
+export async function hasNews(tx: Transaction, settings: SourceSettings, scope?: Scope): Promise<boolean> {
+  const queries = queriesFor(settings, scope);
   for (const { rule, ended } of queries) if (!rule.isOutage) await tx.query(`DELETE FROM ${ended}`);
   // A forgotten folder or bank has not recovered: it is just no longer watched.
   await tx.query(
@@ -111,10 +113,10 @@ export async function hasNews(tx: Transaction, settings: SourceSettings): Promis
 }
 
 /** Returns the news and notes it as told, which commits with the message that tells it. */
-export async function takeNews(tx: Transaction, settings: SourceSettings): Promise<News> {
+export async function takeNews(tx: Transaction, settings: SourceSettings, scope?: Scope): Promise<News> {
   const entries: BriefNeed[][] = [];
   const recoveries: News["recoveries"][] = [];
-  for (const { rule, name, note, ended, ...queries } of queriesFor(settings)) {
+  for (const { rule, name, note, ended, ...queries } of queriesFor(settings, scope)) {
     const found = await select<BriefNeed>(tx, `WITH noted AS (${note("true")}) ${queries.entries}`);
     entries.push(found);
     if (name === "suspect" && found.length > 0)

@@ -1,4 +1,5 @@
 /** Orders, statements, and the debits that are in doubt. */
+
 import { z } from "zod";
 import { placeOrder } from "../../app/actions/orders.js";
 import { importStatements, settleDoubt } from "../../app/actions/statements.js";
@@ -11,24 +12,14 @@ import {
   orderFile,
 } from "../../app/queries/bank.js";
 import { pragueDay } from "../../protocol/calendar.js";
+import { MAX_FILE_BYTES } from "../../runtime/read-whole.js";
 import { type Imported, isPayeeChecked } from "../../state/debits.js";
 import { refusal } from "../../words/refusals.js";
 import { HttpError } from "../errors.js";
 import { statementsPage } from "../pages/bank.js";
 import type { Page } from "../pages/layout.js";
 import { orderPage, pastOrderPage, pastOrdersPage } from "../pages/orders.js";
-import {
-  type Download,
-  type Form,
-  form,
-  get,
-  MAX_FILE_BYTES,
-  offer,
-  page,
-  post,
-  type Routes,
-  type Visit,
-} from "../route.js";
+import { type Download, type Form, form, get, offer, page, post, type Routes, type Visit } from "../route.js";
 import * as schemas from "../schemas.js";
 import { readUpload } from "./uploads.js";
 

@@ -1,4 +1,5 @@
 /** Lists of domains, in and out: imports, CSV and the calendar. */
+
 import { z } from "zod";
 import { name } from "../../app/action.js";
 import { replaceCalendarKey } from "../../app/actions/access.js";
@@ -7,6 +8,7 @@ import { allDomains, calendarKey, listCalendar } from "../../app/queries/domains
 import { calendarFile } from "../../lists/calendar-file.js";
 import { asListText, readDomainList } from "../../lists/domain-list.js";
 import { UserError } from "../../runtime/errors.js";
+import { MAX_FILE_BYTES } from "../../runtime/read-whole.js";
 import { DOMAIN_FIELDS } from "../../state/domains/listing.js";
 import { toCsv } from "../../text/csv.js";
 import { describeList } from "../../words/imports.js";
@@ -16,7 +18,7 @@ import { HttpError } from "../errors.js";
 import { calendarPage } from "../pages/domain.js";
 import { importedPage, importPage, previewPage } from "../pages/import.js";
 import type { Page } from "../pages/layout.js";
-import { form, get, MAX_FILE_BYTES, offer, page, post, type Routes, type Visit } from "../route.js";
+import { form, get, offer, page, post, type Routes, type Visit } from "../route.js";
 import * as schemas from "../schemas.js";
 import { filterOf } from "./domains.js";
 import { readUpload } from "./uploads.js";

@@ -88,6 +88,20 @@ test("a copy of the stopped folder is a backup, even with a lock file that names
   expect(await cli.json(["payments"], { DATA_DIR: copy })).toMatchObject([{ domain: "a.cz" }]);
 });
 
+test("a pid left by a crash that is now another Postgres's blocks no start, and that server is left alone", async () => {
+  const [ours, other] = [embedded(), embedded()];
+  await ours.cli.ok(["import", "-"], {}, bill("a.cz", 1));
+  await other.cli.ok(["db-url"]);
+  for (const args of [["db-stop"], ["payments"]]) {
+    writeFileSync(
+      join(ours.dataDir, "postgres/postmaster.pid"),
+      `${other.pid()}\n${ours.dataDir}/postgres\n1\n${ours.port()}\n`,
+    );
+    await ours.cli.ok(args);
+  }
+  expect([await ours.cli.json(["payments"]), await other.isUp()]).toMatchObject([[{ domain: "a.cz" }], true]);
+});
+
 test("a DATA_DIR that cannot be made is reported by name", async () => {
   const { cli } = embedded();
   writeFileSync(join(cli.cwd, "file"), "");
