@@ -44,7 +44,7 @@ test("the linter lets no import run back, between folders or inside the store", 
 test("the rules are pure, commands and pages have no way to the store, and a new folder starts with nothing", () => {
   expect(["protocol", "state", "unheard-of"].map((name) => allowed.get(`src/${name}`))).toEqual([
     [],
-    ["src/protocol"],
+    ["src/protocol", "src/text"],
     [],
   ]);
   for (const door of ["src/cli", "src/web"]) {

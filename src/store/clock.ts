@@ -56,12 +56,13 @@ export async function rewindSchedules(tx: Transaction): Promise<void> {
   );
 }
 
+const SEEN_NOW = `SET first_seen_at = least(first_seen_at, now()), last_seen_at = now() WHERE last_seen_at > ${AHEAD} RETURNING domain`;
+
 /** What was learnt about domains then was true, and is no newer than now. Returns the domains. */
 export function rewindFacts(tx: Transaction): Promise<string[]> {
-  const seen = `SET first_seen_at = least(first_seen_at, now()), last_seen_at = now() WHERE last_seen_at > ${AHEAD} RETURNING domain`;
   return selectValues(
     tx,
-    `WITH checks AS (UPDATE domainpost.domain_looks ${seen}), listings AS (UPDATE domainpost.domain_listings ${seen}),
+    `WITH checks AS (UPDATE domainpost.domain_looks ${SEEN_NOW}), listings AS (UPDATE domainpost.domain_listings ${SEEN_NOW}),
      notes AS (UPDATE domainpost.domain_notes SET recorded_at = now() WHERE recorded_at > ${AHEAD} RETURNING domain)
      TABLE checks UNION TABLE listings UNION TABLE notes`,
   );

@@ -31,6 +31,7 @@ const sources = sourcesFor(settings);
 
 /** For statements that are put together: the values that their variables take. */
 const LOCALS = {
+  "store/faults.ts": () => [{ seconds: 1 }],
   "store/mailboxes/folders.ts": () => [{ alertSeconds: 1 }],
   "store/domains/reads.ts": () => DOMAIN_SORTS.map((sort) => ({ sort })),
   "store/derived/topics.ts": async (file) =>

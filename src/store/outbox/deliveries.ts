@@ -77,6 +77,11 @@ export async function markUnqueued(tx: Transaction, name: string): Promise<void>
   );
 }
 
+const firstDue = (condition: string, order: string, count: string): string =>
+  `SELECT cursor FROM ${DUE} AND ${condition} ORDER BY ${order} LIMIT ${count} FOR UPDATE SKIP LOCKED`;
+const IS_REFUSING =
+  "EXISTS (SELECT FROM domainpost.deliveries WHERE subscriber = $1 AND last_error IS NOT NULL AND status = 'waiting')";
+
 /**
  * Takes deliveries that are due, the least tried first. They come due again after the lease, in case this instance
  * dies. While the endpoint refuses some, a quarter of the places go to the newest, which it may well accept.
@@ -87,15 +92,11 @@ export function claimDue(
   limit: number,
   leaseSeconds: number,
 ): Promise<Attempted[]> {
-  const first = (condition: string, order: string, count: string): string =>
-    `SELECT cursor FROM ${DUE} AND ${condition} ORDER BY ${order} LIMIT ${count} FOR UPDATE SKIP LOCKED`;
-  const isRefusing =
-    "EXISTS (SELECT FROM domainpost.deliveries WHERE subscriber = $1 AND last_error IS NOT NULL AND status = 'waiting')";
   return select(
     db,
-    `WITH newest AS MATERIALIZED (${first(`attempts = 0 AND ${isRefusing}`, "cursor DESC", "$2::int / 4")}),
-     oldest AS MATERIALIZED (${first("last_error IS NULL AND cursor NOT IN (TABLE newest)", "cursor", "$2 - (SELECT count(*) FROM newest)")}),
-     again AS MATERIALIZED (${first("last_error IS NOT NULL", "attempts, cursor", "$2 - (SELECT count(*) FROM newest) - (SELECT count(*) FROM oldest)")}),
+    `WITH newest AS MATERIALIZED (${firstDue(`attempts = 0 AND ${IS_REFUSING}`, "cursor DESC", "$2::int / 4")}),
+     oldest AS MATERIALIZED (${firstDue("last_error IS NULL AND cursor NOT IN (TABLE newest)", "cursor", "$2 - (SELECT count(*) FROM newest)")}),
+     again AS MATERIALIZED (${firstDue("last_error IS NOT NULL", "attempts, cursor", "$2 - (SELECT count(*) FROM newest) - (SELECT count(*) FROM oldest)")}),
      taken AS (
        UPDATE domainpost.deliveries SET attempts = attempts + 1, next_attempt_at = now() + $3 * interval '1 second'
        WHERE subscriber = $1 AND cursor = ANY (ARRAY(TABLE newest UNION TABLE oldest UNION TABLE again)) RETURNING cursor, attempts)

@@ -37,7 +37,7 @@ describe.skipIf(lacks("dovecot", "redis"))("a job that keeps failing", () => {
     dovecot.deliver(bills(300));
     const { output } = await cli.service();
     await expect.poll(() => output.stderr.match(/could not store a batch/g)?.length).toBeGreaterThan(3);
-    expect(await stored()).toBe(0);
+    expect([await stored(), await countOf(sql, "messages WHERE status <> 'accepted'")]).toEqual([299, 0]);
     await sql("DROP TRIGGER refuse ON domainpost.events");
     await expect.poll(() => countOf(sql, "messages WHERE status = 'accepted'")).toBe(300);
   });

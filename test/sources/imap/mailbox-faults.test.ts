@@ -1,8 +1,8 @@
 import { readdirSync, rmSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { bill, bills, mail } from "../../support/mails.js";
 import { countOf } from "../../support/postgres.js";
-import { until } from "../../support/processes.js";
 import { lacks } from "../../support/programs.js";
 import { startStack } from "../../support/stack.js";
 
@@ -88,11 +88,14 @@ describe.skipIf(lacks("dovecot", "redis"))("no mail is lost or doubled", () => {
     await expect.poll(stored).toBe(3);
     const before = await folder();
 
-    // Dovecot refuses each of these if the service is opening the folder at that very moment.
-    await until(() => person.mailboxDelete("Registrar"), "the folder to go");
-    await until(() => person.mailboxCreate("Registrar"), "the new folder");
-    for (const raw of [bill("new.cz", 9), kept])
-      await until(() => person.append("Registrar", raw), "the mail");
+    // Dovecot can be left with half a folder if it is opened while it is being deleted, so the service's commands wait.
+    const replaced = sleep(500).then(async () => {
+      await person.mailboxDelete("Registrar");
+      await person.mailboxCreate("Registrar");
+      for (const raw of [bill("new.cz", 9), kept]) await person.append("Registrar", raw);
+    });
+    imap.intercept = () => replaced;
+    await replaced;
     await expect.poll(async () => (await folder()).checkpoint).toBe(2);
     expect(await stored()).toBe(4);
     expect((await folder()).uid_validity).not.toBe(before.uid_validity);
