@@ -2,12 +2,13 @@
 import { subscribe } from "domainpost";
 
 const subscription = await subscribe(
-  { name: "example", types: ["payment.requested", "process.succeeded"] },
+  { name: "example", types: ["payment.requested", "payment.updated", "process.succeeded"] },
   ({ type, data }) => {
     // A notification can come twice. Where that matters, keep its id and skip one already seen.
-    if (type === "payment.requested")
-      console.log(`Pay ${data.amount} ${data.currency} by ${data.validUntil}`);
-    else console.log(`${data.operation} of ${data.object} is done`);
+    if (type === "process.succeeded") {
+      if (!data.subprocess) console.log(`${data.operation} of ${data.object} is done`);
+    } else if (data.payable) console.log(`Pay ${data.amount} ${data.currency} by ${data.payBy}`);
+    else console.log(`Do not pay ${data.variableSymbol}`);
   },
 );
 

@@ -22,6 +22,13 @@ export {
 export { runService } from "./library/run-service.js";
 export { subscribe } from "./library/subscribe.js";
 export type { SubscribeOptions, Subscription } from "./library/subscription.js";
+export {
+  type OutcomeOptions,
+  outcomeOf,
+  type RequestToTrack,
+  type TrackOptions,
+  track,
+} from "./library/track.js";
 export { parseMail } from "./mail/parse.js";
 export { parseLines } from "./mail/parse-lines.js";
 export type { ParsedMail } from "./mail/parsed-mail.js";
@@ -42,10 +49,13 @@ export type { Domain, ExpirySource, Grounds, Risk, Standing } from "./state/doma
 export type { Notification, NotificationType } from "./state/notifications.js";
 export type {
   Mailbox,
+  MailWithoutLines,
   PaymentRequest,
   PaymentStatus,
   Process,
   ProcessStatus,
   QuarantinedMail,
+  TrackedRequest,
+  TrackedStatus,
 } from "./state/rows.js";
 export type { SnapshotChange, SnapshotFile, SnapshotOptions, UnavailableName } from "./state/snapshots.js";

@@ -9,6 +9,7 @@ import type { Settings } from "../config/types.js";
 import { Registries } from "../registry/registries.js";
 import type { Logger } from "../runtime/log.js";
 import {
+  type Database,
   describePlace,
   explainDatabaseError,
   type Opening,
@@ -24,26 +25,34 @@ export interface Start extends Opening, Adoption {
   readonly onOverruled?: (difference: Difference) => void;
 }
 
+/** Adopts settings, and finishes what migrations have left to do. */
+export async function startOn(database: Database, own: Settings, log: Logger, how: Start = {}): Promise<App> {
+  const { onOverruled = (difference) => log.warn({}, describeOverruled(difference)) } = how;
+  const { pool } = database;
+  const known = await selectInstallation(pool);
+  const { remembered, changes, overruled } = await adoptSettings(pool, known.remembered, own, how);
+  for (const { key, own: to, remembered: from } of changes)
+    log.info({ setting: DECIDING_NAMES[key], from, to }, "adopted a setting");
+  for (const difference of overruled) onOverruled(difference);
+  const settings = withRemembered(own, remembered);
+  const app = {
+    ...database,
+    settings,
+    log,
+    registries: new Registries(pool, settings),
+    isCaughtUp: () => true,
+  };
+  if (known.upgrades.length > 0) await (await import("./upgrades.js")).finishUpgrades(app, known.upgrades);
+  return app;
+}
+
 /** Connects, migrates and adopts settings. The caller closes the app. */
 export async function start(own: Settings, log: Logger, how: Start = {}): Promise<App> {
-  const { onOverruled = (difference) => log.warn({}, describeOverruled(difference)) } = how;
   const database = await openDatabase(own, log, how);
-  try {
-    const { pool } = database;
-    const known = await selectInstallation(pool);
-    const { remembered, changes, overruled } = await adoptSettings(pool, known.remembered, own, how);
-    for (const { key, own: to, remembered: from } of changes)
-      log.info({ setting: DECIDING_NAMES[key], from, to }, "adopted a setting");
-    for (const difference of overruled) onOverruled(difference);
-    const settings = withRemembered(own, remembered);
-    const registries = new Registries(pool, settings);
-    const app = { ...database, settings, log, registries, isCaughtUp: () => true };
-    if (known.upgrades.length > 0) await (await import("./upgrades.js")).finishUpgrades(app, known.upgrades);
-    return app;
-  } catch (error) {
+  return startOn(database, own, log, how).catch(async (error: unknown) => {
     await database.close();
     throw explainDatabaseError(error);
-  }
+  });
 }
 
 export { describePlace, wasJustMade };

@@ -39,6 +39,9 @@ const STEPS: Readonly<Record<string, (app: App) => Promise<void>>> = {
     for (const which of ["atRisk", "ordered"] as const)
       await deriveTopics(pool, await selectTopics(pool, which));
   },
+  async subjects({ pool }) {
+    await deriveTopics(pool, await selectTopics(pool, "withSubjects"));
+  },
   verdicts: upgradeVerdicts,
   // Whoever runs the first command may lack the service's senders, and must not make their mail a stranger's.
   async mail(app) {

@@ -36,6 +36,7 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, () => Promise<Comm
   "Bills and requests:": {
     payments: () => import("./commands/payments.js"),
     processes: () => import("./commands/processes.js"),
+    track: () => import("./commands/track.js"),
     show: () => import("./commands/show.js"),
     statement: () => import("./commands/statement.js"),
   },
@@ -53,6 +54,7 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, () => Promise<Comm
   "Upkeep:": {
     backup: () => import("./commands/database.js"),
     restore: () => import("./commands/database.js"),
+    erase: () => import("./commands/erase.js"),
     mailboxes: () => import("./commands/mailboxes.js"),
     migrate: () => import("./commands/database.js"),
     "db-url": () => import("./commands/database.js"),

@@ -19,6 +19,7 @@ export const DECIDING_NAMES: Readonly<Record<DecidingKey, string>> = {
   expiryWarnDays: "EXPIRY_WARN_DAYS",
   billingSenders: "BILLING_SENDERS",
   processSenders: "PROCESS_SENDERS",
+  interfaceSenders: "INTERFACE_SENDERS",
   trustedForwarders: "TRUSTED_FORWARDERS",
   senderAuth: "SENDER_AUTH",
   authServerIds: "AUTH_SERVER_ID",
@@ -33,8 +34,17 @@ export const USUAL: Deciding = { ...DEFAULT_POLICY, ...DEFAULT_THRESHOLDS, curre
 function decidingOf({ policy, deadlines, currency, payeeIban, payeeIbans }: Settings): Deciding {
   const { dueSoonDays, stalledDays, expiryWarnDays = USUAL.expiryWarnDays } = deadlines;
   const payees = payeeIbans ?? (payeeIban ? [payeeIban] : []);
-  const { trustedSealers = [] } = policy;
-  return { ...policy, trustedSealers, dueSoonDays, stalledDays, expiryWarnDays, currency, payees };
+  const { trustedSealers = [], interfaceSenders = USUAL.interfaceSenders } = policy;
+  return {
+    ...policy,
+    trustedSealers,
+    interfaceSenders,
+    dueSoonDays,
+    stalledDays,
+    expiryWarnDays,
+    currency,
+    payees,
+  };
 }
 
 export function withRemembered(settings: Settings, remembered: Remembered): Settings {
@@ -64,7 +74,7 @@ export const emptyKeysOf = ({ named }: Settings): DecidingKey[] =>
 /** `import` reads its files by its own senders and forwarders, and by whatever else it sets about reading mail. */
 export function forImport(own: Settings, remembered: Settings): Settings {
   const values = decidingOf(own);
-  const always: DecidingKey[] = ["billingSenders", "processSenders", "trustedForwarders"];
+  const always: DecidingKey[] = ["billingSenders", "processSenders", "interfaceSenders", "trustedForwarders"];
   const keys = [...always, ...setKeysOf(own).filter((key) => READING_KEYS.includes(key))];
   return withRemembered(remembered, Object.fromEntries(keys.map((key) => [key, values[key]])));
 }

@@ -24,6 +24,7 @@ function readPolicy(reader: SettingsReader): MailPolicy {
   return {
     billingSenders: reader.read("BILLING_SENDERS", addresses) ?? DEFAULT_POLICY.billingSenders,
     processSenders: reader.read("PROCESS_SENDERS", addresses) ?? DEFAULT_POLICY.processSenders,
+    interfaceSenders: reader.read("INTERFACE_SENDERS", addresses) ?? DEFAULT_POLICY.interfaceSenders,
     trustedForwarders: reader.read("TRUSTED_FORWARDERS", addresses) ?? DEFAULT_POLICY.trustedForwarders,
     senderAuth: reader.read("SENDER_AUTH", oneOf(SENDER_AUTH_MODES)) ?? DEFAULT_POLICY.senderAuth,
     authServerIds:

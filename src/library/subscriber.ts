@@ -1,5 +1,5 @@
 import { type Job, keepDoing } from "../app/jobs/run-jobs.js";
-import { start } from "../app/start.js";
+import { startOn } from "../app/start.js";
 import { loadSettings } from "../config/settings.js";
 import type { Settings } from "../config/types.js";
 import { checkRegistration, subscriberQueueName } from "../notify/names.js";
@@ -7,13 +7,15 @@ import { Relay } from "../notify/relay.js";
 import { chooseBackend } from "../queue/backend.js";
 import { refuseCluster } from "../queue/redis-cluster.js";
 import { runWorker } from "../queue/run-worker.js";
-import { describeError, UsageError } from "../runtime/errors.js";
+import { describeError, errorCode, UsageError } from "../runtime/errors.js";
 import { createLogger } from "../runtime/log.js";
 import { TaskGroup } from "../runtime/task-group.js";
 import type { Notification, NotificationType } from "../state/notifications.js";
 import { Listener } from "../store/connection/listener.js";
-import { openDatabase } from "../store/database.js";
+import { NO_PRIVILEGE } from "../store/connection/postgres.js";
+import { describePlace, openDatabase, wasJustMade } from "../store/database.js";
 import { registerSubscriber } from "../store/outbox/subscribers.js";
+import { refuseLoneRedis } from "./place.js";
 import type { SubscribeOptions, Subscription } from "./subscription.js";
 
 /** A subscriber also relays for itself, so it catches up even while no notifier runs. */
@@ -28,11 +30,14 @@ export async function startSubscriber(
   checkRegistration(registration);
   if (!Number.isInteger(concurrency) || concurrency < 1)
     throw new UsageError("concurrency is a whole number from 1.");
+  refuseLoneRedis(settings);
   const log = options.log ?? (await createLogger("warn"));
-  const opening = { usesQueue: true };
-  const database = await ("policy" in settings
-    ? start(settings as Settings, log, opening)
-    : openDatabase(settings, log, opening));
+  const database = await openDatabase(settings, log, { usesQueue: true });
+  if (wasJustMade(database))
+    log.warn(
+      { database: describePlace(settings) },
+      "made a new, empty database; is it the one that the service uses?",
+    );
   const backend = chooseBackend(settings.redisUrl, database.url);
   const relay = new Relay(name, database.pool, backend);
   const listener = new Listener();
@@ -59,6 +64,11 @@ export async function startSubscriber(
 
   try {
     await refuseCluster(backend);
+    // A subscriber's own role may neither see nor change the service's settings.
+    if ("policy" in settings)
+      await startOn(database, settings as Settings, log).catch((error: unknown) => {
+        if (errorCode(error) !== NO_PRIVILEGE) throw error;
+      });
     await registerSubscriber(database.pool, registration);
     await relay.pass();
   } catch (error) {

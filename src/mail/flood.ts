@@ -18,7 +18,7 @@ export const isForged = ({ record }: Mail): boolean =>
 export function cutShort({ record, raw }: Mail): Mail {
   const problems = [...record.problems.slice(0, 1), ONE_OF_A_FLOOD];
   return {
-    record: { ...record, problems, warnings: [], heldEvents: null },
+    record: { ...record, problems, warnings: [], heldEvents: null, words: "" },
     raw: headersOf(raw.subarray(0, KEPT_BYTES)),
   };
 }

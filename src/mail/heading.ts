@@ -1,8 +1,9 @@
 import type { Warning } from "../protocol/findings.js";
 import { isAdmitted, isInScope, type MailPolicy } from "../protocol/mail-policy.js";
+import { decodeHeader } from "../text/encoded-words.js";
 import { addressesIn, onlyAddressIn } from "./mime/addresses.js";
 import { timeOfMail, timeOfReceipt } from "./mime/dates.js";
-import { decodeHeader, firstHeader, type Headers } from "./mime/headers.js";
+import { firstHeader, type Headers } from "./mime/headers.js";
 import { checkSender, type SenderCheck } from "./trust/authentication.js";
 
 /** What a mail's headers say of it. */

@@ -43,6 +43,7 @@ export async function parseMail(
   const policy = {
     billingSenders: list("billingSenders"),
     processSenders: list("processSenders"),
+    interfaceSenders: list("interfaceSenders"),
     trustedForwarders: list("trustedForwarders"),
     authServerIds: list("authServerIds"),
     paymentHosts: list("paymentHosts"),

@@ -1,4 +1,5 @@
 /** From the bytes of a mail to its verdict: open it, read its content, examine that, and decide. */
+
 import type { Problem } from "../protocol/findings.js";
 import { isInScope, type MailPolicy, OWN_MAIL_HEADER } from "../protocol/mail-policy.js";
 import { passOnMachineFault } from "../runtime/errors.js";
@@ -13,6 +14,7 @@ import { MAX_MAIL_BYTES, maxEventBytes, QUICK_EVENT_BYTES, quickUnpackedBytes, T
 import { readContent } from "./mime/content.js";
 import { type Envelope, withoutHeaderGaps } from "./mime/envelope.js";
 import type { Delivery, Reading, ReadingRules } from "./reading.js";
+import { searchableWords } from "./searchable.js";
 
 interface Opened {
   readonly asDelivered: Envelope;
@@ -66,7 +68,9 @@ async function readOpened(
   if (!isReleased && !findings.original && findings.problems.length === 0) return ignore(heading, policy);
   const isMended = envelope !== opened.asDelivered && !heading.isSenderUnseen;
   const id = isMended ? await idAsDelivered(opened.asDelivered, policy) : mailIdOf(heading, content);
-  return decide(heading, id, withinLimit(findings, size), rules);
+  const bounded = withinLimit(findings, size);
+  const reading = decide(heading, id, bounded, rules);
+  return reading.status === "accepted" ? reading : { ...reading, words: searchableWords(mail, bounded) };
 }
 
 /** Reads one mail. What cannot be read is quarantined. Time and memory are not limited here, so call it in a reader. */

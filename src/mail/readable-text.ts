@@ -1,10 +1,11 @@
 import { DEFAULT_POLICY } from "../protocol/mail-policy.js";
 import { decodeText, tidy } from "../text/charset.js";
+import { decodeHeader } from "../text/encoded-words.js";
 import { type OpenedMail, openDelivery, openMail } from "./containers/open-mail.js";
 import { readHeading } from "./heading.js";
 import { readContent } from "./mime/content.js";
 import { type Envelope, withoutHeaderGaps } from "./mime/envelope.js";
-import { decodeHeader, firstHeader } from "./mime/headers.js";
+import { firstHeader } from "./mime/headers.js";
 
 const MAX_LENGTH = 200_000;
 const MAX_ATTACHED = 20;

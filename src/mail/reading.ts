@@ -31,6 +31,8 @@ export interface Reading {
   readonly events: readonly DatedEvent[];
   /** Of a held mail whose every line can be read, the events that it would give. */
   readonly heldEvents: readonly RegistrarEvent[] | null;
+  /** Of a mail that gives no events: the start of its text, as it is searched. */
+  readonly words?: string;
   readonly problems: readonly Problem[];
   readonly warnings: readonly Warning[];
 }

@@ -24,7 +24,8 @@ export interface MailRecord {
   readonly size: number;
   readonly currency: string;
   readonly events: readonly { readonly event: RegistrarEvent; readonly at: number }[];
-  /** These four are missing in jobs that the first release queued. */
+  /** These are missing in jobs that earlier releases queued. */
+  readonly words?: string | undefined;
   readonly receivedBy?: string | null;
   readonly receivedAt?: number;
   readonly awaitsConfirmation?: boolean;
@@ -72,6 +73,7 @@ export function toRecord(
     size,
     currency,
     events,
+    words: reading.words,
     receivedBy,
     receivedAt: reading.receivedAt ?? arrivedAt,
     awaitsConfirmation: policy.senderAuth === "auto" && auth === "none" && receivedBy !== null,

@@ -6,7 +6,7 @@ import { QueueClient } from "../queue/queue-client.js";
 import { describeError, errorCode } from "../runtime/errors.js";
 import { succeedsWithin } from "../runtime/waiting.js";
 import type { Notification } from "../state/notifications.js";
-import { type Pool, type Transaction, transaction } from "../store/connection/postgres.js";
+import { NO_PRIVILEGE, type Pool, type Transaction, transaction } from "../store/connection/postgres.js";
 import {
   countQueued,
   fanOut,
@@ -25,7 +25,6 @@ const WINDOW = 2000;
 const CROWD = 100;
 const RETRIES_IN_QUEUE = 20;
 const ATTEMPTS = 19;
-const NO_PRIVILEGE = "42501";
 
 /**
  * Finished jobs stay until the relay has seen them. That is how any worker, in any language, confirms a

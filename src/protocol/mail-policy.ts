@@ -6,6 +6,8 @@ export const SENDER_AUTH_MODES = ["auto", "reject-fail", "require-pass", "off"] 
 export interface MailPolicy {
   readonly billingSenders: readonly string[];
   readonly processSenders: readonly string[];
+  /** The addresses that take requests. Their prose is kept, and they may write no machine lines. */
+  readonly interfaceSenders?: readonly string[];
   readonly trustedForwarders: readonly string[];
   readonly senderAuth: (typeof SENDER_AUTH_MODES)[number];
   /** The receiving servers' names in `Authentication-Results`. Empty means any name. */
@@ -18,6 +20,7 @@ export interface MailPolicy {
 export const DEFAULT_POLICY: Required<MailPolicy> = {
   billingSenders: ["billing@generalregistry.cz"],
   processSenders: ["auto-reply@domainmaster.cz"],
+  interfaceSenders: ["auto-reg@domainmaster.cz", "auto-chg@domainmaster.cz"],
   trustedForwarders: [],
   senderAuth: "auto",
   trustedSealers: [],
@@ -29,7 +32,11 @@ export const DEFAULT_POLICY: Required<MailPolicy> = {
 export const OWN_MAIL_HEADER = "x-domainpost";
 
 export function isRegistrar(address: string, policy: MailPolicy): boolean {
-  return policy.billingSenders.includes(address) || policy.processSenders.includes(address);
+  return (
+    policy.billingSenders.includes(address) ||
+    policy.processSenders.includes(address) ||
+    (policy.interfaceSenders?.includes(address) ?? false)
+  );
 }
 
 export function isAdmitted(address: string, policy: MailPolicy): boolean {
@@ -54,6 +61,11 @@ export function scopeOf(policy: MailPolicy): string[] {
 }
 export function admittedSenders(policy: MailPolicy): string[] {
   return [
-    ...new Set([...policy.billingSenders, ...policy.processSenders, ...policy.trustedForwarders]),
+    ...new Set([
+      ...policy.billingSenders,
+      ...policy.processSenders,
+      ...(policy.interfaceSenders ?? []),
+      ...policy.trustedForwarders,
+    ]),
   ].sort();
 }

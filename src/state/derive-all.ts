@@ -25,7 +25,7 @@ export function deriveAll(
   { notes, checks, listings, rules }: DomainRecords,
   now: number,
 ): WholeState {
-  const { processes, payments, debits, byDomain } = deriveState(records);
+  const { processes, payments, debits, tracked, byDomain } = deriveState(records);
   const domains: DomainState[] = [];
   for (const domain of new Set([...byDomain.keys(), ...notes.keys(), ...listings.keys()])) {
     const mail = byDomain.get(domain);
@@ -53,6 +53,7 @@ export function deriveAll(
   return {
     processes,
     debits,
+    tracked,
     domains,
     payments: payments.map((bill) => ({
       ...bill,

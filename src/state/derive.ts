@@ -8,6 +8,7 @@ import { type Acceptance, type BillState, deriveBillStates, type Mark } from "./
 import { deriveProcesses } from "./processes.js";
 import type { Process } from "./rows.js";
 import type { BankEntry } from "./statements.js";
+import { deriveTracked, type Tracking } from "./tracked.js";
 
 /** Everything on record about some topics. */
 export interface Records {
@@ -19,12 +20,15 @@ export interface Records {
   readonly knownBills: ReadonlyMap<string, readonly KnownBill[]>;
   readonly transactions: readonly BankEntry[];
   readonly payees?: Payees;
+  /** Oldest first. */
+  readonly tracked?: readonly Tracking[];
 }
 
 export interface State {
   readonly processes: readonly Process[];
   readonly payments: readonly (BillState & { readonly topic: string })[];
   readonly debits: readonly DebitMatch[];
+  readonly tracked: readonly Tracking[];
   /** Of each topic that is a domain, its payments and processes. */
   readonly byDomain: ReadonlyMap<string, Pick<History, "payments" | "processes">>;
 }
@@ -69,7 +73,12 @@ export function deriveState(records: Records): State {
       payments.some(({ row }) => row.domain !== null) ||
       processes.some(({ row }) => row.operation.startsWith("DOMAIN")),
   );
+  const byTopic = new Map(records.tracked?.length ? derived.map((state) => [state.topic, state]) : []);
+  const tracked = [...groupBy(records.tracked ?? [], ({ object }) => object)].flatMap(([object, requests]) =>
+    deriveTracked(requests, byTopic.get(object)?.processes ?? [], byTopic.get(object)?.payments ?? []),
+  );
   return {
+    tracked,
     processes: derived.flatMap(({ processes }) => processes.map(({ row }) => row)),
     payments: derived.flatMap(({ topic, payments }) => payments.map((state) => ({ ...state, topic }))),
     debits,

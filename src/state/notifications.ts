@@ -1,6 +1,13 @@
 import { DAY_MS } from "../protocol/calendar.js";
 import type { Domain } from "./domains/types.js";
-import type { Mailbox, PaymentRequest, Process, QuarantinedMail } from "./rows.js";
+import type {
+  Mailbox,
+  MailWithoutLines,
+  PaymentRequest,
+  Process,
+  QuarantinedMail,
+  TrackedRequest,
+} from "./rows.js";
 
 export const NOTIFICATION_TYPES = [
   "payment.requested",
@@ -25,6 +32,11 @@ export const NOTIFICATION_TYPES = [
   "domain.at_risk",
   "domain.cleared",
   "domain.lost",
+  "tracked.updated",
+  "tracked.succeeded",
+  "tracked.failed",
+  "tracked.overdue",
+  "mail.without_lines",
 ] as const;
 
 export type NotificationType = (typeof NOTIFICATION_TYPES)[number];
@@ -35,9 +47,13 @@ type DataOf<Type extends NotificationType> = Type extends `payment.${string}`
     ? Mailbox
     : Type extends `domain.${string}`
       ? Domain
-      : Type extends "mail.quarantined"
-        ? QuarantinedMail
-        : Process;
+      : Type extends `tracked.${string}`
+        ? TrackedRequest
+        : Type extends "mail.quarantined"
+          ? QuarantinedMail
+          : Type extends "mail.without_lines"
+            ? MailWithoutLines
+            : Process;
 
 /** A CloudEvents 1.0 event. Checking `type` narrows `data`. */
 export type Notification<Type extends NotificationType = NotificationType> = Type extends unknown
@@ -47,7 +63,7 @@ export type Notification<Type extends NotificationType = NotificationType> = Typ
       readonly id: string;
       readonly source: string;
       readonly type: Type;
-      /** The id of the row in `data`. */
+      /** The id of the row in `data`, or its domain or reference. */
       readonly subject: string;
       readonly time: string;
       readonly datacontenttype: "application/json";
@@ -57,6 +73,8 @@ export type Notification<Type extends NotificationType = NotificationType> = Typ
       readonly version: number;
       /** About long-past mail, and pushed only to those who ask for it. */
       readonly historical: boolean;
+      /** Invented by `events test`. */
+      readonly test?: boolean;
       /** The row as it stood then. */
       readonly data: DataOf<Type>;
     }
@@ -103,6 +121,20 @@ export function paymentChanges(
   return types;
 }
 
+const TRACKED_DETAILS = ["status", "code", "processId", "paymentId", "nameserverCheck"] as const;
+
+/** What a tracked request's change is called. Each attempt that fails is an end, and a success is the last. */
+export function trackedChange(before: TrackedRequest, after: TrackedRequest): NotificationType | null {
+  const { status } = after;
+  if (status === "succeeded" && before.status !== status) return "tracked.succeeded";
+  const isNewFailure = before.status !== status || !before.processIds.includes(after.processId ?? "");
+  if (status === "failed" && isNewFailure) return "tracked.failed";
+  const isChanged =
+    TRACKED_DETAILS.some((detail) => before[detail] !== after[detail]) ||
+    `${before.mailIds}` !== `${after.mailIds}`;
+  return isChanged ? "tracked.updated" : null;
+}
+
 /** What a domain's change is called. Only its risk is news. */
 export function domainChange(
   before: Pick<Domain, "risk"> | undefined,
@@ -113,9 +145,14 @@ export function domainChange(
   return after.standing === "former" ? "domain.lost" : "domain.cleared";
 }
 
-export function heldAnnouncement(data: QuarantinedMail): Announcement {
+export function mailAnnouncement(data: QuarantinedMail | MailWithoutLines): Announcement {
   const historical = isHistorical(Date.parse(data.sentAt), Date.now());
-  return { type: "mail.quarantined", subject: data.id, historical, data };
+  return {
+    type: data.status === "no_lines" ? "mail.without_lines" : "mail.quarantined",
+    subject: data.id,
+    historical,
+    data,
+  };
 }
 
 export interface Subscriber {

@@ -1,23 +1,31 @@
 import { DAY_MS } from "../protocol/calendar.js";
 import type { ProcessReported } from "../protocol/events.js";
 import { ACTION_PENDING, isNameserverTest, isSuccess, NAMESERVERS_PASSED } from "../protocol/result-codes.js";
+import { decodeSubject } from "../text/encoded-words.js";
 import { byTime, type Fact } from "./facts.js";
 import { groupBy } from "./group-by.js";
 import { idFor } from "./ids.js";
 import type { Process, ProcessStatus } from "./rows.js";
 
-type Report = Fact<ProcessReported>;
+export type Report = Fact<ProcessReported>;
 type Reports = readonly [Report, ...Report[]];
 
 const PARENT_WINDOW_MS = 30 * DAY_MS;
+/** By how much two clocks may differ. */
+export const CLOCK_SLACK_MS = 3_600_000;
 
 export interface ProcessState {
   readonly row: Process;
-  readonly subprocess: boolean;
+  /** Oldest first. */
+  readonly reports: Reports;
   readonly startedAt: number;
   /** Null unless the status is `succeeded`. */
   readonly succeededAt: number | null;
 }
+
+/** What a step can precede. */
+export const isChange = (operation: string): boolean =>
+  operation === "DOMAINUPD" || operation === "DOMAINCHG";
 
 /** The id of the process that a report belongs to. */
 export function processIdOf(report: ProcessReported, messageId: string): string {
@@ -84,6 +92,7 @@ function summarise(id: string, reports: Reports): ProcessState {
   const tests = reports.filter(({ event }) => isNameserverTest(event.code));
   const test = tests.at(-1)?.event;
   const { status, decidedBy, succeededAt } = decide(reports, tests);
+  const requestSubject = latest(reports, "requestSubject");
   const row: Process = {
     id,
     operation: first.event.operation,
@@ -91,31 +100,37 @@ function summarise(id: string, reports: Reports): ProcessState {
     ticketGr: first.event.ticketGr,
     ticketCr: latest(reports, "ticketCr"),
     interfaceTicket: latest(reports, "interfaceTicket"),
-    requestSubject: latest(reports, "requestSubject"),
+    requestSubject,
+    decodedSubject: requestSubject && decodeSubject(requestSubject),
     confirmationId: latest(reports, "confirmationId"),
     status,
     code: decidedBy.event.code,
     message: decidedBy.event.message,
     nameserverCheck: test ? (test.code === NAMESERVERS_PASSED ? "passed" : "failed") : null,
     nameservers: test?.nameservers ?? [],
+    provisional: isNameserverTest(decidedBy.event.code),
+    subprocess: reports.some(({ event }) => event.subprocess),
     parentId: null,
     startedAt: new Date(first.at).toISOString(),
     updatedAt: new Date((reports.at(-1) ?? first).at).toISOString(),
   };
-  return { row, succeededAt, startedAt: first.at, subprocess: reports.some(({ event }) => event.subprocess) };
+  return { row, succeededAt, startedAt: first.at, reports };
 }
 
-function findParent(step: ProcessState, changes: readonly ProcessState[]): string | null {
-  const distance = (change: ProcessState): number => Math.abs(change.startedAt - step.startedAt);
-  const { interfaceTicket } = step.row;
+/** The change with its interface ticket, or else the next one that no other ticket rules out. */
+function findParent({ row, startedAt }: ProcessState, changes: readonly ProcessState[]): string | null {
+  const ticketOf = (change: ProcessState): string | null => change.row.interfaceTicket;
   const sameTicket = changes.filter(
-    ({ row }) => interfaceTicket !== null && row.interfaceTicket === interfaceTicket,
+    (change) => row.interfaceTicket !== null && ticketOf(change) === row.interfaceTicket,
   );
-  const candidates =
-    sameTicket.length > 0 ? sameTicket : changes.filter((change) => distance(change) <= PARENT_WINDOW_MS);
-  let nearest = candidates[0];
-  for (const change of candidates) if (nearest && distance(change) < distance(nearest)) nearest = change;
-  return nearest?.row.id ?? null;
+  const inTime = changes.filter(
+    (change) =>
+      (row.interfaceTicket === null || ticketOf(change) === null) &&
+      change.startedAt - startedAt <= PARENT_WINDOW_MS &&
+      Date.parse(change.row.updatedAt) >= startedAt - CLOCK_SLACK_MS,
+  );
+  const candidates = sameTicket.length > 0 ? sameTicket : inTime;
+  return (candidates.find((change) => change.startedAt >= startedAt) ?? candidates.at(-1))?.row.id ?? null;
 }
 
 /** The processes of one domain or id, oldest first, from all of its reports. */
@@ -124,9 +139,9 @@ export function deriveProcesses(reports: readonly Report[]): ProcessState[] {
     processIdOf(event, messageId),
   );
   const processes = [...groups].map(([id, group]) => summarise(id, group));
-  const changes = processes.filter(({ row, subprocess }) => row.operation === "DOMAINUPD" && !subprocess);
+  const changes = processes.filter(({ row }) => isChange(row.operation) && !row.subprocess);
   return processes.map((process) =>
-    process.subprocess
+    process.row.subprocess
       ? { ...process, row: { ...process.row, parentId: findParent(process, changes) } }
       : process,
   );

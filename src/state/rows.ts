@@ -12,7 +12,9 @@ export interface Process {
   readonly ticketGr: string | null;
   readonly ticketCr: string | null;
   readonly interfaceTicket: string | null;
+  /** As the report has it, and with its RFC 2047 words decoded. */
   readonly requestSubject: string | null;
+  readonly decodedSubject?: string | null;
   readonly confirmationId: number | null;
   readonly status: ProcessStatus;
   /** The code that decided the status. */
@@ -22,6 +24,10 @@ export interface Process {
   readonly nameserverCheck: "passed" | "failed" | null;
   /** The items of the latest name server test. */
   readonly nameservers: readonly NameserverResult[];
+  /** Its status rests on a name server test alone. */
+  readonly provisional?: boolean;
+  /** It is a step of a change, and no request of its own. */
+  readonly subprocess?: boolean;
   readonly parentId: string | null;
   readonly startedAt: string;
   readonly updatedAt: string;
@@ -77,6 +83,40 @@ export interface QuarantinedMail {
   readonly problems: readonly Problem[];
 }
 
+/** A mail from the registrar that has only prose. */
+export interface MailWithoutLines extends Omit<QuarantinedMail, "status" | "problems"> {
+  readonly status: "no_lines";
+  /** Of the tracked requests that it names. */
+  readonly references: readonly string[];
+}
+
+export const TRACKED_STATUSES = ["waiting", "billed", "pending", "succeeded", "failed"] as const;
+export type TrackedStatus = (typeof TRACKED_STATUSES)[number];
+
+export interface TrackedRequest {
+  readonly reference: string;
+  readonly operation: Operation;
+  readonly object: string;
+  readonly status: TrackedStatus;
+  /** It has not ended, and `dueAt` has passed. */
+  readonly overdue: boolean;
+  /** Of the report that decided the status. */
+  readonly code: number | null;
+  readonly message: string | null;
+  readonly processId: string | null;
+  readonly paymentId: string | null;
+  readonly nameserverCheck: "passed" | "failed" | null;
+  readonly sentAt: string;
+  readonly dueAt: string;
+  readonly endedAt: string | null;
+  /** All of its attempts and steps. */
+  readonly processIds: readonly string[];
+  /** Processes with its operation and object, under another subject. */
+  readonly nearMissIds: readonly string[];
+  /** Mails without machine lines that name it. */
+  readonly mailIds: readonly string[];
+}
+
 export interface Mailbox {
   /** `user@host:port`. */
   readonly account: string;
@@ -126,4 +166,6 @@ export interface ProcessFilter {
   readonly status?: readonly ProcessStatus[] | undefined;
   readonly operation?: string | undefined;
   readonly object?: string | undefined;
+  /** Any part of the decoded subject, in any letter case. */
+  readonly subject?: string | undefined;
 }

@@ -3,7 +3,7 @@
 import type { JudgedTransaction } from "./debits.js";
 import type { Domain } from "./domains/types.js";
 import { groupBy } from "./group-by.js";
-import type { Mailbox, PaymentRequest, Process, QuarantinedMail } from "./rows.js";
+import type { Mailbox, PaymentRequest, Process, QuarantinedMail, TrackedRequest } from "./rows.js";
 
 /** After this many days an expired bill, a failure, a pending request or a doubtful debit stops asking for attention. */
 export const RECENT_DAYS = 30;
@@ -62,6 +62,7 @@ interface Rows {
   held_mail: HeldMail;
   bill: PaymentRequest;
   failure: Process;
+  tracked: TrackedRequest;
   notice: Domain;
   debit: JudgedTransaction;
   expired_bill: PaymentRequest;
@@ -84,6 +85,7 @@ export const NEED_KINDS: readonly NeedKind[] = [
   "held_mail",
   "bill",
   "failure",
+  "tracked",
   "notice",
   "debit",
   "expired_bill",

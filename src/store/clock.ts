@@ -52,6 +52,7 @@ export async function rewindSchedules(tx: Transaction): Promise<void> {
         `UPDATE domainpost.${table} SET ${column} = now() WHERE ${column} > ${limit} AND ${column} < '9000-01-01';`,
     ).join("\n")}
      UPDATE domainpost.registrar_feed SET final_errors = '{}' WHERE final_errors[1] > ${AHEAD};
+     UPDATE domainpost.tracked_states SET announced_overdue = false WHERE announced_overdue AND ended_at IS NULL AND due_at > now();
      DELETE FROM domainpost.stall_announcements WHERE announced_at > ${AHEAD}`,
   );
 }

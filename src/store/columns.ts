@@ -5,7 +5,26 @@ export const epochMs = (column: string): string => `round(date_part('epoch', ${c
 export const PROCESS_COLUMNS = `id, operation, object, ticket_gr AS "ticketGr", ticket_cr AS "ticketCr",
   interface_ticket AS "interfaceTicket", request_subject AS "requestSubject", confirmation_id AS "confirmationId",
   status, code, message, nameserver_check AS "nameserverCheck", nameservers, parent_id AS "parentId",
-  started_at AS "startedAt", updated_at AS "updatedAt"`;
+  started_at AS "startedAt", updated_at AS "updatedAt", decoded_subject AS "decodedSubject", provisional, subprocess`;
+
+export const IS_OVERDUE = "(ended_at IS NULL AND due_at <= now())";
+
+export const TRACKED_COLUMNS = `reference, operation, object, status, ${IS_OVERDUE} AS overdue, code, message, process_id AS "processId",
+  payment_id AS "paymentId", nameserver_check AS "nameserverCheck", sent_at AS "sentAt", due_at AS "dueAt", ended_at AS "endedAt",
+  process_ids AS "processIds", near_miss_ids AS "nearMissIds", mail_ids AS "mailIds"`;
+
+/** `hasWords`, for the database. */
+export const holdsWords = (words: string, wanted: string): string =>
+  `position(' ' || ${wanted} || ' ' IN ' ' || ${words} || ' ') > 0`;
+
+/** Of a row of `mail_words`. A reference of under five characters may well be in prose by chance, so it counts only in a subject. */
+export const namesReference = (key: string): string =>
+  `(${holdsWords("subject", key)} OR length(${key}) >= 5 AND ${holdsWords("body", key)})
+   AND (SELECT status FROM domainpost.messages WHERE id = message_id) = 'no_lines'`;
+
+/** Of a row of `mail_words`: what its index can tell of whether it has the words. */
+export const mayHoldWords = (wanted: string): string =>
+  `string_to_array(subject || ' ' || body, ' ') @> string_to_array(${wanted} COLLATE "default", ' ')`;
 
 const ORDERED_AT = "(SELECT max(ordered_at) FROM domainpost.payment_orders WHERE payment_id = id)";
 

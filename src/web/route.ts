@@ -30,7 +30,7 @@ interface Endpoint<Query, Body> {
 }
 
 export interface ApiRoute extends Endpoint<unknown, unknown> {
-  readonly method: "get" | "post";
+  readonly method: "get" | "post" | "put" | "delete";
   /** Below `/api/v1`. It may hold one parameter, such as `{id}`. */
   readonly path: string;
   readonly query: ZodObject;
@@ -46,6 +46,8 @@ const api =
 
 export const get = api("get");
 export const post = api("post");
+export const put = api("put");
+export const remove = api("delete");
 
 export type Form = Readonly<Record<string, string | undefined>>;
 

@@ -16,6 +16,8 @@ import {
   type Process,
   type QuarantinedMail,
   type RowPage,
+  TRACKED_STATUSES,
+  type TrackedRequest,
 } from "../state/rows.js";
 
 const time = z.iso.datetime();
@@ -64,10 +66,32 @@ export const process = z.object({
   ...report,
   status: z.enum(PROCESS_STATUSES),
   nameserverCheck: z.enum(["passed", "failed"]).nullable(),
+  decodedSubject: optionalText.optional(),
+  provisional: z.boolean().optional(),
+  subprocess: z.boolean().optional(),
   parentId: optionalText,
   startedAt: time,
   updatedAt: time,
 }) satisfies ZodType<Process>;
+
+export const tracked = z.object({
+  reference: z.string(),
+  operation: z.string(),
+  object: z.string(),
+  status: z.enum(TRACKED_STATUSES),
+  overdue: z.boolean(),
+  code: z.int().nullable(),
+  message: optionalText,
+  processId: optionalText,
+  paymentId: optionalText,
+  nameserverCheck: process.shape.nameserverCheck,
+  sentAt: time,
+  dueAt: time,
+  endedAt: time.nullable(),
+  processIds: z.array(z.string()),
+  nearMissIds: z.array(z.string()),
+  mailIds: z.array(z.string()),
+}) satisfies ZodType<TrackedRequest>;
 
 const event = z.union([
   z.object({ type: z.literal("payment.requested"), ...terms }),
@@ -100,6 +124,9 @@ export const quarantinedMail = z.object({
   sentAt: time,
   problems: z.array(finding.extend({ code: problemCode })),
 }) satisfies ZodType<QuarantinedMail>;
+
+export const letter = quarantinedMail.extend({ status: z.literal("no_lines") });
+const mailWithoutLines = letter.omit({ problems: true }).extend({ references: z.array(z.string()) });
 
 export const mail = quarantinedMail.extend({
   status: z.enum(["accepted", "no_lines", "quarantined"]),
@@ -251,7 +278,8 @@ export const notification = z.object({
   cursor: z.int(),
   version: z.int(),
   historical: z.boolean(),
-  data: z.union([payment, process, quarantinedMail, mailbox, domain]),
+  test: z.boolean(),
+  data: z.union([payment, process, quarantinedMail, mailbox, domain, tracked, mailWithoutLines]),
 });
 
 export const transaction = z.object({

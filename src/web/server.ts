@@ -20,10 +20,12 @@ import { BANK_ROUTES } from "./routes/bank.js";
 import { BILL_ROUTES } from "./routes/bills.js";
 import { CUSTOMER_ROUTES } from "./routes/customers.js";
 import { DOMAIN_ROUTES } from "./routes/domains.js";
+import { ERASE_ROUTES } from "./routes/erase.js";
 import { LIST_ROUTES } from "./routes/lists.js";
 import { MAIL_ROUTES } from "./routes/mail.js";
 import { SEARCH_ROUTES } from "./routes/search.js";
 import { TODAY_ROUTES } from "./routes/today.js";
+import { TRACKED_ROUTES } from "./routes/tracked.js";
 import { Site } from "./site.js";
 
 export const ROUTES: readonly Route[] = [
@@ -34,7 +36,9 @@ export const ROUTES: readonly Route[] = [
   BILL_ROUTES,
   BANK_ROUTES,
   SEARCH_ROUTES,
+  TRACKED_ROUTES,
   MAIL_ROUTES,
+  ERASE_ROUTES,
 ].flat(2);
 
 function createServer(pipeline: Pipeline, http: HttpSettings): FastifyInstance {

@@ -1,7 +1,9 @@
 /** Rows and timeline entries in words, for the terminal, the dashboard and messages alike. */
+
 import type { RegistrarEvent } from "../protocol/events.js";
 import { NAMESERVERS_FAILED } from "../protocol/result-codes.js";
 import type { Domain } from "../state/domains/types.js";
+import type { Erasure } from "../state/erasure.js";
 import type { PaymentRequest, Process } from "../state/rows.js";
 import type { DomainEntry } from "../state/timeline.js";
 import { daysUntil, readableName } from "./formats.js";
@@ -96,4 +98,17 @@ export function describeReplacement(
     terms(bill.amount, bill.variableSymbol),
     terms(newAmount, newSymbol),
   );
+}
+
+export function describeErasure(
+  { counts, shared, left, isInUse }: Erasure,
+  { erasure, format }: Words,
+): string[] {
+  return [
+    `${format.list(erasure.counts(counts))}.`,
+    shared > 0 && erasure.shared(shared),
+    left.length > 0 && erasure.left(left.join(", ")),
+    isInUse && erasure.inUse,
+    erasure.remains,
+  ].filter((sentence) => sentence !== false);
 }

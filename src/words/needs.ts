@@ -2,7 +2,7 @@
 
 import { NAMESERVERS_FAILED } from "../protocol/result-codes.js";
 import type { Domain } from "../state/domains/types.js";
-import type { PaymentRequest, Process } from "../state/rows.js";
+import type { PaymentRequest, Process, TrackedRequest } from "../state/rows.js";
 import type { Need, NeedKind } from "../state/today.js";
 import { adviceFor, billTitle, nameOf } from "./describe.js";
 import { explainRisks } from "./explain-risks.js";
@@ -43,6 +43,26 @@ function ofProcess(process: Process, words: Words, foreign: Foreign): Said {
     evidence: `${words.code(code).meaning} (${code})${detail ? `: ${detail}` : "."}`,
     advice: adviceFor(process, words) ?? "",
     path: `/search?q=${id}`,
+  };
+}
+
+function ofTracked(request: TrackedRequest, words: Words, foreign: Foreign): Said {
+  const { reference, operation, object, status, dueAt, mailIds, nearMissIds } = request;
+  const { tracked, format } = words;
+  const isDomain = operation.startsWith("DOMAIN");
+  return {
+    id: `tracked:${reference}`,
+    domain: isDomain ? object : null,
+    title: `${foreign(reference)}: ${words.pages.of(nameOf(operation, words), isDomain ? readableName(object) : foreign(object))}`,
+    evidence: [
+      tracked.wasDue(format.time(dueAt)),
+      mailIds.length > 0 && tracked.named(mailIds.length),
+      nearMissIds.length > 0 && tracked.nearlyMet,
+    ]
+      .filter(Boolean)
+      .join(" "),
+    advice: tracked.advice[status],
+    path: `/tracked/${encodeURIComponent(reference)}`,
   };
 }
 
@@ -171,6 +191,8 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
         advice: today.lowCreditAdvice,
         path: "/",
       };
+    case "tracked":
+      return ofTracked(row, words, foreign);
     case "notice":
       return ofNotice(row, words, foreign);
     case "bill":

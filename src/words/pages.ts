@@ -9,6 +9,9 @@ const STATUSES = {
   paid: "paid",
   cancelled: "cancelled",
   fulfilled: "fulfilled",
+  waiting: "waiting",
+  billed: "billed",
+  late: "overdue",
   pending: "pending",
   succeeded: "succeeded",
   failed: "failed",
@@ -101,7 +104,7 @@ export const PAGE_WORDS = inBoth(
       rdap: "Asked the registry",
     },
     nothingFound:
-      "No stored mail mentions this. Try a domain, a contact or holder id, a ticket or a variable symbol.",
+      "No stored mail mentions this. Try a domain, a contact or holder id, a ticket, a subject or a variable symbol.",
     similar: "Names that begin like it",
   },
   {
@@ -113,6 +116,9 @@ export const PAGE_WORDS = inBoth(
       paid: "zaplaceno",
       cancelled: "zrušeno",
       fulfilled: "vyřízeno",
+      waiting: "bez odpovědi",
+      billed: "vyúčtováno",
+      late: "po termínu",
       pending: "čeká",
       succeeded: "hotovo",
       failed: "selhalo",
@@ -200,7 +206,7 @@ export const PAGE_WORDS = inBoth(
       rdap: "Podle registru",
     },
     nothingFound:
-      "Žádná uložená zpráva to nezmiňuje. Zkuste doménu, identifikátor kontaktu či držitele, tiket nebo variabilní symbol.",
+      "Žádná uložená zpráva to nezmiňuje. Zkuste doménu, identifikátor kontaktu či držitele, tiket, předmět žádosti nebo variabilní symbol.",
     similar: "Jména, která začínají stejně",
   },
 );

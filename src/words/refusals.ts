@@ -62,6 +62,11 @@ const REFUSALS = inBoth(
       `${day} is not in the future. Give the day on which the item is to come back.`,
     tooLateToSnooze: (domain: string, day: string): string =>
       `${domain} cannot be snoozed: the day on which it stops working is ${day}. Act on it, or let it go.`,
+    notTracked: (reference: string): string => `No request is tracked as ${reference}.`,
+    trackedOtherwise: (reference: string, what: string): string =>
+      `${reference} is tracked already, as ${what}. Stop tracking it, or choose another reference.`,
+    notAnId: (text: string): string => `${text} is not the id of a contact or holder.`,
+    nothingStored: (subject: string): string => `Nothing is stored about ${subject}.`,
     chooseFile: "Choose a file.",
     chooseBill: "Tick at least one bill.",
     chooseDomain: "Tick at least one domain.",
@@ -120,6 +125,11 @@ const REFUSALS = inBoth(
     notInFuture: (day) => `${czechDay(day)} není v budoucnosti. Zadejte den, kdy se má položka vrátit.`,
     tooLateToSnooze: (domain, day) =>
       `Doménu ${domain} už nelze odložit: den, kdy přestává fungovat, je ${czechDay(day)}. Vyřiďte ji, nebo se jí vzdejte.`,
+    notTracked: (reference) => `Žádost s označením ${reference} nesledujeme.`,
+    trackedOtherwise: (reference, what) =>
+      `Označení ${reference} už patří žádosti ${what}. Přestaňte ji sledovat, nebo zvolte jiné.`,
+    notAnId: (text) => `${text} není identifikátor kontaktu ani držitele.`,
+    nothingStored: (subject) => `K ${subject} není nic uloženo.`,
     chooseFile: "Vyberte soubor.",
     chooseBill: "Zaškrtněte alespoň jednu výzvu.",
     chooseDomain: "Zaškrtněte alespoň jednu doménu.",

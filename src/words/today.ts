@@ -17,6 +17,7 @@ export const TODAY_WORDS = inBoth(
       confirmation: (count: number): string =>
         countEn(count, "confirmation awaited", "confirmations awaited"),
       failure: (count: number): string => countEn(count, "failure"),
+      tracked: (count: number): string => countEn(count, "overdue request"),
       held_mail: (count: number): string => countEn(count, "held mail"),
       debit: (count: number): string => countEn(count, "debit in doubt", "debits in doubt"),
       letter: (count: number): string => countEn(count, "mail to read", "mails to read"),
@@ -87,6 +88,7 @@ export const TODAY_WORDS = inBoth(
       confirmation: (count) =>
         countCs(count, "očekávané potvrzení", "očekávaná potvrzení", "očekávaných potvrzení"),
       failure: (count) => countCs(count, "neúspěšná žádost", "neúspěšné žádosti", "neúspěšných žádostí"),
+      tracked: (count) => countCs(count, "žádost po termínu", "žádosti po termínu", "žádostí po termínu"),
       held_mail: (count) => countCs(count, "zadržená zpráva", "zadržené zprávy", "zadržených zpráv"),
       debit: (count) => countCs(count, "sporná platba", "sporné platby", "sporných plateb"),
       letter: (count) => countCs(count, "zpráva k přečtení", "zprávy k přečtení", "zpráv k přečtení"),

@@ -2,6 +2,7 @@ import { ALERT_WORDS } from "./alerts.js";
 import { BANK_WORDS } from "./bank.js";
 import { BLIND_SPOT_WORDS } from "./blind-spots.js";
 import { DOMAIN_WORDS } from "./domains.js";
+import { ERASURE_WORDS } from "./erasure.js";
 import { FORMATS } from "./formats.js";
 import type { Language } from "./language.js";
 import { LIST_WORDS } from "./lists.js";
@@ -11,6 +12,7 @@ import { PAYMENT_WORDS } from "./payments.js";
 import { CODE_WORDS } from "./result-codes.js";
 import { RISK_WORDS } from "./risks.js";
 import { TODAY_WORDS } from "./today.js";
+import { TRACKED_WORDS } from "./tracked.js";
 
 const SUBJECTS = {
   format: FORMATS,
@@ -25,6 +27,8 @@ const SUBJECTS = {
   today: TODAY_WORDS,
   pages: PAGE_WORDS,
   alerts: ALERT_WORDS,
+  tracked: TRACKED_WORDS,
+  erasure: ERASURE_WORDS,
 };
 
 /** All that is said to people, in one language. */

@@ -81,7 +81,7 @@ describe("a process", () => {
     ).toHaveLength(1);
   });
 
-  test("that is a step finds its change by interface ticket, else the nearest within 30 days", () => {
+  test("that is a step finds its change by interface ticket, else the next within 30 days that no ticket rules out", () => {
     const change = (at: number, ticket: string) => [
       at,
       `${report(1001, { operation: "DOMAINUPD", ticket })}\nPROCESSTICKET|${ticket}`,
@@ -95,8 +95,9 @@ describe("a process", () => {
       ticketGr: "far",
       status: "pending",
     });
-    expect(parentOf("other", change(40, "early"), change(55, "near"))).toMatchObject({ ticketGr: "near" });
-    expect(parentOf("other", change(81, "late"))).toBeUndefined();
+    expect(parentOf("other", change(40, "early"), change(55, "near"))).toBeUndefined();
+    expect(parentOf("", change(49, "early"), change(55, "next"))).toMatchObject({ ticketGr: "next" });
+    expect(parentOf("", change(81, "late"))).toBeUndefined();
   });
 });
 

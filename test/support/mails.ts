@@ -94,3 +94,18 @@ export const report = (object: string, code: number, options = {}) =>
 export const bills = (count: number, first = 1) =>
   Array.from({ length: count }, (_, index) => bill(`d${first + index}.cz`, first + index));
 export const FORGED = "Authentication-Results: in.example.cz; dmarc=fail header.from=generalregistry.cz\n";
+
+/** A report on a request that was sent by mail. Without `about`, it was ordered on the web. */
+export function orderReport(
+  object: string,
+  code: number,
+  { about = "", ticket = "a", step = false, operation = "DOMAINREG", ...options } = {},
+) {
+  const lines = [
+    `PROCESS|${step ? "DOMAINTRAN" : operation}|${object}|${code}|Result`,
+    about && `PROCESSSUBJECT|${about}\nPROCESSTICKET|If_${ticket}`,
+    `PROCESSCONTROL|${step ? "step" : "gr"}_${ticket}|T.${ticket}|`,
+    step && "PROCESSSUB",
+  ];
+  return mail(prose(lines.filter(Boolean).join("\n")), { from: REPORTS, date: new Date(), ...options });
+}

@@ -1,6 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
+import type { Reading } from "../../mail/reading.js";
 import { emptyTally, type SourcedDelivery } from "../../mail/record.js";
+import { mentionsLine } from "../../protocol/keywords.js";
 import { BATCH_BYTES, BATCH_MAILS } from "../../queue/batch.js";
 import { UserError } from "../../runtime/errors.js";
 import { findMailFiles, readMailFile } from "../../sources/files.js";
@@ -11,7 +13,9 @@ import { reviewPrices } from "../changes/review.js";
 import { withPipeline } from "../mail/pipeline.js";
 import { takeMail } from "../mail/way.js";
 
-/** Stores the mail in files. One that cannot be read is passed over, and `failures` says why. */
+const MAX_REASONS = 10_000;
+
+/** Stores the mail in files. `failures` says why a file was passed over, and `reasons` why mail was ignored, the commonest first. */
 export const importMail = action({
   input: z.object({ paths: z.array(z.string()), totalBytes: z.number().or(z.literal(Infinity)) }),
   async run({ paths, totalBytes }, caller) {
@@ -42,12 +46,23 @@ export const importMail = action({
       yield { deliveries };
     }
 
-    const source = { name: `import ${randomUUID()}`, parcels: inParcels(), tally: emptyTally() };
+    const reasons = new Map<string, number>();
+    function onIgnored({ raw, source: path }: SourcedDelivery, { sender, warnings }: Reading): void {
+      const reason = warnings[0]?.message ?? "";
+      if (sender === null && mentionsLine(raw.toString("latin1", 0, 100_000)))
+        failures.push(
+          `${path} has machine lines, but import needs the whole mail, with its From and Date. \`domainpost parse\` reads bare lines.`,
+        );
+      else if (reasons.size < MAX_REASONS || reasons.has(reason))
+        reasons.set(reason, (reasons.get(reason) ?? 0) + 1);
+    }
+
+    const source = { name: `import ${randomUUID()}`, parcels: inParcels(), tally: emptyTally(), onIgnored };
     await withPipeline(caller, { hasWorker: true, isAttended: true }, (pipeline) =>
       takeMail(pipeline, source, new AbortController().signal),
     );
     await reviewPrices(caller.pool);
     const ignored = Object.values(source.tally).reduce((rest, part) => rest - part, mails);
-    return { ...source.tally, ignored, failures };
+    return { ...source.tally, ignored, failures, reasons: [...reasons].sort((a, b) => b[1] - a[1]) };
   },
 });

@@ -1,5 +1,7 @@
 /** Derives some topics afresh, and says which rows differ from the stored ones and what that is called. */
+
 import { isDeepStrictEqual } from "node:util";
+import { pragueDay } from "../../protocol/calendar.js";
 import { deriveAll } from "../../state/derive-all.js";
 import { adviceOn } from "../../state/domains/advice.js";
 import type { DomainState } from "../../state/domains/derive-domain.js";
@@ -11,6 +13,7 @@ import {
   type NotificationType,
   paymentChanges,
   processChanges,
+  trackedChange,
 } from "../../state/notifications.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
 import type { StoredDomain } from "../../store/derived/domain-rows.js";
@@ -93,6 +96,7 @@ export function changesOf(
   const goneDomains = missingFrom(oldDomains, state.domains.map(rowOf));
 
   const announcements: Announcement[] = [];
+  const today = pragueDay(now);
   function tell(
     types: NotificationType[],
     data: Process | PaymentRequest | Domain,
@@ -110,7 +114,19 @@ export function changesOf(
     const { notPayable, payBy, replaces } = payability;
     const before = oldBills.get(row.id);
     const data = { ...row, notPayable, payBy, replaces, orderedAt: before?.orderedAt ?? null };
-    tell(paymentChanges(before, row), data, cause !== "user" && isHistorical(changedAt, now));
+    const types = paymentChanges(before, row);
+    // A program that was told to pay must hear that it is not to, however old the mail is.
+    const isPayable = row.status === "open" && row.validUntil >= today && notPayable === null;
+    const hasTurned = before !== undefined && before.payable !== isPayable && cause !== "upgrade";
+    if (hasTurned && types.length === 0) types.push("payment.updated");
+    tell(types, data, cause !== "user" && !hasTurned && isHistorical(changedAt, now));
+  }
+  const oldTracked = new Map(loaded.tracked?.map((row) => [row.key, row]));
+  const tracked = state.tracked.filter((row) => differs(oldTracked.get(row.key), row));
+  for (const { key, namedIn, ...row } of tracked) {
+    const type = trackedChange(oldTracked.get(key) ?? row, row);
+    const data = { ...row, overdue: row.endedAt === null && Date.parse(row.dueAt) <= now };
+    if (type) announcements.push({ type, subject: row.reference, historical: false, data });
   }
   const told = cause === "upgrade" ? [] : [...domains, ...goneDomains.map((row) => ({ ...row, ...NO_RISK }))];
   for (const { adviceCode, urgency, reviewAt, holdsSince, checkDueAt, unreportedAt, ...row } of told) {
@@ -123,6 +139,7 @@ export function changesOf(
     payments: bills.map(({ row, payability, topic }) => ({ ...row, ...payability, topic })),
     domains,
     debits: state.debits,
+    tracked,
     gone: {
       processes: goneProcesses.map(keyOf),
       payments: goneBills.map(keyOf),

@@ -1,7 +1,7 @@
 /** Derives many topics whose facts are already stored, so that none of them can block the others. */
 import type { Problem } from "../../protocol/findings.js";
 import { describeError } from "../../runtime/errors.js";
-import { heldAnnouncement } from "../../state/notifications.js";
+import { mailAnnouncement } from "../../state/notifications.js";
 import { isDataFault, type Pool, transaction } from "../../store/connection/postgres.js";
 import { type Backlog, forgetBacklog } from "../../store/derived/topics.js";
 import { clearFault, noteFault, selectTopicsToRetry } from "../../store/faults.js";
@@ -28,7 +28,7 @@ async function holdRefused(pool: Pool, topic: string, cause: unknown): Promise<v
     const ids = mails.slice(0, count);
     try {
       return await transaction(pool, async (tx) => {
-        const announcements = (await markHeld(tx, ids, refusedBy(cause))).map(heldAnnouncement);
+        const announcements = (await markHeld(tx, ids, refusedBy(cause))).map(mailAnnouncement);
         await changeWithin(tx, async () => ({
           topics: [topic, ...(await removeEvents(tx, ids))],
           announcements,

@@ -16,15 +16,24 @@ function told(type: NotificationType, data: PaymentRequest | Process, since = Da
 export function announceDeadlines({ pool, settings }: App): Promise<boolean> {
   const { dueSoonDays, stalledDays } = settings.deadlines;
   return change(pool, async (tx) => {
-    const [dueSoon, expired, stalled] = await inOneTrip(
+    const [dueSoon, expired, stalled, overdue] = await inOneTrip(
       deadlines.takeBillsDueSoon(tx, dueSoonDays),
       deadlines.takeExpiredBills(tx),
       deadlines.takeStalledRequests(tx, stalledDays),
+      deadlines.takeOverdueRequests(tx),
     );
     const announcements = [
       ...dueSoon.map((bill) => told("payment.due_soon", bill)),
       ...expired.map((bill) => told("payment.expired", bill, Date.parse(bill.validUntil))),
       ...stalled.map((row) => told("process.stalled", row, Date.parse(row.startedAt) + stalledDays * DAY_MS)),
+      ...overdue.map(
+        (data): Announcement => ({
+          type: "tracked.overdue",
+          subject: data.reference,
+          historical: false,
+          data,
+        }),
+      ),
     ];
     return { announcements, result: () => announcements.length >= deadlines.DEADLINES_AT_ONCE };
   });

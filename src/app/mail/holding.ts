@@ -1,5 +1,5 @@
 import type { MailRecord } from "../../mail/record.js";
-import { type Announcement, heldAnnouncement } from "../../state/notifications.js";
+import { type Announcement, mailAnnouncement } from "../../state/notifications.js";
 import type { QuarantinedMail } from "../../state/rows.js";
 import { inOneTrip, type Transaction } from "../../store/connection/postgres.js";
 import { holdLackingPass, recordPasses } from "../../store/mail/sender-passes.js";
@@ -39,6 +39,6 @@ export async function holdMail(
   return {
     ids: new Set(mails.map(({ id }) => id)),
     topics: lacking.flatMap(({ topics }) => topics),
-    announcements: mails.map(heldAnnouncement),
+    announcements: mails.map(mailAnnouncement),
   };
 }

@@ -9,6 +9,7 @@ import { lockMail, type RawMail, selectRawMail, updateMessages } from "../../sto
 import type { App } from "../app.js";
 import { changeWithin } from "../changes/change.js";
 import { holdMail } from "./holding.js";
+import { withProse } from "./prose.js";
 
 /** A stored mail, and what it reads as now. */
 export interface Reread {
@@ -47,14 +48,17 @@ export async function lockUnchanged(tx: Transaction, rereads: readonly Reread[])
 /** The caller has locked the mails. Returns the ids of those that are held now. */
 export async function rewrite(tx: Transaction, rereads: readonly Reread[]): Promise<ReadonlySet<string>> {
   const records = rereads.map(({ record }) => record);
-  const wasHeld = new Map(rereads.map(({ stored }) => [stored.id, stored.status === "quarantined"]));
+  const statusBefore = new Map<string, string>(rereads.map(({ stored }) => [stored.id, stored.status]));
   await updateMessages(tx, records);
   const written = await writeEvents(tx, records);
   return changeWithin(tx, async () => {
-    const { ids, topics, announcements } = await holdMail(tx, records, records);
+    const { ids, topics, announcements } = await withProse(tx, records, await holdMail(tx, records, records));
     return {
       topics: [...written, ...topics],
-      announcements: announcements.filter(({ subject }) => !wasHeld.get(subject)),
+      announcements: announcements.filter(
+        ({ type, subject }) =>
+          statusBefore.get(subject) !== (type === "mail.quarantined" ? "quarantined" : "no_lines"),
+      ),
       result: () => ids,
     };
   });

@@ -2,6 +2,7 @@
  * A mail's way, from top to bottom: a source hands it over, it is read, queued and stored, and the state is derived.
  * The first half runs where the source is, and the second in any worker.
  */
+
 import { hash, randomUUID } from "node:crypto";
 import { readIfQuick, readUnderLimits } from "../../mail/readers/under-limits.js";
 import type { Reading } from "../../mail/reading.js";
@@ -31,6 +32,7 @@ import { changeWithin } from "../changes/change.js";
 import { deriveTopics } from "../changes/topics.js";
 import { withinAllowance } from "./flood.js";
 import { holdMail } from "./holding.js";
+import { withProse } from "./prose.js";
 import { storeByHalves } from "./refused.js";
 
 export interface MailSource {
@@ -39,12 +41,13 @@ export interface MailSource {
   readonly parcels: AsyncIterable<Parcel>;
   /** Grows with each commit, also if the source fails later. */
   readonly tally: Tally;
+  readonly onIgnored?: (delivery: SourcedDelivery, reading: Reading) => void;
 }
 
 /** Resolves when all of the source's mail is committed, and the state derived. */
 export async function takeMail(
   { pool, settings, dispatcher }: Pipeline,
-  { name, parcels, tally }: MailSource,
+  { name, parcels, tally, onIgnored }: MailSource,
   signal: AbortSignal,
 ): Promise<void> {
   const send = async (batch: Batch): Promise<Tally> =>
@@ -54,7 +57,7 @@ export async function takeMail(
   let last: Batch | undefined;
   let failure: { error: unknown } | undefined;
   try {
-    for await (const batch of readAhead(readParcels(parcels, settings, signal))) {
+    for await (const batch of readAhead(readParcels(parcels, settings, signal, onIgnored))) {
       const earlier = batch.mails.length > 0 ? last : batch.progress && batch;
       if (batch.mails.length > 0) last = batch;
       if (earlier) await inFlight.add(earlier, send({ ...earlier, backlogOf: name }));
@@ -87,9 +90,11 @@ export async function* readParcels(
   parcels: AsyncIterable<Parcel> | Iterable<Parcel>,
   settings: ReadSettings,
   signal: AbortSignal,
+  onIgnored?: MailSource["onIgnored"],
 ): AsyncGenerator<Batch> {
   const rules = { policy: settings.policy };
   function mailOf(delivery: SourcedDelivery, reading: Reading | null | undefined): Mail[] {
+    if (reading?.status === "ignored") onIgnored?.(delivery, reading);
     if (!reading || reading.status === "ignored") return [];
     return [{ record: toRecord(reading, reading.status, delivery, settings), raw: delivery.raw }];
   }
@@ -140,7 +145,8 @@ export function commit(
     const written = await writeEvents(tx, replaced, added);
     const records = mails.map(({ record }) => record);
     return changeWithin(tx, async () => {
-      const held = await holdMail(tx, records, added);
+      const searchable = [...added.filter(({ status }) => status !== "accepted"), ...replaced];
+      const held = await withProse(tx, searchable, await holdMail(tx, records, added));
       const topics = [...written, ...held.topics];
       const tally = { ...storedBefore, duplicate: storedBefore.duplicate + mails.length - added.length };
       for (const mail of added) tally[held.ids.has(mail.id) ? "quarantined" : mail.status]++;

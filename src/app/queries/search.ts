@@ -1,9 +1,12 @@
 import { NotFoundError } from "../../runtime/errors.js";
-import type { Process } from "../../state/rows.js";
+import type { Process, QuarantinedMail, TrackedRequest } from "../../state/rows.js";
 import type { DomainStory, Matches, WithTimeline } from "../../state/timeline.js";
-import { selectProcesses } from "../../store/reads/lists.js";
-import { selectMatches, selectProcess, suggestTopics } from "../../store/reads/search.js";
+import { selectHeldMailWith } from "../../store/mail/words.js";
+import { selectProcesses, toTopic } from "../../store/reads/lists.js";
+import { selectByIds, selectMatches, suggestTopics } from "../../store/reads/search.js";
 import { timelineOf } from "../../store/reads/timeline.js";
+import { selectTrackedMatches } from "../../store/tracked/requests.js";
+import { wordsOf } from "../../text/whole-words.js";
 import type { App } from "../app.js";
 import { query } from "../query.js";
 import { showDomain } from "./domains.js";
@@ -12,16 +15,30 @@ export const listProcesses = query(selectProcesses);
 export const listSimilar = query(suggestTopics);
 
 export async function showProcess({ pool }: App, id: string): Promise<WithTimeline<Process>> {
-  const process = await selectProcess(pool, id);
+  const [process] = (await selectByIds(pool, [id], null)).processes;
   if (!process) throw new NotFoundError(`No process has the id ${id}.`);
   return { ...process, timeline: await timelineOf(pool, { payments: [], processes: [process] }) };
 }
 
-/** Whatever has that domain, id, ticket or variable symbol, with one timeline. */
-export async function search({ pool }: App, term: string): Promise<WithTimeline<Matches>> {
-  const matches = await selectMatches(pool, term);
-  return { ...matches, timeline: await timelineOf(pool, matches) };
+export interface Found extends WithTimeline<Matches> {
+  readonly tracked: readonly TrackedRequest[];
+  readonly heldMail: readonly QuarantinedMail[];
 }
+
+/** Whatever has that domain, id, ticket, variable symbol, subject or reference, with one timeline. */
+export async function search({ pool }: App, typed: string): Promise<Found> {
+  const term = typed.replaceAll("\0", "").trim();
+  const matches = await selectMatches(pool, term, true);
+  const [timeline, tracked, heldMail] = await Promise.all([
+    timelineOf(pool, matches),
+    selectTrackedMatches(pool, wordsOf(term), toTopic(term), matches.processes),
+    selectHeldMailWith(pool, wordsOf(term)),
+  ]);
+  return { ...matches, tracked, heldMail, timeline };
+}
+
+export const isEmpty = ({ payments, processes, tracked, heldMail }: Found): boolean =>
+  payments.length + processes.length + tracked.length + heldMail.length === 0;
 
 /** Like `showDomain`, for a term that may be anything. */
 export function searchDomain(app: App, term: string): Promise<DomainStory | undefined> {

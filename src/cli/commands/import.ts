@@ -6,10 +6,12 @@ import { withApp } from "../context.js";
 import { type FormatOptions, printResult } from "../terminal/listing.js";
 import { complain, count } from "../terminal/output.js";
 
+const SHOWN_REASONS = 5;
+
 async function importFiles(paths: string[], options: FormatOptions): Promise<void> {
   const { importMail } = await import("../../app/actions/import-mail.js");
   const [settings, totalBytes] = [loadSettings(), sizeOfMailFiles(paths)];
-  const { failures, ...tally } = await withApp(
+  const { failures, reasons, ...tally } = await withApp(
     (app) => importMail({ ...app, settings: forImport(settings, app.settings) }, { paths, totalBytes }),
     {
       settings,
@@ -23,7 +25,9 @@ async function importFiles(paths: string[], options: FormatOptions): Promise<voi
   const parts = Object.entries(tally).map(([status, part]) => `${part} ${status}`);
   await printResult(options, tally, `${count(total, "mail")}: ${parts.join(", ")}.`);
   if (tally.quarantined > 0) complain("`domainpost quarantine` lists the held mail with its cause.");
-  if (total > 0 && tally.ignored === total) complain("`domainpost parse` says why a mail is ignored.");
+  for (const [reason, times] of reasons.slice(0, SHOWN_REASONS)) complain(`${times} ignored: ${reason}`);
+  if (reasons.length > SHOWN_REASONS)
+    complain("For the rest, `domainpost parse` says why a mail is ignored.");
   for (const failure of failures) complain(failure);
   if (failures.length > 0) process.exitCode = 1;
 }

@@ -5,12 +5,19 @@ import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, type ListLayout, printPages } from "../terminal/listing.js";
 
-function describeResult({ code, confirmationId, status, nameserverCheck }: Process): string {
+function describeResult({
+  code,
+  confirmationId,
+  status,
+  nameserverCheck,
+  subprocess,
+  provisional,
+}: Process): string {
   const confirmation = status === "pending" && confirmationId !== null ? ` no. ${confirmationId}` : "";
   const { meaning } = explainCode(code);
   const tests =
     nameserverCheck === "failed" && code !== NAMESERVERS_FAILED ? "; name server tests failed" : "";
-  return `${code} ${meaning}${confirmation}${tests}`;
+  return `${code} ${meaning}${confirmation}${tests}${subprocess ? "; a step" : ""}${provisional ? "; provisional" : ""}`;
 }
 
 export const PROCESSES: ListLayout<Process> = {
@@ -39,6 +46,9 @@ export const PROCESSES: ListLayout<Process> = {
     "parentId",
     "startedAt",
     "updatedAt",
+    "decodedSubject",
+    "subprocess",
+    "provisional",
   ],
   whenEmpty: "No processes match.",
 };
@@ -55,6 +65,7 @@ export function declare(command: Command): void {
     .description("list requests to the registry, newest first")
     .someOf("--status <statuses>", "only these", PROCESS_STATUSES)
     .option("--object <name>", "only this domain or id")
+    .option("--subject <text>", "only those with this in their subject, in any letter case")
     .jsonOrCsv()
     .limit()
     .action(processes);

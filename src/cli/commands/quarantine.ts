@@ -1,17 +1,17 @@
 import type { Release } from "../../app/queries/mail.js";
 import { describeFinding, type Problem } from "../../protocol/findings.js";
 import { writeMachineLines } from "../../protocol/write-lines.js";
-import { UserError } from "../../runtime/errors.js";
 import type { QuarantinedMail } from "../../state/rows.js";
 import { describeReplacement } from "../../words/describe.js";
 import { pragueTime } from "../../words/formats.js";
 import { ENGLISH } from "../../words/words.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
+import { canAsk, confirm } from "../terminal/confirm.js";
 import { type FormatOptions, type ListLayout, printPages, printResult } from "../terminal/listing.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
 
-const QUARANTINE: ListLayout<QuarantinedMail> = {
+export const QUARANTINE: ListLayout<QuarantinedMail> = {
   columns: [
     "id",
     ["sent", ({ sentAt }) => pragueTime(sentAt)],
@@ -54,10 +54,8 @@ async function release(
     const offered = await previewRelease(app, id);
     if (!json) await printRelease(offered.release, offered.problems);
     if (preview) return json ? printJson([offered.release]) : undefined;
-    const asks = !yes && !json && process.stdin.isTTY && process.stdout.isTTY;
-    const prompts = asks ? await import("@clack/prompts") : undefined;
-    if (prompts && (await prompts.confirm({ message: "Accept this?", initialValue: false })) !== true)
-      throw new UserError("Nothing was changed.");
+    const asks = !yes && !json && canAsk();
+    if (asks) await confirm("Accept this?");
     const released = await releaseMail(app, { id, yes: yes || asks });
     await printResult({ json }, released, `Released ${id}, with ${count(released.events.length, "event")}.`);
   });

@@ -1,7 +1,8 @@
+import type { Found } from "../../app/queries/search.js";
 import type { StoredMail } from "../../mail/record.js";
 import { describeFinding } from "../../protocol/findings.js";
 import { NotFoundError } from "../../runtime/errors.js";
-import type { DomainEntry, Matches } from "../../state/timeline.js";
+import type { DomainEntry } from "../../state/timeline.js";
 import { adviceFor, describeEntry, nameOf } from "../../words/describe.js";
 import { pragueTime } from "../../words/formats.js";
 import type { Command } from "../command.js";
@@ -11,6 +12,8 @@ import { type Column, printTable } from "../terminal/table.js";
 import { DOMAINS } from "./domains.js";
 import { PAYMENTS } from "./payments.js";
 import { PROCESSES } from "./processes.js";
+import { QUARANTINE } from "./quarantine.js";
+import { TRACKED } from "./track.js";
 
 const TIMELINE: readonly Column<DomainEntry>[] = [
   ["when", ({ at }) => pragueTime(at)],
@@ -34,12 +37,17 @@ function printMail(mail: StoredMail): Promise<void> {
 }
 
 async function printMatches(
-  { payments, processes }: Matches,
+  { payments, processes, tracked, heldMail }: Found,
   timeline: readonly DomainEntry[],
 ): Promise<void> {
+  if (tracked.length > 0) await printTable(TRACKED.columns, tracked).then(() => print(""));
+  if (heldMail.length > 0)
+    await print("Held mail:")
+      .then(() => printTable(QUARANTINE.columns, heldMail))
+      .then(() => print(""));
   if (payments.length > 0) await printTable(PAYMENTS.columns, payments).then(() => print(""));
   if (processes.length > 0) await printTable(PROCESSES.columns, processes).then(() => print(""));
-  await printTable(TIMELINE, timeline);
+  if (timeline.length > 0) await printTable(TIMELINE, timeline);
   for (const process of processes) {
     const advice = adviceFor(process);
     if (advice === null) continue;
@@ -54,14 +62,14 @@ async function printMatches(
 }
 
 async function show(term: string, { json }: { json?: boolean }): Promise<void> {
-  const { search, searchDomain, listSimilar } = await import("../../app/queries/search.js");
+  const { isEmpty, search, searchDomain, listSimilar } = await import("../../app/queries/search.js");
   const { showMail } = await import("../../app/queries/mail.js");
   return withApp(async (app) => {
     const mail = /^msg_[0-9a-f]+$/.test(term) && (await showMail(app, term));
     if (mail) return json ? printJson([mail]) : printMail(mail);
     const [story, matches] = [await searchDomain(app, term), await search(app, term)];
     if (story && !json) await printTable(DOMAINS.columns, [story]).then(() => print(""));
-    if (!story && matches.payments.length + matches.processes.length === 0) {
+    if (!story && isEmpty(matches)) {
       const similar = await listSimilar(app, term);
       throw new NotFoundError(
         `Nothing matches ${term}.${similar.length > 0 ? ` These begin like it: ${similar.join(", ")}.` : ""}`,
@@ -74,7 +82,7 @@ async function show(term: string, { json }: { json?: boolean }): Promise<void> {
 export function declare(command: Command): void {
   command
     .description("print the timeline of everything that matches")
-    .argument("<term>", "a domain, id, ticket or variable symbol, or the id of a mail")
+    .argument("<term>", "a domain, id, ticket, variable symbol, subject or reference, or the id of a mail")
     .json()
     .action(show);
 }

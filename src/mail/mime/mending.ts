@@ -1,7 +1,7 @@
 /** Text whose transfer encoding was damaged on the way, or never undone. */
 import { mentionsLine } from "../../protocol/keywords.js";
+import { decodeQuotedPrintable } from "../../text/quoted-printable.js";
 import type { Part } from "./envelope.js";
-import { decodeQuotedPrintable } from "./transfer-encoding.js";
 
 const BASE64_LINE = /(?:^|\n)[A-Za-z0-9+/]{38,}={0,2}\r?(?:\n|$)/;
 const CUT_ESCAPE = /=[\dA-F]?=[ \t]*\r?\n/i;

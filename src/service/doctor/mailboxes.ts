@@ -29,7 +29,7 @@ async function checkFolder(
     );
   return warning(
     check,
-    `None of its ${listings.length} newest mails is from ${admittedSenders(policy).join(", ")}. Check the folder, BILLING_SENDERS, PROCESS_SENDERS and TRUSTED_FORWARDERS.`,
+    `None of its ${listings.length} newest mails is from ${admittedSenders({ ...policy, interfaceSenders: [] }).join(", ")}. Check the folder, BILLING_SENDERS, PROCESS_SENDERS and TRUSTED_FORWARDERS.`,
   );
 }
 

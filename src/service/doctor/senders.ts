@@ -44,6 +44,12 @@ export function* checkSenders(verdicts: readonly SenderVerdict[], policy: MailPo
     yield warning("senders", "SENDER_AUTH is off, so a forged From is believed. Set it to auto.");
   if (trustedSealers.length > 0)
     yield ok("senders", `An ARC seal from ${trustedSealers.join(", ")} stands in for DMARC.`);
+  for (const address of policy.interfaceSenders ?? [])
+    if (policy.trustedForwarders.includes(address))
+      yield warning(
+        "senders",
+        `${address} is in INTERFACE_SENDERS, so its forwards are not read. Take it out of one of the lists.`,
+      );
   const gateways = gatewaysIn(verdicts, policy);
   if (gateways.length > 0) return yield warning("senders", adviseOnGateways(gateways, policy));
   for (const [sender, all] of groupBy(verdicts, (verdict) => verdict.sender))

@@ -8,7 +8,7 @@ import type { UidRange } from "../../store/mailboxes/folders.js";
 import type { Connection } from "./connection.js";
 
 export const SMALL_MAIL_BYTES = 6000;
-const MAX_SENDERS = 4;
+const MAX_SENDERS = 6;
 const LEAST_UIDS = 100;
 const NOBODY = "<nobody@domainpost.invalid>";
 

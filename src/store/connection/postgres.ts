@@ -153,11 +153,12 @@ const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED;
 export async function transaction<Result>(
   pool: Pool,
   work: (tx: Transaction) => Promise<Result>,
+  end: "COMMIT" | "ROLLBACK" = "COMMIT",
 ): Promise<Result> {
   const client = await pool.connect();
   try {
     const [, result] = await inOneTrip(client.query(BEGIN), work(client));
-    await client.query("COMMIT");
+    await client.query(end);
     client.release();
     return result;
   } catch (error) {
@@ -166,6 +167,8 @@ export async function transaction<Result>(
     throw error;
   }
 }
+
+export const NO_PRIVILEGE = "42501";
 
 /** The first half of every advisory lock's key. */
 export const LOCKS = {

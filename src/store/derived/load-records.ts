@@ -10,7 +10,16 @@ import { groupBy } from "../../state/group-by.js";
 import type { Acceptance, Mark } from "../../state/payments.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
 import type { BankEntry } from "../../state/statements.js";
-import { ENTRIES, epochMs, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../columns.js";
+import type { Tracking } from "../../state/tracked.js";
+import {
+  ENTRIES,
+  epochMs,
+  mayHoldWords,
+  namesReference,
+  PAYMENT_COLUMNS,
+  PROCESS_COLUMNS,
+  TRACKED_COLUMNS,
+} from "../columns.js";
 import { inOneTrip, select, type Transaction } from "../connection/postgres.js";
 import { selectInstallation } from "../installation.js";
 import { type LoadedDomains, loadDomainRecords } from "./domain-rows.js";
@@ -38,6 +47,10 @@ const FACTS = `SELECT id, message_id AS "messageId", ${epochMs("occurred_at")} A
 const BILLS = `SELECT ${PAYMENT_COLUMNS}, topic, in_question AS "isInQuestion", debt_ordered_at AS "debtOrderedAt",
   debit_due_at AS "debitDueAt" FROM domainpost.payment_states WHERE topic = ANY ($1)`;
 const PROCESSES = `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes WHERE object = ANY ($1)`;
+const TRACKED = `SELECT key, ${TRACKED_COLUMNS}, ARRAY(
+    SELECT id FROM (SELECT (SELECT sent_at FROM domainpost.messages WHERE id = message_id) AS at, message_id AS id FROM domainpost.mail_words
+      WHERE ${mayHoldWords("key")} AND ${namesReference("key")} ORDER BY 1 DESC, 2 LIMIT 20) newest ORDER BY at, id) AS "namedIn"
+  FROM domainpost.tracked_states WHERE object = ANY ($1) ORDER BY sent_at, key`;
 const ON_A_BILL = `topic, bill_key AS key, ${epochMs("requested_at")} AS "requestedAt", ${epochMs("recorded_at")} AS at`;
 const MARKS = `SELECT ${ON_A_BILL}, action FROM domainpost.payment_marks WHERE topic = ANY ($1) ORDER BY id`;
 const ACCEPTANCES = `SELECT ${ON_A_BILL}, amount FROM domainpost.payment_acceptances WHERE topic = ANY ($1) ORDER BY id`;
@@ -62,13 +75,14 @@ function loadTransactions(
 /** A debit ties together all topics that use its variable symbol, so the scope widens until it is closed. */
 export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded> {
   const topics = [...new Set(scope.topics)];
-  const [facts, payments, marks, acceptances, processes, transactions, domains, installation] =
+  const [facts, payments, marks, acceptances, processes, tracked, transactions, domains, installation] =
     await inOneTrip(
       select<Fact>(tx, FACTS, [topics]),
       select<StoredBill>(tx, BILLS, [topics]),
       select<WithTopic<Mark>>(tx, MARKS, [topics]),
       select<WithTopic<Acceptance>>(tx, ACCEPTANCES, [topics]),
       select<Process>(tx, PROCESSES, [topics]),
+      select<Tracking>(tx, TRACKED, [topics]),
       loadTransactions(tx, { ...scope, topics }),
       loadDomainRecords(tx, topics),
       selectInstallation(tx),
@@ -90,6 +104,7 @@ export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded
     payees: { current: remembered.payees ?? [], former: formerPayees },
     payments,
     processes,
+    tracked,
     domains: { ...domains, rules: { ...DEFAULT_THRESHOLDS, ...remembered, prices } },
     knownBills: groupBy(known, byTopic),
     marks: groupBy(marks, byTopic),

@@ -1,16 +1,19 @@
 import type { DebitMatch } from "../../state/debits.js";
 import type { Payability } from "../../state/debts.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
+import type { Tracking } from "../../state/tracked.js";
+import { wordsOf } from "../../text/whole-words.js";
 import { overwrite } from "../columns.js";
 import { inOneTrip, type Transaction } from "../connection/postgres.js";
 import { type StoredDomain, saveDomains } from "./domain-rows.js";
 
 const PROCESS = `operation, object, ticket_gr, ticket_cr, interface_ticket, request_subject, confirmation_id, status, code,
-  message, nameserver_check, nameservers, parent_id, started_at, updated_at`;
+  message, nameserver_check, nameservers, parent_id, started_at, updated_at, subprocess, decoded_subject, subject_words`;
 const SAVE_PROCESSES = `INSERT INTO domainpost.processes (id, ${PROCESS})
   SELECT * FROM jsonb_to_recordset($1) AS given (id text, operation text, object text, "ticketGr" text, "ticketCr" text,
     "interfaceTicket" text, "requestSubject" text, "confirmationId" bigint, status text, code integer, message text,
-    "nameserverCheck" text, nameservers jsonb, "parentId" text, "startedAt" timestamptz, "updatedAt" timestamptz)
+    "nameserverCheck" text, nameservers jsonb, "parentId" text, "startedAt" timestamptz, "updatedAt" timestamptz,
+    subprocess boolean, "decodedSubject" text, "subjectWords" text)
   ON CONFLICT (id) DO UPDATE SET ${overwrite(PROCESS)}`;
 
 const BILL = `variable_symbol, amount, currency, valid_until, payment_url, status, process_id, requested_at, not_payable,
@@ -26,12 +29,23 @@ const SAVE_DEBITS = `UPDATE domainpost.bank_transactions t SET outcome = given.o
   FROM jsonb_to_recordset($1) AS given (id text, outcome text, "paymentId" text)
   WHERE t.id = given.id AND (t.outcome, t.payment_id) IS DISTINCT FROM (given.outcome, given."paymentId")`;
 
+const SAVE_TRACKED = `UPDATE domainpost.tracked_states t
+  SET (status, code, message, process_id, payment_id, nameserver_check, ended_at, process_ids, near_miss_ids, mail_ids) =
+    (given.status, given.code, given.message, "processId", "paymentId", "nameserverCheck", "endedAt", "processIds", "nearMissIds", "mailIds")
+  FROM jsonb_to_recordset($1) AS given (key text, status text, code integer, message text, "processId" text, "paymentId" text,
+    "nameserverCheck" text, "endedAt" timestamptz, "processIds" text[], "nearMissIds" text[], "mailIds" text[])
+  WHERE t.key = given.key`;
+
+const withWords = (row: Process): object =>
+  row.decodedSubject ? { ...row, subjectWords: wordsOf(row.decodedSubject) } : row;
+
 /** The derived rows that are new or differ, and the ids of those that are gone. */
 export interface StateChanges {
   readonly processes: readonly Process[];
   readonly payments: readonly (PaymentRequest & Payability & { readonly topic: string })[];
   readonly domains: readonly StoredDomain[];
   readonly debits: readonly DebitMatch[];
+  readonly tracked: readonly Tracking[];
   readonly gone: Readonly<Record<"processes" | "payments" | "domains", readonly string[]>>;
 }
 
@@ -46,7 +60,8 @@ export async function saveState(tx: Transaction, { gone, ...rows }: StateChanges
     remove("processes", "id", gone.processes),
     remove("payment_states", "id", gone.payments),
     saveDomains(tx, rows.domains),
-    save(SAVE_PROCESSES, rows.processes),
+    save(SAVE_PROCESSES, rows.processes.map(withWords)),
+    save(SAVE_TRACKED, rows.tracked),
     save(SAVE_BILLS, rows.payments),
     save(SAVE_DEBITS, debits),
   );

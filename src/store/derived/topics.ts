@@ -66,6 +66,8 @@ export async function markDue(tx: Transaction, domains: readonly string[] | null
 
 const TOPICS = {
   all: "SELECT topic FROM domainpost.events WHERE topic ~ '[.:]' UNION SELECT domain FROM domainpost.domain_states",
+  withSubjects:
+    "SELECT DISTINCT topic FROM domainpost.events WHERE data ->> 'requestSubject' IS NOT NULL OR data -> 'subprocess' = 'true'",
   atRisk: "SELECT domain FROM domainpost.domain_states WHERE risk IS NOT NULL",
   ordered: "SELECT DISTINCT topic FROM domainpost.payment_states WHERE debt_ordered_at IS NOT NULL",
   billedAndWaiting: `SELECT DISTINCT topic FROM ${VALID_BILLS} AND topic IN (${WAITING})`,

@@ -41,6 +41,8 @@ export function clusterDir(dataDir: string): string {
   return join(dataDir, "postgres");
 }
 
+export const hasCluster = (dataDir: string): boolean => existsSync(join(clusterDir(dataDir), "PG_VERSION"));
+
 export function readAccess(dataDir: string): Access {
   return JSON.parse(readFileSync(join(clusterDir(dataDir), ACCESS_FILE), "utf8")) as Access;
 }
@@ -141,7 +143,7 @@ function adopt(dataDir: string): void {
 /** Builds the cluster aside and moves it into place, so that a crash or a rival leaves no half of one. */
 export async function ensureCluster(home: Home): Promise<void> {
   const { dataDir } = home;
-  if (existsSync(join(clusterDir(dataDir), "PG_VERSION"))) return adopt(dataDir);
+  if (hasCluster(dataDir)) return adopt(dataDir);
   const { bin, isPackaged } = buildForNewFolder(home);
   mkdirSync(dataDir, { recursive: true, mode: 0o700 });
   const draft = mkdtempSync(`${clusterDir(dataDir)}.new-`);
@@ -156,6 +158,6 @@ export async function ensureCluster(home: Home): Promise<void> {
     renameSync(draft, clusterDir(dataDir));
   } catch (error) {
     rmSync(draft, { recursive: true, force: true });
-    if (!existsSync(join(clusterDir(dataDir), "PG_VERSION"))) throw error;
+    if (!hasCluster(dataDir)) throw error;
   }
 }

@@ -24,12 +24,13 @@ export interface RawMail extends SourcedDelivery, Pick<StoredMail, "id" | "statu
   readonly version: string;
 }
 
+/** Without those whose text has been erased. */
 export function selectRawMail(db: Queryable, ids: readonly string[]): Promise<RawMail[]> {
   return select(
     db,
     `SELECT id, status, problems, raw, size, source, ${epochMs("arrived_at")} AS "arrivedAt",
        released_at IS NOT NULL AS "isReleased", xmin::text AS version
-     FROM domainpost.messages WHERE id = ANY ($1)`,
+     FROM domainpost.messages WHERE id = ANY ($1) AND length(raw) > 0`,
     [ids],
   );
 }

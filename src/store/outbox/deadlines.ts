@@ -3,8 +3,14 @@
  * transaction, so it fires once, on whichever instance looks first, however late that is.
  */
 
-import type { Mailbox, PaymentRequest, Process } from "../../state/rows.js";
-import { MAILBOX_COLUMNS, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../columns.js";
+import type { Mailbox, PaymentRequest, Process, TrackedRequest } from "../../state/rows.js";
+import {
+  IS_OVERDUE,
+  MAILBOX_COLUMNS,
+  PAYMENT_COLUMNS,
+  PROCESS_COLUMNS,
+  TRACKED_COLUMNS,
+} from "../columns.js";
 import { select, type Transaction } from "../connection/postgres.js";
 
 export const DEADLINES_AT_ONCE = 2000;
@@ -41,6 +47,15 @@ export function takeStalledRequests(tx: Transaction, stalledDays: number): Promi
      noted AS (INSERT INTO domainpost.stall_announcements SELECT id FROM found)
      SELECT ${PROCESS_COLUMNS} FROM found`,
     [stalledDays],
+  );
+}
+
+export function takeOverdueRequests(tx: Transaction): Promise<TrackedRequest[]> {
+  return select(
+    tx,
+    `UPDATE domainpost.tracked_states SET announced_overdue = true WHERE key = ANY (ARRAY(
+       SELECT key FROM domainpost.tracked_states WHERE ${IS_OVERDUE} AND NOT announced_overdue LIMIT ${DEADLINES_AT_ONCE}))
+     RETURNING ${TRACKED_COLUMNS}`,
   );
 }
 

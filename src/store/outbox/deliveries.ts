@@ -10,6 +10,7 @@ import {
   type Transaction,
 } from "../connection/postgres.js";
 import { NOTIFICATION_COLUMNS } from "./notifications.js";
+import { takesType } from "./subscribers.js";
 
 const FAN_OUT_PAGE = 20_000;
 
@@ -19,12 +20,12 @@ export async function fanOut(db: Queryable, name: string): Promise<boolean> {
     db,
     `WITH subscriber AS (SELECT * FROM domainpost.subscribers WHERE name = $1 FOR NO KEY UPDATE),
      page AS (
-       SELECT cursor, type, historical FROM domainpost.notifications
+       SELECT cursor, type, historical, only_for FROM domainpost.notifications
        WHERE cursor > (SELECT cursor FROM subscriber) ORDER BY cursor LIMIT ${FAN_OUT_PAGE}),
      owed AS (
        INSERT INTO domainpost.deliveries (subscriber, cursor)
        SELECT s.name, n.cursor FROM page n, subscriber s
-       WHERE (s.historical OR NOT n.historical) AND coalesce(n.type = ANY (s.types), s.knows_domains OR n.type NOT LIKE 'domain.%')
+       WHERE (s.historical OR NOT n.historical) AND ${takesType("n.type")} AND coalesce(only_for = s.name, true)
        ON CONFLICT DO NOTHING)
      UPDATE domainpost.subscribers SET cursor = (SELECT max(cursor) FROM page) WHERE name = $1 AND EXISTS (SELECT FROM page)
      RETURNING (SELECT count(*) FROM page) AS size`,

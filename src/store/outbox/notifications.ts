@@ -1,6 +1,6 @@
 import type { Announcement, Notification, NotificationType } from "../../state/notifications.js";
 import { EVENTS_CHANNEL } from "../connection/listener.js";
-import { type Queryable, select, type Transaction } from "../connection/postgres.js";
+import { type Queryable, select, selectOne, type Transaction } from "../connection/postgres.js";
 
 /** The caller holds the state lock. Whether a bill has expired, and so is payable, is for its view to say. */
 export async function announce(tx: Transaction, announcements: readonly Announcement[]): Promise<void> {
@@ -24,10 +24,25 @@ export async function announce(tx: Transaction, announcements: readonly Announce
   );
 }
 
+/** The caller holds the state lock. With `onlyFor`, no other subscriber gets it. */
+export function insertTest(
+  tx: Transaction,
+  { type, subject, data }: Announcement,
+  onlyFor: string | undefined,
+): Promise<Notification> {
+  return selectOne(
+    tx,
+    `WITH n AS (
+       INSERT INTO domainpost.notifications (type, subject, historical, data, test, only_for) VALUES ($1, $2, false, $3, true, $4) RETURNING *)
+     SELECT ${NOTIFICATION_COLUMNS} FROM n, pg_notify('${EVENTS_CHANNEL}', cursor::text)`,
+    [type, subject, data, onlyFor],
+  );
+}
+
 /** Gives a `Notification` from the table aliased `n`. */
 export const NOTIFICATION_COLUMNS = `'1.0' AS specversion, n.id,
   (SELECT 'urn:uuid:' || id FROM domainpost.installation) AS source, n.type, n.subject, n.created_at AS time,
-  'application/json' AS datacontenttype, n.cursor, n.cursor AS version, n.historical, n.data`;
+  'application/json' AS datacontenttype, n.cursor, n.cursor AS version, n.historical, n.test, n.data`;
 
 export interface NotificationFilter {
   readonly after: number;
@@ -42,7 +57,7 @@ export function selectNotifications(
   return select(
     db,
     `SELECT ${NOTIFICATION_COLUMNS} FROM domainpost.notifications n
-     WHERE cursor > $1 AND ($2::text[] IS NULL OR type = ANY ($2)) ORDER BY cursor LIMIT $3`,
+     WHERE cursor > $1 AND only_for IS NULL AND ($2::text[] IS NULL OR type = ANY ($2)) ORDER BY cursor LIMIT $3`,
     [after, types, limit],
   );
 }

@@ -28,6 +28,19 @@ export async function registerSubscriber(
   );
 }
 
+/** Of the subscriber `s`. One that takes all types gets those that are newer than itself only by naming them. */
+export const takesType = (type: string): string =>
+  `coalesce(${type} = ANY (s.types), (s.knows_domains OR ${type} NOT LIKE 'domain.%')
+     AND (s.knows_tracked OR ${type} NOT LIKE 'tracked.%' AND ${type} <> 'mail.without_lines'))`;
+
+export function selectTakers(db: Queryable, type: string): Promise<string[]> {
+  return selectValues(
+    db,
+    `SELECT name FROM domainpost.subscribers s WHERE ${takesType("$1::text")} ORDER BY name`,
+    [type],
+  );
+}
+
 export function deleteSubscriber(db: Queryable, name: string): Promise<boolean> {
   return hasRows(db, "DELETE FROM domainpost.subscribers WHERE name = $1", [name]);
 }

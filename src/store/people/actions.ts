@@ -7,7 +7,9 @@ type Action =
   | "add_user"
   | "remove_user"
   | "replace_calendar_key"
-  | "import_statement";
+  | "import_statement"
+  | "stop_tracking"
+  | "erase";
 
 export async function recordAction(
   db: Queryable,

@@ -11,6 +11,7 @@ import type {
   QuarantinedMail,
   RowPage,
 } from "../../state/rows.js";
+import { wordsOf } from "../../text/whole-words.js";
 import { PAYMENT_COLUMNS, PROCESS_COLUMNS, QUARANTINE_COLUMNS } from "../columns.js";
 import { type Queryable, select } from "../connection/postgres.js";
 
@@ -68,8 +69,13 @@ export function selectProcesses(
     db,
     `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes
      WHERE ($4::text[] IS NULL OR status = ANY ($4)) AND ($5::text IS NULL OR operation = upper($5))
-       AND ($6::text IS NULL OR object = $6)`,
-    [filter.status, filter.operation, filter.object && toTopic(filter.object)],
+       AND ($6::text IS NULL OR object = $6) AND ($7::text IS NULL OR $7 <> '' AND position($7 IN subject_words) > 0)`,
+    [
+      filter.status,
+      filter.operation,
+      filter.object && toTopic(filter.object),
+      filter.subject && wordsOf(filter.subject),
+    ],
     ["updated_at", "updatedAt"],
     filter,
   );

@@ -1,7 +1,8 @@
 import { readTypedName, toAce } from "../../protocol/domain-name.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
 import type { Matches } from "../../state/timeline.js";
-import { PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../columns.js";
+import { wordsOf } from "../../text/whole-words.js";
+import { holdsWords, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../columns.js";
 import { type Queryable, select, selectValues } from "../connection/postgres.js";
 import { toTopic } from "./lists.js";
 
@@ -9,9 +10,9 @@ const MAX_MATCHES = 500;
 
 /**
  * Whatever has this domain, contact or holder id, row id, ticket, confirmation number or variable
- * symbol, with the steps of those processes and the processes that fulfilled those requests.
+ * symbol, or if asked these words in its subject, with the steps of those processes and the processes that fulfilled those requests.
  */
-export async function selectMatches(db: Queryable, typed: string): Promise<Matches> {
+export async function selectMatches(db: Queryable, typed: string, inSubjects = false): Promise<Matches> {
   const term = typed.replaceAll("\0", "").trim();
   const topics = [toTopic(term), term.toUpperCase(), readTypedName(term)];
   const number = /^\d{1,15}$/.test(term) ? term : null;
@@ -25,22 +26,39 @@ export async function selectMatches(db: Queryable, typed: string): Promise<Match
     db,
     `WITH found AS MATERIALIZED (
        SELECT id, object FROM domainpost.processes
-       WHERE id = ANY ($4) OR object = ANY ($2) OR ticket_gr = $1 OR ticket_cr = $1 OR interface_ticket = $1 OR confirmation_id = $3)
+       WHERE id = ANY ($4) OR object = ANY ($2) OR confirmation_id = $3
+         OR lower($1 COLLATE "C") IN (lower(ticket_gr), lower(ticket_cr)) OR interface_ticket IS NOT NULL AND lower(interface_ticket) = lower($1 COLLATE "C")
+       UNION SELECT id, object FROM domainpost.processes WHERE $5 <> '' AND ${holdsWords("subject_words", "$5")})
      SELECT ${PROCESS_COLUMNS} FROM domainpost.processes
      WHERE object = ANY (ARRAY(SELECT object FROM found)) AND (id IN (SELECT id FROM found) OR parent_id IN (SELECT id FROM found))
      ORDER BY updated_at DESC, id LIMIT ${MAX_MATCHES}`,
-    [term, topics, number, [term, ...payments.flatMap(({ processId }) => processId ?? [])]],
+    [
+      term,
+      topics,
+      number,
+      [term, ...payments.flatMap(({ processId }) => processId ?? [])],
+      inSubjects ? wordsOf(term) : "",
+    ],
   );
   return { payments, processes };
 }
 
-export async function selectProcess(db: Queryable, id: string): Promise<Process | undefined> {
-  const [row] = await select<Process>(
-    db,
-    `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes WHERE id = $1`,
-    [id],
-  );
-  return row;
+export async function selectByIds(
+  db: Queryable,
+  processIds: readonly string[],
+  paymentId: string | null,
+): Promise<Matches> {
+  const [payments, processes] = await Promise.all([
+    select<PaymentRequest>(db, `SELECT ${PAYMENT_COLUMNS} FROM domainpost.payment_requests WHERE id = $1`, [
+      paymentId,
+    ]),
+    select<Process>(
+      db,
+      `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes WHERE id = ANY ($1) ORDER BY updated_at DESC, id`,
+      [processIds],
+    ),
+  ]);
+  return { payments, processes };
 }
 
 const startingWith = (value: string): string =>

@@ -39,10 +39,13 @@ const STRAY = `
       AND position(convert_to(s.message_id, 'UTF8') IN m.raw) > 0)
   GROUP BY account, folder`;
 
+/** The interface acknowledges each request in prose at once, and the reports follow later. */
 const unreadable = (senders: string): string => `
-  SELECT 'no_lines', address, 5, (SELECT max(sent_at)::date::text FROM ${mailOf("address")} AND status = 'accepted'), NULL
-  FROM unnest(${senders}) address
-  WHERE 5 = (SELECT count(*) FROM (SELECT status FROM ${mailOf("address")} ORDER BY sent_at DESC LIMIT 5) newest WHERE status = 'no_lines')`;
+  SELECT 'no_lines', address, 5, last::date::text, NULL FROM unnest(${senders}) address,
+    LATERAL (SELECT max(sent_at) AS last FROM ${mailOf("address")} AND status = 'accepted') with_lines,
+    LATERAL (SELECT count(*), min(sent_at) AS first FROM (
+      SELECT sent_at FROM ${mailOf("address")} AND sent_at > coalesce(last, '-infinity') ORDER BY sent_at LIMIT 5) since) prose
+  WHERE count = 5 AND first < now() - interval '1 day'`;
 
 /** A name that its registry is about to be asked about gets a day. */
 const undated = (isAsked: string): string => `

@@ -47,6 +47,7 @@ const ALERT_RULES: readonly AlertRule[] = [
   },
   { kind: "blind_spot", only: "cause IN ('registrar', 'underived', 'undelivered', 'stuck')" },
   { kind: "credit" },
+  { kind: "tracked" },
   { kind: "bill", only: "not_payable = 'amount_changed'", key: "id || ' ' || amount" },
   { kind: "failure", key: "id || ' ' || CASE WHEN status = 'failed' THEN code::text ELSE 'test' END" },
 ];

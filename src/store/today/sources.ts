@@ -9,12 +9,14 @@ import { FAILING_FEED, FEED_COLUMNS } from "../bank/feed.js";
 import {
   DOMAIN_COLUMNS,
   HELD_FOR_A_PERSON,
+  IS_OVERDUE,
   IS_SUSPECT,
   JUDGED_COLUMNS,
   MAILBOX_COLUMNS,
   PAYMENT_COLUMNS,
   PROCESS_COLUMNS,
   QUARANTINE_COLUMNS,
+  TRACKED_COLUMNS,
   VALID_BILLS,
 } from "../columns.js";
 import { AT_RISK, urgencyOf } from "../domains/reads.js";
@@ -167,6 +169,15 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       from: FAILURES,
       likeness: "CASE WHEN status = 'failed' THEN code::text ELSE 'test' END",
       causes: "ARRAY[code::text]",
+    },
+    tracked: {
+      ...REQUEST,
+      from: `domainpost.tracked_states WHERE ${IS_OVERDUE}`,
+      columns: TRACKED_COLUMNS,
+      order: "due_at, key",
+      id: "'tracked:' || reference",
+      likeness: "status",
+      causes: "ARRAY[due_at::text]",
     },
     notice: {
       ...DOMAIN,

@@ -9,10 +9,11 @@ import { describeNeed } from "../../words/needs.js";
 import type { Words } from "../../words/words.js";
 import { canKeep } from "./item.js";
 import type { Page } from "./layout.js";
-import { comeBack, customerLink, facts, queryString, table, when } from "./parts.js";
+import { comeBack, customerLink, eraseLink, facts, queryString, table, when } from "./parts.js";
 import { domainBadge, matchSections, riskExplained, timelineSection } from "./rows.js";
 
-function actions(story: DomainStory, canCheck: boolean, { domains, lists }: Words): Html {
+function actions(story: DomainStory, canCheck: boolean, words: Words): Html {
+  const { domains, lists } = words;
   const { domain, standing, expiresOn, customer, note, timeline } = story;
   const isOnlyImported = timeline.every(({ type }) => type !== "mail" && type !== "listing");
   const back = comeBack(`/domains/${domain}`);
@@ -21,6 +22,7 @@ function actions(story: DomainStory, canCheck: boolean, { domains, lists }: Word
       ${standing !== "let_go" && html`<a class="button" href="/let-go${queryString({ domain })}">${domains.letGo}…</a>`}
       ${canCheck && html`<button formaction="/domains/${domain}/refresh">${domains.refresh}</button>`}
       ${isOnlyImported && html`<button formaction="/domains/${domain}/remove">${lists.remove}</button>`}
+      ${eraseLink(domain, words)}
     </form>
     <form class="actions narrow" method="post" action="/domains/${domain}/set-expiry">
       ${back}<label>${domains.newExpiry} <input type="date" name="expiresOn" value="${expiresOn}" required min="1990-01-01" max="2999-12-31"></label>

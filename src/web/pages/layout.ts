@@ -29,7 +29,9 @@ const SECTIONS = {
 } as const;
 
 function header({ here, user, canSignOut }: Frame, query: string | undefined, { pages }: Words): Html {
-  const path = (/^\/[a-z]*/.exec(here)?.[0] ?? "").replace(/^\/(?:orders?|statements)$/, "/payments");
+  const path = (/^\/[a-z]*/.exec(here)?.[0] ?? "")
+    .replace(/^\/(?:orders?|statements)$/, "/payments")
+    .replace("/tracked", "/processes");
   const links = Object.entries(SECTIONS).map(
     ([href, name]) =>
       html`<a href="${href}" ${href === path && html`aria-current="page"`}>${pages[name]}</a>`,

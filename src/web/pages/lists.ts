@@ -1,5 +1,5 @@
 import type { RowPage } from "../../state/rows.js";
-import { type Html, html } from "../../text/html.js";
+import { type Content, type Html, html } from "../../text/html.js";
 import type { Status } from "../../words/pages.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
@@ -11,6 +11,18 @@ export interface ListKind<Row, Tab extends Status> {
   readonly toRow: (row: Row, words: Words) => Html;
   readonly whenEmpty: "noPayments" | "noProcesses" | "noHeldMail";
   readonly lead?: (words: Words) => Html;
+}
+
+export function olderLink(
+  path: string,
+  status: string | undefined,
+  next: string | null,
+  { pages }: Words,
+): Content {
+  return (
+    next &&
+    html`<p class="more"><a rel="next" href="${path}${queryString({ status, after: next })}">${pages.older}</a></p>`
+  );
 }
 
 export function listPage<Row>(
@@ -25,7 +37,7 @@ export function listPage<Row>(
     ${kind.lead?.(words)}
     ${tabs(`/${name}`, kind.tabs, status, words)}
     ${list(rows, pages[whenEmpty])}
-    ${next && html`<p class="more"><a rel="next" href="/${name}${queryString({ status, after: next })}">${pages.older}</a></p>`}`;
+    ${olderLink(`/${name}`, status, next, words)}`;
   return { title: pages[name], body };
 }
 

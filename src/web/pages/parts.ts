@@ -19,6 +19,8 @@ const TONES: Readonly<Partial<Record<Status, string>>> = {
   failed: "bad",
   failing: "bad",
   overdue: "bad",
+  late: "bad",
+  billed: "info",
   quarantined: "bad",
 };
 
@@ -103,3 +105,7 @@ export const domainLink = (domain: string): Html =>
   html`<a href="/domains/${domain}">${readableName(domain)}</a>`;
 export const customerLink = (name: string): Html =>
   html`<a href="/customers/${encodeURIComponent(name)}">${name}</a>`;
+export const trackedPath = ({ reference }: { reference: string }): string =>
+  `/tracked/${encodeURIComponent(reference)}`;
+export const eraseLink = (subject: string, { erasure }: Words): Html =>
+  html`<a class="button quiet" href="/erase${queryString({ subject })}">${erasure.erase}…</a>`;

@@ -3,7 +3,7 @@
 import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
 import type { JudgedTransaction } from "../../state/debits.js";
 import type { Domain } from "../../state/domains/types.js";
-import type { PaymentRequest, Process } from "../../state/rows.js";
+import type { PaymentRequest, Process, TrackedRequest } from "../../state/rows.js";
 import type { DomainEntry, Matches } from "../../state/timeline.js";
 import type { Letter } from "../../state/today.js";
 import { type Content, type Html, html } from "../../text/html.js";
@@ -18,7 +18,7 @@ import {
 import { explainRisks } from "../../words/explain-risks.js";
 import { daysUntil, readableName } from "../../words/formats.js";
 import type { Words } from "../../words/words.js";
-import { badge, daysAgo, list, money, searchLink, section, when } from "./parts.js";
+import { badge, daysAgo, list, money, searchLink, section, trackedPath, when } from "./parts.js";
 
 export function domainBadge({ risk, standing }: Domain, words: Words): Html {
   return risk
@@ -85,13 +85,24 @@ export function billRow(payment: PaymentRequest, words: Words): Html {
 
 export function processRow(process: Process, words: Words): Html {
   const { id, operation, object, status, code, message } = process;
-  const { confirmationId, ticketGr, nameservers, nameserverCheck, parentId, updatedAt } = process;
+  const {
+    confirmationId,
+    ticketGr,
+    interfaceTicket,
+    decodedSubject,
+    nameservers,
+    nameserverCheck,
+    subprocess,
+    updatedAt,
+  } = process;
   const { pages } = words;
   const advice = adviceFor(process, words);
   const details = [
     nameOf(operation, words),
-    parentId && pages.step,
+    subprocess && pages.step,
+    decodedSubject,
     ticketGr,
+    interfaceTicket,
     confirmationId !== null && pages.confirmation(confirmationId),
     daysAgo(updatedAt, words),
   ];
@@ -108,6 +119,21 @@ export function processRow(process: Process, words: Words): Html {
         ${advice && html`<p class="advice">${advice} ${code === REGISTRAR_FAULT && searchLink(id, pages.getReport)}</p>`}
       </div>
       <div class="side">${isTestOnly ? html`<span class="badge warn">${pages.nameserversFailed}</span>` : badge(status, words)}</div>
+    </li>`;
+}
+
+export const trackedBadge = ({ status, overdue }: TrackedRequest, words: Words): Html =>
+  badge(overdue ? "late" : status, words);
+
+export function trackedRow(request: TrackedRequest, words: Words): Html {
+  const { reference, operation, object, status, code, sentAt } = request;
+  return html`<li>
+      <div>
+        <a href="${trackedPath(request)}">${reference}</a>
+        <p class="muted">${words.pages.of(nameOf(operation, words), readableName(object))} · ${daysAgo(sentAt, words)}</p>
+        ${status === "failed" && code && html`<p>${words.code(code).meaning} (${code}).</p>`}
+      </div>
+      <div class="side">${trackedBadge(request, words)}</div>
     </li>`;
 }
 

@@ -1,18 +1,18 @@
+import type { Found } from "../../app/queries/search.js";
 import { type Availability, describeAvailability } from "../../availability/result.js";
 import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
 import { writeMachineLines } from "../../protocol/write-lines.js";
 import type { Domain } from "../../state/domains/types.js";
-import type { Matches, TimelineEntry } from "../../state/timeline.js";
+import type { TimelineEntry } from "../../state/timeline.js";
 import { type Content, html } from "../../text/html.js";
 import { readableName } from "../../words/formats.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
 import { badge, list, searchLink, section } from "./parts.js";
-import { domainRow, matchSections, timelineSection } from "./rows.js";
+import { domainRow, mailRow, matchSections, timelineSection, trackedRow } from "./rows.js";
 
-export interface SearchResult extends Matches {
+export interface SearchResult extends Found {
   readonly query: string;
-  readonly timeline: readonly TimelineEntry[];
   readonly similar: readonly string[];
   readonly availability: Availability | null;
   readonly domain: Domain | undefined;
@@ -51,7 +51,7 @@ function availabilitySection(availability: Availability, words: Words): Content 
 }
 
 export function searchPage(result: SearchResult, words: Words): Page {
-  const { query, payments, processes, timeline, similar, availability, domain } = result;
+  const { query, payments, processes, tracked, heldMail, timeline, similar, availability, domain } = result;
   const { pages } = words;
   const names = new Set([
     ...processes.map(({ object }) => object),
@@ -60,9 +60,11 @@ export function searchPage(result: SearchResult, words: Words): Page {
   const [name = query] = names.size === 1 ? names : [];
   const title = readableName(name);
   const found = [
+    tracked.length > 0 && section(words.tracked.title, list(tracked.map((row) => trackedRow(row, words)))),
+    heldMail.length > 0 && section(pages.quarantine, list(heldMail.map((row) => mailRow(row, words)))),
     matchSections(result, words),
     faultReport(timeline, words),
-    timelineSection(timeline, words),
+    names.size > 0 && timelineSection(timeline, words),
   ];
   const missing = [
     list([], pages.nothingFound),
@@ -72,6 +74,6 @@ export function searchPage(result: SearchResult, words: Words): Page {
   return {
     title,
     query,
-    body: html`<h1>${title}</h1>${domain && list([domainRow(domain, words)])}${names.size > 0 ? found : !domain && missing}${availability && availabilitySection(availability, words)}`,
+    body: html`<h1>${title}</h1>${domain && list([domainRow(domain, words)])}${names.size + tracked.length + heldMail.length > 0 ? found : !domain && missing}${availability && availabilitySection(availability, words)}`,
   };
 }

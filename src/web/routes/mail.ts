@@ -1,6 +1,8 @@
 /** Held and stored mail, the folders that it comes from, and the notifications that come of it. */
+
 import { z } from "zod";
 import { dismissMail, purgeMail, releaseMail, undoRelease } from "../../app/actions/held-mail.js";
+import { sendTestNotification } from "../../app/actions/subscribers.js";
 import { listMailboxes } from "../../app/queries/health.js";
 import { listHeldMail, previewRelease, showMail } from "../../app/queries/mail.js";
 import { listNotifications } from "../../app/queries/notifications.js";
@@ -77,6 +79,10 @@ export const MAIL_ROUTES: Routes = [
     summary: "The watched folders and their health",
     response: z.object({ items: z.array(schemas.mailbox) }),
     answer: async ({ app }) => ({ items: await listMailboxes(app) }),
+  }),
+  offer("/events/test", sendTestNotification, {
+    summary: "Send an invented notification, marked as a test",
+    response: z.object({ notification: schemas.notification, subscribers: z.array(z.string()) }),
   }),
   get("/events", {
     summary: "List notifications, oldest first",

@@ -9,6 +9,7 @@ import { adviceFor } from "../../words/describe.js";
 import type { Page } from "../pages/layout.js";
 import { processRow } from "../pages/rows.js";
 import { searchPage } from "../pages/search.js";
+import { trackedLink } from "../pages/tracked.js";
 import { get, page, type Routes, type Visit } from "../route.js";
 import * as schemas from "../schemas.js";
 import { listRoute } from "./status-list.js";
@@ -35,13 +36,20 @@ export const SEARCH_ROUTES: Routes = [
       status: anyOf(PROCESS_STATUSES),
       operation: name.optional(),
       object: name.optional(),
+      subject: name.optional(),
       ...paging,
     },
     response: schemas.pageOf(process),
     answer: ({ app, query }) => listProcesses(app, query),
   }),
   listRoute(
-    { name: "processes", tabs: ["all", ...PROCESS_STATUSES], toRow: processRow, whenEmpty: "noProcesses" },
+    {
+      name: "processes",
+      tabs: ["all", ...PROCESS_STATUSES],
+      toRow: processRow,
+      whenEmpty: "noProcesses",
+      lead: trackedLink,
+    },
     listProcesses,
   ),
   get("/processes/{id}", {
@@ -53,9 +61,16 @@ export const SEARCH_ROUTES: Routes = [
     },
   }),
   get("/search", {
-    summary: "Everything that has a domain, id, ticket or variable symbol, with one timeline",
+    summary:
+      "Everything that has a domain, id, ticket, variable symbol, subject or reference, with one timeline",
     query: { q: name },
-    response: z.object({ payments: z.array(payment), processes: z.array(process), timeline }),
+    response: z.object({
+      payments: z.array(payment),
+      processes: z.array(process),
+      tracked: z.array(schemas.tracked),
+      heldMail: z.array(schemas.quarantinedMail),
+      timeline,
+    }),
     answer: ({ app, query }) => search(app, query.q),
   }),
   page("/search", searchFor),

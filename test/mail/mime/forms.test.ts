@@ -8,8 +8,8 @@ import { readContent } from "../../../src/mail/mime/content.js";
 import { openEnvelope } from "../../../src/mail/mime/envelope.js";
 import { plainParts } from "../../../src/mail/mime/plain-parts.js";
 import { splitParts } from "../../../src/mail/mime/split-parts.js";
-import { decodeQuotedPrintable } from "../../../src/mail/mime/transfer-encoding.js";
 import { writeMachineLines } from "../../../src/protocol/write-lines.js";
+import { decodeQuotedPrintable } from "../../../src/text/quoted-printable.js";
 import { attached, BILLING, billLines, mail, multipart, part, prose, REPORTS } from "../../support/mails.js";
 
 const JANA = "jana@example.cz";

@@ -1,0 +1,87 @@
+/** Tracking a request that was sent to the registrar, under a reference of the sender's own. */
+import { z } from "zod";
+import { readTypedName } from "../../protocol/domain-name.js";
+import { OPERATIONS } from "../../protocol/events.js";
+import { quote } from "../../protocol/findings.js";
+import { UsageError, UserError } from "../../runtime/errors.js";
+import { recordAction } from "../../store/people/actions.js";
+import { deleteTracked, insertTracked, selectTrackedRequest } from "../../store/tracked/requests.js";
+import { wordsOf } from "../../text/whole-words.js";
+import { refusal } from "../../words/refusals.js";
+import { action, name } from "../action.js";
+import { change } from "../changes/change.js";
+import { findTracked } from "../queries/tracked.js";
+
+const UNIT_MS: Readonly<Record<string, number>> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+const toMs = (duration: string): number => Number.parseInt(duration, 10) * (UNIT_MS[duration.slice(-1)] ?? 0);
+
+const reference = z
+  .string()
+  .trim()
+  .max(100)
+  .regex(/^[^\p{Cc}\p{Cs}]*$/u, "must be one line of text")
+  .refine(wordsOf, "must have a letter or a digit");
+
+function objectOf(operation: string, typed: string): string {
+  const isDomain = operation.startsWith("DOMAIN");
+  const object = isDomain ? readTypedName(typed) : /^[!-{]{1,255}$/.exec(typed.trim().toUpperCase())?.[0];
+  if (!object) throw new UsageError(refusal(isDomain ? "notAName" : "notAnId", quote(typed)));
+  return object;
+}
+
+/** The same again changes nothing. A time that is left out is not compared. */
+export const trackRequest = action({
+  input: z.object({
+    reference,
+    operation: z
+      .string()
+      .trim()
+      .toUpperCase()
+      .pipe(z.enum(Object.keys(OPERATIONS))),
+    object: name,
+    sentAt: z.iso
+      .datetime({ offset: true })
+      .regex(/^2/, "is not a plausible time")
+      .optional()
+      .describe("By default now"),
+    within: z
+      .string()
+      .regex(/^\d{1,5}[smhd]$/, "must be a time such as 30m, 12h or 3d")
+      .optional()
+      .describe("How long it may take, such as 30m, 12h or 3d. By default 1d"),
+  }),
+  run: (input, { pool, actor }) =>
+    change(pool, async (tx) => {
+      const { operation, within } = input;
+      const [key, object] = [wordsOf(input.reference), objectOf(operation, input.object)];
+      const known = await selectTrackedRequest(tx, key);
+      const sent = Date.parse(input.sentAt ?? known?.sentAt ?? new Date().toISOString());
+      const sentAt = new Date(sent).toISOString();
+      const dueAt = known && !within ? known.dueAt : new Date(sent + toMs(within ?? "1d")).toISOString();
+      if (!known) {
+        await insertTracked(tx, key, { reference: input.reference, operation, object, sentAt, dueAt }, actor);
+        return { topics: [object], result: () => findTracked(tx, key) };
+      }
+      if (
+        known.operation === operation &&
+        known.object === object &&
+        known.sentAt === sentAt &&
+        known.dueAt === dueAt
+      )
+        return { result: () => known };
+      const what = `${known.operation} ${known.object} (${known.sentAt} – ${known.dueAt})`;
+      throw new UserError(refusal("trackedOtherwise", known.reference, what));
+    }),
+});
+
+/** Returns it as it last stood. A report without a subject that it had goes to the next request. */
+export const stopTracking = action({
+  input: z.object({ reference: name }),
+  run: (input, { pool, actor }) =>
+    change(pool, async (tx) => {
+      const request = await findTracked(tx, input.reference);
+      await deleteTracked(tx, wordsOf(request.reference));
+      await recordAction(tx, "stop_tracking", request.reference, actor);
+      return { topics: [request.object], result: () => request };
+    }),
+});

@@ -1,0 +1,76 @@
+import type { TrackedStory } from "../../app/queries/tracked.js";
+import { OPERATIONS } from "../../protocol/events.js";
+import { type RowPage, TRACKED_STATUSES, type TrackedRequest } from "../../state/rows.js";
+import { type Html, html } from "../../text/html.js";
+import { nameOf } from "../../words/describe.js";
+import type { Words } from "../../words/words.js";
+import type { Page } from "./layout.js";
+import { olderLink } from "./lists.js";
+import { facts, list, searchLink, section, tabs, trackedPath, when } from "./parts.js";
+import { mailRow, matchSections, processRow, timelineSection, trackedBadge, trackedRow } from "./rows.js";
+
+export const TRACKED_TABS = ["late", ...TRACKED_STATUSES] as const;
+
+export const trackedLink = ({ tracked }: Words): Html =>
+  html`<p class="lead"><a href="/tracked">${tracked.title}</a></p>`;
+
+export function trackedListPage(
+  { items, next }: RowPage<TrackedRequest>,
+  status: string | undefined,
+  words: Words,
+): Page {
+  const { tracked } = words;
+  const operations = Object.keys(OPERATIONS).map(
+    (operation) =>
+      html`<option value="${operation}" ${operation === "DOMAINREG" && "selected"}>${nameOf(operation, words)}</option>`,
+  );
+  const body = html`<h1>${tracked.title}</h1>
+    ${tabs("/tracked", ["all", ...TRACKED_TABS], status, words)}
+    ${list(
+      items.map((row) => trackedRow(row, words)),
+      tracked.none,
+    )}
+    ${olderLink("/tracked", status, next, words)}
+    <form class="actions narrow" method="post" action="/tracked">
+      <label>${tracked.reference} <input name="reference" required maxlength="100"></label>
+      <label>${tracked.operation} <select name="operation">${operations}</select></label>
+      <label>${tracked.object} <input name="object" required autocapitalize="none" spellcheck="false"></label>
+      <button>${tracked.add}</button>
+    </form>`;
+  return { title: tracked.title, body };
+}
+
+export function trackedPage(story: TrackedStory, words: Words): Page {
+  const {
+    reference,
+    operation,
+    object,
+    status,
+    overdue,
+    code,
+    nameserverCheck,
+    endedAt,
+    mails,
+    nearMisses,
+    timeline,
+  } = story;
+  const { tracked } = words;
+  const body = html`<h1>${reference} ${trackedBadge(story, words)}</h1>
+    <div class="card padded">
+      ${facts([
+        [tracked.operation, nameOf(operation, words)],
+        [tracked.object, searchLink(object)],
+        [tracked.sent, when(story.sentAt, words)],
+        endedAt ? [tracked.ended, when(endedAt, words)] : [tracked.due, when(story.dueAt, words)],
+        [tracked.result, code && `${words.code(code).meaning} (${code})`],
+        [tracked.nameservers, nameserverCheck && tracked.tests[nameserverCheck]],
+      ])}
+      ${overdue && html`<p class="advice">${tracked.advice[status]}</p>`}
+      <form class="actions" method="post" action="${trackedPath(story)}/remove"><button>${tracked.stop}</button></form>
+    </div>
+    ${mails.length > 0 && section(tracked.mails, list(mails.map((mail) => mailRow(mail, words))))}
+    ${matchSections(story, words)}
+    ${nearMisses.length > 0 && section(tracked.nearMisses, list(nearMisses.map((row) => processRow(row, words))))}
+    ${timeline.length > 0 && timelineSection(timeline, words)}`;
+  return { title: reference, body };
+}

@@ -1,0 +1,26 @@
+import { z } from "zod";
+import { erase } from "../../app/actions/erase.js";
+import { erasePage } from "../pages/erase.js";
+import { type Form, form, offer, page, type Routes } from "../route.js";
+
+const count = z.int();
+
+export const ERASE_ROUTES: Routes = [
+  offer("/erase", erase, {
+    summary: "Say what is stored about a domain, a contact or a mail, and with `yes` erase it for good",
+    response: z.object({
+      subject: z.string(),
+      counts: z.object({ mails: count, events: count, notifications: count, tracked: count }),
+      shared: count,
+      left: z.array(z.string()),
+      isInUse: z.boolean(),
+      isErased: z.boolean(),
+    }),
+  }),
+  page("/erase", async ({ app, query, words }) =>
+    erasePage(await erase(app, { subject: (query as Form).subject ?? "" }), words),
+  ),
+  form("/erase", async ({ app, body, words }) =>
+    erasePage(await erase(app, { subject: body.subject ?? "", yes: true }), words),
+  ),
+];
