@@ -7,7 +7,7 @@ const subscription = await subscribe(
     // A notification can come twice. Where that matters, keep its id and skip one already seen.
     if (type === "process.succeeded") {
       if (!data.subprocess) console.log(`${data.operation} of ${data.object} is done`);
-    } else if (data.payable) console.log(`Pay ${data.amount} ${data.currency} by ${data.payBy}`);
+    } else if (data.payable) console.log(`Pay ${data.amountDue} ${data.currency} by ${data.payBy}`);
     else console.log(`Do not pay ${data.variableSymbol}`);
   },
 );

@@ -36,9 +36,12 @@ export async function adoptSettings(
     const adopted = adopt(before.remembered, settings, adoption);
     const hasChanged = (...keys: string[]): boolean => adopted.changes.some(({ key }) => keys.includes(key));
     await saveRemembered(tx, adopted.remembered, formerPayeesAfter(before, adopted.remembered.payees ?? []));
-    if (hasChanged(...Object.keys(DEFAULT_THRESHOLDS))) await markDue(tx, null);
+    if (hasChanged("registrarHandles", ...Object.keys(DEFAULT_THRESHOLDS))) await markDue(tx, null);
     return {
-      topics: hasChanged("stalledDays") ? await selectTopics(tx, "ordered") : [],
+      topics: [
+        ...(hasChanged("stalledDays") ? await selectTopics(tx, "ordered") : []),
+        ...(hasChanged("registrarHandles") ? await selectTopics(tx, "openAndLookedUp") : []),
+      ],
       symbols: hasChanged("payees") ? await selectMatchedSymbols(tx) : [],
       result: () => adopted,
     };

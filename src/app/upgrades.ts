@@ -42,6 +42,9 @@ const STEPS: Readonly<Record<string, (app: App) => Promise<void>>> = {
   async subjects({ pool }) {
     await deriveTopics(pool, await selectTopics(pool, "withSubjects"));
   },
+  async accounts({ pool }) {
+    await deriveTopics(pool, await selectTopics(pool, "all"));
+  },
   verdicts: upgradeVerdicts,
   // Whoever runs the first command may lack the service's senders, and must not make their mail a stranger's.
   async mail(app) {

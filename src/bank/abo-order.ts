@@ -51,9 +51,12 @@ function plain(text: string, length: number): string {
     .trim();
 }
 
+/** A bank takes each of the 999 file numbers once a day. */
+const fileNumberOf = (id: number): string => `${((id - 1) % 999) + 1}`.padStart(3, "0");
+
 /** It is due on `day`, since a bank refuses a day in the past. */
 export function writeOrder(
-  bills: readonly OrderItem[],
+  { id, items: bills }: { readonly id: number; readonly items: readonly OrderItem[] },
   { payer, payerName, payee }: Parties,
   day: string,
 ): Buffer {
@@ -64,7 +67,7 @@ export function writeOrder(
   );
   const lines = [
     `UHL1${ddmmyy}${plain(payerName, 20).toUpperCase().padEnd(20)}0000000000001999000000000000`,
-    `1 1501 001000 ${payer.bank}`,
+    `1 1501 ${fileNumberOf(id)}000 ${payer.bank}`,
     `2 ${payer.written} ${hellersOf(totalOf(bills))} ${ddmmyy}`,
     ...items,
     "3 +",

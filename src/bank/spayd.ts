@@ -1,5 +1,5 @@
 import { UsageError, UserError } from "../runtime/errors.js";
-import type { PaymentRequest } from "../state/rows.js";
+import { dueOf, type PaymentRequest } from "../state/rows.js";
 import { ENGLISH } from "../words/words.js";
 
 /** SPAYD allows ten characters for the amount and sixty for the message. */
@@ -8,7 +8,8 @@ const MAX_MESSAGE_LENGTH = 60;
 
 /** The text of a Czech QR payment. The account is the configured one, never one from a mail. */
 export function spaydFor(payment: PaymentRequest, payeeIban: string | undefined, force = false): string {
-  const { id, kind, domain, credit, amount, currency, variableSymbol, status, notPayable } = payment;
+  const { id, kind, domain, credit, currency, variableSymbol, status, notPayable } = payment;
+  const amount = dueOf(payment) === "0.00" ? payment.amount : dueOf(payment);
   if (!payeeIban)
     throw new UsageError("Set PAYEE_ACCOUNT to the registrar's account, as an IBAN or number/bank.");
   if (status !== "open" && !force)

@@ -1,11 +1,14 @@
 /** The settings that decide state. The database remembers them, so that every command and instance goes by the same. */
+
 import { DEFAULT_POLICY, type MailPolicy } from "../protocol/mail-policy.js";
+import { DEFAULT_HANDLES } from "../state/domains/holding.js";
 import { DEFAULT_THRESHOLDS, type Thresholds } from "../state/domains/types.js";
 import type { Settings } from "./types.js";
 
 export interface Deciding extends Required<MailPolicy>, Thresholds {
   readonly currency: string;
   readonly payees: readonly string[];
+  readonly registrarHandles: readonly string[];
 }
 
 export type DecidingKey = keyof Deciding;
@@ -14,6 +17,7 @@ type Value = Deciding[DecidingKey];
 
 export const DECIDING_NAMES: Readonly<Record<DecidingKey, string>> = {
   payees: "PAYEE_ACCOUNT",
+  registrarHandles: "REGISTRAR_HANDLES",
   dueSoonDays: "DUE_SOON_DAYS",
   stalledDays: "STALLED_DAYS",
   expiryWarnDays: "EXPIRY_WARN_DAYS",
@@ -29,9 +33,22 @@ export const DECIDING_NAMES: Readonly<Record<DecidingKey, string>> = {
 };
 export const DECIDING_KEYS = Object.keys(DECIDING_NAMES) as DecidingKey[];
 export const READING_KEYS = [...Object.keys(DEFAULT_POLICY), "currency"] as DecidingKey[];
-export const USUAL: Deciding = { ...DEFAULT_POLICY, ...DEFAULT_THRESHOLDS, currency: "CZK", payees: [] };
+export const USUAL: Deciding = {
+  ...DEFAULT_POLICY,
+  ...DEFAULT_THRESHOLDS,
+  currency: "CZK",
+  payees: [],
+  registrarHandles: DEFAULT_HANDLES,
+};
 
-function decidingOf({ policy, deadlines, currency, payeeIban, payeeIbans }: Settings): Deciding {
+function decidingOf({
+  policy,
+  deadlines,
+  currency,
+  payeeIban,
+  payeeIbans,
+  registrarHandles = DEFAULT_HANDLES,
+}: Settings): Deciding {
   const { dueSoonDays, stalledDays, expiryWarnDays = USUAL.expiryWarnDays } = deadlines;
   const payees = payeeIbans ?? (payeeIban ? [payeeIban] : []);
   const { trustedSealers = [], interfaceSenders = USUAL.interfaceSenders } = policy;
@@ -44,16 +61,25 @@ function decidingOf({ policy, deadlines, currency, payeeIban, payeeIbans }: Sett
     expiryWarnDays,
     currency,
     payees,
+    registrarHandles,
   };
 }
 
 export function withRemembered(settings: Settings, remembered: Remembered): Settings {
-  const { payees, currency, dueSoonDays, stalledDays, expiryWarnDays, ...policy } = {
+  const { payees, registrarHandles, currency, dueSoonDays, stalledDays, expiryWarnDays, ...policy } = {
     ...decidingOf(settings),
     ...remembered,
   };
   const deadlines = { ...settings.deadlines, dueSoonDays, stalledDays, expiryWarnDays };
-  return { ...settings, policy, currency, deadlines, payeeIban: payees[0], payeeIbans: payees };
+  return {
+    ...settings,
+    policy,
+    currency,
+    deadlines,
+    registrarHandles,
+    payeeIban: payees[0],
+    payeeIbans: payees,
+  };
 }
 
 /** Only the accounts have an order that matters: the first is paid. */

@@ -127,6 +127,14 @@ export function loadSettings(env: Environment = readEnvironment(), { needsMailbo
         parsed((input) => /^[A-Z]{3}$/.exec(input.toUpperCase())?.[0], "must be a code such as CZK."),
       ) ?? USUAL.currency,
     ...readBank(reader),
+    registrarHandles:
+      reader.read(
+        "REGISTRAR_HANDLES",
+        listOf(
+          (item) => /^[\w.:-]{1,64}$/.exec(item.toUpperCase())?.[0] ?? null,
+          "handles such as REG-GENREG",
+        ),
+      ) ?? USUAL.registrarHandles,
     deadlines: {
       dueSoonDays: reader.read("DUE_SOON_DAYS", number(0, 365)) ?? DEFAULT_THRESHOLDS.dueSoonDays,
       stalledDays: reader.read("STALLED_DAYS", number(0, 365)) ?? DEFAULT_THRESHOLDS.stalledDays,

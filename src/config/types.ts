@@ -143,6 +143,8 @@ export interface Settings {
   readonly publicUrl?: string | undefined;
   /** All the registrar's accounts. The first is `payeeIban`. */
   readonly payeeIbans?: readonly string[] | undefined;
+  /** This registrar's handles at the registry, in capitals. */
+  readonly registrarHandles?: readonly string[] | undefined;
   /** The user's own account, for orders. */
   readonly payer?: { readonly iban: string; readonly name: string } | undefined;
   readonly fio?: FioSettings | undefined;

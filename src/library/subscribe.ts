@@ -7,7 +7,7 @@ import type { SubscribeOptions, Subscription } from "./subscription.js";
  *
  * ```ts
  * await subscribe({ name: "billing", types: ["payment.requested"] }, async ({ id, data }) => {
- *   if (data.payable) await bookBill(id, data.domain, data.amount);
+ *   if (data.payable) await bookBill(id, data.domain, data.amountDue);
  * });
  * ```
  */

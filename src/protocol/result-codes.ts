@@ -1,5 +1,6 @@
 export const ACTION_PENDING = 1001;
 export const NAMESERVERS_PASSED = 1800;
+export const GLUE_MISSING = 2800;
 export const NAMESERVERS_FAILED = 2801;
 export const REGISTRAR_FAULT = 2001;
 

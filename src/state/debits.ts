@@ -1,10 +1,13 @@
-/** Decides which request each bank debit paid. Where that is not certain, it says why and pays none. */
+/** Decides which bill each bank debit was meant for, and whether its money counts. `accounts.ts` adds that money up. */
+
+import { hellersOf } from "../protocol/amounts.js";
 import { isAccount, partsOf } from "../protocol/bank-account.js";
 import { addDays, pragueDay } from "../protocol/calendar.js";
 import { bareSymbol } from "../protocol/events.js";
 import { remembering } from "../text/remembering.js";
 import { type Bill, GRACE_DAYS } from "./bills.js";
 import { groupBy } from "./group-by.js";
+import { findReturns } from "./returns.js";
 import type { BankEntry } from "./statements.js";
 
 export interface BankTransaction {
@@ -34,40 +37,19 @@ export type DebitOutcome =
 export interface JudgedTransaction extends BankTransaction {
   readonly outcome: DebitOutcome;
   readonly paymentId: string | null;
+  readonly domain: string | null;
+  /** How much of it went beyond the debt. */
+  readonly surplus: string | null;
 }
 
-export interface DebitMatch {
+export interface DebitMatch extends Pick<JudgedTransaction, "outcome" | "paymentId" | "surplus"> {
   readonly transaction: BankEntry;
-  readonly outcome: DebitOutcome;
-  readonly paymentId: string | null;
-}
-
-/**
- * Each of `undoings` undoes the latest like entry booked no later than itself, by choice one with the same other side.
- * Both lists are oldest first.
- */
-function findUndone(entries: readonly BankEntry[], undoings: readonly BankEntry[]): Set<BankEntry> {
-  const undone = new Set<BankEntry>();
-  const stacks = new Map<string, BankEntry[]>();
-  function stacksFor({ account, amount, counterAccount, counterBank }: BankEntry): BankEntry[][] {
-    return [`${counterAccount}|${counterBank}`, counterAccount, ""].map((side, closeness) => {
-      const key = `${closeness}|${account}|${amount}|${side}`;
-      const stack = stacks.get(key) ?? [];
-      stacks.set(key, stack);
-      return stack;
-    });
-  }
-  const later = entries.toReversed();
-  for (const undoing of undoings) {
-    for (let next = later.at(-1); next && next.bookedOn <= undoing.bookedOn; later.pop(), next = later.at(-1))
-      for (const stack of stacksFor(next)) stack.push(next);
-    for (const stack of stacksFor(undoing)) {
-      let entry = stack.pop();
-      while (entry && undone.has(entry)) entry = stack.pop();
-      if (entry && undone.add(entry)) break;
-    }
-  }
-  return undone;
+  /** What it adds to its debt's account, in hellers. */
+  readonly counted: bigint;
+  /** False where nothing shows that it went to the registrar. Then only a bill's exact amount counts, and only once. */
+  readonly isSummed: boolean;
+  /** Some of its money, or all, has come back. */
+  readonly hasComeBack: boolean;
 }
 
 export interface Payees {
@@ -80,21 +62,30 @@ export interface Payees {
 /** Without a Czech or Slovak account to go by, where a debit went is not checked. */
 export const isPayeeChecked = (accounts: readonly string[] = []): boolean => accounts.some(partsOf);
 
-/** Why the money of a debit did not reach the registrar, whatever its amount. */
-function findMishap(
-  { currency, counterAccount, counterBank, bookedOn }: BankEntry,
-  currencies: ReadonlySet<string>,
+/** Null where the settings or the entry do not tell. */
+function isRegistrars(
+  { counterAccount, counterBank, bookedOn }: BankEntry,
   { current, former }: Payees,
-): DebitOutcome | undefined {
-  if (currency !== null && !currencies.has(currency)) return "other_currency";
-  if (counterBank === null || !isPayeeChecked(current)) return undefined;
+): boolean | null {
+  if (counterBank === null || !isPayeeChecked(current)) return null;
   const accounts = Object.entries(former).flatMap(([iban, lastDay]) => (bookedOn <= lastDay ? iban : []));
-  return [...current, ...accounts].some((iban) => isAccount(iban, counterAccount, counterBank))
-    ? undefined
-    : "other_payee";
+  return [...current, ...accounts].some((iban) => isAccount(iban, counterAccount, counterBank));
 }
 
-type Fit = readonly [DebitOutcome, Bill?];
+/** Why the money of a debit did not reach the registrar, whatever its amount. */
+function findMishap(
+  debit: BankEntry,
+  currencies: ReadonlySet<string>,
+  payees: Payees,
+): DebitOutcome | undefined {
+  if (debit.currency !== null && !currencies.has(debit.currency)) return "other_currency";
+  return isRegistrars(debit, payees) === false ? "other_payee" : undefined;
+}
+
+type Fit = readonly [DebitOutcome, (Bill | undefined)?];
+
+const preferring = <Item>(items: readonly Item[], isBetter: (item: Item) => boolean): readonly Item[] =>
+  items.some(isBetter) ? items.filter(isBetter) : items;
 
 /** Judges debits against the bills of one symbol. A credit symbol may have thousands of both, so nothing is worked out twice. */
 function judgeBy(bills: readonly Bill[]): (debit: BankEntry) => Fit {
@@ -112,11 +103,14 @@ function judgeBy(bills: readonly Bill[]): (debit: BankEntry) => Fit {
     const current = periods.filter(({ from, to }) => day >= from && day <= to);
     if (current.length === 0) return () => [bills.length === 0 ? "unmatched" : "out_of_period"];
     const byAmount = groupBy(current, ({ bill }) => bill.newest.event.amount);
+    const madeBy = (some: typeof current): Bill[] =>
+      preferring(some, ({ madeOn }) => madeOn <= day).map(({ bill }) => bill);
+    const [, likeliest] = chooseAmong(
+      preferring(madeBy(current), ({ newest }) => newest.event.validUntil >= day),
+    );
     return remembering((amount): Fit => {
       const inFull = byAmount.get(amount);
-      if (!inFull) return ["wrong_amount", current.length === 1 ? current[0]?.bill : undefined];
-      const alreadyMade = inFull.filter(({ madeOn }) => madeOn <= day);
-      return chooseAmong((alreadyMade.length > 0 ? alreadyMade : inFull).map(({ bill }) => bill));
+      return inFull ? chooseAmong(madeBy(inFull)) : ["wrong_amount", likeliest];
     });
   });
   return ({ bookedOn, amount }) => onDay(bookedOn)(amount);
@@ -138,33 +132,34 @@ export function matchDebits(
   const billsBySymbol = groupBy(bills, ({ newest }) => bareSymbol(newest.event.variableSymbol));
   const inOrder = entries.toSorted((a, b) => (a.bookedOn + a.id < b.bookedOn + b.id ? -1 : 1));
   const paid = new Set<Bill>();
+  const isSummed = isPayeeChecked(payees.current);
   return [...groupBy(inOrder, ({ variableSymbol }) => variableSymbol)].flatMap(([symbol, group]) => {
-    const ofType = (...types: BankEntry["type"][]): BankEntry[] =>
-      group.filter(({ type }) => types.includes(type));
-    const reversed = new Set([
-      ...findUndone(ofType("debit"), ofType("reversal")),
-      ...findUndone(ofType("credit"), ofType("credit_reversal")),
-    ]);
-    const standing = (type: BankEntry["type"]): BankEntry[] =>
-      ofType(type).filter((entry) => !reversed.has(entry));
-    const returned = findUndone(standing("debit"), standing("credit"));
+    const { reversed, returned } = findReturns(group, (entry) => isRegistrars(entry, payees) === true);
     const candidates = billsBySymbol.get(symbol) ?? [];
-    const [judge, currencies] = [
-      judgeBy(candidates),
-      new Set(candidates.map(({ newest }) => newest.currency)),
-    ];
-    return ofType("debit", "reversal").map((transaction): DebitMatch => {
-      if (transaction.type === "reversal") return { transaction, outcome: "reversal", paymentId: null };
-      if (reversed.has(transaction)) return { transaction, outcome: "reversed", paymentId: null };
+    const judge = judgeBy(candidates);
+    const currencies = new Set(candidates.map(({ newest }) => newest.currency));
+
+    function match(transaction: BankEntry): DebitMatch {
+      const hasComeBack = reversed.has(transaction) || returned.has(transaction);
+      const idle = { transaction, paymentId: null, surplus: null, counted: 0n, isSummed, hasComeBack };
+      if (transaction.type === "reversal") return { ...idle, outcome: "reversal" };
+      if (reversed.has(transaction)) return { ...idle, outcome: "reversed" };
       const [fit, bill] = judge(transaction);
-      const mishap = returned.has(transaction) ? "returned" : findMishap(transaction, currencies, payees);
-      const outcome = fit === "unmatched" || fit === "out_of_period" ? fit : (mishap ?? fit);
-      if (outcome !== "paid" || !bill) return { transaction, outcome, paymentId: bill?.id ?? null };
+      if (fit === "unmatched" || fit === "out_of_period") return { ...idle, outcome: fit };
+      const left = hellersOf(transaction.amount) - (returned.get(transaction) ?? 0n);
+      const mishap = hasComeBack && left === 0n ? "returned" : findMishap(transaction, currencies, payees);
+      const meant = { ...idle, outcome: mishap ?? fit, paymentId: bill?.id ?? null };
+      if (mishap || !bill) return meant;
+      if (fit === "wrong_amount") {
+        const isAlike = (transaction.currency ?? "CZK") === bill.newest.currency;
+        return isAlike && isRegistrars(transaction, payees) ? { ...meant, counted: left } : meant;
+      }
       const isRepeat = paid.has(bill);
       paid.add(bill);
-      return { transaction, outcome: isRepeat ? "double_payment" : "paid", paymentId: bill.id };
-    });
+      return isRepeat
+        ? { ...meant, outcome: "double_payment", counted: isSummed ? left : 0n }
+        : { ...meant, counted: left };
+    }
+    return group.filter(({ type }) => type === "debit" || type === "reversal").map(match);
   });
 }
-
-export type Imported = JudgedTransaction & { readonly isNew: boolean };

@@ -1,17 +1,19 @@
 /** What to pay. Several bills may stand for one debt, and at most one of them is payable. */
 
+import { amountOf } from "../protocol/amounts.js";
 import { DAY_MS, earliest, startOfPragueDay } from "../protocol/calendar.js";
+import { type Account, accountOf, judgeDebits } from "./accounts.js";
 import { isPastGrace } from "./bills.js";
-import { tldOf } from "./domains/life-cycle.js";
+import type { DebitMatch } from "./debits.js";
 import { groupBy } from "./group-by.js";
 import type { BillState } from "./payments.js";
+import { highestUsual } from "./prices.js";
 import type { NotPayable } from "./rows.js";
 
-export interface Debt {
+export interface Debt extends Account {
   /** Oldest first, without those that were cancelled. */
   readonly bills: readonly BillState[];
   readonly newest: BillState;
-  readonly paid: BillState | undefined;
   /** When any of its bills last went into an order. */
   readonly orderedAt: number | null;
 }
@@ -19,8 +21,10 @@ export interface Debt {
 /** What is decided about a bill beside its status. The clock has no part in it. */
 export interface Payability {
   readonly notPayable: NotPayable | null;
-  /** Its term has ended, and it is no reminder of the settled bill. Someone may want more years. */
+  /** It is withheld on an inference, which a person is to see and may overrule. */
   readonly isInQuestion: boolean;
+  /** What is left of the debt, on the bill that stands for it. */
+  readonly amountDue: string;
   /** The symbol of the bill that it stands in for. */
   readonly replaces: string | null;
   /** Its last valid day, or the domain's expiry if that is sooner. */
@@ -34,42 +38,40 @@ export interface Payability {
 const CROSSING_MS = 7 * DAY_MS;
 const LAST_DAY_PATIENCE_MS = DAY_MS / 2;
 
-/** What usual prices are kept under. A TLD will do for the domain. */
-export const priceKeyOf = (domain: string, currency: string): string => `${tldOf(domain)} ${currency}`;
-
-/** A first bill that asks more than this needs a person. */
-export const highestUsual = (usualPrice: number | undefined): number => (usualPrice || Infinity) * 10;
-
-function asDebt(bills: readonly [BillState, ...BillState[]]): Debt {
+function asDebt(bills: readonly [BillState, ...BillState[]], cancelled: readonly BillState[]): Debt {
   const orderedAt = bills.reduce((newest, bill) => Math.max(newest, bill.orderedAt ?? 0), 0);
-  return {
-    bills,
-    newest: bills.at(-1) ?? bills[0],
-    paid: bills.findLast(({ paidAt }) => paidAt !== null),
-    orderedAt: orderedAt || null,
-  };
+  const newest = bills.at(-1) ?? bills[0];
+  return { bills, newest, orderedAt: orderedAt || null, ...accountOf([...cancelled, ...bills], newest) };
 }
 
-/** Credit is bought again and again under one symbol, so a bill that follows a payment at some distance is a new debt. */
+/** Credit is bought again and again, so a bill after a payment is a new debt unless it may be a reminder that crossed it. */
 function isForSameDebt(earlier: BillState, bill: BillState): boolean {
   const settledAt = bill.row.kind === "CREDIT" ? (earlier.paidAt ?? earlier.orderedAt) : null;
-  return (
-    !isPastGrace(earlier.row.validUntil, bill.billedAt) &&
-    (settledAt === null || bill.billedAt - settledAt < CROSSING_MS)
-  );
+  const isBoughtAgain =
+    settledAt !== null && bill.billedAt - settledAt >= (bill.paidAt === null ? CROSSING_MS : 0);
+  const isDoneAgain = earlier.fulfilledAt !== null && bill.fulfilledAt !== null;
+  return !isPastGrace(earlier.row.validUntil, bill.billedAt) && !isBoughtAgain && !isDoneAgain;
 }
 
 /** The debts that the bills of one term, or of one credit, stand for. Those of one kind are oldest first. */
 export function debtsOf(bills: readonly BillState[]): Debt[] {
-  const standing = bills.filter(({ row }) => row.status !== "cancelled");
-  return [...groupBy(standing, ({ row }) => `${row.kind} ${row.credit}`).values()].flatMap((alike) => {
+  return [...groupBy(bills, ({ row }) => `${row.kind} ${row.credit}`).values()].flatMap((alike) => {
     let debt = 0;
-    const numbers = alike.map((bill, index) => {
-      const earlier = alike[index - 1];
-      return earlier && !isForSameDebt(earlier, bill) ? ++debt : debt;
+    let earlier: BillState | undefined;
+    const debts = groupBy(alike, (bill) => {
+      if (earlier && !isForSameDebt(earlier, bill)) debt++;
+      if (bill.row.status !== "cancelled") earlier = bill;
+      return debt;
     });
-    let index = 0;
-    return [...groupBy(alike, () => numbers[index++]).values()].map(asDebt);
+    return [...debts.values()].flatMap((all) => {
+      const [first, ...more] = all.filter(({ row }) => row.status !== "cancelled");
+      return first
+        ? asDebt(
+            [first, ...more],
+            all.filter(({ row }) => row.status === "cancelled"),
+          )
+        : [];
+    });
   });
 }
 
@@ -114,6 +116,7 @@ export function plainPayability({ row }: BillState): Payability {
   return {
     notPayable: null,
     isInQuestion: false,
+    amountDue: "0.00",
     replaces: null,
     payBy: row.validUntil,
     debtOrderedAt: null,
@@ -121,41 +124,82 @@ export function plainPayability({ row }: BillState): Payability {
   };
 }
 
-export function judgeDebt(debt: Debt, terms: DebtTerms): [id: string, Payability][] {
-  return debt.bills.map((bill, index) => {
-    const { id, variableSymbol, validUntil } = bill.row;
+/** What has been decided about some bills, by their ids, and about their debits. */
+export interface Verdicts {
+  readonly payabilities: Map<string, Payability>;
+  readonly debits: DebitMatch[];
+  /** Bills whose own debits made up the rest of their debt. */
+  readonly paidOff: Set<string>;
+}
+
+export const noVerdicts = (): Verdicts => ({ payabilities: new Map(), debits: [], paidOff: new Set() });
+
+function judgeMoney(debt: Debt, endedAt: number | null, verdicts: Verdicts): void {
+  const { bills, newest, paid } = debt;
+  const doneAt = bills.find(({ fulfilledAt }) => fulfilledAt !== null)?.fulfilledAt ?? endedAt;
+  for (const debit of judgeDebits(debt, bills, newest, doneAt)) verdicts.debits.push(debit);
+  if (paid && newest.row.status === "open" && newest.debits.length > 0) verdicts.paidOff.add(newest.row.id);
+}
+
+export function judgeDebt(debt: Debt, terms: DebtTerms, verdicts: Verdicts): void {
+  judgeMoney(debt, null, verdicts);
+  debt.bills.forEach((bill, index) => {
+    const { id, status, variableSymbol, validUntil } = bill.row;
     const before = debt.bills[index - 1]?.row.variableSymbol;
     const orderedAt = bill === debt.newest ? debt.orderedAt : null;
+    const isOwed = bill === debt.newest && status === "open" && !debt.paid;
     const payBy = earliest(validUntil, terms.dueOn);
-    return [
-      id,
-      {
-        notPayable: whyNot(debt, bill, terms),
-        isInQuestion: false,
-        replaces: before !== undefined && Number(before) !== Number(variableSymbol) ? before : null,
-        payBy,
-        debtOrderedAt: orderedAt === null ? null : new Date(orderedAt).toISOString(),
-        debitDueAt:
-          orderedAt === null ? null : new Date(debitDueAt(orderedAt, payBy, terms.stalledDays)).toISOString(),
-      },
-    ];
+    verdicts.payabilities.set(id, {
+      notPayable: verdicts.paidOff.has(id) ? null : whyNot(debt, bill, terms),
+      isInQuestion: isOwed && terms.closed === "not_ours",
+      amountDue: amountOf(isOwed ? debt.due : 0n),
+      replaces: before !== undefined && Number(before) !== Number(variableSymbol) ? before : null,
+      payBy,
+      debtOrderedAt: orderedAt === null ? null : new Date(orderedAt).toISOString(),
+      debitDueAt:
+        orderedAt === null ? null : new Date(debitDueAt(orderedAt, payBy, terms.stalledDays)).toISOString(),
+    });
   });
 }
 
-/** The bills of a term that ended at `endedAt`. None is to be paid. */
-export function judgeSettled(bills: readonly BillState[], endedAt: number): [id: string, Payability][] {
-  const settled = bills.filter(({ billedAt }) => billedAt <= endedAt);
+export interface Settlement {
+  readonly at: number;
+  /** The kind of bill that the registrar or the registry has shown to be dealt with. Null if the end is only inferred. */
+  readonly proven: string | null;
+}
+
+/** The bills of a term that has ended. None is to be paid, but one that is no reminder may be for more years. */
+export function judgeSettled(
+  bills: readonly BillState[],
+  { at, proven }: Settlement,
+  verdicts: Verdicts,
+): void {
+  const settled = bills.filter(({ billedAt }) => billedAt <= at);
   const isReminder = ({ row, billedAt }: BillState): boolean =>
-    billedAt <= endedAt ||
+    billedAt <= at ||
     settled.some(
       (earlier) =>
         earlier.row.amount === row.amount &&
-        (earlier.row.validUntil === row.validUntil || billedAt - endedAt < CROSSING_MS),
+        (earlier.row.validUntil === row.validUntil || billedAt - at < CROSSING_MS),
     );
-  return bills
-    .filter(({ row }) => row.status === "open")
-    .map((bill) => [
-      bill.row.id,
-      { ...plainPayability(bill), notPayable: "renewed", isInQuestion: !isReminder(bill) },
-    ]);
+  for (const [isOfTerm, some] of groupBy(bills, isReminder))
+    for (const debt of debtsOf(some)) {
+      const isProven =
+        isOfTerm &&
+        (debt.newest.row.kind === proven ||
+          debt.bills.some(({ fulfilledAt }) => fulfilledAt !== null) ||
+          (debt.newest.billedAt > at && proven !== null));
+      judgeMoney(debt, isProven ? at : null, verdicts);
+      for (const bill of debt.bills) {
+        if (bill.row.status !== "open" || verdicts.paidOff.has(bill.row.id)) continue;
+        const isInQuestion = !isProven && !debt.paid && bill === debt.newest;
+        const amountDue = amountOf(isInQuestion ? debt.due : 0n);
+        verdicts.payabilities.set(bill.row.id, {
+          ...plainPayability(bill),
+          notPayable: "renewed",
+          isInQuestion,
+          amountDue,
+        });
+      }
+    }
 }

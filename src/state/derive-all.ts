@@ -1,6 +1,7 @@
 /** All rows of some topics at one moment: processes, bills with whether to pay them, debits and domains. */
-import { debtsOf, judgeDebt, type Payability, plainPayability } from "./debts.js";
+import { debtsOf, judgeDebt, noVerdicts, type Payability, plainPayability } from "./debts.js";
 import { deriveState, type Records, type State } from "./derive.js";
+import { customerAt } from "./domains/customer.js";
 import { type DomainState, deriveDomain, type Rules } from "./domains/derive-domain.js";
 import type { Listing, Note, RegistryCheck } from "./domains/types.js";
 import { groupBy } from "./group-by.js";
@@ -27,6 +28,7 @@ export function deriveAll(
 ): WholeState {
   const { processes, payments, debits, tracked, byDomain } = deriveState(records);
   const domains: DomainState[] = [];
+  const verdicts = noVerdicts();
   for (const domain of new Set([...byDomain.keys(), ...notes.keys(), ...listings.keys()])) {
     const mail = byDomain.get(domain);
     const own = sinceRemoval(notes.get(domain));
@@ -39,25 +41,28 @@ export function deriveAll(
       checks: checks.get(domain) ?? [],
       listings: listings.get(domain) ?? [],
     };
-    domains.push(deriveDomain(history, rules, now));
+    domains.push(deriveDomain(history, rules, now, verdicts));
   }
   const credits = groupBy(
     payments.filter(({ row }) => row.domain === null),
     ({ topic }) => topic,
   );
-  const payabilities = new Map(
-    [...credits.values()].flatMap((bills) => debtsOf(bills).flatMap((debt) => judgeDebt(debt, rules))),
-  );
-  for (const domain of domains)
-    for (const [id, payability] of domain.payabilities) payabilities.set(id, payability);
+  for (const debt of [...credits.values()].flatMap(debtsOf)) judgeDebt(debt, rules, verdicts);
+  const judged = new Map(verdicts.debits.map((debit) => [debit.transaction, debit]));
   return {
     processes,
-    debits,
+    debits: debits.map((debit) => judged.get(debit.transaction) ?? debit),
     tracked,
     domains,
-    payments: payments.map((bill) => ({
-      ...bill,
-      payability: payabilities.get(bill.row.id) ?? plainPayability(bill),
-    })),
+    payments: payments.map((bill) => {
+      const { row, topic, billedAt } = bill;
+      const status = verdicts.paidOff.has(row.id) ? "paid" : row.status;
+      const customer = customerAt(sinceRemoval(notes.get(topic)), listings.get(topic) ?? [], billedAt);
+      return {
+        ...bill,
+        row: { ...row, status, customer },
+        payability: verdicts.payabilities.get(row.id) ?? plainPayability(bill),
+      };
+    }),
   };
 }

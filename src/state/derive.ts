@@ -4,7 +4,7 @@ import { type DebitMatch, matchDebits, type Payees } from "./debits.js";
 import type { History } from "./domains/types.js";
 import { type Fact, topicOf, withoutEchoes } from "./facts.js";
 import { groupBy } from "./group-by.js";
-import { type Acceptance, type BillState, deriveBillStates, type Mark } from "./payments.js";
+import { type Acceptance, type BillState, deriveBillStates, type Mark, type Ordering } from "./payments.js";
 import { deriveProcesses } from "./processes.js";
 import type { Process } from "./rows.js";
 import type { BankEntry } from "./statements.js";
@@ -15,8 +15,8 @@ export interface Records {
   readonly facts: readonly Fact[];
   readonly marks: ReadonlyMap<string, readonly Mark[]>;
   readonly acceptances?: ReadonlyMap<string, readonly Acceptance[]>;
-  /** When each bill last went into an order, by its id. */
-  readonly orders?: ReadonlyMap<string, number>;
+  /** By a bill's id. */
+  readonly orders?: ReadonlyMap<string, Ordering>;
   readonly knownBills: ReadonlyMap<string, readonly KnownBill[]>;
   readonly transactions: readonly BankEntry[];
   readonly payees?: Payees;
@@ -49,23 +49,21 @@ export function deriveState(records: Records): State {
     topics.flatMap(({ bills }) => bills),
     payees,
   );
-  const debitedAt = new Map<string, number>();
-  const orderedAt = new Map(orders);
-  for (const { outcome, paymentId, transaction } of debits) {
-    if (outcome === "paid" && paymentId) debitedAt.set(paymentId, Date.parse(transaction.bookedOn));
-    const ordered = paymentId && outcome === "returned" && orderedAt.get(paymentId);
-    // The order was carried out and its money came back, so the bill is to be paid again.
-    if (ordered && ordered < (transaction.importedAt ?? 0)) orderedAt.delete(paymentId);
-  }
+  const debitsByBill = groupBy(debits, ({ paymentId }) => paymentId);
+  const comeBack = new Set(
+    debits.flatMap(({ hasComeBack, transaction }) => (hasComeBack ? transaction.id : [])),
+  );
+  const asItStands = (mark: Mark): Mark =>
+    comeBack.has(mark.debitId ?? "") ? { ...mark, action: "undone" } : mark;
   const derived = topics.map(({ topic, bills, processes }) => ({
     topic,
     processes,
     payments: deriveBillStates(bills, {
       processes,
-      marks: marks.get(topic) ?? [],
+      marks: marks.get(topic)?.map(asItStands) ?? [],
       acceptances: acceptances?.get(topic) ?? [],
-      debitedAt,
-      orderedAt,
+      debits: debitsByBill,
+      orders,
     }),
   }));
   const domains = derived.filter(

@@ -1,5 +1,7 @@
-import { hasDayEnded } from "../protocol/calendar.js";
+import { amountOf, hellersOf } from "../protocol/amounts.js";
+import { hasDayEnded, pragueDay } from "../protocol/calendar.js";
 import { type Bill, type BillReference, isPastGrace, refersTo } from "./bills.js";
+import type { DebitMatch } from "./debits.js";
 import type { ProcessState } from "./processes.js";
 import type { PaymentRequest, PaymentStatus } from "./rows.js";
 
@@ -7,6 +9,14 @@ import type { PaymentRequest, PaymentStatus } from "./rows.js";
 export interface Mark extends BillReference {
   readonly action: "paid" | "cancelled" | "undone";
   readonly at: number;
+  /** The debit that is said to pay it. The mark falls with that debit. */
+  readonly debitId?: string | null;
+}
+
+/** A bill's latest place in an order that is not void. */
+export interface Ordering {
+  readonly at: number;
+  readonly amount: string;
 }
 
 /** A person has looked at a bill's amount, and wants it paid. */
@@ -23,7 +33,12 @@ export interface BillState {
   readonly billedAt: number;
   /** The time of the debit or the mark, while the status is `paid`. */
   readonly paidAt: number | null;
-  /** When it last went into an order whose money has not come back. */
+  /** A person's word or an exact debit has paid it, so its debt is paid whatever the sums say. */
+  readonly isTakenAsPaid: boolean;
+  readonly fulfilledAt: number | null;
+  /** Those whose money counts, oldest first. */
+  readonly debits: readonly DebitMatch[];
+  /** When it last went into an order, while that order's money has yet to leave. */
   readonly orderedAt: number | null;
   readonly amounts: readonly string[];
   readonly acceptances: readonly Acceptance[];
@@ -33,9 +48,9 @@ export interface Evidence {
   readonly processes: readonly ProcessState[];
   /** Oldest first. */
   readonly marks: readonly Mark[];
-  /** When the bank paid each request, by its id. */
-  readonly debitedAt: ReadonlyMap<string, number>;
-  readonly orderedAt: ReadonlyMap<string, number>;
+  /** These two are by a bill's id. */
+  readonly debits: ReadonlyMap<string | null, readonly DebitMatch[]>;
+  readonly orders: ReadonlyMap<string, Ordering> | undefined;
   readonly acceptances: readonly Acceptance[];
 }
 
@@ -56,10 +71,35 @@ function findFulfilments(bills: readonly Bill[], processes: readonly ProcessStat
   return fulfilments;
 }
 
+export const moneyIn = (debits: readonly DebitMatch[]): bigint =>
+  debits.reduce((sum, { counted }) => sum + counted, 0n);
+
+/** The day of the debit with which the sum reached the amount. */
+export function coveredAt(debits: readonly DebitMatch[], amount: string): number | undefined {
+  let sum = 0n;
+  const last = debits.find(({ counted }) => {
+    sum += counted;
+    return sum >= hellersOf(amount);
+  });
+  return last && Date.parse(last.transaction.bookedOn);
+}
+
+/** A smaller debit was paid by hand, and the order may still be signed. One that came back shows it carried out. */
+function isCarriedOut({ at, amount }: Ordering, debits: readonly DebitMatch[]): boolean {
+  const since = debits.filter(
+    ({ transaction, counted, outcome }) =>
+      (transaction.importedAt ?? 0) > at && (counted > 0n || outcome === "returned"),
+  );
+  return since.reduce((sum, { transaction }) => sum + hellersOf(transaction.amount), 0n) >= hellersOf(amount);
+}
+
 /** The status of each request of one topic. `bills` is oldest first. */
 export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): BillState[] {
   const fulfilments = findFulfilments(bills, evidence.processes);
   const markOf = (bill: Bill): Mark | undefined => evidence.marks.findLast((mark) => refersTo(mark, bill));
+  const countedFor = ({ id }: Bill): DebitMatch[] =>
+    evidence.debits.get(id)?.filter(({ counted }) => counted > 0n) ?? [];
+  const debitedAt = (bill: Bill): number | undefined => coveredAt(countedFor(bill), bill.newest.event.amount);
 
   /** Cancelling a bill brings back the one that it had superseded. */
   function findSuccessor(bill: Bill, index: number): Bill | undefined {
@@ -68,7 +108,7 @@ export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): Bi
       const next = bills[at];
       if (!next || next.first.at === bill.first.at || next.first.event.kind !== kind) continue;
       const isCancelled =
-        markOf(next)?.action === "cancelled" && !fulfilments.has(next) && !evidence.debitedAt.has(next.id);
+        markOf(next)?.action === "cancelled" && !fulfilments.has(next) && debitedAt(next) === undefined;
       if (!isCancelled) return hasDayEnded(validUntil, next.first.at) ? undefined : next;
     }
     return undefined;
@@ -77,8 +117,8 @@ export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): Bi
   function decide(bill: Bill, index: number): readonly [status: PaymentStatus, since?: number] {
     const success = fulfilments.get(bill);
     if (success) return ["fulfilled", success.at];
-    const debitedAt = evidence.debitedAt.get(bill.id);
-    if (debitedAt !== undefined) return ["paid", debitedAt];
+    const paidAt = debitedAt(bill);
+    if (paidAt !== undefined) return ["paid", paidAt];
     const mark = markOf(bill);
     if (mark && mark.action !== "undone") return [mark.action];
     const successor = findSuccessor(bill, index);
@@ -88,6 +128,10 @@ export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): Bi
   return bills.map((bill, index) => {
     const { kind, domain, credit, variableSymbol, amount, validUntil } = bill.newest.event;
     const [status, since = 0] = decide(bill, index);
+    const [debits, mark, order] = [countedFor(bill), markOf(bill), evidence.orders?.get(bill.id)];
+    const markedAt = mark?.action === "paid" ? mark.at : null;
+    const lastDebit = debits.at(-1);
+    const fulfilledAt = status === "fulfilled" ? since : null;
     const row: PaymentRequest = {
       id: bill.id,
       kind,
@@ -101,13 +145,19 @@ export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): Bi
       status,
       processId: fulfilments.get(bill)?.processId ?? null,
       requestedAt: new Date(bill.first.at).toISOString(),
+      amountPaid: lastDebit ? amountOf(moneyIn(debits)) : markedAt === null ? "0.00" : amount,
+      paidOn: lastDebit?.transaction.bookedOn ?? (markedAt === null ? null : pragueDay(markedAt)),
+      fulfilledAt: fulfilledAt === null ? null : new Date(fulfilledAt).toISOString(),
     };
     return {
       row,
       changedAt: Math.max(bill.newest.at, since),
       billedAt: bill.first.at,
-      paidAt: status === "paid" ? since || (markOf(bill)?.at ?? null) : null,
-      orderedAt: evidence.orderedAt.get(bill.id) ?? null,
+      paidAt: status === "paid" ? since || markedAt : null,
+      isTakenAsPaid: status === "paid" && (since === 0 || lastDebit?.isSummed === false),
+      fulfilledAt,
+      debits,
+      orderedAt: order && !isCarriedOut(order, evidence.debits.get(bill.id) ?? []) ? order.at : null,
       amounts: bill.amounts,
       acceptances: evidence.acceptances.filter((acceptance) => refersTo(acceptance, bill)),
     };

@@ -1,6 +1,12 @@
 import { DAY_MS } from "../protocol/calendar.js";
 import type { ProcessReported } from "../protocol/events.js";
-import { ACTION_PENDING, isNameserverTest, isSuccess, NAMESERVERS_PASSED } from "../protocol/result-codes.js";
+import {
+  ACTION_PENDING,
+  GLUE_MISSING,
+  isNameserverTest,
+  isSuccess,
+  NAMESERVERS_PASSED,
+} from "../protocol/result-codes.js";
 import { decodeSubject } from "../text/encoded-words.js";
 import { byTime, type Fact } from "./facts.js";
 import { groupBy } from "./group-by.js";
@@ -69,9 +75,8 @@ function decideByRegistration(tests: readonly Report[]): Outcome | undefined {
 }
 
 function decide(reports: Reports, tests: readonly Report[]): Outcome {
-  const results = reports.filter(
-    ({ event }) => event.code !== ACTION_PENDING && !isNameserverTest(event.code),
-  );
+  const isTest = new Set(tests);
+  const results = reports.filter((report) => report.event.code !== ACTION_PENDING && !isTest.has(report));
   const pending = reports.findLast(({ event }) => event.code === ACTION_PENDING);
   const waiting: Outcome = { status: "pending", decidedBy: pending ?? reports[0], succeededAt: null };
   return (
@@ -89,7 +94,14 @@ function latest<Field extends keyof ProcessReported>(reports: Reports, field: Fi
 
 function summarise(id: string, reports: Reports): ProcessState {
   const [first] = reports;
-  const tests = reports.filter(({ event }) => isNameserverTest(event.code));
+  // Missing glue refuses a request. Once that has succeeded, it is only a fault of the name servers.
+  const doneAt = reports.find(
+    ({ event }) => event.code !== ACTION_PENDING && isSuccess(event.code) && !isNameserverTest(event.code),
+  )?.at;
+  const tests = reports.filter(
+    ({ event, at }) =>
+      isNameserverTest(event.code) || (event.code === GLUE_MISSING && at >= (doneAt ?? Infinity)),
+  );
   const test = tests.at(-1)?.event;
   const { status, decidedBy, succeededAt } = decide(reports, tests);
   const requestSubject = latest(reports, "requestSubject");
@@ -107,7 +119,10 @@ function summarise(id: string, reports: Reports): ProcessState {
     code: decidedBy.event.code,
     message: decidedBy.event.message,
     nameserverCheck: test ? (test.code === NAMESERVERS_PASSED ? "passed" : "failed") : null,
-    nameservers: test?.nameservers ?? [],
+    nameservers:
+      test?.code === GLUE_MISSING
+        ? [{ host: test.object, serial: null, problem: test.message }]
+        : (test?.nameservers ?? []),
     provisional: isNameserverTest(decidedBy.event.code),
     subprocess: reports.some(({ event }) => event.subprocess),
     parentId: null,

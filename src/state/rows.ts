@@ -72,7 +72,41 @@ export interface PaymentRequest {
   readonly payBy?: string;
   /** The variable symbol of an earlier bill for the same debt. */
   readonly replaces?: string | null;
+  /** What went out under its symbol and has not come back, or its amount if it is only marked paid. */
+  readonly amountPaid?: string;
+  /** What is left of its debt. This is what to pay while it is payable. */
+  readonly amountDue?: string;
+  /** The day of its last debit, or of its mark. */
+  readonly paidOn?: string | null;
+  readonly fulfilledAt?: string | null;
+  /** The domain's customer when the bill came. */
+  readonly customer?: string | null;
 }
+
+/** The columns of the CSV form. */
+export const BILL_FIELDS = [
+  "id",
+  "kind",
+  "domain",
+  "credit",
+  "variableSymbol",
+  "amount",
+  "currency",
+  "validUntil",
+  "paymentUrl",
+  "status",
+  "processId",
+  "requestedAt",
+  "payable",
+  "notPayable",
+  "amountPaid",
+  "amountDue",
+  "paidOn",
+  "fulfilledAt",
+  "customer",
+] as const;
+
+export const dueOf = ({ amount, amountDue = amount }: PaymentRequest): string => amountDue;
 
 export interface QuarantinedMail {
   readonly id: string;
@@ -160,6 +194,10 @@ export interface PaymentFilter {
   readonly kind?: string | undefined;
   readonly domain?: string | undefined;
   readonly variableSymbol?: string | undefined;
+  readonly customer?: string | undefined;
+  /** Both days are included. They go by the day paid, or where no payment was seen by the day fulfilled. */
+  readonly from?: string | undefined;
+  readonly to?: string | undefined;
 }
 
 export interface ProcessFilter {

@@ -47,6 +47,11 @@ export function inventNotification(type: NotificationType, serial: string, now: 
         notPayable: null,
         payBy: addDays(day, 14),
         replaces: null,
+        amountPaid: "0.00",
+        amountDue: "0.00",
+        paidOn: null,
+        fulfilledAt: null,
+        customer: null,
       });
     case "tracked":
       return told(`TEST-${serial}`, {

@@ -1,5 +1,6 @@
 /** What needs a person today. The first page, `today`, the API, alerts and the digest all show this. */
 
+import { addDays } from "../protocol/calendar.js";
 import type { JudgedTransaction } from "./debits.js";
 import type { Domain } from "./domains/types.js";
 import { groupBy } from "./group-by.js";
@@ -124,11 +125,19 @@ export function withoutMarked<Brief extends BriefNeed>(
   today: string,
 ): Brief[] {
   const newest = new Map(marks.map((mark) => [`${mark.kind} ${mark.id}`, mark]));
-  return entries.filter((entry) => {
+  const lastCall = addDays(today, 1);
+  function isShown(entry: Brief): boolean {
     const mark = newest.size > 0 && newest.get(`${entry.kind} ${entry.id}`);
-    if (!mark || (mark.until !== null && mark.until <= today)) return true;
+    if (!mark) return true;
+    const isDue = entry.kind === "bill" && entry.actBy !== null && entry.actBy <= lastCall;
+    if (mark.until !== null && (mark.until <= today || isDue)) return true;
     return entry.stage < mark.stage || entry.causes.some((cause) => !mark.causes.includes(cause));
-  });
+  }
+  // A domain that comes back brings its bills, since paying one is what it takes.
+  const back = new Set(
+    entries.flatMap((entry) => (entry.kind === "domain" && isShown(entry) ? entry.domain : [])),
+  );
+  return entries.filter((entry) => isShown(entry) || (entry.kind === "bill" && back.has(entry.domain)));
 }
 
 /** One problem: a need, and all else about the same domain. */

@@ -26,13 +26,14 @@ export const namesReference = (key: string): string =>
 export const mayHoldWords = (wanted: string): string =>
   `string_to_array(subject || ' ' || body, ' ') @> string_to_array(${wanted} COLLATE "default", ' ')`;
 
-const ORDERED_AT = "(SELECT max(ordered_at) FROM domainpost.payment_orders WHERE payment_id = id)";
+const ORDERED_AT = "(SELECT max(ordered_at) FROM domainpost.standing_orderings WHERE payment_id = id)";
 
 export const PAYMENT_COLUMNS = `id, kind, domain, credit, variable_symbol AS "variableSymbol", amount, currency,
   valid_until AS "validUntil", payment_url AS "paymentUrl", status, process_id AS "processId",
   requested_at AS "requestedAt", ${ORDERED_AT} AS "orderedAt",
   status = 'open' AND valid_until >= domainpost.today() AND not_payable IS NULL AS payable, not_payable AS "notPayable",
-  coalesce(pay_by, valid_until) AS "payBy", replaces`;
+  coalesce(pay_by, valid_until) AS "payBy", replaces, amount_paid AS "amountPaid", amount_due AS "amountDue", paid_on AS "paidOn",
+  fulfilled_at AS "fulfilledAt", customer`;
 
 export const QUARANTINE_COLUMNS = `id, status, sender, subject, sent_at AS "sentAt", problems`;
 
@@ -65,7 +66,11 @@ export const VALID_BILLS =
 
 export const TLD = "split_part(domain, '.', -1)";
 
-export const JUDGED_COLUMNS = `${TRANSACTION_COLUMNS}, outcome, payment_id AS "paymentId"`;
+/** Of a debit `t`: its bill's domain, or the only one that has its symbol. */
+export const DEBIT_DOMAIN = `CASE WHEN payment_id IS NOT NULL THEN (SELECT domain FROM domainpost.payment_states WHERE id = payment_id)
+  ELSE (SELECT min(domain) FROM domainpost.payment_states WHERE symbol = t.symbol HAVING min(domain) = max(domain)) END`;
+
+export const JUDGED_COLUMNS = `${TRANSACTION_COLUMNS}, outcome, payment_id AS "paymentId", surplus, ${DEBIT_DOMAIN} AS domain`;
 
 /** For `ON CONFLICT DO UPDATE`: the columns take the values that were offered. */
 export const overwrite = (columns: string): string =>

@@ -26,10 +26,10 @@ export function selectInstallation(db: Queryable): Promise<Installation> {
 
 export async function saveRemembered(
   tx: Transaction,
-  { payees = [], dueSoonDays, stalledDays, expiryWarnDays, ...reading }: Remembered,
+  { payees = [], registrarHandles, dueSoonDays, stalledDays, expiryWarnDays, ...reading }: Remembered,
   formerPayees: Payees["former"],
 ): Promise<void> {
-  const thresholds = { dueSoonDays, stalledDays, expiryWarnDays };
+  const thresholds = { registrarHandles, dueSoonDays, stalledDays, expiryWarnDays };
   await tx.query(
     "UPDATE domainpost.installation SET payees = $1, former_payees = $2, thresholds = $3, reading = $4",
     [payees, formerPayees, thresholds, reading],

@@ -7,6 +7,7 @@ import { PAYMENT_KINDS, type RegistrarEvent } from "../protocol/events.js";
 import { PROBLEM_CODES } from "../protocol/findings.js";
 import { type Domain, EXPIRY_SOURCES, RISKS, STANDINGS } from "../state/domains/types.js";
 import { NOTIFICATION_TYPES } from "../state/notifications.js";
+import { ORDER_STATUSES } from "../state/orders.js";
 import {
   type Mailbox,
   NOT_PAYABLE,
@@ -46,6 +47,11 @@ export const payment = z.object({
   notPayable: z.enum(NOT_PAYABLE).nullable().optional(),
   payBy: z.iso.date().optional(),
   replaces: optionalText.optional(),
+  amountPaid: z.string().optional(),
+  amountDue: z.string().optional().describe("What to pay while it is payable"),
+  paidOn: z.iso.date().nullable().optional(),
+  fulfilledAt: time.nullable().optional(),
+  customer: optionalText.optional(),
 }) satisfies ZodType<PaymentRequest>;
 
 const report = {
@@ -197,6 +203,7 @@ export const customer = z.object({
       expiresOn: day,
       cost: optionalText,
       isDue: z.boolean(),
+      isEstimate: z.boolean(),
       note: optionalText,
     }),
   ),
@@ -292,7 +299,12 @@ export const transaction = z.object({
   bookedOn: z.iso.date(),
   outcome: z.string(),
   paymentId: optionalText,
+  domain: optionalText,
+  surplus: optionalText.describe("How much of it went beyond the debt"),
   isNew: z.boolean(),
+  isEarlier: z.boolean().describe("It is from an earlier statement, and has now come back"),
+  isInDoubt: z.boolean(),
+  billStatus: z.enum(PAYMENT_STATUSES).nullable(),
 });
 
 const availabilityDetails = z.object({
@@ -352,11 +364,16 @@ export function pageFrom<Row>(
   return { items: rows.slice(0, limit), next: last ? String(positionOf(last)) : null };
 }
 
-export const doubt = transaction.omit({ isNew: true });
+export const doubt = transaction.omit({ isNew: true, isEarlier: true, isInDoubt: true, billStatus: true });
+
+const dayPaid = z.iso.date().optional().describe("By the day paid, or else the day fulfilled");
+export const period = { from: dayPaid, to: dayPaid };
+
 export const aboFile = z.string().describe("The ABO file, due today");
 
 export const pastOrder = z.object({
   id: z.int(),
+  status: z.enum(ORDER_STATUSES),
   madeAt: time,
   madeBy: z.string(),
   count: z.int(),

@@ -1,4 +1,4 @@
-import type { Obstacle } from "../state/orders.js";
+import type { ItemChange, Obstacle, PastOrder } from "../state/orders.js";
 import { countCs, countEn, inBoth } from "./language.js";
 
 export const BANK_WORDS = inBoth(
@@ -20,6 +20,35 @@ export const BANK_WORDS = inBoth(
       odd_amount: "an order cannot carry its amount",
       order_full: "an order takes 500 items, so make another",
     } satisfies Record<Obstacle, string>,
+    changes: {
+      removed: "its bill is no longer stored",
+      other_amount: "another amount is due now",
+      ordered_since: "it is in a later order",
+      carried_out: "its debit has been seen",
+    } satisfies Record<Exclude<ItemChange, Obstacle>, string>,
+    orderStatuses: { made: "awaiting its debits", debited: "debited", void: "void" } satisfies Record<
+      PastOrder["status"],
+      string
+    >,
+    state: "State",
+    hasChanged: (count: number): string =>
+      `${countEn(count, "of its bills has", "of its bills have")} changed since it was made, so its file is no longer right.`,
+    voidAdvice: "If it was never signed, void it and make a new order.",
+    voidOrder: "Void it: it was never signed",
+    isVoid: "It is void, and its bills can go into a new order. If the bank has its file, delete it there.",
+    downloadAnyway: "Download it as it was",
+    inOrder: (name: string, id: number): string =>
+      `The bill for ${name} is in order ${id}, and signing that still pays it. If it is not signed, void the order and make a new one.`,
+    paidAtStake: (name: string): string =>
+      `The bill for ${name} is paid, and its payment matches no bill without this mail.`,
+    orderedAtStake: (name: string, id: number): string =>
+      `The bill for ${name} is in order ${id}, and signing that pays it even without this mail.`,
+    surplus: (amount: string): string => `${amount} more than was due`,
+    surplusAdvice: "Ask the registrar to return it, or to add it to your credit.",
+    moreOutcomes: (doubts: number, unmatched: number): string =>
+      `In doubt: ${doubts}. Matching no bill: ${unmatched}.`,
+    inStatement: "In this statement",
+    settled: "Dealt with lately",
     afterRestore: (time: string): string =>
       `The database was restored from a backup of ${time}, and orders made since then are forgotten. Check in the bank that none of these bills is paid already.`,
     order: "Payment order",
@@ -54,7 +83,7 @@ export const BANK_WORDS = inBoth(
     notFollowed: (time: string): string => `It went into an order on ${time}, and no debit has paid it.`,
     earlierOrdered: "An earlier bill for the same debt went into an order, and no debit has paid it.",
     notFollowedAdvice:
-      "See in the bank whether the order was signed. Import the statement, or order it again.",
+      "See in the bank whether the order was signed. If it was, import the statement. If not, void it and order again.",
     returnedAdvice: "Find out why, and pay it again.",
     statements: "Bank statements",
     file: "A statement in GPC (ABO) format",
@@ -87,6 +116,30 @@ export const BANK_WORDS = inBoth(
       odd_amount: "takovou částku nelze do příkazu zadat",
       order_full: "příkaz pojme 500 položek, vytvořte tedy další",
     },
+    changes: {
+      removed: "výzva už není uložena",
+      other_amount: "zbývá zaplatit jinou částku",
+      ordered_since: "je v pozdějším příkazu",
+      carried_out: "platba už odešla",
+    },
+    orderStatuses: { made: "čeká na platbu", debited: "proveden", void: "zrušen" },
+    state: "Stav",
+    hasChanged: (count) => `Část výzev (${count}) se od jeho vytvoření změnila, takže soubor už neodpovídá.`,
+    voidAdvice: "Pokud nebyl podepsán, zrušte ho a vytvořte nový.",
+    voidOrder: "Zrušit: nebyl podepsán",
+    isVoid: "Je zrušen a jeho výzvy lze zařadit do nového příkazu. Pokud je soubor v bance, smažte ho tam.",
+    downloadAnyway: "Stáhnout v původní podobě",
+    inOrder: (name, id) =>
+      `Výzva pro ${name} je v příkazu č. ${id} a jeho podpisem se zaplatí. Není-li podepsán, zrušte ho a vytvořte nový.`,
+    paidAtStake: (name) =>
+      `Výzva pro ${name} je zaplacena a bez tohoto e-mailu nebude platba k čemu přiřadit.`,
+    orderedAtStake: (name, id) =>
+      `Výzva pro ${name} je v příkazu č. ${id} a jeho podpisem se zaplatí i bez tohoto e-mailu.`,
+    surplus: (amount) => `o ${amount} více, než zbývalo zaplatit`,
+    surplusAdvice: "Požádejte registrátora, aby přeplatek vrátil, nebo ho připsal na kredit.",
+    moreOutcomes: (doubts, unmatched) => `Sporných: ${doubts}. Bez výzvy: ${unmatched}.`,
+    inStatement: "V tomto výpisu",
+    settled: "Nedávno vyřešené",
     afterRestore: (time) =>
       `Databáze byla obnovena ze zálohy z ${time} a pozdější příkazy v ní chybějí. Ověřte v bance, zda některá z těchto výzev už není zaplacena.`,
     order: "Příkaz k úhradě",
@@ -120,7 +173,8 @@ export const BANK_WORDS = inBoth(
     awaitingDebit: "V příkazu, čeká na platbu",
     notFollowed: (time) => `Je v příkazu z ${time}, ale platba z účtu zatím neodešla.`,
     earlierOrdered: "Dřívější výzva za totéž je v příkazu, ale platba z účtu zatím neodešla.",
-    notFollowedAdvice: "Ověřte v bance, zda byl příkaz podepsán. Nahrajte výpis, nebo platbu zadejte znovu.",
+    notFollowedAdvice:
+      "Ověřte v bance, zda byl příkaz podepsán. Pokud ano, nahrajte výpis. Pokud ne, zrušte ho a vytvořte nový.",
     returnedAdvice: "Zjistěte proč a zaplaťte znovu.",
     statements: "Bankovní výpisy",
     file: "Výpis ve formátu GPC (ABO)",

@@ -2,9 +2,10 @@
 
 import type { RegistrarEvent } from "../protocol/events.js";
 import { NAMESERVERS_FAILED } from "../protocol/result-codes.js";
+import type { JudgedTransaction } from "../state/debits.js";
 import type { Domain } from "../state/domains/types.js";
 import type { Erasure } from "../state/erasure.js";
-import type { PaymentRequest, Process } from "../state/rows.js";
+import { dueOf, type PaymentRequest, type Process } from "../state/rows.js";
 import type { DomainEntry } from "../state/timeline.js";
 import { daysUntil, readableName } from "./formats.js";
 import { ENGLISH, type Words } from "./words.js";
@@ -27,6 +28,21 @@ export function billTitle(
 export function adviceFor({ status, code, nameserverCheck }: Process, words: Words = ENGLISH): string | null {
   if (status !== "succeeded") return words.code(code).advice;
   return nameserverCheck === "failed" ? words.code(NAMESERVERS_FAILED).advice : null;
+}
+
+/** What a bill asks, or what is left of that. */
+export function describeDue(bill: PaymentRequest, { payments, format }: Words): string {
+  const [due, amount] = [format.money(dueOf(bill), bill.currency), format.money(bill.amount, bill.currency)];
+  return due === amount || dueOf(bill) === "0.00" ? amount : payments.rest(due, amount);
+}
+
+export function describeOutcome(
+  { outcome, surplus }: JudgedTransaction,
+  { payments, bank, format }: Words,
+): string {
+  return surplus && outcome === "wrong_amount"
+    ? bank.surplus(format.money(surplus, ""))
+    : payments.outcomes[outcome];
 }
 
 export function describeDeadline(day: string, { today, format }: Words): string {

@@ -51,6 +51,7 @@ export const LIST_WORDS = inBoth(
     forecastLead: "Going by each name's last bill, or else by the usual price of its TLD.",
     unpriced: (count: number): string => `No price is known for ${countEn(count, "renewal")}.`,
     probableCost: "Probable cost",
+    billsCsv: "Bills as CSV",
     inTable: "Show in the table",
     calendar: "Calendar",
     calendarLead:
@@ -110,6 +111,7 @@ export const LIST_WORDS = inBoth(
     forecastLead: "Odhad podle poslední výzvy každé domény, jinak podle obvyklé ceny její koncovky.",
     unpriced: (count) => `Prodloužení, u nichž cenu neznáme: ${count}.`,
     probableCost: "Odhad ceny",
+    billsCsv: "Výzvy v CSV",
     inTable: "Zobrazit v tabulce",
     calendar: "Kalendář",
     calendarLead:

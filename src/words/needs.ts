@@ -4,7 +4,7 @@ import { NAMESERVERS_FAILED } from "../protocol/result-codes.js";
 import type { Domain } from "../state/domains/types.js";
 import type { PaymentRequest, Process, TrackedRequest } from "../state/rows.js";
 import type { Need, NeedKind } from "../state/today.js";
-import { adviceFor, billTitle, nameOf } from "./describe.js";
+import { adviceFor, billTitle, describeDue, describeOutcome, nameOf } from "./describe.js";
 import { explainRisks } from "./explain-risks.js";
 import { readableName } from "./formats.js";
 import type { Words } from "./words.js";
@@ -98,6 +98,7 @@ function stateOfBill(
       : [today.billExpired(format.day(validUntil)), today.expiredAdvice];
   if (notPayable === "amount_changed") return [today.amountChanged, today.amountChangedAdvice];
   if (notPayable === "renewed") return [today.afterRenewal, today.afterRenewalAdvice];
+  if (notPayable === "not_ours") return [today.withheld, today.withheldAdvice];
   if (notPayable === "ordered")
     return [
       orderedAt ? bank.notFollowed(format.time(orderedAt)) : bank.earlierOrdered,
@@ -107,9 +108,9 @@ function stateOfBill(
 }
 
 function ofBill(bill: PaymentRequest, words: Words): Said {
-  const { id, kind, domain, status, amount, currency, variableSymbol, payBy, payable, replaces } = bill;
+  const { id, kind, domain, status, variableSymbol, payBy, payable, replaces } = bill;
   const [why, advice] = stateOfBill(bill, words);
-  const terms = words.today.billTerms(words.format.money(amount, currency), variableSymbol);
+  const terms = words.today.billTerms(describeDue(bill, words), variableSymbol);
   return {
     id,
     domain,
@@ -222,9 +223,20 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
     case "debit":
       return {
         id: row.id,
-        title: today.debit(format.money(row.amount, ""), row.variableSymbol),
-        evidence: `${words.payments.outcomes[row.outcome].replace(/^./, (first) => first.toUpperCase())}.`,
-        advice: row.outcome === "returned" ? words.bank.returnedAdvice : today.debitAdvice,
+        domain: row.domain,
+        title: [
+          row.domain && readableName(row.domain),
+          today.debit(format.money(row.amount, ""), row.variableSymbol),
+        ]
+          .filter(Boolean)
+          .join(": "),
+        evidence: `${describeOutcome(row, words).replace(/^./, (first) => first.toUpperCase())}.`,
+        advice:
+          row.outcome === "returned"
+            ? words.bank.returnedAdvice
+            : row.surplus
+              ? words.bank.surplusAdvice
+              : today.debitAdvice,
         path: "/statements",
       };
   }

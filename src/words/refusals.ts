@@ -44,6 +44,13 @@ const REFUSALS = inBoth(
       `No order was made. ${name} is left out: ${BANK_WORDS.en.obstacles[why]}.`,
     unknownOrder: (id: string): string =>
       `No order has the number ${id}. \`domainpost payments orders\` lists them.`,
+    orderDebited: (id: number): string =>
+      `Order ${id} has a debit, so it was signed. Nothing was changed. If the bank left a bill out, order that bill again.`,
+    orderVoid: (id: number): string => `Order ${id} is void, so its file must not be used. Make a new order.`,
+    madeAlready: (id: number): string =>
+      `That has been ordered already, as order ${id}. No other order was made.`,
+    notSettled: (id: string): string => `No settled debit has the id ${id}.`,
+    dueTooSoon: (day: string): string => `It cannot be snoozed, since it is to be dealt with by ${day}.`,
     noPayer: "Set PAYER_ACCOUNT to your own account, as a Czech IBAN or number/bank.",
     noPayee: "Set PAYEE_ACCOUNT to the registrar's account, as a Czech IBAN or number/bank.",
     notAStatement: (name: string, why: string): string => `${name}: ${why} Nothing was imported.`,
@@ -111,6 +118,13 @@ const REFUSALS = inBoth(
     leftOut: (name, why) =>
       `Příkaz nebyl vytvořen. Výzvu pro ${name} do něj nelze zařadit: ${BANK_WORDS.cs.obstacles[why]}.`,
     unknownOrder: (id) => `Příkaz číslo ${id} neexistuje.`,
+    orderDebited: (id) =>
+      `Z příkazu č. ${id} už odešla platba, takže byl podepsán. Nic se nezměnilo. Pokud banka některou výzvu vynechala, zadejte ji znovu.`,
+    orderVoid: (id) =>
+      `Příkaz č. ${id} je zrušen, a jeho soubor se proto nesmí použít. Vytvořte nový příkaz.`,
+    madeAlready: (id) => `Toto už je v příkazu č. ${id}. Další příkaz vytvořen nebyl.`,
+    notSettled: (id) => `Žádná vyřešená platba nemá id ${id}.`,
+    dueTooSoon: (day) => `Odložit to nelze, protože je to třeba vyřídit do ${czechDay(day)}.`,
     noPayer: "Nastavte v PAYER_ACCOUNT svůj účet, jako český IBAN nebo číslo/banka.",
     noPayee: "Nastavte v PAYEE_ACCOUNT účet registrátora, jako český IBAN nebo číslo/banka.",
     notAStatement: (name) =>

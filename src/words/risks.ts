@@ -69,6 +69,8 @@ export const RISK_WORDS = inBoth<{
       auto_renewed: ({ on }) =>
         `The registry added a year by itself on ${on}, and nothing shows that it was paid for.`,
       expiring: ({ on }) => `Its expiry is ${on}, and no renewal bill is open or paid.`,
+      expiring_elsewhere: ({ on }) => `It expires on ${on}, while it is at another registrar.`,
+      expired_elsewhere: ({ on }) => `It expired on ${on}, while it was at another registrar.`,
       may_expire: ({ on }) => `Its expiry is estimated at ${on}, and no renewal bill is open or paid.`,
       bill_late: ({ on }) => `Going by last year, its renewal bill was due around ${on}, and has not come.`,
     },
@@ -84,6 +86,7 @@ export const RISK_WORDS = inBoth<{
       paid_registration: "Ask the registrar to register it, or to return the money. Do not pay again.",
       paid_transfer: "Ask the registrar to transfer it, or to return the money. Do not pay again.",
       auto_renewed: "Ask the registrar for the bill. If it is paid, keep the domain.",
+      elsewhere: "Have it renewed where it is now, since the transfer may not end in time. Or let it go.",
       may_expire: "Check the expiry with the registrar, and renew the domain or set the right date.",
       order_renewal:
         "Order the renewal from the registrar and pay it, or let the domain go. If it has been renewed, set its new expiry.",
@@ -91,7 +94,8 @@ export const RISK_WORDS = inBoth<{
       pay: "Pay the bill, or let the domain go.",
       accept_amount:
         "Its bill asks more than before. Check the amount with the registrar, and accept or cancel the bill.",
-      check_order: "See in the bank whether the order was signed, and import the statement.",
+      check_order:
+        "See in the bank whether the order was signed. If it was, import the statement. If not, void it and order again.",
       ask_registrar: "Ask the registrar why it is not renewed. Do not pay again.",
       restore: "Ask the registrar to restore it, which costs a fee, or let it go.",
       give_up: "It is too late to renew it. Let it go, or try to get the name back once it is released.",
@@ -143,6 +147,8 @@ export const RISK_WORDS = inBoth<{
         `Výzva ${symbol} je v příkazu z ${on}, ale platba z účtu zatím neodešla.`,
       auto_renewed: ({ on }) => `Registr ji ${on} sám prodloužil o rok, ale o zaplacení nemáme doklad.`,
       expiring: ({ on }) => `Platí do ${on} a výzva k prodloužení nepřišla.`,
+      expiring_elsewhere: ({ on }) => `Expiruje ${on} a je u jiného registrátora.`,
+      expired_elsewhere: ({ on }) => `Expirovala ${on} u jiného registrátora.`,
       may_expire: ({ on }) => `Podle odhadu platí do ${on} a výzva k prodloužení nepřišla.`,
       bill_late: ({ on }) => `Podle loňska měla výzva k prodloužení přijít kolem ${on}, ale nepřišla.`,
     },
@@ -161,6 +167,8 @@ export const RISK_WORDS = inBoth<{
       paid_registration: "Požádejte registrátora o registraci, nebo o vrácení peněz. Znovu neplaťte.",
       paid_transfer: "Požádejte registrátora o převod, nebo o vrácení peněz. Znovu neplaťte.",
       auto_renewed: "Vyžádejte si u registrátora výzvu k platbě. Je-li zaplaceno, zvolte Dál hlídat.",
+      elsewhere:
+        "Nechte ji prodloužit tam, kde je teď, protože převod nemusí skončit včas. Nebo se jí vzdejte.",
       may_expire: "Ověřte expiraci u registrátora a doménu prodlužte, nebo zadejte správné datum.",
       order_renewal:
         "Objednejte u registrátora prodloužení a zaplaťte je, nebo se domény vzdejte. Pokud už prodloužena je, zadejte novou expiraci.",
@@ -168,7 +176,8 @@ export const RISK_WORDS = inBoth<{
       pay: "Zaplaťte výzvu, nebo se domény vzdejte.",
       accept_amount:
         "Výzva zní na vyšší částku než dříve. Ověřte ji u registrátora a částku schvalte, nebo výzvu zrušte.",
-      check_order: "Ověřte v bance, zda byl příkaz podepsán, a nahrajte výpis.",
+      check_order:
+        "Ověřte v bance, zda byl příkaz podepsán. Pokud ano, nahrajte výpis. Pokud ne, zrušte ho a vytvořte nový.",
       ask_registrar: "Zeptejte se registrátora, proč doména není prodloužena. Znovu neplaťte.",
       restore: "Požádejte registrátora o obnovení za poplatek, nebo se domény vzdejte.",
       give_up: "Na prodloužení je pozdě. Vzdejte se jí, nebo ji zkuste získat znovu, až se uvolní.",

@@ -17,7 +17,8 @@ export function readOrder(file: Buffer) {
   const [header, batch, group, ...rest] = file.toString("latin1").split("\r\n");
   const today = ddmmyy(daysFromNow(0));
   assert.match(header, new RegExp(`^UHL1${today}.{20}0{10}001999\\d{12}$`));
-  assert.deepEqual([batch, ...rest.splice(-3)], ["1 1501 001000 2010", "3 +", "5 +", ""]);
+  assert.match(batch, /^1 1501 (?!000)\d{3}000 2010$/);
+  assert.deepEqual(rest.splice(-3), ["3 +", "5 +", ""]);
   const items = rest.map((line) => {
     const [, prefix, number, hellers, symbol, bank] =
       /^(\d{6})-(\d{10}) (\d{1,12}) (\d{1,10}) (\d{4})\d{4} \d+ AV:[A-Za-z\d ]{0,35}$/.exec(line);

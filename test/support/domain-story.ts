@@ -9,9 +9,11 @@ const NOON_OF_DAY_ZERO = Date.UTC(2021, 0, 1, 12);
 export const instantOf = (day: number) => NOON_OF_DAY_ZERO + day * 86_400_000;
 export const dateOf = (day: number) => new Date(instantOf(day)).toISOString().slice(0, 10);
 
+const PAYEES = { current: ["CZ6508000000192000145399"], former: {} };
+
 export function domainStory(domain: string) {
-  const [facts, marks, notes, looks] = [[], [], [], []];
-  const orders = new Map<string, number>();
+  const [facts, marks, notes, looks, transactions, acceptances] = [[], [], [], [], [], []];
+  const orders = new Map();
   let stored: { records: string; row: ReturnType<typeof story.on> } | undefined;
   function add(day: number, lines: string) {
     const id = `${facts.length}`;
@@ -41,7 +43,37 @@ export function domainStory(domain: string) {
       marks.push({ key: billKeyOf(event), requestedAt: at, action, at: instantOf(day) });
       return story;
     },
-    order: (day: number, id: string) => orders.set(id, instantOf(day) + 3000),
+    order: (day: number, id: string, amount = "302.50") =>
+      orders.set(id, { at: instantOf(day) + 2600 + transactions.length, amount }),
+    voidOrder: (id: string) => orders.delete(id),
+    accept(day: number, bill) {
+      const { amount, requestedAt } = bill;
+      acceptances.push({
+        key: billKeyOf(bill),
+        requestedAt: Date.parse(requestedAt),
+        amount,
+        at: instantOf(day) + 2500,
+      });
+    },
+    /** Money to the registrar or back from it. */
+    book(day: number, type: "debit" | "credit", variableSymbol: string, amount: string) {
+      const id = `${transactions.length}`.padStart(4, "0");
+      const sides = {
+        account: "1",
+        counterAccount: "0000192000145399",
+        counterBank: "0800",
+        currency: "CZK",
+      };
+      transactions.push({
+        ...sides,
+        id,
+        type,
+        variableSymbol,
+        amount,
+        bookedOn: dateOf(day),
+        importedAt: instantOf(day) + 2600.5 + transactions.length,
+      });
+    },
     note(day: number, action: string, expires?: number) {
       notes.push({
         action,
@@ -70,8 +102,16 @@ export function domainStory(domain: string) {
     },
     on(day: number) {
       const own = (records: object[]) => new Map([[domain, records]]);
-      const { domains, payments } = deriveAll(
-        { facts, marks: own(marks), orders, knownBills: new Map(), transactions: [] },
+      const { domains, payments, debits } = deriveAll(
+        {
+          facts,
+          marks: own(marks),
+          orders,
+          knownBills: new Map(),
+          transactions,
+          acceptances: own(acceptances),
+          payees: PAYEES,
+        },
         { notes: own(notes), checks: own(looks), listings: new Map(), rules: DEFAULT_THRESHOLDS },
         instantOf(day) + 3000,
       );
@@ -79,7 +119,8 @@ export function domainStory(domain: string) {
       const open = payments.filter(
         (bill) => bill.row.status === "open" && bill.payability.notPayable === null,
       );
-      return { ...row, ...times, payable: open.map((bill) => ({ ...bill.row, ...bill.payability })) };
+      const whole = (bill) => ({ ...bill.row, ...bill.payability });
+      return { ...row, ...times, payable: open.map(whole), bills: payments.map(whole), debits };
     },
     /** As the service has it: derived again only after a new record, or when its review is due. */
     asStoredOn(day: number) {

@@ -81,10 +81,11 @@ describe.skipIf(lacks("chromium"))("a team's work", () => {
     );
     await cli.ok(["payments", "order", "2", "--output", "order"]);
     await cli.ok(["domains", "set", "a.cz", "--customer", "Vzor"]);
+    await cli.ok(["track", "add", "OBJ-1", "DOMAINREG", "e.cz"]);
     const [{ id }] = await sql("SELECT id FROM domainpost.messages WHERE status = 'quarantined'");
     const { page } = await openPage(options);
     const paths = `/ /?aside=1 /domains /domains/a.cz /domains/import /let-go?domain=a.cz /calendar /customers /customers/Vzor /payments /payments/1
-      /order /orders /orders/1 /statements /processes /quarantine /mail/${id} /search?q=c.cz /sign-in /nothing`;
+      /order /orders /orders/1 /statements /processes /quarantine /mail/${id} /search?q=c.cz /tracked /tracked/OBJ-1 /erase?subject=a.cz /sign-in /nothing`;
     const faults = [];
     for (const path of paths.split(/\s+/)) {
       await page.goto(origin + path);

@@ -2,10 +2,9 @@
 import { z } from "zod";
 import { UserError } from "../../runtime/errors.js";
 import { topicOfBill } from "../../state/facts.js";
-import { whyNotPayable } from "../../state/orders.js";
-import type { Mark } from "../../state/payments.js";
+import { mayAccept, whyNotPayable } from "../../state/orders.js";
 import type { PaymentRequest } from "../../state/rows.js";
-import { insertAcceptance, insertMark } from "../../store/bank/bills.js";
+import { insertAcceptance, insertMark, type NewMark } from "../../store/bank/bills.js";
 import type { Transaction } from "../../store/connection/postgres.js";
 import { refusal } from "../../words/refusals.js";
 import { action, amount, name } from "../action.js";
@@ -16,12 +15,11 @@ import { findBill } from "../queries/bills.js";
 export async function recordMark(
   tx: Transaction,
   bill: PaymentRequest,
-  mark: Mark["action"],
-  note: string | undefined,
+  mark: NewMark,
   actor: string,
 ): Promise<Change<PaymentRequest>> {
-  if (bill.status === mark) return { result: () => bill };
-  await insertMark(tx, bill, mark, note, actor);
+  if (bill.status === mark.action) return { result: () => bill };
+  await insertMark(tx, bill, mark, actor);
   async function result(): Promise<PaymentRequest> {
     const after = await findBill(tx, bill.id);
     if (after.status !== bill.status) return after;
@@ -43,11 +41,11 @@ export const markBill = action({
   run: ({ id, mark, note }, { pool, actor }) =>
     change(pool, async (tx) => {
       const bill = await findBill(tx, id, mark === "undone" ? ["paid", "cancelled"] : ["open"]);
-      return recordMark(tx, bill, mark, note, actor);
+      return recordMark(tx, bill, { action: mark, note }, actor);
     }),
 });
 
-/** A person has looked at a bill that asks more, or that came after the renewal. */
+/** A person has looked at a bill that asks more, or that is withheld on an inference, and wants it paid. */
 export const acceptBill = action({
   input: z.object({ id: name, amount: amount.optional().describe("Refuse if it asks anything else") }),
   run: ({ id, amount: seen }, { pool, actor }) =>
@@ -55,8 +53,7 @@ export const acceptBill = action({
       const bill = await findBill(tx, id);
       const obstacle = whyNotPayable(bill);
       if (obstacle === null) return { result: () => bill };
-      if (obstacle !== "amount_changed" && obstacle !== "renewed")
-        throw new UserError(refusal("nothingToAccept", bill.id, obstacle));
+      if (!mayAccept(obstacle)) throw new UserError(refusal("nothingToAccept", bill.id, obstacle));
       if (seen !== undefined && seen !== bill.amount)
         throw new UserError(refusal("nowAsks", bill.domain ?? bill.id, bill.amount));
       await insertAcceptance(tx, bill, actor);

@@ -11,7 +11,7 @@ import type { Caller } from "../app.js";
 import { changeWithin } from "../changes/change.js";
 import { reviewPasses } from "../mail/reprocess.js";
 import { lockUnchanged, type Reread, readAgain, rewrite } from "../mail/reread.js";
-import { readAsReleased, releaseOf } from "../queries/mail.js";
+import { billsAtStake, readAsReleased, releaseOf } from "../queries/mail.js";
 
 /** False if the mail has changed since it was read, and nothing was written. */
 function setReleased({ pool, actor }: Caller, reread: Reread, isReleased: boolean): Promise<boolean> {
@@ -43,14 +43,15 @@ export const releaseMail = action({
   },
 });
 
-/** Holds a released mail again, and takes away what it added. */
+/** Holds a released mail again, and takes away what it added. Returns those of its bills that were ordered or paid. */
 export const undoRelease = action({
   input: z.object({ id: name }),
   async run({ id }, caller) {
     for (;;) {
       const [reread] = await readAgain(caller, [id], { isReleased: false });
       if (!reread?.stored.isReleased) throw new NotFoundError(refusal("notReleased", id));
-      if (await setReleased(caller, reread, false)) return;
+      const atStake = await billsAtStake(caller, id);
+      if (await setReleased(caller, reread, false)) return atStake;
     }
   },
 });

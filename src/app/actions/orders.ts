@@ -1,24 +1,28 @@
+import { hash } from "node:crypto";
 import { z } from "zod";
 import { MAX_ITEMS, partiesOf, totalOf, writeOrder } from "../../bank/abo-order.js";
 import { pragueDay } from "../../protocol/calendar.js";
 import { UsageError, UserError } from "../../runtime/errors.js";
 import { topicOfBill } from "../../state/facts.js";
-import { type Obstacle, obstacleTo } from "../../state/orders.js";
-import type { PaymentRequest } from "../../state/rows.js";
-import { selectOpenBills } from "../../store/bank/bills.js";
-import { insertOrder } from "../../store/bank/orders.js";
+import { type Obstacle, obstacleTo, type PastOrder } from "../../state/orders.js";
+import { dueOf, type PaymentRequest } from "../../state/rows.js";
+import { selectOpenBills, selectWithOrders } from "../../store/bank/bills.js";
+import { insertOrder, markVoid, selectOrderByKey, selectRepeatedBy } from "../../store/bank/orders.js";
 import type { Transaction } from "../../store/connection/postgres.js";
 import { selectTopics } from "../../store/derived/topics.js";
 import { selectInstallation } from "../../store/installation.js";
+import { recordAction } from "../../store/people/actions.js";
 import { refusal } from "../../words/refusals.js";
 import { ENGLISH } from "../../words/words.js";
 import { action, amount, name } from "../action.js";
 import { change } from "../changes/change.js";
 import { reviewDomains, reviewPrices } from "../changes/review.js";
 import { deriveTopics } from "../changes/topics.js";
+import { findOrder, orderFile } from "../queries/bank.js";
 import { findBill } from "../queries/bills.js";
 
 interface Chosen {
+  /** Each with the amount that is ordered, which is what was due of it. */
   readonly payments: readonly PaymentRequest[];
   readonly leftOut: readonly (Pick<PaymentRequest, "id" | "domain" | "variableSymbol"> & {
     readonly code: Obstacle;
@@ -49,7 +53,7 @@ async function choose(tx: Transaction, names: readonly string[], again: boolean)
     const { id, domain, variableSymbol } = bill;
     const code = obstacleTo(bill, again) ?? (payments.length === MAX_ITEMS ? "order_full" : null);
     if (code) leftOut.push({ id, domain, variableSymbol, code, reason: ENGLISH.bank.obstacles[code] });
-    else payments.push(bill);
+    else payments.push({ ...bill, amount: dueOf(bill) });
   }
   return { payments, leftOut };
 }
@@ -58,6 +62,25 @@ function refuseIfChanged({ payments, leftOut: [missing] }: Chosen, seen: Record<
   const changed = payments.find((bill) => (seen[bill.id] ?? bill.amount) !== bill.amount);
   if (missing) throw new UserError(refusal("leftOut", missing.domain ?? missing.id, missing.code));
   if (changed) throw new UserError(refusal("nowAsks", changed.domain ?? changed.id, changed.amount));
+}
+
+/** The order that this very request has made already, as a second click does. Its file may not have arrived. */
+async function madeBefore(tx: Transaction, key: string): Promise<(Chosen & { id: number }) | undefined> {
+  const made = await selectOrderByKey(tx, key);
+  if (!made) return undefined;
+  const { id, status, changes, items } = await findOrder(tx, `${made.id}`);
+  if (status !== "made" || changes.length > 0) throw new UserError(refusal("madeAlready", id));
+  const bills = new Map(
+    (await selectWithOrders(tx, { ids: items.map((item) => item.id) })).map(({ orderId, ...bill }) => [
+      bill.id,
+      bill,
+    ]),
+  );
+  const payments = items.flatMap((item) => {
+    const bill = bills.get(item.id);
+    return bill ? { ...bill, ...item } : [];
+  });
+  return { id, payments, leftOut: [] };
 }
 
 /** One order is made at a time, and is recorded only if the caller has taken its file. */
@@ -74,8 +97,9 @@ export const placeOrder = action({
       .optional()
       .describe("By id. The order holds exactly these, or is refused"),
     again: z.boolean().optional().describe("Also bills that are in an earlier order"),
+    key: name.optional().describe("Any unique text. The same request with the same key gives the same order"),
   }),
-  async run({ payments: named = [], amounts, again = false }, caller) {
+  async run({ payments: named = [], amounts, again = false, key: given }, caller) {
     const { pool, settings, actor, saveFile } = caller;
     const names = [...named, ...Object.keys(amounts ?? {})];
     if (amounts && names.length === 0) throw new UsageError("`amounts` names no bill.");
@@ -85,21 +109,50 @@ export const placeOrder = action({
     // A backlog that is still loading may already hold the success that settles a bill.
     await deriveTopics(pool, await selectTopics(pool, "billedAndWaiting"));
     return change<Order>(pool, async (tx) => {
-      const chosen = await choose(tx, names, again);
+      const key = given && hash("sha256", JSON.stringify([given, actor, names, amounts]));
+      const repeated = key ? await madeBefore(tx, key) : undefined;
+      const chosen = repeated ?? (await choose(tx, names, again));
       if (amounts) refuseIfChanged(chosen, amounts);
       const { payments } = chosen;
       const sums = { count: payments.length, total: totalOf(payments) };
       const order = { id: null, ...sums, ...chosen, warning: null, file: null };
       if (payments.length === 0) return { result: () => order };
       const { restoredFrom } = await selectInstallation(tx);
-      const id = await insertOrder(tx, payments, actor);
+      const id = repeated?.id ?? (await insertOrder(tx, payments, actor, key));
+      if (again) await markVoid(tx, await selectRepeatedBy(tx, id), actor);
       async function result(): Promise<Order> {
-        const file = writeOrder(payments, parties, pragueDay(Date.now()));
+        const file = writeOrder({ id, items: payments }, parties, pragueDay(Date.now()));
         await saveFile?.(file);
         const warning = restoredFrom && ENGLISH.bank.afterRestore(ENGLISH.format.time(restoredFrom));
         return { ...order, id, file, warning };
       }
       return { topics: payments.map(topicOfBill), cause: "user", result };
     });
+  },
+});
+
+/** A person says that an order was never signed, which frees its debts. */
+export const voidOrder = action({
+  input: z.object({ id: name }),
+  run: ({ id }, { pool, actor }) =>
+    change<PastOrder>(pool, async (tx) => {
+      const { changes, ...order } = await findOrder(tx, id);
+      if (order.status === "debited") throw new UserError(refusal("orderDebited", order.id));
+      await markVoid(tx, [order.id], actor);
+      const bills = await selectWithOrders(tx, { ids: order.items.map((item) => item.id) });
+      return { topics: bills.map(topicOfBill), cause: "user", result: () => ({ ...order, status: "void" }) };
+    }),
+});
+
+/** Writes an order's file once more, due today, and notes who took it. */
+export const writeOrderAgain = action({
+  input: z.object({ id: name }),
+  async run({ id }, caller): Promise<Buffer> {
+    const order = await findOrder(caller.pool, id);
+    if (order.status === "void") throw new UserError(refusal("orderVoid", order.id));
+    const file = orderFile(caller, order);
+    await caller.saveFile?.(file);
+    await recordAction(caller.pool, "write_order_again", `${order.id}`, caller.actor);
+    return file;
   },
 });

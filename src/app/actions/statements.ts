@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { readGpc } from "../../bank/gpc.js";
 import { NotFoundError, UsageError, UserError } from "../../runtime/errors.js";
-import { markSettled, selectDoubts } from "../../store/bank/doubts.js";
+import { undoMarkBy } from "../../store/bank/bills.js";
+import { markSettled, markUnsettled, selectDoubts } from "../../store/bank/doubts.js";
 import { isPaused } from "../../store/connection/pace.js";
 import { recordAction } from "../../store/people/actions.js";
 import { tidy } from "../../text/charset.js";
@@ -59,7 +60,19 @@ export const settleDoubt = action({
       if (Number(bill.variableSymbol) !== Number(debit.variableSymbol))
         throw new UserError(refusal("otherSymbol", bill.id));
       const note = `By the debit of ${debit.amount} on ${debit.bookedOn}`;
-      const marked = await recordMark(tx, bill, "paid", note, actor);
+      const marked = await recordMark(tx, bill, { action: "paid", note, debitId: debit.id }, actor);
       return { ...marked, result: () => Promise.resolve(marked.result?.()).then(() => debit) };
+    }),
+});
+
+/** Takes a settlement back, with the mark that it made. */
+export const unsettleDoubt = action({
+  input: z.object({ id: name }),
+  run: ({ id }, { pool, actor }) =>
+    change(pool, async (tx) => {
+      const debit = await markUnsettled(tx, id);
+      if (!debit) throw new NotFoundError(refusal("notSettled", id));
+      await recordAction(tx, "unsettle", id, actor);
+      return { topics: await undoMarkBy(tx, id, actor), cause: "user", result: () => debit };
     }),
 });

@@ -38,8 +38,14 @@ function endOfSnooze(members: readonly BriefNeed[], until: string, today: string
     ({ harmOn, tier }) => harmOn !== null && tier !== TIERS.past_saving && tier !== TIERS.unsure,
   );
   const end = earliest(until, endangered?.harmOn && addDays(endangered.harmOn, -LAST_CALL_DAYS));
-  if (end > today) return end;
-  throw new UserError(refusal("tooLateToSnooze", endangered?.domain ?? "", endangered?.harmOn ?? ""));
+  if (end <= today)
+    throw new UserError(refusal("tooLateToSnooze", endangered?.domain ?? "", endangered?.harmOn ?? ""));
+  // What is to be done "at once" has no day left to come back before, but a bill always has.
+  const [actBy] = members
+    .flatMap(({ kind, actBy: day }) => (day && (kind === "bill" || day > today) ? day : []))
+    .sort();
+  if (actBy && addDays(actBy, -1) <= today) throw new UserError(refusal("dueTooSoon", actBy));
+  return earliest(end, actBy && addDays(actBy, -1));
 }
 
 /** Worse news brings it back sooner. */

@@ -111,13 +111,16 @@ export function changesOf(
   for (const row of processes)
     tell(processChanges(oldProcesses.get(row.id), row), row, isHistorical(Date.parse(row.updatedAt), now));
   for (const { row, payability, changedAt } of bills) {
-    const { notPayable, payBy, replaces } = payability;
+    const { notPayable, payBy, replaces, amountDue } = payability;
     const before = oldBills.get(row.id);
-    const data = { ...row, notPayable, payBy, replaces, orderedAt: before?.orderedAt ?? null };
+    const data = { ...row, notPayable, payBy, replaces, amountDue, orderedAt: before?.orderedAt ?? null };
     const types = paymentChanges(before, row);
-    // A program that was told to pay must hear that it is not to, however old the mail is.
+    // A program that was told to pay must hear that it is not to, or is to pay another sum, however old the mail is.
     const isPayable = row.status === "open" && row.validUntil >= today && notPayable === null;
-    const hasTurned = before !== undefined && before.payable !== isPayable && cause !== "upgrade";
+    const hasTurned =
+      before !== undefined &&
+      cause !== "upgrade" &&
+      (before.payable !== isPayable || (isPayable && before.amountDue !== amountDue));
     if (hasTurned && types.length === 0) types.push("payment.updated");
     tell(types, data, cause !== "user" && !hasTurned && isHistorical(changedAt, now));
   }

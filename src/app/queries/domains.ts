@@ -1,9 +1,10 @@
 import { sumOf } from "../../protocol/amounts.js";
 import { readTypedName, toDomain } from "../../protocol/domain-name.js";
 import { NotFoundError } from "../../runtime/errors.js";
-import { priceKeyOf } from "../../state/debts.js";
 import type { Customer, DomainFilter, DomainSort } from "../../state/domains/listing.js";
 import type { Domain } from "../../state/domains/types.js";
+import { nextYearPrice, priceKeyOf } from "../../state/prices.js";
+import { dueOf } from "../../state/rows.js";
 import type { DomainStory } from "../../state/timeline.js";
 import type { Queryable } from "../../store/connection/postgres.js";
 import { selectCustomer, selectCustomers } from "../../store/domains/customers.js";
@@ -66,8 +67,11 @@ export async function showCustomer(app: App, typed: string): Promise<Customer> {
     selectInstallation(app.pool),
   ]);
   if (!name) throw new NotFoundError(refusal("unknownCustomer", typed));
-  const renewals = own.renewals.map((renewal) => {
-    const cost = renewal.cost ?? prices[priceKeyOf(renewal.domain, currency)]?.toFixed(2);
+  const renewals = own.renewals.map(({ amounts, ...renewal }) => {
+    const cost = amounts.reduce<string | undefined>(
+      nextYearPrice,
+      prices[priceKeyOf(renewal.domain, currency)]?.toFixed(2),
+    );
     return { ...renewal, cost: (renewal.isDue && cost) || null };
   });
   return {
@@ -75,7 +79,7 @@ export async function showCustomer(app: App, typed: string): Promise<Customer> {
     currency,
     renewals,
     bills,
-    due: sumOf(bills.flatMap((bill) => (bill.currency === currency ? bill.amount : []))),
+    due: sumOf(bills.flatMap((bill) => (bill.currency === currency ? dueOf(bill) : []))),
     forecast: sumOf(renewals.map(({ cost }) => cost)),
     unpriced: renewals.filter(({ isDue, cost }) => isDue && cost === null).length,
   };

@@ -3,10 +3,11 @@ import type { MailRecord, StoredMail } from "../../mail/record.js";
 import type { RegistrarEvent } from "../../protocol/events.js";
 import type { Problem, Warning } from "../../protocol/findings.js";
 import { NotFoundError } from "../../runtime/errors.js";
-import { isPastGrace } from "../../state/bills.js";
+import { billKeyOf, isPastGrace } from "../../state/bills.js";
 import { topicOf, topicOfBill } from "../../state/facts.js";
+import type { OrderedBill } from "../../state/orders.js";
 import type { PaymentRequest } from "../../state/rows.js";
-import { selectUnpaidBills } from "../../store/bank/bills.js";
+import { selectBillsAskedIn, selectUnpaidBills, selectWithOrders } from "../../store/bank/bills.js";
 import { selectMail } from "../../store/mail/stored.js";
 import { selectHeldMail } from "../../store/reads/lists.js";
 import { refusal } from "../../words/refusals.js";
@@ -68,4 +69,16 @@ export async function previewRelease(
       .map((bill) => ({ bill, newAmount: event.amount, newSymbol: event.variableSymbol })),
   );
   return { release: { ...release, replaces }, problems: stored.problems };
+}
+
+/** The mail's bills that are ordered or paid. They go if its release is taken back, and the money does not come back. */
+export async function billsAtStake({ pool }: App, id: string): Promise<OrderedBill[]> {
+  const asked = await selectBillsAskedIn(pool, id);
+  const keys = asked.map(billKeyOf);
+  return (await selectWithOrders(pool, { topics: asked.map(topicOf) })).filter(
+    (bill) =>
+      keys.includes(billKeyOf(bill)) &&
+      (bill.orderId !== null || bill.paidOn !== null) &&
+      asked.some(({ validUntil }) => !isPastGrace(bill.validUntil, Date.parse(validUntil))),
+  );
 }

@@ -2,6 +2,7 @@ import { calendarFile } from "../../lists/calendar-file.js";
 import { UsageError } from "../../runtime/errors.js";
 import { DOMAIN_FIELDS, type DomainFilter } from "../../state/domains/listing.js";
 import { type Domain, RISKS, STANDINGS } from "../../state/domains/types.js";
+import { warnOfOrder } from "../../words/orders.js";
 import { ENGLISH } from "../../words/words.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
@@ -64,7 +65,19 @@ async function note(
   if (name === "setDetails" && options.customer === undefined && options.note === undefined)
     throw new UsageError("Give --customer, --note or both. An empty one takes it away.");
   const perform = (await actions())[name];
-  await printRows(await withApp((app) => perform(app, { ...options, domains })), DOMAINS, options);
+  const { listOrdered } = await import("../../app/queries/bank.js");
+  return withApp(async (app) => {
+    const rows = await perform(app, { ...options, domains });
+    const ordered =
+      name === "letGo"
+        ? await listOrdered(
+            app,
+            rows.map(({ domain }) => domain),
+          )
+        : [];
+    for (const bill of ordered) complain(warnOfOrder(bill, ENGLISH));
+    await printRows(rows, DOMAINS, options);
+  });
 }
 
 async function recordExpiry(domain: string, date: string, options: FormatOptions): Promise<void> {

@@ -5,6 +5,7 @@ import { writeWhole } from "../../runtime/write-whole.js";
 import { groupBy } from "../../state/group-by.js";
 import type { Obstacle, PastOrder } from "../../state/orders.js";
 import { pragueTime } from "../../words/formats.js";
+import { describeChange } from "../../words/orders.js";
 import { ENGLISH } from "../../words/words.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
@@ -18,7 +19,9 @@ interface Options {
 }
 
 const REMEDIES: Partial<Record<Obstacle, string>> = {
-  ordered: " Only --again repeats it.",
+  ordered:
+    " Only --again repeats it. An order that was never signed is freed by `domainpost payments void-order`.",
+  not_ours: " If it is still owed, see `domainpost payments accept`.",
   amount_changed: " See `domainpost payments accept`.",
 };
 
@@ -79,28 +82,36 @@ const ORDERS: ListLayout<PastOrder> = {
     ["bills", "count", "right"],
     ["total", ({ total }) => `${total} CZK`, "right"],
     ["unpaid", "unpaid", "right"],
+    "status",
   ],
-  fields: ["id", "madeAt", "madeBy", "count", "total", "unpaid"],
+  fields: ["id", "madeAt", "madeBy", "count", "total", "unpaid", "status"],
   whenEmpty: "No order has been made.",
 };
 
 async function orders(id: string | undefined, options: FormatOptions & { output?: string }): Promise<void> {
-  const { findOrder, listOrders, orderFile } = await import("../../app/queries/bank.js");
+  const { listOrders, showOrder } = await import("../../app/queries/bank.js");
+  const { writeOrderAgain } = await import("../../app/actions/orders.js");
   const { output } = options;
   if (output !== undefined && id === undefined)
     throw new UsageError("Give the number of the order to write.");
   return withApp(async (app) => {
-    const past = id === undefined ? undefined : await findOrder(app, id);
+    const past = id === undefined ? undefined : await showOrder(app, id);
     if (!past || output === undefined)
       return printRows(past ? [past] : await listOrders(app), ORDERS, options);
     if (existsSync(output))
       throw new UserError(`Cannot write ${output}: it exists already. Name another file.`);
-    await writeOrderFile(output, orderFile(app, past.items));
-    if (past.unpaid < past.count)
+    if (past.unpaid < past.count && past.status !== "void")
       complain(
         `${past.count - past.unpaid} of its ${past.count} bills are paid or settled. Signing it would pay them twice.`,
       );
-    await printResult(options, past, `Wrote order ${past.id} to ${output}, due today. Nothing was recorded.`);
+    for (const { id, domain, code } of past.changes)
+      complain(`${domain ?? id} has changed: ${describeChange(code, ENGLISH)}.`);
+    if (past.changes.length > 0 && past.status === "made")
+      complain(
+        `Do not sign this file. If the order was never signed, run \`domainpost payments void-order ${past.id}\` and order again.`,
+      );
+    await writeOrderAgain({ ...app, saveFile: (file) => writeOrderFile(output, file) }, { id: `${past.id}` });
+    await printResult(options, past, `Wrote order ${past.id} to ${output}, due today. It is no new order.`);
   });
 }
 
@@ -108,7 +119,21 @@ export function declareOrders(command: Command): void {
   command
     .description("list the orders made, or write one again")
     .argument("[order]", "its number")
-    .option("-o, --output <file>", "write it to this file, without recording anything")
+    .option("-o, --output <file>", "write it to this file once more")
     .jsonOrCsv()
     .action(orders);
+}
+
+async function voidIt(id: string, options: FormatOptions): Promise<void> {
+  const { voidOrder } = await import("../../app/actions/orders.js");
+  const voided = await withApp((app) => voidOrder(app, { id }));
+  await printResult(options, voided, `Order ${voided.id}: ${ENGLISH.bank.isVoid}`);
+}
+
+export function declareVoidOrder(command: Command): void {
+  command
+    .description("say that an order was never signed, which frees its bills")
+    .argument("<order>", "its number")
+    .json()
+    .action(voidIt);
 }

@@ -2,14 +2,17 @@ import { writeFile } from "node:fs/promises";
 import { UsageError } from "../../runtime/errors.js";
 import { unwritableFile } from "../../runtime/write-whole.js";
 import type { Mark } from "../../state/payments.js";
-import { PAYMENT_STATUSES, type PaymentFilter, type PaymentRequest } from "../../state/rows.js";
-import { nameOf } from "../../words/describe.js";
+import { BILL_FIELDS, PAYMENT_STATUSES, type PaymentFilter, type PaymentRequest } from "../../state/rows.js";
+import { describeDue, nameOf } from "../../words/describe.js";
 import { ENGLISH } from "../../words/words.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, type ListLayout, printPages, printResult } from "../terminal/listing.js";
 import { print, printJson, write } from "../terminal/output.js";
-import { declareOrder, declareOrders } from "./payments-order.js";
+import { typedDay } from "../typed-day.js";
+import { declareOrder, declareOrders, declareVoidOrder } from "./payments-order.js";
+
+const plainDue = (bill: PaymentRequest): string => describeDue(bill, ENGLISH).replaceAll("\u202f", "");
 
 export const PAYMENTS: ListLayout<PaymentRequest> = {
   columns: [
@@ -20,32 +23,23 @@ export const PAYMENTS: ListLayout<PaymentRequest> = {
     ],
     "kind",
     ["for", ({ domain, credit }) => domain ?? `credit ${credit}`],
-    ["amount", ({ amount, currency }) => `${amount} ${currency}`, "right"],
+    ["amount", plainDue, "right"],
     ["symbol", "variableSymbol", "right"],
     ["valid until", "validUntil"],
   ],
-  fields: [
-    "id",
-    "kind",
-    "domain",
-    "credit",
-    "variableSymbol",
-    "amount",
-    "currency",
-    "validUntil",
-    "paymentUrl",
-    "status",
-    "processId",
-    "requestedAt",
-    "payable",
-    "notPayable",
-  ],
+  fields: BILL_FIELDS,
   whenEmpty: "No bills match.",
 };
 
 async function payments(options: PaymentFilter & FormatOptions): Promise<void> {
   const { listBills } = await import("../../app/queries/bills.js");
-  return withApp((app) => printPages((page) => listBills(app, { ...options, ...page }), PAYMENTS, options));
+  const [from, to] = await Promise.all(
+    [options.from, options.to].map((day) => (day === undefined ? day : typedDay(day))),
+  );
+  if (from && to && from > to) throw new UsageError(`--from ${from} is after --to ${to}.`);
+  return withApp((app) =>
+    printPages((page) => listBills(app, { ...options, from, to, ...page }), PAYMENTS, options),
+  );
 }
 
 interface MarkOptions {
@@ -54,8 +48,9 @@ interface MarkOptions {
   readonly json?: boolean;
 }
 
-function describe({ kind, domain, credit, amount, currency, variableSymbol }: PaymentRequest): string {
-  return `${nameOf(kind)} of ${domain ?? credit}, ${amount} ${currency}, variable symbol ${variableSymbol}`;
+function describe(bill: PaymentRequest): string {
+  const { kind, domain, credit, variableSymbol } = bill;
+  return `${nameOf(kind)} of ${domain ?? credit}, ${plainDue(bill)}, variable symbol ${variableSymbol}`;
 }
 
 async function mark(given: Mark["action"], id: string, options: MarkOptions): Promise<void> {
@@ -107,11 +102,15 @@ export function declare(command: Command): void {
     .description("list bills, newest first")
     .someOf("--status <statuses>", "only these", PAYMENT_STATUSES)
     .option("--domain <domain>", "only this domain")
+    .option("--customer <name>", "only those that came while the domain was this customer's")
+    .option("--from <date>", "only those paid on this day or later")
+    .option("--to <date>", "only those paid on this day or earlier")
     .jsonOrCsv()
     .limit()
     .action(payments);
   declareOrder(command.command("order"));
   declareOrders(command.command("orders"));
+  declareVoidOrder(command.command("void-order"));
   const onPayment = (name: string, description: string): Command =>
     command.sub(name, description).argument("<payment>", "its id or variable symbol");
   const marking = (name: string, action: Mark["action"], description: string): Command =>
@@ -123,7 +122,7 @@ export function declare(command: Command): void {
   marking("mark-paid", "paid", "record that a bill is paid").option(...undo);
   marking("cancel", "cancelled", "record that a bill will not be paid").option(...undo);
   marking("undo", "undone", "withdraw a mark-paid or a cancel");
-  onPayment("accept", "accept a bill that asks more than before, or that came after the renewal")
+  onPayment("accept", "accept a bill that asks more than before, or that seems not to be owed")
     .json()
     .action(accept);
   onPayment("qr", "show a Czech QR payment")

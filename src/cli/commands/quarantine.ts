@@ -4,6 +4,7 @@ import { writeMachineLines } from "../../protocol/write-lines.js";
 import type { QuarantinedMail } from "../../state/rows.js";
 import { describeReplacement } from "../../words/describe.js";
 import { pragueTime } from "../../words/formats.js";
+import { warnOfStake } from "../../words/orders.js";
 import { ENGLISH } from "../../words/words.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
@@ -63,7 +64,8 @@ async function release(
 
 async function undo(id: string): Promise<void> {
   const { undoRelease } = await import("../../app/actions/held-mail.js");
-  await withApp((app) => undoRelease(app, { id }));
+  for (const bill of await withApp((app) => undoRelease(app, { id })))
+    complain(`${warnOfStake(bill, ENGLISH)} Releasing the mail again brings the bill back.`);
   await print(`Took back the release of ${id}.`);
 }
 

@@ -1,5 +1,7 @@
 import type { App } from "../../app/app.js";
-import { type Imported, isPayeeChecked, type JudgedTransaction } from "../../state/debits.js";
+import { isPayeeChecked, type JudgedTransaction } from "../../state/debits.js";
+import { type Imported, tally } from "../../state/imported.js";
+import { describeOutcome } from "../../words/describe.js";
 import { ENGLISH } from "../../words/words.js";
 import { readInputs } from "../arguments.js";
 import type { Command } from "../command.js";
@@ -14,7 +16,8 @@ const DEBITS: ListLayout<JudgedTransaction> = {
     ["amount", "amount", "right"],
     ["symbol", "variableSymbol", "right"],
     ["request", "paymentId"],
-    ["outcome", ({ outcome }) => ENGLISH.payments.outcomes[outcome]],
+    "domain",
+    ["outcome", (debit) => describeOutcome(debit, ENGLISH)],
     "id",
   ],
   whenEmpty: "No debit is in doubt.",
@@ -27,15 +30,11 @@ async function report(
 ): Promise<void> {
   if (!isPayeeChecked(settings.payeeIbans)) complain(ENGLISH.bank.payeeUnchecked);
   if (json) return printJson(judged);
-  const added = judged.filter(({ isNew }) => isNew);
-  const unmatched = added.filter(({ outcome }) => outcome === "unmatched");
-  const shown = judged.filter(({ isNew, outcome }) =>
-    isNew ? outcome !== "unmatched" : outcome === "returned",
-  );
+  const { added, known, unmatched, shown } = tally(judged);
   if (shown.length > 0) await printTable(DEBITS.columns, shown);
   await print(
-    `${count(added.length, "new transaction")}, ${judged.length - added.length} known already. ` +
-      `${unmatched.length} of the new match no request yet and are kept in case its mail follows.`,
+    `${count(added, "new transaction")}, ${known} known already. ` +
+      `${unmatched} of the new match no request yet and are kept in case its mail follows.`,
   );
 }
 
@@ -65,6 +64,12 @@ async function settle(id: string, { pays }: { pays?: string }): Promise<void> {
   await print(`${id} is no longer in doubt. ${pays ? `${pays} is marked paid.` : "No request has changed."}`);
 }
 
+async function unsettle(id: string): Promise<void> {
+  const { unsettleDoubt } = await import("../../app/actions/statements.js");
+  await withApp((app) => unsettleDoubt(app, { id }));
+  await print(`${id} is no longer settled, and marks no bill paid.`);
+}
+
 export function declare(command: Command): void {
   command.description("match bank statements to bills");
   command
@@ -82,4 +87,5 @@ export function declare(command: Command): void {
     .argument("<debit>", "its id")
     .option("--pays <payment>", "and mark this request paid by it")
     .action(settle);
+  command.sub("unsettle", "take a settle back").argument("<debit>", "its id").action(unsettle);
 }

@@ -15,6 +15,8 @@ const OWN_ADVICE = {
   paid_registration: "paid_registration",
   paid_transfer: "paid_transfer",
   auto_renewed: "auto_renewed",
+  expiring_elsewhere: "elsewhere",
+  expired_elsewhere: "elsewhere",
   may_expire: "may_expire",
   bill_late: "may_expire",
 } as const;

@@ -1,22 +1,30 @@
-import { debtsOf, judgeDebt, judgeSettled, type Payability, plainPayability, priceKeyOf } from "../debts.js";
+import {
+  type Debt,
+  debtsOf,
+  judgeDebt,
+  judgeSettled,
+  plainPayability,
+  type Settlement,
+  type Verdicts,
+} from "../debts.js";
 import type { BillState } from "../payments.js";
+import { priceKeyOf } from "../prices.js";
 import { findNotice } from "./answers.js";
 import { Clock } from "./clock.js";
+import { customerAt } from "./customer.js";
 import { type DomainLife, follow, lastDayOf } from "./follow.js";
-import { isElsewhere } from "./holding.js";
+import { DEFAULT_HANDLES, isElsewhere } from "./holding.js";
 import { FORMER_AFTER_DAYS, lifeCycleOf } from "./life-cycle.js";
 import { nextCheckAt } from "./next-check.js";
 import { type Outlook, summariseRisks } from "./outlook.js";
 import { type DomainCase, findRisks } from "./risks.js";
 import { stepsOf } from "./steps.js";
-import { dueOn, isRenewal } from "./term.js";
-import type { Domain, History, Note, Standing, Thresholds, UsualPrices } from "./types.js";
+import { dueOn, type EndedTerm, isRenewal } from "./term.js";
+import type { Domain, History, Standing, Thresholds, UsualPrices } from "./types.js";
 
 export interface DomainState {
   readonly row: Required<Omit<Domain, "evidence" | "advice" | "checkError">>;
   readonly outlook: Outlook | null;
-  /** By the id of each bill that has more to it than its status. */
-  readonly payabilities: ReadonlyMap<string, Payability>;
   /** When time alone may next change the row. */
   readonly reviewAt: number | null;
   /** When it last did. Before that the row is wrong, as it is once a clock that ran ahead has been set right. */
@@ -30,6 +38,7 @@ export interface DomainState {
 /** What every instance must agree on, beside the domain's own history. */
 export interface Rules extends Thresholds {
   readonly prices?: UsualPrices;
+  readonly registrarHandles?: readonly string[];
 }
 
 function standingOf(life: DomainLife, clock: Clock): Standing {
@@ -58,49 +67,54 @@ function usualPriceOf(
   return lastPaid ? Number(lastPaid.row.amount) : first && prices[priceKeyOf(domain, first.row.currency)];
 }
 
+/** A date that has moved proves a renewal only if the one before it was no guess. */
+function settlementOf({ ending: { at, by, operation }, expiry }: EndedTerm): Settlement {
+  const hasMoved = operation !== "DOMAINREN" || (expiry !== null && expiry.source !== "estimate");
+  const isProven = by === "mail" || ((by === "registry" || by === "registrar") && hasMoved);
+  return { at, proven: isProven ? operation : null };
+}
+
 function judgeBills(
-  { holding, term, cycle }: DomainLife,
+  { holding, term, cycle, overruled }: DomainLife,
   history: History,
   { prices = {}, stalledDays }: Rules,
-): Pick<DomainCase, "renewal" | "request"> & Pick<DomainState, "payabilities"> {
-  const payabilities = new Map<string, Payability>();
+  verdicts: Verdicts,
+): Pick<DomainCase, "renewal" | "request"> {
   for (let ended = term.previous; ended; ended = ended.previous)
-    for (const [id, payability] of judgeSettled(ended.bills, ended.ending.at))
-      payabilities.set(id, payability);
+    judgeSettled(ended.bills, settlementOf(ended), verdicts);
   const debts = debtsOf(term.bills);
+  const isWithheld = ({ newest, bills }: Debt): boolean =>
+    isRenewal(newest) && isElsewhere(holding, cycle) && !bills.some((bill) => overruled.includes(bill));
   for (const debt of debts) {
-    const renews = isRenewal(debt.newest);
-    const closed = holding.letGo ? "let_go" : renews && isElsewhere(holding, cycle) ? "not_ours" : undefined;
-    const due = renews && !term.expiry?.isEarliest ? dueOn(term) : null;
-    for (const [id, payability] of judgeDebt(debt, {
-      closed,
-      stalledDays,
-      dueOn: due,
-      usualPrice: usualPriceOf(history, debt.bills, prices),
-    }))
-      payabilities.set(id, payability);
+    const closed = holding.letGo ? "let_go" : isWithheld(debt) ? "not_ours" : undefined;
+    const due = isRenewal(debt.newest) && !term.expiry?.isEarliest ? dueOn(term) : null;
+    judgeDebt(
+      debt,
+      { closed, stalledDays, dueOn: due, usualPrice: usualPriceOf(history, debt.bills, prices) },
+      verdicts,
+    );
   }
   const renewal = isElsewhere(holding, cycle) ? undefined : debts.findLast(({ newest }) => isRenewal(newest));
   return {
-    payabilities,
     renewal: renewal && {
       ...renewal,
-      payability: payabilities.get(renewal.newest.row.id) ?? plainPayability(renewal.newest),
+      payability: verdicts.payabilities.get(renewal.newest.row.id) ?? plainPayability(renewal.newest),
     },
     request: debts.findLast(({ newest }) => !isRenewal(newest)),
   };
 }
 
-const textOf = (notes: readonly Note[], wanted: Note["action"]): string | null | undefined =>
-  notes.findLast(({ action }) => action === wanted)?.text;
-
-/** A domain's row and whether to pay its bills, from its history and the time alone. */
-export function deriveDomain(history: History, rules: Rules, now: number): DomainState {
+/** A domain's row, from its history and the time alone. What is decided about its bills is added to `verdicts`. */
+export function deriveDomain(history: History, rules: Rules, now: number, verdicts: Verdicts): DomainState {
   const { domain, notes, checks, listings, processes } = history;
   const clock = new Clock(now);
-  const life = follow(stepsOf(history), lifeCycleOf(domain));
+  const life = follow(stepsOf(history), {
+    cycle: lifeCycleOf(domain),
+    handles: rules.registrarHandles ?? DEFAULT_HANDLES,
+    usualPriceIn: (currency) => rules.prices?.[priceKeyOf(domain, currency)]?.toFixed(2),
+  });
   const standing = standingOf(life, clock);
-  const { payabilities, renewal, request } = judgeBills(life, history, rules);
+  const { renewal, request } = judgeBills(life, history, rules, verdicts);
   const subject: DomainCase = { ...life, history, thresholds: rules, clock, renewal, request };
   const findings = standing === "active" || standing === "requested" ? findRisks(subject) : [];
   const [first, ...more] = findings;
@@ -122,11 +136,10 @@ export function deriveDomain(history: History, rules: Rules, now: number): Domai
       grounds: answer?.allGrounds[0] ?? null,
       allGrounds: answer?.allGrounds ?? [],
       notice: standing === "active" && !life.holding.loss ? findNotice(life.answers, processes, clock) : null,
-      customer: (textOf(notes, "set_customer") ?? listings.findLast(({ payer }) => payer)?.payer) || null,
-      note: textOf(notes, "set_note") || null,
+      customer: customerAt(notes, listings, Infinity),
+      note: notes.findLast(({ action }) => action === "set_note")?.text || null,
     },
     outlook: answer?.outlook ?? null,
-    payabilities,
     reviewAt: clock.nextChange,
     holdsSince: clock.lastChange,
     checkDueAt: nextCheckAt(subject, standing, first !== undefined),

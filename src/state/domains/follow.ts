@@ -1,6 +1,9 @@
 /** Follows a domain through its steps, and says what each does to its holding and to its term. */
+
 import { addYears, DAY_MS, daysBetween, pragueDay } from "../../protocol/calendar.js";
 import { isPastGrace } from "../bills.js";
+import type { BillState } from "../payments.js";
+import { nextYearPrice, yearsIn } from "../prices.js";
 import * as holdings from "./holding.js";
 import type { LifeCycle } from "./life-cycle.js";
 import {
@@ -8,15 +11,21 @@ import {
   isStaleImport,
   type OutsideDate,
   reconcile,
-  SAME_YEAR_DAYS,
   type Statement,
 } from "./stated-expiry.js";
 import type { Step, StepOf } from "./steps.js";
 import * as terms from "./term.js";
 import type { RegistryCheck } from "./types.js";
 
-export interface DomainLife {
+/** What holds for the domain whatever happens to it. */
+export interface Setting {
   readonly cycle: LifeCycle;
+  readonly handles: readonly string[];
+  /** Of a year in its TLD. */
+  usualPriceIn(currency: string): string | undefined;
+}
+
+export interface DomainLife extends Setting {
   readonly holding: holdings.Holding;
   readonly term: terms.Term;
   /** The registry's answers about our registration of the name, oldest first. */
@@ -29,6 +38,10 @@ export interface DomainLife {
   readonly assumedExpiry: string | null;
   /** When a registration or a transfer was last refused. */
   readonly refusedAt: number;
+  /** What a year cost when it was last renewed. */
+  readonly yearPrice: { readonly amount: string; readonly currency: string } | null;
+  /** The bills that a person wants paid although the name seems to be elsewhere. */
+  readonly overruled: readonly BillState[];
 }
 
 /** The expiry, or what stands in for it. A name that the user has listed is not given up for want of news. */
@@ -43,15 +56,51 @@ function hasLapsed(life: DomainLife, at: number): boolean {
 
 const later = (known: string | null, day: string): string => (known && known > day ? known : day);
 
-function succeeded(life: DomainLife, ending: terms.Ending): DomainLife {
-  const { at, operation } = ending;
+/** The registry is held to one year all the same, since the price may mislead. */
+function withYearsPaid(life: DomainLife): DomainLife {
+  const { term, yearPrice } = life;
+  const bills =
+    term.previous?.bills.filter((bill) => terms.isRenewal(bill) && bill.row.status !== "cancelled") ?? [];
+  const bill =
+    bills.findLast(({ row }) => row.paidOn !== null && row.amountPaid === row.amount) ?? bills.at(-1);
+  if (!bill || !term.expiry) return life;
+  const { amount, currency } = bill.row;
+  const usual = yearPrice?.currency === currency ? yearPrice.amount : life.usualPriceIn(currency);
+  const years = term.expiry.source === "estimate" ? yearsIn(amount, usual) : 1;
   return {
     ...life,
+    yearPrice: { amount: nextYearPrice(usual, amount), currency },
+    term:
+      years === 1 ? term : { ...term, expiry: { ...term.expiry, on: addYears(term.expiry.on, years - 1) } },
+  };
+}
+
+function succeeded(life: DomainLife, ending: terms.Ending): DomainLife {
+  const { at, operation } = ending;
+  const term = terms.afterSuccess(life.term, ending);
+  const after = {
+    ...life,
     holding: holdings.afterSuccess(life.holding, operation, at, life.cycle),
-    term: terms.afterSuccess(life.term, ending),
+    term,
     answers: operation === "DOMAINREG" ? [] : life.answers,
     assumedExpiry: later(life.assumedExpiry, addYears(pragueDay(at), 1)),
   };
+  const hasEnded = term.previous?.ending === ending;
+  return hasEnded && operation === "DOMAINREN" ? withYearsPaid(after) : after;
+}
+
+/** The registry may test name servers at any time, so a test dates only a registration that has no date. */
+function reported(life: DomainLife, { at, operation, isTest }: StepOf<"succeeded">): DomainLife {
+  const { holding, term } = life;
+  const isRegistered =
+    holding.claim === "held" &&
+    holding.loss === null &&
+    term.expiry !== null &&
+    !hasLapsed(life, at) &&
+    (term.expiry.on >= pragueDay(at) || !term.bills.some(({ row }) => row.kind === operation));
+  return isTest && operation === "DOMAINREG" && isRegistered
+    ? life
+    : succeeded(life, { at, by: "mail", operation });
 }
 
 function unfinished(life: DomainLife, step: StepOf<"pending" | "refused">): DomainLife {
@@ -99,9 +148,9 @@ function billed(life: DomainLife, { bill, at }: StepOf<"billed" | "paid" | "acce
   // Someone wants a name back that was given up, so its story starts again.
   const fresh = terms.end(term, { at, by: "time", operation: "DOMAINREN" }, null);
   return {
-    ...start(cycle),
+    ...start(life),
     assumedExpiry,
-    holding: { ...holdings.UNKNOWN_HOLDING, registrar: holding.registrar },
+    holding: { ...holdings.unknownHolding(life.handles), registrar: holding.registrar },
     term: { ...fresh, bills: [bill] },
   };
 }
@@ -116,7 +165,7 @@ function imported(life: DomainLife, expiresOn: string | null, at: number): Domai
     letGo &&
     isBelieved &&
     daysBetween(letGo.expiresOn ?? addYears(pragueDay(letGo.at), 1), expiresOn) >=
-      (letGo.expiresOn ? SAME_YEAR_DAYS : 0);
+      (letGo.expiresOn ? terms.SAME_YEAR_DAYS : 0);
   return {
     ...life,
     holding: { ...holding, claim: "held", importedAt: at, letGo: isNextTerm ? null : letGo },
@@ -157,7 +206,7 @@ function noted(life: DomainLife, { note: { action, expiresOn }, at }: StepOf<"no
       term: afterStatement(term, { on: expiresOn, source: "user", at, isPaidThrough: true }, cycle),
     };
   if (action !== "keep") return life;
-  const kept = holdings.afterKeep(holding, at);
+  const kept = holdings.afterKeep(holding, at, cycle);
   const isAnother = holding.loss?.cause === "registered_anew";
   if (isAnother || hasLapsed(life, at))
     return {
@@ -205,13 +254,13 @@ function shownDone(
   const bill = asked.findLast(({ paidAt }) => paidAt !== null) ?? asked.at(-1);
   if (!bill || check.outcome !== "registered") return null;
   const registrar = holdings.registrarIn(check);
-  const isHere = registrar !== null && holdings.isThisRegistrar(registrar);
+  const isHere = registrar !== null && holdings.isThisRegistrar(holding, registrar);
   if (!isHere && (cycle.isHeldDirectly || bill.paidAt === null || refusedAt > bill.billedAt)) return null;
   const operation = bill.row.kind;
   if (operation === "DOMAINTRAN") {
     const hasMoved =
       registrar && holding.registrar
-        ? !holdings.isSameRegistrar(registrar, holding.registrar)
+        ? !holdings.isSameRegistrar(holding, registrar, holding.registrar)
         : isHere && holding.heldAt === null;
     return hasMoved ? { at, by: "registry", operation } : null;
   }
@@ -225,7 +274,9 @@ function revives({ holding }: DomainLife, check: RegistryCheck): boolean {
   const registrar = holdings.registrarIn(check);
   const isAtHome =
     registrar !== null &&
-    (holding.home ? holdings.isSameRegistrar(registrar, holding.home) : holdings.isThisRegistrar(registrar));
+    (holding.home
+      ? holdings.isSameRegistrar(holding, registrar, holding.home)
+      : holdings.isThisRegistrar(holding, registrar));
   return (
     check.outcome === "registered" &&
     !holdings.isSomeoneElses(holding, check) &&
@@ -311,7 +362,7 @@ function listed(life: DomainLife, { listing, at }: StepOf<"listed">): DomainLife
 function advance(life: DomainLife, step: Step): DomainLife {
   switch (step.type) {
     case "succeeded":
-      return succeeded(life, { at: step.at, by: "mail", operation: step.operation });
+      return reported(life, step);
     case "pending":
     case "refused":
       return unfinished(life, step);
@@ -320,7 +371,13 @@ function advance(life: DomainLife, step: Step): DomainLife {
     case "paid":
       return { ...life, holding: { ...life.holding, letGo: null } };
     case "accepted":
-      return { ...life, term: terms.afterAcceptance(life.term, step.bill) };
+      return {
+        ...life,
+        term: terms.afterAcceptance(life.term, step.bill),
+        overruled: holdings.isElsewhere(life.holding, life.cycle)
+          ? [...life.overruled, step.bill]
+          : life.overruled,
+      };
     case "noted":
       return noted(settledByUser(life, step), step);
     case "answered":
@@ -330,18 +387,22 @@ function advance(life: DomainLife, step: Step): DomainLife {
   }
 }
 
-function start(cycle: LifeCycle): DomainLife {
+function start({ cycle, handles, usualPriceIn }: Setting): DomainLife {
   return {
     cycle,
-    holding: holdings.UNKNOWN_HOLDING,
+    handles,
+    usualPriceIn,
+    holding: holdings.unknownHolding(handles),
     term: terms.FIRST_TERM,
     answers: [],
     dates: {},
     assumedExpiry: null,
     refusedAt: 0,
+    yearPrice: null,
+    overruled: [],
   };
 }
 
-export function follow(steps: readonly Step[], cycle: LifeCycle): DomainLife {
-  return steps.reduce(advance, start(cycle));
+export function follow(steps: readonly Step[], setting: Setting): DomainLife {
+  return steps.reduce(advance, start(setting));
 }

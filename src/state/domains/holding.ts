@@ -9,6 +9,9 @@ export interface Registrar {
 }
 
 export interface Holding {
+  /** This registrar's handles, and one more that counts as its for this name: we renewed it there, or kept it. */
+  readonly handles: readonly string[];
+  readonly adopted: string | null;
   /** `asked`: there are only requests for it, which have not succeeded. */
   readonly claim: "asked" | "held";
   /** The newest sign that the name was ours, from the registrar or from `keep`. */
@@ -29,7 +32,9 @@ export interface Holding {
   readonly letGo: { readonly at: number; readonly expiresOn: string | null } | null;
 }
 
-export const UNKNOWN_HOLDING: Holding = {
+export const unknownHolding = (handles: readonly string[]): Holding => ({
+  handles,
+  adopted: null,
   claim: "asked",
   heldAt: null,
   importedAt: null,
@@ -40,16 +45,31 @@ export const UNKNOWN_HOLDING: Holding = {
   awaitsRegistrySince: null,
   movingUntil: 0,
   letGo: null,
-};
+});
 
-const THIS_REGISTRAR: Registrar = { id: "REG-GENREG", name: "General Registry" };
+const GENERAL_REGISTRY: Registrar = { id: "REG-GENREG", name: "General Registry" };
+export const DEFAULT_HANDLES: readonly string[] = [GENERAL_REGISTRY.id];
 const LAG_MS = REGISTRY_LAG_DAYS * DAY_MS;
 const TRANSFER_DAYS = { pending: 30, succeeded: 7 };
 
-export const isThisRegistrar = ({ id, name }: Registrar): boolean =>
-  /REG-GENREG|general ?registry/i.test(`${id} ${name}`);
-export const isSameRegistrar = (a: Registrar, b: Registrar): boolean =>
-  a.id === b.id || (isThisRegistrar(a) && isThisRegistrar(b));
+/** Some registries give only its name. */
+export const isThisRegistrar = ({ handles }: Holding, { id, name }: Registrar): boolean =>
+  handles.includes(id.toUpperCase()) ||
+  (handles.includes(GENERAL_REGISTRY.id) && /REG-GENREG|general ?registry/i.test(`${id} ${name}`));
+
+export const isSameRegistrar = (holding: Holding, a: Registrar, b: Registrar): boolean =>
+  a.id === b.id || (isThisRegistrar(holding, a) && isThisRegistrar(holding, b));
+
+const isOurs = (holding: Holding, registrar: Registrar): boolean =>
+  registrar.id === holding.adopted || isThisRegistrar(holding, registrar);
+
+function thisRegistrar({ handles: [id = GENERAL_REGISTRY.id] }: Holding): Registrar {
+  return id === GENERAL_REGISTRY.id ? GENERAL_REGISTRY : { id, name: id };
+}
+
+/** Where it resells, any name may stand at the registry, and only a change of it means something. */
+const adopting = ({ registrar, adopted }: Holding, cycle: LifeCycle): string | null =>
+  cycle.isHeldDirectly ? (registrar?.id ?? adopted) : null;
 
 export function registrarIn({ registrarId, registrar }: RegistryCheck): Registrar | null {
   return registrarId === null ? null : { id: registrarId, name: registrar ?? registrarId };
@@ -58,8 +78,8 @@ export function registrarIn({ registrarId, registrar }: RegistryCheck): Registra
 /** The registrar treats the name as its own: it bills its renewal, lists it, or has carried out a request. */
 export function vouchedFor(holding: Holding, at: number, cycle: LifeCycle): Holding {
   const { home } = holding;
-  const isHomeHere = !cycle.isHeldDirectly || (home !== null && isThisRegistrar(home));
-  return { ...holding, claim: "held", heldAt: at, home: isHomeHere ? home : THIS_REGISTRAR };
+  const isHomeHere = !cycle.isHeldDirectly || (home !== null && isOurs(holding, home));
+  return { ...holding, claim: "held", heldAt: at, home: isHomeHere ? home : thisRegistrar(holding) };
 }
 
 export function transferring(holding: Holding, status: keyof typeof TRANSFER_DAYS, at: number): Holding {
@@ -69,11 +89,18 @@ export function transferring(holding: Holding, status: keyof typeof TRANSFER_DAY
 export function afterSuccess(before: Holding, operation: string, at: number, cycle: LifeCycle): Holding {
   const fresh =
     operation === "DOMAINREG"
-      ? { ...UNKNOWN_HOLDING, importedAt: before.importedAt, registeredOn: pragueDay(at) }
+      ? { ...unknownHolding(before.handles), importedAt: before.importedAt, registeredOn: pragueDay(at) }
       : before;
   const isRegained = fresh.loss !== null;
   const holding = {
     ...vouchedFor(isRegained ? { ...fresh, home: null, registeredOn: null } : fresh, at, cycle),
+    // After an earlier success, such as a transfer, the registry's last answer may be out of date.
+    adopted:
+      operation === "DOMAINREN" && fresh.awaitsRegistrySince === null
+        ? adopting(fresh, cycle)
+        : operation === "DOMAINTRAN"
+          ? null
+          : fresh.adopted,
     loss: null,
     awaitsRegistrySince: at,
     letGo: /^DOMAIN(?:REG|REN|TRAN)$/.test(operation) ? null : before.letGo,
@@ -82,7 +109,7 @@ export function afterSuccess(before: Holding, operation: string, at: number, cyc
 }
 
 /** The user says that the name is theirs as the registry now has it. A name that is gone stays so. */
-export function afterKeep(holding: Holding, at: number): Holding {
+export function afterKeep(holding: Holding, at: number, cycle: LifeCycle): Holding {
   const { loss, registrar, home } = holding;
   const isGone = loss?.cause === "deleting" || loss?.cause === "auction" || loss?.cause === "unregistered";
   return {
@@ -91,6 +118,7 @@ export function afterKeep(holding: Holding, at: number): Holding {
     heldAt: at,
     importedAt: holding.importedAt ?? at,
     home: registrar ?? home,
+    adopted: adopting(holding, cycle),
     loss: isGone ? loss : null,
     letGo: null,
   };
@@ -116,9 +144,9 @@ function lossIn(holding: Holding, check: RegistryCheck, at: number, cycle: LifeC
     return { cause: "registered_anew", on: check.registeredOn ?? pragueDay(at) };
   if (check.outcome !== "registered") return { cause: check.outcome, on: since(check.outcome) };
   const unlisted = loss?.cause === "unlisted" ? loss : null;
-  if (!home || !registrar || isSameRegistrar(home, registrar)) return unlisted;
-  const isOurTransfer = at <= movingUntil && !cycle.isHeldDirectly && !isThisRegistrar(home);
-  const hasComeHere = isThisRegistrar(registrar);
+  if (!home || !registrar || isSameRegistrar(holding, home, registrar)) return unlisted;
+  const isOurTransfer = at <= movingUntil && !cycle.isHeldDirectly && !isThisRegistrar(holding, home);
+  const hasComeHere = isOurs(holding, registrar);
   return isOurTransfer || hasComeHere
     ? unlisted
     : { cause: "moved", on: since("moved"), from: home.name, to: registrar.name };
@@ -135,6 +163,7 @@ export function afterAnswer(holding: Holding, check: RegistryCheck, at: number, 
     ...holding,
     loss,
     registrar,
+    adopted: registrar && registrar.id !== holding.adopted ? null : holding.adopted,
     home: registrar ?? holding.home,
     registeredOn: check.registeredOn ?? holding.registeredOn,
     awaitsRegistrySince: null,
@@ -142,12 +171,13 @@ export function afterAnswer(holding: Holding, check: RegistryCheck, at: number, 
 }
 
 /** Whether paying this registrar could not renew the name. */
-export function isElsewhere({ loss, registrar, awaitsRegistrySince }: Holding, cycle: LifeCycle): boolean {
+export function isElsewhere(holding: Holding, cycle: LifeCycle): boolean {
+  const { loss, registrar, awaitsRegistrySince } = holding;
   return (
     loss !== null ||
     (cycle.isHeldDirectly &&
       registrar !== null &&
       awaitsRegistrySince === null &&
-      !isThisRegistrar(registrar))
+      !isOurs(holding, registrar))
   );
 }

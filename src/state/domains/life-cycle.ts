@@ -13,6 +13,8 @@ export interface LifeCycle {
   readonly isOutageCertain: boolean;
   /** The registry names this registrar. Elsewhere it resells under other registrars' names. */
   readonly isHeldDirectly: boolean;
+  /** It shows `pendingDelete` and `redemptionPeriod` from the expiry on, while a plain renewal still works. */
+  readonly callsExpiredDeleted: boolean;
   /** Every relay can look it up, so its 404 is believed. */
   readonly hasRdap: boolean;
   /** The zone in which the registry's day begins. */
@@ -26,6 +28,7 @@ const ANY_OTHER: LifeCycle = {
   addsAYearItself: true,
   isOutageCertain: false,
   isHeldDirectly: false,
+  callsExpiredDeleted: false,
   hasRdap: false,
   timeZone: "UTC",
 };
@@ -44,7 +47,7 @@ const LIFE_CYCLES = new Map<string, LifeCycle>([
       timeZone: "Europe/Prague",
     },
   ],
-  ["sk", { ...NATIONAL, renewableForDays: 40 }],
+  ["sk", { ...NATIONAL, renewableForDays: 40, callsExpiredDeleted: true }],
   ["eu", { ...NATIONAL, renewableForDays: 40 }],
 ]);
 

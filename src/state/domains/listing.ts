@@ -36,7 +36,9 @@ export interface CustomerSummary {
 export interface Renewal {
   readonly domain: string;
   readonly expiresOn: string | null;
-  /** Of one renewal, by its own last bill or else by its TLD's usual price. Null if it needs none within a year, or no price is known. */
+  /** Its expiry is estimated, or not known. */
+  readonly isEstimate: boolean;
+  /** Of one year, by its own last bill or else by its TLD's usual price. Null if it needs none within a year, or no price is known. */
   readonly cost: string | null;
   readonly isDue: boolean;
   readonly note: string | null;

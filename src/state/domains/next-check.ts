@@ -2,7 +2,7 @@
 import { DAY_MS } from "../../protocol/calendar.js";
 import { lastDayOf } from "./follow.js";
 import { FORMER_AFTER_DAYS, REGISTRY_LAG_DAYS } from "./life-cycle.js";
-import type { DomainCase } from "./risks.js";
+import { type DomainCase, isOnItsWay } from "./risks.js";
 import { dueOn } from "./term.js";
 import type { Standing } from "./types.js";
 
@@ -16,7 +16,9 @@ export function nextCheckAt(subject: DomainCase, standing: Standing, isAtRisk: b
   if (standing === "former")
     return checkedAt < Date.parse(lastDayOf(subject) ?? "") + FORMER_AFTER_DAYS * DAY_MS ? 0 : null;
   const paidAt = request?.paid?.paidAt ?? null;
-  const isAwaited = paidAt !== null && checkedAt < paidAt + FORMER_AFTER_DAYS * DAY_MS;
+  const isAwaited =
+    (paidAt !== null && checkedAt < paidAt + FORMER_AFTER_DAYS * DAY_MS) ||
+    (standing === "requested" && isOnItsWay(subject));
   if (standing === "let_go" || (standing === "requested" && !isAwaited)) return null;
   if (checkedAt === 0) return 0;
   let newsAt = 0;

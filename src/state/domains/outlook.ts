@@ -30,7 +30,7 @@ function stepForLost({ holding: { loss }, answers, term, cycle, clock }: DomainC
   const { renewableForDays, restorableForDays } = cycle;
   if (loss?.cause === "deleting") {
     const isRestorable =
-      answers.at(-1)?.statuses.includes("redemption period") ||
+      (answers.at(-1)?.statuses.includes("redemption period") && !cycle.callsExpiredDeleted) ||
       (renewableForDays === null && restorableForDays === 0);
     return isRestorable ? "restore" : "give_up";
   }

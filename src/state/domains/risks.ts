@@ -206,6 +206,25 @@ function noBill(subject: DomainCase): Danger | undefined {
   return isLate ? byExpiry(subject, { cause: "bill_late", on: expectedOn }) : undefined;
 }
 
+/** Whether a transfer of ours is under way. */
+export const isOnItsWay = ({ holding, request, clock }: DomainCase): boolean =>
+  (holding.movingUntil > 0 && !clock.hasPassed(holding.movingUntil)) ||
+  (request?.paid?.row.kind === "DOMAINTRAN" &&
+    !clock.hasPassed((request.paid.paidAt ?? 0) + FORMER_AFTER_DAYS * DAY_MS));
+
+/** A name that is wanted, and is at another registrar, expires there all the same. */
+function expiresElsewhere(subject: DomainCase): Danger | undefined {
+  const { holding, term, clock, thresholds } = subject;
+  const due = dueOn(term);
+  const isWanted = holding.loss ? moved(subject) !== undefined : isOnItsWay(subject);
+  return due && isWanted && clock.hasReached(due, -Math.floor(thresholds.expiryWarnDays))
+    ? byExpiry(subject, {
+        cause: clock.hasReached(due, 1) ? "expired_elsewhere" : "expiring_elsewhere",
+        on: due,
+      })
+    : undefined;
+}
+
 const RULES: Readonly<Record<Risk, (subject: DomainCase) => Danger | undefined>> = {
   gone,
   moved,
@@ -219,10 +238,13 @@ const RULES: Readonly<Record<Risk, (subject: DomainCase) => Danger | undefined>>
   no_bill: noBill,
 };
 
-/** The worst first. Of a name that is lost or not yet ours, only a payment for getting it can be at stake besides. */
+/** The worst first. Of a name that is lost or not yet ours, only a payment for getting it, and its expiry, can be at stake besides. */
 export function findRisks(subject: DomainCase): Finding[] {
   const { claim, loss } = subject.holding;
-  const rules = claim === "held" && !loss ? RULES : { gone, moved, paid_not_fulfilled: paidForRequest };
+  const rules =
+    claim === "held" && !loss
+      ? RULES
+      : { gone, moved, paid_not_fulfilled: paidForRequest, no_bill: expiresElsewhere };
   const findings: Finding[] = [];
   for (const risk of RISKS) {
     const danger = (rules as Partial<typeof RULES>)[risk]?.(subject);

@@ -7,7 +7,16 @@ import {
   LONGEST_TERM_YEARS,
   REGISTRY_LAG_DAYS,
 } from "./life-cycle.js";
-import { A_YEAR_ON_DAYS, dueOn, end, isRenewal, justEnded, type Term } from "./term.js";
+import {
+  A_YEAR_ON_DAYS,
+  dueOn,
+  end,
+  isNear,
+  isRenewal,
+  justEnded,
+  SAME_YEAR_DAYS,
+  type Term,
+} from "./term.js";
 import type { ExpirySource } from "./types.js";
 
 export interface Statement {
@@ -19,9 +28,6 @@ export interface Statement {
   /** The registry says that it has added the year itself. */
   readonly isAutomatic?: boolean;
 }
-
-/** Two dates this close are about the same year's expiry. */
-export const SAME_YEAR_DAYS = 180;
 
 const isFirm = ({ expiry }: Term): boolean => expiry !== null && expiry.source !== "estimate";
 
@@ -64,7 +70,9 @@ export function afterStatement(term: Term, statement: Statement, cycle: LifeCycl
   const { previous, promise } = term;
   const expiry = { on, source };
   if (on > addYears(pragueDay(at), LONGEST_TERM_YEARS + 1)) return term;
-  if (previous && source !== "user" && predatesRenewal(term, on)) {
+  const mayTakeBack =
+    source !== "user" || (previous?.ending.by === "user" && previous.ending.operation === "DOMAINREN");
+  if (previous && mayTakeBack && predatesRenewal(term, on)) {
     const { ending } = previous;
     // Whoever ended the term has taken that back, or the user was mistaken.
     if (ending.by === "user" || (ending.by === source && source !== "mail"))
@@ -73,7 +81,9 @@ export function afterStatement(term: Term, statement: Statement, cycle: LifeCycl
     if (promise) return { ...term, expiry, promise: { ...promise, isDisputed: true } };
   }
   const addedYearOn = addedYearIn(term, statement, cycle);
-  if (!addedYearOn && hasMovedOn(term, on))
+  const billedAt = term.bills.findLast(isRenewal)?.billedAt;
+  const isCorrection = source === "user" && billedAt !== undefined && isNear(on, billedAt);
+  if (!addedYearOn && !isCorrection && hasMovedOn(term, on))
     return end(term, { at, by: source, operation: "DOMAINREN" }, expiry);
   const isCertain = source === "registry" || source === "user";
   return {

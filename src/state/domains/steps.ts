@@ -1,11 +1,13 @@
 /** All that is on record about a domain, as one sequence in time. */
-import { calendarDay } from "../../protocol/calendar.js";
+
+import { calendarDay, daysBetween, pragueDay } from "../../protocol/calendar.js";
 import type { BillState } from "../payments.js";
 import type { ProcessState } from "../processes.js";
+import { lifeCycleOf } from "./life-cycle.js";
 import type { History, Listing, Note, RegistryCheck } from "./types.js";
 
 export type Step = { readonly at: number } & (
-  | { readonly type: "succeeded"; readonly operation: string }
+  | { readonly type: "succeeded"; readonly operation: string; readonly isTest: boolean }
   | { readonly type: "pending"; readonly operation: string }
   | {
       readonly type: "refused";
@@ -28,7 +30,8 @@ function statedExpiryIn(message: string): string | null {
 
 function stepOfRequest({ row, succeededAt }: ProcessState): Step {
   const { operation, status, code, message, updatedAt } = row;
-  if (succeededAt !== null) return { type: "succeeded", operation, at: succeededAt };
+  if (succeededAt !== null)
+    return { type: "succeeded", operation, isTest: row.provisional === true, at: succeededAt };
   const at = Date.parse(updatedAt);
   return status === "pending"
     ? { type: "pending", operation, at }
@@ -39,7 +42,17 @@ function stepOfRequest({ row, succeededAt }: ProcessState): Step {
 const timesOf = ({ firstSeenAt, lastSeenAt }: RegistryCheck | Listing): number[] =>
   lastSeenAt > firstSeenAt ? [firstSeenAt, lastSeenAt] : [firstSeenAt];
 
-export function stepsOf({ payments, processes, notes, checks, listings }: History): Step[] {
+/** Some registries call a name deleted for all the days on which it has only expired. */
+function asMeant(check: RegistryCheck, at: number, domain: string): RegistryCheck {
+  if (check.outcome !== "deleting" || check.expiresOn === null) return check;
+  const { callsExpiredDeleted, renewableForDays } = lifeCycleOf(domain);
+  const days = daysBetween(check.expiresOn, pragueDay(at));
+  return callsExpiredDeleted && days >= 0 && days <= (renewableForDays ?? 0)
+    ? { ...check, outcome: "registered" }
+    : check;
+}
+
+export function stepsOf({ domain, payments, processes, notes, checks, listings }: History): Step[] {
   const steps: Step[] = [];
   for (const bill of payments) {
     steps.push({ type: "billed", bill, at: bill.billedAt });
@@ -51,6 +64,7 @@ export function stepsOf({ payments, processes, notes, checks, listings }: Histor
   for (const note of notes) steps.push({ type: "noted", note, at: note.at });
   for (const listing of listings)
     for (const at of timesOf(listing)) steps.push({ type: "listed", listing, at });
-  for (const check of checks) for (const at of timesOf(check)) steps.push({ type: "answered", check, at });
+  for (const check of checks)
+    for (const at of timesOf(check)) steps.push({ type: "answered", check: asMeant(check, at, domain), at });
   return steps.sort((a, b) => a.at - b.at);
 }

@@ -50,6 +50,13 @@ const AFTERMATH_DAYS = 60;
 /** The day by which the term must be paid for. */
 export const dueOn = ({ addedYearOn, expiry }: Term): string | null => addedYearOn ?? expiry?.on ?? null;
 
+/** Two dates this close are about the same year's expiry. */
+export const SAME_YEAR_DAYS = 180;
+
+/** Whether the expiry is the one that a bill of that time asks to renew. */
+export const isNear = (expiresOn: string | undefined, billedAt: number): boolean =>
+  expiresOn !== undefined && daysBetween(pragueDay(billedAt), expiresOn) < SAME_YEAR_DAYS;
+
 export const isRenewal = ({ row }: BillState): boolean => row.kind === "DOMAINREN";
 
 export function end(term: Term, ending: Ending, expiry: Expiry | null): Term {
@@ -88,7 +95,7 @@ export function outlive(term: Term, at: number): Term {
   return end(term, { at, by: "time", operation: "DOMAINREN" }, rolled);
 }
 
-/** Mail gives no period, so a renewal is taken to add one year. */
+/** Mail gives no period, so a renewal is first taken to add one year. */
 function expiryAfterRenewal({ expiry, addedYearOn, bills }: Term, at: number): Expiry {
   if (expiry && addedYearOn) return expiry;
   const next = expiry && addYears(expiry.on, 1);
@@ -98,12 +105,30 @@ function expiryAfterRenewal({ expiry, addedYearOn, bills }: Term, at: number): E
   return { on: next && next > anniversary ? next : anniversary, source: "estimate", isEarliest: true };
 }
 
+/** Two reports this close are of one renewal, unless the second has a bill of its own. */
+const REPEAT_DAYS = 30;
+
+function isRepeatedReport({ previous, bills }: Term, { at, operation }: Ending): boolean {
+  if (operation !== "DOMAINREN" || previous?.ending.operation !== operation || previous.ending.by !== "mail")
+    return false;
+  const own = previous.bills.filter(
+    ({ row, fulfilledAt }) => row.kind === operation && (fulfilledAt !== null || row.paidOn !== null),
+  );
+  // A reminder that was paid stands for the same debt as the later one that the first report fulfilled.
+  const count = Math.max(
+    own.filter(({ fulfilledAt }) => fulfilledAt !== null).length,
+    own.filter(({ row }) => row.paidOn !== null).length,
+  );
+  return at - previous.ending.at <= REPEAT_DAYS * DAY_MS && count <= 1 && !bills.some(isRenewal);
+}
+
 export function afterSuccess(before: Term, ending: Ending): Term {
   const { at, operation } = ending;
   const ended = justEnded(before, at);
   const isKnownAlready =
     ended && ended.ending.by !== "mail" && ended.ending.operation === operation && before.bills.length === 0;
   if (isKnownAlready) return { ...before, previous: { ...ended, ending: { ...ended.ending, by: "mail" } } };
+  if (isRepeatedReport(before, ending)) return before;
   if (operation === "DOMAINREG")
     return end(before, ending, { on: addYears(pragueDay(at), 1), source: "estimate" });
   const term = outlive(before, at);
@@ -118,8 +143,11 @@ export function afterSuccess(before: Term, ending: Ending): Term {
 export function afterBill(before: Term, bill: BillState, isLost: boolean): Term {
   const term = isRenewal(bill) ? outlive(before, bill.billedAt) : before;
   const ended = isLost ? null : justEnded(term, bill.billedAt);
+  // A person who moves the expiry to the near future has corrected it, and its bill is yet to be paid.
+  const isCorrected = ended?.ending.by === "user" && isNear(term.expiry?.on, bill.billedAt);
   const crosses =
     ended &&
+    !isCorrected &&
     (ended.ending.operation === bill.row.kind ||
       (isRenewal(bill) && ended.ending.operation === "DOMAINTRAN"));
   return crosses

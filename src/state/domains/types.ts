@@ -57,6 +57,8 @@ export type Grounds = Circumstances &
           | "expired"
           | "auto_renewed"
           | "expiring"
+          | "expiring_elsewhere"
+          | "expired_elsewhere"
           | "may_expire"
           | "bill_late"
           | "unlisted"

@@ -1,9 +1,10 @@
-import { billKeyOf } from "../../state/bills.js";
+import { type BillMail, billKeyOf } from "../../state/bills.js";
 import { topicOfBill } from "../../state/facts.js";
+import type { OrderedBill } from "../../state/orders.js";
 import type { Mark } from "../../state/payments.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import { PAYMENT_COLUMNS, TLD, VALID_BILLS } from "../columns.js";
-import { type Queryable, select, type Transaction } from "../connection/postgres.js";
+import { type Queryable, select, selectValues, type Transaction } from "../connection/postgres.js";
 
 /** The oldest first. */
 export function selectBillsNamed(db: Queryable, idOrSymbol: string): Promise<PaymentRequest[]> {
@@ -32,16 +33,53 @@ export function selectUnpaidBills(
   );
 }
 
+/** Those with the ids, and all of the topics. */
+export function selectWithOrders(
+  db: Queryable,
+  { ids, topics }: Partial<Record<"ids" | "topics", readonly string[]>>,
+): Promise<OrderedBill[]> {
+  return select(
+    db,
+    `SELECT ${PAYMENT_COLUMNS}, (SELECT max(order_id) FROM domainpost.standing_orderings WHERE payment_id = id) AS "orderId"
+     FROM domainpost.payment_requests
+     WHERE id = ANY ($1) OR topic = ANY ($2) ORDER BY requested_at, id`,
+    [ids, topics],
+  );
+}
+
+export function selectBillsAskedIn(db: Queryable, messageId: string): Promise<BillMail["event"][]> {
+  return selectValues(db, "SELECT data FROM domainpost.events WHERE message_id = $1 AND process_id IS NULL", [
+    messageId,
+  ]);
+}
+
+export interface NewMark extends Pick<Mark, "action" | "debitId"> {
+  readonly note?: string | undefined;
+}
+
 export async function insertMark(
   tx: Transaction,
   bill: PaymentRequest,
-  action: Mark["action"],
-  note: string | undefined,
+  { action, note, debitId }: NewMark,
   by: string,
 ): Promise<void> {
   await tx.query(
-    "INSERT INTO domainpost.payment_marks (topic, bill_key, requested_at, action, note, recorded_by) VALUES ($1, $2, $3, $4, $5, $6)",
-    [topicOfBill(bill), billKeyOf(bill), bill.requestedAt, action, note, by],
+    `INSERT INTO domainpost.payment_marks (topic, bill_key, requested_at, action, note, recorded_by, debit_id)
+     VALUES ($1, $2, $3, $4, $5, $6, $7)`,
+    [topicOfBill(bill), billKeyOf(bill), bill.requestedAt, action, note, by, debitId],
+  );
+}
+
+/** Withdraws the word that the debit pays a bill, unless more has been said of that bill since. Returns its topic. */
+export function undoMarkBy(tx: Transaction, debitId: string, by: string): Promise<string[]> {
+  return selectValues(
+    tx,
+    `INSERT INTO domainpost.payment_marks (topic, bill_key, requested_at, action, recorded_by)
+     SELECT topic, bill_key, requested_at, 'undone', $2 FROM domainpost.payment_marks m WHERE debit_id = $1 AND NOT EXISTS (
+       SELECT FROM domainpost.payment_marks later WHERE (later.topic, later.bill_key) = (m.topic, m.bill_key) AND later.id > m.id
+         AND later.requested_at < m.requested_at + interval '60 days')
+     RETURNING topic`,
+    [debitId, by],
   );
 }
 
@@ -68,5 +106,18 @@ export function selectAmountsAsked(
   return select(
     db,
     `SELECT domain, amount, currency, not_payable AS "notPayable" FROM domainpost.payment_states WHERE status = 'open' AND domain IS NOT NULL`,
+  );
+}
+
+/** The domains with a renewal bill for twice one of the prices or more, which may have been for several years. */
+export function selectMultiples(
+  db: Queryable,
+  prices: Readonly<Record<string, readonly number[]>>,
+): Promise<string[]> {
+  return selectValues(
+    db,
+    `SELECT DISTINCT topic FROM domainpost.payment_states, jsonb_array_elements_text($1::jsonb -> (${TLD} || ' ' || currency)) price
+     WHERE kind = 'DOMAINREN' AND amount > price::numeric AND amount % price::numeric = 0`,
+    [prices],
   );
 }

@@ -5,11 +5,14 @@ import { JUDGED_COLUMNS } from "../columns.js";
 import { type Queryable, select, type Transaction } from "../connection/postgres.js";
 
 export const whileUnpaid = (condition = "true"): string =>
-  `EXISTS (SELECT FROM domainpost.payment_states p WHERE p.symbol = t.symbol AND p.id = coalesce(t.payment_id, p.id) AND status = 'open' AND ${condition})`;
+  `EXISTS (SELECT FROM domainpost.payment_states p WHERE p.symbol = t.symbol AND p.id = coalesce(t.payment_id, p.id) AND status = 'open'
+     AND not_payable IS DISTINCT FROM 'paid_otherwise' AND ${condition})`;
 
-/** Money that came back is in no doubt once the request is paid some other way. */
-export const DOUBTFUL = `domainpost.bank_transactions t WHERE outcome NOT IN ('paid', 'unmatched', 'reversed', 'reversal')
-  AND outcome IS DISTINCT FROM settled_outcome AND (outcome <> 'returned' OR ${whileUnpaid()})`;
+/** Of a debit `t`. Money that came back is in no doubt once the bill is paid some other way. */
+export const IS_IN_DOUBT = `(outcome NOT IN ('paid', 'unmatched', 'reversed', 'reversal') AND outcome IS DISTINCT FROM settled_outcome
+  AND NOT (is_history AND outcome IN ('wrong_amount', 'double_payment')) AND (outcome <> 'returned' OR ${whileUnpaid()}))`;
+
+export const DOUBTFUL = `domainpost.bank_transactions t WHERE ${IS_IN_DOUBT}`;
 
 /** All of them, or the one with that id. */
 export function selectDoubts(db: Queryable, id?: string): Promise<JudgedTransaction[]> {
@@ -29,4 +32,23 @@ export async function markSettled(
     "UPDATE domainpost.bank_transactions SET settled_outcome = $2, settled_by = $3, settled_at = now() WHERE id = $1",
     [id, outcome, by],
   );
+}
+
+/** The latest first. */
+export function selectSettled(db: Queryable, limit: number): Promise<JudgedTransaction[]> {
+  return select(
+    db,
+    `SELECT ${JUDGED_COLUMNS} FROM domainpost.bank_transactions t WHERE settled_at IS NOT NULL ORDER BY settled_at DESC, id LIMIT $1`,
+    [limit],
+  );
+}
+
+export async function markUnsettled(tx: Transaction, id: string): Promise<JudgedTransaction | undefined> {
+  const [debit] = await select<JudgedTransaction>(
+    tx,
+    `UPDATE domainpost.bank_transactions t SET settled_outcome = NULL, settled_by = NULL, settled_at = NULL, is_history = false
+     WHERE id = $1 AND settled_at IS NOT NULL RETURNING ${JUDGED_COLUMNS}`,
+    [id],
+  );
+  return debit;
 }

@@ -1,7 +1,8 @@
-import type { Imported } from "../../state/debits.js";
+import type { Imported } from "../../state/imported.js";
 import type { BankEntry } from "../../state/statements.js";
 import { ENTRIES, JUDGED_COLUMNS } from "../columns.js";
 import { type Queryable, select, selectValues, type Transaction } from "../connection/postgres.js";
+import { IS_IN_DOUBT } from "./doubts.js";
 
 const TABLES = { bank_transactions: "'debit', 'reversal'", bank_credits: "'credit', 'credit_reversal'" };
 const ENTRIES_AT_ONCE = 10_000;
@@ -33,7 +34,9 @@ export function selectImported(
 ): Promise<Imported[]> {
   return select(
     db,
-    `SELECT ${JUDGED_COLUMNS}, id = ANY ($2) AS "isNew" FROM domainpost.bank_transactions
+    `SELECT ${JUDGED_COLUMNS}, id = ANY ($2) AS "isNew", place IS NULL AS "isEarlier", ${IS_IN_DOUBT} AS "isInDoubt",
+       (SELECT status FROM domainpost.payment_requests WHERE id = payment_id) AS "billStatus"
+     FROM domainpost.bank_transactions t
      LEFT JOIN unnest($1::text[]) WITH ORDINALITY AS given (id, place) USING (id)
      WHERE id = ANY ($1) OR (outcome = 'returned' AND symbol = ANY ($3)) ORDER BY booked_on, place, id`,
     [

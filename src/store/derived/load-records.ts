@@ -7,7 +7,7 @@ import type { DomainRecords } from "../../state/derive-all.js";
 import { DEFAULT_THRESHOLDS } from "../../state/domains/types.js";
 import type { Fact } from "../../state/facts.js";
 import { groupBy } from "../../state/group-by.js";
-import type { Acceptance, Mark } from "../../state/payments.js";
+import type { Acceptance, Mark, Ordering } from "../../state/payments.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
 import type { BankEntry } from "../../state/statements.js";
 import type { Tracking } from "../../state/tracked.js";
@@ -51,8 +51,10 @@ const TRACKED = `SELECT key, ${TRACKED_COLUMNS}, ARRAY(
     SELECT id FROM (SELECT (SELECT sent_at FROM domainpost.messages WHERE id = message_id) AS at, message_id AS id FROM domainpost.mail_words
       WHERE ${mayHoldWords("key")} AND ${namesReference("key")} ORDER BY 1 DESC, 2 LIMIT 20) newest ORDER BY at, id) AS "namedIn"
   FROM domainpost.tracked_states WHERE object = ANY ($1) ORDER BY sent_at, key`;
+const ORDERINGS = `SELECT payment_id AS id, ${epochMs("ordered_at")} AS at, ordered_amount AS amount
+  FROM domainpost.standing_orderings WHERE topic = ANY ($1) ORDER BY ordered_at`;
 const ON_A_BILL = `topic, bill_key AS key, ${epochMs("requested_at")} AS "requestedAt", ${epochMs("recorded_at")} AS at`;
-const MARKS = `SELECT ${ON_A_BILL}, action FROM domainpost.payment_marks WHERE topic = ANY ($1) ORDER BY id`;
+const MARKS = `SELECT ${ON_A_BILL}, action, debit_id AS "debitId" FROM domainpost.payment_marks WHERE topic = ANY ($1) ORDER BY id`;
 const ACCEPTANCES = `SELECT ${ON_A_BILL}, amount FROM domainpost.payment_acceptances WHERE topic = ANY ($1) ORDER BY id`;
 
 /** Those with the symbol of a request of the topics, present or just removed. The first of each symbol has the topics that use it. */
@@ -75,18 +77,29 @@ function loadTransactions(
 /** A debit ties together all topics that use its variable symbol, so the scope widens until it is closed. */
 export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded> {
   const topics = [...new Set(scope.topics)];
-  const [facts, payments, marks, acceptances, processes, tracked, transactions, domains, installation] =
-    await inOneTrip(
-      select<Fact>(tx, FACTS, [topics]),
-      select<StoredBill>(tx, BILLS, [topics]),
-      select<WithTopic<Mark>>(tx, MARKS, [topics]),
-      select<WithTopic<Acceptance>>(tx, ACCEPTANCES, [topics]),
-      select<Process>(tx, PROCESSES, [topics]),
-      select<Tracking>(tx, TRACKED, [topics]),
-      loadTransactions(tx, { ...scope, topics }),
-      loadDomainRecords(tx, topics),
-      selectInstallation(tx),
-    );
+  const [
+    facts,
+    payments,
+    marks,
+    acceptances,
+    orderings,
+    processes,
+    tracked,
+    transactions,
+    domains,
+    installation,
+  ] = await inOneTrip(
+    select<Fact>(tx, FACTS, [topics]),
+    select<StoredBill>(tx, BILLS, [topics]),
+    select<WithTopic<Mark>>(tx, MARKS, [topics]),
+    select<WithTopic<Acceptance>>(tx, ACCEPTANCES, [topics]),
+    select<Ordering & { id: string }>(tx, ORDERINGS, [topics]),
+    select<Process>(tx, PROCESSES, [topics]),
+    select<Tracking>(tx, TRACKED, [topics]),
+    loadTransactions(tx, { ...scope, topics }),
+    loadDomainRecords(tx, topics),
+    selectInstallation(tx),
+  );
   const wider = new Set([...topics, ...transactions.flatMap((transaction) => transaction.topics ?? [])]);
   if (wider.size > topics.length) return loadRecords(tx, { ...scope, topics: [...wider] });
 
@@ -109,8 +122,6 @@ export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded
     knownBills: groupBy(known, byTopic),
     marks: groupBy(marks, byTopic),
     acceptances: groupBy(acceptances, byTopic),
-    orders: new Map(
-      payments.flatMap(({ id, orderedAt }) => (orderedAt ? [[id, Date.parse(orderedAt)] as const] : [])),
-    ),
+    orders: new Map(orderings.map((ordering) => [ordering.id, ordering])),
   };
 }

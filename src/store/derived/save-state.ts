@@ -17,17 +17,18 @@ const SAVE_PROCESSES = `INSERT INTO domainpost.processes (id, ${PROCESS})
   ON CONFLICT (id) DO UPDATE SET ${overwrite(PROCESS)}`;
 
 const BILL = `variable_symbol, amount, currency, valid_until, payment_url, status, process_id, requested_at, not_payable,
-  in_question, replaces, pay_by, debt_ordered_at, debit_due_at`;
+  in_question, replaces, pay_by, debt_ordered_at, debit_due_at, amount_paid, amount_due, paid_on, fulfilled_at, customer`;
 const SAVE_BILLS = `INSERT INTO domainpost.payment_states (id, topic, kind, domain, credit, ${BILL})
   SELECT * FROM jsonb_to_recordset($1) AS given (id text, topic text, kind text, domain text, credit bigint,
     "variableSymbol" text, amount numeric, currency text, "validUntil" date, "paymentUrl" text, status text,
     "processId" text, "requestedAt" timestamptz, "notPayable" text, "isInQuestion" boolean, replaces text, "payBy" date,
-    "debtOrderedAt" timestamptz, "debitDueAt" timestamptz)
+    "debtOrderedAt" timestamptz, "debitDueAt" timestamptz, "amountPaid" numeric, "amountDue" numeric, "paidOn" date,
+    "fulfilledAt" timestamptz, customer text)
   ON CONFLICT (id) DO UPDATE SET ${overwrite(BILL)}`;
 
-const SAVE_DEBITS = `UPDATE domainpost.bank_transactions t SET outcome = given.outcome, payment_id = given."paymentId"
-  FROM jsonb_to_recordset($1) AS given (id text, outcome text, "paymentId" text)
-  WHERE t.id = given.id AND (t.outcome, t.payment_id) IS DISTINCT FROM (given.outcome, given."paymentId")`;
+const SAVE_DEBITS = `UPDATE domainpost.bank_transactions t SET outcome = given.outcome, payment_id = given."paymentId", surplus = given.surplus
+  FROM jsonb_to_recordset($1) AS given (id text, outcome text, "paymentId" text, surplus numeric)
+  WHERE t.id = given.id AND (t.outcome, t.payment_id, t.surplus) IS DISTINCT FROM (given.outcome, given."paymentId", given.surplus)`;
 
 const SAVE_TRACKED = `UPDATE domainpost.tracked_states t
   SET (status, code, message, process_id, payment_id, nameserver_check, ended_at, process_ids, near_miss_ids, mail_ids) =
@@ -54,7 +55,12 @@ export async function saveState(tx: Transaction, { gone, ...rows }: StateChanges
     ids.length > 0 && tx.query(`DELETE FROM domainpost.${table} WHERE ${key} = ANY ($1)`, [ids]);
   const save = (sql: string, some: readonly object[]): unknown =>
     some.length > 0 && tx.query(sql, [JSON.stringify(some)]);
-  const debits = rows.debits.map(({ transaction, ...match }) => ({ id: transaction.id, ...match }));
+  const debits = rows.debits.map(({ transaction: { id }, outcome, paymentId, surplus }) => ({
+    id,
+    outcome,
+    paymentId,
+    surplus,
+  }));
   await inOneTrip(
     remove("domain_states", "domain", gone.domains),
     remove("processes", "id", gone.processes),

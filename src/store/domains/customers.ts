@@ -4,6 +4,7 @@ import type { Customer, CustomerSummary, Renewal } from "../../state/domains/lis
 import type { PaymentRequest } from "../../state/rows.js";
 import { PAYMENT_COLUMNS, VALID_BILLS } from "../columns.js";
 import { type Queryable, select, selectOne } from "../connection/postgres.js";
+import { urgencyOf } from "./reads.js";
 
 export function selectCustomers(db: Queryable): Promise<CustomerSummary[]> {
   return select(
@@ -15,20 +16,23 @@ export function selectCustomers(db: Queryable): Promise<CustomerSummary[]> {
 
 const OWN = "domainpost.domain_states d WHERE lower(customer) = lower($1)";
 
-/** Each `cost` is that of the domain's own last renewal in `currency`. */
+/** With what its renewal bills in the currency asked, oldest first. */
+type Priced = Omit<Renewal, "cost"> & { readonly amounts: readonly string[] };
+
 export async function selectCustomer(
   db: Queryable,
   typed: string,
   currency: string,
-): Promise<Pick<Customer, "renewals" | "bills"> & { name: string | null }> {
+): Promise<Pick<Customer, "bills"> & { name: string | null; renewals: Priced[] }> {
   const [{ name }, renewals, bills] = await Promise.all([
     selectOne<{ name: string | null }>(db, `SELECT min(customer) AS name FROM ${OWN}`, [typed]),
-    select<Renewal>(
+    select<Priced>(
       db,
       `SELECT domain, expires_on AS "expiresOn", coalesce(expires_on < domainpost.today() + interval '1 year', true) AS "isDue", note,
-         (SELECT amount FROM domainpost.payment_states WHERE topic = d.domain AND kind = 'DOMAINREN' AND currency = $2
-            AND status <> 'cancelled' AND not_payable IS DISTINCT FROM 'amount_changed' ORDER BY requested_at DESC LIMIT 1) AS cost
-       FROM ${OWN} AND standing = 'active' AND NOT risks && '{gone,moved}' ORDER BY expires_on, domain`,
+         coalesce(expiry_source = 'estimate', true) AS "isEstimate",
+         ARRAY(SELECT amount::text FROM domainpost.payment_states WHERE topic = d.domain AND kind = 'DOMAINREN' AND currency = $2
+            AND status <> 'cancelled' AND not_payable IS DISTINCT FROM 'amount_changed' ORDER BY requested_at) AS amounts
+       FROM ${OWN} AND standing = 'active' AND NOT risks && '{gone,moved}' AND urgency <> ${urgencyOf("past_saving")} ORDER BY expires_on, domain`,
       [typed, currency],
     ),
     select<PaymentRequest>(

@@ -81,6 +81,7 @@ export function eraseRecords(tx: Transaction, topic: string): Promise<Erased> {
     `WITH ${Object.entries(BY_TOPIC).map(([table, column]) => `${table} AS (DELETE FROM domainpost.${table} WHERE ${column} = $1)`)},
      tracked AS (DELETE FROM domainpost.tracked_states WHERE object = $1 RETURNING reference),
      marks AS (DELETE FROM domainpost.item_marks WHERE item_id IN ($1, 'notice:' || $1) OR item_id IN (SELECT 'tracked:' || reference FROM tracked)),
+     orderings AS (UPDATE domainpost.payment_orders SET topic = NULL WHERE topic = $1),
      orders AS (
        UPDATE domainpost.orders SET items = (
          SELECT jsonb_agg(CASE WHEN item ->> 'domain' = $1 THEN item || '{"domain": "erased"}' ELSE item END ORDER BY place)

@@ -8,6 +8,8 @@ type Action =
   | "remove_user"
   | "replace_calendar_key"
   | "import_statement"
+  | "write_order_again"
+  | "unsettle"
   | "stop_tracking"
   | "erase";
 

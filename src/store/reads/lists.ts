@@ -46,6 +46,8 @@ export function toTopic(typed: string): string {
   return toDomain(typed) ?? typed.toUpperCase();
 }
 
+const DAY_PAID = "coalesce(paid_on, (fulfilled_at AT TIME ZONE 'Europe/Prague')::date)";
+
 export function selectBills(
   db: Queryable,
   filter: PaymentFilter & PageRequest,
@@ -54,8 +56,17 @@ export function selectBills(
     db,
     `SELECT ${PAYMENT_COLUMNS} FROM domainpost.payment_requests
      WHERE ($4::text[] IS NULL OR status = ANY ($4)) AND ($5::text IS NULL OR kind = upper($5))
-       AND ($6::text IS NULL OR topic = $6) AND ($7::bigint IS NULL OR symbol = $7)`,
-    [filter.status, filter.kind, filter.domain && toTopic(filter.domain), filter.variableSymbol],
+       AND ($6::text IS NULL OR topic = $6) AND ($7::bigint IS NULL OR symbol = $7) AND ($8::text IS NULL OR lower(customer) = lower($8))
+       AND ($9::date IS NULL OR ${DAY_PAID} >= $9) AND ($10::date IS NULL OR ${DAY_PAID} <= $10)`,
+    [
+      filter.status,
+      filter.kind,
+      filter.domain && toTopic(filter.domain),
+      filter.variableSymbol,
+      filter.customer,
+      filter.from,
+      filter.to,
+    ],
     ["requested_at", "requestedAt"],
     filter,
   );

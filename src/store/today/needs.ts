@@ -79,7 +79,7 @@ export function selectBlindSpots(
 export function selectPayableTotals(db: Queryable): Promise<Today["totals"][number][]> {
   return select(
     db,
-    `SELECT currency, sum(amount) AS amount, count(*) FROM ${VALID_BILLS} AND not_payable IS NULL GROUP BY currency ORDER BY currency`,
+    `SELECT currency, sum(amount_due) AS amount, count(*) FROM ${VALID_BILLS} AND not_payable IS NULL GROUP BY currency ORDER BY currency`,
   );
 }
 

@@ -7,6 +7,7 @@ import { CHANNELS } from "../alerts/messages.js";
 import { DOUBTFUL, whileUnpaid } from "../bank/doubts.js";
 import { FAILING_FEED, FEED_COLUMNS } from "../bank/feed.js";
 import {
+  DEBIT_DOMAIN,
   DOMAIN_COLUMNS,
   HELD_FOR_A_PERSON,
   IS_OVERDUE,
@@ -75,8 +76,10 @@ const BILL = {
   columns: PAYMENT_COLUMNS,
   id: "id",
   domain: "domain",
-  causes: "ARRAY[amount || ' ' || valid_until || coalesce(not_payable, '')]",
 };
+const causesOfBill = (orderedAt: string): string =>
+  `array_remove(ARRAY[amount || ' ' || valid_until || coalesce(not_payable, ''), 'due ' || nullif(amount_due, amount),
+    'order ' || floor(extract(epoch FROM ${orderedAt}))], NULL)`;
 const REQUEST = {
   columns: PROCESS_COLUMNS,
   order: "updated_at DESC, id DESC",
@@ -159,9 +162,10 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       ...BILL,
       from: `${VALID_BILLS} AND (not_payable IS NULL OR not_payable = 'amount_changed' OR in_question
         OR (not_payable = 'ordered' AND NOT ${AWAITS_DEBIT}))`,
+      causes: causesOfBill("debt_ordered_at"),
       order: "id",
       likeness: "coalesce(not_payable, '')",
-      tier: TIERS.dated,
+      tier: `CASE WHEN not_payable = 'not_ours' THEN ${TIERS.undated} ELSE ${TIERS.dated} END`,
       actBy: "pay_by",
     },
     failure: {
@@ -190,7 +194,8 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       columns: JUDGED_COLUMNS,
       order: "booked_on DESC, id",
       id: "id",
-      likeness: "(outcome = 'returned')::text",
+      domain: DEBIT_DOMAIN,
+      likeness: "CASE WHEN surplus IS NULL THEN (outcome = 'returned')::text ELSE 'surplus' END",
       causes: "ARRAY[outcome]",
     },
     expired_bill: {
@@ -198,6 +203,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       from: `domainpost.payment_requests WHERE status = 'expired' AND valid_until BETWEEN domainpost.today() - ${RECENT_DAYS} AND domainpost.today()
         AND coalesce(not_payable, 'ordered') IN ('ordered', 'amount_changed') AND (kind <> 'DOMAINREN' OR ${hasRisk("topic", "unpaid")})`,
       order: "valid_until DESC, id",
+      causes: causesOfBill("ordered_at"),
     },
     confirmation: { ...REQUEST, from: PENDING },
     letter: {

@@ -1,4 +1,5 @@
-import type { Imported, JudgedTransaction } from "../../state/debits.js";
+import type { JudgedTransaction } from "../../state/debits.js";
+import { type Imported, tally } from "../../state/imported.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import { type Html, html } from "../../text/html.js";
 import { billTitle } from "../../words/describe.js";
@@ -31,20 +32,39 @@ function doubtRow(debit: JudgedTransaction, candidates: readonly PaymentRequest[
 
 export interface Statements {
   readonly doubts: readonly JudgedTransaction[];
+  /** Of all doubts, of which those are the newest. */
+  readonly count: number;
+  readonly settled: readonly JudgedTransaction[];
   readonly candidates: readonly PaymentRequest[];
   readonly isPayeeChecked: boolean;
   /** Just now. */
   readonly imported?: readonly Imported[] | undefined;
 }
 
+const SHOWN = 200;
+
+function outcomeOfImport(imported: readonly Imported[], words: Words): Html {
+  const { bank, pages } = words;
+  const { added, known, paid, doubts, unmatched, shown } = tally(imported);
+  const rows = shown.slice(0, SHOWN).map((debit) => debitRow(debit, words));
+  return html`<p class="lead" role="status">${bank.imported(added, known, paid)} ${bank.moreOutcomes(doubts, unmatched)}</p>
+    ${rows.length > 0 && html`<details><summary>${bank.inStatement}: ${shown.length}</summary>${list(rows)}${shown.length > SHOWN && html`<p class="more muted">${pages.more(shown.length - SHOWN)}</p>`}</details>`}`;
+}
+
+const settledRow = (debit: JudgedTransaction, words: Words): Html =>
+  debitRow(
+    debit,
+    words,
+    html`<form class="actions" method="post" action="/statements/${debit.id}/unsettle"><button>${words.payments.undo}</button></form>`,
+  );
+
 export function statementsPage(
-  { doubts, candidates, isPayeeChecked, imported }: Statements,
+  { doubts, count, settled, candidates, isPayeeChecked, imported }: Statements,
   words: Words,
 ): Page {
   const { bank } = words;
-  const added = imported?.filter(({ isNew }) => isNew) ?? [];
   const body = html`<h1>${bank.statements}</h1>
-    ${imported && html`<p class="lead" role="status">${bank.imported(added.length, imported.length - added.length, added.filter(({ outcome }) => outcome === "paid").length)}</p>`}
+    ${imported && outcomeOfImport(imported, words)}
     <form class="actions" method="post" action="/statements" enctype="multipart/form-data">
       <label>${bank.file} <input type="file" name="file" multiple required></label>
       <button class="primary">${bank.upload}</button>
@@ -56,6 +76,8 @@ export function statementsPage(
         doubts.map((debit) => doubtRow(debit, candidates, words)),
         bank.noDoubts,
       ),
-    )}`;
+    )}
+    ${count > doubts.length && html`<p class="more muted">${words.pages.more(count - doubts.length)}</p>`}
+    ${settled.length > 0 && html`<details><summary>${bank.settled}: ${settled.length}</summary>${list(settled.map((debit) => settledRow(debit, words)))}</details>`}`;
   return { title: bank.statements, body };
 }

@@ -33,12 +33,12 @@ export function customerPage(
   const { lists, pages, domains, format } = words;
   const rows = renewals
     .slice(0, SHOWN)
-    .map(({ domain, expiresOn, cost }) => [
+    .map(({ domain, expiresOn, isEstimate, cost }) => [
       domainLink(domain),
-      html`<time>${expiresOn && format.day(expiresOn)}</time>`,
-      cost && money(cost, currency, words),
+      html`<time>${expiresOn && `${isEstimate ? "≈ " : ""}${format.day(expiresOn)}`}</time>`,
+      cost && html`≈&nbsp;${money(cost, currency, words)}`,
     ]);
-  const links = html`<a href="/customers/${encodeURIComponent(name)}/renewals.csv">CSV</a> · <a href="/domains${queryString({ customer: name })}#table">${lists.inTable}</a>`;
+  const links = html`<a href="/customers/${encodeURIComponent(name)}/renewals.csv">CSV</a> · <a href="/customers/${encodeURIComponent(name)}/payments.csv">${lists.billsCsv}</a> · <a href="/domains${queryString({ customer: name })}#table">${lists.inTable}</a>`;
   const body = html`<h1>${name}</h1>
     <div class="card padded">
       ${facts([

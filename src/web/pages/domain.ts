@@ -2,10 +2,12 @@
 
 import { harmDayOf, lifeCycleOf } from "../../state/domains/life-cycle.js";
 import type { Domain } from "../../state/domains/types.js";
+import type { OrderedBill } from "../../state/orders.js";
 import type { DomainStory } from "../../state/timeline.js";
 import { type Html, html } from "../../text/html.js";
 import { readableName } from "../../words/formats.js";
 import { describeNeed } from "../../words/needs.js";
+import { warnOfOrder } from "../../words/orders.js";
 import type { Words } from "../../words/words.js";
 import { canKeep } from "./item.js";
 import type { Page } from "./layout.js";
@@ -64,7 +66,13 @@ export function domainPage(story: DomainStory, canCheck: boolean, words: Words):
   return { title, body };
 }
 
-export function letGoPage(chosen: readonly Domain[], back: string, { lists, format }: Words): Page {
+export function letGoPage(
+  chosen: readonly Domain[],
+  ordered: readonly OrderedBill[],
+  back: string,
+  words: Words,
+): Page {
+  const { lists, format, bank } = words;
   const rows = chosen.map(({ domain, expiresOn, expirySource, harmOn, customer }) => {
     const day = harmOn ?? (expiresOn && harmDayOf(lifeCycleOf(domain), expiresOn));
     return [
@@ -77,6 +85,7 @@ export function letGoPage(chosen: readonly Domain[], back: string, { lists, form
   });
   const title = lists.letGoTitle(chosen.length);
   const body = html`<h1>${title}</h1><p class="lead">${lists.letGoLead}</p>
+    ${ordered.map((bill) => html`<p class="error" role="alert">${warnOfOrder(bill, words)} <a href="/orders/${bill.orderId}">${bank.orderNumber(bill.orderId ?? 0)}</a></p>`)}
     <form method="post" action="/domains/ticked">
       ${comeBack(back)}${table([lists.domain, lists.stopsWorking, lists.customer], rows)}
       <p class="actions"><button class="danger" name="action" value="let-go">${lists.confirmLetGo}</button><a href="${back}">${lists.cancel}</a></p>

@@ -5,7 +5,7 @@ import type { Domain } from "../../state/domains/types.js";
 import type { Item } from "../../state/today.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import { describeDeadline } from "../../words/describe.js";
-import { readableName } from "../../words/formats.js";
+import { daysUntil, readableName } from "../../words/formats.js";
 import { describeItem } from "../../words/overview.js";
 import type { Words } from "../../words/words.js";
 import { comeBack, queryString } from "./parts.js";
@@ -35,16 +35,25 @@ function nextStep(
   { lead, folded }: Item,
   path: string,
   back: string,
-  { pages, payments, domains, mail }: Words,
+  { pages, payments, domains, mail, bank }: Words,
 ): Content {
   const [bill] = [lead, ...folded].flatMap(({ kind, row }) => (kind === "bill" ? row : []));
   if (bill?.payable) return link(`/payments/${bill.id}`, pages.pay, "primary");
+  const keep =
+    lead.kind === "domain" &&
+    canKeep(lead.row) &&
+    html`<button formaction="/domains/${lead.row.domain}/keep">${domains.keep}</button>`;
+  if (bill?.notPayable === "not_ours")
+    return [
+      keep,
+      html`<button formaction="/payments/${bill.id}/accept" name="amount" value="${bill.amount}">${payments.payAnyway}</button>`,
+    ];
   if (bill && bill.notPayable !== "ordered")
     return html`<button class="primary" formaction="/payments/${bill.id}/accept" name="amount" value="${bill.amount}">${payments.accept}</button>
       <button formaction="/payments/${bill.id}/cancel">${payments.cancel}</button>`;
-  if (bill || lead.kind === "debit") return link("/statements", pages.toStatements, "primary");
-  if (lead.kind === "domain" && canKeep(lead.row))
-    return html`<button formaction="/domains/${lead.row.domain}/keep">${domains.keep}</button>`;
+  if (bill || lead.kind === "debit")
+    return [link("/statements", pages.toStatements, "primary"), bill && link("/orders", bank.pastOrders)];
+  if (keep) return keep;
   if (lead.kind === "held_mail")
     return link(`${path}${queryString({ back })}`, `${mail.release}…`, lead.row.isSuspect ? "" : "primary");
   const [fault] = [lead, ...folded].flatMap(({ kind, row }) =>
@@ -65,7 +74,11 @@ export function itemRow(
   const action = `/today/${encodeURIComponent(id)}`;
   const isOfDomain = lead.kind === "domain" || (lead.kind === "bill" && lead.row.kind === "DOMAINREN");
   const isLastCall =
-    lead.kind === "domain" && !isPastSaving && (lead.row.risk === "leaving" || item.stage < 2);
+    (lead.kind === "domain" && !isPastSaving && (lead.row.risk === "leaving" || item.stage < 2)) ||
+    [lead, ...item.folded].some(
+      ({ kind, row }) => kind === "bill" && daysUntil(row.payBy ?? row.validUntil) <= 1,
+    ) ||
+    (actBy !== null && daysUntil(actBy) === 1);
   const buttons = isPutAside
     ? html`<button formaction="${action}/undo">${pages.bringBack}</button>`
     : [

@@ -1,8 +1,10 @@
 import type { Release } from "../../app/queries/mail.js";
 import type { StoredMail } from "../../mail/record.js";
 import { describeFinding } from "../../protocol/findings.js";
+import type { OrderedBill } from "../../state/orders.js";
 import { type Content, html } from "../../text/html.js";
 import { describeEvent, describeReplacement } from "../../words/describe.js";
+import { warnOfStake } from "../../words/orders.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
 import { badge, comeBack, facts, list, section, when } from "./parts.js";
@@ -37,7 +39,7 @@ function heldSections(
 
 /** `preview` is given for a held mail. */
 export function mailPage(
-  stored: StoredMail,
+  stored: StoredMail & { readonly atStake: readonly OrderedBill[] },
   preview: Release | undefined,
   back: string | undefined,
   words: Words,
@@ -59,6 +61,7 @@ export function mailPage(
         [mail.dismissed, dismissedAt && when(dismissedAt, words)],
       ])}
       ${status === "no_lines" && dismissedAt === null && releasedAt === null && dismissal}
+      ${stored.atStake.map((bill) => html`<p class="error">${warnOfStake(bill, words)}</p>`)}
       ${releasedAt && html`<form class="actions" method="post" action="/mail/${id}/undo"><button>${mail.undoRelease}</button></form>`}
     </div>
     ${preview && heldSections(stored, preview, back, words)}

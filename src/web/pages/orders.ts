@@ -1,8 +1,10 @@
-import { MAX_ITEMS, totalOf } from "../../bank/abo-order.js";
-import { obstacleTo, type PastOrder } from "../../state/orders.js";
-import type { PaymentRequest } from "../../state/rows.js";
+import { MAX_ITEMS } from "../../bank/abo-order.js";
+import { sumOf } from "../../protocol/amounts.js";
+import { type CheckedOrder, obstacleTo, type PastOrder } from "../../state/orders.js";
+import { dueOf, type PaymentRequest } from "../../state/rows.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import { billTitle, nameOf } from "../../words/describe.js";
+import { describeChange, warningAbout } from "../../words/orders.js";
 import type { Words } from "../../words/words.js";
 import { bankLinks } from "./bank.js";
 import type { Page } from "./layout.js";
@@ -13,17 +15,19 @@ export interface OpenBills {
   readonly restoredAt: string | null;
   readonly hasAccounts: boolean;
   readonly isTicked: boolean;
+  /** Tells a second click from a second order. */
+  readonly key: string;
 }
 
 function choices(bills: readonly PaymentRequest[], isTicked: boolean, words: Words): Html {
   const { payments, pages, format } = words;
   const rows = bills.map((bill) => [
-    html`<label><input type="checkbox" name="${bill.id}" value="${bill.amount}" ${isTicked && "checked"}> ${billTitle(bill, words)}</label>
+    html`<label><input type="checkbox" name="${bill.id}" value="${dueOf(bill)}" ${isTicked && "checked"}> ${billTitle(bill, words)}</label>
       ${bill.replaces && html`<p class="muted">${payments.replaces(bill.replaces)}</p>`}`,
     nameOf(bill.kind, words),
     html`<a href="/payments/${bill.id}">${bill.variableSymbol}</a>`,
     html`<time>${format.day(bill.payBy ?? bill.validUntil)}</time>`,
-    money(bill.amount, bill.currency, words),
+    money(dueOf(bill), bill.currency, words),
   ]);
   return table(
     [pages.bill, pages.kind, payments.variableSymbol, pages.payBy, numeric(payments.amount)],
@@ -49,7 +53,7 @@ function leftOutList(bills: readonly PaymentRequest[], words: Words): Content {
   );
 }
 
-export function orderPage({ bills, restoredAt, hasAccounts, isTicked }: OpenBills, words: Words): Page {
+export function orderPage({ bills, restoredAt, hasAccounts, isTicked, key }: OpenBills, words: Words): Page {
   const { bank, format } = words;
   const payable = bills.filter((bill) => obstacleTo(bill, false) === null);
   const offered = payable.slice(0, MAX_ITEMS);
@@ -59,15 +63,15 @@ export function orderPage({ bills, restoredAt, hasAccounts, isTicked }: OpenBill
   const leftOut = bills.filter((bill) => obstacleTo(bill, true) !== null);
   const ticked = isTicked ? offered : [];
   const form = html`<form method="post" action="/order" data-order>
-      ${comeBack("/order")}
+      ${comeBack("/order")}<input type="hidden" name="key" value="${key}">
       <div class="card bar-on-top">
-        <strong role="status">${bank.chosen}: <span data-count>${ticked.length}</span> · <span data-total class="money">${format.money(totalOf(ticked), "CZK")}</span></strong>
+        <strong role="status">${bank.chosen}: <span data-count>${ticked.length}</span> · <span data-total class="money">${format.money(sumOf(ticked.map(dueOf)), "CZK")}</span></strong>
         <span><a href="/order" data-tick="all">${bank.all}</a> · <a href="/order?tick=none" data-tick="none">${bank.none}</a></span>
         <button class="primary">${bank.download}</button>
       </div>
       ${payable.length > MAX_ITEMS && html`<p class="muted more">${bank.firstOnly(MAX_ITEMS)}</p>`}
       ${offered.length > 0 ? html`<div data-payable>${choices(offered, isTicked, words)}</div>` : list([], bank.nothingToOrder)}
-      ${ordered.length > 0 && html`<details><summary>${bank.awaitingDebit}: ${ordered.length}</summary><p class="more"><label><input type="checkbox" name="again"> ${bank.again}</label></p>${choices(ordered, false, words)}</details>`}
+      ${ordered.length > 0 && html`<details><summary>${bank.awaitingDebit}: ${ordered.length}</summary><p class="more">${bank.notFollowedAdvice} <a href="/orders">${bank.pastOrders}</a></p><p class="more"><label><input type="checkbox" name="again"> ${bank.again}</label></p>${choices(ordered, false, words)}</details>`}
     </form>`;
   const obstacle = hasAccounts
     ? offered.length + ordered.length === 0 && bank.nothingToOrder
@@ -80,38 +84,57 @@ export function orderPage({ bills, restoredAt, hasAccounts, isTicked }: OpenBill
 
 export function pastOrdersPage(orders: readonly PastOrder[], words: Words): Page {
   const { bank } = words;
-  const rows = orders.map(({ id, madeAt, madeBy, count, unpaid, total }) => [
+  const rows = orders.map(({ id, status, madeAt, madeBy, count, unpaid, total }) => [
     html`<a href="/orders/${id}">${bank.orderNumber(id)}</a>`,
     html`${when(madeAt, words)}, ${madeBy}`,
+    bank.orderStatuses[status],
     count,
     unpaid,
     money(total, "CZK", words),
   ]);
-  const heads = [bank.order, bank.made, numeric(bank.bills), numeric(bank.unpaid), numeric(bank.total)];
+  const heads = [
+    bank.order,
+    bank.made,
+    bank.state,
+    numeric(bank.bills),
+    numeric(bank.unpaid),
+    numeric(bank.total),
+  ];
   return {
     title: bank.pastOrders,
     body: html`<h1>${bank.pastOrders}</h1>${bankLinks(words)}${rows.length > 0 ? table(heads, rows, "orders") : list([], bank.noOrders)}`,
   };
 }
 
-export function pastOrderPage(
-  { id, madeAt, madeBy, count, unpaid, total, items }: PastOrder,
-  words: Words,
-): Page {
+function orderActions({ id, status, changes }: CheckedOrder, { bank }: Words): Html {
+  if (status === "void")
+    return html`<p class="actions"><a class="button primary" href="/order">${bank.makeOrder}</a></p>`;
+  const isChanged = changes.length > 0;
+  return html`<form class="actions" method="post" action="/orders/${id}/void">
+      ${status === "made" && html`<button class="${isChanged && "primary"}">${bank.voidOrder}</button>`}
+      <a class="button" href="/orders/${id}/file${isChanged && "?anyway"}">${isChanged ? bank.downloadAnyway : bank.downloadAgain}</a>
+    </form>`;
+}
+
+export function pastOrderPage(order: CheckedOrder, words: Words): Page {
+  const { id, status, madeAt, madeBy, total, items, changes } = order;
   const { bank, pages, payments } = words;
+  const changed = new Map(changes.map(({ id, code }) => [id, describeChange(code, words)]));
   const rows = items.map((item) => [
-    html`<a href="/payments/${item.id}">${billTitle(item, words)}</a>`,
+    html`<a href="/payments/${item.id}">${billTitle(item, words)}</a>${changed.has(item.id) && html`<p class="muted">${changed.get(item.id)}</p>`}`,
     item.variableSymbol,
     money(item.amount, "CZK", words),
   ]);
+  const warning = warningAbout(order, words);
   const body = html`<h1>${bank.orderNumber(id)}</h1>${bankLinks(words)}
     <div class="card padded">
       ${facts([
+        [bank.state, bank.orderStatuses[status]],
         [bank.made, html`${when(madeAt, words)}, ${madeBy}`],
         [bank.total, money(total, "CZK", words)],
       ])}
-      <p class="${unpaid < count ? "error" : "advice"}">${unpaid < count ? bank.wouldPayTwice(count - unpaid) : bank.onlyIfLost}</p>
-      <p class="actions"><a class="button" href="/orders/${id}/file">${bank.downloadAgain}</a></p>
+      <p class="${warning && status !== "void" ? "error" : "advice"}">${warning ?? bank.onlyIfLost}</p>
+      ${orderActions(order, words)}
     </div>
     ${section(bank.bills, table([pages.bill, payments.variableSymbol, numeric(payments.amount)], rows))}`;
   return { title: bank.orderNumber(id), body };

@@ -1,8 +1,8 @@
 import QRCode from "qrcode";
 import { spaydFor } from "../../bank/spayd.js";
 import { UserError } from "../../runtime/errors.js";
-import { whyNotPayable } from "../../state/orders.js";
-import type { PaymentRequest } from "../../state/rows.js";
+import { mayAccept, whyNotPayable } from "../../state/orders.js";
+import { dueOf, type PaymentRequest } from "../../state/rows.js";
 import type { TimelineEntry } from "../../state/timeline.js";
 import { type Content, Html, html } from "../../text/html.js";
 import { billTitle, nameOf } from "../../words/describe.js";
@@ -28,20 +28,21 @@ async function qrFigure(
 }
 
 function actions(
-  { id, status, paymentUrl, payable, notPayable, amount }: PaymentRequest,
+  { id, status, paymentUrl, payable, notPayable, amount, amountDue }: PaymentRequest,
   timeline: readonly TimelineEntry[],
   { payments }: Words,
 ): Content {
   const isSettled =
-    status === "fulfilled" || timeline.some((entry) => entry.type === "debit" && entry.outcome === "paid");
+    status === "fulfilled" ||
+    (status === "paid" && timeline.findLast((entry) => entry.type === "mark")?.action !== "paid");
   if (isSettled) return null;
   if (status === "paid" || status === "cancelled")
     return html`<form class="actions" method="post" action="/payments/${id}/undo"><button>${payments.undo}</button></form>`;
   return html`<form class="actions" method="post" action="/payments/${id}/mark-paid">
-      ${status === "open" && (notPayable === "amount_changed" || notPayable === "renewed") && html`<button class="primary" formaction="/payments/${id}/accept" name="amount" value="${amount}">${payments.accept}</button>`}
+      ${status === "open" && mayAccept(notPayable ?? null) && html`<button class="primary" formaction="/payments/${id}/accept" name="amount" value="${amount}">${notPayable === "not_ours" ? payments.payAnyway : payments.accept}</button>`}
       <button class="${payable && "primary"}">${payments.markPaid}</button>
       <button formaction="/payments/${id}/cancel">${payments.cancel}</button>
-      ${payable && paymentUrl && html`<a href="${paymentUrl}" rel="noreferrer">${payments.payFromCredit(new URL(paymentUrl).hostname)}</a>`}
+      ${payable && amountDue === amount && paymentUrl && html`<a href="${paymentUrl}" rel="noreferrer">${payments.payFromCredit(new URL(paymentUrl).hostname)}</a>`}
     </form>`;
 }
 
@@ -51,7 +52,19 @@ export async function billPage(
   payeeIban: string | undefined,
   words: Words,
 ): Promise<Page> {
-  const { kind, domain, status, amount, currency, variableSymbol, validUntil, processId } = payment;
+  const {
+    kind,
+    domain,
+    status,
+    amount,
+    currency,
+    variableSymbol,
+    validUntil,
+    processId,
+    amountPaid,
+    paidOn,
+  } = payment;
+  const due = dueOf(payment);
   const { payments, format } = words;
   const title = billTitle(payment, words);
   const body = html`<h1>${title} ${badge(status, words)}</h1>
@@ -61,13 +74,24 @@ export async function billPage(
       <div>
         ${facts([
           [payments.amount, html`<strong>${money(amount, currency, words)}</strong>`],
+          [
+            payments.amountPaid,
+            paidOn && amountPaid && html`${money(amountPaid, currency, words)}, ${format.day(paidOn)}`,
+          ],
+          [
+            payments.amountDue,
+            due !== amount && due !== "0.00" && html`<strong>${money(due, currency, words)}</strong>`,
+          ],
           [payments.variableSymbol, variableSymbol],
           [payments.account, payment.payable && payeeIban?.replace(/.{4}(?=.)/g, "$& ")],
           [
             payments.validUntil,
             `${format.day(validUntil)}${status === "open" ? ` (${format.inDays(validUntil)})` : ""}`,
           ],
-          [words.bank.ordered, payment.orderedAt && format.time(payment.orderedAt)],
+          [
+            words.bank.ordered,
+            payment.orderedAt && html`<a href="/orders">${format.time(payment.orderedAt)}</a>`,
+          ],
           [payments.fulfilledBy, processId && searchLink(processId, payments.thisProcess)],
         ])}
         ${actions(payment, timeline, words)}

@@ -3,7 +3,7 @@
 import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
 import type { JudgedTransaction } from "../../state/debits.js";
 import type { Domain } from "../../state/domains/types.js";
-import type { PaymentRequest, Process, TrackedRequest } from "../../state/rows.js";
+import { dueOf, type PaymentRequest, type Process, type TrackedRequest } from "../../state/rows.js";
 import type { DomainEntry, Matches } from "../../state/timeline.js";
 import type { Letter } from "../../state/today.js";
 import { type Content, type Html, html } from "../../text/html.js";
@@ -13,12 +13,13 @@ import {
   describeDeadline,
   describeEntry,
   describeExpiry,
+  describeOutcome,
   nameOf,
 } from "../../words/describe.js";
 import { explainRisks } from "../../words/explain-risks.js";
 import { daysUntil, readableName } from "../../words/formats.js";
 import type { Words } from "../../words/words.js";
-import { badge, daysAgo, list, money, searchLink, section, trackedPath, when } from "./parts.js";
+import { badge, daysAgo, domainLink, list, money, searchLink, section, trackedPath, when } from "./parts.js";
 
 export function domainBadge({ risk, standing }: Domain, words: Words): Html {
   return risk
@@ -43,14 +44,11 @@ export function domainRow(domain: Domain, words: Words): Html {
     </li>`;
 }
 
-export function debitRow(
-  { variableSymbol, amount, bookedOn, outcome }: JudgedTransaction,
-  words: Words,
-  actions?: Content,
-): Html {
+export function debitRow(debit: JudgedTransaction, words: Words, actions?: Content): Html {
+  const { variableSymbol, amount, bookedOn, domain } = debit;
   const { payments, format } = words;
   return html`<li>
-      <div>${searchLink(variableSymbol, `${payments.variableSymbol} ${variableSymbol}`)}<p class="muted">${format.day(bookedOn)} · ${payments.outcomes[outcome]}</p>${actions}</div>
+      <div>${domain && html`${domainLink(domain)} · `}${searchLink(variableSymbol, `${payments.variableSymbol} ${variableSymbol}`)}<p class="muted">${format.day(bookedOn)} · ${describeOutcome(debit, words)}</p>${actions}</div>
       <div class="side">${money(amount, "", words)}</div>
     </li>`;
 }
@@ -79,7 +77,7 @@ export function billRow(payment: PaymentRequest, words: Words): Html {
         <a href="/payments/${id}">${billTitle(payment, words)}</a>
         <p class="muted">${billTerms(payment, words)}</p>
       </div>
-      <div class="side">${state}${money(amount, currency, words)}</div>
+      <div class="side">${state}${money(payable ? dueOf(payment) : amount, currency, words)}</div>
     </li>`;
 }
 

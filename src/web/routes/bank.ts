@@ -1,20 +1,25 @@
 /** Orders, statements, and the debits that are in doubt. */
 
+import { randomUUID } from "node:crypto";
 import { z } from "zod";
-import { placeOrder } from "../../app/actions/orders.js";
-import { importStatements, settleDoubt } from "../../app/actions/statements.js";
+import { placeOrder, voidOrder, writeOrderAgain } from "../../app/actions/orders.js";
+import { importStatements, settleDoubt, unsettleDoubt } from "../../app/actions/statements.js";
 import {
   billsToOrder,
-  findOrder,
   listCandidates,
   listDoubts,
   listOrders,
+  listSettled,
   orderFile,
+  showOrder,
 } from "../../app/queries/bank.js";
 import { pragueDay } from "../../protocol/calendar.js";
 import { MAX_FILE_BYTES } from "../../runtime/read-whole.js";
-import { type Imported, isPayeeChecked } from "../../state/debits.js";
+import { isPayeeChecked } from "../../state/debits.js";
+import type { Imported } from "../../state/imported.js";
+import { warningAbout } from "../../words/orders.js";
 import { refusal } from "../../words/refusals.js";
+import { ENGLISH } from "../../words/words.js";
 import { HttpError } from "../errors.js";
 import { statementsPage } from "../pages/bank.js";
 import type { Page } from "../pages/layout.js";
@@ -30,10 +35,14 @@ const asDownload = (id: number | null, file: Buffer | null): Download => ({
 });
 
 async function statements({ app, words }: Visit, imported?: readonly Imported[]): Promise<Page> {
-  const doubts = (await listDoubts(app)).slice(0, 200);
+  const [all, settled] = await Promise.all([listDoubts(app), listSettled(app, 20)]);
+  const doubts = all.slice(0, 200);
   const candidates = await listCandidates(app, doubts);
   const isChecked = isPayeeChecked(app.settings.payeeIbans);
-  return statementsPage({ doubts, candidates, isPayeeChecked: isChecked, imported }, words);
+  return statementsPage(
+    { doubts, count: all.length, settled, candidates, isPayeeChecked: isChecked, imported },
+    words,
+  );
 }
 
 export const BANK_ROUTES: Routes = [
@@ -49,17 +58,29 @@ export const BANK_ROUTES: Routes = [
   }),
   page("/orders", async ({ app, words }) => pastOrdersPage(await listOrders(app, 100), words)),
   get("/orders/{id}", {
-    summary: "One order, with its file. Nothing is recorded",
-    response: schemas.pastOrder.extend({ file: schemas.aboFile }),
+    summary: "One order, checked against today, with its file unless it is void. Nothing is recorded",
+    response: schemas.pastOrder.extend({
+      file: schemas.aboFile.nullable(),
+      warning: z.string().nullable().describe("Why the file should not be signed"),
+      changes: z.array(z.object({ id: z.string(), domain: z.string().nullable(), code: z.string() })),
+    }),
     async answer({ app, id }) {
-      const order = await findOrder(app, id);
-      return { ...order, file: orderFile(app, order.items).toString() };
+      const order = await showOrder(app, id);
+      const file = order.status === "void" ? null : orderFile(app, order).toString();
+      return { ...order, warning: warningAbout(order, ENGLISH), file };
     },
   }),
-  page("/orders/:id", async ({ app, id, words }) => pastOrderPage(await findOrder(app, id), words)),
-  page("/orders/:id/file", async ({ app, id }) => {
-    const order = await findOrder(app, id);
-    return asDownload(order.id, orderFile(app, order.items));
+  page("/orders/:id", async ({ app, id, words }) => pastOrderPage(await showOrder(app, id), words)),
+  page("/orders/:id/file", async ({ app, id, query, words }) => {
+    const order = await showOrder(app, id);
+    if (warningAbout(order, words) && (query as Form).anyway === undefined)
+      return pastOrderPage(order, words);
+    return asDownload(order.id, await writeOrderAgain(app, { id }));
+  }),
+  offer("/orders/{id}/void", voidOrder, {
+    summary: "Say that an order was never signed, which frees its bills",
+    response: schemas.pastOrder,
+    button: { next: ({ id }) => `/orders/${id}` },
   }),
   offer("/orders", placeOrder, {
     summary: "Make a payment order",
@@ -70,16 +91,21 @@ export const BANK_ROUTES: Routes = [
   page("/order", async ({ app, query, words }) => {
     const hasAccounts = Boolean(app.settings.payer && app.settings.payeeIban);
     const isTicked = (query as Form).tick !== "none";
-    return orderPage({ ...(await billsToOrder(app)), hasAccounts, isTicked }, words);
+    return orderPage({ ...(await billsToOrder(app)), hasAccounts, isTicked, key: randomUUID() }, words);
   }),
-  form("/order", async ({ app, body: { again, ...ticked } }) => {
+  form("/order", async ({ app, body: { again, key, ...ticked } }) => {
     const [first, ...more] = Object.keys(ticked);
     if (first === undefined) throw new HttpError(400, refusal("chooseBill"));
     // A box has the amount that stood beside it as its value.
     const amounts = Object.fromEntries(
       Object.entries(ticked).flatMap(([id, seen = "on"]) => (seen === "on" ? [] : [[id, seen]])),
     );
-    const order = await placeOrder(app, { payments: [first, ...more], amounts, again: again !== undefined });
+    const order = await placeOrder(app, {
+      payments: [first, ...more],
+      amounts,
+      again: again !== undefined,
+      key,
+    });
     return asDownload(order.id, order.file);
   }),
   post("/statements", {
@@ -111,5 +137,10 @@ export const BANK_ROUTES: Routes = [
     summary: "Take a debit off the doubts",
     response: schemas.doubt,
     button: { path: "/statements/{id}/settle", next: () => "/statements" },
+  }),
+  offer("/doubts/{id}/unsettle", unsettleDoubt, {
+    summary: "Take a settlement back, with the mark that it made",
+    response: schemas.doubt,
+    button: { path: "/statements/{id}/unsettle", next: () => "/statements" },
   }),
 ];

@@ -38,6 +38,8 @@ export const BILL_ROUTES: Routes = [
         .string()
         .regex(/^\d{1,10}$/)
         .optional(),
+      customer: name.optional().describe("As it was when the bill came"),
+      ...schemas.period,
       ...schemas.paging,
     },
     response: schemas.pageOf(schemas.payment),
@@ -76,6 +78,6 @@ export const BILL_ROUTES: Routes = [
   marking("undo", "undone", "Withdraw a mark"),
   offer("/payments/{id}/accept", acceptBill, {
     ...ON_BILL,
-    summary: "Accept a bill that asks more than before, or that came after the renewal",
+    summary: "Accept a bill that asks more than before, or that seems not to be owed",
   }),
 ];

@@ -9,10 +9,13 @@ import {
   setExpiry,
   syncDomains,
 } from "../../app/actions/domains.js";
+import { listOrdered } from "../../app/queries/bank.js";
 import { allDomains, domainTable, listDomains, showDomain, showDomains } from "../../app/queries/domains.js";
 import { DOMAIN_SORTS, type DomainFilter } from "../../state/domains/listing.js";
 import { type Domain, RISKS, STANDINGS } from "../../state/domains/types.js";
+import { warnOfOrder } from "../../words/orders.js";
 import { refusal } from "../../words/refusals.js";
+import { ENGLISH } from "../../words/words.js";
 import { HttpError } from "../errors.js";
 import { domainPage, letGoPage } from "../pages/domain.js";
 import { DOMAIN_TABS, domainsPage } from "../pages/domains.js";
@@ -45,15 +48,28 @@ export function filterOf(query: unknown): DomainFilter {
   };
 }
 
-async function actOnTicked({ app, body, words }: Visit): Promise<Page | string> {
+async function askToLetGo({ app, words }: Visit, typed: readonly string[], back: string): Promise<Page> {
+  const chosen = await showDomains(app, typed);
+  return letGoPage(
+    chosen,
+    await listOrdered(
+      app,
+      chosen.map(({ domain }) => domain),
+    ),
+    back,
+    words,
+  );
+}
+
+async function actOnTicked(visit: Visit): Promise<Page | string> {
+  const { app, body } = visit;
   const view = new URLSearchParams(body.view);
   const domains = body.all
     ? (await allDomains(app, filterOf(Object.fromEntries(view)))).map(({ domain }) => domain)
     : Object.keys(body).flatMap((field) => (field.startsWith("d:") ? field.slice(2) : []));
   if (domains.length === 0) throw new HttpError(400, refusal("chooseDomain"));
   const verb = z.enum(["customer", "keep", "remove", "ask-let-go", "let-go"]).parse(body.action);
-  if (verb === "ask-let-go")
-    return letGoPage(await showDomains(app, domains), `/domains?${view}#table`, words);
+  if (verb === "ask-let-go") return askToLetGo(visit, domains, `/domains?${view}#table`);
   const actions = { customer: setDetails, keep: keepDomains, remove: removeDomains, "let-go": letGo };
   await actions[verb](app, { domains, customer: body.customer });
   return "/domains";
@@ -99,15 +115,22 @@ export const DOMAIN_ROUTES: Routes = [
   page("/domains/:id", async ({ app, id, words }) =>
     domainPage(await showDomain(app, id), app.registries.mayAsk(id), words),
   ),
-  page("/let-go", async ({ app, query, words }) => {
-    const { domain, back } = z.object({ domain: name, back: z.string().optional() }).parse(query);
-    return letGoPage(await showDomains(app, [domain]), ownPath(back) ?? `/domains/${domain}`, words);
+  page("/let-go", (visit) => {
+    const { domain, back } = z.object({ domain: name, back: z.string().optional() }).parse(visit.query);
+    return askToLetGo(visit, [domain], ownPath(back) ?? `/domains/${domain}`);
   }),
   form("/domains/ticked", actOnTicked),
   offer("/domains/{domain}/let-go", letGo, {
     ...ON_DOMAIN,
     summary: "Record that a domain may lapse",
     body: NOTHING,
+    response: schemas.domain.extend({
+      warnings: z.array(z.string()).describe("Of its bills that are in an order"),
+    }),
+    async answer([row], { app }) {
+      const ordered = await listOrdered(app, [row?.domain ?? ""]);
+      return { ...row, warnings: ordered.map((bill) => warnOfOrder(bill, ENGLISH)) };
+    },
   }),
   offer("/domains/{domain}/keep", keepDomains, {
     ...ON_DOMAIN,

@@ -4,9 +4,12 @@ import { z } from "zod";
 import { dismissMail, purgeMail, releaseMail, undoRelease } from "../../app/actions/held-mail.js";
 import { sendTestNotification } from "../../app/actions/subscribers.js";
 import { listMailboxes } from "../../app/queries/health.js";
-import { listHeldMail, previewRelease, showMail } from "../../app/queries/mail.js";
+import { billsAtStake, listHeldMail, previewRelease, showMail } from "../../app/queries/mail.js";
 import { listNotifications } from "../../app/queries/notifications.js";
 import { NOTIFICATION_TYPES } from "../../state/notifications.js";
+import type { OrderedBill } from "../../state/orders.js";
+import { warnOfStake } from "../../words/orders.js";
+import { ENGLISH } from "../../words/words.js";
 import { mailPage } from "../pages/mail.js";
 import { mailRow } from "../pages/rows.js";
 import { type Form, get, offer, page, type Routes, type Visit } from "../route.js";
@@ -40,7 +43,8 @@ export const MAIL_ROUTES: Routes = [
   page("/mail/:id", async ({ app, id, query, words }) => {
     const mail = await showMail(app, id);
     const preview = mail.status === "quarantined" ? await previewRelease(app, id) : undefined;
-    return mailPage(mail, preview?.release, ownPath((query as Form).back), words);
+    const atStake = mail.releasedAt ? await billsAtStake(app, id) : [];
+    return mailPage({ ...mail, atStake }, preview?.release, ownPath((query as Form).back), words);
   }),
   get("/quarantine/{id}/preview", {
     summary: "What releasing a held mail would accept",
@@ -55,8 +59,14 @@ export const MAIL_ROUTES: Routes = [
     button: { path: "/mail/{id}/release", defaults: () => ({ yes: true }), next: toMail },
   }),
   offer("/quarantine/{id}/undo", undoRelease, {
-    ...ON_MAIL,
     summary: "Take a release back",
+    response: schemas.mail.extend({
+      atStake: z.array(z.string()).describe("Warnings of its bills that were ordered or paid"),
+    }),
+    answer: async (bills: OrderedBill[], { app, id }) => ({
+      ...(await showMail(app, id)),
+      atStake: bills.map((bill) => warnOfStake(bill, ENGLISH)),
+    }),
     button: { path: "/mail/{id}/undo", next: toMail },
   }),
   offer("/quarantine/{id}/dismiss", dismissMail, {

@@ -53,7 +53,7 @@ export const TODAY_ROUTES: Routes = [
   offer("/today/{id}/snooze", snoozeItem, {
     ...ON_ITEM,
     summary:
-      "Put an item off, by its id or its domain. It comes back three days before any harm at the latest",
+      "Put an item off, by its id or its domain. It comes back before its day to act, and three days before any harm",
     button: { ...ON_ITEM.button, defaults: () => ({ until: addDays(pragueDay(Date.now()), SNOOZE_DAYS) }) },
   }),
   offer("/today/{id}/dismiss", dismissItem, {

@@ -2,6 +2,7 @@
 import { expect, test } from "vitest";
 import { seededRandom } from "../../support/corpus.js";
 import { type Installation, live } from "./simulated-life.js";
+import { HARD_LIVES, liveAndPay } from "./simulated-money.js";
 
 const LIVES = Number(process.env.LIVES ?? 8);
 
@@ -37,3 +38,11 @@ test.each([
     expect(causes.filter((cause) => !excused.test(cause))).toEqual([]);
   },
 );
+
+test("with a careless operator nothing beyond a debt is advised, what is paid in error is shown, and no name is lost", () => {
+  const lives = Array.from({ length: 10 }, (_, seed) => seededRandom(seed + 1)).flatMap((random) =>
+    Array.from({ length: LIVES }, (_, index) => liveAndPay(`d${index}.cz`, random)),
+  );
+  expect(lives.flatMap(({ faults }) => faults)).toEqual([]);
+  expect(new Set(lives.flatMap((life) => life.lives))).toEqual(HARD_LIVES);
+});

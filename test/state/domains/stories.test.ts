@@ -1,13 +1,15 @@
 /** Runs each row of stories.txt through the real database, with its clock and ours set back. */
 import { readFileSync } from "node:fs";
 import { afterEach, beforeAll, expect, test, vi } from "vitest";
-import { markBill } from "../../../src/app/actions/bills.js";
-import { importDomains, keepDomains, letGo } from "../../../src/app/actions/domains.js";
-import { placeOrder } from "../../../src/app/actions/orders.js";
-import { importStatements } from "../../../src/app/actions/statements.js";
+import { acceptBill, markBill } from "../../../src/app/actions/bills.js";
+import { importDomains, keepDomains, letGo, setExpiry } from "../../../src/app/actions/domains.js";
+import { placeOrder, voidOrder } from "../../../src/app/actions/orders.js";
+import { importStatements, settleDoubt } from "../../../src/app/actions/statements.js";
+import { snoozeItem } from "../../../src/app/actions/today.js";
 import { reviewDomains } from "../../../src/app/changes/review.js";
 import { deriveTopics } from "../../../src/app/changes/topics.js";
 import { checkDomain } from "../../../src/app/outside/registries.js";
+import { listDoubts, listOrders } from "../../../src/app/queries/bank.js";
 import { findDomains } from "../../../src/app/queries/domains.js";
 import { findToday } from "../../../src/app/queries/today.js";
 import { readReply } from "../../../src/registry/reply.js";
@@ -86,15 +88,39 @@ function mailOf({ domain, symbol }, { day, text }, index: number) {
 }
 
 async function act({ app }, { domain, symbol }, { day, text }) {
-  const hellers = Math.round(100 * Number(/debit of (\S+)/.exec(text)?.[1] ?? 302.5));
-  const bytes = () => statement([transactionLine(symbol, { hellers, date: at(day) })]);
-  if (text.startsWith("debit")) await importStatements(app, { files: [{ name: "", bytes: bytes() }] });
+  const [, movement, amount = 302.5] = /^(debit|return)(?: of (\S+))?/.exec(text) ?? [];
+  const own = text.includes("second symbol") ? symbol + 1 : symbol;
+  if (movement) {
+    const entry = {
+      hellers: Math.round(100 * Number(amount)),
+      date: at(day),
+      code: movement === "debit" ? 1 : 2,
+    };
+    await importStatements(app, { files: [{ name: "", bytes: statement([transactionLine(own, entry)]) }] });
+  }
   if (text.startsWith("imported"))
     await importDomains(app, {
       rows: [{ domain, expiresOn: /expiry/.test(text) ? dayOf(text.split(" ").at(-1)) : null }],
     });
   if (text.startsWith("`cancel`")) await markBill(app, { id: `${symbol + 1}`, mark: "cancelled" });
 }
+
+/** What a person does once the registry has answered. */
+const COMMANDS = {
+  "let-go": (app, { domain }) => letGo(app, { domains: [domain] }),
+  keep: (app, { domain }) => keepDomains(app, { domains: [domain] }),
+  "set-expiry": (app, { domain }, day) => setExpiry(app, { domains: [domain], expiresOn: dayOf(day) }),
+  snooze: (app, { domain }, day) => snoozeItem(app, { id: domain, until: dayOf(day) }),
+  accept: (app, { symbol }, last) => acceptBill(app, { id: `${last === "symbol)" ? symbol + 1 : symbol}` }),
+  order: (app, { symbol }) => placeOrder(app, { payments: [`${symbol}`] }),
+  "void-order": async (app, { domain }) =>
+    voidOrder(app, { id: `${(await listOrders(app)).find(({ items }) => items[0].domain === domain).id}` }),
+  "settle --pays": async (app, { domain, symbol }) =>
+    settleDoubt(app, {
+      id: (await listDoubts(app)).find((debit) => debit.domain === domain).id,
+      pays: `${symbol}`,
+    }),
+};
 
 /** Postgres stamps rows by its own clock, so what a wake has written is moved back to its day. */
 async function moveBack({ sql, pool }, wake: number) {
@@ -103,6 +129,7 @@ async function moveBack({ sql, pool }, wake: number) {
     `WITH looks AS (
        UPDATE domainpost.domain_looks SET last_seen_at = last_seen_at + ${ago} * -1, first_seen_at = CASE WHEN first_seen_at >= $1 THEN first_seen_at - ${ago} ELSE first_seen_at END
        WHERE last_seen_at >= $1 RETURNING domain),
+     accepted AS (UPDATE domainpost.payment_acceptances SET recorded_at = recorded_at - ${ago} WHERE recorded_at >= $1),
      notes AS (UPDATE domainpost.domain_notes SET recorded_at = recorded_at - ${ago} WHERE recorded_at >= $1 RETURNING domain)
      SELECT domain FROM looks UNION SELECT domain FROM notes`,
     [new Date(NOW)],
@@ -113,7 +140,7 @@ async function moveBack({ sql, pool }, wake: number) {
   );
 }
 
-let outcome: { items: object[]; ordered: object[]; rows: Map<string, object> };
+let outcome: { items: object[]; ordered: object[]; doubts: object[]; rows: Map<string, object> };
 
 async function wakeOn(database, wake: number, before: number) {
   const { app, pool, sql, store } = database;
@@ -144,8 +171,8 @@ async function wakeOn(database, wake: number, before: number) {
       await checkDomain({ ...app, registries: { check: () => replyOf(domain, answer.text) } }, domain);
   }
   for (const story of running)
-    for (const { text } of news(story).filter((event) => /^`(?:let-go|keep)`/.test(event.text)))
-      await (text.includes("keep") ? keepDomains : letGo)(app, { domains: [story.domain] });
+    for (const { text } of news(story))
+      await COMMANDS[/^`(.*)`/.exec(text)?.[1]]?.(app, story, text.split(" ").at(-1));
   await moveBack(database, wake);
   const { entries } = await transaction(pool, async (tx) =>
     hasNews(tx, settings).then(() => takeNews(tx, settings)),
@@ -156,7 +183,8 @@ async function wakeOn(database, wake: number, before: number) {
 }
 
 beforeAll(async () => {
-  const database = await testStore();
+  const stored = await testStore();
+  const database = { ...stored, app: await stored.startWith(ACCOUNTS) };
   for (const [index, wake] of WAKES.entries()) await wakeOn(database, wake, WAKES[index - 1] ?? -Infinity);
   const items = itemsAsJson(await findToday(database.app, { shown: Infinity }));
   const rows = new Map(
@@ -167,8 +195,8 @@ beforeAll(async () => {
       )
     ).map((row) => [row.domain, row]),
   );
-  const { payments } = await placeOrder(await database.startWith(ACCOUNTS), {});
-  outcome = { items, rows, ordered: payments };
+  const { payments } = await placeOrder(database.app, {});
+  outcome = { items, rows, ordered: payments, doubts: await listDoubts(database.app) };
 });
 afterEach(() => vi.useRealTimers());
 
@@ -178,6 +206,13 @@ const WANTS: [RegExp, (found, value: string) => boolean][] = [
   [/^one item in today$/, ({ items }) => items.filter(({ within }) => within === null).length === 1],
   [/^nothing in the bank order$/, ({ ordered }) => ordered.length === 0],
   [/^its bill in the bank order, once$/, ({ ordered }) => ordered.length === 1],
+  [
+    /^([\d.]+) in the bank order$/,
+    ({ ordered }, amount) => ordered.map((bill) => bill.amount).join() === amount,
+  ],
+  [/^a doubt$/, ({ doubts, items }) => doubts.length === 1 && items.some(({ kind }) => kind === "debit")],
+  [/^no doubt$/, ({ doubts }) => doubts.length === 0],
+  [/^not `(\w+)`$/, ({ row }, risk) => !row.risks.includes(risk)],
   [/^no urgent alert ever$/, ({ alerts }) => alerts.length === 0],
   [
     /^an urgent alert on day (\S+)$/,
@@ -202,14 +237,14 @@ const WANTS: [RegExp, (found, value: string) => boolean][] = [
 ];
 
 test.each(STORIES)("$domain: $wanted", ({ domain, wanted, alerts }) => {
-  const [items, ordered] = [outcome.items, outcome.ordered].map((list) =>
+  const [items, ordered, doubts] = [outcome.items, outcome.ordered, outcome.doubts].map((list) =>
     list.filter((item) => item.domain === domain),
   );
   const words = items
     .map(({ evidence, advice }) => `${evidence} ${advice}`)
     .join(" ")
     .toLowerCase();
-  const found = { items, ordered, alerts, words, row: outcome.rows.get(domain) };
+  const found = { items, ordered, doubts, alerts, words, row: outcome.rows.get(domain) };
   const unmet = wanted
     .split(" and ")
     .filter(
