@@ -35,6 +35,8 @@ export interface NameserverResult {
   readonly host: string;
   readonly serial: string | null;
   readonly problem: string | null;
+  /** Only where the fault is a result of its own, and no part of a test. */
+  readonly code?: number;
 }
 
 export interface ProcessReported {

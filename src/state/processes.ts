@@ -121,7 +121,7 @@ function summarise(id: string, reports: Reports): ProcessState {
     nameserverCheck: test ? (test.code === NAMESERVERS_PASSED ? "passed" : "failed") : null,
     nameservers:
       test?.code === GLUE_MISSING
-        ? [{ host: test.object, serial: null, problem: test.message }]
+        ? [{ host: test.object, serial: null, problem: test.message, code: test.code }]
         : (test?.nameservers ?? []),
     provisional: isNameserverTest(decidedBy.event.code),
     subprocess: reports.some(({ event }) => event.subprocess),

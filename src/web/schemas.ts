@@ -23,7 +23,9 @@ import {
 
 const time = z.iso.datetime();
 const optionalText = z.string().nullable();
-const nameservers = z.array(z.object({ host: z.string(), serial: optionalText, problem: optionalText }));
+const nameservers = z.array(
+  z.object({ host: z.string(), serial: optionalText, problem: optionalText, code: z.int().optional() }),
+);
 
 const terms = {
   kind: z.enum(PAYMENT_KINDS),

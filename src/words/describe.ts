@@ -25,9 +25,14 @@ export function billTitle(
 }
 
 /** What to do about a process, or null. */
-export function adviceFor({ status, code, nameserverCheck }: Process, words: Words = ENGLISH): string | null {
-  if (status !== "succeeded") return words.code(code).advice;
-  return nameserverCheck === "failed" ? words.code(NAMESERVERS_FAILED).advice : null;
+/** Of a request that has succeeded, only its name servers can be at fault. */
+export const faultOf = ({ status, code, nameservers }: Process): number =>
+  status === "succeeded" ? (nameservers[0]?.code ?? NAMESERVERS_FAILED) : code;
+
+export function adviceFor(process: Process, words: Words = ENGLISH): string | null {
+  return process.status !== "succeeded" || process.nameserverCheck === "failed"
+    ? words.code(faultOf(process)).advice
+    : null;
 }
 
 /** What a bill asks, or what is left of that. */

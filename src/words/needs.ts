@@ -1,10 +1,9 @@
 /** Each thing that needs a person as the same four answers: what, why, what to do, and by when. */
 
-import { NAMESERVERS_FAILED } from "../protocol/result-codes.js";
 import type { Domain } from "../state/domains/types.js";
 import type { PaymentRequest, Process, TrackedRequest } from "../state/rows.js";
 import type { Need, NeedKind } from "../state/today.js";
-import { adviceFor, billTitle, describeDue, describeOutcome, nameOf } from "./describe.js";
+import { adviceFor, billTitle, describeDue, describeOutcome, faultOf, nameOf } from "./describe.js";
 import { explainRisks } from "./explain-risks.js";
 import { readableName } from "./formats.js";
 import type { Words } from "./words.js";
@@ -30,7 +29,7 @@ type Said = Omit<Description, "kind" | "domain" | "actBy"> & Partial<Description
 function ofProcess(process: Process, words: Words, foreign: Foreign): Said {
   const { id, operation, object, status, message, confirmationId, nameservers } = process;
   const isDomain = operation.startsWith("DOMAIN");
-  const code = status === "succeeded" ? NAMESERVERS_FAILED : process.code;
+  const code = faultOf(process);
   const problem = nameservers.find((server) => server.problem);
   const detail =
     status === "pending"

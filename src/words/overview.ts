@@ -8,9 +8,14 @@ import { ENGLISH, type Words } from "./words.js";
 /** The lead's words, with the evidence of what is folded into it. There is one piece of advice, and one day. */
 export function describeItem({ lead, folded }: Item, words: Words, foreign?: Foreign): Description {
   const own = describeNeed(lead, words, foreign);
+  const partlyPaid = [lead, ...folded].flatMap(({ kind, row }) =>
+    kind === "bill" && row.paidOn ? row.id : [],
+  );
   const isSaid = ({ kind, row }: Need): boolean =>
-    lead.kind === "domain" &&
-    (kind === "expired_bill" || (kind === "failure" && row.operation === "DOMAINREN"));
+    kind === "debit"
+      ? row.outcome === "wrong_amount" && partlyPaid.includes(row.paymentId ?? "")
+      : lead.kind === "domain" &&
+        (kind === "expired_bill" || (kind === "failure" && row.operation === "DOMAINREN"));
   const more = folded
     .filter((need) => !isSaid(need))
     .slice(0, 5)

@@ -95,6 +95,20 @@ describe.each(RELEASES)("of release %s", (release) => {
     expect(await cli.json(["payments"])).toMatchObject(outputs.payments);
   });
 
+  if (tables.orders?.length > 0)
+    test("a debit that was settled raises no new doubt, and a past order can be voided", async () => {
+      const { sql, cli } = await restored();
+      await sql(
+        `INSERT INTO domainpost.bank_transactions (id, type, account, counter_account, counter_bank, symbol, amount, booked_on, outcome, settled_outcome)
+         SELECT 'z', type, account, counter_account, counter_bank, symbol, 1, booked_on, 'wrong_amount', 'wrong_amount'
+         FROM domainpost.bank_transactions WHERE outcome = 'paid' LIMIT 1`,
+      );
+      expect((await cli.json(["statement", "doubts"])).map(({ id }) => id)).not.toContain("z");
+      expect(await countOf(sql, "bank_transactions WHERE id = 'z' AND outcome = 'double_payment'")).toBe(1);
+      for (const { id } of tables.orders) await cli.ok(["payments", "void-order", `${id}`]);
+      expect(await countOf(sql, "payment_requests WHERE not_payable = 'ordered'")).toBe(0);
+    });
+
   const isBeforeDomains = !tables.domain_states;
 
   if (isBeforeDomains)

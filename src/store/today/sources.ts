@@ -171,7 +171,8 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
     failure: {
       ...REQUEST,
       from: FAILURES,
-      likeness: "CASE WHEN status = 'failed' THEN code::text ELSE 'test' END",
+      likeness:
+        "CASE WHEN status = 'failed' THEN code::text ELSE coalesce(nameservers -> 0 ->> 'code', 'test') END",
       causes: "ARRAY[code::text]",
     },
     tracked: {

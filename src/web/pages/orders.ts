@@ -85,21 +85,13 @@ export function orderPage({ bills, restoredAt, hasAccounts, isTicked, key }: Ope
 export function pastOrdersPage(orders: readonly PastOrder[], words: Words): Page {
   const { bank } = words;
   const rows = orders.map(({ id, status, madeAt, madeBy, count, unpaid, total }) => [
-    html`<a href="/orders/${id}">${bank.orderNumber(id)}</a>`,
+    html`<a href="/orders/${id}">${bank.orderNumber(id)}</a><p class="muted">${bank.orderStatuses[status]}</p>`,
     html`${when(madeAt, words)}, ${madeBy}`,
-    bank.orderStatuses[status],
     count,
     unpaid,
     money(total, "CZK", words),
   ]);
-  const heads = [
-    bank.order,
-    bank.made,
-    bank.state,
-    numeric(bank.bills),
-    numeric(bank.unpaid),
-    numeric(bank.total),
-  ];
+  const heads = [bank.order, bank.made, numeric(bank.bills), numeric(bank.unpaid), numeric(bank.total)];
   return {
     title: bank.pastOrders,
     body: html`<h1>${bank.pastOrders}</h1>${bankLinks(words)}${rows.length > 0 ? table(heads, rows, "orders") : list([], bank.noOrders)}`,
