@@ -1,4 +1,4 @@
-FROM node:22-alpine AS build
+FROM node:24-alpine AS build
 WORKDIR /app
 COPY package.json package-lock.json .npmrc tsconfig.json ./
 RUN npm ci --ignore-scripts
@@ -6,7 +6,7 @@ COPY src src
 # The image runs against DATABASE_URL, so the embedded Postgres stays out of it.
 RUN npm run build && npm prune --omit=dev --omit=optional --ignore-scripts
 
-FROM node:22-alpine
+FROM node:24-alpine
 ENV NODE_ENV=production DATA_DIR=/home/node/data
 WORKDIR /app
 COPY --from=build /app/package.json ./
@@ -16,6 +16,6 @@ COPY migrations migrations
 COPY assets assets
 RUN ln -s /app/dist/cli/main.js /usr/local/bin/domainpost
 USER node
-HEALTHCHECK --start-period=30s CMD ["wget", "-q", "-O", "/dev/null", "http://127.0.0.1:8043/healthz"]
+HEALTHCHECK --start-period=30s CMD ["wget", "-Y", "off", "-q", "-O", "/dev/null", "http://127.0.0.1:8043/healthz"]
 ENTRYPOINT ["domainpost"]
 CMD ["run"]

@@ -27,6 +27,7 @@ export const DECIDING_NAMES: Readonly<Record<DecidingKey, string>> = {
   trustedForwarders: "TRUSTED_FORWARDERS",
   senderAuth: "SENDER_AUTH",
   authServerIds: "AUTH_SERVER_ID",
+  authVerdictBelow: "AUTH_VERDICT_BELOW",
   trustedSealers: "TRUSTED_SEALERS",
   paymentHosts: "PAYMENT_HOSTS",
   currency: "CURRENCY",
@@ -51,10 +52,11 @@ function decidingOf({
 }: Settings): Deciding {
   const { dueSoonDays, stalledDays, expiryWarnDays = USUAL.expiryWarnDays } = deadlines;
   const payees = payeeIbans ?? (payeeIban ? [payeeIban] : []);
-  const { trustedSealers = [], interfaceSenders = USUAL.interfaceSenders } = policy;
+  const { trustedSealers = [], authVerdictBelow = [], interfaceSenders = USUAL.interfaceSenders } = policy;
   return {
     ...policy,
     trustedSealers,
+    authVerdictBelow,
     interfaceSenders,
     dueSoonDays,
     stalledDays,

@@ -19,6 +19,12 @@ import { readRegistries } from "./registries.js";
 import type { Environment, HttpSettings, Settings, WebhookSettings } from "./types.js";
 import { flag, listOf, number, oneOf, parsed, text, url } from "./values.js";
 
+/** `*.cz` would name nearly any server. */
+const serverNames = listOf(
+  (item) => (/^(?:\*\.[\w-]+\.)?[\w.-]+$/.test(item) ? item : null),
+  "server names, such as mx.example.cz or *.example.cz",
+);
+
 function readPolicy(reader: SettingsReader): MailPolicy {
   const addresses = listOf((item) => (/^[^@<>"*]+@[^@<>"*]+$/.test(item) ? item : null), "mail addresses");
   return {
@@ -29,6 +35,7 @@ function readPolicy(reader: SettingsReader): MailPolicy {
     senderAuth: reader.read("SENDER_AUTH", oneOf(SENDER_AUTH_MODES)) ?? DEFAULT_POLICY.senderAuth,
     authServerIds:
       reader.read("AUTH_SERVER_ID", listOf(String, "server names")) ?? DEFAULT_POLICY.authServerIds,
+    authVerdictBelow: reader.read("AUTH_VERDICT_BELOW", serverNames) ?? DEFAULT_POLICY.authVerdictBelow,
     trustedSealers:
       reader.read("TRUSTED_SEALERS", listOf(toDomain, "domains")) ?? DEFAULT_POLICY.trustedSealers,
     paymentHosts: reader.read("PAYMENT_HOSTS", listOf(toDomain, "host names")) ?? DEFAULT_POLICY.paymentHosts,

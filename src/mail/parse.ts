@@ -46,6 +46,7 @@ export async function parseMail(
     interfaceSenders: list("interfaceSenders"),
     trustedForwarders: list("trustedForwarders"),
     authServerIds: list("authServerIds"),
+    authVerdictBelow: list("authVerdictBelow"),
     paymentHosts: list("paymentHosts"),
     trustedSealers: list("trustedSealers"),
     senderAuth: options.senderAuth ?? DEFAULT_POLICY.senderAuth,

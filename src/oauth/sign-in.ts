@@ -15,6 +15,8 @@ export interface OAuthApp {
   readonly tenant?: string | undefined;
   /** A Microsoft token serves Graph or IMAP, never both. */
   readonly isForGraph?: boolean | undefined;
+  /** In place of the usual one. */
+  readonly scope?: string | undefined;
   /** Microsoft's security defaults block it, and Google allows none for mail. */
   readonly deviceCode?: boolean | undefined;
   /** In place of the provider's own addresses. */
@@ -37,10 +39,14 @@ export interface SignIn {
 const SCOPES = {
   gmail: "https://mail.google.com/",
   microsoft: "https://outlook.office.com/IMAP.AccessAsUser.All offline_access",
-  graph: "https://graph.microsoft.com/Mail.Send offline_access",
+  graph: "https://graph.microsoft.com/Mail.Send https://graph.microsoft.com/Mail.Send.Shared offline_access",
 };
 
-const scopeOf = ({ provider, isForGraph }: OAuthApp): string => SCOPES[isForGraph ? "graph" : provider];
+/** Microsoft gives a refresh token only to a scope that asks for one. */
+function scopeOf({ provider, isForGraph, scope }: OAuthApp): string {
+  if (scope === undefined) return SCOPES[isForGraph ? "graph" : provider];
+  return provider === "gmail" || scope.includes("offline_access") ? scope : `${scope} offline_access`;
+}
 
 function configure({
   provider,
@@ -152,6 +158,11 @@ const HINTS = [
   [/AADSTS530035/, " Security defaults block the device code. Sign in without --device-code."],
   [/AADSTS50020\b|AADSTS9002346/, " For a personal account, add --tenant consumers."],
   [/AADSTS50194/, " For an app of one tenant, add --tenant with its id."],
+  [
+    /AADSTS(?:65001|65004|90094|90095)\b|admin(?:istrator)? (?:approval|consent)/i,
+    " Your tenant may need an administrator's consent: under the app's API permissions, Grant admin consent.",
+  ],
+  [/AADSTS700025/, " This sign-in is a public client's, which takes no secret. Leave the client secret out."],
 ] as const;
 
 export async function signIn(app: OAuthApp, person: Person): Promise<SignIn> {

@@ -12,6 +12,8 @@ export interface MailPolicy {
   readonly senderAuth: (typeof SENDER_AUTH_MODES)[number];
   /** The receiving servers' names in `Authentication-Results`. Empty means any name. */
   readonly authServerIds: readonly string[];
+  /** The servers whose verdict stands below their own `Received`, where a sender can write too. */
+  readonly authVerdictBelow?: readonly string[];
   /** Domains whose ARC seal stands in for DMARC. */
   readonly trustedSealers?: readonly string[];
   readonly paymentHosts: readonly string[];
@@ -25,11 +27,16 @@ export const DEFAULT_POLICY: Required<MailPolicy> = {
   senderAuth: "auto",
   trustedSealers: [],
   authServerIds: [],
+  authVerdictBelow: [],
   paymentHosts: ["domainmaster.cz", "generalregistry.cz"],
 };
 
 /** Marks the mail that Domainpost sends, which it never reads, whoever it seems to come from. */
 export const OWN_MAIL_HEADER = "x-domainpost";
+
+/** A name that starts with `*.` stands for every host below it. */
+export const isNamedIn = (names: readonly string[], serverId: string): boolean =>
+  names.some((name) => (name.startsWith("*.") ? serverId.endsWith(name.slice(1)) : serverId === name));
 
 export function isRegistrar(address: string, policy: MailPolicy): boolean {
   return (

@@ -30,7 +30,7 @@ export async function ask(
   { url, user, password }: RegistrarSettings,
   signal?: AbortSignal,
 ): Promise<unknown> {
-  const login = Buffer.from(`${user}:${password}`).toString("base64");
+  const login = Buffer.from(`${user.toUpperCase()}:${password}`).toString("base64");
   const safe = (text: string): string =>
     describeError(withoutSecrets(text, [password, login, encodeURIComponent(password)]));
   const headers = { authorization: `Basic ${login}`, "content-type": "text/plain; charset=UTF-8" };
@@ -44,9 +44,15 @@ export async function ask(
   }).catch((error: unknown) => {
     throw new RegistrarFailure("other", `The registrar gave no answer: ${safe(describeError(error))}.`);
   });
-  if (status === 401 || status === 403)
-    throw new RegistrarFailure("refused", `The registrar refused the login (${status}).`);
   const reply = readReply(body);
+  if (status === 401 || (status === 403 && reply))
+    throw new RegistrarFailure("refused", `The registrar refused the login (${status}).`);
+  // A proxy or a firewall says the same, and may relent.
+  if (status === 403)
+    throw new RegistrarFailure(
+      "other",
+      "The registrar, or a proxy before it, answered 403. Check the proxy, and that the registrar admits this address.",
+    );
   if (!reply || (!ok && reply.status === "success"))
     throw new RegistrarFailure(
       "other",

@@ -65,8 +65,10 @@ function entityWith(reply: Json, wanted: string): Json | undefined {
 }
 
 /** Salted with the name, so that one holder's domains cannot be told from the hashes. */
-const holderHash = (handle: string, domain: string): string =>
-  hash("sha256", `${domain} ${handle}`).slice(0, 16);
+export const holderIn = (handle: string, domain: string): Pick<RegistryAnswer, "holder"> =>
+  handle === "" || /REDACT|PRIVACY|NOT DISCLOSED/i.test(handle)
+    ? {}
+    : { holder: hash("sha256", `${domain} ${handle.toUpperCase()}`).slice(0, 16) };
 
 function registrarIn(reply: Json): Pick<RegistryAnswer, "registrar" | "registrarId"> {
   const entity = entityWith(reply, "registrar");
@@ -80,11 +82,19 @@ function registrarIn(reply: Json): Pick<RegistryAnswer, "registrar" | "registrar
 /** Each is left out where the reply does not tell, so that a shorter reply is no change. */
 function watchedIn(reply: Json, domain: string): Pick<RegistryAnswer, "nameservers" | "holder" | "isSigned"> {
   const hosts = objectsIn(reply.nameservers).flatMap(({ ldhName }) => toAce(textOf(ldhName)) ?? []);
-  const handle = textOf(entityWith(reply, "registrant")?.handle).toUpperCase();
-  const signed = isObject(reply.secureDNS) ? reply.secureDNS.delegationSigned : undefined;
+  const handle = textOf(entityWith(reply, "registrant")?.handle);
+  // FRED and DENIC leave it out for a name that is not signed.
+  const isLeftOutIfUnsigned =
+    /\.(?:cz|de)$/.test(domain) ||
+    listOf(reply.rdapConformance).some((name) => textOf(name).startsWith("fred"));
+  const signed = isObject(reply.secureDNS)
+    ? reply.secureDNS.delegationSigned
+    : isLeftOutIfUnsigned
+      ? false
+      : undefined;
   return {
     ...(reply.nameservers !== undefined && { nameservers: [...new Set(hosts)].sort().slice(0, 20) }),
-    ...(handle && !/REDACT|PRIVACY|NOT DISCLOSED/.test(handle) && { holder: holderHash(handle, domain) }),
+    ...holderIn(handle, domain),
     ...(typeof signed === "boolean" && { isSigned: signed }),
   };
 }

@@ -7,7 +7,7 @@ import { toAce, toDomain } from "../protocol/domain-name.js";
 import { TimedOut } from "../runtime/errors.js";
 import type { RegistryAnswer } from "../state/domains/types.js";
 import { tidy } from "../text/charset.js";
-import { NOT_REGISTERED, outcomeOf, statusInWords } from "./reply.js";
+import { holderIn, NOT_REGISTERED, outcomeOf, statusInWords } from "./reply.js";
 
 const MAX_BYTES = 256 * 1024;
 const TIMEOUT_MS = 10_000;
@@ -79,7 +79,10 @@ export function readWhois(domain: string, reply: string): RegistryAnswer {
     .sort();
   const registrar = fields.find(([name]) => name === "registrar")?.[1] || null;
   const hosts = values("nameserver").flatMap((value) => toAce(value.split(" ")[0] ?? "") ?? []);
+  const [signing] = values("dnssec");
   return {
+    ...holderIn(values("domain registrant")[0] ?? "", domain),
+    ...(signing && { isSigned: /^(?:signed|yes)/i.test(signing) }),
     outcome: outcomeOf(statuses),
     expiresOn,
     registeredOn: dayIn(values("created")[0]),

@@ -162,19 +162,42 @@ describe("login", () => {
 
   test("to Microsoft 365 goes by redirect to localhost, and for Graph asks for Mail.Send", async () => {
     const microsoft = await startHttpServer(() => [200, TOKENS]);
-    const settings = { IMAP_OAUTH_CLIENT_ID: "id", IMAP_OAUTH_TOKEN_URL: `${microsoft.url}/token` };
+    const settings = {
+      IMAP_OAUTH_CLIENT_ID: "id",
+      IMAP_OAUTH_CLIENT_SECRET: "hush",
+      IMAP_OAUTH_TOKEN_URL: `${microsoft.url}/token`,
+    };
     const login = commandLine(settings).spawn(["login", "microsoft", "--graph"], {}, null);
     await until(() => login.output.stderr.includes("Paste"), "the address");
     const { pathname, searchParams: asked } = new URL(/http\S+/.exec(login.output.stderr)[0]);
     expect([pathname, asked.get("scope"), new URL(asked.get("redirect_uri")).hostname]).toEqual([
       "/authorize",
-      expect.stringContaining("Mail.Send"),
+      expect.stringContaining("Mail.Send.Shared"),
       "localhost",
     ]);
     await fetch(`${asked.get("redirect_uri")}?state=${asked.get("state")}&code=x`);
     expect(parseDotEnv((await login.exited).stdout)).toMatchObject({
       GRAPH_OAUTH_REFRESH_TOKEN: "1//refresh",
     });
+    expect(JSON.stringify(microsoft.requests)).not.toContain("hush");
+  });
+
+  test("for Graph asks for the scope that is set, and says when an administrator must consent", async () => {
+    const settings = {
+      GRAPH_OAUTH_CLIENT_ID: "id",
+      GRAPH_OAUTH_TOKEN_URL: "http://127.0.0.1:9/token",
+      GRAPH_OAUTH_SCOPE: "Mail.Send",
+    };
+    const login = commandLine(settings).spawn(["login", "--graph"], {}, null);
+    await until(() => login.output.stderr.includes("Paste"), "the address");
+    const asked = new URL(/http\S+/.exec(login.output.stderr)[0]).searchParams;
+    await fetch(
+      `${asked.get("redirect_uri")}?state=${asked.get("state")}&error=access_denied&error_description=AADSTS90094`,
+    );
+    expect([asked.get("scope"), (await login.exited).stderr]).toEqual([
+      "Mail.Send offline_access",
+      expect.stringContaining("Grant admin consent"),
+    ]);
   });
 
   test.each([

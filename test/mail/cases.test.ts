@@ -34,7 +34,10 @@ test.each(Object.entries(JSON.parse(trust("expected.json").toString())))(
   "%s is believed as far as it should be",
   async (name, { env = {}, ...expected }) => {
     expect(
-      await parseMail(trust(name), { authServerIds: env.AUTH_SERVER_ID && [env.AUTH_SERVER_ID] }),
+      await parseMail(trust(name), {
+        authServerIds: env.AUTH_SERVER_ID?.split(","),
+        authVerdictBelow: env.AUTH_VERDICT_BELOW?.split(","),
+      }),
     ).toMatchObject(expected);
   },
 );

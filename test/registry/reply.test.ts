@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
 import { LacksRdap, readReply } from "../../src/registry/reply.js";
+import { readWhois } from "../../src/registry/whois.js";
+import { rdapReply, whoisReply } from "../support/registry.js";
 
 const read = (domain: string, body, status = 200) =>
   readReply(domain, status, Buffer.from(typeof body === "string" ? body : JSON.stringify(body)));
@@ -72,4 +74,15 @@ test("a redirector's word that a TLD has no RDAP is not about the name", () => {
   expect(() => read("a.at", { errorCode: 404, title: "No RDAP service is available" }, 404)).toThrow(
     LacksRdap,
   );
+});
+
+test("a missing secureDNS means unsigned only where the registry leaves it out, and .sk names its holder and signing", () => {
+  const signing = (name: string) =>
+    readReply(name, 200, Buffer.from(JSON.stringify(rdapReply(name, 9)))).isSigned;
+  expect(["a.cz", "a.de", "a.com"].map(signing)).toEqual([false, false, undefined]);
+  const [before, after] = [
+    whoisReply("a.sk", 9).replace("Nameserver", "DNSSEC: signed\nNameserver"),
+    whoisReply("a.sk", 9).replace("Nameserver", "DNSSEC: unsigned\nNameserver").replace("X-1", "Y-2"),
+  ].map((reply) => readWhois("a.sk", reply));
+  expect([before.isSigned, after.isSigned, before.holder === after.holder]).toEqual([true, false, false]);
 });

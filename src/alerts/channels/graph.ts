@@ -11,7 +11,7 @@ import { asMail } from "./mail.js";
 
 const ADVICE: Readonly<Record<number, string>> = {
   401: " A token for IMAP does not serve Graph. Get one with `domainpost login microsoft --graph`.",
-  403: " The app needs the permission Mail.Send for GRAPH_SENDER.",
+  403: " The app needs the permission Mail.Send for GRAPH_SENDER. A shared mailbox needs Mail.Send.Shared too, and the right to send as it.",
   404: " Check GRAPH_SENDER.",
 };
 

@@ -1,8 +1,11 @@
 /** What a user does about a held mail. */
+
 import { z } from "zod";
+import { ifTooCostly, inReader } from "../../mail/readers/pool.js";
 import { NotFoundError, UsageError, UserError } from "../../runtime/errors.js";
 import { transaction } from "../../store/connection/postgres.js";
 import { deleteHeld, markDismissed, markReleased } from "../../store/mail/held.js";
+import { pagesOfMail, selectRawMail } from "../../store/mail/stored.js";
 import { scrubNotifications } from "../../store/outbox/notifications.js";
 import { recordAction } from "../../store/people/actions.js";
 import { refusal } from "../../words/refusals.js";
@@ -66,18 +69,31 @@ export const dismissMail = action({
     }),
 });
 
-/** Erases the named mails, or all that the receiving server failed, or else all that were dismissed. */
+/** A mail with a pass in any header may be real and merely forwarded, so it is spared. */
+async function findForged({ pool, settings }: Caller): Promise<{ ids: string[]; spared: number }> {
+  const found = { ids: [] as string[], spared: 0 };
+  for await (const page of pagesOfMail(pool, "forged"))
+    for (const { id, raw } of await selectRawMail(pool, page)) {
+      const check = await inReader("checkHeaders", [raw, settings.policy]).catch(ifTooCostly(() => null));
+      if (check?.hasAnyPass) found.spared++;
+      else found.ids.push(id);
+    }
+  return found;
+}
+
+/** Erases the named mails, or all that are plainly forged, or else all that were dismissed. */
 export const purgeMail = action({
   input: z.object({ ids: z.array(name).default([]), forged: z.boolean().optional() }),
   async run({ ids, forged }, caller) {
     if (forged && ids.length > 0) throw new UsageError("Give ids or --forged, not both.");
+    const found = forged ? await findForged(caller) : undefined;
     const purged = await transaction(caller.pool, async (tx) => {
-      const which = ids.length > 0 ? ids : forged ? "forged" : "dismissed";
+      const which = found?.ids ?? (ids.length > 0 ? ids : "dismissed");
       const erased = await deleteHeld(tx, which, caller.actor);
       for (const id of ids) if (!erased.includes(id)) throw new NotFoundError(refusal("notHeld", id));
       return changeWithin(tx, () => scrubNotifications(tx, erased).then(() => ({ result: () => erased })));
     });
     await reviewPasses(caller);
-    return { purged };
+    return { purged, ...(found && found.spared > 0 && { spared: found.spared }) };
   },
 });

@@ -27,6 +27,7 @@ const FLAGS = {
   IMAP_ALLOW_PLAINTEXT: "true for a server without TLS",
   TRUSTED_FORWARDERS: "addresses that forward the registrar's mail",
   AUTH_SERVER_ID: "the gateway that checks your mail, if there is one",
+  AUTH_VERDICT_BELOW: "your mail server, if it writes its verdict below its Received line",
   SMTP_URL: "alerts by mail",
   SMTP_CA_FILE: "for a server with a private certificate",
   SMTP_ALLOW_PLAINTEXT: "true for a relay without TLS",
@@ -64,10 +65,10 @@ const withFolders = (answers: Answers, paths: readonly string[]): Answers =>
     : { ...answers, IMAP_FOLDERS: paths.filter((path) => !path.includes(",")).join(",") };
 
 async function fromFlags(given: Answers): Promise<Answers> {
-  const { findGateways, tryChannels, tryMailbox, tryRegistrar, tryStorage } = await import(
+  const { findProposal, tryChannels, tryMailbox, tryRegistrar, tryStorage } = await import(
     "../setup/answers.js"
   );
-  const { adviseOnGateways } = await import("../../sources/imap/recent-verdicts.js");
+  const { adviseOn } = await import("../../sources/imap/propose-trust.js");
   const folders = await tryMailbox(given);
   const isChosen = given.IMAP_FOLDERS || parseLoginUrl(given.IMAP_URL ?? "", "imap")?.folder;
   const answers = isChosen
@@ -81,8 +82,8 @@ async function fromFlags(given: Answers): Promise<Answers> {
     await print(
       `${path}: ${count(mails, "mail")} from the registrar, ${watched.includes(path) ? "watched" : "not watched (see IMAP_FOLDERS)"}.`,
     );
-  const gateways = await findGateways(answers);
-  if (gateways.length > 0) complain(adviseOnGateways(gateways, loadSettings(answers).policy));
+  const proposal = await findProposal(answers);
+  if (proposal) complain(adviseOn(proposal));
   await tryStorage(answers);
   for (const name of await tryChannels(answers)) await print(`A trial alert was sent by ${name}.`);
   if (answers.MASTERAPI_USER) await print(await tryRegistrar(answers));
@@ -91,7 +92,7 @@ async function fromFlags(given: Answers): Promise<Answers> {
 
 async function fromQuestions(given: Answers, hasList: boolean): Promise<Answers> {
   const { tryChannels, tryStorage } = await import("../setup/answers.js");
-  const { askFolders, askGateway, askMailbox } = await import("../setup/ask-mailbox.js");
+  const { askFolders, askTrust, askMailbox } = await import("../setup/ask-mailbox.js");
   const { askChannel } = await import("../setup/ask-channel.js");
   const { askLanguage, askList, askRegistrar, askSetting } = await import("../setup/ask-extras.js");
   await tryStorage(given);
@@ -101,7 +102,7 @@ async function fromQuestions(given: Answers, hasList: boolean): Promise<Answers>
     ? { ...given, ...mailbox }
     : withFolders({ ...given, ...mailbox }, await askFolders(folders));
   const questions: readonly [isAnswered: unknown, ask: () => Promise<Answers>][] = [
-    [given.AUTH_SERVER_ID, () => askGateway(answers, accessToken)],
+    [given.AUTH_SERVER_ID ?? given.AUTH_VERDICT_BELOW, () => askTrust(answers, accessToken)],
     [given.UI_LANGUAGE, askLanguage],
     [hasChannel, () => askChannel(answers)],
     [

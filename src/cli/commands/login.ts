@@ -35,7 +35,7 @@ async function login(
   const account = graph ? "GRAPH" : given.toUpperCase();
   const isForGraph = account === "GRAPH";
   const own = (name: string): string | undefined => reader.secret(`${account}_${name}`, text);
-  // One Microsoft app can serve both the mailbox and Graph.
+  // One Microsoft app can serve both the mailbox and Graph, but a person signs in to it without its secret.
   const sharesApp = isForGraph && !flags.clientId && !own("OAUTH_CLIENT_ID");
   const setting = (name: string): string | undefined =>
     own(name) ?? (sharesApp ? reader.secret(`IMAP_${name}`, text) : undefined);
@@ -48,7 +48,7 @@ async function login(
   const provider =
     named ?? flags.provider ?? (isForGraph ? "microsoft" : providerOf(`${tokenUrl} ${setting("URL")}`));
   const clientId = flags.clientId ?? setting("OAUTH_CLIENT_ID");
-  const clientSecret = flags.clientSecret ?? setting("OAUTH_CLIENT_SECRET");
+  const clientSecret = flags.clientSecret ?? own("OAUTH_CLIENT_SECRET");
   const tenant = flags.tenant ?? tenantFor(own("SENDER") ?? setting("USER") ?? setting("URL") ?? "");
   const deviceCode = flags.deviceCode ?? flags.authUrl?.endsWith("/devicecode");
   if (reader.faults.length > 0) throw new UsageError(reader.faults.join("\n"));
@@ -69,6 +69,7 @@ async function login(
     tenant,
     deviceCode,
     isForGraph,
+    scope: own("OAUTH_SCOPE")?.endsWith("/.default") ? undefined : own("OAUTH_SCOPE"),
   });
   complain(
     `Signed in. Put these lines in .env${isForGraph ? ", beside GRAPH_SENDER and ALERT_TO" : ""}, then run \`${commandAsStarted()} doctor\`:`,

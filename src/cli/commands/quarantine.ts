@@ -79,6 +79,10 @@ async function purge(ids: string[], options: FormatOptions & { forged?: boolean 
   const { purgeMail } = await import("../../app/actions/held-mail.js");
   const done = await withApp((app) => purgeMail(app, { ids, forged: options.forged }));
   const erased = count(done.purged.length, "held mail");
+  if (done.spared)
+    complain(
+      `Kept ${count(done.spared, "mail")} with a pass in some header, which may be real. Name one by its id to erase it.`,
+    );
   await printResult(options, done, `Erased ${erased}. The mailbox was left as it is.`);
 }
 
@@ -99,7 +103,10 @@ export function declare(command: Command): void {
   command.sub("dismiss <id>", "take a held mail off the list without accepting it").action(dismiss);
   command
     .sub("purge [id...]", "erase held mail for good: the named, or all that was dismissed")
-    .option("--forged", "erase all held mail that your server found forged")
+    .option(
+      "--forged",
+      "erase all held mail that your server found forged, and that has no pass in any header",
+    )
     .json()
     .action(purge);
 }

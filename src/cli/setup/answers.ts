@@ -11,12 +11,8 @@ import { UserError } from "../../runtime/errors.js";
 import { checkQueue } from "../../service/doctor/queue.js";
 import { Connection } from "../../sources/imap/connection.js";
 import { Login } from "../../sources/imap/login.js";
-import {
-  gatewaysIn,
-  listNewest,
-  type SenderVerdict,
-  verdictsOn,
-} from "../../sources/imap/recent-verdicts.js";
+import { type Proposal, proposeTrust } from "../../sources/imap/propose-trust.js";
+import { listNewest, type SenderVerdict, verdictsOn } from "../../sources/imap/recent-verdicts.js";
 import { type SurveyedFolder, surveyFolders } from "../../sources/imap/survey.js";
 import { describeList, describeOutcome } from "../../words/imports.js";
 import { ENGLISH } from "../../words/words.js";
@@ -40,8 +36,7 @@ export async function tryMailbox(answers: Answers, accessToken?: string): Promis
   return folders;
 }
 
-/** The names that AUTH_SERVER_ID should have, if the registrar's mail comes through a gateway. */
-export async function findGateways(answers: Answers, accessToken?: string): Promise<string[]> {
+export async function findProposal(answers: Answers, accessToken?: string): Promise<Proposal | undefined> {
   const { accounts, policy } = loadSettings(answers);
   const verdicts: SenderVerdict[] = [];
   for (const account of accounts) {
@@ -58,7 +53,7 @@ export async function findGateways(answers: Answers, accessToken?: string): Prom
       }
     }
   }
-  return gatewaysIn(verdicts, policy);
+  return proposeTrust(verdicts, policy);
 }
 
 function withStore<Result>(answers: Answers, work: (app: Caller) => Promise<Result>): Promise<Result> {

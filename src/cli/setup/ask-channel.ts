@@ -42,6 +42,7 @@ async function askGraph({ IMAP_USER: user = "", IMAP_URL: imap = "", ...known }:
   const { login } = await signInFor("GRAPH", {
     provider: "microsoft",
     isForGraph: true,
+    scope: known.GRAPH_OAUTH_SCOPE,
     clientId,
     tokenUrl,
     tenant,

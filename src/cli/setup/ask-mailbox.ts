@@ -1,10 +1,11 @@
 import * as prompts from "@clack/prompts";
 import type { OAuthApp } from "../../oauth/sign-in.js";
 import { LoginRefused, OffersNoStartTls, SpeaksNoTls } from "../../sources/imap/errors.js";
+import { describeProposal } from "../../sources/imap/propose-trust.js";
 import type { SurveyedFolder } from "../../sources/imap/survey.js";
 import { providerOf, signInAtTerminal, tenantFor } from "../commands/login.js";
 import { count } from "../terminal/output.js";
-import { type Answers, findGateways, tryMailbox } from "./answers.js";
+import { type Answers, findProposal, tryMailbox } from "./answers.js";
 import { answered, ask, askIf, askSecret, untilItWorks } from "./asking.js";
 
 const KNOWN_SERVERS = { gmail: "imap.gmail.com", microsoft: "outlook.office365.com" };
@@ -96,8 +97,9 @@ export async function askFolders(folders: readonly SurveyedFolder[]): Promise<st
   return initialValues;
 }
 
-export async function askGateway(answers: Answers, accessToken: string | undefined): Promise<Answers> {
-  const names = await findGateways(answers, accessToken);
-  const message = `The registrar's mail seems to be checked by a gateway, ${names.join(" and ")}. Is that yours?`;
-  return names.length > 0 && (await askIf(message)) ? { AUTH_SERVER_ID: `${names}` } : {};
+export async function askTrust(answers: Answers, accessToken: string | undefined): Promise<Answers> {
+  const proposal = await findProposal(answers, accessToken);
+  return proposal && (await askIf(`${describeProposal(proposal)} Is that yours?`))
+    ? { [proposal.setting]: proposal.value }
+    : {};
 }

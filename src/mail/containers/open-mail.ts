@@ -76,6 +76,7 @@ async function addMail(mail: OpenedMail, bytes: Buffer, place: Place): Promise<v
   const heading = await readHeading(envelope.headers, mail.heading.at, {
     ...place.policy,
     authServerIds: [],
+    authVerdictBelow: [],
   });
   const inner: OpenedMail = { heading, texts: [], mails: [], unopened: [], warnings: [] };
   mail.mails.push(inner);

@@ -8,14 +8,16 @@ import { readPastedLines } from "../pasted-lines.js";
 import { holdUnread, readMail, readUsualMail } from "../read-mail.js";
 import { readableText } from "../readable-text.js";
 import type { SenderCheck } from "../trust/authentication.js";
+import { findUnheard, type Unheard } from "../trust/unheard.js";
 
 async function checkHeaders(
   raw: Buffer,
   policy: MailPolicy,
-): Promise<SenderCheck & { sender: string | null; at: number | null; messageId: string }> {
+): Promise<SenderCheck & Unheard & { sender: string | null; at: number | null; messageId: string }> {
   const { sender, at, check, headers } = await readHeading((await openDelivery(raw)).headers, null, policy);
   return {
     ...check,
+    ...findUnheard(headers, sender ?? "", policy),
     sender,
     at,
     messageId: /[!-~]{1,200}/.exec(firstHeader(headers, "message-id") ?? "")?.[0] ?? "",

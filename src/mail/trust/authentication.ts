@@ -1,11 +1,19 @@
 /** What the receiving server says about a sender. docs/mail.md gives the rules in words. */
 
-import { domainOfAddress, type MailPolicy } from "../../protocol/mail-policy.js";
+import { domainOfAddress, isNamedIn, type MailPolicy } from "../../protocol/mail-policy.js";
 import { groupBy } from "../../state/group-by.js";
 import type { Headers } from "../mime/headers.js";
 import { type EntryHops, findEntry } from "./entry.js";
-import { GMAIL, MICROSOFT, organisationOf } from "./hops.js";
-import { type AuthVerdict, judge, parseResults, type ResultsHeader } from "./results.js";
+import { MICROSOFT, organisationOf } from "./hops.js";
+import { areConsistent, ownHeaders, type Placed, resultsHeaders } from "./own-headers.js";
+import {
+  type AuthVerdict,
+  judge,
+  parseResults,
+  type Result,
+  type ResultsHeader,
+  speaksFor,
+} from "./results.js";
 import { isSealedByTrusted } from "./seals.js";
 
 export interface SenderCheck {
@@ -14,67 +22,9 @@ export interface SenderCheck {
   readonly server: string | null;
   /** The server's own software made this mail, as a spam filter makes its report. */
   readonly isLocal: boolean;
-  /** The name that AUTH_SERVER_ID would need for this mail to pass, if it came through a gateway. */
-  readonly gateway: string | null;
 }
 
-interface Placed extends ResultsHeader {
-  readonly index: number;
-  /** How many `Received` lines stand above it. Headers that share this number are one server's word. */
-  readonly depth: number;
-}
-
-const MAX_HEADERS = 50;
 const AUTHENTICATED_AS = "x-ms-exchange-organization-authas";
-
-function resultsHeaders({ inOrder }: Headers): Placed[] {
-  const placed: Placed[] = [];
-  let depth = 0;
-  for (const [index, { name, value }] of inOrder.entries()) {
-    if (placed.length === MAX_HEADERS) break;
-    if (name === "received") depth++;
-    if (name === "authentication-results") placed.push({ ...parseResults(value), index, depth });
-  }
-  return placed;
-}
-
-/** A saved mail may have lost its `Received` lines. Then the setting alone can say that it was Microsoft's. */
-function isAtMicrosoft({ near }: EntryHops, serverIds: readonly string[]): boolean {
-  return near
-    ? organisationOf(near.by) === MICROSOFT
-    : serverIds.length === 0 || serverIds.some((id) => organisationOf(id) === MICROSOFT);
-}
-
-/** Headers below a hop that is only possibly inside. A name that the server has used above is not a gateway's. */
-function atGateway(all: readonly Placed[], { near, far }: EntryHops): Placed[] {
-  const above = all.filter(({ index }) => index < (near?.index ?? 0)).map(({ serverId }) => serverId);
-  return all.filter(
-    ({ index, serverId }) => index < (far?.index ?? 0) && serverId !== "" && !above.includes(serverId),
-  );
-}
-
-/** The headers that the receiving service wrote, topmost first. */
-function ownHeaders(all: readonly Placed[], entry: EntryHops, serverIds: readonly string[]): Placed[] {
-  const { near } = entry;
-  const isMicrosoft = isAtMicrosoft(entry, serverIds);
-  const candidates = all
-    .filter(({ serverId }) =>
-      serverId === "" ? isMicrosoft : serverIds.length === 0 || serverIds.includes(serverId),
-    )
-    .map((header) =>
-      isMicrosoft
-        ? header
-        : { ...header, results: header.results.filter(({ method }) => method !== "compauth") },
-    );
-  if (!near) return candidates.slice(0, 1);
-  // Gmail always writes its header, and puts it just below its own Received.
-  const [first] = candidates;
-  if (near.by === GMAIL && first?.serverId === GMAIL && first.index === all[0]?.index) return [first];
-  const named = atGateway(all, entry).filter(({ serverId }) => serverIds.includes(serverId));
-  return candidates.filter(
-    ({ index }) => index < near.index || named.some((header) => header.index === index),
-  );
-}
 
 interface Evidence {
   readonly headers: Headers;
@@ -148,40 +98,60 @@ function verdictWithinTenant(
   return !cameFromOutside && policy.trustedForwarders.includes(sender) ? "pass" : "none";
 }
 
-function verdictOf(evidence: Evidence, policy: MailPolicy): AuthVerdict {
-  const { all, sender } = evidence;
-  if (isPassed(evidence) || isSealed(evidence, policy.trustedSealers ?? [])) return "pass";
-  if (all.some((header) => verdictIn([header], sender) === "fail")) return "fail";
-  return verdictWithinTenant(evidence, policy);
+/** Forwarding breaks SPF, and may break a signature. So such a failure says nothing where DMARC passed at or above it. */
+function isFailure({ all, sender }: Evidence, header: Placed, isExcusable: boolean): boolean {
+  if (verdictIn([header], sender) !== "fail") return false;
+  const isDmarc = ({ method }: Result): boolean => method === "dmarc";
+  const passesDmarc = ({ results }: Placed): boolean =>
+    results.some(
+      (result) => isDmarc(result) && result.outcome === "pass" && speaksFor(result, domainOfAddress(sender)),
+    );
+  return (
+    !isExcusable ||
+    judge(header.results.filter(isDmarc), domainOfAddress(sender)) === "fail" ||
+    !all.some((other) => other.index <= header.index && passesDmarc(other))
+  );
 }
 
-interface Weighed extends Pick<SenderCheck, "verdict" | "gateway"> {
+function verdictOf(sure: Evidence, policy: MailPolicy): AuthVerdict {
+  const { all, own, sender } = sure;
+  const { authVerdictBelow = [], trustedSealers = [] } = policy;
+  const below = all.filter((header) => isNamedIn(authVerdictBelow, header.serverId) && !own.includes(header));
+  const claimed =
+    below.length === 0 ? own : all.filter((header) => own.includes(header) || below.includes(header));
+  const isBelieved = below.length === 0 || areConsistent(claimed, domainOfAddress(sender));
+  const isRefuted = below.some(({ results }) =>
+    results.some(({ method, outcome }) => method === "dmarc" && outcome === "fail"),
+  );
+  if ((!isRefuted && isPassed(sure)) || isSealed(sure, trustedSealers)) return "pass";
+  if (below.length > 0 && isBelieved && isPassed({ ...sure, own: claimed })) return "pass";
+  if (all.some((header) => isFailure(sure, header, isBelieved))) return "fail";
+  return verdictWithinTenant(sure, policy);
+}
+
+interface Weighed extends Pick<SenderCheck, "verdict"> {
   /** What the receiving server calls itself in its results. */
   readonly name: string | undefined;
 }
 
-const NO_EVIDENCE: Weighed = { verdict: "none", name: undefined, gateway: null };
+const NO_EVIDENCE: Weighed = { verdict: "none", name: undefined };
 
 function weighEvidence(headers: Headers, entry: EntryHops, sender: string, policy: MailPolicy): Weighed {
-  const all = resultsHeaders(headers);
+  const all = resultsHeaders(headers, entry, policy);
   const own = all.length > 0 ? ownHeaders(all, entry, policy.authServerIds) : [];
   const verdict = verdictOf({ headers, entry, all, own, sender }, policy);
   const topmost = own.find(({ index }) => index < (entry.near?.index ?? Infinity))?.serverId;
-  const name = topmost === "" ? MICROSOFT : topmost && (organisationOf(topmost) ?? topmost);
-  const gateway =
-    verdict === "none" && atGateway(all, entry).find((header) => verdictIn([header], sender) === "pass");
-  return { verdict, name, gateway: gateway ? gateway.serverId : null };
+  return { verdict, name: topmost === "" ? MICROSOFT : topmost && (organisationOf(topmost) ?? topmost) };
 }
 
 export function checkSender(headers: Headers, sender: string, policy: MailPolicy): SenderCheck {
   const entry = findEntry(headers);
   const hasResults = headers.has("authentication-results");
-  const { verdict, name, gateway } =
+  const { verdict, name } =
     hasResults || headers.has(AUTHENTICATED_AS) ? weighEvidence(headers, entry, sender, policy) : NO_EVIDENCE;
   return {
     verdict,
     server: entry.server ?? name ?? (entry.near?.by || null),
     isLocal: entry.near?.inside === "surely" && !hasResults,
-    gateway,
   };
 }

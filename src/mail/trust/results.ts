@@ -45,11 +45,13 @@ export function parseResults(value: string): ResultsHeader {
 const isOverride = ({ method, outcome, domain }: Result): boolean =>
   method === "compauth" && outcome === "pass" && domain === "130";
 
+export const speaksFor = ({ method, domain }: Result, senderDomain: string): boolean =>
+  domain === undefined
+    ? method === "dmarc"
+    : isWithin(domain, senderDomain) || (domain.includes(".") && isWithin(senderDomain, domain));
+
 export function judge(all: readonly Result[], senderDomain: string): AuthVerdict {
-  const isAligned = ({ method, domain }: Result): boolean =>
-    domain === undefined
-      ? method === "dmarc"
-      : isWithin(domain, senderDomain) || (domain.includes(".") && isWithin(senderDomain, domain));
+  const isAligned = (result: Result): boolean => speaksFor(result, senderDomain);
   const results = all.filter(({ method }) => method !== "arc" && method !== "compauth");
   if (all.some(isOverride) && results.some((result) => result.method === "dmarc" && isAligned(result)))
     return "pass";

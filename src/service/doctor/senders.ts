@@ -1,7 +1,8 @@
 /** How well the user is protected against forged mail, going by what their server said of recent mail. */
 
 import { isAdmitted, type MailPolicy } from "../../protocol/mail-policy.js";
-import { adviseOnGateways, gatewaysIn, type SenderVerdict } from "../../sources/imap/recent-verdicts.js";
+import { adviseOn, proposeTrust } from "../../sources/imap/propose-trust.js";
+import type { SenderVerdict } from "../../sources/imap/recent-verdicts.js";
 import { groupBy } from "../../state/group-by.js";
 import { type Diagnosis, ok, warning } from "./diagnosis.js";
 
@@ -15,6 +16,11 @@ function judgeSender(
   );
   const seen = `Of ${verdicts.length} recent ${verdicts.length === 1 ? "mail" : "mails"} from ${sender}, your server confirmed ${pass}, failed ${fail}, and gave no verdict on ${none}.`;
   if (mode === "off") return warning("senders", seen);
+  if (pass === 0 && fail > none)
+    return warning(
+      "senders",
+      `${seen} If that mail is real, a gateway or a forwarding server breaks its checks. Have your server trust that one, or see TRUSTED_SEALERS.`,
+    );
   if (pass === 0 && mode === "require-pass")
     return warning(
       "senders",
@@ -23,7 +29,7 @@ function judgeSender(
   if (pass === 0)
     return warning(
       "senders",
-      `${seen} So a forged From is believed unless the server fails it. Have the server check DMARC and write Authentication-Results above its Received line.`,
+      `${seen} So a forged From is believed unless the server fails it. Have the server check DMARC and write Authentication-Results, or collect the mail where that is done.`,
     );
   if (mode === "reject-fail")
     return warning(
@@ -38,8 +44,11 @@ function judgeSender(
     : ok("senders", `${seen} You are protected: mail in its name that is not confirmed is held.`);
 }
 
-export function* checkSenders(verdicts: readonly SenderVerdict[], policy: MailPolicy): Generator<Diagnosis> {
-  const { senderAuth, trustedSealers = [] } = policy;
+export async function* checkSenders(
+  verdicts: readonly SenderVerdict[],
+  policy: MailPolicy,
+): AsyncGenerator<Diagnosis> {
+  const { senderAuth, authVerdictBelow = [], trustedSealers = [] } = policy;
   if (senderAuth === "off")
     yield warning("senders", "SENDER_AUTH is off, so a forged From is believed. Set it to auto.");
   if (trustedSealers.length > 0)
@@ -50,8 +59,13 @@ export function* checkSenders(verdicts: readonly SenderVerdict[], policy: MailPo
         "senders",
         `${address} is in INTERFACE_SENDERS, so its forwards are not read. Take it out of one of the lists.`,
       );
-  const gateways = gatewaysIn(verdicts, policy);
-  if (gateways.length > 0) return yield warning("senders", adviseOnGateways(gateways, policy));
+  if (authVerdictBelow.length > 0)
+    yield ok(
+      "senders",
+      `A verdict of ${authVerdictBelow.join(", ")} counts also below the Received line. That is safe only while the server writes one on every mail.`,
+    );
+  const proposal = await proposeTrust(verdicts, policy);
+  if (proposal) return yield warning("senders", adviseOn(proposal));
   for (const [sender, all] of groupBy(verdicts, (verdict) => verdict.sender))
     if (sender !== null && isAdmitted(sender, policy)) yield judgeSender(sender, all, senderAuth);
 }

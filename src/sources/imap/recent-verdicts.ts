@@ -1,8 +1,8 @@
 /** What the user's server said of their newest mail from the registrar. */
 import { ifTooCostly, inReader } from "../../mail/readers/pool.js";
 import type { AuthVerdict } from "../../mail/trust/results.js";
-import { isAdmitted, type MailPolicy } from "../../protocol/mail-policy.js";
-import { groupBy } from "../../state/group-by.js";
+import type { Unheard } from "../../mail/trust/unheard.js";
+import type { MailPolicy } from "../../protocol/mail-policy.js";
 import type { Connection } from "./connection.js";
 import { downloadHeaders, type ListedMail, listMail } from "./folder.js";
 
@@ -12,8 +12,9 @@ const SAMPLE_MAILS = 50;
 export interface SenderVerdict {
   readonly sender: string | null;
   readonly auth: AuthVerdict;
-  /** The gateway that passed the mail, whose word is not taken. */
-  readonly gateway?: string | null;
+  /** Unless the verdict is a stored one. */
+  readonly block?: Buffer;
+  readonly unheard?: Unheard;
 }
 
 export async function listNewest(connection: Connection, policy: MailPolicy): Promise<ListedMail[]> {
@@ -30,28 +31,13 @@ export async function verdictsOn(
     connection,
     listings.filter(({ isWanted }) => isWanted).slice(-SAMPLE_MAILS),
   );
-  const checks = await Promise.all(
-    blocks.map((block) => inReader("checkHeaders", [block, policy]).catch(ifTooCostly(() => null))),
-  );
-  return checks.flatMap((check) =>
-    check ? { sender: check.sender, auth: check.verdict, gateway: check.gateway } : [],
-  );
+  return judgeBlocks(blocks, policy);
 }
 
-/**
- * The names for AUTH_SERVER_ID. A forged mail can bear any name, so there are none unless most mail came through a
- * gateway, and a name counts only if a fifth of the mail bears it.
- */
-export function gatewaysIn(verdicts: readonly SenderVerdict[], policy: MailPolicy): string[] {
-  const admitted = verdicts.filter(({ sender }) => isAdmitted(sender ?? "", policy));
-  const usual = [...groupBy(admitted, ({ gateway }) => gateway ?? "")].filter(
-    ([name, mails]) => /^[\w.-]{1,253}$/.test(name) && mails.length >= admitted.length / 5,
-  );
-  return usual.flatMap(([, mails]) => mails).length > admitted.length / 2
-    ? usual.map(([name]) => name).sort()
-    : [];
-}
-
-export function adviseOnGateways(names: readonly string[], { authServerIds }: MailPolicy): string {
-  return `Your mail seems to come through a gateway, whose verdict is not believed until you name it. If ${names.join(" and ")} is yours, set AUTH_SERVER_ID=${[...authServerIds, ...names]} and run \`domainpost reprocess\`.`;
+export async function judgeBlocks(blocks: readonly Buffer[], policy: MailPolicy): Promise<SenderVerdict[]> {
+  const verdicts = blocks.map(async (block) => {
+    const check = await inReader("checkHeaders", [block, policy]).catch(ifTooCostly(() => null));
+    return check ? [{ sender: check.sender, auth: check.verdict, block, unheard: check }] : [];
+  });
+  return (await Promise.all(verdicts)).flat();
 }

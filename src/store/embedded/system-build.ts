@@ -1,6 +1,7 @@
 /** Finds the Postgres that the system has installed. */
 import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync, realpathSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, realpathSync } from "node:fs";
+import { homedir } from "node:os";
 import { delimiter, dirname, isAbsolute, join } from "node:path";
 import { isOpenToAll, isRoot } from "./binaries.js";
 
@@ -35,7 +36,24 @@ export function buildIn(bin: string, isPackaged = false): Build | undefined {
   return major ? { bin, major, isPackaged } : undefined;
 }
 
-/** The newest first. */
+/** The active conda environment, and all that conda and micromamba have made for this user. */
+function condaFolders(): string[] {
+  const { CONDA_PREFIX, MAMBA_ROOT_PREFIX } = process.env;
+  const list = join(homedir(), ".conda", "environments.txt");
+  const listed = existsSync(list) ? readFileSync(list, "utf8").split(/\r?\n/) : [];
+  const roots = [
+    MAMBA_ROOT_PREFIX,
+    join(homedir(), "micromamba"),
+    join(homedir(), ".local", "share", "mamba"),
+  ];
+  const named = roots.flatMap((root) => {
+    const envs = root && join(root, "envs");
+    return envs && existsSync(envs) ? readdirSync(envs).map((name) => join(envs, name)) : [];
+  });
+  return [CONDA_PREFIX ?? "", ...named, ...listed].filter(isAbsolute).map((prefix) => join(prefix, "bin"));
+}
+
+/** The newest first, and a conda environment's after the system's own, since it is removed more lightly. */
 export function systemBuilds(): Build[] {
   const onPath = (process.env.PATH ?? "")
     .split(delimiter)
@@ -47,7 +65,7 @@ export function systemBuilds(): Build[] {
       .filter((name) => name.startsWith(start))
       .map((name) => join(root, name, "bin")),
   );
-  return [...new Set([...onPath, ...versioned])]
-    .flatMap((bin) => buildIn(bin) ?? [])
-    .sort((a, b) => b.major - a.major);
+  return [[...onPath, ...versioned], condaFolders()].flatMap((bins) =>
+    [...new Set(bins)].flatMap((bin) => buildIn(bin) ?? []).sort((a, b) => b.major - a.major),
+  );
 }

@@ -47,7 +47,7 @@ export function markDismissed(tx: Transaction, id: string): Promise<boolean> {
 /** Returns their ids, which stay on record, so that reading the folder again does not bring them back. */
 export function deleteHeld(
   tx: Transaction,
-  which: readonly string[] | "dismissed" | "forged",
+  which: readonly string[] | "dismissed",
   by: string,
 ): Promise<string[]> {
   return selectValues(
@@ -55,7 +55,7 @@ export function deleteHeld(
     `WITH erased AS (
        DELETE FROM domainpost.messages WHERE id IN (
          SELECT id FROM domainpost.messages WHERE status = 'quarantined'
-           AND (id = ANY ($2) OR $3 = 'dismissed' AND dismissed_at IS NOT NULL OR $3 = 'forged' AND auth = 'fail')
+           AND (id = ANY ($2) OR $3 = 'dismissed' AND dismissed_at IS NOT NULL)
          ORDER BY id FOR UPDATE)
        RETURNING id, auth)
      INSERT INTO domainpost.purged_mails (id, auth, purged_by) SELECT id, auth, $1 FROM erased

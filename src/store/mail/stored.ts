@@ -76,6 +76,7 @@ const KINDS = {
   all: "true",
   withoutLines: "status = 'no_lines'",
   passed: "auth = 'pass'",
+  forged: "status = 'quarantined' AND auth = 'fail'",
   needingNoPass: NEEDS_NO_PASS,
 };
 const PAGE_MAILS = 500;

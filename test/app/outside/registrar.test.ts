@@ -151,3 +151,14 @@ test("no redirect is followed, and a page or an endless reply changes nothing", 
   }
   expect([elsewhere.requests, await risks()]).toEqual([[], {}]);
 });
+
+test("a proxy's 403 is tried again, and the user is sent in capitals", async () => {
+  const { registrar, sql, once } = await setUp({ "a.eu": 99 });
+  const settings = { MASTERAPI_USER: "gr:ours" };
+  registrar.fault = () => [403, Buffer.from("<h1>Access denied</h1>")];
+  await once(settings);
+  registrar.fault = undefined;
+  await sql("UPDATE domainpost.registrar_feed SET due_at = due_at - interval '1 day'");
+  await once(settings);
+  expect(await countOf(sql, "domains")).toBe(1);
+});
