@@ -62,7 +62,8 @@ export function ownHeaders(all: readonly Placed[], entry: EntryHops, serverIds: 
 
 /**
  * Whether headers that all bear the server's name can all be its own. It answers each question once, so two answers
- * mean that a sender wrote one, and nothing tells which. Without a DMARC pass, a failure beside a pass is as doubtful.
+ * mean that a sender wrote one, and nothing tells which. Without a DMARC pass, a failure is as doubtful, unless
+ * the same filters wrote a pass above it, as they do for a signed mail that was forwarded.
  */
 export function areConsistent(headers: readonly Placed[], senderDomain: string): boolean {
   if (headers.length > MAX_HEADERS) return false;
@@ -77,8 +78,11 @@ export function areConsistent(headers: readonly Placed[], senderDomain: string):
   const dkim = answersTo(
     ({ method, outcome }) => method === "dkim" && (outcome === "none" || outcome === "pass"),
   );
+  const passing = headers.filter(({ results }) => results.some(isPass));
   const hasFailure = headers.some(
-    ({ results }) => !results.some(isPass) && results.some(({ outcome }) => outcome.endsWith("fail")),
+    ({ results, index, depth }) =>
+      results.some(({ outcome }) => outcome.endsWith("fail")) &&
+      !passing.some((header) => header.index <= index && header.depth === depth),
   );
   return spf.size <= 1 && dkim.size <= 1 && !hasFailure;
 }

@@ -139,6 +139,14 @@ test.each(["opendmarc", "rspamd"])(
   },
 );
 
+test("without DMARC, a signature stands above a failed SPF, and not below it", () => {
+  const [signed, failed] = [PASS.dkim, FAIL.spf].map((one) => results("mx.example.cz", one));
+  const verdicts = [signed + failed, failed + signed, signed + SENDERS + failed].map((headers) =>
+    verdictUnder("AUTH_VERDICT_BELOW=mx.example.cz", entry("mx.example.cz") + headers),
+  );
+  expect(verdicts).toEqual(["pass", "fail", "fail"]);
+});
+
 test("compauth outside Microsoft's layout leaves a failure a failure", () => {
   const headers = results("mx.example.cz", FAIL.dmarc, "compauth=pass reason=130") + entry("mx.example.cz");
   expect(checkSender(parseHeaders(headers), BILLING, DEFAULT_POLICY).verdict).toBe("fail");
