@@ -149,6 +149,11 @@ describe("lists", () => {
         notPayable: null,
         payBy: daysFromNow(10).toISOString().slice(0, 10),
         replaces: null,
+        amountPaid: "0.00",
+        amountDue: "302.50",
+        paidOn: null,
+        fulfilledAt: null,
+        customer: null,
       },
     ]);
     expect(await cli.json(["payments", "--status", "open,expired"])).toHaveLength(2);

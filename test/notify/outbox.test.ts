@@ -44,6 +44,7 @@ test("each real change is announced once, with the row as it then stood and a ri
     cursor: 1,
     version: 1,
     historical: false,
+    test: false,
     data: expect.objectContaining({ amount: "302.50", status: "open" }),
   });
   expect(second).toMatchObject({ subject: first.subject, version: 2, data: { amount: "400.00" } });

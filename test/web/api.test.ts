@@ -29,6 +29,8 @@ test("every route answers as its schema and the OpenAPI document say", async () 
     await first("quarantine"),
     await first("quarantine", 1),
   ];
+  let doubtId: string;
+  const doubt = async () => (doubtId ??= await first("doubts"));
   const calls = {
     "/payments": [{ items: [{}, {}, {}], next: null }],
     "/payments/{id}/qr": [{ spayd: expect.stringContaining("X-VS:1") }, "1"],
@@ -87,8 +89,10 @@ test("every route answers as its schema and the OpenAPI document say", async () 
     ],
     "/orders": [{ items: [{ id: 1, madeBy: "http" }] }],
     "/orders/{id}": [{ file: expect.stringContaining(" 90000 5 ") }, "1"],
+    "/orders/{id}/void": [{ status: "void" }, "1"],
     "/doubts": [{ items: [{ variableSymbol: "2" }] }],
-    "/doubts/{id}/settle": [{ variableSymbol: "2" }, () => first("doubts")],
+    "/doubts/{id}/settle": [{ variableSymbol: "2" }, doubt],
+    "/doubts/{id}/unsettle": [{ domain: "d2.cz" }, doubt],
     "/today/{id}/snooze": [{ until: dayFromNow(1) }, "d2.cz", "", `{"until":"${dayFromNow(1)}"}`],
     "/today/{id}/dismiss": [{ until: null }, "d2.cz"],
     "/today/{id}/undo": [{ until: dayFromNow(0) }, "d2.cz"],
@@ -103,6 +107,16 @@ test("every route answers as its schema and the OpenAPI document say", async () 
     "/messages/{id}": [{ text: expect.stringContaining("DOMAINREN|forged") }, held],
     "/mailboxes": [{ items: [] }],
     "/events": [{ items: [{ type: "payment.cancelled" }] }, "", "?type=payment.cancelled"],
+    "put /tracked/{reference}": [
+      { status: "waiting" },
+      "OBJ-1",
+      "",
+      '{"operation":"DOMAINREG","object":"x.cz"}',
+    ],
+    "/tracked": [{ items: [{ reference: "OBJ-1" }] }],
+    "/tracked/{reference}": [{ object: "x.cz" }, "OBJ-1"],
+    "/erase": [{ isErased: false }, "", "", '{"subject":"x.cz"}'],
+    "/events/test": [{ notification: { test: true } }, "", "", '{"type":"tracked.failed"}'],
     "/check": [{ status: "unknown" }, "", "?domain=a.cz"],
   };
   const { paths } = (await send("/api/v1/openapi.json")).body;
@@ -122,7 +136,7 @@ test("every route answers as its schema and the OpenAPI document say", async () 
     const [path, verb] = call.split(" ").reverse();
     const id = typeof given === "function" ? await given() : given;
     const { method, response } = ROUTES.find(
-      (route) => route.path === path && (verb ?? route.method) === route.method,
+      (route) => route.path === path && (verb ? verb === route.method : route.method !== "put"),
     );
     const headers = body && {
       "content-type": typeof body === "string" ? "application/json" : "application/octet-stream",

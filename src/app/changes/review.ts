@@ -1,9 +1,7 @@
 /** Keeps rows true where no fact of their own changes them: as time passes, and as prices move. */
-
 import { isDeepStrictEqual } from "node:util";
-import type { UsualPrices } from "../../state/domains/types.js";
 import { highestUsual, priceKeyOf } from "../../state/prices.js";
-import { selectAmountsAsked, selectMedianPrices, selectMultiples } from "../../store/bank/bills.js";
+import { selectAmountsAsked, selectMedianPrices } from "../../store/bank/bills.js";
 import { inOneTrip, type Pool } from "../../store/connection/postgres.js";
 import { markDue, topicsDueBy } from "../../store/derived/topics.js";
 import { savePrices, selectInstallation } from "../../store/installation.js";
@@ -15,12 +13,6 @@ import { deriveTopics } from "./topics.js";
 /** By this process's clock, which the rules go by. While mail waits to be read, it may be what averts a risk. */
 export async function reviewDomains({ pool, isCaughtUp }: Pick<App, "pool" | "isCaughtUp">): Promise<void> {
   if (isCaughtUp()) await deriveTopics(pool, await topicsDueBy(pool, new Date()));
-}
-
-/** Each that differs, as it was and as it is. */
-function changedPrices(before: UsualPrices, after: UsualPrices): Record<string, number[]> {
-  const keys = Object.keys({ ...before, ...after }).filter((key) => before[key] !== after[key]);
-  return Object.fromEntries(keys.map((key) => [key, [before[key] ?? [], after[key] ?? []].flat()]));
 }
 
 /** The usual price of each TLD, for names without bills of their own. It is stored, so that all instances judge alike. */
@@ -37,8 +29,7 @@ export async function reviewPrices(pool: Pool, cause: Cause = "records"): Promis
           notPayable === "amount_changed" ||
           Number(amount) > highestUsual(prices[priceKeyOf(domain, currency)]),
       )
-      .map(({ domain }) => domain)
-      .concat(await selectMultiples(tx, changedPrices(known.prices, prices)));
+      .map(({ domain }) => domain);
     // Marked in the same commit, so that a crash cannot leave a bill judged by the old price.
     await inOneTrip(savePrices(tx, prices), markDue(tx, domains));
     return { result: () => [...new Set(domains)].sort() };

@@ -111,7 +111,6 @@ export function deriveDomain(history: History, rules: Rules, now: number, verdic
   const life = follow(stepsOf(history), {
     cycle: lifeCycleOf(domain),
     handles: rules.registrarHandles ?? DEFAULT_HANDLES,
-    usualPriceIn: (currency) => rules.prices?.[priceKeyOf(domain, currency)]?.toFixed(2),
   });
   const standing = standingOf(life, clock);
   const { renewal, request } = judgeBills(life, history, rules, verdicts);

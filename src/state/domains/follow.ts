@@ -21,8 +21,6 @@ import type { RegistryCheck } from "./types.js";
 export interface Setting {
   readonly cycle: LifeCycle;
   readonly handles: readonly string[];
-  /** Of a year in its TLD. */
-  usualPriceIn(currency: string): string | undefined;
 }
 
 export interface DomainLife extends Setting {
@@ -65,7 +63,7 @@ function withYearsPaid(life: DomainLife): DomainLife {
     bills.findLast(({ row }) => row.paidOn !== null && row.amountPaid === row.amount) ?? bills.at(-1);
   if (!bill || !term.expiry) return life;
   const { amount, currency } = bill.row;
-  const usual = yearPrice?.currency === currency ? yearPrice.amount : life.usualPriceIn(currency);
+  const usual = yearPrice?.currency === currency ? yearPrice.amount : undefined;
   const years = term.expiry.source === "estimate" ? yearsIn(amount, usual) : 1;
   return {
     ...life,
@@ -387,11 +385,10 @@ function advance(life: DomainLife, step: Step): DomainLife {
   }
 }
 
-function start({ cycle, handles, usualPriceIn }: Setting): DomainLife {
+function start({ cycle, handles }: Setting): DomainLife {
   return {
     cycle,
     handles,
-    usualPriceIn,
     holding: holdings.unknownHolding(handles),
     term: terms.FIRST_TERM,
     answers: [],

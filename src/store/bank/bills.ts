@@ -108,16 +108,3 @@ export function selectAmountsAsked(
     `SELECT domain, amount, currency, not_payable AS "notPayable" FROM domainpost.payment_states WHERE status = 'open' AND domain IS NOT NULL`,
   );
 }
-
-/** The domains with a renewal bill for twice one of the prices or more, which may have been for several years. */
-export function selectMultiples(
-  db: Queryable,
-  prices: Readonly<Record<string, readonly number[]>>,
-): Promise<string[]> {
-  return selectValues(
-    db,
-    `SELECT DISTINCT topic FROM domainpost.payment_states, jsonb_array_elements_text($1::jsonb -> (${TLD} || ' ' || currency)) price
-     WHERE kind = 'DOMAINREN' AND amount > price::numeric AND amount % price::numeric = 0`,
-    [prices],
-  );
-}

@@ -51,7 +51,7 @@ const TRACKED = `SELECT key, ${TRACKED_COLUMNS}, ARRAY(
     SELECT id FROM (SELECT (SELECT sent_at FROM domainpost.messages WHERE id = message_id) AS at, message_id AS id FROM domainpost.mail_words
       WHERE ${mayHoldWords("key")} AND ${namesReference("key")} ORDER BY 1 DESC, 2 LIMIT 20) newest ORDER BY at, id) AS "namedIn"
   FROM domainpost.tracked_states WHERE object = ANY ($1) ORDER BY sent_at, key`;
-const ORDERINGS = `SELECT payment_id AS id, ${epochMs("ordered_at")} AS at, ordered_amount AS amount
+const ORDERINGS = `SELECT payment_id AS id, ${epochMs("date_trunc('milliseconds', ordered_at)")} AS at, ordered_amount AS amount
   FROM domainpost.standing_orderings WHERE topic = ANY ($1) ORDER BY ordered_at`;
 const ON_A_BILL = `topic, bill_key AS key, ${epochMs("requested_at")} AS "requestedAt", ${epochMs("recorded_at")} AS at`;
 const MARKS = `SELECT ${ON_A_BILL}, action, debit_id AS "debitId" FROM domainpost.payment_marks WHERE topic = ANY ($1) ORDER BY id`;

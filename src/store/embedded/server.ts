@@ -96,6 +96,13 @@ async function launch(home: Home): Promise<{ hasExited: () => boolean }> {
   return { hasExited: () => child.exitCode !== null || child.signalCode !== null };
 }
 
+const endOfLog = (dataDir: string): string =>
+  readOrEmpty(join(clusterDir(dataDir), LOG_FILE))
+    .trim()
+    .split("\n")
+    .slice(-3)
+    .join("\n");
+
 export interface Attachment {
   readonly url: string;
   readonly client: pg.Client;
@@ -121,15 +128,17 @@ export async function attach(home: Home): Promise<Attachment> {
         cause = describeError(error);
       }
     } else if (launched?.hasExited() ?? true) {
-      if (launches === 8) break;
-      await sleep(launches++ * 250);
+      // On a busy machine the processes of a killed server may take long to notice.
+      if (launches >= 8 && !/shared memory block .* still in use/.test(endOfLog(dataDir))) break;
+      await sleep(Math.min(launches++, 8) * 250);
       launched = await launch(home);
     }
     await sleep(20);
   }
   const logPath = join(clusterDir(dataDir), LOG_FILE);
-  const lastLines = readOrEmpty(logPath).trim().split("\n").slice(-3).join("\n");
-  throw new UserError(`The embedded Postgres did not start. ${cause}\nThe end of ${logPath}:\n${lastLines}`);
+  throw new UserError(
+    `The embedded Postgres did not start. ${cause}\nThe end of ${logPath}:\n${endOfLog(dataDir)}`,
+  );
 }
 
 /** A fast shutdown: open transactions roll back, and the data is left clean. */

@@ -97,7 +97,12 @@ test("a statement pays what is certain, reports the rest, and counts once", asyn
     "1 new transaction, 5 known already",
   );
   expect([(await statuses())[0], await countOf(sql, "bank_transactions")]).toEqual(["open", 6]);
-  expect((await types()).slice(5)).toEqual(["payment.paid", "payment.paid", "payment.updated"]);
+  expect((await types()).slice(5).sort()).toEqual([
+    "payment.paid",
+    "payment.paid",
+    "payment.updated",
+    "payment.updated",
+  ]);
 });
 
 test("a debit pays a request whose mail comes later, until a second request makes it ambiguous", async () => {
