@@ -18,7 +18,9 @@ export class Command extends Commander {
   }
 
   jsonOrCsv(): this {
-    return this.json().flag("--csv", "CSV with a header row", ["json"]);
+    return this.json()
+      .flag("--csv", "CSV with a header row", ["json"])
+      .flag("--excel", "CSV for a Czech spreadsheet", ["json"]);
   }
 
   flag(flag: string, description: string, conflicts: string[]): this {

@@ -1,13 +1,20 @@
 /** The table in a file as a spreadsheet or a person has saved it: its headings, if it has any, and its rows. */
+
 import { CsvError, parse } from "csv-parse/sync";
 import { UserError } from "../runtime/errors.js";
 import { decodeText, tidy, withoutByteOrderMark } from "../text/charset.js";
 import { refusal } from "../words/refusals.js";
 import { registeredNameIn } from "./registered-name.js";
+import { DAY_ZERO, MAX_COLUMNS, readSheet } from "./workbook.js";
 
-export interface Row {
+interface Written {
   readonly line: number;
   readonly cells: readonly string[];
+}
+
+/** Its `cells` are without comments and stray quotes, for names and dates. Its `texts` have every character. */
+export interface Row extends Written {
+  readonly texts: readonly string[];
 }
 
 export interface Table {
@@ -15,10 +22,11 @@ export interface Table {
   readonly titles: readonly string[];
   readonly headings: readonly string[];
   readonly body: readonly Row[];
+  /** What a date that is saved as a number counts from. */
+  readonly dayZero: string;
 }
 
 const MAX_CELL_LENGTH = 4000;
-const MAX_COLUMNS = 200;
 export const MAX_FAULTS = 10_000;
 /** Ten times what the largest registrar's customer has. A longer file is something else. */
 const MAX_LINES = 500_000;
@@ -34,9 +42,9 @@ export const plain = (heading: string): string =>
     .replace(/[_\s]+/g, " ");
 
 /** Stops as soon as it is plain that the text is something else. */
-function readRecords(text: string, delimiter: string): Row[] {
+function readRecords(text: string, delimiter: string): Written[] {
   const lenient = { relax_column_count: true, relax_quotes: true, skip_empty_lines: true };
-  const rows: Row[] = [];
+  const rows: Written[] = [];
   let nameless = 0;
   function take(record: string[], { lines }: { lines: number }): null {
     const cells = record.slice(0, MAX_COLUMNS);
@@ -59,37 +67,41 @@ function readRecords(text: string, delimiter: string): Row[] {
   }
 }
 
-function readRows(text: string): Row[] {
+function readText(text: string): Written[] {
   const sample = text.slice(0, 20_000).replace(/"[^"]*"/g, "");
   const linesWith = (mark: string): number => sample.split("\n").filter((line) => line.includes(mark)).length;
   const [delimiter = ";"] = ["\t", ";", "|", ","].sort((a, b) => linesWith(b) - linesWith(a));
-  return readRecords(text, delimiter)
-    .map(({ line, cells: written }) => {
-      const cells = written.map((cell) =>
-        tidy(cell.slice(0, MAX_CELL_LENGTH))
-          .replace(/^#.*/s, "")
-          .replace(/^([^\s#]+(?: +\d[^\s#]*)?)\s+#.*/s, (whole, before: string) =>
-            /[./-]/.test(before) ? before : whole,
-          )
-          .replace(/^\s*="?|^\s*'|"\s*$/g, "")
-          .trim(),
-      );
-      // In a plain list, only a space sets the date off.
-      return {
-        line,
-        cells:
-          cells.length === 1 ? (/^(\S[^\s.]*\.\S+) +(\d.*)$/.exec(cells[0] ?? "")?.slice(1) ?? cells) : cells,
-      };
-    })
-    .filter(
-      ({ cells }) =>
-        cells.some(Boolean) && !/^(?:sep=|celkem\b|total\b)(?!\S*\.)/i.test(cells.find(Boolean) ?? ""),
-    );
+  return readRecords(text, delimiter);
+}
+
+/** Takes off what keeps a spreadsheet from reading text as a number or a formula. */
+const asTyped = (cell: string): string => cell.trim().replace(/^="([^"]*)"$|^'(?=[=+@-])/, "$1");
+
+function rowOf({ line, cells: written }: Written): Row {
+  const texts = written.map((cell) => tidy(cell.slice(0, MAX_CELL_LENGTH)));
+  const cells = texts.map((cell) =>
+    cell
+      .replace(/^#.*/s, "")
+      .replace(/^([^\s#]+(?: +\d[^\s#]*)?)\s+#.*/s, (whole, before: string) =>
+        /[./-]/.test(before) ? before : whole,
+      )
+      .replace(/^\s*="?|^\s*'|"\s*$/g, "")
+      .trim(),
+  );
+  // In a plain list, only a space sets the date off.
+  const parts = cells.length === 1 && /^(\S[^\s.]*\.\S+) +(\d.*)$/.exec(cells[0] ?? "")?.slice(1);
+  return parts ? { line, cells: parts, texts: parts } : { line, cells, texts: texts.map(asTyped) };
+}
+
+const hasName = ({ cells }: Written): boolean => cells.some(registeredNameIn);
+
+function isContent(row: Row): boolean {
+  const first = row.cells.find(Boolean);
+  return first !== undefined && (!/^(?:sep=|celkem\b|total\b)(?!\S*\.)/i.test(first) || hasName(row));
 }
 
 /** Splits off the title and the headings. Above the first name, a line without either is a bad row. */
-function findTable(rows: readonly Row[]): Omit<Table, "headings"> {
-  const hasName = ({ cells }: Row): boolean => cells.some(registeredNameIn);
+function findTable(rows: readonly Row[]): Pick<Table, "titles" | "body"> {
   const isHeadings = (row: Row): boolean =>
     !hasName(row) && row.cells.some((cell) => NAME_HEADING.test(plain(cell)) && !/\.\w/.test(cell));
   const width = (row: Row | undefined): number => row?.cells.filter(Boolean).length ?? 0;
@@ -122,14 +134,24 @@ function isBinary(bytes: Buffer): boolean {
   return controls > 20 + start.length / 50;
 }
 
-export function readTable(bytes: Buffer): Table {
-  if (/^(?:504b0304|d0cf11e0|25504446)/.test(bytes.toString("hex", 0, 4)))
-    throw new UserError(refusal("notAList"));
+function readWritten(bytes: Buffer): { rows: readonly Written[]; dayZero: string } {
+  const start = bytes.toString("hex", 0, 4);
+  if (start === "504b0304")
+    return (
+      readSheet(bytes, ({ rows }) => rows.slice(0, 1000).some(hasName)) ?? { rows: [], dayZero: DAY_ZERO }
+    );
+  if (start === "d0cf11e0" || start === "25504446") throw new UserError(refusal("notAList"));
   const content = withoutByteOrderMark(bytes);
   if (isBinary(content)) throw new UserError(refusal("notText"));
   const text = decodeText(content, "windows-1250").text.replace(/\r\n?/g, "\n");
   if (text.split("\n", MAX_LINES + 1).length > MAX_LINES)
     throw new UserError(refusal("listTooLong", MAX_LINES));
-  const { titles, body } = findTable(readRows(text));
-  return { titles, headings: titles.map(plain), body };
+  return { rows: readText(text), dayZero: DAY_ZERO };
+}
+
+export function readTable(bytes: Buffer): Table {
+  const { rows, dayZero } = readWritten(bytes);
+  if (rows.length > MAX_LINES) throw new UserError(refusal("listTooLong", MAX_LINES));
+  const { titles, body } = findTable(rows.map(rowOf).filter(isContent));
+  return { titles, headings: titles.map(plain), body, dayZero };
 }

@@ -1,19 +1,26 @@
 /** How a list of domains was read, and what importing it does. */
+import type { Surprise } from "../state/domains/listing.js";
+import { readableName } from "./formats.js";
 import type { Words } from "./words.js";
 
 interface ReadList {
   readonly used: readonly { readonly role: keyof Words["lists"]["roles"]; readonly title: string }[];
   readonly unused: readonly string[];
+  readonly unheaded?: { readonly columns: readonly { readonly number: number; readonly example: string }[] };
   readonly shortened: readonly { readonly from: string; readonly to: string }[];
 }
 
-export function describeList({ used, unused, shortened }: ReadList, { lists }: Words): string[] {
+export function describeList({ used, unused, unheaded, shortened }: ReadList, { lists }: Words): string[] {
   const quoted = (title: string): string => `"${title.slice(0, 60)}"`;
   return [
     used.length > 0 &&
       lists.used(used.map(({ role, title }) => `${quoted(title)} (${lists.roles[role]})`).join(", ")),
     unused.length > 0 && lists.unused(unused.map(quoted).join(", ")),
     used.length > 0 && unused.length > 0 && !used.some(({ role }) => role === "expiry") && lists.noExpiry,
+    unheaded !== undefined &&
+      lists.unheaded(
+        unheaded.columns.map(({ number, example }) => `${number} (${quoted(example)})`).join(", "),
+      ),
     ...shortened.map(({ from, to }) => lists.shortened(from, to)),
   ].filter((line) => line !== false);
 }
@@ -23,4 +30,10 @@ export function describeOutcome(
   { lists }: Words,
 ): string {
   return `${lists.outcome(domains, added, withExpiry)}${letGo > 0 ? ` ${lists.stayLetGo(letGo)}` : ""}`;
+}
+
+export function describeSurprise({ domain, field, from, to }: Surprise, { lists, format }: Words): string {
+  const shown = (value: string | null): string =>
+    value && field === "expiresOn" ? format.day(value) : (value ?? "");
+  return lists.surprises[field](readableName(domain), shown(from), shown(to));
 }

@@ -6,6 +6,21 @@ export const LIST_WORDS = inBoth(
     roles: { name: "the name", expiry: "the expiry", customer: "the customer", note: "the note" },
     used: (columns: string): string => `Columns used: ${columns}.`,
     unused: (columns: string): string => `Columns left: ${columns}.`,
+    unheaded: (columns: string): string =>
+      `The list has no headings, so these columns are left out: ${columns}. One that is headed "Customer" or "Note" is read.`,
+    column: (number: number): string => `Column ${number}`,
+    expiry: "Expiry",
+    leaveOut: "leave it out",
+    readAgain: "Read it so",
+    surprises: {
+      customer: (name: string, from: string, to: string): string =>
+        `${name}: the customer ${to} replaces ${from}.`,
+      note: (name: string, from: string, to: string): string =>
+        `${name}: the note "${to}" replaces "${from}".`,
+      expiresOn: (name: string, from: string, to: string): string =>
+        `${name}: the expiry ${from} is not taken${to ? `, since ${to} is better known` : ""}.`,
+    },
+    forExcel: "For Excel",
     noExpiry: 'No column says that it is the expiry. If one is, head it "Expiry".',
     shortened: (from: string, to: string): string => `${from} was shortened to its registered name, ${to}.`,
     outcome: (domains: number, added: number, dated: number): string =>
@@ -14,7 +29,7 @@ export const LIST_WORDS = inBoth(
     add: "Add domains",
     sync: "Ask the registrar now",
     addLead:
-      "Type or paste names, one a line and perhaps with an expiry, or choose a CSV file. You will see how it is read before anything is added.",
+      "Type or paste names, one a line and perhaps with an expiry, or choose a CSV file or a workbook. You will see how it is read before anything is added.",
     names: "Names",
     orFile: "Or a file",
     preview: "Preview",
@@ -51,7 +66,7 @@ export const LIST_WORDS = inBoth(
     forecastLead: "Going by each name's last bill, or else by the usual price of its TLD.",
     unpriced: (count: number): string => `No price is known for ${countEn(count, "renewal")}.`,
     probableCost: "Probable cost",
-    billsCsv: "Bills as CSV",
+    billsCsv: "Bills for Excel",
     inTable: "Show in the table",
     calendar: "Calendar",
     calendarLead:
@@ -64,6 +79,19 @@ export const LIST_WORDS = inBoth(
     roles: { name: "název", expiry: "expirace", customer: "zákazník", note: "poznámka" },
     used: (columns) => `Použité sloupce: ${columns}.`,
     unused: (columns) => `Vynechané sloupce: ${columns}.`,
+    unheaded: (columns) =>
+      `Seznam nemá záhlaví, a proto se tyto sloupce vynechají: ${columns}. Sloupec nadepsaný „Zákazník“ nebo „Poznámka“ se načte.`,
+    column: (number) => `Sloupec ${number}`,
+    expiry: "Expirace",
+    leaveOut: "vynechat",
+    readAgain: "Načíst takto",
+    surprises: {
+      customer: (name, from, to) => `${name}: zákazník ${to} nahrazuje zákazníka ${from}.`,
+      note: (name, from, to) => `${name}: poznámka „${to}“ nahrazuje poznámku „${from}“.`,
+      expiresOn: (name, from, to) =>
+        `${name}: expirace ${from} se nepoužije${to ? `, spolehlivější je ${to}` : ""}.`,
+    },
+    forExcel: "Pro Excel",
     noExpiry:
       "Žádný sloupec není nadepsán jako expirace. Pokud ji některý obsahuje, nadepište ho „Expirace“.",
     shortened: (from, to) => `Název ${from} byl zkrácen na registrovanou doménu ${to}.`,
@@ -111,7 +139,7 @@ export const LIST_WORDS = inBoth(
     forecastLead: "Odhad podle poslední výzvy každé domény, jinak podle obvyklé ceny její koncovky.",
     unpriced: (count) => `Prodloužení, u nichž cenu neznáme: ${count}.`,
     probableCost: "Odhad ceny",
-    billsCsv: "Výzvy v CSV",
+    billsCsv: "Výzvy pro Excel",
     inTable: "Zobrazit v tabulce",
     calendar: "Kalendář",
     calendarLead:

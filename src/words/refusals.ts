@@ -6,7 +6,11 @@ import { inBoth, type Language } from "./language.js";
 
 const REFUSALS = inBoth(
   {
-    notAList: "It is a workbook or a document. Save it as CSV.",
+    notAList: "It is an old workbook, an archive or a document. Save it as CSV or .xlsx.",
+    badWorkbook: (why: string): string => `The workbook cannot be read. ${why} Save it as CSV.`,
+    tooNarrow: "Its date was saved as ########. Widen that column, and save the file again.",
+    textTooLong: (isNote: boolean, most: number): string =>
+      `Its ${isNote ? "note" : "customer"} has over ${most} characters.`,
     notText: "It is not text, so it is not a list of domains.",
     listTooLong: (lines: number): string => `It has over ${lines} lines.`,
     tooManyFaults: (lines: number): string =>
@@ -88,7 +92,10 @@ const REFUSALS = inBoth(
     unavailable: "The service cannot answer just now. Its log says why.",
   },
   {
-    notAList: "Soubor je sešit nebo dokument. Uložte ho jako CSV.",
+    notAList: "Soubor je starý sešit, archiv nebo dokument. Uložte ho jako CSV nebo .xlsx.",
+    badWorkbook: () => "Sešit nelze přečíst: je poškozený, nebo příliš velký. Uložte ho jako CSV.",
+    tooNarrow: "Datum se uložilo jako ########. Rozšiřte sloupec a soubor uložte znovu.",
+    textTooLong: (isNote, most) => `${isNote ? "Poznámka" : "Jméno zákazníka"} má přes ${most} znaků.`,
     notText: "Soubor není text, takže to není seznam domén.",
     listTooLong: (lines) => `Soubor má přes ${lines} řádků.`,
     tooManyFaults: (lines) => `Přes ${lines} řádků neobsahuje doménu, takže to není seznam domén.`,

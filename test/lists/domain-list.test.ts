@@ -30,7 +30,7 @@ test.each([
 test("each bad row is named with its line, and the rest is read", () => {
   expect(
     read(
-      "domain;expiry\na.cz;3/4/2027\nb.cz;31.2.2027\nnot a name;\nc.czz;\nd.cz;1.1.2027\nd.cz;2.1.2027\ne.cz;46462",
+      "domain;expiry\na.cz;3/4/2027\nb.cz;31.2.2027\nnot a name;\nc.czz;\nd.cz;1.1.2027\nd.cz;2.1.2027\ne.cz;464620",
     ),
   ).toMatchObject({
     domains: [{ domain: "d.cz", expiresOn: "2027-01-01" }],

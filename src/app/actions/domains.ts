@@ -3,22 +3,14 @@ import { z } from "zod";
 import { addYears, pragueDay } from "../../protocol/calendar.js";
 import { SwitchedOff, UsageError, UserError } from "../../runtime/errors.js";
 import { LONGEST_TERM_YEARS } from "../../state/domains/life-cycle.js";
-import type { ImportOutcome } from "../../state/domains/listing.js";
-import type { Domain, ListedDomain } from "../../state/domains/types.js";
+import type { Domain } from "../../state/domains/types.js";
 import type { Queryable } from "../../store/connection/postgres.js";
 import { deleteAnswers, domainsToCheck } from "../../store/domains/checks.js";
-import {
-  countKnown,
-  insertImportNotes,
-  insertNote,
-  knownFromRegistrar,
-  type NewNote,
-} from "../../store/domains/notes.js";
+import { insertNote, knownFromRegistrar, type NewNote } from "../../store/domains/notes.js";
 import { refusal } from "../../words/refusals.js";
 import { action } from "../action.js";
 import type { Caller } from "../app.js";
 import { change } from "../changes/change.js";
-import { TOPICS_AT_ONCE } from "../changes/topics.js";
 import { checkDomain } from "../outside/registries.js";
 import { findDomains, showDomains } from "../queries/domains.js";
 
@@ -94,21 +86,6 @@ export const removeDomains = action({
       await insertNote(tx, removed, { action: "remove" }, actor);
       return { topics: removed, cause: "user", result: () => ({ removed }) };
     }),
-});
-
-/** The rows come from the list reader, which has checked them, and has each name once. */
-export const importDomains = action({
-  input: z.object({ rows: z.custom<readonly ListedDomain[]>(Array.isArray), dryRun: z.boolean().optional() }),
-  async run({ rows, dryRun }, { pool, actor }): Promise<ImportOutcome> {
-    const before = await countKnown(pool, rows);
-    for (let start = 0; !dryRun && start < rows.length; start += TOPICS_AT_ONCE) {
-      const some = rows.slice(start, start + TOPICS_AT_ONCE);
-      await change(pool, async (tx) => ({ topics: await insertImportNotes(tx, some, actor), cause: "user" }));
-    }
-    const after = !dryRun && before.letGo > 0 ? await countKnown(pool, rows) : before;
-    const withExpiry = rows.filter(({ expiresOn }) => expiresOn).length;
-    return { domains: rows.length, added: rows.length - before.known, withExpiry, letGo: after.letGo };
-  },
 });
 
 /** Asks the registries about the named domains, or about all that are watched. Having no RDAP is no failure. */

@@ -28,6 +28,16 @@ export function change<Result = void>(pool: Pool, record: Recording<Result>): Pr
   return transaction(pool, (tx) => changeWithin(tx, record));
 }
 
+/** Gives the result that the change would have, and keeps nothing of it. */
+export function rehearse<Result>(pool: Pool, record: Recording<Result>): Promise<Result> {
+  return transaction(pool, async (tx) => {
+    await tx.query("SAVEPOINT rehearsal");
+    const result = await changeWithin(tx, record);
+    await tx.query("ROLLBACK TO rehearsal");
+    return result;
+  });
+}
+
 /** For a transaction that writes rows of mail first: those are always locked before the state. */
 export async function changeWithin<Result = void>(
   tx: Transaction,

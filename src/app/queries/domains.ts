@@ -48,9 +48,10 @@ export const domainTable = domainQuery(
     Promise.all([sortedDomains(pool, filter, sort, offset, limit), expiriesByMonth(pool)]),
 );
 
-export async function allDomains(app: App, filter: DomainFilter): Promise<readonly Domain[]> {
-  return (await listDomains(app, { ...filter, limit: 2 ** 31 })).items;
-}
+export const allDomains = domainQuery(
+  async (pool, filter: DomainFilter, sort: DomainSort = "urgency") =>
+    (await sortedDomains(pool, filter, sort, 0, 2 ** 31)).rows,
+);
 
 export async function showDomain(app: App, typed: string): Promise<DomainStory> {
   const [row] = (await showDomains(app, [typed])) as [Domain];

@@ -1,7 +1,7 @@
 import type { DomainList } from "../../lists/domain-list.js";
 import { describeError, UserError } from "../../runtime/errors.js";
 import type { ListedDomain } from "../../state/domains/types.js";
-import { describeList, describeOutcome } from "../../words/imports.js";
+import { describeList, describeOutcome, describeSurprise } from "../../words/imports.js";
 import { ENGLISH } from "../../words/words.js";
 import { readInputs } from "../arguments.js";
 import type { Command } from "../command.js";
@@ -24,7 +24,7 @@ async function importLists(
   paths: string[],
   { json, dryRun = false }: { json?: boolean; dryRun?: boolean },
 ): Promise<void> {
-  const { importDomains } = await import("../../app/actions/domains.js");
+  const { importDomains } = await import("../../app/actions/import-domains.js");
   const lists = await readLists(paths);
   const listed = new Map<string, ListedDomain>();
   for (const row of lists.flatMap(({ domains }) => domains)) {
@@ -34,7 +34,13 @@ async function importLists(
   const domains = [...listed.values()];
   const faults = lists.flatMap(({ path, faults }) => faults.map(({ en }) => `${path}: ${en}`));
   const outcome = await withApp((app) => importDomains(app, { rows: domains, dryRun }));
-  const files = lists.map(({ path, used, unused, shortened }) => ({ path, used, unused, shortened }));
+  const files = lists.map(({ path, used, unused, unheaded, shortened }) => ({
+    path,
+    used,
+    unused,
+    unheaded: unheaded?.columns,
+    shortened,
+  }));
   if (json)
     await printJson([
       { ...outcome, refused: faults.length, dryRun, files, ...(dryRun && { rows: domains }) },
@@ -42,6 +48,7 @@ async function importLists(
   else {
     if (dryRun) await printTable(["domain", ["expires", "expiresOn"], "customer", "note"], domains);
     await print(`${describeOutcome(outcome, ENGLISH)}${dryRun ? " Nothing was imported." : ""}`);
+    for (const surprise of outcome.surprises) await print(describeSurprise(surprise, ENGLISH));
     for (const list of lists)
       for (const line of describeList(list, ENGLISH))
         await print(lists.length > 1 ? `${list.path}: ${line}` : line);
@@ -57,7 +64,7 @@ async function importLists(
 export function declareImport(command: Command): void {
   command
     .description(
-      "watch the domains in a list, or in a CSV with a name and maybe an expiry, a customer and a note",
+      "watch the domains in a list, or in a CSV or .xlsx file with a name and maybe an expiry, a customer and a note",
     )
     .argument("<file...>", "- is standard input")
     .option("--dry-run", "only show how it is read")

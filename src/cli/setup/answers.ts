@@ -3,7 +3,8 @@
 import { TRIAL_MS } from "../../alerts/channels/channel.js";
 import { channelsOf } from "../../alerts/channels/configured.js";
 import { trialMessage } from "../../alerts/message.js";
-import { importDomains, syncDomains } from "../../app/actions/domains.js";
+import { syncDomains } from "../../app/actions/domains.js";
+import { importDomains } from "../../app/actions/import-domains.js";
 import type { App, Caller } from "../../app/app.js";
 import { loadSettings } from "../../config/settings.js";
 import { readDomainList } from "../../lists/domain-list.js";

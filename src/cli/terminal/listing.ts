@@ -5,6 +5,7 @@ import { type Column, printTable } from "./table.js";
 export interface FormatOptions {
   readonly json?: boolean;
   readonly csv?: boolean;
+  readonly excel?: boolean;
   readonly limit?: number;
 }
 
@@ -21,20 +22,24 @@ const PAGE_SIZE = 2000;
 export async function printPages<Row extends object>(
   fetchPage: (page: PageRequest) => Promise<RowPage<Row>>,
   { columns, fields = [], whenEmpty }: ListLayout<Row>,
-  { json, csv, limit = Infinity }: FormatOptions,
+  { json, csv, excel, limit = Infinity }: FormatOptions,
 ): Promise<void> {
   let rows: Row[] = [];
   let after: string | undefined;
   for (let left = limit; left > 0; ) {
     const { items, next } = await fetchPage({ limit: Math.min(left, PAGE_SIZE), after });
     if (json) await printJson(items);
+    else if (excel)
+      await write(
+        (await import("../../words/spreadsheet.js")).toExcelCsv(items, fields, after === undefined),
+      );
     else if (csv) await write((await import("../../text/csv.js")).toCsv(items, fields, after === undefined));
     else rows = rows.concat(items);
     left = next === null ? 0 : left - items.length;
     after = next ?? undefined;
   }
   if (rows.length > 0) await printTable(columns, rows);
-  else if (!json && !csv) complain(whenEmpty);
+  else if (!json && !csv && !excel) complain(whenEmpty);
 }
 
 export function printRows<Row extends object>(

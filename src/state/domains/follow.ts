@@ -206,6 +206,9 @@ function noted(life: DomainLife, { note: { action, expiresOn }, at }: StepOf<"no
   if (action !== "keep") return life;
   const kept = holdings.afterKeep(holding, at, cycle);
   const isAnother = holding.loss?.cause === "registered_anew";
+  // The year is no longer known, but the day still is.
+  if (!isAnother && term.expiry && hasLapsed(life, at))
+    return { ...life, holding: kept, term: terms.outlive(term, at) };
   if (isAnother || hasLapsed(life, at))
     return {
       ...life,

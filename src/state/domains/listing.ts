@@ -1,7 +1,7 @@
 /** What lists of domains are asked for by, and made of. */
 
 import type { PaymentRequest } from "../rows.js";
-import type { Domain, Risk, Standing } from "./types.js";
+import type { Domain, ListedDomain, Risk, Standing } from "./types.js";
 
 export interface DomainFilter {
   readonly atRisk?: boolean | undefined;
@@ -95,11 +95,37 @@ export const DOMAIN_SORTS = [
 ] as const;
 export type DomainSort = (typeof DOMAIN_SORTS)[number];
 
+/** What an import does that its list does not show. */
+export interface Surprise {
+  readonly domain: string;
+  /** A customer or a note is replaced. An expiry is not taken, and the one that stays is `to`. */
+  readonly field: "customer" | "note" | "expiresOn";
+  readonly from: string;
+  readonly to: string | null;
+}
+
 export interface ImportOutcome {
   readonly domains: number;
   /** How many were not known before. */
   readonly added: number;
   readonly withExpiry: number;
-  /** How many stay let go. In a dry run, how many are so now. */
+  /** How many stay let go. */
   readonly letGo: number;
+  readonly surprises: readonly Surprise[];
+}
+
+export function surprisesIn(
+  listed: ListedDomain,
+  before: Domain | undefined,
+  after: Domain | undefined,
+): Surprise[] {
+  const { domain, expiresOn } = listed;
+  const replaced = (["customer", "note"] as const).flatMap((field): Surprise[] => {
+    const [from, to = null] = [before?.[field], after?.[field]];
+    return from && from !== to ? [{ domain, field, from, to }] : [];
+  });
+  const to = after?.expiresOn ?? null;
+  return expiresOn && expiresOn !== to
+    ? [...replaced, { domain, field: "expiresOn", from: expiresOn, to }]
+    : replaced;
 }

@@ -124,6 +124,8 @@ export interface ListedDomain {
   readonly expiresOn: string | null;
   readonly customer?: string | undefined;
   readonly note?: string | undefined;
+  /** In Domainpost's own export: where the expiry came from. */
+  readonly exportedAs?: string | undefined;
 }
 
 /** What a user said about a domain. */

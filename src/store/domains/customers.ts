@@ -10,11 +10,11 @@ export function selectCustomers(db: Queryable): Promise<CustomerSummary[]> {
   return select(
     db,
     `SELECT min(customer) AS name, count(*) FILTER (WHERE standing = 'active') AS domains, count(risk) AS "atRisk"
-     FROM domainpost.domain_states WHERE customer IS NOT NULL GROUP BY lower(customer) ORDER BY lower(customer)`,
+     FROM domainpost.domain_states WHERE customer IS NOT NULL GROUP BY domainpost.folded(customer) ORDER BY domainpost.czech_order(min(customer))`,
   );
 }
 
-const OWN = "domainpost.domain_states d WHERE lower(customer) = lower($1)";
+const OWN = "domainpost.domain_states d WHERE domainpost.folded(customer) = domainpost.folded($1)";
 
 /** With what its renewal bills in the currency asked, oldest first. */
 type Priced = Omit<Renewal, "cost"> & { readonly amounts: readonly string[] };

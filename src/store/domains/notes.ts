@@ -1,6 +1,6 @@
 /** What users say about domains. */
 import type { ListedDomain, Note } from "../../state/domains/types.js";
-import { type Queryable, selectOne, selectValues, type Transaction } from "../connection/postgres.js";
+import { type Queryable, selectValues, type Transaction } from "../connection/postgres.js";
 
 export type NewNote = Pick<Note, "action"> & Partial<Pick<Note, "expiresOn" | "text">>;
 
@@ -17,13 +17,18 @@ export async function insertNote(
   );
 }
 
-/** A row that an earlier list had is not noted again, so an old list cannot undo a renewal. */
+/**
+ * A row that an earlier list had is not noted again, so an old list cannot undo a renewal. Nor is a row of our own
+ * export that says what is known, and its estimate is never taken for a date that someone entered.
+ */
 const NOTE_WHAT_IS_NEW = `
   WITH given AS (
-    SELECT g.*, s.customer AS known_customer, s.note AS known_note
-    FROM jsonb_to_recordset($1) AS g (domain text, "expiresOn" date, customer text, note text) LEFT JOIN domainpost.domain_states s USING (domain)),
+    SELECT domain, g.customer, g.note, CASE WHEN s.domain IS NOT NULL OR "exportedAs" IS DISTINCT FROM 'estimate' THEN "expiresOn" END AS "expiresOn",
+      "exportedAs" IS NOT NULL AND s.domain IS NOT NULL AND s.expires_on IS NOT DISTINCT FROM "expiresOn" AS is_known,
+      s.customer AS known_customer, s.note AS known_note
+    FROM jsonb_to_recordset($1) AS g (domain text, "expiresOn" date, customer text, note text, "exportedAs" text) LEFT JOIN domainpost.domain_states s USING (domain)),
   news AS (
-    SELECT domain, 'import' AS action, "expiresOn", NULL AS text FROM given WHERE NOT EXISTS (
+    SELECT domain, 'import' AS action, "expiresOn", NULL AS text FROM given WHERE NOT is_known AND NOT EXISTS (
       SELECT FROM domainpost.domain_notes n
       WHERE n.domain = given.domain AND action = 'import' AND n.expires_on IS NOT DISTINCT FROM "expiresOn"
         AND NOT EXISTS (SELECT FROM domainpost.domain_notes r WHERE r.domain = n.domain AND r.action = 'remove' AND r.id > n.id))
@@ -39,17 +44,6 @@ export function insertImportNotes(
   by: string,
 ): Promise<string[]> {
   return selectValues(tx, NOTE_WHAT_IS_NEW, [JSON.stringify(list), by]);
-}
-
-export function countKnown(
-  db: Queryable,
-  list: readonly ListedDomain[],
-): Promise<{ known: number; letGo: number }> {
-  return selectOne(
-    db,
-    `SELECT count(*) AS known, count(*) FILTER (WHERE standing = 'let_go') AS "letGo" FROM domainpost.domain_states WHERE domain = ANY ($1)`,
-    [list.map(({ domain }) => domain)],
-  );
 }
 
 /** Those of the names that the registrar's mail or list has too. */

@@ -17,7 +17,7 @@ import { type Queryable, select, selectOne, selectValues } from "../connection/p
 /** Takes the `valuesFor` a filter, as $1 to $6. */
 const MATCHING = `($1::boolean IS NULL OR (urgency < ${OUTLOOKS.length}) = $1) AND ($2::text[] IS NULL OR risks && $2)
   AND ($3::text[] IS NULL OR standing = ANY ($3)) AND ($4::date IS NULL OR (expires_on >= $4 AND expires_on < $4 + interval '1 month'))
-  AND ($5::text[] IS NULL OR strpos(domain, $5[1]) > 0 OR domain = ANY ($5)) AND ($6::text IS NULL OR lower(customer) = lower($6))`;
+  AND ($5::text[] IS NULL OR strpos(domain, $5[1]) > 0 OR domain = ANY ($5)) AND ($6::text IS NULL OR domainpost.folded(customer) = domainpost.folded($6))`;
 
 /** A part of a name in another script is not a part of its ACE form, so those names are looked through here. */
 async function namesLike(db: Queryable, typed: string): Promise<string[]> {
@@ -78,8 +78,8 @@ const SORTS: Record<DomainSort, string> = {
   "-name": "domain DESC",
   expiry: "expires_on, domain",
   "-expiry": "expires_on DESC, domain",
-  customer: "customer, domain",
-  "-customer": "customer DESC NULLS LAST, domain",
+  customer: "domainpost.czech_order(customer), domain",
+  "-customer": "domainpost.czech_order(customer) DESC NULLS LAST, domain",
 };
 
 export async function sortedDomains(

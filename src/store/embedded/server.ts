@@ -129,7 +129,7 @@ export async function attach(home: Home): Promise<Attachment> {
       }
     } else if (launched?.hasExited() ?? true) {
       // On a busy machine the processes of a killed server may take long to notice.
-      if (launches >= 8 && !/shared memory block .* still in use/.test(endOfLog(dataDir))) break;
+      if (launches >= 8 && !endOfLog(dataDir).includes("pre-existing shared memory block")) break;
       await sleep(Math.min(launches++, 8) * 250);
       launched = await launch(home);
     }

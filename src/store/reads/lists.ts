@@ -56,7 +56,7 @@ export function selectBills(
     db,
     `SELECT ${PAYMENT_COLUMNS} FROM domainpost.payment_requests
      WHERE ($4::text[] IS NULL OR status = ANY ($4)) AND ($5::text IS NULL OR kind = upper($5))
-       AND ($6::text IS NULL OR topic = $6) AND ($7::bigint IS NULL OR symbol = $7) AND ($8::text IS NULL OR lower(customer) = lower($8))
+       AND ($6::text IS NULL OR topic = $6) AND ($7::bigint IS NULL OR symbol = $7) AND ($8::text IS NULL OR domainpost.folded(customer) = domainpost.folded($8))
        AND ($9::date IS NULL OR ${DAY_PAID} >= $9) AND ($10::date IS NULL OR ${DAY_PAID} <= $10)`,
     [
       filter.status,

@@ -38,7 +38,7 @@ export function customerPage(
       html`<time>${expiresOn && `${isEstimate ? "≈ " : ""}${format.day(expiresOn)}`}</time>`,
       cost && html`≈&nbsp;${money(cost, currency, words)}`,
     ]);
-  const links = html`<a href="/customers/${encodeURIComponent(name)}/renewals.csv">CSV</a> · <a href="/customers/${encodeURIComponent(name)}/payments.csv">${lists.billsCsv}</a> · <a href="/domains${queryString({ customer: name })}#table">${lists.inTable}</a>`;
+  const links = html`<a href="/customers/${encodeURIComponent(name)}/renewals.csv">CSV</a> · <a href="/customers/${encodeURIComponent(name)}/renewals.csv?excel">${lists.forExcel}</a> · <a href="/customers/${encodeURIComponent(name)}/payments.csv?excel">${lists.billsCsv}</a> · <a href="/domains${queryString({ customer: name })}#table">${lists.inTable}</a>`;
   const body = html`<h1>${name}</h1>
     <div class="card padded">
       ${facts([

@@ -95,7 +95,7 @@ export function domainsPage(
   const turn = (to: number, rel: string, label: string): Html =>
     html`<a rel="${rel}" href="/domains${queryString({ ...view, page: `${to}` })}#table">${label}</a>`;
   const body = html`<div class="heading"><h1>${pages.domains}</h1>
-      <div class="tools">${found.canSync && html`<form method="post" action="/domains/sync"><button>${lists.sync}</button></form>`}<a href="/domains.csv${queryString(view)}">CSV</a><a href="/calendar">${lists.calendar}</a><a class="button changes" href="/domains/import">${lists.add}</a></div>
+      <div class="tools">${found.canSync && html`<form method="post" action="/domains/sync"><button>${lists.sync}</button></form>`}<a href="/domains.csv${queryString(view)}">CSV</a><a href="/domains.csv${queryString({ ...view, excel: "1" })}">${lists.forExcel}</a><a href="/calendar">${lists.calendar}</a><a class="button changes" href="/domains/import">${lists.add}</a></div>
     </div>
     ${chart(months, month, words)}
     <section id="table">

@@ -2,10 +2,10 @@ import { z } from "zod";
 import { listBills } from "../../app/queries/bills.js";
 import { listCustomers, showCustomer } from "../../app/queries/domains.js";
 import { BILL_FIELDS, dueOf } from "../../state/rows.js";
-import { toCsv } from "../../text/csv.js";
 import { customerPage, customersPage } from "../pages/customers.js";
 import { get, page, type Routes } from "../route.js";
 import * as schemas from "../schemas.js";
+import { csvFile } from "./downloads.js";
 
 const PERIOD = z.object(schemas.period);
 const MOST_BILLS = 1_000_000;
@@ -23,24 +23,19 @@ export const CUSTOMER_ROUTES: Routes = [
     answer: ({ app, id }) => showCustomer(app, id),
   }),
   page("/customers/:id", async ({ app, id, words }) => customerPage(await showCustomer(app, id), words)),
-  page("/customers/:id/renewals.csv", async ({ app, id }) => {
+  page("/customers/:id/renewals.csv", async ({ app, id, query }) => {
     const { name, currency, renewals, bills } = await showCustomer(app, id);
     const due = new Map(bills.map((bill) => [bill.domain, dueOf(bill)]));
     const rows = renewals.map((row) => ({ ...row, customer: name, currency, dueNow: due.get(row.domain) }));
-    const content = toCsv(rows, [
-      "customer",
-      "domain",
-      "expiresOn",
-      "dueNow",
-      "cost",
-      "currency",
-      "note",
-      "isEstimate",
-    ]);
-    return { name: "renewals.csv", type: "text/csv; charset=utf-8", content };
+    return csvFile(
+      "renewals.csv",
+      rows,
+      ["customer", "domain", "expiresOn", "dueNow", "cost", "currency", "note", "isEstimate"],
+      query,
+    );
   }),
   page("/customers/:id/payments.csv", async ({ app, id, query }) => {
     const { items } = await listBills(app, { ...PERIOD.parse(query), customer: id, limit: MOST_BILLS });
-    return { name: "payments.csv", type: "text/csv; charset=utf-8", content: toCsv(items, BILL_FIELDS) };
+    return csvFile("payments.csv", items, BILL_FIELDS, query);
   }),
 ];

@@ -11,7 +11,7 @@ import {
 } from "../../app/actions/domains.js";
 import { listOrdered } from "../../app/queries/bank.js";
 import { allDomains, domainTable, listDomains, showDomain, showDomains } from "../../app/queries/domains.js";
-import { DOMAIN_SORTS, type DomainFilter } from "../../state/domains/listing.js";
+import { DOMAIN_SORTS, type DomainFilter, type DomainSort } from "../../state/domains/listing.js";
 import { type Domain, RISKS, STANDINGS } from "../../state/domains/types.js";
 import { warnOfOrder } from "../../words/orders.js";
 import { refusal } from "../../words/refusals.js";
@@ -47,6 +47,8 @@ export function filterOf(query: unknown): DomainFilter {
     ...(status === "at_risk" ? { atRisk: true } : status && { standing: [status] }),
   };
 }
+
+export const sortOf = (query: unknown): DomainSort | undefined => VIEW.parse(query).sort;
 
 async function askToLetGo({ app, words }: Visit, typed: readonly string[], back: string): Promise<Page> {
   const chosen = await showDomains(app, typed);

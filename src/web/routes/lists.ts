@@ -3,14 +3,14 @@
 import { z } from "zod";
 import { name } from "../../app/action.js";
 import { replaceCalendarKey } from "../../app/actions/access.js";
-import { expiry, importDomains } from "../../app/actions/domains.js";
+import { expiry } from "../../app/actions/domains.js";
+import { importDomains } from "../../app/actions/import-domains.js";
 import { allDomains, calendarKey, listCalendar } from "../../app/queries/domains.js";
 import { calendarFile } from "../../lists/calendar-file.js";
-import { asListText, readDomainList } from "../../lists/domain-list.js";
+import { asListText, readDomainList, withHeadings } from "../../lists/domain-list.js";
 import { UserError } from "../../runtime/errors.js";
 import { MAX_FILE_BYTES } from "../../runtime/read-whole.js";
 import { DOMAIN_FIELDS } from "../../state/domains/listing.js";
-import { toCsv } from "../../text/csv.js";
 import { describeList } from "../../words/imports.js";
 import { refusal } from "../../words/refusals.js";
 import { ENGLISH } from "../../words/words.js";
@@ -20,7 +20,8 @@ import { importedPage, importPage, previewPage } from "../pages/import.js";
 import type { Page } from "../pages/layout.js";
 import { form, get, offer, page, post, type Routes, type Visit } from "../route.js";
 import * as schemas from "../schemas.js";
-import { filterOf } from "./domains.js";
+import { filterOf, sortOf } from "./domains.js";
+import { csvFile } from "./downloads.js";
 import { readUpload } from "./uploads.js";
 
 const listedRow = z.strictObject({ domain: name, expiresOn: expiry.nullish(), ...schemas.details });
@@ -29,7 +30,8 @@ const calendarLink = z.object({ path: z.string() });
 const linkWith = (key: string): { path: string } => ({ path: `/domains.ics?key=${key}` });
 
 async function preview({ app, request, words }: Visit): Promise<Page> {
-  const { files, text } = await readUpload(request);
+  const { files, text: given, roles } = await readUpload(request);
+  const text = roles.length > 0 ? withHeadings(roles, given) : given;
   try {
     if (files.length === 0 && text.trim() === "") throw new UserError(refusal("giveNames"));
     const list = readDomainList(files[0]?.bytes ?? Buffer.from(text));
@@ -64,6 +66,16 @@ export const LIST_ROUTES: Routes = [
       added: z.int(),
       withExpiry: z.int(),
       letGo: z.int(),
+      surprises: z
+        .array(
+          z.object({
+            domain: z.string(),
+            field: z.enum(["customer", "note", "expiresOn"]),
+            from: z.string(),
+            to: z.string().nullable(),
+          }),
+        )
+        .describe("Each customer or note that is replaced, and each expiry that is not taken"),
       faults: z.array(z.string()),
       remarks: z.array(z.string()),
     }),
@@ -83,8 +95,12 @@ export const LIST_ROUTES: Routes = [
   form("/domains/import", preview, MAX_FILE_BYTES),
   form("/domains/imported", importPreviewed, MAX_FILE_BYTES),
   page("/domains.csv", async ({ app, query }) => {
-    const content = toCsv(await allDomains(app, filterOf(query)), DOMAIN_FIELDS);
-    return { name: "domains.csv", type: "text/csv; charset=utf-8", content };
+    return csvFile(
+      "domains.csv",
+      await allDomains(app, filterOf(query), sortOf(query)),
+      DOMAIN_FIELDS,
+      query,
+    );
   }),
   page("/domains.ics", async ({ app, query, request, words }) => {
     // With only the key, a filter could be used to learn more than expiries.

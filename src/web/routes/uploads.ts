@@ -3,9 +3,11 @@ import type { FastifyRequest } from "fastify";
 export interface Upload {
   readonly files: { readonly name: string; readonly bytes: Buffer }[];
   readonly text: string;
+  /** What a person has said that each column of the text is. */
+  readonly roles: string[];
 }
 
-/** The fields `file` and `text` of a multipart form. A browser sends an empty file where none was chosen. */
+/** The fields `file`, `text` and `role` of a multipart form. A browser sends an empty file where none was chosen. */
 export async function readUpload({ body, headers }: FastifyRequest): Promise<Upload> {
   const form = await new Response(body as Uint8Array<ArrayBuffer>, {
     headers: { "content-type": headers["content-type"] ?? "" },
@@ -21,5 +23,6 @@ export async function readUpload({ body, headers }: FastifyRequest): Promise<Upl
       chosen.map(async (file) => ({ name: file.name, bytes: Buffer.from(await file.arrayBuffer()) })),
     ),
     text: typeof text === "string" ? text : "",
+    roles: (form?.getAll("role") ?? []).map(String),
   };
 }

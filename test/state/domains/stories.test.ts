@@ -2,7 +2,8 @@
 import { readFileSync } from "node:fs";
 import { afterEach, beforeAll, expect, test, vi } from "vitest";
 import { acceptBill, markBill } from "../../../src/app/actions/bills.js";
-import { importDomains, keepDomains, letGo, setExpiry } from "../../../src/app/actions/domains.js";
+import { keepDomains, letGo, setExpiry } from "../../../src/app/actions/domains.js";
+import { importDomains } from "../../../src/app/actions/import-domains.js";
 import { placeOrder, voidOrder } from "../../../src/app/actions/orders.js";
 import { importStatements, settleDoubt } from "../../../src/app/actions/statements.js";
 import { snoozeItem } from "../../../src/app/actions/today.js";

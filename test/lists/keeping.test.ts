@@ -1,0 +1,153 @@
+/** Lists in and out lose no character. */
+import { readFileSync, writeFileSync } from "node:fs";
+import fc from "fast-check";
+import { strToU8, zipSync } from "fflate";
+import { expect, test } from "vitest";
+import { readDomainList } from "../../src/lists/domain-list.js";
+import { toCsv } from "../../src/text/csv.js";
+import { toExcelCsv } from "../../src/words/spreadsheet.js";
+import { openPage } from "../support/browser.js";
+import { bill, daysFromNow, report } from "../support/mails.js";
+import { countOf } from "../support/postgres.js";
+import { lacks } from "../support/programs.js";
+import { dayFromNow } from "../support/registry.js";
+import { startWeb } from "../support/web.js";
+
+const read = (text: string) => readDomainList(Buffer.from(text));
+
+test.each([
+  [
+    "quotes-and-signs.csv",
+    [
+      { customer: 'Hotel "Slunce"', note: "viz #12" },
+      { customer: "Penzion Měsíc", note: "=dohoda" },
+    ],
+  ],
+  ["starts-with-total.csv", [{ customer: "Total Stavby" }, { customer: "Mlýn" }]],
+  ["other-headings.csv", [{ customer: "Kovárna", note: "volat" }]],
+  ["day-numbers.csv", [{ expiresOn: "2028-03-19" }]],
+  ["workbook.xlsx", [{ domain: "vinice.sk", customer: "Vinařství", expiresOn: "2028-03-19" }]],
+])("%s is read whole", (name, domains) => {
+  expect(readDomainList(readFileSync(new URL(`sheets/${name}`, import.meta.url)))).toMatchObject({
+    domains,
+    faults: [],
+  });
+});
+
+test("any customer and note come back from both forms of export", () => {
+  const text = fc
+    .string({ unit: fc.constantFrom(...'aČ0 1.,;"#=+-@|'), minLength: 1 })
+    .map((some) => some.replace(/ +/g, " ").trim());
+  const plain = text.filter((some) => some !== "" && !/^="[^"]*"$/.test(some));
+  fc.assert(
+    fc.property(plain, plain, fc.constantFrom(toCsv, toExcelCsv), (customer, note, write) => {
+      const row = { domain: "xn--hky-ela4t.cz", customer, note };
+      expect(read(write([row], Object.keys(row))).domains).toMatchObject([row]);
+    }),
+  );
+});
+
+test("what cannot be kept is named with its row", () => {
+  const { domains, faults } = read(
+    `Doména;Registrace;Expirace;Jméno zákazníka\na.cz;1.1.2020;########;\nb.cz;1.1.2020;#REF!;\nc.cz;;;${"x".repeat(201)}`,
+  );
+  expect([domains, faults.map(({ en }) => en)]).toEqual([
+    [],
+    [
+      expect.stringMatching(/^Line 2.*Widen/),
+      expect.stringMatching(/^Line 3.*error/),
+      expect.stringMatching(/^Line 4.*200/),
+    ],
+  ]);
+});
+
+test("without headings, what is left out is said, and a customer may look like a name", () => {
+  expect(read("a.cz;Vzor\nb.cz;Pekarna.cz")).toMatchObject({
+    domains: [{ domain: "a.cz" }, { domain: "b.cz" }],
+    faults: [],
+    unheaded: { columns: [{ number: 2, example: "Vzor" }] },
+  });
+});
+
+function workbook(sheets: string[], properties = "") {
+  const each = (write) => sheets.map((_, at) => write(at)).join("");
+  const files = {
+    "xl/workbook.xml": `<workbook><workbookPr ${properties}/>${each((at) => `<sheet r:id="r${at}"/>`)}</workbook>`,
+    "xl/_rels/workbook.xml.rels": `<x>${each((at) => `<Relationship Id="r${at}" Target="/xl/s${at}.xml"/>`)}</x>`,
+    "xl/sharedStrings.xml": "<sst><si><r><t>a</t></r><r><t>.cz</t></r><rPh><t>x</t></rPh></si></sst>",
+    ...Object.fromEntries(sheets.map((xml, at) => [`xl/s${at}.xml`, xml])),
+  };
+  return Buffer.from(
+    zipSync(Object.fromEntries(Object.entries(files).map(([name, xml]) => [name, strToU8(xml)]))),
+  );
+}
+
+test("a workbook's first sheet with domains is read, by its own calendar, and a bomb is refused", () => {
+  const inline = (place: string, text: string) => `<c r="${place}" t="inlineStr"><is><t>${text}</t></is></c>`;
+  const sheet = `<row>${inline("A1", "Doména")}${inline("C1", "Expirace")}${inline("D1", "Firma")}</row>
+    <row r="5"><c t="s"><v>0</v></c><c r="C5"><f>X()</f><v>45369.5</v></c>${inline("D5", "A &amp; B")}</row>`;
+  expect(
+    readDomainList(workbook([`<row>${inline("A1", "Obsah")}</row>`, sheet], 'date1904="1"')).domains,
+  ).toEqual([{ domain: "a.cz", expiresOn: "2028-03-19", customer: "A & B" }]);
+  expect(() => readDomainList(workbook([" ".repeat(60 << 20)]))).toThrow("unpacks to over 50 MB");
+  expect(() => readDomainList(workbook(["<a>".repeat(1e5)]))).toThrow("nested too deep");
+  expect(() => readDomainList(workbook([sheet]).subarray(0, 200))).toThrow("cut short");
+});
+
+test("a dry run says what the import does, our own export changes nothing, and customers sort as in Czech", async () => {
+  const renewed = report("háčky.cz", 1000, { operation: "DOMAINREN" });
+  const former = report("old.sk", 1000, { operation: "DOMAINREG", date: daysFromNow(-600) });
+  const { cli, sql, send } = await startWeb([renewed, former, bill("b.cz", "007", { kind: "DOMAINREG" })]);
+  await cli.ok(["domains", "set", "háčky.cz", "--customer", "Vzor"]);
+  writeFileSync(
+    `${cli.cwd}/list`,
+    `Doména;Expirace;Zákazník\nháčky.cz;${dayFromNow(5)};Čermák\nc.cz;;ČERMÁK\nd.cz;;Zeman\ne.cz;;Chalupa\nf.cz;;Dvořák`,
+  );
+  const [dry] = await cli.json(["domains", "import", "list", "--dry-run"]);
+  expect([dry.surprises.map(({ field }) => field), await countOf(sql, "domains")]).toEqual([
+    ["customer", "expiresOn"],
+    3,
+  ]);
+  expect(await cli.json(["domains", "import", "list"])).toMatchObject([
+    { added: dry.added, surprises: dry.surprises },
+  ]);
+  expect((await send("/api/v1/customers")).body.items.map(({ name }) => name.toLowerCase())).toEqual([
+    "čermák",
+    "dvořák",
+    "chalupa",
+    "zeman",
+  ]);
+
+  const notes = await countOf(sql, "domain_notes");
+  for (const form of [["--csv"], ["--csv", "--excel"]]) {
+    writeFileSync(`${cli.cwd}/own`, await cli.ok(["domains", ...form]));
+    await cli.ok(["domains", "import", "own"]);
+  }
+  expect(await countOf(sql, "domain_notes")).toBe(notes);
+  expect(await cli.ok(["payments", "--csv", "--excel"])).toMatch(/^\ufeffid;.*\r\n.*;"=""007""";302,50;/s);
+  expect((await send("/domains.csv?excel&sort=-name")).body.split("\r\n")[1]).toMatch(/^háčky\.cz;/);
+  expect(await cli.json(["domains", "keep", "old.sk"])).toMatchObject([
+    { standing: "active", expiresOn: expect.any(String), expirySource: "estimate" },
+  ]);
+});
+
+test.skipIf(lacks("chromium"))(
+  "on the page, a person says what each column without a heading is",
+  async () => {
+    const { origin, cli } = await startWeb([]);
+    const { page } = await openPage();
+    await page.goto(`${origin}/domains/import`);
+    await page.locator("textarea").fill(`a.cz;Vzor;${dayFromNow(99)};viz #1\nb.cz;Pekarna.cz;;`);
+    await page.getByRole("button", { name: "Preview" }).click();
+    await page.getByLabel("Column 2").selectOption("customer");
+    await page.getByLabel("Column 4").selectOption("note");
+    await page.getByRole("button", { name: "Read it so" }).click();
+    await page.getByRole("cell", { name: "Pekarna.cz" }).waitFor();
+    await page.getByRole("button", { name: "Import 2" }).click();
+    await page.getByText("Domains imported").first().waitFor();
+    expect(await cli.json(["domains"])).toMatchObject([
+      { customer: "Vzor", note: "viz #1", expiresOn: dayFromNow(99) },
+      { customer: "Pekarna.cz" },
+    ]);
+  },
+);
