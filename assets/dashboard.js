@@ -46,3 +46,7 @@ for (const form of document.querySelectorAll("form[data-order]")) {
       addUp();
     });
 }
+
+// A server never sees the part of an address behind the #.
+const next = document.querySelector(".sign-in [name=next]");
+if (next && !next.value.includes("#")) next.value += location.hash;

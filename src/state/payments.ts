@@ -74,6 +74,12 @@ function findFulfilments(bills: readonly Bill[], processes: readonly ProcessStat
 export const moneyIn = (debits: readonly DebitMatch[]): bigint =>
   debits.reduce((sum, { counted }) => sum + counted, 0n);
 
+/** A day starts in Prague before it does in UTC, and a debit must not seem later than what a person did on seeing it. */
+function timeOf({ bookedOn, importedAt }: DebitMatch["transaction"]): number {
+  const start = Date.parse(bookedOn);
+  return importedAt && pragueDay(importedAt) === bookedOn ? Math.min(start, importedAt) : start;
+}
+
 /** The day of the debit with which the sum reached the amount. */
 export function coveredAt(debits: readonly DebitMatch[], amount: string): number | undefined {
   let sum = 0n;
@@ -81,7 +87,7 @@ export function coveredAt(debits: readonly DebitMatch[], amount: string): number
     sum += counted;
     return sum >= hellersOf(amount);
   });
-  return last && Date.parse(last.transaction.bookedOn);
+  return last && timeOf(last.transaction);
 }
 
 /** A smaller debit was paid by hand, and the order may still be signed. One that came back shows it carried out. */

@@ -68,7 +68,8 @@ interface Rows {
   debit: JudgedTransaction;
   expired_bill: PaymentRequest;
   confirmation: Process;
-  letter: Letter;
+  /** A released one has a line that could not be read, and stays until it is dismissed. */
+  letter: Letter & { readonly isReleased: boolean };
   unchecked: Domain;
 }
 

@@ -29,7 +29,12 @@ export function addAssets(app: FastifyInstance): void {
 }
 
 export function addSignIn(app: FastifyInstance, site: Site, gate: Gate): void {
-  app.get("/sign-in", (request, reply) => site.send(reply, signInPage("/", false, site.wordsFor(request))));
+  app.get("/sign-in", (request, reply) =>
+    site.send(
+      reply,
+      signInPage(ownPath((request.query as { next?: unknown }).next) ?? "/", false, site.wordsFor(request)),
+    ),
+  );
   app.post("/sign-in", async (request, reply) => {
     const { token, next } = z.object({ token: z.string(), next: z.unknown().optional() }).parse(request.body);
     const session = await gate.signIn(request.ip, token.trim());

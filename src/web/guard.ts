@@ -2,8 +2,8 @@
 import { isIP } from "node:net";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import type { App } from "../app/app.js";
-import { type Gate, isSameSecret } from "../app/gate.js";
-import { calendarKey } from "../app/queries/domains.js";
+import type { Gate } from "../app/gate.js";
+import { opensCalendar } from "../app/queries/calendar.js";
 import { parseEndpoint } from "../config/endpoint.js";
 import type { HttpSettings } from "../config/types.js";
 import { isLoopback } from "../runtime/loopback.js";
@@ -63,7 +63,7 @@ function isCrossSite(
 async function hasCalendarKey({ routeOptions, query }: FastifyRequest, app: App): Promise<boolean> {
   const { key } = query as { key?: unknown };
   if (routeOptions.url !== "/domains.ics" || key === undefined) return false;
-  if (isSameSecret(String(key), await calendarKey(app))) return true;
+  if (await opensCalendar(app, String(key))) return true;
   throw new HttpError(403, refusal("oldCalendarLink"));
 }
 

@@ -1,9 +1,11 @@
 /** The kinds of route. Each reads its input, calls one action or query, and gives what is to be shown. */
+
 import type { FastifyRequest } from "fastify";
 import { type ZodObject, type ZodRawShape, type ZodType, z } from "zod";
 import type { Action } from "../app/action.js";
 import type { Caller } from "../app/app.js";
 import type { Checker } from "../availability/checker.js";
+import { NotFoundError } from "../runtime/errors.js";
 import type { Words } from "../words/words.js";
 import type { Page } from "./pages/layout.js";
 
@@ -62,12 +64,17 @@ export interface Download {
   readonly content: string | Buffer;
 }
 
+/** A button was pressed a second time, or on a page that is out of date. */
+export interface Unchanged {
+  readonly unchanged: string;
+}
+
 export interface PageRoute {
   readonly method: "GET" | "POST";
   readonly url: string;
   readonly bodyLimit?: number | undefined;
   /** A string is where to send the browser, unless the form says where it came from. */
-  show(visit: Visit): Promise<Page | Download | string>;
+  show(visit: Visit): Promise<Page | Download | string | Unchanged>;
 }
 
 export type Route = ApiRoute | PageRoute;
@@ -95,6 +102,8 @@ interface Offer<Input, Result> extends Omit<Endpoint<unknown, unknown>, "answer"
     readonly path?: string;
     defaults?(): Partial<Input>;
     next(result: Result, id: string): string;
+    /** For a button whose work takes away what it acts on. */
+    ifGone?(id: string): string;
   };
 }
 
@@ -114,7 +123,13 @@ export function offer<Input extends ZodObject, Result>(
     answer: async (call) => answer(await act(call), call),
   });
   if (!button) return [route];
-  const press = async (visit: Visit): Promise<string> =>
-    button.next(await act(visit, button.defaults?.()), visit.id);
+  async function press(visit: Visit): Promise<string | Unchanged> {
+    try {
+      return button?.next(await act(visit, button.defaults?.()), visit.id) ?? "/";
+    } catch (error) {
+      if (error instanceof NotFoundError && button?.ifGone) return { unchanged: button.ifGone(visit.id) };
+      throw error;
+    }
+  }
   return [route, form(asRouterPath(button.path ?? path), press)];
 }

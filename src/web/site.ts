@@ -3,13 +3,16 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import { z } from "zod";
 import type { Settings } from "../config/types.js";
 import { LANGUAGES, type Language } from "../words/language.js";
-import { type Words, wordsIn } from "../words/words.js";
+import { PAGE_WORDS_IN } from "../words/on-pages.js";
+import type { Words } from "../words/words.js";
 import { cookieOf } from "./cookies.js";
 import type { HttpError } from "./errors.js";
 import { errorPage, layout, type Page, signInPage } from "./pages/layout.js";
 import type { Form, PageRoute, Visitor } from "./route.js";
+import { NOTHING_DONE, SAID_COOKIE, saidLine } from "./said.js";
 
 export const LANGUAGE_COOKIE = "domainpost-language";
+const MINUTE_IN_DAYS = 1 / 1440;
 const TEXT = z.string().regex(/^[^\0]*$/);
 const FORM = z.record(TEXT, TEXT).default({});
 
@@ -40,17 +43,29 @@ export class Site {
 
   wordsFor(request: FastifyRequest): Words {
     const chosen = LANGUAGES.find((language) => language === cookieOf(request, LANGUAGE_COOKIE));
-    return wordsIn(
-      chosen ?? this.#settings.language ?? preferredLanguage(request.headers["accept-language"]),
-    );
+    return PAGE_WORDS_IN[
+      chosen ?? this.#settings.language ?? preferredLanguage(request.headers["accept-language"])
+    ];
+  }
+
+  /** The page of a form that was sent. A request without a user is refused before its body is read. */
+  #cameFrom({ body, headers: { referer = "" } }: FastifyRequest): string {
+    const { back, next } = (body ?? {}) as Form;
+    const from = URL.canParse(referer) && new URL(referer);
+    const path = from && `${from.pathname.slice(this.basePath.length)}${from.search}`;
+    return ownPath(back) ?? ownPath(next) ?? (body === undefined ? ownPath(path) : undefined) ?? "/";
   }
 
   /** Pages write their links from the root. No text can pass for one of them, since its quotes are escaped. */
   send(reply: FastifyReply, page: Page): FastifyReply {
-    const { user, method, url, body } = reply.request;
-    const here = method === "GET" ? url : (ownPath((body as Form | undefined)?.back) ?? "/");
+    const { user, method, url } = reply.request;
+    const here = method === "GET" ? url : this.#cameFrom(reply.request);
     const canSignOut = user !== null && (user.id !== null || this.#settings.http?.token !== undefined);
-    const { markup } = layout(page, this.wordsFor(reply.request), { here, user, canSignOut });
+    const words = this.wordsFor(reply.request);
+    const pressed = method === "GET" && user ? cookieOf(reply.request, SAID_COOKIE) : undefined;
+    if (pressed) this.setCookie(reply, SAID_COOKIE, "", 0);
+    const said = pressed && saidLine(Buffer.from(pressed, "base64url").toString(), here, words);
+    const { markup } = layout(page, words, { here, user, canSignOut, said });
     const rooted =
       this.basePath === "" ? markup : markup.replace(/(?<=(?:href|action|src)=")(?=\/)/g, this.basePath);
     return reply.type("text/html; charset=utf-8").send(rooted);
@@ -60,9 +75,15 @@ export class Site {
     const { method, url, body } = reply.request;
     const words = this.wordsFor(reply.request);
     if (error.statusCode === 401)
-      return this.send(reply, signInPage(method === "GET" ? url : "/", false, words));
+      return this.send(
+        reply,
+        signInPage(method === "GET" ? url : this.#cameFrom(reply.request), false, words),
+      );
     const form = method === "POST" && !Buffer.isBuffer(body) ? (FORM.safeParse(body).data ?? {}) : {};
-    return this.send(reply, errorPage(error, { action: url, form, back: ownPath(form.back) ?? "/" }, words));
+    return this.send(
+      reply,
+      errorPage(error, { action: url, form, back: this.#cameFrom(reply.request) }, words),
+    );
   }
 
   redirect(reply: FastifyReply, path: string): FastifyReply {
@@ -71,7 +92,7 @@ export class Site {
 
   setCookie(reply: FastifyReply, name: string, value: string, days: number): FastifyReply {
     const secure = reply.request.headers.origin?.startsWith("https:") ? "; Secure" : "";
-    const scope = `Max-Age=${days * 86_400}; Path=${this.basePath || "/"}; HttpOnly; SameSite=Lax${secure}`;
+    const scope = `Max-Age=${Math.round(days * 86_400)}; Path=${this.basePath || "/"}; HttpOnly; SameSite=Lax${secure}`;
     return reply.header("set-cookie", `${name}=${value}; ${scope}`);
   }
 
@@ -80,7 +101,13 @@ export class Site {
     const { back, ...body } = FORM.parse(Buffer.isBuffer(request.body) ? {} : request.body);
     const { id = "" } = request.params as Form;
     const shown = await show({ id, query: request.query, body, app, request, words: this.wordsFor(request) });
-    if (typeof shown === "string") return this.redirect(reply, ownPath(back) ?? shown);
+    if (typeof shown === "string" || "unchanged" in shown) {
+      const [pressed, next] =
+        typeof shown === "string" ? [request.url, shown] : [NOTHING_DONE, shown.unchanged];
+      if (request.method === "POST")
+        this.setCookie(reply, SAID_COOKIE, Buffer.from(pressed).toString("base64url"), MINUTE_IN_DAYS);
+      return this.redirect(reply, ownPath(back) ?? next);
+    }
     if (!("content" in shown)) return this.send(reply, shown);
     return reply
       .type(shown.type)

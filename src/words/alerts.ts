@@ -9,7 +9,8 @@ export const ALERT_WORDS = inBoth(
     checked: (watched: number, checked: number): string =>
       `${countEn(watched, "domain is", "domains are")} watched, and ${countEn(checked, "was", "were")} checked with a registry this week.`,
     suspects: (count: number): string => `${countEn(count, "held mail")} failed the sender check`,
-    suspectsAdvice: "Such mail is usually forged. If you expect a bill, look at `domainpost quarantine`.",
+    suspectsAdvice:
+      "Such mail is usually forged. If you expect a bill, look at the quarantine. `domainpost quarantine` lists it.",
     rest: (count: number): string => `And ${count} more.`,
     moreLikeThese: (count: number): string => `${count} more like these`,
     firstOfThem: (deadline: string): string => `The first of them: ${deadline.toLowerCase()}`,
@@ -31,7 +32,7 @@ export const ALERT_WORDS = inBoth(
     suspects: (count) =>
       `${countCs(count, "zadržená zpráva neprošla", "zadržené zprávy neprošly", "zadržených zpráv neprošlo")} ověřením odesílatele`,
     suspectsAdvice:
-      "Takové zprávy bývají podvržené. Čekáte-li výzvu k platbě, podívejte se do `domainpost quarantine`.",
+      "Takové zprávy bývají podvržené. Čekáte-li výzvu k platbě, podívejte se do karantény. Vypíše ji `domainpost quarantine`.",
     rest: (count) => `A ${countCs(count, "další", "další", "dalších")}.`,
     moreLikeThese: (count) =>
       countCs(count, "další podobná položka", "další podobné položky", "dalších podobných položek"),

@@ -41,7 +41,7 @@ export const BLIND_SPOT_WORDS = inBoth<
     registrar: ({ detail }) => [
       "The registrar's list of domains cannot be read",
       detail,
-      "Check MASTERAPI_USER and MASTERAPI_PASSWORD, and run `domainpost domains sync`.",
+      "Check MASTERAPI_USER and MASTERAPI_PASSWORD, and ask the registrar again. Run `domainpost domains sync`.",
     ],
     hidden: ({ subject }) => [
       `Older mail in ${subject} cannot be read`,
@@ -61,7 +61,7 @@ export const BLIND_SPOT_WORDS = inBoth<
     stuck: ({ subject, detail }) => [
       `The job "${subject}" keeps failing`,
       detail,
-      "Run `domainpost doctor`, and read the log. It is tried again by itself.",
+      "Have the log read. Run `domainpost doctor`. It is tried again by itself.",
     ],
   },
   {
@@ -98,7 +98,7 @@ export const BLIND_SPOT_WORDS = inBoth<
     registrar: ({ detail }) => [
       "Seznam domén od registrátora nelze načíst",
       detail,
-      "Zkontrolujte MASTERAPI_USER a MASTERAPI_PASSWORD a spusťte `domainpost domains sync`.",
+      "Zkontrolujte MASTERAPI_USER a MASTERAPI_PASSWORD a zeptejte se registrátora znovu. Spusťte `domainpost domains sync`.",
     ],
     hidden: ({ subject }) => [
       `Starší poštu ve složce ${subject} nelze přečíst`,
@@ -118,7 +118,7 @@ export const BLIND_SPOT_WORDS = inBoth<
     stuck: ({ subject, detail }) => [
       `Úloha „${subject}“ opakovaně selhává`,
       detail,
-      "Spusťte `domainpost doctor` a projděte log. Další pokus proběhne sám.",
+      "Nechte projít log. Spusťte `domainpost doctor`. Další pokus proběhne sám.",
     ],
   },
 );

@@ -21,7 +21,7 @@ export const DOMAIN_WORDS = inBoth(
     watched: (count: number, checked: string | null): string =>
       `No domain is at risk. ${countEn(count, "domain is", "domains are")} watched, ${checked ? `last checked with a registry ${checked}` : "and none has been checked with its registry"}.`,
     noneWatched:
-      "No domain is watched yet. They come from the registrar's mail, and from `domainpost domains import`.",
+      "No domain is watched yet. They come from the registrar's mail, and from lists that you add. See `domainpost domains import`.",
     withoutRdap: (tlds: string): string =>
       `${tlds} cannot be looked up, so mail and your own dates are all there is to go by.`,
     byMonth: "Expiries by month",
@@ -30,7 +30,7 @@ export const DOMAIN_WORDS = inBoth(
     nameContains: "Name contains",
     filter: "Filter",
     clearFilter: "Clear",
-    none: "No domains here. They come from the registrar's mail, and from `domainpost domains import`.",
+    none: "No domains here. They come from the registrar's mail, and from lists that you add. See `domainpost domains import`.",
     letGo: "Let it go",
     keep: "Keep it",
     refresh: "Ask the registry now",
@@ -77,7 +77,7 @@ export const DOMAIN_WORDS = inBoth(
     watched: (count, checked) =>
       `Žádná doména není ohrožena. Hlídáme ${countCs(count, "doménu", "domény", "domén")}, ${checked ? `naposledy ověřeno v registru ${checked}` : "v registru zatím nebyla ověřena žádná"}.`,
     noneWatched:
-      "Zatím nehlídáme žádnou doménu. Přibývají ze zpráv registrátora a příkazem `domainpost domains import`.",
+      "Zatím nehlídáme žádnou doménu. Přibývají ze zpráv registrátora a ze seznamů, které přidáte. Viz `domainpost domains import`.",
     withoutRdap: (tlds) => `${tlds} nelze v registru ověřit, takže platí jen zprávy a vámi zadaná data.`,
     byMonth: "Expirace po měsících",
     inMonth: (count, atRisk) =>
@@ -85,7 +85,7 @@ export const DOMAIN_WORDS = inBoth(
     nameContains: "Hledat v názvu",
     filter: "Filtrovat",
     clearFilter: "Zrušit filtr",
-    none: "Nejsou tu žádné domény. Přibývají ze zpráv registrátora a příkazem `domainpost domains import`.",
+    none: "Nejsou tu žádné domény. Přibývají ze zpráv registrátora a ze seznamů, které přidáte. Viz `domainpost domains import`.",
     letGo: "Vzdát se domény",
     keep: "Dál hlídat",
     refresh: "Ověřit v registru",

@@ -10,6 +10,7 @@ export const LIST_WORDS = inBoth(
       `The list has no headings, so these columns are left out: ${columns}. One that is headed "Customer" or "Note" is read.`,
     column: (number: number): string => `Column ${number}`,
     expiry: "Expiry",
+    whose: "Whose",
     leaveOut: "leave it out",
     readAgain: "Read it so",
     surprises: {
@@ -83,6 +84,7 @@ export const LIST_WORDS = inBoth(
       `Seznam nemá záhlaví, a proto se tyto sloupce vynechají: ${columns}. Sloupec nadepsaný „Zákazník“ nebo „Poznámka“ se načte.`,
     column: (number) => `Sloupec ${number}`,
     expiry: "Expirace",
+    whose: "Čí",
     leaveOut: "vynechat",
     readAgain: "Načíst takto",
     surprises: {

@@ -1,6 +1,12 @@
 /** Operations, statuses, and why a mail is held. */
 import { OPERATIONS } from "../protocol/events.js";
-import { describeFinding, type Problem, type ProblemCode, type Warning } from "../protocol/findings.js";
+import {
+  describeFinding,
+  type Problem,
+  type ProblemCode,
+  type Warning,
+  type WarningCode,
+} from "../protocol/findings.js";
 import { inBoth } from "./language.js";
 
 const CZECH_PROBLEMS: Readonly<Record<ProblemCode, string>> = {
@@ -15,6 +21,19 @@ const CZECH_PROBLEMS: Readonly<Record<ProblemCode, string>> = {
   unreadable: "Zprávu nebo její část nelze otevřít.",
 };
 
+const CZECH_WARNINGS: Readonly<Record<WarningCode, string>> = {
+  unknown_operation: "Zpráva uvádí neznámý druh žádosti.",
+  unknown_code: "Zpráva uvádí neznámý kód výsledku.",
+  unknown_line: "Zpráva obsahuje neznámý druh řádku.",
+  unread_lines: CZECH_PROBLEMS.unread_lines,
+  link_hidden: "Platební odkaz se nezobrazuje, protože není důvěryhodný.",
+  charset_guessed: "Kódování zprávy bylo odhadnuto.",
+  garbled_text: "Část textu je poškozená.",
+  date_unreliable: "Datum zprávy není spolehlivé.",
+  unknown_sender: CZECH_PROBLEMS.unknown_sender,
+  released: "Zpráva byla ručně přijata navzdory výhradě.",
+};
+
 export const MAIL_WORDS = inBoth(
   {
     operations: { ...OPERATIONS, CREDIT: "Prepaid credit" } as Record<
@@ -24,6 +43,7 @@ export const MAIL_WORDS = inBoth(
     problem: (problem: Problem): string => describeFinding(problem),
     /** The details of a finding are stored in English. */
     details: (_finding: Problem | Warning): string | null => null,
+    warning: (warning: Warning): string => describeFinding(warning),
     noSubject: "No subject",
     verdicts: {
       pass: "Confirmed by the receiving server",
@@ -68,6 +88,7 @@ export const MAIL_WORDS = inBoth(
     },
     problem: ({ code, line }) => `${line === undefined ? "" : `Řádek ${line}: `}${CZECH_PROBLEMS[code]}`,
     details: ({ message }) => message,
+    warning: ({ code, line }) => `${line === undefined ? "" : `Řádek ${line}: `}${CZECH_WARNINGS[code]}`,
     noSubject: "Bez předmětu",
     verdicts: {
       pass: "Přijímající server odesílatele potvrdil",

@@ -131,7 +131,7 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
       return {
         id,
         title: today.mailboxDown(id),
-        evidence: row.lastError ? foreign(row.lastError) : today.mailboxOverdue,
+        evidence: row.lastError ? today.mailboxError(foreign(row.lastError)) : today.mailboxOverdue,
         advice: today.mailboxAdvice,
         path: "/",
       };
@@ -209,8 +209,8 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
         return {
           ...place,
           title: today.letter(subject),
-          evidence: today.letterEvidence,
-          advice: today.letterAdvice,
+          evidence: row.isReleased ? today.unreadBill : today.letterEvidence,
+          advice: row.isReleased ? today.unreadBillAdvice : today.letterAdvice,
         };
       return {
         ...place,

@@ -20,6 +20,7 @@ const STATUSES = {
   quarantined: "quarantined",
   held: "held",
   dismissed: "dismissed",
+  released: "released",
   healthy: "healthy",
   failing: "failing",
   overdue: "overdue",
@@ -105,7 +106,11 @@ export const PAGE_WORDS = inBoth(
     },
     nothingFound:
       "No stored mail mentions this. Try a domain, a contact or holder id, a ticket, a subject or a variable symbol.",
-    similar: "Names that begin like it",
+    mailboxError: (error: string): string => error,
+    inEnglish: "Details",
+    expiresFrom: "Expiry from",
+    expiresTo: "to",
+    similar: "Names like it",
   },
   {
     statuses: {
@@ -127,6 +132,7 @@ export const PAGE_WORDS = inBoth(
       quarantined: "v karanténě",
       held: "zadrženo",
       dismissed: "zamítnuto",
+      released: "ručně přijato",
       healthy: "v pořádku",
       failing: "nedostupná",
       overdue: "bez kontroly",
@@ -207,6 +213,15 @@ export const PAGE_WORDS = inBoth(
     },
     nothingFound:
       "Žádná uložená zpráva to nezmiňuje. Zkuste doménu, identifikátor kontaktu či držitele, tiket, předmět žádosti nebo variabilní symbol.",
-    similar: "Jména, která začínají stejně",
+    mailboxError: (error) =>
+      /login|auth|passw|token/i.test(error)
+        ? "Server odmítl přihlášení."
+        : /certif|TLS/i.test(error)
+          ? "Spojení se serverem nelze zabezpečit."
+          : "Schránku se nedaří přečíst.",
+    inEnglish: "Podrobnosti v angličtině",
+    expiresFrom: "Expirace od",
+    expiresTo: "do",
+    similar: "Podobná jména",
   },
 );

@@ -30,6 +30,8 @@ const REFUSALS = inBoth(
     unknownDomain: (name: string): string =>
       `${name} is not a known domain. \`domainpost domains import\` adds one.`,
     unknownCustomer: (name: string): string => `No domain has the customer ${name}.`,
+    changedMeanwhile: (name: string, now: string): string =>
+      `${name} has been changed since you opened it, to "${now}". Nothing was saved.`,
     notOnlyImported: (name: string): string =>
       `${name} is known from the registrar too, so it cannot be removed. Let it go instead.`,
     noRegistries: "RDAP_URL is off, so no registry is asked.",
@@ -112,6 +114,7 @@ const REFUSALS = inBoth(
     inLine: (line, { cs }) => `Řádek ${line}: ${cs}`,
     unknownDomain: (name) => `Doménu ${name} neznáme. Přidat ji můžete na stránce Domény.`,
     unknownCustomer: (name) => `Zákazník ${name} nemá žádnou doménu.`,
+    changedMeanwhile: (name, now) => `Údaj u ${name} se mezitím změnil na „${now}“. Nic se neuložilo.`,
     notOnlyImported: (name) =>
       `Doménu ${name} známe i od registrátora, a proto ji nelze odebrat. Můžete se jí vzdát.`,
     noRegistries: "Ověřování v registrech je vypnuto (RDAP_URL).",

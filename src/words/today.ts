@@ -59,7 +59,13 @@ export const TODAY_WORDS = inBoth(
     mailboxDown: (folder: string): string => `Mailbox ${folder} is not being read`,
     mailboxOverdue:
       "No poll has ended lately. A poller, the queue or a worker may be down, or there is much mail to catch up on.",
-    mailboxAdvice: "Run `domainpost doctor`. Until it is read, a bill or a failure can go unnoticed.",
+    mailboxError: (error: string): string => error,
+    nothingButUnread:
+      "Nothing is listed, but a mailbox is not being read. Something may need you all the same.",
+    unreadBill: "It was released, but a line in it cannot be read, so no bill or report came of it.",
+    unreadBillAdvice: "Read it and do by hand what it asks, such as paying. Then dismiss it.",
+    mailboxAdvice:
+      "Have the mailbox and its settings checked. Run `domainpost doctor`. Until it is read, a bill or a failure can go unnoticed.",
     billTerms: (amount: string, symbol: string): string => `${amount}, variable symbol ${symbol}.`,
     billAdvice: "Pay the bill, or cancel it.",
     billExpired: (day: string): string => `It expired unpaid on ${day}.`,
@@ -73,9 +79,9 @@ export const TODAY_WORDS = inBoth(
     debitAdvice: "Check it with the bank or the registrar.",
     channelDown: (channel: string, waiting: number): string =>
       `The ${channel} channel fails, and ${countEn(waiting, "message waits", "messages wait")} for it`,
-    channelAdvice: "Check its setting, and run `domainpost alerts test`.",
+    channelAdvice: "Check its setting. Then run `domainpost alerts test`.",
     uncheckedEvidence: "Its registry could not be asked for a week.",
-    uncheckedAdvice: "Check its expiry by hand, and see `domainpost doctor`.",
+    uncheckedAdvice: "Check its expiry by hand. See also `domainpost doctor`.",
   },
   {
     heading: "Co je dnes potřeba",
@@ -134,7 +140,13 @@ export const TODAY_WORDS = inBoth(
     mailboxDown: (folder) => `Schránku ${folder} se nedaří číst`,
     mailboxOverdue:
       "V poslední době nedoběhla žádná kontrola. Možná neběží služba nebo její fronta, nebo se dočítá velké množství pošty.",
-    mailboxAdvice: "Spusťte `domainpost doctor`. Dokud to trvá, může vám uniknout výzva nebo chyba.",
+    mailboxError: (error) => error,
+    nothingButUnread: "Seznam je prázdný, ale některá schránka se nečte. Něco vás přesto může potřebovat.",
+    unreadBill:
+      "Zpráva byla přijata, ale jeden její řádek nelze přečíst, a proto z ní nevznikla výzva ani žádost.",
+    unreadBillAdvice: "Přečtěte si ji a vyřiďte ji ručně, třeba platbou. Pak ji skryjte.",
+    mailboxAdvice:
+      "Nechte zkontrolovat schránku a její nastavení. Spusťte `domainpost doctor`. Dokud to trvá, může vám uniknout výzva nebo chyba.",
     billTerms: (amount, symbol) => `${amount}, variabilní symbol ${symbol}.`,
     billAdvice: "Výzvu zaplaťte, nebo ji zrušte.",
     billExpired: (day) => `Propadla bez zaplacení ${day}.`,
@@ -148,8 +160,8 @@ export const TODAY_WORDS = inBoth(
     debitAdvice: "Ověřte ji u banky nebo u registrátora.",
     channelDown: (channel, waiting) =>
       `Kanál ${channel} nefunguje, ve frontě má ${countCs(waiting, "zprávu", "zprávy", "zpráv")}`,
-    channelAdvice: "Zkontrolujte jeho nastavení a spusťte `domainpost alerts test`.",
+    channelAdvice: "Zkontrolujte jeho nastavení. Pak spusťte `domainpost alerts test`.",
     uncheckedEvidence: "Už týden ji nelze ověřit v registru.",
-    uncheckedAdvice: "Ověřte její expiraci ručně a spusťte `domainpost doctor`.",
+    uncheckedAdvice: "Ověřte její expiraci ručně. Spusťte také `domainpost doctor`.",
   },
 );

@@ -2,6 +2,7 @@ import { ALERT_WORDS } from "./alerts.js";
 import { BANK_WORDS } from "./bank.js";
 import { BLIND_SPOT_WORDS } from "./blind-spots.js";
 import { DOMAIN_WORDS } from "./domains.js";
+import { DONE_WORDS } from "./done.js";
 import { ERASURE_WORDS } from "./erasure.js";
 import { FORMATS } from "./formats.js";
 import type { Language } from "./language.js";
@@ -29,6 +30,7 @@ const SUBJECTS = {
   alerts: ALERT_WORDS,
   tracked: TRACKED_WORDS,
   erasure: ERASURE_WORDS,
+  done: DONE_WORDS,
 };
 
 /** All that is said to people, in one language. */

@@ -85,7 +85,7 @@ describe.skipIf(lacks("chromium"))("a team's work", () => {
     const [{ id }] = await sql("SELECT id FROM domainpost.messages WHERE status = 'quarantined'");
     const { page } = await openPage(options);
     const paths = `/ /?aside=1 /domains /domains/a.cz /domains/import /let-go?domain=a.cz /calendar /customers /customers/Vzor /payments /payments/1
-      /order /orders /orders/1 /statements /processes /quarantine /mail/${id} /search?q=c.cz /tracked /tracked/OBJ-1 /erase?subject=a.cz /sign-in /nothing`;
+      /order /orders /orders/1 /statements /processes /quarantine /mail/${id} /search?q=c.cz /mail/${id}/purge /quarantine?status=released /search?q=free.cz /domains/none.cz /tracked /tracked/OBJ-1 /erase?subject=a.cz /sign-in /nothing`;
     const faults = [];
     for (const path of paths.split(/\s+/)) {
       await page.goto(origin + path);
@@ -93,6 +93,13 @@ describe.skipIf(lacks("chromium"))("a team's work", () => {
       faults.push(...violations.map((found) => `${path}: ${found.id} at ${found.nodes[0].target}`));
       if ((await page.evaluate("document.documentElement.scrollWidth")) > options.viewport.width)
         faults.push(`${path}: too wide`);
+      const overflowing = await page.evaluate(
+        `[...document.querySelectorAll("button, .button")].filter((it) => it.scrollWidth > it.clientWidth + 1 || it.getBoundingClientRect().right > innerWidth).map((it) => it.textContent)`,
+      );
+      faults.push(...overflowing.map((label) => `${path}: ${label} overflows`));
+      const unwanted = options.locale === "cs-CZ" ? /`|\b(?:the|is|not|was|and|of|with)\b/ : /`/;
+      const [word] = unwanted.exec(await page.locator("main").innerText()) ?? [];
+      if (word) faults.push(`${path}: says "${word}"`);
     }
     expect(faults).toEqual([]);
   });

@@ -44,9 +44,7 @@ export const replaceCalendarKey = action({
   input: z.object({}),
   run: (_, { pool, actor }) =>
     change(pool, async (tx) => {
-      const key = newSecret();
-      await saveCalendarKey(tx, key);
+      await saveCalendarKey(tx, newSecret());
       await recordAction(tx, "replace_calendar_key", "", actor);
-      return { result: () => key };
     }),
 });

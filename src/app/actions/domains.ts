@@ -14,6 +14,7 @@ import { change } from "../changes/change.js";
 import { checkDomain } from "../outside/registries.js";
 import { findDomains, showDomains } from "../queries/domains.js";
 
+const seen = z.string().optional().describe("Refuse if someone has changed it from this");
 const domains = z.array(z.string());
 export const expiry = z.iso.date().regex(/^(?:199|2)/, "is not a plausible date");
 const line = z.string().overwrite((text) =>
@@ -31,16 +32,27 @@ function refuseTypo(expiresOn: string | null | undefined): void {
 const namesOf = async (db: Queryable, typed: readonly string[]): Promise<string[]> =>
   (await findDomains(db, typed)).map(({ domain }) => domain);
 
+/** A note that sets a field, with the value that its writer had before their eyes. */
+interface Said extends NewNote {
+  readonly over?: readonly [field: "customer" | "note" | "expiresOn", seen: string | undefined];
+}
+
+function refuseIfChanged(row: Domain, { over, text, expiresOn }: Said): void {
+  const now = (over && row[over[0]]) ?? "";
+  if (over?.[1] !== undefined && now !== over[1] && now !== (text ?? expiresOn))
+    throw new UserError(refusal("changedMeanwhile", row.domain, now));
+}
+
 /** Returns the domains as they stand afterwards. If one of them is not known, nothing is changed. */
-async function note(
-  { pool, actor }: Caller,
-  typed: readonly string[],
-  ...notes: NewNote[]
-): Promise<Domain[]> {
+async function note({ pool, actor }: Caller, typed: readonly string[], ...notes: Said[]): Promise<Domain[]> {
   for (const { expiresOn } of notes) refuseTypo(expiresOn);
   return change(pool, async (tx) => {
-    const topics = await namesOf(tx, typed);
-    for (const each of notes) await insertNote(tx, topics, each, actor);
+    const rows = await findDomains(tx, typed);
+    const topics = rows.map(({ domain }) => domain);
+    for (const each of notes) {
+      for (const row of rows) refuseIfChanged(row, each);
+      await insertNote(tx, topics, each, actor);
+    }
     return { topics, cause: "user", result: () => findDomains(tx, topics) };
   });
 }
@@ -56,21 +68,36 @@ export const keepDomains = action({
 });
 
 export const setExpiry = action({
-  input: z.object({ domains, expiresOn: expiry }),
-  run: (input, caller) => note(caller, input.domains, { action: "set_expiry", expiresOn: input.expiresOn }),
+  input: z.object({ domains, expiresOn: expiry, wasExpiresOn: seen }),
+  run: (input, caller) =>
+    note(caller, input.domains, {
+      action: "set_expiry",
+      expiresOn: input.expiresOn,
+      over: ["expiresOn", input.wasExpiresOn],
+    }),
 });
 
 /** One that is left out stays as it is, and an empty one is taken away. */
 export const setDetails = action({
-  input: z.object({ domains, customer: line.optional(), note: line.optional() }),
+  input: z.object({
+    domains,
+    customer: line.optional(),
+    note: line.optional(),
+    wasCustomer: seen,
+    wasNote: seen,
+  }),
   run(input, caller) {
     if ((input.customer ?? "").length > 200 || (input.note ?? "").length > 500)
       throw new UsageError("A customer has up to 200 characters, and a note up to 500.");
-    const notes: NewNote[] = [
-      { action: "set_customer", text: input.customer },
-      { action: "set_note", text: input.note },
+    const notes: Said[] = [
+      { action: "set_customer", text: input.customer, over: ["customer", input.wasCustomer] },
+      { action: "set_note", text: input.note, over: ["note", input.wasNote] },
     ];
-    return note(caller, input.domains, ...notes.filter(({ text }) => text !== undefined));
+    return note(
+      caller,
+      input.domains,
+      ...notes.filter(({ text, over }) => text !== undefined && text !== over?.[1]),
+    );
   },
 });
 

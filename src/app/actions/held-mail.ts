@@ -28,7 +28,7 @@ function setReleased({ pool, actor }: Caller, reread: Reread, isReleased: boolea
   });
 }
 
-/** Accepts a held mail on a user's word. Releasing one whose only lines are malformed puts a bill out of sight. */
+/** Accepts a held mail on a user's word. One whose only lines are malformed gives no bill, and is listed until it is dismissed. */
 export const releaseMail = action({
   input: z.object({
     id: name,

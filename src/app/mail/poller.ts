@@ -14,6 +14,7 @@ import { StrayMailWatch } from "../../sources/imap/stray-mail.js";
 import type { Parcel } from "../../sources/parcel.js";
 import { withSession } from "../../store/connection/session.js";
 import {
+  deleteMistyped,
   markChecked,
   markFailing,
   planScan,
@@ -179,7 +180,12 @@ export class Poller {
     }
   }
 
-  #register(): Promise<number> {
-    return registerFolder(this.#pipeline.pool, this.#login.account.name, this.#path);
+  async #register(): Promise<number> {
+    const { pool, settings } = this.#pipeline;
+    await deleteMistyped(
+      pool,
+      settings.accounts.flatMap(({ name, folders }) => folders.map((path) => `${name}/${path}`)),
+    );
+    return registerFolder(pool, this.#login.account.name, this.#path);
   }
 }

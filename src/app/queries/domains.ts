@@ -21,7 +21,7 @@ import { domainTimelineOf } from "../../store/reads/timeline.js";
 import { refusal } from "../../words/refusals.js";
 import type { App } from "../app.js";
 import { reviewDomains } from "../changes/review.js";
-import { domainQuery, query } from "../query.js";
+import { domainQuery } from "../query.js";
 
 /** By their names as someone typed them. Throws if one is not known. */
 export async function findDomains(db: Queryable, typed: readonly string[]): Promise<Domain[]> {
@@ -40,7 +40,6 @@ export const showDomains = domainQuery(findDomains);
 export const listDomains = domainQuery(selectDomains);
 export const listCalendar = domainQuery(selectCalendar);
 export const listCustomers = domainQuery(selectCustomers);
-export const calendarKey = query(async (pool) => (await selectInstallation(pool)).calendarKey);
 
 /** Some rows of the table, and the chart of expiries that stands above it. */
 export const domainTable = domainQuery(

@@ -9,12 +9,13 @@ import type { OrderedBill } from "../../state/orders.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import { selectBillsAskedIn, selectUnpaidBills, selectWithOrders } from "../../store/bank/bills.js";
 import { selectMail } from "../../store/mail/stored.js";
-import { selectHeldMail } from "../../store/reads/lists.js";
+import { selectHeldMail, selectPutAway } from "../../store/reads/lists.js";
 import { refusal } from "../../words/refusals.js";
 import type { App } from "../app.js";
 import { type Reread, readAgain } from "../mail/reread.js";
 import { query } from "../query.js";
 
+export const listPutAway = query(selectPutAway);
 export const listHeldMail = query(selectHeldMail);
 
 export async function showMail({ pool }: App, id: string): Promise<StoredMail> {

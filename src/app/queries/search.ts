@@ -1,6 +1,7 @@
 import { NotFoundError } from "../../runtime/errors.js";
 import type { Process, QuarantinedMail, TrackedRequest } from "../../state/rows.js";
 import type { DomainStory, Matches, WithTimeline } from "../../state/timeline.js";
+import { sortedDomains } from "../../store/domains/reads.js";
 import { selectHeldMailWith } from "../../store/mail/words.js";
 import { selectProcesses, toTopic } from "../../store/reads/lists.js";
 import { selectByIds, selectMatches, suggestTopics } from "../../store/reads/search.js";
@@ -12,7 +13,13 @@ import { query } from "../query.js";
 import { showDomain } from "./domains.js";
 
 export const listProcesses = query(selectProcesses);
-export const listSimilar = query(suggestTopics);
+
+/** Domains that hold the term, and domains and ids that begin like it. */
+export const listSimilar = query(async (pool, typed: string) => {
+  const name = typed.replaceAll("\0", "").trim();
+  const { rows } = name === "" ? { rows: [] } : await sortedDomains(pool, { name }, "name", 0, 50);
+  return [...new Set([...rows.map(({ domain }) => domain), ...(await suggestTopics(pool, name))])];
+});
 
 export async function showProcess({ pool }: App, id: string): Promise<WithTimeline<Process>> {
   const [process] = (await selectByIds(pool, [id], null)).processes;
@@ -32,7 +39,7 @@ export async function search({ pool }: App, typed: string): Promise<Found> {
   const [timeline, tracked, heldMail] = await Promise.all([
     timelineOf(pool, matches),
     selectTrackedMatches(pool, wordsOf(term), toTopic(term), matches.processes),
-    selectHeldMailWith(pool, wordsOf(term)),
+    selectHeldMailWith(pool, wordsOf(term), term),
   ]);
   return { ...matches, tracked, heldMail, timeline };
 }

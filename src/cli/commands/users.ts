@@ -31,7 +31,7 @@ async function add(name: string, options: FormatOptions & { readOnly?: boolean }
 async function remove(name: string): Promise<void> {
   const { removeUser } = await import("../../app/actions/access.js");
   await withApp((app) => removeUser(app, { name }));
-  await print(`Removed ${name}. Their token and their sessions have ended.`);
+  await print(`Removed ${name}. Their token, their sessions and their calendar link have ended.`);
 }
 
 export function declare(command: Command): void {

@@ -9,6 +9,9 @@ export interface DomainFilter {
   readonly standing?: readonly Standing[] | undefined;
   /** `YYYY-MM`, of the expiry. */
   readonly month?: string | undefined;
+  /** The first and the last day of expiry. */
+  readonly from?: string | undefined;
+  readonly to?: string | undefined;
   /** Any part of the name. */
   readonly name?: string | undefined;
   readonly customer?: string | undefined;

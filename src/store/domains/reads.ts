@@ -16,7 +16,7 @@ import { type Queryable, select, selectOne, selectValues } from "../connection/p
 
 /** Takes the `valuesFor` a filter, as $1 to $6. */
 const MATCHING = `($1::boolean IS NULL OR (urgency < ${OUTLOOKS.length}) = $1) AND ($2::text[] IS NULL OR risks && $2)
-  AND ($3::text[] IS NULL OR standing = ANY ($3)) AND ($4::date IS NULL OR (expires_on >= $4 AND expires_on < $4 + interval '1 month'))
+  AND ($3::text[] IS NULL OR standing = ANY ($3)) AND ($4::date[] IS NULL OR expires_on BETWEEN $4[1] AND $4[2])
   AND ($5::text[] IS NULL OR strpos(domain, $5[1]) > 0 OR domain = ANY ($5)) AND ($6::text IS NULL OR domainpost.folded(customer) = domainpost.folded($6))`;
 
 /** A part of a name in another script is not a part of its ACE form, so those names are looked through here. */
@@ -30,10 +30,20 @@ async function namesLike(db: Queryable, typed: string): Promise<string[]> {
   return [ace, ...names.filter((name) => domainToUnicode(name).includes(part))];
 }
 
+function lastDayOf(month: string): string {
+  const day = new Date(`${month}-01`);
+  day.setUTCMonth(day.getUTCMonth() + 1, 0);
+  return day.toISOString().slice(0, 10);
+}
+
 async function valuesFor(db: Queryable, filter: DomainFilter): Promise<unknown[]> {
-  const { atRisk, risk, standing, month, name, customer } = filter;
+  const { atRisk, risk, standing, month, name, customer, from, to } = filter;
   const names = name ? await namesLike(db, name) : null;
-  return [atRisk, risk, standing, month && `${month}-01`, names, customer || null];
+  const firsts = [from, month && `${month}-01`].filter(Boolean).sort();
+  const lasts = [to, month && lastDayOf(month)].filter(Boolean).sort();
+  const days =
+    firsts.length + lasts.length > 0 ? [firsts.at(-1) ?? "-infinity", lasts[0] ?? "infinity"] : null;
+  return [atRisk, risk, standing, days, names, customer || null];
 }
 
 const PLACES = [...OUTLOOKS, ...STANDINGS];

@@ -31,12 +31,12 @@ export const WITH_WORDS = `
       "$1",
     )}`;
 
-export function selectHeldMailWith(db: Queryable, words: string): Promise<QuarantinedMail[]> {
+export function selectHeldMailWith(db: Queryable, words: string, id: string): Promise<QuarantinedMail[]> {
   return select(
     db,
-    `SELECT ${QUARANTINE_COLUMNS} FROM domainpost.messages WHERE id = ANY (ARRAY(${WITH_WORDS})) AND status = 'quarantined'
+    `SELECT ${QUARANTINE_COLUMNS} FROM domainpost.messages WHERE id = ANY (ARRAY(${WITH_WORDS}) || $2::text) AND status = 'quarantined'
      ORDER BY sent_at DESC, id LIMIT 50`,
-    [words],
+    [words, id],
   );
 }
 

@@ -125,3 +125,13 @@ export async function deleteFolders(
   );
   return rowCount ?? 0;
 }
+
+/** Folders that never could be read, and that nobody tries any more: a setting had a typo, and has been corrected. */
+export async function deleteMistyped(db: Queryable, configured: readonly string[]): Promise<void> {
+  await db.query(
+    `DELETE FROM domainpost.folders WHERE uid_validity IS NULL AND checked_at IS NULL AND last_error IS NOT NULL AND account || '/' || folder <> ALL ($1)
+       AND NOT EXISTS (SELECT FROM pg_locks WHERE locktype = 'advisory' AND (classid::bigint, objid::bigint) = ($2, folders.id)
+         AND database = (SELECT oid FROM pg_database WHERE datname = current_database()))`,
+    [configured, LOCKS.folder],
+  );
+}

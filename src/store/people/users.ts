@@ -49,3 +49,12 @@ export function markRemoved(db: Queryable, name: string): Promise<boolean> {
     [name],
   );
 }
+
+export function isUser(db: Queryable, id: string): Promise<boolean> {
+  return hasRows(db, "SELECT FROM domainpost.users WHERE id = $1 AND removed_at IS NULL", [id]);
+}
+
+export async function selectUserId(db: Queryable, name: string): Promise<number | undefined> {
+  const sql = "SELECT id FROM domainpost.users WHERE name = $1 AND removed_at IS NULL";
+  return (await select<{ id: number }>(db, sql, [name]))[0]?.id;
+}

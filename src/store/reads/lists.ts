@@ -92,6 +92,23 @@ export function selectProcesses(
   );
 }
 
+const PUT_AWAY = { dismissed: "dismissed_at IS NOT NULL", released: "released_at IS NOT NULL" };
+
+/** Held or not. */
+export function selectPutAway(
+  db: Queryable,
+  how: keyof typeof PUT_AWAY,
+  page: PageRequest,
+): Promise<RowPage<QuarantinedMail>> {
+  return selectPage(
+    db,
+    `SELECT ${QUARANTINE_COLUMNS} FROM domainpost.messages WHERE ${PUT_AWAY[how]}`,
+    [],
+    ["sent_at", "sentAt"],
+    page,
+  );
+}
+
 export function selectHeldMail(
   db: Queryable,
   filter: { readonly dismissed?: boolean | undefined } & PageRequest,

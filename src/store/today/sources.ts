@@ -209,9 +209,11 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
     confirmation: { ...REQUEST, from: PENDING },
     letter: {
       ...MAIL,
-      from: `domainpost.messages WHERE status = 'no_lines' AND sent_at > now() - interval '${LETTER_DAYS} days'
-        AND sender = ANY (ARRAY[${policy.billingSenders.map(pg.escapeLiteral)}]::text[]) AND dismissed_at IS NULL AND released_at IS NULL`,
-      columns: QUARANTINE_COLUMNS,
+      from: `domainpost.messages WHERE status = 'no_lines' AND dismissed_at IS NULL AND (
+        released_at IS NULL AND sent_at > now() - interval '${LETTER_DAYS} days' AND sender = ANY (ARRAY[${policy.billingSenders.map(pg.escapeLiteral)}]::text[])
+        OR released_at IS NOT NULL AND warnings @? '$[*] ? (@.code == "released" && exists(@.line))')`,
+      columns: `${QUARANTINE_COLUMNS}, released_at IS NOT NULL AS "isReleased"`,
+      likeness: "CASE WHEN released_at IS NULL THEN '' ELSE 'released' END",
     },
     unchecked: {
       ...DOMAIN,

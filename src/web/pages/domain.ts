@@ -23,15 +23,16 @@ function actions(story: DomainStory, canCheck: boolean, words: Words): Html {
       ${(standing !== "active" || canKeep(story)) && html`<button>${domains.keep}</button>`}
       ${standing !== "let_go" && html`<a class="button" href="/let-go${queryString({ domain })}">${domains.letGo}…</a>`}
       ${canCheck && html`<button formaction="/domains/${domain}/refresh">${domains.refresh}</button>`}
-      ${isOnlyImported && html`<button formaction="/domains/${domain}/remove">${lists.remove}</button>`}
+      ${isOnlyImported && html`<input type="hidden" name="d:${domain}" value="on"><button formaction="/domains/ticked" name="action" value="remove">${lists.remove}…</button>`}
       ${eraseLink(domain, words)}
     </form>
     <form class="actions narrow" method="post" action="/domains/${domain}/set-expiry">
-      ${back}<label>${domains.newExpiry} <input type="date" name="expiresOn" value="${expiresOn}" required min="1990-01-01" max="2999-12-31"></label>
+      ${back}<input type="hidden" name="wasExpiresOn" value="${expiresOn}"><label>${domains.newExpiry} <input type="date" name="expiresOn" value="${expiresOn}" required min="1990-01-01" max="2999-12-31"></label>
       <button>${domains.setExpiry}</button>
     </form>
     <form class="actions narrow" method="post" action="/domains/${domain}/set">
-      ${back}<label>${lists.customer} <input name="customer" value="${customer}" maxlength="200"></label>
+      ${back}<input type="hidden" name="wasCustomer" value="${customer}"><input type="hidden" name="wasNote" value="${note}">
+      <label>${lists.customer} <input name="customer" value="${customer}" maxlength="200"></label>
       <label>${lists.note} <input name="note" value="${note}" maxlength="500"></label>
       <button>${lists.save}</button>
     </form>`;

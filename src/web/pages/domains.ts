@@ -11,7 +11,9 @@ import { domainBadge } from "./rows.js";
 export const DOMAIN_TABS = ["at_risk", ...STANDINGS] as const;
 
 type DomainView = {
-  readonly [Name in "status" | "month" | "name" | "customer" | "sort" | "page"]?: string | undefined;
+  readonly [Name in "status" | "month" | "name" | "customer" | "from" | "to" | "sort" | "page"]?:
+    | string
+    | undefined;
 };
 
 /** Each bar leads to its month. They are SVG because the content security policy allows no inline style. */
@@ -90,22 +92,24 @@ export function domainsPage(
 ): Page {
   const { pages, domains, lists } = words;
   const { rows, count, offset } = found;
-  const { status, month, name, customer, sort } = view;
+  const { status, month, name, customer, from, to, sort } = view;
   const page = Number(view.page ?? 1);
-  const turn = (to: number, rel: string, label: string): Html =>
-    html`<a rel="${rel}" href="/domains${queryString({ ...view, page: `${to}` })}#table">${label}</a>`;
+  const turn = (number: number, rel: string, label: string): Html =>
+    html`<a rel="${rel}" href="/domains${queryString({ ...view, page: `${number}` })}#table">${label}</a>`;
   const body = html`<div class="heading"><h1>${pages.domains}</h1>
       <div class="tools">${found.canSync && html`<form method="post" action="/domains/sync"><button>${lists.sync}</button></form>`}<a href="/domains.csv${queryString(view)}">CSV</a><a href="/domains.csv${queryString({ ...view, excel: "1" })}">${lists.forExcel}</a><a href="/calendar">${lists.calendar}</a><a class="button changes" href="/domains/import">${lists.add}</a></div>
     </div>
     ${chart(months, month, words)}
     <section id="table">
-      ${tabs("/domains", ["all", ...DOMAIN_TABS], status, words, { month, name, customer, sort })}
+      ${tabs("/domains", ["all", ...DOMAIN_TABS], status, words, { month, name, customer, from, to, sort })}
       <form class="actions narrow" action="/domains#table">
         ${Object.entries({ status, month, sort }).map(([field, value]) => value && html`<input type="hidden" name="${field}" value="${value}">`)}
         <input name="name" value="${name}" aria-label="${domains.nameContains}" placeholder="${domains.nameContains}" maxlength="253" autocapitalize="none">
-        ${customer && html`<input type="hidden" name="customer" value="${customer}">`}
+        <input name="customer" value="${customer}" aria-label="${lists.whose}" placeholder="${lists.whose}" maxlength="200">
+        <label>${pages.expiresFrom} <input type="date" name="from" value="${from}"></label>
+        <label>${pages.expiresTo} <input type="date" name="to" value="${to}"></label>
         <button>${domains.filter}</button>
-        <span class="muted">${[lists.found(count), month && words.format.month(month), customer].filter(Boolean).join(" · ")} ${(month || name || customer) && html`<a href="/domains">${domains.clearFilter}</a>`}</span>
+        <span class="muted">${[lists.found(count), month && words.format.month(month), customer].filter(Boolean).join(" · ")} ${(month || name || customer || from || to) && html`<a href="/domains">${domains.clearFilter}</a>`}</span>
       </form>
       ${rows.length > 0 ? tableForm(found, view, words) : list([], domains.none)}
       ${count > rows.length && html`<p class="more tools">${page > 1 && turn(page - 1, "prev", lists.previous)}<span>${lists.range(offset + 1, offset + rows.length, count)}</span>${offset + rows.length < count && turn(page + 1, "next", pages.next)}</p>`}

@@ -1,6 +1,7 @@
 import type { UserError } from "../../runtime/errors.js";
 import type { User } from "../../state/rows.js";
 import { type Content, type Html, html } from "../../text/html.js";
+import { withoutCommands } from "../../words/on-pages.js";
 import type { Words } from "../../words/words.js";
 import { queryString } from "./parts.js";
 
@@ -17,6 +18,7 @@ interface Frame {
   /** Null before signing in. */
   readonly user: User | null;
   readonly canSignOut: boolean;
+  readonly said?: Content;
 }
 
 const SECTIONS = {
@@ -63,7 +65,7 @@ export function layout({ title, body, query }: Page, words: Words, frame: Frame)
   </head>
   <body ${frame.user?.isReadOnly && html`class="read-only"`}>
     ${frame.user && header(frame, query, words)}
-    <main id="main">${body}</main>
+    <main id="main">${frame.user?.isReadOnly && html`<p class="card said">${words.done.readOnly}</p>`}${frame.said}${body}</main>
     <footer><a href="/language${queryString({ to: other, back: frame.here })}" lang="${other}">${other === "cs" ? "Česky" : "English"}</a></footer>
   </body>
 </html>`;
@@ -82,7 +84,7 @@ export function signInPage(next: string, wasWrong: boolean, { pages }: Words): P
 }
 
 export function errorLine({ message, czech }: UserError, { language }: Words): Html {
-  return html`<p class="error" role="alert" lang="${language === "cs" && czech ? "cs" : "en"}">${(language === "cs" && czech) || message}</p>`;
+  return html`<p class="error" role="alert" lang="${language === "cs" && czech ? "cs" : "en"}">${withoutCommands((language === "cs" && czech) || message)}</p>`;
 }
 
 interface Attempt {
@@ -101,7 +103,8 @@ function retryForm({ action, form }: Attempt, { lists, domains, pages }: Words):
       until: pages.snooze,
     }),
   );
-  const fields = Object.entries(form);
+  // The error has shown what someone else changed, so sending this overrules them.
+  const fields = Object.entries(form).filter(([name]) => !name.startsWith("was"));
   if (!fields.some(([name, value]) => labels.has(name) && value)) return null;
   const inputs = fields.map(([name, value]) =>
     labels.has(name)

@@ -1,13 +1,12 @@
 import type { Release } from "../../app/queries/mail.js";
 import type { StoredMail } from "../../mail/record.js";
-import { describeFinding } from "../../protocol/findings.js";
 import type { OrderedBill } from "../../state/orders.js";
 import { type Content, html } from "../../text/html.js";
 import { describeEvent, describeReplacement } from "../../words/describe.js";
 import { warnOfStake } from "../../words/orders.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
-import { badge, comeBack, facts, list, section, when } from "./parts.js";
+import { badge, comeBack, facts, inEnglish, list, section, when } from "./parts.js";
 
 function heldSections(
   { id, problems, dismissedAt }: StoredMail,
@@ -18,12 +17,12 @@ function heldSections(
   const { mail } = words;
   const causes = problems.map(
     (problem) =>
-      html`<li><div><p>${mail.problem(problem)}</p><p class="muted" lang="en">${mail.details(problem)}</p></div><code>${problem.code}</code></li>`,
+      html`<li><div><p>${mail.problem(problem)}</p>${inEnglish(mail.details(problem), words)}</div><code>${problem.code}</code></li>`,
   );
   const choice = html`${replaces.map((replacement) => html`<p class="error">${describeReplacement(replacement, words)}</p>`)}<p class="advice">${mail.caution}</p>
     <form class="actions" method="post" action="/mail/${id}/release">
       ${comeBack(back)}<button>${mail.release}</button>
-      ${dismissedAt === null ? html`<button formaction="/mail/${id}/dismiss">${mail.dismiss}</button>` : html`<button formaction="/mail/${id}/purge">${mail.purge}</button>`}
+      ${dismissedAt === null ? html`<button formaction="/mail/${id}/dismiss">${mail.dismiss}</button>` : html`<button formmethod="get" formaction="/mail/${id}/purge">${mail.purge}…</button>`}
     </form>`;
   return [
     section(mail.whyHeld, list(causes)),
@@ -65,7 +64,7 @@ export function mailPage(
       ${releasedAt && html`<form class="actions" method="post" action="/mail/${id}/undo"><button>${mail.undoRelease}</button></form>`}
     </div>
     ${preview && heldSections(stored, preview, back, words)}
-    ${warnings.length > 0 && section(mail.warnings, list(warnings.map((warning) => html`<li><p lang="en">${describeFinding(warning)}</p><code>${warning.code}</code></li>`)))}
+    ${warnings.length > 0 && section(mail.warnings, list(warnings.map((warning) => html`<li><div><p>${mail.warning(warning)}</p>${inEnglish(mail.details(warning), words)}</div><code>${warning.code}</code></li>`)))}
     ${section(mail.text, text.trim() === "" ? list([], mail.noText) : html`<pre class="card padded">${text}</pre>`)}`;
   return { title, body };
 }

@@ -1,7 +1,9 @@
 /** The small pieces that every page is made of. */
+
 import { pragueDay } from "../../protocol/calendar.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import { readableName } from "../../words/formats.js";
+import { withoutCommands } from "../../words/on-pages.js";
 import type { Status } from "../../words/pages.js";
 import type { Words } from "../../words/words.js";
 
@@ -109,3 +111,8 @@ export const trackedPath = ({ reference }: { reference: string }): string =>
   `/tracked/${encodeURIComponent(reference)}`;
 export const eraseLink = (subject: string, { erasure }: Words): Html =>
   html`<a class="button quiet" href="/erase${queryString({ subject })}">${erasure.erase}…</a>`;
+
+/** What a server or a parser said has no translation, so it is folded away. */
+export const inEnglish = (text: string | null, { pages }: Words): Content =>
+  text &&
+  html`<details><summary class="muted">${pages.inEnglish}</summary><p class="muted" lang="en">${withoutCommands(text)}</p></details>`;

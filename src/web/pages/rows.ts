@@ -1,5 +1,6 @@
 /** One list item for each kind of row. */
 
+import { pragueDay } from "../../protocol/calendar.js";
 import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
 import type { JudgedTransaction } from "../../state/debits.js";
 import type { Domain } from "../../state/domains/types.js";
@@ -81,7 +82,15 @@ export function billRow(payment: PaymentRequest, words: Words): Html {
     </li>`;
 }
 
-export function processRow(process: Process, words: Words): Html {
+const isEndedBy = ({ object, operation, status, updatedAt }: Process, other: Process): boolean =>
+  status !== "succeeded" &&
+  other.status === "succeeded" &&
+  other.object === object &&
+  other.operation === operation &&
+  other.updatedAt > updatedAt;
+
+/** It has no advice if one of the `others` has done the same thing since. */
+export function processRow(process: Process, words: Words, others: readonly Process[] = []): Html {
   const { id, operation, object, status, code, message } = process;
   const {
     confirmationId,
@@ -94,12 +103,13 @@ export function processRow(process: Process, words: Words): Html {
     updatedAt,
   } = process;
   const { pages } = words;
-  const advice = adviceFor(process, words);
+  const advice = !others.some((other) => isEndedBy(process, other)) && adviceFor(process, words);
   const details = [
     nameOf(operation, words),
     subprocess && pages.step,
     decodedSubject,
     ticketGr,
+    process.ticketCr,
     interfaceTicket,
     confirmationId !== null && pages.confirmation(confirmationId),
     daysAgo(updatedAt, words),
@@ -148,7 +158,7 @@ export function mailRow({ id, sender, subject, sentAt, problems }: Letter, words
 export function timelineSection(entries: readonly DomainEntry[], words: Words): Html {
   const items = entries.map(
     (entry) => html`<li>
-      ${when(entry.at, words)}
+      ${entry.type === "debit" ? html`<time>${words.format.day(pragueDay(Date.parse(entry.at)))}</time>` : when(entry.at, words)}
       <span>${describeEntry(entry, words)}</span>
       ${entry.type === "mail" && html`<a href="/mail/${entry.messageId}">${words.mail.read}</a>`}
     </li>`,
@@ -157,10 +167,10 @@ export function timelineSection(entries: readonly DomainEntry[], words: Words): 
 }
 
 /** The bills and the processes, where there are any. */
-export function matchSections({ payments, processes }: Matches, words: Words): Content {
+export function matchSections({ payments, processes }: Matches, words: Words, others = processes): Content {
   return [
     payments.length > 0 && section(words.pages.payments, list(payments.map((row) => billRow(row, words)))),
     processes.length > 0 &&
-      section(words.pages.processes, list(processes.map((row) => processRow(row, words)))),
+      section(words.pages.processes, list(processes.map((row) => processRow(row, words, others)))),
   ];
 }

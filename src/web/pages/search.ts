@@ -3,17 +3,20 @@ import { type Availability, describeAvailability } from "../../availability/resu
 import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
 import { writeMachineLines } from "../../protocol/write-lines.js";
 import type { Domain } from "../../state/domains/types.js";
+import type { Process } from "../../state/rows.js";
 import type { TimelineEntry } from "../../state/timeline.js";
 import { type Content, html } from "../../text/html.js";
 import { readableName } from "../../words/formats.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
-import { badge, list, searchLink, section } from "./parts.js";
+import { badge, inEnglish, list, searchLink, section } from "./parts.js";
 import { domainRow, mailRow, matchSections, timelineSection, trackedRow } from "./rows.js";
 
 export interface SearchResult extends Found {
   readonly query: string;
   readonly similar: readonly string[];
+  /** Requests about the same name, which may have ended those that were found. */
+  readonly successes: readonly Process[];
   readonly availability: Availability | null;
   readonly domain: Domain | undefined;
 }
@@ -43,10 +46,16 @@ function faultReport(timeline: readonly TimelineEntry[], { pages }: Words): Cont
 
 function availabilitySection(availability: Availability, words: Words): Content {
   const { domain, status, source } = availability;
-  const details = [source && words.pages.sources[source], describeAvailability(availability)]
+  const { expiresOn, registrar } = availability;
+  const inCzech = [expiresOn && `${words.domains.expires}: ${words.format.day(expiresOn)}`, registrar];
+  const details = [
+    source && words.pages.sources[source],
+    ...(words.language === "en" ? [describeAvailability(availability)] : inCzech),
+  ]
     .filter(Boolean)
     .join(" · ");
-  const row = html`<li><div><strong>${readableName(domain)}</strong><p class="muted">${details}</p></div><div class="side">${badge(status, words)}</div></li>`;
+  const rest = words.language !== "en" && inEnglish(describeAvailability(availability), words);
+  const row = html`<li><div><strong>${readableName(domain)}</strong><p class="muted">${details}</p>${rest}</div><div class="side">${badge(status, words)}</div></li>`;
   return section(words.pages.availability, list([row]));
 }
 
@@ -62,7 +71,7 @@ export function searchPage(result: SearchResult, words: Words): Page {
   const found = [
     tracked.length > 0 && section(words.tracked.title, list(tracked.map((row) => trackedRow(row, words)))),
     heldMail.length > 0 && section(pages.quarantine, list(heldMail.map((row) => mailRow(row, words)))),
-    matchSections(result, words),
+    matchSections(result, words, [...processes, ...result.successes]),
     faultReport(timeline, words),
     names.size > 0 && timelineSection(timeline, words),
   ];

@@ -8,7 +8,7 @@ import { describeGroup, describeWatch, shortNameOf } from "../../words/overview.
 import type { Words } from "../../words/words.js";
 import { itemRow } from "./item.js";
 import type { Page } from "./layout.js";
-import { badge, list, money, queryString, section, when } from "./parts.js";
+import { badge, inEnglish, list, money, queryString, section, when } from "./parts.js";
 
 export interface TodayView {
   /** The one group that is shown whole, or the group whose fold is open. */
@@ -26,7 +26,7 @@ function mailboxRow(mailbox: MailboxHealth, words: Words): Html {
       <div>
         <strong>${folder}</strong>
         <p class="muted">${account} · ${checkedAt ? html`${today.checked} ${when(checkedAt, words)}` : today.notChecked}${backlog > 0 && ` · ${today.toRead(backlog)}`}</p>
-        ${lastError && html`<p class="advice" lang="en">${lastError}</p>`}
+        ${lastError && html`<p class="advice">${today.mailboxError(lastError)}</p>${inEnglish(words.mail.details({ code: "unreadable", message: lastError }), words)}`}
       </div>
       <div class="side">${badge(failingSince ? "failing" : isOverdue ? "overdue" : "healthy", words)}</div>
     </li>`;
@@ -97,7 +97,7 @@ function countLinks(groups: readonly Group[], words: Words): Html[] {
   });
 }
 
-function standing({ groups, totals, ordered, credit }: Today, words: Words): Html {
+function standing({ groups, totals, ordered, credit }: Today, isUnread: boolean, words: Words): Html {
   const { today, bank, alerts, format } = words;
   const links = countLinks(groups, words);
   const toPay = totals.map(
@@ -109,7 +109,7 @@ function standing({ groups, totals, ordered, credit }: Today, words: Words): Htm
     credit && html`<span>${today.credit}: ${money(credit.amount, credit.currency, words)}</span>`,
     html`<a href="/statements">${bank.uploadStatement}</a>`,
   ];
-  return html`${groups.length > 0 ? html`<ul class="counts">${links}</ul>` : html`<p class="lead">${today.nothing}</p>`}
+  return html`${groups.length > 0 ? html`<ul class="counts">${links}</ul>` : html`<p class="lead">${isUnread ? today.nothingButUnread : today.nothing}</p>`}
     <div class="card paying">${toPay.length > 0 && html`<strong>${toPay}</strong><a class="button primary" href="/order">${bank.makeOrder}</a>`}<span class="aside">${notes}</span></div>`;
 }
 
@@ -144,6 +144,10 @@ export function todayPage(
   );
   return {
     title: pages.today,
-    body: html`<h1>${today.heading}</h1>${standing(found, words)}${groups}${watchNotes(found, words)}${section(today.mailboxes, folders)}`,
+    body: html`<h1>${today.heading}</h1>${standing(
+      found,
+      mailboxes.some(({ failingSince, isOverdue }) => failingSince || isOverdue),
+      words,
+    )}${groups}${watchNotes(found, words)}${section(today.mailboxes, folders)}`,
   };
 }

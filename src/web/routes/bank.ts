@@ -136,11 +136,11 @@ export const BANK_ROUTES: Routes = [
   offer("/doubts/{id}/settle", settleDoubt, {
     summary: "Take a debit off the doubts",
     response: schemas.doubt,
-    button: { path: "/statements/{id}/settle", next: () => "/statements" },
+    button: { path: "/statements/{id}/settle", next: () => "/statements", ifGone: () => "/statements" },
   }),
   offer("/doubts/{id}/unsettle", unsettleDoubt, {
     summary: "Take a settlement back, with the mark that it made",
     response: schemas.doubt,
-    button: { path: "/statements/{id}/unsettle", next: () => "/statements" },
+    button: { path: "/statements/{id}/unsettle", next: () => "/statements", ifGone: () => "/statements" },
   }),
 ];

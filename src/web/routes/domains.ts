@@ -13,6 +13,7 @@ import { listOrdered } from "../../app/queries/bank.js";
 import { allDomains, domainTable, listDomains, showDomain, showDomains } from "../../app/queries/domains.js";
 import { DOMAIN_SORTS, type DomainFilter, type DomainSort } from "../../state/domains/listing.js";
 import { type Domain, RISKS, STANDINGS } from "../../state/domains/types.js";
+import { readableName } from "../../words/formats.js";
 import { warnOfOrder } from "../../words/orders.js";
 import { refusal } from "../../words/refusals.js";
 import { ENGLISH } from "../../words/words.js";
@@ -21,6 +22,8 @@ import { domainPage, letGoPage } from "../pages/domain.js";
 import { DOMAIN_TABS, domainsPage } from "../pages/domains.js";
 import type { Page } from "../pages/layout.js";
 import { PAGE_SIZE } from "../pages/lists.js";
+import { queryString } from "../pages/parts.js";
+import { questionPage } from "../pages/question.js";
 import { form, get, offer, page, type Routes, type Visit } from "../route.js";
 import * as schemas from "../schemas.js";
 import { ownPath } from "../site.js";
@@ -30,6 +33,8 @@ const VIEW = z.object({
   month: schemas.month.optional(),
   name: z.string().trim().max(253).optional(),
   customer: z.string().trim().max(200).optional(),
+  from: z.iso.date().or(z.literal("")).optional(),
+  to: z.iso.date().or(z.literal("")).optional(),
   sort: z.enum(DOMAIN_SORTS).optional(),
   page: z
     .string()
@@ -39,11 +44,13 @@ const VIEW = z.object({
 
 /** The filter of the table, as its address gives it. */
 export function filterOf(query: unknown): DomainFilter {
-  const { status, month, name, customer } = VIEW.parse(query);
+  const { status, month, name, customer, from, to } = VIEW.parse(query);
   return {
     month,
     name,
     customer,
+    from,
+    to,
     ...(status === "at_risk" ? { atRisk: true } : status && { standing: [status] }),
   };
 }
@@ -72,6 +79,26 @@ async function actOnTicked(visit: Visit): Promise<Page | string> {
   if (domains.length === 0) throw new HttpError(400, refusal("chooseDomain"));
   const verb = z.enum(["customer", "keep", "remove", "ask-let-go", "let-go"]).parse(body.action);
   if (verb === "ask-let-go") return askToLetGo(visit, domains, `/domains?${view}#table`);
+  if (body.yes === undefined && (verb === "remove" || verb === "customer")) {
+    const customer = body.customer?.trim() ?? "";
+    const chosen = await showDomains(app, domains);
+    const losing =
+      verb === "remove" ? chosen : chosen.filter((row) => row.customer && row.customer !== customer);
+    const { done } = visit.words;
+    const back = `/domains?${view}#table`;
+    const question = {
+      title:
+        verb === "remove"
+          ? done.removeQuestion(chosen.length)
+          : done.customerQuestion(chosen.length, customer),
+      lead: verb === "remove" ? done.removeLead : done.customerLead,
+      names: losing.map((row) => [readableName(row.domain), row.customer].filter(Boolean).join(" · ")),
+      action: "/domains/ticked",
+      fields: { ...body, back, yes: "1" },
+      cancel: back,
+    };
+    if (losing.length > 0) return questionPage(question, visit.words);
+  }
   const actions = { customer: setDetails, keep: keepDomains, remove: removeDomains, "let-go": letGo };
   await actions[verb](app, { domains, customer: body.customer });
   return "/domains";
@@ -96,6 +123,8 @@ export const DOMAIN_ROUTES: Routes = [
       month: schemas.month.optional().describe("Of the expiry, as 2027-03"),
       name: name.optional().describe("Any part of it"),
       customer: name.optional(),
+      from: z.iso.date().optional().describe("The first day of expiry"),
+      to: z.iso.date().optional().describe("The last"),
       ...schemas.paging,
       after: z.string().max(400).optional().describe("The `next` of the page before"),
     },
@@ -106,6 +135,8 @@ export const DOMAIN_ROUTES: Routes = [
     const view = VIEW.parse(query);
     const offset = (Number(view.page ?? 1) - 1) * PAGE_SIZE;
     const [table, months] = await domainTable(app, filterOf(view), view.sort ?? "urgency", offset, PAGE_SIZE);
+    if (table.rows.length === 0 && offset > 0)
+      return `/domains${queryString({ ...view, page: `${Math.max(1, Math.ceil(table.count / PAGE_SIZE))}` })}#table`;
     const canSync = app.settings.registrar !== undefined;
     return domainsPage({ ...table, offset, canSync }, months, view, words);
   }),

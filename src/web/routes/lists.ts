@@ -5,7 +5,8 @@ import { name } from "../../app/action.js";
 import { replaceCalendarKey } from "../../app/actions/access.js";
 import { expiry } from "../../app/actions/domains.js";
 import { importDomains } from "../../app/actions/import-domains.js";
-import { allDomains, calendarKey, listCalendar } from "../../app/queries/domains.js";
+import { calendarKey } from "../../app/queries/calendar.js";
+import { allDomains, listCalendar } from "../../app/queries/domains.js";
 import { calendarFile } from "../../lists/calendar-file.js";
 import { asListText, readDomainList, withHeadings } from "../../lists/domain-list.js";
 import { UserError } from "../../runtime/errors.js";
@@ -123,7 +124,7 @@ export const LIST_ROUTES: Routes = [
   offer("/calendar/replace", replaceCalendarKey, {
     summary: "Make a new calendar link, which ends the old one",
     response: calendarLink,
-    answer: linkWith,
+    answer: (_, { app }) => calendarKey(app).then(linkWith),
     button: { next: () => "/calendar" },
   }),
 ];

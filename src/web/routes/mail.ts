@@ -4,13 +4,14 @@ import { z } from "zod";
 import { dismissMail, purgeMail, releaseMail, undoRelease } from "../../app/actions/held-mail.js";
 import { sendTestNotification } from "../../app/actions/subscribers.js";
 import { listMailboxes } from "../../app/queries/health.js";
-import { billsAtStake, listHeldMail, previewRelease, showMail } from "../../app/queries/mail.js";
+import { billsAtStake, listHeldMail, listPutAway, previewRelease, showMail } from "../../app/queries/mail.js";
 import { listNotifications } from "../../app/queries/notifications.js";
 import { NOTIFICATION_TYPES } from "../../state/notifications.js";
 import type { OrderedBill } from "../../state/orders.js";
 import { warnOfStake } from "../../words/orders.js";
 import { ENGLISH } from "../../words/words.js";
 import { mailPage } from "../pages/mail.js";
+import { questionPage } from "../pages/question.js";
 import { mailRow } from "../pages/rows.js";
 import { type Form, get, offer, page, type Routes, type Visit } from "../route.js";
 import * as schemas from "../schemas.js";
@@ -32,8 +33,9 @@ export const MAIL_ROUTES: Routes = [
     answer: ({ app, query }) => listHeldMail(app, query),
   }),
   listRoute(
-    { name: "quarantine", tabs: ["held", "dismissed"], toRow: mailRow, whenEmpty: "noHeldMail" },
-    (app, filter) => listHeldMail(app, { ...filter, dismissed: filter.status !== undefined }),
+    { name: "quarantine", tabs: ["held", "dismissed", "released"], toRow: mailRow, whenEmpty: "noHeldMail" },
+    (app, { status: [how] = [], ...paging }) =>
+      how ? listPutAway(app, how, paging) : listHeldMail(app, paging),
   ),
   get("/messages/{id}", {
     summary: "One stored mail, with its text",
@@ -46,6 +48,21 @@ export const MAIL_ROUTES: Routes = [
     const atStake = mail.releasedAt ? await billsAtStake(app, id) : [];
     return mailPage({ ...mail, atStake }, preview?.release, ownPath((query as Form).back), words);
   }),
+  page("/mail/:id/purge", async ({ app, id, words }) => {
+    const { subject } = await showMail(app, id);
+    const { purgeQuestion: title, purgeLead: lead } = words.done;
+    return questionPage(
+      {
+        title,
+        lead,
+        names: [subject ?? words.mail.noSubject],
+        action: `/mail/${id}/purge`,
+        fields: {},
+        cancel: `/mail/${id}`,
+      },
+      words,
+    );
+  }),
   get("/quarantine/{id}/preview", {
     summary: "What releasing a held mail would accept",
     response: schemas.release,
@@ -56,7 +73,12 @@ export const MAIL_ROUTES: Routes = [
     summary: "Accept a held mail",
     // Other fields are ignored, as a whole body once was.
     body: releaseMail.input.omit({ id: true }),
-    button: { path: "/mail/{id}/release", defaults: () => ({ yes: true }), next: toMail },
+    button: {
+      path: "/mail/{id}/release",
+      defaults: () => ({ yes: true }),
+      next: toMail,
+      ifGone: (id) => `/mail/${id}`,
+    },
   }),
   offer("/quarantine/{id}/undo", undoRelease, {
     summary: "Take a release back",
@@ -67,18 +89,18 @@ export const MAIL_ROUTES: Routes = [
       ...(await showMail(app, id)),
       atStake: bills.map((bill) => warnOfStake(bill, ENGLISH)),
     }),
-    button: { path: "/mail/{id}/undo", next: toMail },
+    button: { path: "/mail/{id}/undo", next: toMail, ifGone: (id) => `/mail/${id}` },
   }),
   offer("/quarantine/{id}/dismiss", dismissMail, {
     ...ON_MAIL,
     summary: "Take a held mail off the list without accepting it",
-    button: { path: "/mail/{id}/dismiss", next: () => "/quarantine" },
+    button: { path: "/mail/{id}/dismiss", next: () => "/quarantine", ifGone: () => "/quarantine" },
   }),
   offer("/quarantine/{id}/purge", purgeMail, {
     summary: "Erase a held mail for good",
     given: (id) => ({ ids: [id], forged: false }),
     response: purged,
-    button: { path: "/mail/{id}/purge", next: () => "/quarantine" },
+    button: { path: "/mail/{id}/purge", next: () => "/quarantine", ifGone: () => "/quarantine" },
   }),
   offer("/quarantine/purge", purgeMail, {
     summary: "Erase all held mail that was dismissed",

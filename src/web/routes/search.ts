@@ -26,7 +26,11 @@ async function searchFor({ app, query: given, words }: Visit): Promise<Page> {
   const checked = typed === null ? null : await app.checker.check(typed, { skipsRegistry: isWatched });
   const availability = isWatched && checked?.status === "unknown" ? null : checked;
   const similar = found.timeline.length > 0 ? [] : await listSimilar(app, query);
-  return searchPage({ query, ...found, domain, availability, similar }, words);
+  const object = found.processes[0]?.object;
+  const successes = object
+    ? (await listProcesses(app, { object, status: ["succeeded"], limit: 50 })).items
+    : [];
+  return searchPage({ query, ...found, successes, domain, availability, similar }, words);
 }
 
 export const SEARCH_ROUTES: Routes = [

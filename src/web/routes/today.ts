@@ -22,7 +22,7 @@ const OUTDATED_KEY = /^domain-[a-z_]+\d+-/;
 
 const ON_ITEM = {
   response: z.object({ ids: z.array(z.string()), until: z.iso.date().nullable() }),
-  button: { next: () => "/" },
+  button: { next: () => "/", ifGone: () => "/" },
 };
 
 export const TODAY_ROUTES: Routes = [

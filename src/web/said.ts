@@ -1,0 +1,25 @@
+/** What the last button did. It reaches the next page in a cookie, as the button's own address. */
+import { type Content, html } from "../text/html.js";
+import type { Words } from "../words/words.js";
+import { comeBack } from "./pages/parts.js";
+
+export const SAID_COOKIE = "domainpost-said";
+export const NOTHING_DONE = "/already";
+
+/** A bill and a mail have a button of their own for that. */
+const UNDOING: Readonly<Record<string, string>> = {
+  "today snooze": "undo",
+  "today dismiss": "undo",
+  "statements settle": "unsettle",
+};
+
+export function saidLine(path: string, here: string, { done }: Words): Content {
+  const parts = path.split("/");
+  const [section, verb = ""] = [parts[1], parts.at(-1)];
+  const said = Object.entries(done.said).find(([known]) => known === verb)?.[1];
+  const undoing = parts.length === 4 && parts[0] === "" && UNDOING[`${section} ${verb}`];
+  const undo =
+    undoing &&
+    html`<form method="post" action="${parts.with(-1, undoing).join("/")}">${comeBack(here)}<button>${done.takeBack}</button></form>`;
+  return said && html`<div class="card said" role="status">${said}${undo}</div>`;
+}
