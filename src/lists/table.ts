@@ -77,8 +77,15 @@ function readText(text: string): Written[] {
 /** Takes off what keeps a spreadsheet from reading text as a number or a formula. */
 const asTyped = (cell: string): string => cell.trim().replace(/^="([^"]*)"$|^'(?=[=+@-])/, "$1");
 
+/** A joiner is invisible, but in an emoji or a Persian word it is a part of the text. */
+const tidyCell = (cell: string): string =>
+  cell
+    .split(/((?<=[\u0600-\uffff])[\u200c\u200d](?=[\u0600-\uffff]))/)
+    .map((piece, at) => (at % 2 === 0 ? tidy(piece) : piece))
+    .join("");
+
 function rowOf({ line, cells: written }: Written): Row {
-  const texts = written.map((cell) => tidy(cell.slice(0, MAX_CELL_LENGTH)));
+  const texts = written.map((cell) => tidyCell(cell.slice(0, MAX_CELL_LENGTH)));
   const cells = texts.map((cell) =>
     cell
       .replace(/^#.*/s, "")

@@ -65,7 +65,7 @@ export class Site {
     const pressed = method === "GET" && user ? cookieOf(reply.request, SAID_COOKIE) : undefined;
     if (pressed) this.setCookie(reply, SAID_COOKIE, "", 0);
     const said = pressed && saidLine(Buffer.from(pressed, "base64url").toString(), here, words);
-    const { markup } = layout(page, words, { here, user, canSignOut, said });
+    const { markup } = layout(page, words, { here, section: url, user, canSignOut, said });
     const rooted =
       this.basePath === "" ? markup : markup.replace(/(?<=(?:href|action|src)=")(?=\/)/g, this.basePath);
     return reply.type("text/html; charset=utf-8").send(rooted);

@@ -34,7 +34,7 @@ export const DONE_WORDS = inBoth(
       customer
         ? `Give ${countEn(count, "domain")} to ${customer}?`
         : `Take the customer from ${countEn(count, "domain")}?`,
-    customerLead: "These have another customer now. This cannot be undone.",
+    customerLead: "These lose the customer that they have now. This cannot be undone.",
     purgeQuestion: "Erase 1 mail for good?",
     purgeLead: "It will not be read from the mailbox again. This cannot be undone.",
     yes: "Yes, do it",
@@ -70,7 +70,7 @@ export const DONE_WORDS = inBoth(
       "Přestanou se hlídat a jejich expirace, zákazníci i poznámky se zapomenou. Nelze to vzít zpět.",
     customerQuestion: (count, customer) =>
       `${customer ? `Nastavit zákazníka ${customer}` : "Smazat zákazníka"} u ${countCs(count, "domény", "domén", "domén")}?`,
-    customerLead: "Tyto mají nyní jiného zákazníka. Nelze to vzít zpět.",
+    customerLead: "Tyto domény přijdou o dosavadního zákazníka. Nelze to vzít zpět.",
     purgeQuestion: "Trvale smazat 1 zprávu?",
     purgeLead: "Ze schránky se už znovu nenačte. Nelze to vzít zpět.",
     yes: "Ano, provést",

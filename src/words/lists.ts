@@ -10,7 +10,7 @@ export const LIST_WORDS = inBoth(
       `The list has no headings, so these columns are left out: ${columns}. One that is headed "Customer" or "Note" is read.`,
     column: (number: number): string => `Column ${number}`,
     expiry: "Expiry",
-    whose: "Whose",
+    whose: "By customer",
     leaveOut: "leave it out",
     readAgain: "Read it so",
     surprises: {
@@ -84,7 +84,7 @@ export const LIST_WORDS = inBoth(
       `Seznam nemá záhlaví, a proto se tyto sloupce vynechají: ${columns}. Sloupec nadepsaný „Zákazník“ nebo „Poznámka“ se načte.`,
     column: (number) => `Sloupec ${number}`,
     expiry: "Expirace",
-    whose: "Čí",
+    whose: "Podle zákazníka",
     leaveOut: "vynechat",
     readAgain: "Načíst takto",
     surprises: {
@@ -106,7 +106,7 @@ export const LIST_WORDS = inBoth(
       "Napište nebo vložte domény, každou na jeden řádek a případně s expirací, nebo vyberte soubor CSV. Před přidáním uvidíte náhled.",
     names: "Domény",
     orFile: "Nebo soubor",
-    preview: "Zobrazit náhled",
+    preview: "Náhled",
     confirmImport: (count) => `Přidat ${countCs(count, "doménu", "domény", "domén")}`,
     leftOutLines: "Vynechané řádky",
     domain: "Doména",

@@ -141,7 +141,7 @@ test.skipIf(lacks("chromium"))(
     await page.getByRole("button", { name: "Preview" }).click();
     await page.getByLabel("Column 2").selectOption("customer");
     await page.getByLabel("Column 4").selectOption("note");
-    await page.getByRole("button", { name: "Read it so" }).click();
+    await page.getByRole("button", { name: "Import 2" }).click();
     await page.getByRole("cell", { name: "Pekarna.cz" }).waitFor();
     await page.getByRole("button", { name: "Import 2" }).click();
     await page.getByText("Domains imported").first().waitFor();
@@ -149,5 +149,13 @@ test.skipIf(lacks("chromium"))(
       { customer: "Vzor", note: "viz #1", expiresOn: dayFromNow(99) },
       { customer: "Pekarna.cz" },
     ]);
+    await page.goto(`${origin}/domains/import`);
+    await page.locator("textarea").fill("c.cz;left out");
+    for (const name of ["Preview", "Import 1"]) await page.getByRole("button", { name }).click();
+    await page.getByText("Domains imported").first().waitFor();
+    await cli.ok(["domains", "import", "-"], {}, "Doména;Poznámka\nc.cz;👩\u200d🎨");
+    expect(await cli.json(["domains"])).toContainEqual(
+      expect.objectContaining({ domain: "c.cz", customer: null, note: "👩\u200d🎨" }),
+    );
   },
 );

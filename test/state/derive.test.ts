@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { parseLines } from "../../src/index.js";
 import { deriveState } from "../../src/state/derive.js";
+import { coveredAt } from "../../src/state/payments.js";
 import { billLines, reportLines } from "../support/mails.js";
 
 const day = (n: number) => new Date(Date.UTC(2026, 0, 1 + n, 12));
@@ -169,6 +170,12 @@ describe("a bank debit", () => {
     ...more,
   });
   const one = [[0, bill("007", 14)]];
+
+  test("that is imported just after midnight in Prague is not dated later than that", () => {
+    const importedAt = Date.parse("2026-01-03T23:10Z");
+    const transaction = debit(3, { importedAt });
+    expect(coveredAt([{ transaction, counted: 30250n }], "302.50")).toBe(importedAt);
+  });
 
   test.each([
     ["pays with the symbol and the full amount", one, [debit(3)], ["paid"], ["paid"]],

@@ -51,7 +51,7 @@ describe.skipIf(lacks("chromium"))("a team's work", () => {
     await page.locator("main button.primary").first().click();
     await page.getByRole("link", { name: "Show in the table" }).click();
     await page.locator("[data-tick-all]").check();
-    await page.getByPlaceholder("Customer").fill("Vzor");
+    await page.getByPlaceholder("Customer", { exact: true }).fill("Vzor");
     await page.locator("button[value=customer]").click();
     await expect.poll(() => page.getByRole("link", { name: "Vzor" }).count()).toBe(2);
     expect(complaints).toEqual([]);

@@ -34,7 +34,7 @@ function rolesForm({ roles, columns, text }: NonNullable<DomainList["unheaded"]>
       : html`<label>${lists.column(at + 1)} (${example.slice(0, 30)}) <select name="role"><option value="">${lists.leaveOut}</option>
           <option value="customer">${lists.customer}</option><option value="note">${lists.note}</option><option value="expiry">${lists.expiry}</option></select></label>`;
   });
-  return html`<form class="actions" method="post" action="/domains/import" enctype="multipart/form-data">
+  return html`<form id="roles" class="actions" method="post" action="/domains/import" enctype="multipart/form-data">
       <input type="hidden" name="text" value="${text}">${choices}<button>${lists.readAgain}</button>
     </form>`;
 }
@@ -72,7 +72,7 @@ export function previewPage({ list: read, outcome, asText, typed }: Preview, wor
       .slice(0, SHOWN)
       .map((line) => html`<p>${line}</p>`)}
     ${read.unheaded && rolesForm(read.unheaded, words)}${surprisesOf(outcome, words)}
-    ${domains.length > 0 && html`<form class="actions" method="post" action="/domains/imported"><input type="hidden" name="list" value="${asText}"><button class="primary">${lists.confirmImport(domains.length)}</button><a href="/domains">${lists.cancel}</a></form>`}
+    ${domains.length > 0 && html`<form class="actions" method="post" action="/domains/imported"><input type="hidden" name="list" value="${asText}"><button class="primary" ${read.unheaded && html`form="roles" name="confirm"`}>${lists.confirmImport(domains.length)}</button><a href="/domains">${lists.cancel}</a></form>`}
     ${faults.length > 0 && section(lists.leftOutLines, [list(faults.slice(0, SHOWN).map((fault) => html`<li>${fault[words.language]}</li>`)), rest(faults.length, words)])}
     ${rows.length > 0 && section(lists.preview, [table([lists.domain, words.domains.expires, lists.customer, lists.note], rows), rest(domains.length, words)])}
     ${faults.length > 0 && html`<section>${form(typed, words)}</section>`}`;

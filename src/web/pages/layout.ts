@@ -15,6 +15,8 @@ export interface Page {
 interface Frame {
   /** The address to come back to. */
   readonly here: string;
+  /** The address that says which part of the menu is current. */
+  readonly section: string;
   /** Null before signing in. */
   readonly user: User | null;
   readonly canSignOut: boolean;
@@ -30,8 +32,8 @@ const SECTIONS = {
   "/quarantine": "quarantine",
 } as const;
 
-function header({ here, user, canSignOut }: Frame, query: string | undefined, { pages }: Words): Html {
-  const path = (/^\/[a-z]*/.exec(here)?.[0] ?? "")
+function header({ section, user, canSignOut }: Frame, query: string | undefined, { pages }: Words): Html {
+  const path = (/^\/[a-z]*/.exec(section)?.[0] ?? "")
     .replace(/^\/(?:orders?|statements)$/, "/payments")
     .replace("/tracked", "/processes");
   const links = Object.entries(SECTIONS).map(

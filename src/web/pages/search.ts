@@ -75,11 +75,10 @@ export function searchPage(result: SearchResult, words: Words): Page {
     faultReport(timeline, words),
     names.size > 0 && timelineSection(timeline, words),
   ];
-  const missing = [
-    list([], pages.nothingFound),
-    similar.length > 0 &&
-      section(pages.similar, list(similar.map((topic) => html`<li>${searchLink(topic)}</li>`))),
-  ];
+  const missing =
+    similar.length > 0
+      ? section(pages.similar, list(similar.map((topic) => html`<li>${searchLink(topic)}</li>`)))
+      : list([], pages.nothingFound);
   return {
     title,
     query,

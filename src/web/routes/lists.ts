@@ -31,10 +31,14 @@ const calendarLink = z.object({ path: z.string() });
 const linkWith = (key: string): { path: string } => ({ path: `/domains.ics?key=${key}` });
 
 async function preview({ app, request, words }: Visit): Promise<Page> {
-  const { files, text: given, roles } = await readUpload(request);
+  const { files, text: given, roles, isConfirmed } = await readUpload(request);
   const text = roles.length > 0 ? withHeadings(roles, given) : given;
   try {
     if (files.length === 0 && text.trim() === "") throw new UserError(refusal("giveNames"));
+    // A choice of columns that has not been shown yet gets its preview first.
+    const shown = isConfirmed ? readDomainList(Buffer.from(given)) : null;
+    if (shown && String(shown.unheaded?.roles) === String(roles))
+      return importedPage(await importDomains(app, { rows: shown.domains }), words);
     const list = readDomainList(files[0]?.bytes ?? Buffer.from(text));
     const outcome = await importDomains(app, { rows: list.domains, dryRun: true });
     return previewPage({ list, outcome, asText: asListText(list.domains), typed: text }, words);

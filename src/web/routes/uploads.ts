@@ -5,9 +5,11 @@ export interface Upload {
   readonly text: string;
   /** What a person has said that each column of the text is. */
   readonly roles: string[];
+  /** They pressed the button that imports, not the one that shows a preview. */
+  readonly isConfirmed: boolean;
 }
 
-/** The fields `file`, `text` and `role` of a multipart form. A browser sends an empty file where none was chosen. */
+/** The fields of a multipart form. A browser sends an empty file where none was chosen. */
 export async function readUpload({ body, headers }: FastifyRequest): Promise<Upload> {
   const form = await new Response(body as Uint8Array<ArrayBuffer>, {
     headers: { "content-type": headers["content-type"] ?? "" },
@@ -24,5 +26,6 @@ export async function readUpload({ body, headers }: FastifyRequest): Promise<Upl
     ),
     text: typeof text === "string" ? text : "",
     roles: (form?.getAll("role") ?? []).map(String),
+    isConfirmed: form?.has("confirm") ?? false,
   };
 }
