@@ -4,7 +4,7 @@ import { reviewDomains } from "../src/app/changes/review.js";
 import { commandLine } from "../test/support/cli.js";
 import { countOf, migratedDatabase, startPostgres } from "../test/support/postgres.js";
 import { dayFromNow } from "../test/support/registry.js";
-import { judge } from "./measure.js";
+import { judgeTime } from "./measure.js";
 import { timePages } from "./pages.js";
 
 const DOMAINS = 50_000;
@@ -24,7 +24,7 @@ export async function domains(): Promise<void> {
   await reviewDomains(app);
   const seconds = (performance.now() - startedAt) / 1000;
   strictEqual(await countOf(sql, "domain_states WHERE review_at > now()"), DOMAINS);
-  judge(`a pass over ${DOMAINS} domains`, `${seconds.toFixed(1)} s`, seconds < 5, "under 5");
+  await judgeTime(`a pass over ${DOMAINS} domains`, `${seconds.toFixed(1)} s`, seconds * 1000, 200);
   await sql("VACUUM ANALYZE");
   await timePages({ DATABASE_URL: url }, [
     "/",

@@ -6,7 +6,7 @@ import { mail, orderReport, REPORTS } from "../test/support/mails.js";
 import { silent, startPostgres } from "../test/support/postgres.js";
 import { until } from "../test/support/processes.js";
 import { startStack } from "../test/support/stack.js";
-import { judge, median, percentile } from "./measure.js";
+import { judgeTime, median, percentile } from "./measure.js";
 
 const MAILS = 100;
 const TRACKED = 100_000;
@@ -49,11 +49,11 @@ export async function latency(): Promise<void> {
       await until(() => delays.length > index, "the handler");
     }
     const p95 = percentile(delays, 0.95);
-    judge(
+    await judgeTime(
       `announcement to handler, queue in ${backend}`,
       `median ${median(delays).toFixed(0)} ms, p95 ${p95.toFixed(0)} ms`,
-      p95 < 100,
-      "under 100",
+      p95,
+      3,
     );
     await closeScope();
   }

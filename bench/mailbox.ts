@@ -1,8 +1,9 @@
-import { deepStrictEqual } from "node:assert";
+import { deepStrictEqual, strictEqual } from "node:assert";
 import { MAIN } from "../test/support/cli.js";
 import { corpus, rowsIn } from "../test/support/corpus.js";
 import { startDovecot } from "../test/support/dovecot.js";
 import { countOf, sqlOn } from "../test/support/postgres.js";
+import { PROVIDER_SETTINGS } from "../test/support/providers.js";
 import { type Measured, measure } from "./measure.js";
 
 export interface FilledMailbox {
@@ -28,12 +29,13 @@ export async function filledMailbox(count: number, strays: readonly Buffer[] = [
 }
 
 export function runOnce({ dovecot }: FilledMailbox, settings: object): Promise<Measured> {
-  return measure([MAIN, "run", "--once"], { IMAP_URL: dovecot.url(), ...settings });
+  return measure([MAIN, "run", "--once"], { IMAP_URL: dovecot.url(), ...PROVIDER_SETTINGS, ...settings });
 }
 
 export async function checkRows({ count, rows }: FilledMailbox, databaseUrl: string): Promise<void> {
   const sql = sqlOn(databaseUrl);
   deepStrictEqual([await countOf(sql, "messages"), await rowsIn(sql)], [count, rows]);
+  strictEqual(await countOf(sql, "messages WHERE status = 'accepted' AND auth <> 'pass'"), 0);
   await finishBackgroundWork(sql);
 }
 

@@ -1,19 +1,19 @@
-/** `npm run bench -- [all | backlog reading scale domains latency names files crowd]`. docs/performance.md gives the method. */
+/** `npm run bench -- [all | backlog commands scale domains latency names files crowd]`. docs/performance.md gives the method. */
 import { cpus } from "node:os";
 import { closeAll, withCleanup } from "../test/support/cleanup.js";
 import { installMissing } from "../test/support/programs.js";
 import { backlog } from "./backlog.js";
+import { commands } from "./commands.js";
 import { crowd } from "./crowd.js";
 import { domains } from "./domains.js";
 import { files } from "./files.js";
 import { latency } from "./latency.js";
 import { names } from "./names.js";
-import { reading } from "./reading.js";
 import { scale } from "./scale.js";
 
 const BENCHMARKS: Record<string, () => Promise<void>> = {
   backlog,
-  reading,
+  commands,
   scale,
   domains,
   latency,

@@ -39,8 +39,16 @@ export function report(what: string, figure: string): void {
   console.log(`${what.padEnd(52)}${figure}`);
 }
 
-/** Reports a figure that has a target. A miss fails the run. */
-export function judge(what: string, figure: string, isMet: boolean, target: string): void {
-  report(what, `${figure}  [${isMet ? "meets" : "MISSES"} ${target}]`);
-  if (!isMet) process.exitCode = 1;
+/** Reports a figure that has a bound. The bound is well clear of today's figure, so passing it is a real step back. */
+export function judge(what: string, figure: string, isWithin: boolean, bound: string): void {
+  report(what, `${figure}  [${isWithin ? "within" : "STEP BACK"}: ${bound}]`);
+  if (!isWithin) process.exitCode = 1;
+}
+
+/** Machines differ and drift, so a time is bound in multiples of what Node takes to start just then. */
+export async function judgeTime(what: string, figure: string, ms: number, mostStarts: number): Promise<void> {
+  const starts: number[] = [];
+  while (starts.length < 5) starts.push((await measure(["-e", "0"], {})).seconds * 1000);
+  const ratio = ms / median(starts);
+  judge(what, `${figure}, ${ratio.toFixed(1)} starts of Node`, ratio <= mostStarts, `at most ${mostStarts}`);
 }

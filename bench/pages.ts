@@ -1,7 +1,7 @@
 import { strictEqual } from "node:assert";
 import { freePort } from "../src/store/embedded/free-port.js";
 import { commandLine } from "../test/support/cli.js";
-import { judge, percentile } from "./measure.js";
+import { judgeTime, percentile } from "./measure.js";
 
 export async function timePages(settings: object, paths: readonly string[]): Promise<void> {
   const address = `127.0.0.1:${await freePort()}`;
@@ -21,6 +21,6 @@ export async function timePages(settings: object, paths: readonly string[]): Pro
       times.push(performance.now() - startedAt);
     }
     const ms = percentile(times, 0.95);
-    judge(`GET ${path}, p95`, `${ms.toFixed(0)} ms`, ms < 100, "under 100");
+    await judgeTime(`GET ${path}, p95`, `${ms.toFixed(0)} ms`, ms, 3);
   }
 }

@@ -3,6 +3,7 @@
 import { commandLine } from "../test/support/cli.js";
 import { emptyDatabase, startPostgres } from "../test/support/postgres.js";
 import { until } from "../test/support/processes.js";
+import { PROVIDER_SETTINGS } from "../test/support/providers.js";
 import { startProxy } from "../test/support/proxy.js";
 import { startRedis } from "../test/support/redis.js";
 import { checkRows, type FilledMailbox, filledMailbox, runOnce } from "./mailbox.js";
@@ -17,7 +18,12 @@ async function emptyPoll(
   settings: object,
 ): Promise<{ ms: number; bytes: number }> {
   const proxy = await startProxy(dovecot.port);
-  const cli = commandLine({ ...settings, IMAP_URL: dovecot.url(proxy.port), POLL_SECONDS: "0.2" });
+  const cli = commandLine({
+    ...settings,
+    ...PROVIDER_SETTINGS,
+    IMAP_URL: dovecot.url(proxy.port),
+    POLL_SECONDS: "0.2",
+  });
   // The proxy's port makes this a new account, which is first read through.
   await cli.ok(["run", "--once"]);
   const polls: { ms: number; bytes: number }[] = [];

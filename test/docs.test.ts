@@ -2,9 +2,15 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { markBill } from "../src/app/actions/bills.js";
+import { createProgram } from "../src/cli/program.js";
+import { parseLines } from "../src/index.js";
 import { NOTIFICATION_TYPES } from "../src/state/notifications.js";
-import { ROOT } from "./support/cli.js";
+import { selectNotifications } from "../src/store/outbox/notifications.js";
+import { environment, ROOT } from "./support/cli.js";
 import { bill, FORGED, report } from "./support/mails.js";
+import { start } from "./support/processes.js";
+import { lacks } from "./support/programs.js";
+import { startStack } from "./support/stack.js";
 import { testStore } from "./support/store.js";
 
 const read = (path: string) => readFileSync(join(ROOT, path), "utf8");
@@ -38,11 +44,76 @@ test("every setting and notification type is documented", () => {
   ).toEqual([]);
 });
 
-test("every link between the pages leads to a file", () => {
-  const pages = ["README.md", ...inFolder("docs").filter((path) => path.endsWith(".md"))];
-  const targets = pages.flatMap((page) =>
-    [...read(page).matchAll(/\]\(([^)#]+)/g)].map((match) => join(ROOT, dirname(page), match[1])),
+const PAGES = ["README.md", ...inFolder("docs").filter((path) => path.endsWith(".md"))];
+const blocksIn = (page: string, language: string) =>
+  [...read(page).matchAll(new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, "gs"))].map((match) => match[1]);
+
+test("every link between the pages leads to a file, and to a heading in it", () => {
+  const anchorsIn = (page: string) =>
+    [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\p{L}\d -]/gu, "")
+        .replaceAll(" ", "-"),
+    );
+  const links = PAGES.flatMap((page) =>
+    [...read(page).matchAll(/\]\(([^)#]*)#?([^)]*)/g)].map(([, file, anchor]) => [
+      file ? join(dirname(page), file) : page,
+      anchor,
+    ]),
   );
-  expect(targets.length).toBeGreaterThan(15);
-  expect(targets.filter((target) => !existsSync(target))).toEqual([]);
+  expect(links.length).toBeGreaterThan(15);
+  expect(
+    links.filter(
+      ([file, anchor]) => !existsSync(join(ROOT, file)) || (anchor && !anchorsIn(file).includes(anchor)),
+    ),
+  ).toEqual([]);
 });
+
+test("every command that the pages show exists, with each of its flags", async () => {
+  const program = await createProgram();
+  const shown = PAGES.flatMap((page) => [
+    ...read(page).matchAll(/(?<=^|`|npx )domainpost ([a-z][^`#\n]*)/gm),
+  ]);
+  const wrong = shown.flatMap(([, line]) => {
+    const words = line.split(/[\s[\]]+/);
+    const top = program.commands.find((command) => command.name() === words[0]);
+    const command = top?.commands.find((sub) => sub.name() === words[1]) ?? top;
+    const hasFlags = words.every(
+      (word) => !word.startsWith("--") || command?.options.some(({ long }) => long === word),
+    );
+    const hasSubcommand = command !== top || !top?.commands.length || !/^[a-z]/.test(words[1] ?? "");
+    return command && hasFlags && hasSubcommand ? [] : line;
+  });
+  expect([shown.length > 50, wrong]).toEqual([true, []]);
+});
+
+test("the example event and notification are what the example line gives", async () => {
+  const [, line] = /`(DOMAINREN\|priklad.*?)`/.exec(read("docs/mail.md"));
+  expect(parseLines(line).events).toEqual([JSON.parse(blocksIn("docs/mail.md", "json")[0])]);
+  const { store, app } = await testStore();
+  await store([bill("priklad.cz", 40012345)]);
+  const [real] = await selectNotifications(app.pool, { after: 0, types: ["payment.requested"], limit: 1 });
+  const shown = JSON.parse(blocksIn("docs/notifications.md", "json")[0]);
+  const fields = (notification) => [Object.keys(notification).sort(), Object.keys(notification.data).sort()];
+  expect(fields(shown)).toEqual(fields(real));
+});
+
+test.skipIf(lacks("dovecot", "redis"))(
+  "the shop on the ordering page tracks its order, and hears a trial",
+  async () => {
+    const { cli, url, redis } = await startStack();
+    await cli.service();
+    const shop = start(
+      process.execPath,
+      ["--input-type=module", "-e", blocksIn("docs/ordering.md", "js")[0]],
+      {
+        cwd: ROOT,
+        env: environment({ DATABASE_URL: url, REDIS_URL: redis.url }),
+      },
+    );
+    await expect.poll(() => cli.json(["track"])).toMatchObject([{ reference: "OBJ-1042" }]);
+    await cli.ok(["events", "test", "tracked.succeeded", "--to", "shop"]);
+    await expect.poll(() => shop.output.stdout).toContain(": succeeded");
+  },
+);

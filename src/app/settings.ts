@@ -9,7 +9,6 @@ import type { Pool } from "../store/connection/postgres.js";
 import { markDue, selectTopics } from "../store/derived/topics.js";
 import { type Installation, saveRemembered, selectInstallation } from "../store/installation.js";
 import type { App } from "./app.js";
-import { change } from "./changes/change.js";
 
 /** An account that is dropped stays the registrar's for debits up to today. */
 function formerPayeesAfter(
@@ -31,6 +30,7 @@ export async function adoptSettings(
 ): Promise<Adopted> {
   const unlocked = adopt(known, settings, adoption);
   if (isDeepStrictEqual(unlocked.remembered, known)) return unlocked;
+  const { change } = await import("./changes/change.js");
   return change(pool, async (tx) => {
     const before = await selectInstallation(tx);
     const adopted = adopt(before.remembered, settings, adoption);

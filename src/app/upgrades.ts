@@ -6,7 +6,7 @@ import { selectTopics } from "../store/derived/topics.js";
 import { markUpgraded } from "../store/installation.js";
 import { pagesOfMail, updateVerdicts } from "../store/mail/stored.js";
 import type { App } from "./app.js";
-import { reviewPrices } from "./changes/review.js";
+import { reviewPrices } from "./changes/prices.js";
 import { deriveTopics } from "./changes/topics.js";
 import { reprocessMail, reviewPasses } from "./mail/reprocess.js";
 import { lockUnchanged, type Reread, readAgain, rewrite } from "./mail/reread.js";

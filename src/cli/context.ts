@@ -37,7 +37,7 @@ export async function withApp<Result>(
   work: (app: Caller) => Promise<Result>,
   { settings = loadSettings(), makes, progress = "", ...how }: Use = {},
 ): Promise<Result> {
-  const log = await createLogger(settings.logLevel === "info" ? "warn" : settings.logLevel);
+  const log = createLogger(settings.logLevel === "info" ? "warn" : settings.logLevel);
   const { describePlace, start, wasJustMade } = await import("../app/start.js");
   const app = await start(settings, log, { onOverruled: (own) => complain(describeOverruled(own)), ...how });
   if (wasJustMade(app) && !makes)
@@ -51,6 +51,6 @@ export async function withApp<Result>(
 }
 
 /** For a command that works on the database server itself. */
-export async function forUpkeep(): Promise<Upkeep> {
-  return { settings: loadSettings(), log: await createLogger("warn"), onInterrupt: cleanUpOnInterrupt };
+export function forUpkeep(): Upkeep {
+  return { settings: loadSettings(), log: createLogger("warn"), onInterrupt: cleanUpOnInterrupt };
 }

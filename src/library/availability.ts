@@ -21,7 +21,7 @@ async function settingsOf({ settings }: WithSettings): Promise<Settings> {
 
 async function open(settings: Settings): Promise<App> {
   const { start } = await import("../app/start.js");
-  return start(settings, await createLogger("warn"));
+  return start(settings, createLogger("warn"));
 }
 
 export interface CheckOptions extends IsavailCheckOptions, WithSettings {

@@ -31,7 +31,7 @@ export async function startSubscriber(
   if (!Number.isInteger(concurrency) || concurrency < 1)
     throw new UsageError("concurrency is a whole number from 1.");
   refuseLoneRedis(settings);
-  const log = options.log ?? (await createLogger("warn"));
+  const log = options.log ?? createLogger("warn");
   const database = await openDatabase(settings, log, { usesQueue: true });
   if (wasJustMade(database))
     log.warn(

@@ -5,7 +5,7 @@ import type { Progress } from "../store/mailboxes/folders.js";
 
 /** A batch closes at whichever of these it reaches first. */
 export const BATCH_MAILS = 500;
-export const BATCH_BYTES = 6 * 1024 * 1024;
+export const BATCH_BYTES = 3 * 1024 * 1024;
 
 export interface Batch {
   /** Neither a number nor with a colon, which BullMQ refuses. */

@@ -1,3 +1,5 @@
+import { createRequire } from "node:module";
+
 type LogLine = (fields: object, message: string) => void;
 
 /** The part of pino's interface that the service uses. */
@@ -12,10 +14,11 @@ export const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];
 
 /** JSON lines on standard error, or readable ones if that is a terminal. */
-export async function createLogger(level: LogLevel): Promise<Logger> {
-  const { pino, destination, stdTimeFunctions } = await import("pino");
+export function openLog(level: LogLevel): Logger {
+  const load = createRequire(import.meta.url);
+  const { pino, destination, stdTimeFunctions } = load("pino") as typeof import("pino");
   const stream = process.stderr.isTTY
-    ? (await import("pino-pretty")).build({
+    ? (load("pino-pretty") as typeof import("pino-pretty")).build({
         destination: 2,
         sync: true,
         ignore: "pid,hostname",
@@ -23,6 +26,18 @@ export async function createLogger(level: LogLevel): Promise<Logger> {
       })
     : destination({ dest: 2, sync: true });
   const formatters = { level: (label: string) => ({ level: label }) };
-  const log: Logger = pino({ level, timestamp: stdTimeFunctions.isoTime, formatters }, stream);
-  return log;
+  return pino({ level, timestamp: stdTimeFunctions.isoTime, formatters }, stream);
+}
+
+/** For a command, which seldom logs anything and need not load pino. */
+export function createLogger(level: LogLevel): Logger {
+  let log: Logger | undefined;
+  const lineAt =
+    (name: keyof Logger): LogLine =>
+    (fields, message) => {
+      if (LOG_LEVELS.indexOf(name) < LOG_LEVELS.indexOf(level)) return;
+      log ??= openLog(level);
+      log[name](fields, message);
+    };
+  return { debug: lineAt("debug"), info: lineAt("info"), warn: lineAt("warn"), error: lineAt("error") };
 }

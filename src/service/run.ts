@@ -5,7 +5,7 @@ import { type Adoption, DECIDING_KEYS, READING_KEYS } from "../config/deciding.j
 import { loadSettings } from "../config/settings.js";
 import { keepReaderReady } from "../mail/readers/pool.js";
 import { UsageError } from "../runtime/errors.js";
-import { createLogger, type Logger } from "../runtime/log.js";
+import { type Logger, openLog } from "../runtime/log.js";
 import { useProxy } from "../runtime/proxy.js";
 import { backoffDelay } from "../runtime/retry.js";
 import { TaskGroup } from "../runtime/task-group.js";
@@ -48,7 +48,7 @@ export async function run(options: ServiceOptions): Promise<void> {
   const settings = options.settings ?? loadSettings(undefined, { needsMailbox });
   if (needsMailbox && settings.accounts.length === 0) throw new UsageError("The poller role needs IMAP_URL.");
   useProxy(settings.proxy);
-  const log = options.log ?? (await createLogger(settings.logLevel));
+  const log = options.log ?? openLog(settings.logLevel);
   const lifetime = new TaskGroup(options.signal);
   const { signal } = lifetime;
 

@@ -163,6 +163,9 @@ const byKind = (a: BriefNeed, b: BriefNeed): number =>
   NEED_KINDS.indexOf(a.kind) - NEED_KINDS.indexOf(b.kind);
 const compare = (a: string, b: string): number => (a === b ? 0 : a < b ? -1 : 1);
 
+const keyOf = (kind: NeedKind, likeness: string, tier: number): string =>
+  tier === TIERS.past_saving ? "past_saving" : `${kind}-${likeness}-${tier}`;
+
 /** Folds each domain's needs into one item, and groups like items. A group stands where its most urgent item would. */
 export function arrange(entries: readonly BriefNeed[]): Group<BriefNeed>[] {
   const items = [...groupBy(entries, (entry) => entry.domain ?? entry).values()]
@@ -185,7 +188,7 @@ export function arrange(entries: readonly BriefNeed[]): Group<BriefNeed>[] {
       folded,
       place,
       stage: lead.stage,
-      key: tier === TIERS.past_saving ? "past_saving" : `${lead.kind}-${lead.likeness}-${tier}`,
+      key: keyOf(lead.kind, lead.likeness, tier),
     }));
   return [...groupBy(items, ({ key }) => key)].map(([key, alike]) => ({
     key,
@@ -230,3 +233,13 @@ export function countByKind(entries: readonly BriefNeed[]): Overview["counts"] {
 
 export const isToPay = ({ items: [first] }: Group): boolean =>
   first?.lead.kind === "bill" && first.lead.row.payable === true;
+
+/** Counts in the payable bills that were not read. */
+export function withMoreToPay({ groups, counts }: Overview, more: number): Overview {
+  return {
+    groups: groups.map((group) =>
+      group.key === keyOf("bill", "", TIERS.dated) ? { ...group, count: group.count + more } : group,
+    ),
+    counts: { ...counts, bill: counts.bill + more },
+  };
+}

@@ -5,7 +5,7 @@ import { succeedsWithin } from "../runtime/waiting.js";
 import { migrate, migrateQueue } from "./connection/migrate.js";
 import { refuseTransactionPooler } from "./connection/pooler.js";
 import { createPool, type Pool, selectOne } from "./connection/postgres.js";
-import { type Lease, type Stay, useEmbeddedPostgres } from "./embedded/lease.js";
+import type { Lease, Stay } from "./embedded/lease.js";
 
 export interface Database {
   readonly url: string;
@@ -56,7 +56,8 @@ export function describePlace({ databaseUrl, dataDir }: Place): string {
 
 /** The server at `DATABASE_URL`, or else the embedded one, started or joined. */
 export async function reachServer({ databaseUrl, ...home }: Place, stay: Stay, log: Logger): Promise<Lease> {
-  return databaseUrl ? { url: databaseUrl, release: async () => {} } : useEmbeddedPostgres(home, stay, log);
+  if (databaseUrl) return { url: databaseUrl, release: async () => {} };
+  return (await import("./embedded/lease.js")).useEmbeddedPostgres(home, stay, log);
 }
 
 export function wasJustMade({ migrated }: Database): boolean {

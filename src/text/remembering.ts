@@ -1,5 +1,5 @@
 const MAX_KEYS = 1000;
-const MAX_KEY_LENGTH = 300;
+const MAX_KEY_LENGTH = 500;
 
 /** For a pure function that is asked the same few things over and over. Its memory is bounded, whatever it is asked. */
 export function remembering<Value>(compute: (key: string) => Value): (key: string) => Value {

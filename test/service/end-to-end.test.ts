@@ -55,15 +55,7 @@ describe.skipIf(lacks("dovecot", "redis"))("from the mailbox to Postgres", () =>
     ]);
   });
 
-  test.each([
-    ["answers", (_) => undefined],
-    ["refuses", (tag) => `${tag} NO Not supported\r\n`],
-    ["finds nothing in", (tag) => `* SEARCH\r\n${tag} OK\r\n`],
-    [
-      "ignores",
-      (tag) => `* SEARCH ${Array.from({ length: 205 }, (_, n) => n + 1).join(" ")}\r\n${tag} OK\r\n`,
-    ],
-  ])("so it is in a backlog, when the server %s a SEARCH", async (_, answer) => {
+  test("so it is in a backlog, whatever a display name says", async () => {
     const { dovecot, imap, cli, stored } = await startStack();
     const names = [
       '"ADDRESS" <x@example.org>',
@@ -74,7 +66,6 @@ describe.skipIf(lacks("dovecot", "redis"))("from the mailbox to Postgres", () =>
     ];
     const disguised = names.map((name) => bill("a.cz", 1, { from: name.replace("ADDRESS", BILLING) }));
     dovecot.deliver([...disguised, ...bills(200)]);
-    imap.intercept = (command) => command.includes(" SEARCH ") && answer(command.split(" ")[0]);
     await cli.ok(["run", "--once"]);
     expect(await stored()).toBe(200);
     expect([...imap.sent.matchAll(/UID FETCH (\S+) .*BODY\.PEEK\[\]/g)].map((match) => match[1])).toEqual([

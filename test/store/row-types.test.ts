@@ -31,6 +31,7 @@ const sources = sourcesFor(settings);
 
 /** For statements that are put together: the values that their variables take. */
 const LOCALS = {
+  "store/reads/lists.ts": () => [{ how: "dismissed" }, { how: "released" }],
   "store/faults.ts": () => [{ seconds: 1 }],
   "store/mailboxes/folders.ts": () => [{ alertSeconds: 1 }],
   "store/domains/reads.ts": () => DOMAIN_SORTS.map((sort) => ({ sort })),
@@ -45,7 +46,7 @@ const LOCALS = {
     })),
   "store/today/needs.ts": (_, expression) =>
     Object.entries(sources)
-      .filter(([kind]) => kind === "blind_spot" || !expression.includes("'blind_spot'"))
+      .filter(([kind]) => [kind, undefined].includes(/SELECT '(\w+)' AS kind/.exec(expression)?.[1]))
       .map(([kind, source]) => ({ kind, source, ...source })),
 };
 

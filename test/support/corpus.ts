@@ -1,4 +1,5 @@
 /** Years of a reseller's mail, with the rows that it must give. They are stated by story, not computed by the rules. */
+
 import {
   BILLING,
   billLines,
@@ -10,6 +11,7 @@ import {
   REPORTS,
   reportLines,
 } from "./mails.js";
+import { deliveredHeaders } from "./providers.js";
 
 /** mulberry32: small, and the same on every machine. */
 export function seededRandom(seed: number) {
@@ -33,8 +35,6 @@ const TERMS =
   "Tato zpráva byla vytvořena automaticky, neodpovídejte na ni prosím. Údaje o doméně můžete\nzměnit po přihlášení; při potížích využijte zákaznickou linku a sdělte číslo tiketu.\n".repeat(
     7,
   );
-const HOPS =
-  "Received: from out.domainmaster.cz (out.domainmaster.cz [192.0.2.25])\n by in.example.cz with ESMTPS id 4Xk2; Mon, 02 Mar 2026 09:00:01 +0000\nReceived: from app.domainmaster.cz (app.domainmaster.cz [192.0.2.26])\n by out.domainmaster.cz with ESMTP id 7Qm9 for <ops@example.cz>; Mon, 02 Mar 2026 09:00:00 +0000\n";
 
 /** Each story gives its mails as [days after its start, lines], and the rows as "object kind status". */
 const STORIES = [
@@ -88,7 +88,7 @@ const STORIES = [
   }),
 ];
 
-/** `count` shuffled Czech mails of 2 to 3 KB in four encodings, one in twenty with a 30 KB PDF. */
+/** `count` shuffled Czech mails in four encodings, as three providers deliver them, one in twenty with a 30 KB PDF. */
 export function corpus(count: number, seed = 1) {
   const random = seededRandom(seed);
   const mails: Buffer[] = [];
@@ -122,7 +122,11 @@ export function corpus(count: number, seed = 1) {
           subject,
           date: day(days),
           id: `${seed}.${mails.length}@mail.example`,
-          headers: HOPS,
+          headers: deliveredHeaders(mails.length, {
+            sender: lines.startsWith("PROCESS") ? REPORTS : BILLING,
+            date: day(days),
+            random,
+          }),
         }),
       );
     }

@@ -9,7 +9,7 @@ import { findMailFiles, readMailFile } from "../../sources/files.js";
 import type { Parcel } from "../../sources/parcel.js";
 import { tidy } from "../../text/charset.js";
 import { action } from "../action.js";
-import { reviewPrices } from "../changes/review.js";
+import { reviewPrices } from "../changes/prices.js";
 import { withPipeline } from "../mail/pipeline.js";
 import { takeMail } from "../mail/way.js";
 

@@ -4,6 +4,9 @@ import { z } from "zod";
 import { addDays, earliest, pragueDay } from "../../protocol/calendar.js";
 import { NotFoundError, UsageError, UserError } from "../../runtime/errors.js";
 import { arrange, type BriefNeed, LAST_CALL_DAYS, TIERS } from "../../state/today.js";
+import { transaction } from "../../store/connection/postgres.js";
+import { clearDismissal } from "../../store/mail/held.js";
+import { recordAction } from "../../store/people/actions.js";
 import { toTopic } from "../../store/reads/lists.js";
 import { insertItemMarks, selectBriefNeeds } from "../../store/today/needs.js";
 import { noteAsTold } from "../../store/today/news.js";
@@ -75,7 +78,16 @@ export const dismissItem = action({
 export const bringBack = action({
   input: z.object({ id: z.string() }),
   async run(input, caller): Promise<PutAside> {
-    const members = await findItem(caller, input.id);
+    const isMail = await transaction(caller.pool, async (tx) => {
+      const wasDismissed = await clearDismissal(tx, input.id);
+      if (wasDismissed) await recordAction(tx, "undo_dismissal", input.id, caller.actor);
+      return wasDismissed;
+    });
+    // A mail that needs no one is back in quarantine, though it is no item.
+    const members = await findItem(caller, input.id).catch((error: unknown) => {
+      if (isMail && error instanceof NotFoundError) return [];
+      throw error;
+    });
     const until = pragueDay(Date.now());
     await change(caller.pool, (tx) => insertItemMarks(tx, members, until, caller.actor).then(() => ({})));
     return { ids: members.map(({ id }) => id), until };

@@ -4,7 +4,8 @@ import { countMail } from "../../store/mail/figures.js";
 import { pagesOfMail } from "../../store/mail/stored.js";
 import { deleteFolders } from "../../store/mailboxes/folders.js";
 import { action } from "../action.js";
-import { reviewDomains, reviewPrices } from "../changes/review.js";
+import { reviewPrices } from "../changes/prices.js";
+import { reviewDomains } from "../changes/review.js";
 import { reprocessMail } from "../mail/reprocess.js";
 
 /** Reads all stored mail again, and derives all that follows from it. */

@@ -1,38 +1,11 @@
-/** Keeps rows true where no fact of their own changes them: as time passes, and as prices move. */
-import { isDeepStrictEqual } from "node:util";
-import { highestUsual, priceKeyOf } from "../../state/prices.js";
-import { selectAmountsAsked, selectMedianPrices } from "../../store/bank/bills.js";
-import { inOneTrip, type Pool } from "../../store/connection/postgres.js";
-import { markDue, topicsDueBy } from "../../store/derived/topics.js";
-import { savePrices, selectInstallation } from "../../store/installation.js";
+import { topicsDueBy } from "../../store/derived/topics.js";
 import type { App } from "../app.js";
-import { change } from "./change.js";
-import type { Cause } from "./differences.js";
-import { deriveTopics } from "./topics.js";
 
-/** By this process's clock, which the rules go by. While mail waits to be read, it may be what averts a risk. */
+/**
+ * Derives the domains that the passing of time may have changed, by this process's clock, which the rules go by.
+ * While mail waits to be read, it may be what averts a risk. Mostly none is due, and the rules are not even loaded.
+ */
 export async function reviewDomains({ pool, isCaughtUp }: Pick<App, "pool" | "isCaughtUp">): Promise<void> {
-  if (isCaughtUp()) await deriveTopics(pool, await topicsDueBy(pool, new Date()));
-}
-
-/** The usual price of each TLD, for names without bills of their own. It is stored, so that all instances judge alike. */
-export async function reviewPrices(pool: Pool, cause: Cause = "records"): Promise<void> {
-  const [known, medians] = await Promise.all([selectInstallation(pool), selectMedianPrices(pool)]);
-  const prices = Object.fromEntries(
-    medians.map(({ tld, currency, price }) => [priceKeyOf(tld, currency), Number(price)]),
-  );
-  if (isDeepStrictEqual(known.prices, prices)) return;
-  const dear = await change(pool, async (tx) => {
-    const domains = (await selectAmountsAsked(tx))
-      .filter(
-        ({ domain, amount, currency, notPayable }) =>
-          notPayable === "amount_changed" ||
-          Number(amount) > highestUsual(prices[priceKeyOf(domain, currency)]),
-      )
-      .map(({ domain }) => domain);
-    // Marked in the same commit, so that a crash cannot leave a bill judged by the old price.
-    await inOneTrip(savePrices(tx, prices), markDue(tx, domains));
-    return { result: () => [...new Set(domains)].sort() };
-  });
-  await deriveTopics(pool, dear, cause);
+  const due = isCaughtUp() ? await topicsDueBy(pool, new Date()) : [];
+  if (due.length > 0) await (await import("./topics.js")).deriveTopics(pool, due);
 }

@@ -22,7 +22,8 @@ export async function holdMail(
   seen: readonly MailRecord[],
   written: readonly MailRecord[],
 ): Promise<Held> {
-  const ids = seen.filter(({ receivedBy }) => receivedBy).map(({ id }) => id);
+  const needsNoPass = new Set(written.filter(({ awaitsConfirmation }) => !awaitsConfirmation));
+  const ids = seen.filter((mail) => mail.receivedBy && !needsNoPass.has(mail)).map(({ id }) => id);
   const [isNewPass, ofThese] = await inOneTrip(
     recordPasses(tx, seen),
     ids.length > 0 ? holdLackingPass(tx, ids, LACKS_PASS) : [],

@@ -9,7 +9,6 @@ import { findOldestShown } from "../../sources/imap/hidden-mail.js";
 import { idleFor } from "../../sources/imap/idle.js";
 import type { Login } from "../../sources/imap/login.js";
 import { downloadAlone, scanFolder } from "../../sources/imap/scan.js";
-import { SenderSearch } from "../../sources/imap/sender-search.js";
 import { StrayMailWatch } from "../../sources/imap/stray-mail.js";
 import type { Parcel } from "../../sources/parcel.js";
 import { withSession } from "../../store/connection/session.js";
@@ -46,7 +45,6 @@ export class Poller {
   readonly #path: string;
   readonly #pipeline: Pipeline;
   readonly #where: object;
-  readonly #search = new SenderSearch();
   readonly #withheld = new Set<number>();
   readonly #slow = new Set<number>();
   /** The poller of an account's first folder has this job too. */
@@ -151,8 +149,8 @@ export class Poller {
   /** Returns a fault if the server withheld mail. All other mail is stored by then. */
   async #poll(connection: Connection, folderId: number, status: FolderStatus): Promise<MailboxError | null> {
     const { pool, settings } = this.#pipeline;
-    const [search, withheld, slow, onProgress] = [this.#search, this.#withheld, this.#slow, this.onProgress];
-    const scan = { connection, search, withheld, slow, folderId, status, settings, onProgress };
+    const [withheld, slow, onProgress] = [this.#withheld, this.#slow, this.onProgress];
+    const scan = { connection, withheld, slow, folderId, status, settings, onProgress };
     this.#shownFrom = status.mayHideMail ? await findOldestShown(connection, status, this.#shownFrom) : null;
     const take = (parcels: AsyncIterable<Parcel>): Promise<void> =>
       takeMail(this.#pipeline, { name: `folder ${folderId}`, parcels, tally: this.tally }, connection.signal);

@@ -9,6 +9,7 @@ import {
   type Group,
   type Overview,
   type Today,
+  withMoreToPay,
   withoutMarked,
 } from "../../state/today.js";
 import { findCredit } from "../../store/registrar/feed.js";
@@ -16,7 +17,7 @@ import {
   countAwaitingDebit,
   loadNeeds,
   selectBlindSpots,
-  selectBriefNeeds,
+  selectFirstNeeds,
   selectItemMarks,
   selectPayableTotals,
   selectWatch,
@@ -66,8 +67,8 @@ export interface TodayView {
 export async function findToday(app: App, { shown, only, isPutAside }: TodayView): Promise<Today> {
   const { pool, settings } = app;
   await reviewDomains(app);
-  const [all, marks, watch, totals, { ordered }, credit] = await Promise.all([
-    selectBriefNeeds(pool, settings),
+  const [{ entries: all, moreToPay }, marks, watch, totals, { ordered }, credit] = await Promise.all([
+    selectFirstNeeds(pool, settings, shown),
     selectItemMarks(pool),
     selectWatch(pool),
     selectPayableTotals(pool),
@@ -79,5 +80,12 @@ export async function findToday(app: App, { shown, only, isPutAside }: TodayView
   const aside = open.length < all.length ? all.filter((entry) => !isOpen.has(entry)) : [];
   const putAside = arrange(aside).reduce((sum, { count }) => sum + count, 0);
   const overview = await overviewOf(app, isPutAside ? aside : open, shown, only);
-  return { ...overview, watch, totals, ordered, putAside, credit };
+  return {
+    ...(isPutAside ? overview : withMoreToPay(overview, moreToPay)),
+    watch,
+    totals,
+    ordered,
+    putAside,
+    credit,
+  };
 }

@@ -6,13 +6,13 @@ import { complain, count, print } from "../terminal/output.js";
 const server = (): Promise<typeof import("../../app/server.js")> => import("../../app/server.js");
 
 async function backup(path: string): Promise<void> {
-  const [{ saveBackup, describePlace }, upkeep] = [await server(), await forUpkeep()];
+  const [{ saveBackup, describePlace }, upkeep] = [await server(), forUpkeep()];
   const mails = count(await saveBackup(upkeep, path), "mail");
   await print(`Saved the database in ${describePlace(upkeep.settings)}, with ${mails}, to ${path}.`);
 }
 
 async function restore(path: string): Promise<void> {
-  const [{ restoreBackup, describePlace }, upkeep] = [await server(), await forUpkeep()];
+  const [{ restoreBackup, describePlace }, upkeep] = [await server(), forUpkeep()];
   await restoreBackup(upkeep, path, async (mails, madeAt) => {
     await withApp(async () => {}, { usesQueue: true });
     await print(`Restored ${count(mails, "mail")}, as of ${madeAt}, into ${describePlace(upkeep.settings)}.`);
@@ -37,7 +37,7 @@ async function printUrl(): Promise<void> {
 }
 
 async function stop(): Promise<void> {
-  await (await server()).stopEmbedded(await forUpkeep());
+  await (await server()).stopEmbedded(forUpkeep());
   await print("The embedded Postgres is stopped.");
 }
 

@@ -7,7 +7,7 @@ import { print, printJson } from "../terminal/output.js";
 async function doctor({ json }: FormatOptions): Promise<void> {
   const settings = loadSettings();
   const { diagnose } = await import("../../service/doctor/diagnose.js");
-  for await (const diagnosis of diagnose(settings, await createLogger("error"))) {
+  for await (const diagnosis of diagnose(settings, createLogger("error"))) {
     await (json
       ? printJson([diagnosis])
       : print(`${diagnosis.result.padEnd(8)} ${diagnosis.check}: ${diagnosis.message}`));

@@ -20,7 +20,7 @@ async function serve({ listen, proxy, rate }: Options): Promise<void> {
   const { lookUpInSnapshots } = await import("../../app/snapshots.js");
   return withApp(async (app) => {
     const signal = stopSignal();
-    const log = await createLogger(app.settings.logLevel);
+    const log = createLogger(app.settings.logLevel);
     const server = await serveIsavail({
       ...listen,
       proxies: proxy?.flatMap((list) => list.split(",")),

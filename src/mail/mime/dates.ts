@@ -35,7 +35,7 @@ const TIME =
 
 /** The form that mail servers write, on a day that the month has in every year. `Date.parse` would roll 31 February over. */
 const STANDARD_DATE =
-  /^ ?\w{3}, (?:(?:0?[1-9]|1\d|2[0-8]) \w{3}|(?:29|30) (?!Feb)[A-Z][a-z]{2}|31 (?:Jan|Ma[ry]|Jul|Aug|Oct|Dec)) \d{4} \d\d:\d\d:\d\d (?:[+-]\d{4}|GMT)(?: \(\w+\))?$/;
+  /^[ \t]{0,20}\w{3}, (?:(?:0?[1-9]|1\d|2[0-8]) \w{3}|(?:29|30) (?!Feb)[A-Z][a-z]{2}|31 (?:Jan|Ma[ry]|Jul|Aug|Oct|Dec)) \d{4} \d\d:\d\d:\d\d (?:[+-]\d{4}|GMT)(?: \(\w+\))?$/;
 
 function readCalendarDay(text: string, isAmerican: boolean): string | null {
   const [, y, m, d] = /(\d{4})-(\d\d)-(\d\d)/.exec(text) ?? [];

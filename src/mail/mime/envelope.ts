@@ -64,7 +64,7 @@ export const withoutHeaderGaps = (envelope: Envelope): Envelope =>
 
 function joinHeaders(envelope: Envelope): Envelope {
   let { bytes, body, headerBytes } = envelope;
-  const names = new Set(envelope.headers.keys());
+  const names = envelope.headers.keys();
   let mended = envelope;
   for (let gap = 0; gap < MAX_GAPS && startsWithHeader(body); gap++) {
     const [cutOff = "", block = ""] = HEADER_LINES.exec(body.toString("latin1", 0, 32_768)) ?? [];

@@ -1,12 +1,12 @@
-/** The readers of this process. They start when there is work, and end when there has been none for a moment. */
-import { availableParallelism } from "node:os";
+/**
+ * This process's reader. It starts when there is work, and ends when there has been none for a moment. There is only
+ * one, on any number of cores: reading is a quarter of a backlog's work, and a second would take 90 MB.
+ */
 import { describeError, MachineFault, UserError } from "../../runtime/errors.js";
 import { MAX_READING_MS } from "../limits.js";
 import { type Ending, type PendingJob, Reader } from "./reader.js";
 import type { InputOf, ResultOf, Task } from "./tasks.js";
 
-/** Reading is under half of the work on a backlog, so a third reader would only take memory. */
-const MAX_READERS = availableParallelism() > 2 ? 2 : 1;
 const JOBS_A_MESSAGE = 100;
 /** What waits in a reader counts against the memory of the mail that it is reading. */
 const BYTES_A_MESSAGE = 8 * 2 ** 20;
@@ -31,24 +31,21 @@ interface Queued extends PendingJob {
 }
 
 const queue: Queued[] = [];
-const readers = new Set<Reader<Queued>>();
+let current: Reader<Queued> | undefined;
 let keepers = 0;
 let lostInARow = 0;
 let idleTimer: NodeJS.Timeout | undefined;
 
-function endReaders(spared?: Reader<Queued>): void {
-  for (const reader of readers) {
-    if (reader === spared) continue;
-    readers.delete(reader);
-    reader.kill();
-  }
+function endReader(): void {
+  current?.kill();
+  current = undefined;
 }
 
-function endIdleReaders(): void {
-  endReaders([...readers].find(({ answered }) => keepers > 0 && answered < JOBS_OF_A_BACKLOG));
+function endIdleReader(): void {
+  if (keepers === 0 || (current?.answered ?? 0) >= JOBS_OF_A_BACKLOG) endReader();
 }
 
-process.once("exit", () => endReaders());
+process.once("exit", endReader);
 
 const explain = (cause: string): string =>
   `The process that reads mail fails: ${cause.replace(/\.$/, "")}. The machine may be short of memory or processes. No mail is lost.`;
@@ -93,12 +90,11 @@ function startReader(): Reader<Queued> {
       dispatch();
     },
     onEnd(ending: Ending<Queued>): void {
-      readers.delete(reader);
+      if (current === reader) current = undefined;
       retry(ending);
       dispatch();
     },
   });
-  readers.add(reader);
   return reader;
 }
 
@@ -115,17 +111,16 @@ function nextJobs(): Queued[] {
 function dispatch(): void {
   clearTimeout(idleTimer);
   while (queue.length > 0) {
-    const reader = [...readers].find(({ backlog }) => backlog === 0);
-    if (!reader && readers.size === MAX_READERS) return;
+    if (current?.backlog) return;
     const jobs = nextJobs();
     try {
-      (reader ?? startReader()).give(jobs);
+      current ??= startReader();
+      current.give(jobs);
     } catch (error) {
       failAll(jobs, error instanceof UserError ? error : new MachineFault(explain(describeError(error))));
     }
   }
-  if ([...readers].every(({ backlog }) => backlog === 0))
-    idleTimer = setTimeout(endIdleReaders, IDLE_MS).unref();
+  if (!current?.backlog) idleTimer = setTimeout(endIdleReader, IDLE_MS).unref();
 }
 
 /** Has a reader do the task. Jobs that are asked for together travel together. Rejects with `TooCostly` or `MachineFault`. */
@@ -158,11 +153,11 @@ export function ifTooCostly<Value>(instead: () => Value): (error: unknown) => Va
   };
 }
 
-/** Keeps one reader started, so that new mail does not wait for it. Returns the way to let it go. */
+/** Keeps the reader started, so that new mail does not wait for it. Returns the way to let it go. */
 export function keepReaderReady(): () => void {
   keepers++;
   try {
-    if (readers.size === 0) startReader();
+    current ??= startReader();
   } catch {
     // The first mail meets the same fault, and has someone to tell.
   }

@@ -26,10 +26,11 @@ export function resultsHeaders(headers: Headers, entry: EntryHops, { authServerI
   const microsoftsEnd = isAtMicrosoft(entry, authServerIds) ? (entry.near?.index ?? Infinity) : 0;
   const placed: Placed[] = [];
   let [depth, seen] = [0, 0];
-  for (const [index, { name, value }] of headers.inOrder.entries()) {
+  for (const [index, header] of headers.inOrder.entries()) {
+    const { name } = header;
     if (name === "received") depth++;
     if (name !== "authentication-results" || (++seen > MAX_HEADERS && seen <= count - MAX_HEADERS)) continue;
-    const { serverId, results } = parseResults(value);
+    const { serverId, results } = parseResults(header.value);
     const counted = index < microsoftsEnd ? results : results.filter(({ method }) => method !== "compauth");
     placed.push({ serverId, results: counted, index, depth });
   }

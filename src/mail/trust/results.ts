@@ -1,5 +1,7 @@
 /** One `Authentication-Results` header (RFC 8601), and what a set of results says about a sender. */
+
 import { isWithin } from "../../protocol/domain-name.js";
+import { remembering } from "../../text/remembering.js";
 import { withoutComments } from "../mime/headers.js";
 
 export type AuthVerdict = "pass" | "fail" | "none";
@@ -25,9 +27,18 @@ const PROPERTIES = new Map([
   ["compauth", / reason=(\S+)/],
 ]);
 
-export function parseResults(value: string): ResultsHeader {
+/** Without its comments and the start of a signature, a server's header is the same on thousands of mails. */
+export const parseResults = (value: string): ResultsHeader =>
+  parseClauses(
+    withoutComments(value.slice(0, 20_000)).replace(
+      / header\.b=(?:[\w+/]+|"[\w+/]+")(?=[;\s]|$)/g,
+      " header.b=_",
+    ),
+  );
+
+const parseClauses = remembering((text): ResultsHeader => {
   // The sender chooses what stands in quotes, so only a plain name or address is let out of them.
-  const unquoted = withoutComments(value.slice(0, 20_000))
+  const unquoted = text
     .toLowerCase()
     .replace(/"((?:[^"\\]|\\.)*)"?/g, (_, inside: string) => (/^[\w.@+-]*$/.test(inside) ? inside : "_"));
   const clauses = unquoted
@@ -39,7 +50,7 @@ export function parseResults(value: string): ResultsHeader {
     return property ? [{ method, outcome, domain: property.exec(clause)?.[1]?.split("@").at(-1) }] : [];
   });
   return { serverId: /^[^\s=]+(?= |$)/.exec(clauses[0] ?? "")?.[0] ?? "", results };
-}
+});
 
 /** Microsoft 365's word for a DMARC failure that it overrode for an ARC sealer which the administrator trusts. */
 const isOverride = ({ method, outcome, domain }: Result): boolean =>

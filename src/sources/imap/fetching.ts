@@ -12,7 +12,7 @@ import { isWithin, rangesWithout, toRanges, toSets } from "./uids.js";
 
 const WHEN_THROTTLED: Backoff = { firstMs: 2000, longestMs: 8000 };
 const THROTTLED_TRIES = 3;
-const BACKLOG_MAILS = 100;
+export const BACKLOG_MAILS = 100;
 /** Mail after mail failing says more about the server than about the mail. */
 const FAILURES_IN_A_ROW = 3;
 const AFTER_FAILURES: Backoff = { firstMs: 20, longestMs: 1000 };

@@ -3,18 +3,16 @@ import { MAX_HEADER_BYTES, MAX_MAIL_BYTES } from "../../mail/limits.js";
 import { addressesIn } from "../../mail/mime/addresses.js";
 import { parseHeaders } from "../../mail/mime/headers.js";
 import type { SourcedDelivery } from "../../mail/record.js";
-import { admittedSenders, isInScope, type MailPolicy } from "../../protocol/mail-policy.js";
+import { isInScope, type MailPolicy } from "../../protocol/mail-policy.js";
 import type { UidRange } from "../../store/mailboxes/folders.js";
 import type { Connection } from "./connection.js";
-import { fetchEach, fetchPolitely, findPresent } from "./fetching.js";
-import { type SenderSearch, SMALL_MAIL_BYTES } from "./sender-search.js";
+import { BACKLOG_MAILS, fetchEach, fetchPolitely, findPresent } from "./fetching.js";
 import { isStandIn, looksLikeStandIn } from "./stand-in.js";
 import { isWithin, rangesWithout, toSets } from "./uids.js";
 
 /** What is known of a mail before its body is downloaded. */
 export interface ListedMail {
   readonly uid: number;
-  /** An upper bound will do. */
   readonly size: number;
   readonly isWanted: boolean;
   /** The server would not even say who it is from. */
@@ -49,34 +47,30 @@ export async function listMail(
   connection: Connection,
   range: UidRange,
   policy: MailPolicy,
-  search?: SenderSearch,
 ): Promise<ListedMail[]> {
   const { mailbox } = await connection.resume();
   if (mailbox && mailbox.exists === 0) return [];
-  const matches = (await search?.find(connection, range, admittedSenders(policy))) ?? [];
-  const others = rangesWithout([range], matches);
+  const asked = [range];
+  const isBacklog = range[1] !== Infinity && range[1] - range[0] >= BACKLOG_MAILS;
   const rows = new Map<number, FetchMessageObject>();
   let isClean = true;
-  for (const set of toSets(others)) {
-    const reply = await fetchPolitely(connection, set, LISTING);
-    for (const row of reply.rows) if (row.headers && isWithin(others, row.uid)) rows.set(row.uid, row);
+  for (const set of toSets(asked)) {
+    const reply = await fetchPolitely(connection, set, LISTING, isBacklog);
+    for (const row of reply.rows) if (row.headers && isWithin(asked, row.uid)) rows.set(row.uid, row);
     isClean &&=
       !reply.error &&
       !reply.isCutShort &&
-      reply.rows.every(({ uid }) => rows.has(uid) || !isWithin(others, uid));
+      reply.rows.every(({ uid }) => rows.has(uid) || !isWithin(asked, uid));
   }
   // What lies past the newest mail is never settled, so it needs no second look.
-  const unseen = rangesWithout(others, rows.keys()).filter(([, last]) => last !== Infinity || !isClean);
+  const unseen = rangesWithout(asked, rows.keys()).filter(([, last]) => last !== Infinity || !isClean);
   const { values, withheld } = await fetchEach(
     connection,
     await findPresent(connection, unseen),
     LISTING,
     withHeaders,
   );
-  const listings: ListedMail[] = [
-    ...matches.map((uid) => ({ uid, size: SMALL_MAIL_BYTES, isWanted: true })),
-    ...withheld.map((uid) => ({ uid, size: 0, isWanted: true, isWithheld: true })),
-  ];
+  const listings: ListedMail[] = withheld.map((uid) => ({ uid, size: 0, isWanted: true, isWithheld: true }));
   for (const row of [...rows.values(), ...values.values()]) listings.push(await toListing(row, policy));
   return listings.sort((a, b) => a.uid - b.uid);
 }

@@ -1,7 +1,7 @@
 /**
- * A fast path for the one answer that a backlog consists of: a mail with its UID and date. ImapFlow's general
- * parser makes the whole run 8% longer over these. Any other answer goes to it as usual. This steps in front of an
- * internal method, so it is used only for a backlog, and package.json pins ImapFlow's version.
+ * A fast path for the two answers that a backlog consists of: a mail's size and sender, and the mail with its date.
+ * Any other answer goes to ImapFlow's general parser as usual. This steps in front of an internal method, so it is
+ * used only for a backlog, and package.json pins ImapFlow's version.
  */
 import type { FetchMessageObject, ImapFlow } from "imapflow";
 
@@ -16,19 +16,23 @@ interface Internals {
 }
 
 const PLAIN_ROW =
-  /^\* (\d{1,10}) FETCH \(UID (\d{1,10}) INTERNALDATE "([\w :+-]{26})" BODY\[\] \{\d+\}\r\n\)$/;
-const LONGEST_ROW = 120;
+  /^\* (\d{1,10}) FETCH \(UID (\d{1,10}) (?:INTERNALDATE "([\w :+-]{26})" BODY\[\]|RFC822\.SIZE (\d{1,10}) BODY\[HEADER\.FIELDS \(FROM SUBJECT\)\]) \{\d+\}\r\n\)$/i;
+const LONGEST_ROW = 150;
 
 /** Gives such rows to `take` in place of the caller of `fetch`. Returns the way to stop. */
 export function takePlainRows(client: ImapFlow, take: (row: FetchMessageObject) => void): () => void {
   const internals = client as unknown as Internals;
   const usual = internals.handleResponse;
   internals.handleResponse = (response) => {
-    const [, seq, uid, internalDate] =
+    const [, seq, uid, internalDate, size] =
       PLAIN_ROW.exec(response.payload?.toString("latin1", 0, LONGEST_ROW) ?? "") ?? [];
-    const source = response.literals?.[0];
-    if (!uid || !source) return usual?.call(client, response);
-    take({ seq: Number(seq), uid: Number(uid), internalDate, source });
+    const bytes = response.literals?.[0];
+    if (!uid || !bytes) return usual?.call(client, response);
+    take(
+      internalDate
+        ? { seq: Number(seq), uid: Number(uid), internalDate, source: bytes }
+        : { seq: Number(seq), uid: Number(uid), size: Number(size), headers: bytes },
+    );
     return true;
   };
   return () => {

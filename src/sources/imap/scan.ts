@@ -8,12 +8,10 @@ import type { ScanPlan, UidRange } from "../../store/mailboxes/folders.js";
 import type { Parcel } from "../parcel.js";
 import type { Connection, FolderStatus } from "./connection.js";
 import { downloadMail, type ListedMail, listMail } from "./folder.js";
-import type { SenderSearch } from "./sender-search.js";
 import { isWithin, rangesWithout } from "./uids.js";
 
 export interface Scan {
   readonly connection: Connection;
-  readonly search: SenderSearch;
   /** The UIDs that the server has withheld, the longest untried first. The scan keeps it up to date. */
   readonly withheld: Set<number>;
   /** The UIDs of mail that is slow to read, and waits behind all other mail. The scan keeps it up to date. */
@@ -52,14 +50,14 @@ function* cutIntoBatches([first, last]: UidRange, listings: readonly ListedMail[
 
 /** Lists a gap window by window. The window widens over thinned-out UIDs, which old folders are full of. */
 async function* walkGap(
-  { connection, search, status, settings }: Scan,
+  { connection, status, settings }: Scan,
   [first, last]: UidRange,
 ): AsyncGenerator<Stretch> {
   const knownEnd = last === Infinity ? status.uidNext - 1 : last;
   let start = first;
   for (let width = BATCH_MAILS; start <= knownEnd; ) {
     const end = Math.min(start + width - 1, knownEnd);
-    const listings = await listMail(connection, [start, end], settings.policy, search);
+    const listings = await listMail(connection, [start, end], settings.policy);
     yield* cutIntoBatches([start, end], listings);
     start = end + 1;
     width = Math.max(BATCH_MAILS, Math.floor(width * Math.min(4, BATCH_MAILS / listings.length)));

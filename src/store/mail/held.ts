@@ -44,6 +44,15 @@ export function markDismissed(tx: Transaction, id: string): Promise<boolean> {
   );
 }
 
+/** False unless the mail had been dismissed. */
+export function clearDismissal(tx: Transaction, id: string): Promise<boolean> {
+  return hasRows(
+    tx,
+    "UPDATE domainpost.messages SET dismissed_at = NULL WHERE id = $1 AND dismissed_at IS NOT NULL",
+    [id],
+  );
+}
+
 /** Returns their ids, which stay on record, so that reading the folder again does not bring them back. */
 export function deleteHeld(
   tx: Transaction,

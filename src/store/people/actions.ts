@@ -2,6 +2,7 @@ import type { Queryable } from "../connection/postgres.js";
 
 type Action =
   | "dismiss_mail"
+  | "undo_dismissal"
   | "release_mail"
   | "undo_release"
   | "add_user"

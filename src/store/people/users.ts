@@ -55,6 +55,11 @@ export function isUser(db: Queryable, id: string): Promise<boolean> {
 }
 
 export async function selectUserId(db: Queryable, name: string): Promise<number | undefined> {
-  const sql = "SELECT id FROM domainpost.users WHERE name = $1 AND removed_at IS NULL";
-  return (await select<{ id: number }>(db, sql, [name]))[0]?.id;
+  return (
+    await select<{ id: number }>(
+      db,
+      "SELECT id FROM domainpost.users WHERE name = $1 AND removed_at IS NULL",
+      [name],
+    )
+  )[0]?.id;
 }

@@ -7,6 +7,7 @@ import {
   type ItemMark,
   NEED_KINDS,
   type Need,
+  type NeedKind,
   type Today,
   type Watch,
 } from "../../state/today.js";
@@ -14,9 +15,13 @@ import { VALID_BILLS } from "../columns.js";
 import { type Queryable, select, selectOne, type Transaction } from "../connection/postgres.js";
 import { AWAITS_DEBIT, briefColumns, type SourceSettings, sourcesFor } from "./sources.js";
 
-export async function selectBriefNeeds(db: Queryable, settings: SourceSettings): Promise<BriefNeed[]> {
+export async function selectBriefNeeds(
+  db: Queryable,
+  settings: SourceSettings,
+  kinds: readonly NeedKind[] = NEED_KINDS,
+): Promise<BriefNeed[]> {
   const sources = sourcesFor(settings);
-  const lists = NEED_KINDS.map((kind) => {
+  const lists = kinds.map((kind) => {
     const source = sources[kind];
     return select<BriefNeed>(
       db,
@@ -24,6 +29,38 @@ export async function selectBriefNeeds(db: Queryable, settings: SourceSettings):
     );
   });
   return (await Promise.all(lists)).flat();
+}
+
+/**
+ * Most needs are payable bills that share their domain with no other need, and that nobody has put aside. Those all
+ * fall into one group, so only the `shown` most urgent of them are read, and the rest are counted.
+ */
+export async function selectFirstNeeds(
+  db: Queryable,
+  settings: SourceSettings,
+  shown: number,
+): Promise<{ entries: BriefNeed[]; moreToPay: number }> {
+  const others = await selectBriefNeeds(
+    db,
+    settings,
+    NEED_KINDS.filter((kind) => kind !== "bill"),
+  );
+  const source = sourcesFor(settings).bill;
+  const limit = Math.min(Math.max(shown, 1), Number.MAX_SAFE_INTEGER);
+  const bills = await select<BriefNeed & { alone: number }>(
+    db,
+    `WITH listed AS (
+       SELECT id, pay_by, not_payable IS NULL AND (domain IS NULL OR count(*) OVER (PARTITION BY domain COLLATE "C") = 1
+         AND domain NOT IN (SELECT unnest($1::text[]))) AND id NOT IN (SELECT item_id FROM domainpost.item_marks) AS is_alone
+       FROM ${source.from})
+     SELECT 'bill' AS kind, ${briefColumns(source)}, (SELECT count(*) FROM listed WHERE is_alone) AS alone
+     FROM domainpost.payment_states WHERE id = ANY (ARRAY(
+       SELECT id FROM listed WHERE NOT is_alone
+       UNION ALL (SELECT id FROM listed WHERE is_alone ORDER BY pay_by NULLS FIRST, id LIMIT $2)))
+     ORDER BY ${source.order}`,
+    [others.flatMap(({ domain }) => domain ?? []), limit],
+  );
+  return { entries: [...others, ...bills], moreToPay: Math.max(0, (bills[0]?.alone ?? 0) - limit) };
 }
 
 export async function loadNeeds(

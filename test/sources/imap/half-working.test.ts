@@ -120,14 +120,6 @@ describe.skipIf(lacks("dovecot", "redis"))("a server that half works", () => {
     expect(fetches(imap)).toBeLessThan(12);
   });
 
-  test("never answers SEARCH: the scan goes on without it", async () => {
-    const { dovecot, imap, cli, stored } = await startStack({ settings: { IMAP_TIMEOUT_SECONDS: "2" } });
-    dovecot.deliver(bills(1200));
-    imap.intercept = (command) => command.includes(" SEARCH ") && "";
-    await cli.ok(["run", "--once"]);
-    expect([await stored(), imap.sent.match(/ SEARCH /g).length]).toEqual([1200, 1]);
-  });
-
   test("refuses the login in words of its own, which are shown without the password", async () => {
     const { imap, cli } = await startStack();
     const words = "Application-specific password required: https://support.example/answer/185833";

@@ -13,11 +13,15 @@ test.skipIf(lacks("dovecot"))(
     await client.mailboxOpen("INBOX", { readOnly: true });
     const fetch = (more = {}) =>
       client.fetchAll("1:*", { uid: true, internalDate: true, source: true, ...more }, { uid: true });
+    const list = () =>
+      client.fetchAll("1:*", { uid: true, size: true, headers: ["from", "subject"] }, { uid: true });
     const gist = ({ uid, source, internalDate }) => [uid, source, new Date(internalDate)];
     const taken = [];
     const stop = takePlainRows(client, (row) => taken.push(row));
     expect([(await fetch()).length, (await fetch({ size: true })).length]).toEqual([0, 3]);
+    expect(await list()).toEqual([]);
     stop();
-    expect(taken.map(gist)).toEqual((await fetch()).map(gist));
+    expect(taken.slice(0, 3).map(gist)).toEqual((await fetch()).map(gist));
+    expect(await list()).toMatchObject(taken.slice(3));
   },
 );

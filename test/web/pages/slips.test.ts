@@ -84,6 +84,12 @@ test("a second release is no error, and a released mail without a readable bill 
   );
   await cli.ok(["today", "dismiss", id]);
   expect((await send("/quarantine?status=dismissed")).body).toContain(id);
+  const forged = held.find((mail) => mail.id !== id);
+  await cli.ok(["quarantine", "dismiss", forged.id]);
+  for (const mail of [id, forged.id]) {
+    await cli.ok(["today", "undo", mail]);
+    expect(await cli.json(["today"])).toContainEqual(expect.objectContaining({ id: mail }));
+  }
 });
 
 test("search finds a part of a name, and a request that was made good has no advice", async () => {
