@@ -42,6 +42,9 @@ function adoptionBy(roles: readonly Role[]): Adoption {
   return { overrides: true, resets };
 }
 
+const loadRoles = (): Promise<[typeof import("../app/mail/pipeline.js"), typeof import("./roles.js")]> =>
+  Promise.all([import("../app/mail/pipeline.js"), import("./roles.js")]);
+
 export async function run(options: ServiceOptions): Promise<void> {
   const { roles = ROLES, once = false, onProgress = () => {} } = options;
   const needsMailbox = roles.includes("poller");
@@ -74,11 +77,13 @@ export async function run(options: ServiceOptions): Promise<void> {
   }
 
   async function work(): Promise<void> {
-    const [app, { withPipeline }, { catchUp, serve }] = await Promise.all([
-      start(settings, log, { stay: once ? "command" : "service", usesQueue: true, ...adoptionBy(roles) }),
-      import("../app/mail/pipeline.js"),
-      import("./roles.js"),
-    ]);
+    const app = await start(settings, log, {
+      stay: once ? "command" : "service",
+      usesQueue: true,
+      whileMigrating: () => loadRoles().catch(() => {}),
+      ...adoptionBy(roles),
+    });
+    const [{ withPipeline }, { catchUp, serve }] = await loadRoles();
     await withPipeline(app, { hasWorker: roles.includes("worker"), isAttended: once }, async (pipeline) => {
       await (once ? catchUp : serve)(pipeline, { roles, signal, onProgress, health });
       if (once && heartbeatUrl) isUntold = await alertsReachNoOne(app, false);

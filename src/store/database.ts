@@ -43,6 +43,8 @@ export function explainDatabaseError(error: unknown): UserError {
 export interface Opening {
   readonly stay?: Stay;
   readonly usesQueue?: boolean;
+  /** Work for this thread while Postgres is busy with migrations, if it has any to run. */
+  readonly whileMigrating?: () => void;
 }
 
 type Place = Pick<Settings, "databaseUrl" | "dataDir" | "postgresBin">;
@@ -77,7 +79,7 @@ export async function openDatabase(
   const close = (): Promise<void> => (closing ??= succeedsWithin(pool.end(), 3000).then(server.release));
   try {
     if (opening.usesQueue) await refuseTransactionPooler(pool, server.url);
-    const migrated = await migrate(pool, server.url);
+    const migrated = await migrate(pool, server.url, opening.whileMigrating);
     if (!settings.redisUrl && (opening.usesQueue || migrated.length > 0))
       await migrateQueue(pool, server.url);
     const { id } = await selectOne<{ id: string }>(pool, "SELECT id FROM domainpost.installation");

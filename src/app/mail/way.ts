@@ -4,6 +4,7 @@
  */
 
 import { hash, randomUUID } from "node:crypto";
+import { endGrownReader } from "../../mail/readers/pool.js";
 import { readIfQuick, readUnderLimits } from "../../mail/readers/under-limits.js";
 import type { Reading } from "../../mail/reading.js";
 import {
@@ -66,6 +67,7 @@ export async function takeMail(
     // What was read before the failure is still seen through, which bounds memory when the source tries again.
     failure = { error };
   }
+  endGrownReader();
   await inFlight.allCommitted();
 
   // A backlog is derived once, so no row passes through states that the next batch would overturn.

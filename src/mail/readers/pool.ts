@@ -11,7 +11,6 @@ const JOBS_A_MESSAGE = 100;
 /** What waits in a reader counts against the memory of the mail that it is reading. */
 const BYTES_A_MESSAGE = 8 * 2 ** 20;
 const IDLE_MS = 1000;
-/** A reader that has done this many has grown, and is not kept: deriving the backlog's state needs the memory. */
 const JOBS_OF_A_BACKLOG = 5000;
 /** The fault may be that of earlier mail's garbage, or of whoever killed the reader. So a job gets new readers. */
 const TRIES = { time: 1, memory: 2, machine: 3 };
@@ -41,8 +40,9 @@ function endReader(): void {
   current = undefined;
 }
 
-function endIdleReader(): void {
-  if (keepers === 0 || (current?.answered ?? 0) >= JOBS_OF_A_BACKLOG) endReader();
+/** Deriving a backlog's state needs the memory that its reader has grown to. */
+export function endGrownReader(): void {
+  if (current?.backlog === 0 && current.answered >= JOBS_OF_A_BACKLOG) endReader();
 }
 
 process.once("exit", endReader);
@@ -120,7 +120,7 @@ function dispatch(): void {
       failAll(jobs, error instanceof UserError ? error : new MachineFault(explain(describeError(error))));
     }
   }
-  if (!current?.backlog) idleTimer = setTimeout(endIdleReader, IDLE_MS).unref();
+  if (!current?.backlog) idleTimer = setTimeout(keepers > 0 ? endGrownReader : endReader, IDLE_MS).unref();
 }
 
 /** Has a reader do the task. Jobs that are asked for together travel together. Rejects with `TooCostly` or `MachineFault`. */
@@ -156,6 +156,7 @@ export function ifTooCostly<Value>(instead: () => Value): (error: unknown) => Va
 /** Keeps the reader started, so that new mail does not wait for it. Returns the way to let it go. */
 export function keepReaderReady(): () => void {
   keepers++;
+  clearTimeout(idleTimer);
   try {
     current ??= startReader();
   } catch {

@@ -68,7 +68,7 @@ export async function migrateQueue(pool: Pool, url: string): Promise<void> {
 }
 
 /** Applies what is missing and returns its names. */
-export async function migrate(pool: Pool, url: string): Promise<string[]> {
+export async function migrate(pool: Pool, url: string, meanwhile?: () => void): Promise<string[]> {
   const known = knownMigrations();
   const applied = await appliedMigrations(pool);
   const unknown = applied.find((name) => !known.includes(name));
@@ -79,6 +79,7 @@ export async function migrate(pool: Pool, url: string): Promise<string[]> {
   const client = await connect(url);
   try {
     await beginMigrating(client);
+    meanwhile?.();
     const names = await applyMigrations(client, known);
     await client.query("COMMIT");
     return names;
