@@ -32,8 +32,8 @@ const UPSERT = `INSERT INTO domainpost.messages AS stored
      WHERE stored.released_at IS NULL AND ${credibility("excluded")} > ${credibility("stored")}
      RETURNING id, xmax = 0 AS "isNew"`;
 
-/** Node and Postgres each copy a parameter several times, and only memory for small ones gets reused. */
-const STATEMENT_BYTES = 96 * 1024;
+/** Each statement costs Postgres some setting up, while both sides copy its parameters several times. */
+const STATEMENT_BYTES = 400 * 1024;
 
 /** What is null, false or empty is left out, to spare Postgres the parsing. */
 function toRow(record: MailRecord, start: number, length: number): object {
