@@ -18,7 +18,8 @@ async function keepsSessions(one: pg.Client, other: pg.Client): Promise<boolean>
   await other.query("BEGIN");
   if ((await backendOf(other)) === own || (await backendOf(one)) !== own) return false;
   await other.query("COMMIT");
-  return (await backendOf(one)) === own;
+  // Twice, since a pooler that takes its servers in turn may come round to the same one once.
+  return (await backendOf(one)) === own && (await backendOf(one)) === own;
 }
 
 /** In transaction mode a pooler breaks session locks and LISTEN, without any error. */

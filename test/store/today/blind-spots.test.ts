@@ -46,7 +46,9 @@ test.each([
 
 test("five mails in a row without machine lines may mean a new format", async () => {
   const plain = (count: number) =>
-    Array.from({ length: count }, (_, index) => mail(`Text ${index}`, { from: REPORTS }));
+    Array.from({ length: count }, (_, index) =>
+      mail(`Text ${index}`, { from: REPORTS, date: new Date(Date.now() - 25 * 3_600_000) }),
+    );
   expect(await spotsAfter([...regular(2, 7, 5), ...plain(4)])).toEqual([]);
   expect(await spotsAfter([...regular(2, 7, 5), ...plain(5)])).toEqual([`no_lines:${REPORTS}`]);
 });
