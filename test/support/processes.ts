@@ -48,29 +48,45 @@ export function start(command: string, args: string[], { input = "", ...options 
   return { child, output, exited, stop };
 }
 
+function isReader(pid: number) {
+  try {
+    return readFileSync(`/proc/${pid}/cmdline`, "utf8").includes("readers/process.js");
+  } catch {
+    return false;
+  }
+}
+
 /** The readers that a process has started. */
 export function readersOf(pid: number) {
-  return readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8")
-    .split(" ")
-    .filter((child) => child && readFileSync(`/proc/${child}/cmdline`, "utf8").includes("readers/process.js"))
-    .map(Number);
+  return readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").split(" ").map(Number).filter(isReader);
 }
 
 /** Sends the signal to each reader of the processes, also to new ones, until the returned function is called. */
 export function keepSignallingReaders(pids: () => number[], signal: string) {
-  function signalAll(name: string) {
+  // Remembered, since a frozen reader outlives a parent that is killed.
+  const signalled = new Set<number>();
+  function signalAll() {
     for (const pid of pids())
       try {
-        for (const reader of readersOf(pid)) process.kill(reader, name);
+        for (const reader of readersOf(pid)) {
+          signalled.add(reader);
+          process.kill(reader, signal);
+        }
       } catch {
         // It has just ended.
       }
   }
-  signalAll(signal);
-  const timer = setInterval(() => signalAll(signal), 10);
+  signalAll();
+  const timer = setInterval(signalAll, 10);
   function stop() {
     clearInterval(timer);
-    signalAll("SIGCONT");
+    for (const reader of signalled)
+      try {
+        if (isReader(reader)) process.kill(reader, "SIGCONT");
+      } catch {
+        // It has just ended.
+      }
+    signalled.clear();
   }
   closeLater(stop);
   return stop;
