@@ -8,7 +8,7 @@ import type { UidRange } from "../../store/mailboxes/folders.js";
 import type { Connection } from "./connection.js";
 import { BACKLOG_MAILS, fetchEach, fetchPolitely, findPresent } from "./fetching.js";
 import { isStandIn, looksLikeStandIn } from "./stand-in.js";
-import { isWithin, rangesWithout, toSets } from "./uids.js";
+import { isWithin, rangesWithout, toSet } from "./uids.js";
 
 /** What is known of a mail before its body is downloaded. */
 export interface ListedMail {
@@ -50,20 +50,13 @@ export async function listMail(
 ): Promise<ListedMail[]> {
   const { mailbox } = await connection.resume();
   if (mailbox && mailbox.exists === 0) return [];
-  const asked = [range];
   const isBacklog = range[1] !== Infinity && range[1] - range[0] >= BACKLOG_MAILS;
-  const rows = new Map<number, FetchMessageObject>();
-  let isClean = true;
-  for (const set of toSets(asked)) {
-    const reply = await fetchPolitely(connection, set, LISTING, isBacklog);
-    for (const row of reply.rows) if (row.headers && isWithin(asked, row.uid)) rows.set(row.uid, row);
-    isClean &&=
-      !reply.error &&
-      !reply.isCutShort &&
-      reply.rows.every(({ uid }) => rows.has(uid) || !isWithin(asked, uid));
-  }
+  const reply = await fetchPolitely(connection, toSet(range), LISTING, isBacklog);
+  const inRange = reply.rows.filter(({ uid }) => isWithin([range], uid));
+  const rows = new Map(inRange.filter(withHeaders).map((row) => [row.uid, row]));
+  const isClean = !reply.error && !reply.isCutShort && inRange.every(({ uid }) => rows.has(uid));
   // What lies past the newest mail is never settled, so it needs no second look.
-  const unseen = rangesWithout(asked, rows.keys()).filter(([, last]) => last !== Infinity || !isClean);
+  const unseen = rangesWithout([range], rows.keys()).filter(([, last]) => last !== Infinity || !isClean);
   const { values, withheld } = await fetchEach(
     connection,
     await findPresent(connection, unseen),

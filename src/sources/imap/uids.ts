@@ -3,11 +3,15 @@ import type { UidRange } from "../../store/mailboxes/folders.js";
 /** RFC 2683 asks clients to keep a command under 1,000 bytes, and some servers insist. */
 const MAX_SET_LENGTH = 800;
 
-/** Ranges as IMAP sets such as `1:4,9`, each short enough for one command. A range may end at Infinity. */
+/** A range may end at Infinity. */
+export function toSet([first, last]: UidRange): string {
+  return first === last ? `${first}` : `${first}:${last === Infinity ? "*" : last}`;
+}
+
+/** Ranges as IMAP sets such as `1:4,9`, each short enough for one command. */
 export function toSets(ranges: readonly UidRange[]): string[] {
   const sets: string[] = [];
-  for (const [first, last] of ranges) {
-    const run = first === last ? `${first}` : `${first}:${last === Infinity ? "*" : last}`;
+  for (const run of ranges.map(toSet)) {
     const set = sets.at(-1);
     if (set !== undefined && set.length + run.length < MAX_SET_LENGTH)
       sets[sets.length - 1] = `${set},${run}`;
