@@ -4,7 +4,7 @@ import { z } from "zod";
 import { ifTooCostly, inReader } from "../../mail/readers/pool.js";
 import { NotFoundError, UsageError, UserError } from "../../runtime/errors.js";
 import { transaction } from "../../store/connection/postgres.js";
-import { deleteHeld, markDismissed, markReleased } from "../../store/mail/held.js";
+import { clearDismissal, deleteHeld, markDismissed, markReleased } from "../../store/mail/held.js";
 import { pagesOfMail, selectRawMail } from "../../store/mail/stored.js";
 import { scrubNotifications } from "../../store/outbox/notifications.js";
 import { recordAction } from "../../store/people/actions.js";
@@ -68,6 +68,15 @@ export const dismissMail = action({
       await recordAction(tx, "dismiss_mail", id, actor);
     }),
 });
+
+/** False unless the id is that of a dismissed mail. */
+export function undoDismissal({ pool, actor }: Caller, id: string): Promise<boolean> {
+  return transaction(pool, async (tx) => {
+    const wasDismissed = await clearDismissal(tx, id);
+    if (wasDismissed) await recordAction(tx, "undo_dismissal", id, actor);
+    return wasDismissed;
+  });
+}
 
 /** A mail with a pass in any header may be real and merely forwarded, so it is spared. */
 async function findForged({ pool, settings }: Caller): Promise<{ ids: string[]; spared: number }> {

@@ -4,9 +4,6 @@ import { z } from "zod";
 import { addDays, earliest, pragueDay } from "../../protocol/calendar.js";
 import { NotFoundError, UsageError, UserError } from "../../runtime/errors.js";
 import { arrange, type BriefNeed, LAST_CALL_DAYS, TIERS } from "../../state/today.js";
-import { transaction } from "../../store/connection/postgres.js";
-import { clearDismissal } from "../../store/mail/held.js";
-import { recordAction } from "../../store/people/actions.js";
 import { toTopic } from "../../store/reads/lists.js";
 import { insertItemMarks, selectBriefNeeds } from "../../store/today/needs.js";
 import { noteAsTold } from "../../store/today/news.js";
@@ -15,7 +12,7 @@ import { action } from "../action.js";
 import type { App, Caller } from "../app.js";
 import { change } from "../changes/change.js";
 import { reviewDomains } from "../changes/review.js";
-import { dismissMail } from "./held-mail.js";
+import { dismissMail, undoDismissal } from "./held-mail.js";
 
 export interface PutAside {
   /** Of the item, and of all that is folded into it. */
@@ -78,11 +75,7 @@ export const dismissItem = action({
 export const bringBack = action({
   input: z.object({ id: z.string() }),
   async run(input, caller): Promise<PutAside> {
-    const isMail = await transaction(caller.pool, async (tx) => {
-      const wasDismissed = await clearDismissal(tx, input.id);
-      if (wasDismissed) await recordAction(tx, "undo_dismissal", input.id, caller.actor);
-      return wasDismissed;
-    });
+    const isMail = await undoDismissal(caller, input.id);
     // A mail that needs no one is back in quarantine, though it is no item.
     const members = await findItem(caller, input.id).catch((error: unknown) => {
       if (isMail && error instanceof NotFoundError) return [];
