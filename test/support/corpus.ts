@@ -113,7 +113,9 @@ export function corpus(count: number, seed = 1) {
           encoding: "BASE64",
         });
       };
-      const from = lines.startsWith("PROCESS") ? `Domain Master <${REPORTS}>` : BILLING;
+      const [sender, from] = lines.startsWith("PROCESS")
+        ? [REPORTS, `Domain Master <${REPORTS}>`]
+        : [BILLING, BILLING];
       const subject = `=?iso-8859-2?Q?Ozn=E1men=ED_=E8=2E_${n}?=`;
       const content = mails.length % 20 === 19 ? multipart("mixed", [text, pdf()]) : text;
       mails.push(
@@ -122,11 +124,7 @@ export function corpus(count: number, seed = 1) {
           subject,
           date: day(days),
           id: `${seed}.${mails.length}@mail.example`,
-          headers: deliveredHeaders(mails.length, {
-            sender: lines.startsWith("PROCESS") ? REPORTS : BILLING,
-            date: day(days),
-            random,
-          }),
+          headers: deliveredHeaders(mails.length, { sender, date: day(days), random }),
         }),
       );
     }

@@ -55,11 +55,10 @@ export function isUser(db: Queryable, id: string): Promise<boolean> {
 }
 
 export async function selectUserId(db: Queryable, name: string): Promise<number | undefined> {
-  return (
-    await select<{ id: number }>(
-      db,
-      "SELECT id FROM domainpost.users WHERE name = $1 AND removed_at IS NULL",
-      [name],
-    )
-  )[0]?.id;
+  const [user] = await select<{ id: number }>(
+    db,
+    "SELECT id FROM domainpost.users WHERE name = $1 AND removed_at IS NULL",
+    [name],
+  );
+  return user?.id;
 }
