@@ -32,9 +32,10 @@ for (const form of document.querySelectorAll("form[data-order]")) {
     const hellers = ticked.reduce((sum, box) => sum + Number(box.value.replace(".", "")), 0);
     const total = (hellers / 100).toLocaleString("cs", { minimumFractionDigits: 2 });
     form.querySelector("[data-count]").textContent = ticked.length;
+    const currency = form.dataset.order;
     form.querySelector("[data-total]").textContent = isCzech
-      ? `${total} Kč`
-      : `${total.replace(",", ".")} CZK`;
+      ? `${total} ${currency.replace("CZK", "Kč")}`
+      : `${total.replace(",", ".")} ${currency}`;
   }
   form.addEventListener("change", addUp);
   window.addEventListener("pageshow", addUp);

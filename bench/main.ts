@@ -1,4 +1,4 @@
-/** `npm run bench -- [all | backlog commands scale domains latency names files crowd]`. docs/performance.md gives the method. */
+/** `npm run bench -- [all | backlog commands scale search domains latency names files crowd]`. docs/performance.md gives the method. */
 import { cpus } from "node:os";
 import { closeAll, withCleanup } from "../test/support/cleanup.js";
 import { installMissing } from "../test/support/programs.js";
@@ -10,11 +10,13 @@ import { files } from "./files.js";
 import { latency } from "./latency.js";
 import { names } from "./names.js";
 import { scale } from "./scale.js";
+import { search } from "./search.js";
 
 const BENCHMARKS: Record<string, () => Promise<void>> = {
   backlog,
   commands,
   scale,
+  search,
   domains,
   latency,
   names,

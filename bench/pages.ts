@@ -1,9 +1,9 @@
 import { strictEqual } from "node:assert";
 import { freePort } from "../src/store/embedded/free-port.js";
 import { commandLine } from "../test/support/cli.js";
-import { judgeTime, percentile } from "./measure.js";
+import { judge, judgeTime, percentile } from "./measure.js";
 
-export async function timePages(settings: object, paths: readonly string[]): Promise<void> {
+export async function timePages(settings: object, paths: readonly string[], boundMs?: number): Promise<void> {
   const address = `127.0.0.1:${await freePort()}`;
   const service = await commandLine({
     ...settings,
@@ -21,6 +21,8 @@ export async function timePages(settings: object, paths: readonly string[]): Pro
       times.push(performance.now() - startedAt);
     }
     const ms = percentile(times, 0.95);
-    await judgeTime(`GET ${path}, p95`, `${ms.toFixed(0)} ms`, ms, 3);
+    const [what, figure] = [`GET ${path}, p95`, `${ms.toFixed(0)} ms`];
+    if (boundMs) judge(what, figure, ms < boundMs, `under ${boundMs}`);
+    else await judgeTime(what, figure, ms, 3);
   }
 }

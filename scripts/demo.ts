@@ -30,9 +30,9 @@ function broughtUpToDate(raw: string): string {
       /^Date: (.*)/m,
       (_, date: string) => `Date: ${new Date(Date.parse(date) + days * DAY_MS).toUTCString()}`,
     )
-    .replace(/\|(\d+)\.(\d+)\.(\d{4})$/gm, (_, d: string, m: string, y: string) => {
+    .replace(/(?<=[| ])(\d+)\.(\d+)\.(\d{4})$/gm, (_, d: string, m: string, y: string) => {
       const day = addDays(`${y}-${m.padStart(2, "0")}-${d.padStart(2, "0")}`, days);
-      return `|${day.split("-").map(Number).reverse().join(".")}`;
+      return day.split("-").map(Number).reverse().join(".");
     });
 }
 
@@ -51,6 +51,8 @@ const registry = await startRegistry(
     "atelier-vzor.cz": 140,
     "penzion-ukazka.cz": -6,
     "sklep-vzor.cz": 14,
+    "mlyn-ukazka.cz": 18,
+    "statek-vzor.eu": 20,
     "vinarstvi-priklad.cz": 230,
   },
 );
@@ -114,6 +116,7 @@ async function tellSmallStory(): Promise<void> {
   await domainpost("Adding domains that no mail names", "domains import domains.txt");
   await domainpost("Asking a local stand-in for the registry", "domains refresh");
   await domainpost("To pay", "payments --status open");
+  await domainpost("Read from mail without machine lines, to be confirmed", "payments proposed");
   await domainpost("Settled by the registrar's report", "payments --status fulfilled");
   await domainpost("Awaiting confirmation", "processes --status pending");
   await domainpost("Failed", "processes --status failed");

@@ -1,6 +1,7 @@
-/** An invented reseller with 2,000 domains and 158 open bills, and a few of each kind of trouble. */
+/** An invented reseller with 2,000 domains and 158 open bills, 40 more in prose, and a few of each kind of trouble. */
 import { seededRandom } from "../test/support/corpus.js";
 import { bill, czechDay, daysFromNow, FORGED, report } from "../test/support/mails.js";
+import { proseBill } from "../test/support/prose.js";
 import { rdapReply } from "../test/support/registry.js";
 
 const TRADES =
@@ -30,7 +31,9 @@ export function largePortfolio() {
           ? -75
           : trouble < 17
             ? 15
-            : 33 + Math.floor(random() * 330);
+            : trouble >= 30 && trouble < 70
+              ? 10 + (trouble % 22)
+              : 33 + Math.floor(random() * 330);
     const amount = TLDS[tld];
     const then = (days: number) => ({
       date: daysFromNow(Math.min(left + days, -2)),
@@ -44,6 +47,14 @@ export function largePortfolio() {
           date: daysFromNow(Math.min(left - 32, -1)),
           until: daysFromNow(left),
           amount,
+        }),
+      );
+    if (trouble >= 30 && trouble < 70)
+      mails.push(
+        proseBill(name, 40_000_000 + index, {
+          until: daysFromNow(left),
+          amount,
+          currency: trouble === 30 ? "EUR" : "Kč",
         }),
       );
     if (index === 40)

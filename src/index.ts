@@ -42,6 +42,7 @@ export type {
 } from "./protocol/events.js";
 export type { Problem, ProblemCode, Warning, WarningCode } from "./protocol/findings.js";
 export type { MailPolicy } from "./protocol/mail-policy.js";
+export type { Proposal } from "./protocol/proposal.js";
 export { explainCode, type ResultCode } from "./protocol/result-codes.js";
 export type { Logger } from "./runtime/log.js";
 export type { Role, ServiceOptions } from "./service/options.js";
@@ -57,5 +58,6 @@ export type {
   QuarantinedMail,
   TrackedRequest,
   TrackedStatus,
+  WaitingProposal,
 } from "./state/rows.js";
 export type { SnapshotChange, SnapshotFile, SnapshotOptions, UnavailableName } from "./state/snapshots.js";

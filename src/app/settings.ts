@@ -39,6 +39,7 @@ export async function adoptSettings(
     if (hasChanged("registrarHandles", ...Object.keys(DEFAULT_THRESHOLDS))) await markDue(tx, null);
     return {
       topics: [
+        ...(hasChanged("payees", "currency") ? await selectTopics(tx, "proposed") : []),
         ...(hasChanged("stalledDays") ? await selectTopics(tx, "ordered") : []),
         ...(hasChanged("registrarHandles") ? await selectTopics(tx, "openAndLookedUp") : []),
       ],

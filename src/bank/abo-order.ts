@@ -63,7 +63,7 @@ export function writeOrder(
   const ddmmyy = day.replace(/^..(..)-(..)-(..)$/, "$3$2$1");
   const items = bills.map(
     ({ amount, variableSymbol, kind, domain, credit }) =>
-      `${payee.written} ${hellersOf(amount)} ${bareSymbol(variableSymbol)} ${payee.bank}0000 0 AV:${plain(`${kind} ${domain ?? credit}`, 35)}`,
+      `${payee.written} ${hellersOf(amount)} ${bareSymbol(variableSymbol)} ${payee.bank}0000 0 AV:${plain(`${kind} ${domain ?? credit ?? variableSymbol}`, 35)}`,
   );
   const lines = [
     `UHL1${ddmmyy}${plain(payerName, 20).toUpperCase().padEnd(20)}0000000000001999000000000000`,

@@ -20,6 +20,6 @@ export function spaydFor(payment: PaymentRequest, payeeIban: string | undefined,
     );
   if (amount.length > MAX_AMOUNT_LENGTH)
     throw new UserError(`${amount} is more than a QR payment can carry.`);
-  const message = `${kind} ${domain ?? credit}`.slice(0, MAX_MESSAGE_LENGTH);
+  const message = `${kind} ${domain ?? credit ?? variableSymbol}`.slice(0, MAX_MESSAGE_LENGTH);
   return `SPD*1.0*ACC:${payeeIban}*AM:${amount}*CC:${currency}*X-VS:${variableSymbol}*MSG:${message}`;
 }

@@ -34,7 +34,8 @@ export function decide(
   findings: Findings,
   { policy, isReleased }: ReadingRules,
 ): Reading {
-  const { original, auth, events, isComplete } = findings;
+  const { originals, auth, events, isComplete } = findings;
+  const [original] = originals;
   const [problems, warnings] = [distinct(findings.problems), distinct(findings.warnings)];
   const sender = heading.sender ?? "";
   const isForward = policy.trustedForwarders.includes(sender) && !isRegistrar(sender, policy);
@@ -64,7 +65,7 @@ export function decideUnread(
   rules: ReadingRules,
 ): Reading {
   const auth = heading.check.verdict;
-  const findings = { original: undefined, auth, events: [], isComplete: false, problems, warnings: [] };
+  const findings = { originals: [], auth, events: [], isComplete: false, problems, warnings: [] };
   return decide(heading, mailIdOf(heading, body), findings, rules);
 }
 

@@ -21,7 +21,8 @@ export interface DatedEvent {
 }
 
 export interface Findings {
-  readonly original: Original | undefined;
+  /** The registrar's mails in it. A forward may hold several, and is filed under the first. */
+  readonly originals: readonly Original[];
   readonly auth: AuthVerdict;
   /** With problems, these are what a release would accept. */
   readonly events: readonly DatedEvent[];
@@ -67,7 +68,7 @@ export function examinePlain(mail: OpenedMail, policy: MailPolicy): Findings | n
   const original = asOriginal(mail, sender);
   const { verdict } = heading.check;
   return {
-    original,
+    originals: [original],
     auth: verdict,
     events: reading.events.map(({ event }) => ({ event, at: original.at })),
     isComplete: true,
@@ -102,7 +103,7 @@ export async function examineFully(mail: OpenedMail, policy: MailPolicy): Promis
   const isRelevant = originals.length + unaccounted.length > 0;
   const isUnknown = !isAdmitted(sender, policy) && isRelevant;
   return {
-    original: originals[0],
+    originals,
     auth: hasFailedOriginal ? "fail" : verdict,
     events,
     isComplete:

@@ -35,3 +35,10 @@ export const maxEventBytes = (mailBytes: number): number => Math.min(32 * 1024 +
 export const QUICK_READING_MS = 250;
 export const QUICK_EVENT_BYTES = 16 * 1024;
 export const quickUnpackedBytes = (mailBytes: number): number => 256 * 1024 + 2 * mailBytes;
+
+/** Of a mail without machine lines. A PDF beyond one of these is not read, and its mail is shown with a warning. */
+export const MAX_PDFS = 5;
+export const MAX_PDF_BYTES = 5 * 1024 * 1024;
+export const MAX_PDF_PAGES = 20;
+/** Far more than a usual PDF needs, also in a reader that has read none before. */
+export const QUICK_PDF_READING_MS = 1000;

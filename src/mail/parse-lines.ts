@@ -24,6 +24,7 @@ export function parseLines(
     forwardedBy: null,
     auth: "none",
     events: problems.length > 0 ? [] : events.map(({ event }) => event),
+    proposal: null,
     problems,
     warnings,
   };

@@ -12,7 +12,8 @@ function asParsed(reading: Reading): ParsedMail {
   const { status, sender, subject, at, forwardedBy, auth, problems, warnings } = reading;
   const date = at === null ? null : new Date(at).toISOString();
   const events = reading.events.map(({ event }) => event);
-  return { status, sender, subject, date, forwardedBy, auth, events, problems, warnings };
+  const proposal = reading.prose?.purpose === "bill" ? reading.prose.fields : null;
+  return { status, sender, subject, date, forwardedBy, auth, events, proposal, problems, warnings };
 }
 
 /** For what a person hands over: a mail, or machine lines pasted without headers. */

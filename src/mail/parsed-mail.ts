@@ -1,5 +1,6 @@
 import type { RegistrarEvent } from "../protocol/events.js";
 import type { Problem, Warning } from "../protocol/findings.js";
+import type { Proposal } from "../protocol/proposal.js";
 import type { AuthVerdict } from "./trust/results.js";
 
 /** A reading as users see it. It is exported, so it must need none of Node's own types. */
@@ -13,6 +14,8 @@ export interface ParsedMail {
   /** The receiving server's verdict on the sender. */
   readonly auth: AuthVerdict;
   readonly events: readonly RegistrarEvent[];
+  /** The bill that a mail without machine lines seems to ask for. */
+  readonly proposal?: Proposal | null;
   readonly problems: readonly Problem[];
   readonly warnings: readonly Warning[];
 }

@@ -13,8 +13,12 @@ import { type Heading, readHeading } from "./heading.js";
 import { MAX_MAIL_BYTES, maxEventBytes, QUICK_EVENT_BYTES, quickUnpackedBytes, TooLarge } from "./limits.js";
 import { readContent } from "./mime/content.js";
 import { type Envelope, withoutHeaderGaps } from "./mime/envelope.js";
+import { offTheClock } from "./readers/clock.js";
 import type { Delivery, Reading, ReadingRules } from "./reading.js";
-import { searchableWords } from "./searchable.js";
+import { fieldsOf, searchableWords } from "./searchable.js";
+
+/** Anyone can send mail that is held, so less of its text is indexed. */
+const HELD_WORDS_LENGTH = 6000;
 
 interface Opened {
   readonly asDelivered: Envelope;
@@ -65,12 +69,19 @@ async function readOpened(
   const content = await readContent(envelope);
   const mail = asPlainMail(heading, content) ?? (await openMail(envelope, heading, content, policy, budget));
   const findings = examinePlain(mail, policy) ?? (await examineFully(mail, policy));
-  if (!isReleased && !findings.original && findings.problems.length === 0) return ignore(heading, policy);
+  if (!isReleased && findings.originals.length === 0 && findings.problems.length === 0)
+    return ignore(heading, policy);
   const isMended = envelope !== opened.asDelivered && !heading.isSenderUnseen;
   const id = isMended ? await idAsDelivered(opened.asDelivered, policy) : mailIdOf(heading, content);
   const bounded = withinLimit(findings, size);
   const reading = decide(heading, id, bounded, rules);
-  return reading.status === "accepted" ? reading : { ...reading, words: searchableWords(mail, bounded) };
+  if (reading.status === "accepted") return reading;
+  if (reading.status === "no_lines") {
+    const { readProseMail } = await offTheClock(import("./prose/read-prose-mail.js"));
+    return readProseMail(reading, mail, findings.originals, rules);
+  }
+  const texts = (findings.originals[0] ?? mail).texts.slice(0, 10).map(({ text }) => text);
+  return { ...reading, words: searchableWords([...fieldsOf(bounded.events), ...texts], HELD_WORDS_LENGTH) };
 }
 
 /** Reads one mail. What cannot be read is quarantined. Time and memory are not limited here, so call it in a reader. */

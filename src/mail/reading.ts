@@ -3,6 +3,7 @@
 import type { RegistrarEvent } from "../protocol/events.js";
 import type { Problem, Warning } from "../protocol/findings.js";
 import type { MailPolicy } from "../protocol/mail-policy.js";
+import type { ProseReading } from "../protocol/proposal.js";
 import type { DatedEvent } from "./examine.js";
 import type { AuthVerdict } from "./trust/results.js";
 
@@ -33,6 +34,9 @@ export interface Reading {
   readonly heldEvents: readonly RegistrarEvent[] | null;
   /** Of a mail that gives no events: the start of its text, as it is searched. */
   readonly words?: string;
+  /** Of a mail without machine lines: the domains that it names, and what it asks for if a billing sender wrote it. */
+  readonly names?: readonly string[];
+  readonly prose?: ProseReading;
   readonly problems: readonly Problem[];
   readonly warnings: readonly Warning[];
 }
@@ -41,4 +45,6 @@ export interface ReadingRules {
   readonly policy: MailPolicy;
   /** A person has vouched for the mail, so its well-formed lines count despite its problems. */
   readonly isReleased?: boolean;
+  /** Without this, an attached PDF counts as one that could not be read. */
+  readonly readsPdfs?: boolean;
 }

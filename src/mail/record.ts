@@ -1,6 +1,7 @@
 import type { RegistrarEvent } from "../protocol/events.js";
 import type { Problem, Warning } from "../protocol/findings.js";
 import type { MailPolicy } from "../protocol/mail-policy.js";
+import type { ProseReading } from "../protocol/proposal.js";
 import { topicOf } from "../state/facts.js";
 import type { Delivery, Reading } from "./reading.js";
 import type { AuthVerdict } from "./trust/results.js";
@@ -26,6 +27,8 @@ export interface MailRecord {
   readonly events: readonly { readonly event: RegistrarEvent; readonly at: number }[];
   /** These are missing in jobs that earlier releases queued. */
   readonly words?: string | undefined;
+  readonly names?: readonly string[] | undefined;
+  readonly prose?: ProseReading | undefined;
   readonly receivedBy?: string | null;
   readonly receivedAt?: number;
   readonly awaitsConfirmation?: boolean;
@@ -74,6 +77,8 @@ export function toRecord(
     currency,
     events,
     words: reading.words,
+    names: reading.names,
+    prose: reading.prose,
     receivedBy,
     receivedAt: reading.receivedAt ?? arrivedAt,
     awaitsConfirmation: policy.senderAuth === "auto" && auth === "none" && receivedBy !== null,
@@ -109,4 +114,13 @@ export interface StoredMail {
   readonly releasedBy: string | null;
   readonly dismissedAt: string | null;
   readonly text: string;
+  readonly attachments: readonly Attachment[];
+}
+
+export interface Attachment {
+  /** Counted from 1. */
+  readonly number: number;
+  readonly name: string;
+  readonly type: string;
+  readonly size: number;
 }

@@ -1,24 +1,22 @@
+import type { RegistrarEvent } from "../protocol/events.js";
 import { decodeSubject } from "../text/encoded-words.js";
 import { wordsOf } from "../text/whole-words.js";
-import type { OpenedMail } from "./containers/open-mail.js";
-import type { Findings } from "./examine.js";
 
-const MAX_LENGTH = 6000;
+const MAX_LENGTH = 20_000;
 
-/** What a mail without events can be found by: the names, tickets and subjects in its lines, and then its text. */
-export function searchableWords(mail: OpenedMail, { original, events }: Findings): string {
-  const fields = events
+/** The names, tickets and subjects in a held mail's lines. */
+export const fieldsOf = (events: readonly { readonly event: RegistrarEvent }[]): string[] =>
+  events
     .slice(0, 100)
     .flatMap(({ event }) =>
       event.type === "payment.requested"
         ? [event.domain, event.variableSymbol]
         : [event.object, event.ticketGr, event.ticketCr, event.interfaceTicket, event.requestSubject],
-    );
-  const text = [
-    ...fields,
-    ...(original ?? mail).texts.slice(0, 10).map((each) => each.text.slice(0, MAX_LENGTH)),
-  ]
-    .join(" | ")
-    .slice(0, MAX_LENGTH);
-  return wordsOf(decodeSubject(text));
+    )
+    .filter((field) => field !== null);
+
+/** What a mail without events can be found by: the start of its texts, each of them once. */
+export function searchableWords(texts: readonly string[], maxLength = MAX_LENGTH): string {
+  const each = texts.map((text) => wordsOf(decodeSubject(text.trimStart().slice(0, maxLength))));
+  return [...new Set(each.filter(Boolean))].join(" ").slice(0, maxLength).toWellFormed();
 }

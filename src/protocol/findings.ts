@@ -21,6 +21,7 @@ export type WarningCode =
   | "charset_guessed"
   | "garbled_text"
   | "date_unreliable"
+  | "pdf_unread"
   | "unknown_sender"
   | "released";
 

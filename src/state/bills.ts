@@ -14,8 +14,10 @@ export interface Bill {
   readonly id: string;
   readonly key: string;
   readonly first: BillMail;
-  /** Sets the amount and the last valid day. */
+  /** Sets the amount and the last valid day. What a person entered does so only where there are no machine lines. */
   readonly newest: BillMail;
+  /** Oldest first. */
+  readonly mails: readonly BillMail[];
   /** What its mails have asked, oldest first. */
   readonly amounts: readonly string[];
   readonly paymentUrl: string | null;
@@ -42,22 +44,32 @@ export function isPastGrace(validUntil: string, instant: number): boolean {
 
 /** The day of slack lets an original replace the forward that was seen first. */
 export function refersTo({ key, requestedAt }: BillReference, bill: Omit<Bill, "id">): boolean {
-  return key === bill.key && requestedAt > bill.first.at - DAY_MS && requestedAt < bill.newest.at + DAY_MS;
+  const last = bill.mails.at(-1) ?? bill.first;
+  return key === bill.key && requestedAt > bill.first.at - DAY_MS && requestedAt < last.at + DAY_MS;
+}
+
+function asBill(key: string, mails: readonly [BillMail, ...BillMail[]]): Omit<Bill, "id"> {
+  const telling = mails.some(({ source }) => !source) ? mails.filter(({ source }) => !source) : mails;
+  return {
+    key,
+    mails,
+    first: mails[0],
+    newest: telling.at(-1) ?? mails[0],
+    amounts: telling
+      .map(({ event }) => event.amount)
+      .filter((amount, index, all) => amount !== all[index - 1]),
+    paymentUrl: telling.findLast(({ event }) => event.paymentUrl)?.event.paymentUrl ?? null,
+  };
 }
 
 function joinReminders(key: string, mails: readonly BillMail[]): Omit<Bill, "id">[] {
-  const bills: Omit<Bill, "id">[] = [];
-  for (const mail of mails) {
-    const { kind, paymentUrl, amount } = mail.event;
-    const bill = bills.at(-1);
-    if (bill && (kind === "CREDIT" || !isPastGrace(bill.newest.event.validUntil, mail.at))) {
-      const amounts = bill.amounts.at(-1) === amount ? bill.amounts : [...bill.amounts, amount];
-      bills[bills.length - 1] = { ...bill, newest: mail, amounts, paymentUrl: paymentUrl ?? bill.paymentUrl };
-    } else {
-      bills.push({ key, first: mail, newest: mail, amounts: [amount], paymentUrl });
-    }
-  }
-  return bills;
+  let [count, validUntil] = [0, ""];
+  const bills = groupBy(mails, ({ event, at, source }) => {
+    const isNew = validUntil === "" || (event.kind !== "CREDIT" && isPastGrace(validUntil, at));
+    if (isNew || !source || event.validUntil > validUntil) validUntil = event.validUntil;
+    return isNew ? ++count : count;
+  });
+  return [...bills.values()].map((joined) => asBill(key, joined));
 }
 
 /** Of two mails sent in the same second, the one that is valid for longer is the reminder. */

@@ -118,8 +118,8 @@ function judgeBy(bills: readonly Bill[]): (debit: BankEntry) => Fit {
 
 /** A credit bill that was repeated with a later date is the same debt, and its newest form stands for it. */
 function chooseAmong(rivals: readonly Bill[]): Fit {
-  const credit = rivals[0]?.newest.event.credit;
-  const isRepeated = credit !== null && rivals.every(({ newest }) => newest.event.credit === credit);
+  const { kind, credit } = rivals[0]?.newest.event ?? {};
+  const isRepeated = kind === "CREDIT" && rivals.every(({ newest }) => newest.event.credit === credit);
   return rivals.length === 1 || isRepeated ? ["paid", rivals.at(-1)] : ["ambiguous"];
 }
 

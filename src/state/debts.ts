@@ -34,6 +34,12 @@ export interface Payability {
   readonly debitDueAt: string | null;
 }
 
+export interface JudgedBill extends BillState {
+  readonly topic: string;
+  readonly payability: Payability;
+  readonly isForMoreYears: boolean;
+}
+
 /** A reminder and a payment may cross in the mail for this long. */
 const CROSSING_MS = 7 * DAY_MS;
 const LAST_DAY_PATIENCE_MS = DAY_MS / 2;
@@ -130,9 +136,16 @@ export interface Verdicts {
   readonly debits: DebitMatch[];
   /** Bills whose own debits made up the rest of their debt. */
   readonly paidOff: Set<string>;
+  /** Bills that came after their term had ended, and are no reminders. */
+  readonly forMoreYears: Set<string>;
 }
 
-export const noVerdicts = (): Verdicts => ({ payabilities: new Map(), debits: [], paidOff: new Set() });
+export const noVerdicts = (): Verdicts => ({
+  payabilities: new Map(),
+  debits: [],
+  paidOff: new Set(),
+  forMoreYears: new Set(),
+});
 
 function judgeMoney(debt: Debt, endedAt: number | null, verdicts: Verdicts): void {
   const { bills, newest, paid } = debt;
@@ -192,6 +205,7 @@ export function judgeSettled(
       judgeMoney(debt, isProven ? at : null, verdicts);
       for (const bill of debt.bills) {
         if (bill.row.status !== "open" || verdicts.paidOff.has(bill.row.id)) continue;
+        if (!isOfTerm) verdicts.forMoreYears.add(bill.row.id);
         const isInQuestion = !isProven && !debt.paid && bill === debt.newest;
         const amountDue = amountOf(isInQuestion ? debt.due : 0n);
         verdicts.payabilities.set(bill.row.id, {

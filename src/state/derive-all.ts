@@ -1,10 +1,14 @@
 /** All rows of some topics at one moment: processes, bills with whether to pay them, debits and domains. */
-import { debtsOf, judgeDebt, noVerdicts, type Payability, plainPayability } from "./debts.js";
+
+import type { JudgedBill } from "./debts.js";
+import { debtsOf, judgeDebt, noVerdicts, plainPayability } from "./debts.js";
 import { deriveState, type Records, type State } from "./derive.js";
 import { customerAt } from "./domains/customer.js";
 import { type DomainState, deriveDomain, type Rules } from "./domains/derive-domain.js";
-import type { Listing, Note, RegistryCheck } from "./domains/types.js";
+import type { Listing, Note, ProposedBill, RegistryCheck } from "./domains/types.js";
 import { groupBy } from "./group-by.js";
+import type { ProposalState, ProseMail } from "./money/proposals.js";
+import { deriveProposals } from "./money/proposals.js";
 
 export interface DomainRecords {
   readonly notes: ReadonlyMap<string, readonly Note[]>;
@@ -14,18 +18,20 @@ export interface DomainRecords {
 }
 
 export interface WholeState extends Omit<State, "payments" | "byDomain"> {
-  readonly payments: readonly (State["payments"][number] & { readonly payability: Payability })[];
+  readonly payments: readonly JudgedBill[];
   readonly domains: readonly DomainState[];
+  readonly proposals: readonly ProposalState[];
 }
 
 const sinceRemoval = (notes: readonly Note[] = []): readonly Note[] =>
   notes.slice(notes.findLastIndex(({ action }) => action === "remove") + 1);
 
-export function deriveAll(
+function deriveRows(
   records: Records,
   { notes, checks, listings, rules }: DomainRecords,
   now: number,
-): WholeState {
+  proposals?: ReadonlyMap<string, readonly ProposedBill[]>,
+): Omit<WholeState, "proposals"> {
   const { processes, payments, debits, tracked, byDomain } = deriveState(records);
   const domains: DomainState[] = [];
   const verdicts = noVerdicts();
@@ -40,6 +46,7 @@ export function deriveAll(
       notes: own,
       checks: checks.get(domain) ?? [],
       listings: listings.get(domain) ?? [],
+      proposals: proposals?.get(domain) ?? [],
     };
     domains.push(deriveDomain(history, rules, now, verdicts));
   }
@@ -62,7 +69,43 @@ export function deriveAll(
         ...bill,
         row: { ...row, status, customer },
         payability: verdicts.payabilities.get(row.id) ?? plainPayability(bill),
+        isForMoreYears: verdicts.forMoreYears.has(row.id),
       };
     }),
   };
+}
+
+/** By each domain that they name: those that wait, and those that became one bill for several domains. */
+function proposedBills(
+  mails: readonly ProseMail[],
+  states: readonly ProposalState[],
+): Map<string, ProposedBill[]> {
+  const byId = new Map(states.map((state) => [state.mailId, state]));
+  const named = mails.flatMap(({ mailId, sentAt, fields, domains }) => {
+    const state = byId.get(mailId);
+    const isShared = fields.domain === null;
+    if (state?.status !== "open" && !(state?.status === "billed" && isShared)) return [];
+    const proposal = { ...state, kind: fields.kind, sentAt, isShared, isBilled: state.status === "billed" };
+    return domains.map((domain) => ({ ...proposal, domain }));
+  });
+  return groupBy(named, ({ domain }) => domain);
+}
+
+export function deriveAll(records: Records, ofDomains: DomainRecords, now: number): WholeState {
+  const { prose = [], facts, payees } = records;
+  const rows = deriveRows(records, ofDomains, now);
+  if (prose.length === 0) return { ...rows, proposals: [] };
+  const isWatched = ({ row }: DomainState): boolean =>
+    row.standing === "active" || row.standing === "requested";
+  const proposals = deriveProposals(prose, {
+    bills: rows.payments,
+    watched: new Set(rows.domains.filter(isWatched).map(({ row }) => row.domain)),
+    currency: ofDomains.rules.currency ?? "CZK",
+    payees: payees?.current ?? [],
+    now,
+    withTrialBills: (trials) =>
+      deriveRows({ ...records, facts: [...facts, ...trials] }, ofDomains, now).payments,
+  });
+  const proposed = proposedBills(prose, proposals);
+  return { ...(proposed.size > 0 ? deriveRows(records, ofDomains, now, proposed) : rows), proposals };
 }

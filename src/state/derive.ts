@@ -4,6 +4,8 @@ import { type DebitMatch, matchDebits, type Payees } from "./debits.js";
 import type { History } from "./domains/types.js";
 import { type Fact, topicOf, withoutEchoes } from "./facts.js";
 import { groupBy } from "./group-by.js";
+import { withLinesPrevailing } from "./money/entered-bills.js";
+import type { ProseMail } from "./money/proposals.js";
 import { type Acceptance, type BillState, deriveBillStates, type Mark, type Ordering } from "./payments.js";
 import { deriveProcesses } from "./processes.js";
 import type { Process } from "./rows.js";
@@ -22,6 +24,8 @@ export interface Records {
   readonly payees?: Payees;
   /** Oldest first. */
   readonly tracked?: readonly Tracking[];
+  /** Mail without machine lines that asks for money or speaks of a payment, oldest first. */
+  readonly prose?: readonly ProseMail[];
 }
 
 export interface State {
@@ -38,7 +42,9 @@ const isBillMail = (fact: Fact): fact is BillMail => fact.event.type === "paymen
 
 /** Requests, bills and debit matches, from the records alone and in whatever order they come. */
 export function deriveState(records: Records): State {
-  const { facts, marks, acceptances, orders, knownBills, transactions, payees } = records;
+  const { acceptances, orders, knownBills, transactions, payees } = records;
+  const { bills: billMails, marks } = withLinesPrevailing(records.facts.filter(isBillMail), records.marks);
+  const facts = [...records.facts.filter(isReport), ...billMails];
   const topics = [...groupBy(facts, ({ event }) => topicOf(event))].map(([topic, all]) => {
     const distinct = withoutEchoes(all);
     const processes = deriveProcesses(distinct.filter(isReport));

@@ -1,6 +1,7 @@
 import { DAY_MS } from "../protocol/calendar.js";
 import { bareSymbol, gistOf, type PaymentRequested, type RegistrarEvent } from "../protocol/events.js";
 import { groupBy } from "./group-by.js";
+import type { BillSource } from "./rows.js";
 
 /** An event, with what its mail adds to it. State is a function of the set of these. */
 export interface Fact<Event extends RegistrarEvent = RegistrarEvent> {
@@ -11,6 +12,8 @@ export interface Fact<Event extends RegistrarEvent = RegistrarEvent> {
   readonly forwarded: boolean;
   readonly currency: string;
   readonly event: Event;
+  /** Set on a bill that a person has confirmed from a mail or typed in. */
+  readonly source?: Exclude<BillSource, "lines">;
 }
 
 /** The domain, id or credit that an event is about. No rule looks from one topic into another. */

@@ -7,6 +7,7 @@ import type {
   Process,
   QuarantinedMail,
   TrackedRequest,
+  WaitingProposal,
 } from "./rows.js";
 
 export const NOTIFICATION_TYPES = [
@@ -37,23 +38,26 @@ export const NOTIFICATION_TYPES = [
   "tracked.failed",
   "tracked.overdue",
   "mail.without_lines",
+  "payment.proposed",
 ] as const;
 
 export type NotificationType = (typeof NOTIFICATION_TYPES)[number];
 
-type DataOf<Type extends NotificationType> = Type extends `payment.${string}`
-  ? PaymentRequest
-  : Type extends `mailbox.${string}`
-    ? Mailbox
-    : Type extends `domain.${string}`
-      ? Domain
-      : Type extends `tracked.${string}`
-        ? TrackedRequest
-        : Type extends "mail.quarantined"
-          ? QuarantinedMail
-          : Type extends "mail.without_lines"
-            ? MailWithoutLines
-            : Process;
+type DataOf<Type extends NotificationType> = Type extends "payment.proposed"
+  ? WaitingProposal
+  : Type extends `payment.${string}`
+    ? PaymentRequest
+    : Type extends `mailbox.${string}`
+      ? Mailbox
+      : Type extends `domain.${string}`
+        ? Domain
+        : Type extends `tracked.${string}`
+          ? TrackedRequest
+          : Type extends "mail.quarantined"
+            ? QuarantinedMail
+            : Type extends "mail.without_lines"
+              ? MailWithoutLines
+              : Process;
 
 /** A CloudEvents 1.0 event. Checking `type` narrows `data`. */
 export type Notification<Type extends NotificationType = NotificationType> = Type extends unknown

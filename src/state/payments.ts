@@ -41,6 +41,8 @@ export interface BillState {
   /** When it last went into an order, while that order's money has yet to leave. */
   readonly orderedAt: number | null;
   readonly amounts: readonly string[];
+  /** The ids of its mails, oldest first. */
+  readonly mailIds: readonly string[];
   readonly acceptances: readonly Acceptance[];
 }
 
@@ -154,6 +156,7 @@ export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): Bi
       amountPaid: lastDebit ? amountOf(moneyIn(debits)) : markedAt === null ? "0.00" : amount,
       paidOn: lastDebit?.transaction.bookedOn ?? (markedAt === null ? null : pragueDay(markedAt)),
       fulfilledAt: fulfilledAt === null ? null : new Date(fulfilledAt).toISOString(),
+      source: bill.newest.source ?? "lines",
     };
     return {
       row,
@@ -165,6 +168,7 @@ export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): Bi
       debits,
       orderedAt: order && !isCarriedOut(order, evidence.debits.get(bill.id) ?? []) ? order.at : null,
       amounts: bill.amounts,
+      mailIds: bill.mails.map(({ messageId }) => messageId),
       acceptances: evidence.acceptances.filter((acceptance) => refersTo(acceptance, bill)),
     };
   });

@@ -1,6 +1,8 @@
 /** The rows that users see: in SQL, in `--json`, over HTTP and in notifications. Times are ISO 8601. */
+
 import type { NameserverResult, Operation, PaymentKind } from "../protocol/events.js";
 import type { Problem } from "../protocol/findings.js";
+import type { Proposal } from "../protocol/proposal.js";
 
 export const PROCESS_STATUSES = ["pending", "succeeded", "failed"] as const;
 export type ProcessStatus = (typeof PROCESS_STATUSES)[number];
@@ -48,6 +50,11 @@ export const NOT_PAYABLE = [
 ] as const;
 export type NotPayable = (typeof NOT_PAYABLE)[number];
 
+/** Machine lines, a mail's words that a person has confirmed, or what a person has typed in. */
+export const BILL_SOURCES = ["lines", "prose", "user"] as const;
+
+export type BillSource = (typeof BILL_SOURCES)[number];
+
 export interface PaymentRequest {
   readonly id: string;
   readonly kind: PaymentKind;
@@ -81,6 +88,7 @@ export interface PaymentRequest {
   readonly fulfilledAt?: string | null;
   /** The domain's customer when the bill came. */
   readonly customer?: string | null;
+  readonly source?: BillSource;
 }
 
 /** The columns of the CSV form. */
@@ -104,9 +112,38 @@ export const BILL_FIELDS = [
   "paidOn",
   "fulfilledAt",
   "customer",
+  "source",
 ] as const;
 
 export const dueOf = ({ amount, amountDue = amount }: PaymentRequest): string => amountDue;
+
+/** Why a proposal is not plain, and so is confirmed only on its own. More may be added. */
+export const OBJECTIONS = [
+  "incomplete",
+  "credit",
+  "unwatched",
+  "let_go",
+  "not_ours",
+  "renewed",
+  "other_currency",
+  "other_account",
+  "amount_changed",
+  "symbol_taken",
+  "settled",
+] as const;
+
+export type Objection = (typeof OBJECTIONS)[number];
+
+/** A proposal that waits for a person to confirm it. */
+export interface WaitingProposal extends Proposal {
+  readonly mailId: string;
+  readonly subject: string | null;
+  readonly sentAt: string;
+  /** The day by which its bill would have to be paid. */
+  readonly payBy: string;
+  readonly plain: boolean;
+  readonly objections: readonly Objection[];
+}
 
 export interface QuarantinedMail {
   readonly id: string;

@@ -27,6 +27,22 @@ export function inventNotification(type: NotificationType, serial: string, now: 
       ? "failed"
       : "succeeded";
   const mail = { id: `msg_${serial}`, sender: "auto-reply@example.test", subject: "A test", sentAt: at };
+  if (type === "payment.proposed")
+    return told(mail.id, {
+      mailId: mail.id,
+      subject: mail.subject,
+      sentAt: at,
+      kind: "DOMAINREN",
+      domain: DOMAIN,
+      variableSymbol: null,
+      amount: null,
+      currency: "CZK",
+      validUntil: addDays(day, 14),
+      account: null,
+      payBy: addDays(day, 14),
+      plain: false,
+      objections: ["incomplete"],
+    });
   switch (family) {
     case "payment":
       return told(`pay_${serial}`, {
@@ -51,6 +67,7 @@ export function inventNotification(type: NotificationType, serial: string, now: 
         amountDue: "0.00",
         paidOn: null,
         fulfilledAt: null,
+        source: "lines",
         customer: null,
       });
     case "tracked":

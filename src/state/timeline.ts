@@ -1,4 +1,4 @@
-import type { RegistrarEvent } from "../protocol/events.js";
+import type { PaymentRequested, RegistrarEvent } from "../protocol/events.js";
 import type { DebitOutcome } from "./debits.js";
 import type { Domain, Note, RegistryAnswer } from "./domains/types.js";
 import type { Mark } from "./payments.js";
@@ -10,6 +10,8 @@ export interface MailEntry {
   readonly messageId: string;
   readonly processId: string | null;
   readonly event: RegistrarEvent;
+  /** Who released the mail, if it was held. */
+  readonly releasedBy?: string | null;
 }
 
 export interface MarkEntry {
@@ -34,7 +36,25 @@ export interface AmountEntry {
   readonly by: string;
 }
 
-export type TimelineEntry = MailEntry | MarkEntry | DebitEntry | AmountEntry;
+/** A person has confirmed or typed in a bill, or taken that back. */
+export interface EnteredEntry {
+  readonly type: "entered";
+  readonly at: string;
+  readonly action: "confirmed" | "added" | "removed";
+  readonly by: string;
+  readonly messageId: string | null;
+  readonly event: PaymentRequested;
+}
+
+export type TimelineEntry = MailEntry | MarkEntry | DebitEntry | AmountEntry | EnteredEntry;
+
+/** A mail without machine lines that names the domain. */
+export interface ProseEntry {
+  readonly type: "prose";
+  readonly at: string;
+  readonly messageId: string;
+  readonly subject: string | null;
+}
 
 export interface NoteEntry extends Omit<Note, "at"> {
   readonly type: "note";
@@ -63,7 +83,7 @@ export interface AsideEntry {
 }
 
 /** A domain's timeline also has what users and its registry said. */
-export type DomainEntry = TimelineEntry | NoteEntry | CheckEntry | ListingEntry | AsideEntry;
+export type DomainEntry = TimelineEntry | NoteEntry | CheckEntry | ListingEntry | AsideEntry | ProseEntry;
 
 export interface Matches {
   readonly payments: readonly PaymentRequest[];

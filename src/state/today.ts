@@ -4,7 +4,14 @@ import { addDays } from "../protocol/calendar.js";
 import type { JudgedTransaction } from "./debits.js";
 import type { Domain } from "./domains/types.js";
 import { groupBy } from "./group-by.js";
-import type { Mailbox, PaymentRequest, Process, QuarantinedMail, TrackedRequest } from "./rows.js";
+import type {
+  Mailbox,
+  PaymentRequest,
+  Process,
+  QuarantinedMail,
+  TrackedRequest,
+  WaitingProposal,
+} from "./rows.js";
 
 /** After this many days an expired bill, a failure, a pending request or a doubtful debit stops asking for attention. */
 export const RECENT_DAYS = 30;
@@ -62,6 +69,7 @@ interface Rows {
   bank: BankFault;
   held_mail: HeldMail;
   bill: PaymentRequest;
+  proposal: WaitingProposal;
   failure: Process;
   tracked: TrackedRequest;
   notice: Domain;
@@ -86,6 +94,7 @@ export const NEED_KINDS: readonly NeedKind[] = [
   "credit",
   "held_mail",
   "bill",
+  "proposal",
   "failure",
   "tracked",
   "notice",
@@ -115,6 +124,8 @@ export interface BriefNeed {
   readonly causes: readonly string[];
 }
 
+export const asksToBePaid = (kind: NeedKind): boolean => kind === "bill" || kind === "proposal";
+
 /** A snooze or a dismissal. */
 export interface ItemMark extends Pick<BriefNeed, "kind" | "id" | "stage" | "causes"> {
   readonly until: string | null;
@@ -130,7 +141,7 @@ export function withoutMarked<Brief extends BriefNeed>(
   function isShown(entry: Brief): boolean {
     const mark = newest.size > 0 && newest.get(`${entry.kind} ${entry.id}`);
     if (!mark) return true;
-    const isDue = entry.kind === "bill" && entry.actBy !== null && entry.actBy <= lastCall;
+    const isDue = asksToBePaid(entry.kind) && entry.actBy !== null && entry.actBy <= lastCall;
     if (mark.until !== null && (mark.until <= today || isDue)) return true;
     return entry.stage < mark.stage || entry.causes.some((cause) => !mark.causes.includes(cause));
   }
@@ -138,7 +149,7 @@ export function withoutMarked<Brief extends BriefNeed>(
   const back = new Set(
     entries.flatMap((entry) => (entry.kind === "domain" && isShown(entry) ? entry.domain : [])),
   );
-  return entries.filter((entry) => isShown(entry) || (entry.kind === "bill" && back.has(entry.domain)));
+  return entries.filter((entry) => isShown(entry) || (asksToBePaid(entry.kind) && back.has(entry.domain)));
 }
 
 /** One problem: a need, and all else about the same domain. */

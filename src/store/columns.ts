@@ -24,7 +24,7 @@ export const namesReference = (key: string): string =>
 
 /** Of a row of `mail_words`: what its index can tell of whether it has the words. */
 export const mayHoldWords = (wanted: string): string =>
-  `string_to_array(subject || ' ' || body, ' ') @> string_to_array(${wanted} COLLATE "default", ' ')`;
+  `string_to_array(unaccented, ' ') @> string_to_array(domainpost.unaccented(${wanted} COLLATE "default"), ' ')`;
 
 const ORDERED_AT = "(SELECT max(ordered_at) FROM domainpost.standing_orderings WHERE payment_id = id)";
 
@@ -33,7 +33,7 @@ export const PAYMENT_COLUMNS = `id, kind, domain, credit, variable_symbol AS "va
   requested_at AS "requestedAt", ${ORDERED_AT} AS "orderedAt",
   status = 'open' AND valid_until >= domainpost.today() AND not_payable IS NULL AS payable, not_payable AS "notPayable",
   coalesce(pay_by, valid_until) AS "payBy", replaces, amount_paid AS "amountPaid", amount_due AS "amountDue", paid_on AS "paidOn",
-  fulfilled_at AS "fulfilledAt", customer`;
+  fulfilled_at AS "fulfilledAt", customer, source`;
 
 export const QUARANTINE_COLUMNS = `id, status, sender, subject, sent_at AS "sentAt", problems`;
 
@@ -59,10 +59,19 @@ export const IS_SUSPECT = `(auth = 'fail' OR problems @> '[{"code": "sender_auth
 
 export const DOMAIN_COLUMNS = `domain, standing, risk, expires_on AS "expiresOn", expiry_source AS "expirySource", registrar,
   checked_at AS "checkedAt", check_error AS "checkError", evidence, advice, act_by AS "actBy", grounds,
-  risks, all_grounds AS "allGrounds", harm_on AS "harmOn", notice, customer, note`;
+  risks, all_grounds AS "allGrounds", harm_on AS "harmOn", notice, customer, note, bill_to_confirm AS "billToConfirm"`;
 
 export const VALID_BILLS =
   "domainpost.payment_states WHERE status = 'open' AND valid_until >= domainpost.today()";
+
+/** Each reading `r` with its mail `m`. Mail that has been held since says nothing. */
+export const PROSE =
+  "domainpost.prose_readings r JOIN domainpost.messages m ON m.id = r.message_id AND m.status = 'no_lines'";
+
+export const WAITING_PROPOSALS = `${PROSE} WHERE r.status = 'open' AND last_day >= domainpost.today()`;
+
+export const PROPOSAL_COLUMNS = `message_id AS "mailId", ${["kind", "domain", "variableSymbol", "amount", "currency", "validUntil", "account"].map((field) => `fields ->> '${field}' AS "${field}"`).join(", ")},
+  subject, sent_at AS "sentAt", coalesce(pay_by, sent_at::date) AS "payBy", objections = '{}' AS plain, objections`;
 
 export const TLD = "split_part(domain, '.', -1)";
 

@@ -8,9 +8,12 @@ import { PROBLEM_CODES } from "../protocol/findings.js";
 import { type Domain, EXPIRY_SOURCES, RISKS, STANDINGS } from "../state/domains/types.js";
 import { NOTIFICATION_TYPES } from "../state/notifications.js";
 import { ORDER_STATUSES } from "../state/orders.js";
+import type { WaitingProposal } from "../state/rows.js";
 import {
+  BILL_SOURCES,
   type Mailbox,
   NOT_PAYABLE,
+  OBJECTIONS,
   PAYMENT_STATUSES,
   type PaymentRequest,
   PROCESS_STATUSES,
@@ -54,7 +57,24 @@ export const payment = z.object({
   paidOn: z.iso.date().nullable().optional(),
   fulfilledAt: time.nullable().optional(),
   customer: optionalText.optional(),
+  source: z.enum(BILL_SOURCES).optional(),
 }) satisfies ZodType<PaymentRequest>;
+
+export const proposal = z.object({
+  mailId: z.string(),
+  kind: terms.kind.nullable(),
+  domain: optionalText,
+  variableSymbol: optionalText,
+  amount: optionalText,
+  currency: optionalText,
+  validUntil: terms.validUntil.nullable(),
+  account: optionalText,
+  subject: optionalText,
+  sentAt: time,
+  payBy: z.iso.date(),
+  plain: z.boolean(),
+  objections: z.array(z.enum(OBJECTIONS)).describe("Why it is not plain"),
+}) satisfies ZodType<WaitingProposal>;
 
 const report = {
   operation: z.string(),
@@ -108,7 +128,22 @@ const event = z.union([
 
 export const timeline = z.array(
   z.union([
-    z.object({ type: z.literal("mail"), at: time, messageId: z.string(), processId: optionalText, event }),
+    z.object({
+      type: z.literal("mail"),
+      at: time,
+      messageId: z.string(),
+      processId: optionalText,
+      event,
+      releasedBy: optionalText.optional(),
+    }),
+    z.object({
+      type: z.literal("entered"),
+      at: time,
+      action: z.enum(["confirmed", "added", "removed"]),
+      by: z.string(),
+      messageId: optionalText,
+      event,
+    }),
     z.object({
       type: z.literal("mark"),
       at: time,
@@ -136,6 +171,8 @@ export const quarantinedMail = z.object({
 export const letter = quarantinedMail.extend({ status: z.literal("no_lines") });
 const mailWithoutLines = letter.omit({ problems: true }).extend({ references: z.array(z.string()) });
 
+export const attachment = z.object({ number: z.int(), name: z.string(), type: z.string(), size: z.int() });
+
 export const mail = quarantinedMail.extend({
   status: z.enum(["accepted", "no_lines", "quarantined"]),
   warnings: z.array(finding),
@@ -146,6 +183,7 @@ export const mail = quarantinedMail.extend({
   releasedBy: optionalText,
   dismissedAt: time.nullable(),
   text: z.string(),
+  attachments: z.array(attachment),
 });
 
 export const release = z.object({
@@ -194,6 +232,7 @@ export const domain = z.object({
     .optional(),
   customer: optionalText.optional(),
   note: optionalText.optional(),
+  billToConfirm: optionalText.optional().describe("The id of a mail whose bill for it waits to be confirmed"),
 }) satisfies ZodType<Omit<Domain, "grounds" | "allGrounds">>;
 
 export const customer = z.object({
@@ -230,6 +269,7 @@ export const domainStory = domain.extend({
         by: z.string(),
       }),
       z.object({ type: z.literal("listing"), at: time, isListed: z.boolean(), expiresOn: day }),
+      z.object({ type: z.literal("prose"), at: time, messageId: z.string(), subject: optionalText }),
       z.object({ type: z.literal("aside"), at: time, until: day, by: z.string() }),
       z.object({
         type: z.literal("look"),
@@ -288,7 +328,7 @@ export const notification = z.object({
   version: z.int(),
   historical: z.boolean(),
   test: z.boolean(),
-  data: z.union([payment, process, quarantinedMail, mailbox, domain, tracked, mailWithoutLines]),
+  data: z.union([payment, process, quarantinedMail, mailbox, domain, tracked, mailWithoutLines, proposal]),
 });
 
 export const transaction = z.object({

@@ -23,6 +23,7 @@ import { DOMAIN_ROUTES } from "./routes/domains.js";
 import { ERASE_ROUTES } from "./routes/erase.js";
 import { LIST_ROUTES } from "./routes/lists.js";
 import { MAIL_ROUTES } from "./routes/mail.js";
+import { PROPOSAL_ROUTES } from "./routes/proposals.js";
 import { SEARCH_ROUTES } from "./routes/search.js";
 import { TODAY_ROUTES } from "./routes/today.js";
 import { TRACKED_ROUTES } from "./routes/tracked.js";
@@ -34,6 +35,7 @@ export const ROUTES: readonly Route[] = [
   LIST_ROUTES,
   CUSTOMER_ROUTES,
   BILL_ROUTES,
+  PROPOSAL_ROUTES,
   BANK_ROUTES,
   SEARCH_ROUTES,
   TRACKED_ROUTES,

@@ -32,6 +32,13 @@ function preferredLanguage(header = ""): Language {
   return offered.find(Boolean) ?? "en";
 }
 
+/** An attachment's name comes from a mail, so it is sent percent-encoded, beside a plain form for old clients. */
+function dispositionOf(name: string): string {
+  const plain = name.replace(/[^\w. -]/g, "_");
+  const encoded = encodeURIComponent(name.toWellFormed()).replace(/['()*]/g, "_");
+  return `attachment; filename="${plain}"${plain === name ? "" : `; filename*=UTF-8''${encoded}`}`;
+}
+
 export class Site {
   readonly basePath: string;
   readonly #settings: Settings;
@@ -111,7 +118,7 @@ export class Site {
     if (!("content" in shown)) return this.send(reply, shown);
     return reply
       .type(shown.type)
-      .header("content-disposition", `attachment; filename="${shown.name}"`)
+      .header("content-disposition", dispositionOf(shown.name))
       .send(shown.content);
   }
 }

@@ -25,7 +25,7 @@ export const BLIND_SPOT_WORDS = inBoth<
     ],
     no_lines: ({ subject }) => [
       `Mail from ${subject} has no machine lines`,
-      "None of its last five mails had any, so the registrar may have changed its format.",
+      "Its last five mails had none, and proposed nothing to pay, so the registrar may have changed its format. A failure or a bill in them may go unseen.",
       "Read those mails yourself, and look for a newer Domainpost.",
     ],
     undated: ({ count, detail }) => [

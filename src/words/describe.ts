@@ -17,18 +17,24 @@ export function nameOf(operation: string, { mail }: Words = ENGLISH): string {
     : operation;
 }
 
+/** A bill that a person entered may name neither a domain nor how much credit it buys. */
 export function billTitle(
-  { domain, credit }: Pick<PaymentRequest, "domain" | "credit">,
+  { kind, domain, credit }: Pick<PaymentRequest, "kind" | "domain" | "credit">,
   words: Words,
 ): string {
-  return domain === null ? words.payments.creditOf(credit) : readableName(domain);
+  if (domain !== null) return readableName(domain);
+  return credit !== null
+    ? words.payments.creditOf(credit)
+    : kind === "CREDIT"
+      ? nameOf(kind, words)
+      : words.proposals.noDomain;
 }
 
-/** What to do about a process, or null. */
 /** Of a request that has succeeded, only its name servers can be at fault. */
 export const faultOf = ({ status, code, nameservers }: Process): number =>
   status === "succeeded" ? (nameservers[0]?.code ?? NAMESERVERS_FAILED) : code;
 
+/** What to do about a process, or null. */
 export function adviceFor(process: Process, words: Words = ENGLISH): string | null {
   return process.status !== "succeeded" || process.nameserverCheck === "failed"
     ? words.code(faultOf(process)).advice
@@ -69,7 +75,7 @@ export function describeEvent(event: RegistrarEvent, words: Words): string {
   const { kind, domain, credit, amount, validUntil, variableSymbol } = event;
   return words.payments.bill(
     nameOf(kind, words),
-    `${domain ?? credit}`,
+    `${domain ?? credit ?? words.proposals.noDomain}`,
     words.format.money(amount, ""),
     words.format.day(validUntil),
     variableSymbol,
@@ -81,6 +87,10 @@ export function describeEntry(entry: DomainEntry, words: Words = ENGLISH): strin
   switch (entry.type) {
     case "mail":
       return describeEvent(entry.event, words);
+    case "entered":
+      return `${pages.by(words.proposals.entries[entry.action], entry.by)}: ${describeEvent(entry.event, words)}`;
+    case "prose":
+      return words.today.letter(entry.subject ?? words.mail.noSubject);
     case "debit":
       return payments.transaction(format.money(entry.amount, ""), payments.outcomes[entry.outcome]);
     case "mark":

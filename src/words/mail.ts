@@ -29,6 +29,7 @@ const CZECH_WARNINGS: Readonly<Record<WarningCode, string>> = {
   link_hidden: "Platební odkaz se nezobrazuje, protože není důvěryhodný.",
   charset_guessed: "Kódování zprávy bylo odhadnuto.",
   garbled_text: "Část textu je poškozená.",
+  pdf_unread: "Přiložené PDF se nepodařilo přečíst. Otevřete ho sami.",
   date_unreliable: "Datum zprávy není spolehlivé.",
   unknown_sender: CZECH_PROBLEMS.unknown_sender,
   released: "Zpráva byla ručně přijata navzdory výhradě.",

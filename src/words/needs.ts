@@ -1,7 +1,8 @@
 /** Each thing that needs a person as the same four answers: what, why, what to do, and by when. */
 
+import type { Proposal } from "../protocol/proposal.js";
 import type { Domain } from "../state/domains/types.js";
-import type { PaymentRequest, Process, TrackedRequest } from "../state/rows.js";
+import type { PaymentRequest, Process, TrackedRequest, WaitingProposal } from "../state/rows.js";
 import type { Need, NeedKind } from "../state/today.js";
 import { adviceFor, billTitle, describeDue, describeOutcome, faultOf, nameOf } from "./describe.js";
 import { explainRisks } from "./explain-risks.js";
@@ -123,6 +124,26 @@ function ofBill(bill: PaymentRequest, words: Words): Said {
   };
 }
 
+export function proposalTitle({ kind, domain }: Proposal, words: Words): string {
+  return domain ? readableName(domain) : kind === "CREDIT" ? nameOf(kind, words) : words.proposals.noDomain;
+}
+
+function ofProposal(row: WaitingProposal, words: Words): Said {
+  const { mailId, domain, amount, currency, variableSymbol, plain, objections, payBy } = row;
+  const { proposals, today, format } = words;
+  const sum = amount ? format.money(amount, currency ?? "") : proposals.unknownAmount;
+  const terms = variableSymbol ? today.billTerms(sum, variableSymbol) : `${sum}.`;
+  return {
+    id: mailId,
+    domain,
+    title: `${proposals.one}: ${proposalTitle(row, words)}`,
+    evidence: [terms, ...objections.map((objection) => proposals.objections[objection])].join(" "),
+    advice: proposals.advice[plain ? "plain" : "check"],
+    actBy: payBy,
+    path: `/mail/${mailId}`,
+  };
+}
+
 function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
   const { today, format, mail } = words;
   switch (kind) {
@@ -191,6 +212,8 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
         advice: today.lowCreditAdvice,
         path: "/",
       };
+    case "proposal":
+      return ofProposal(row, words);
     case "tracked":
       return ofTracked(row, words, foreign);
     case "notice":

@@ -25,3 +25,9 @@ export const warnOfStake = (bill: OrderedBill, words: Words): string =>
   bill.paidOn === null
     ? words.bank.orderedAtStake(billTitle(bill, words), bill.orderId ?? 0)
     : words.bank.paidAtStake(billTitle(bill, words));
+
+/** For a bill that a person takes back. Null if no money is at stake. */
+export function warnOfRemoval(bill: OrderedBill, words: Words): string | null {
+  if (bill.paidOn !== null) return words.proposals.removedThoughPaid;
+  return bill.orderId === null ? null : warnOfOrder(bill, words);
+}

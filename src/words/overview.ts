@@ -1,6 +1,8 @@
 /** Items, their groups and the whole day in words. */
+
 import type { Risk } from "../state/domains/types.js";
 import type { Group, Item, Need, NeedKind, Overview, Watch } from "../state/today.js";
+import { asksToBePaid } from "../state/today.js";
 import { readableName } from "./formats.js";
 import { type Description, describeNeed, type Foreign } from "./needs.js";
 import { ENGLISH, type Words } from "./words.js";
@@ -21,7 +23,7 @@ export function describeItem({ lead, folded }: Item, words: Words, foreign?: For
     .slice(0, 5)
     .map((need) => ({ need, ...describeNeed(need, words, foreign) }));
   const sentences = more.map(({ need, title, evidence, advice }) =>
-    need.kind === "bill" && lead.kind === "domain"
+    asksToBePaid(need.kind) && lead.kind === "domain"
       ? evidence
       : `${title}: ${evidence.replace(/(?<!\.)$/, ".")} ${advice}`.trim(),
   );

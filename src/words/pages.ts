@@ -105,7 +105,7 @@ export const PAGE_WORDS = inBoth(
       rdap: "Asked the registry",
     },
     nothingFound:
-      "No stored mail mentions this. Try a domain, a contact or holder id, a ticket, a subject or a variable symbol.",
+      "No stored mail mentions this. Try a domain, a customer, a contact or holder id, a ticket, a variable symbol or whole words of a mail.",
     mailboxError: (error: string): string => error,
     inEnglish: "Details",
     expiresFrom: "Expiry from",

@@ -1,8 +1,11 @@
 /** Why something that a person asked for was not done. Commands and the API say it in English, and pages in either language. */
+
+import type { ProposalField } from "../protocol/proposal.js";
 import type { Obstacle } from "../state/orders.js";
 import { BANK_WORDS } from "./bank.js";
 import { czechDay } from "./formats.js";
 import { inBoth, type Language } from "./language.js";
+import { PROPOSAL_WORDS } from "./proposals.js";
 
 const REFUSALS = inBoth(
   {
@@ -35,6 +38,20 @@ const REFUSALS = inBoth(
     notOnlyImported: (name: string): string =>
       `${name} is known from the registrar too, so it cannot be removed. Let it go instead.`,
     noRegistries: "RDAP_URL is off, so no registry is asked.",
+    badBillField: (_text: string, why: string): string => `${why} Nothing was entered.`,
+    billLacks: (fields: readonly ProposalField[]): string =>
+      `A bill needs its ${fields.map((field) => PROPOSAL_WORDS.en.fields[field].toLowerCase()).join(", ")}. Give what is missing. Nothing was entered.`,
+    zeroBill: "Neither the symbol nor the amount of a bill can be zero. Nothing was entered.",
+    creditForDomain: "A bill for credit is for no domain. Nothing was entered.",
+    symbolTaken: (symbol: string, id: string): string =>
+      `The bill ${id} has the symbol ${symbol} already, with other terms. If it was entered wrongly, remove it first. Nothing was entered.`,
+    noProposal: (id: string): string =>
+      `No mail with the id ${id} proposes a bill. \`domainpost payments proposed\` lists those that do.`,
+    confirmedAlready: (id: string): string =>
+      `This mail has been confirmed already, as the bill ${id}, with other terms. To correct that bill, remove it first.`,
+    fromLines: (id: string): string =>
+      `${id} came in machine lines, so it cannot be removed. Cancel it instead.`,
+    noAttachment: (id: string): string => `The mail ${id} has no such attachment.`,
     unknownBill: (name: string): string => `No bill has the id or variable symbol ${name}.`,
     severalBills: (symbol: string, choices: string): string =>
       `Several bills have the variable symbol ${symbol}. Name one by its id:\n  ${choices}`,
@@ -118,6 +135,18 @@ const REFUSALS = inBoth(
     notOnlyImported: (name) =>
       `Doménu ${name} známe i od registrátora, a proto ji nelze odebrat. Můžete se jí vzdát.`,
     noRegistries: "Ověřování v registrech je vypnuto (RDAP_URL).",
+    badBillField: (text) => `Hodnotu „${text}“ nelze jednoznačně přečíst. Nic se neuložilo.`,
+    billLacks: (fields) =>
+      `Výzvě chybí tyto údaje: ${fields.map((field) => PROPOSAL_WORDS.cs.fields[field].toLowerCase()).join(", ")}. Doplňte je. Nic se neuložilo.`,
+    zeroBill: "Symbol ani částka výzvy nemohou být nulové. Nic se neuložilo.",
+    creditForDomain: "Výzva na kredit nepatří k žádné doméně. Nic se neuložilo.",
+    symbolTaken: (symbol, id) =>
+      `Symbol ${symbol} už má výzva ${id} s jinými údaji. Je-li zadána chybně, nejdřív ji odeberte. Nic se neuložilo.`,
+    noProposal: (id) => `Zpráva ${id} neobsahuje výzvu k potvrzení.`,
+    confirmedAlready: (id) =>
+      `Tato zpráva už je potvrzena jako výzva ${id} s jinými údaji. Chcete-li ji opravit, nejdřív ji odeberte.`,
+    fromLines: (id) => `Výzva ${id} přišla ve strojových řádcích, a proto ji nelze odebrat. Zrušte ji.`,
+    noAttachment: (id) => `Zpráva ${id} takovou přílohu nemá.`,
     unknownBill: (name) => `Výzvu ${name} neznáme.`,
     severalBills: (symbol) => `Variabilní symbol ${symbol} má více výzev. Najděte tu správnou vyhledáváním.`,
     isFulfilled: () => "Výzvu už registrátor vyřídil. Nic se nezměnilo.",

@@ -37,6 +37,7 @@ export const RISK_WORDS = inBoth<{
       renewal_failed: "renewal failed",
       paid_not_fulfilled: "paid, not done",
       unpaid: "unpaid",
+      unconfirmed: "a bill to confirm",
       no_bill: "no bill",
     },
     evidence: {
@@ -72,6 +73,10 @@ export const RISK_WORDS = inBoth<{
       expiring_elsewhere: ({ on }) => `It expires on ${on}, while it is at another registrar.`,
       expired_elsewhere: ({ on }) => `It expired on ${on}, while it was at another registrar.`,
       may_expire: ({ on }) => `Its expiry is estimated at ${on}, and no renewal bill is open or paid.`,
+      bill_to_confirm: ({ on }) =>
+        `A mail asks for its renewal to be paid by ${on}, and nobody has confirmed that bill.`,
+      shared_bill: ({ on }) =>
+        `It expires on ${on}. A bill for several domains names it, and it has not been renewed yet.`,
       bill_late: ({ on }) => `Going by last year, its renewal bill was due around ${on}, and has not come.`,
     },
     advice: {
@@ -91,6 +96,9 @@ export const RISK_WORDS = inBoth<{
       order_renewal:
         "Order the renewal from the registrar and pay it, or let the domain go. If it has been renewed, set its new expiry.",
       get_new_bill: "Ask the registrar for a new bill and pay it, or let the domain go.",
+      confirm_bill: "Confirm the bill and pay it, or let the domain go.",
+      check_shared_bill:
+        "Pay that bill if it is still open. If it is paid, ask the registrar, and do not pay again.",
       pay: "Pay the bill, or let the domain go.",
       accept_amount:
         "Its bill asks more than before. Check the amount with the registrar, and accept or cancel the bill.",
@@ -118,6 +126,7 @@ export const RISK_WORDS = inBoth<{
       renewal_failed: "prodloužení selhalo",
       paid_not_fulfilled: "zaplaceno, nevyřízeno",
       unpaid: "nezaplaceno",
+      unconfirmed: "výzva k potvrzení",
       no_bill: "chybí výzva k platbě",
     },
     evidence: {
@@ -150,6 +159,10 @@ export const RISK_WORDS = inBoth<{
       expiring_elsewhere: ({ on }) => `Expiruje ${on} a je u jiného registrátora.`,
       expired_elsewhere: ({ on }) => `Expirovala ${on} u jiného registrátora.`,
       may_expire: ({ on }) => `Podle odhadu platí do ${on} a výzva k prodloužení nepřišla.`,
+      bill_to_confirm: ({ on }) =>
+        `Podle e-mailu je třeba prodloužení zaplatit do ${on} a tuto výzvu nikdo nepotvrdil.`,
+      shared_bill: ({ on }) =>
+        `Platí do ${on}. Je uvedena ve výzvě za více domén, ale zatím prodloužena není.`,
       bill_late: ({ on }) => `Podle loňska měla výzva k prodloužení přijít kolem ${on}, ale nepřišla.`,
     },
     advice: {
@@ -173,6 +186,9 @@ export const RISK_WORDS = inBoth<{
       order_renewal:
         "Objednejte u registrátora prodloužení a zaplaťte je, nebo se domény vzdejte. Pokud už prodloužena je, zadejte novou expiraci.",
       get_new_bill: "Vyžádejte si u registrátora novou výzvu a zaplaťte ji, nebo se domény vzdejte.",
+      confirm_bill: "Potvrďte výzvu a zaplaťte ji, nebo se domény vzdejte.",
+      check_shared_bill:
+        "Není-li ta výzva zaplacena, zaplaťte ji. Jinak se zeptejte registrátora a znovu neplaťte.",
       pay: "Zaplaťte výzvu, nebo se domény vzdejte.",
       accept_amount:
         "Výzva zní na vyšší částku než dříve. Ověřte ji u registrátora a částku schvalte, nebo výzvu zrušte.",

@@ -9,6 +9,7 @@ export const TODAY_WORDS = inBoth(
       mailbox: (count: number): string => countEn(count, "folder not being read", "folders not being read"),
       domain: (count: number): string => countEn(count, "domain at risk", "domains at risk"),
       bill: (count: number): string => countEn(count, "bill to pay", "bills to pay"),
+      proposal: (count: number): string => countEn(count, "bill to confirm", "bills to confirm"),
       blind_spot: (count: number): string => countEn(count, "blind spot"),
       credit: (_: number): string => "low credit",
       notice: (count: number): string =>
@@ -63,7 +64,7 @@ export const TODAY_WORDS = inBoth(
     nothingButUnread:
       "Nothing is listed, but a mailbox is not being read. Something may need you all the same.",
     unreadBill: "It was released, but a line in it cannot be read, so no bill or report came of it.",
-    unreadBillAdvice: "Read it and do by hand what it asks, such as paying. Then dismiss it.",
+    unreadBillAdvice: "Read it, and enter its bill or do by hand what it asks. Then dismiss it.",
     mailboxAdvice:
       "Have the mailbox and its settings checked. Run `domainpost doctor`. Until it is read, a bill or a failure can go unnoticed.",
     billTerms: (amount: string, symbol: string): string => `${amount}, variable symbol ${symbol}.`,
@@ -73,8 +74,8 @@ export const TODAY_WORDS = inBoth(
     heldMail: (subject: string): string => `Held mail: ${subject}`,
     heldAdvice: "Read it, and release or dismiss it.",
     letter: (subject: string): string => `Mail from the registrar: ${subject}`,
-    letterEvidence: "It has no machine lines, so a person may have written it.",
-    letterAdvice: "Read it.",
+    letterEvidence: "It has no machine lines, and no bill waits for it, so a person may have written it.",
+    letterAdvice: "Read it. If it asks for money, enter the bill.",
     debit: (amount: string, symbol: string): string => `Debit of ${amount} with symbol ${symbol}`,
     debitAdvice: "Check it with the bank or the registrar.",
     channelDown: (channel: string, waiting: number): string =>
@@ -90,6 +91,7 @@ export const TODAY_WORDS = inBoth(
       mailbox: (count) => countCs(count, "nedostupná složka", "nedostupné složky", "nedostupných složek"),
       domain: (count) => countCs(count, "ohrožená doména", "ohrožené domény", "ohrožených domén"),
       bill: (count) => countCs(count, "výzva k zaplacení", "výzvy k zaplacení", "výzev k zaplacení"),
+      proposal: (count) => countCs(count, "výzva k potvrzení", "výzvy k potvrzení", "výzev k potvrzení"),
       blind_spot: (count) => countCs(count, "slepé místo", "slepá místa", "slepých míst"),
       credit: () => "nízký kredit",
       notice: (count) => countCs(count, "nevyžádaná změna", "nevyžádané změny", "nevyžádaných změn"),
@@ -144,7 +146,7 @@ export const TODAY_WORDS = inBoth(
     nothingButUnread: "Seznam je prázdný, ale některá schránka se nečte. Něco vás přesto může potřebovat.",
     unreadBill:
       "Zpráva byla přijata, ale jeden její řádek nelze přečíst, a proto z ní nevznikla výzva ani žádost.",
-    unreadBillAdvice: "Přečtěte si ji a vyřiďte ji ručně, třeba platbou. Pak ji skryjte.",
+    unreadBillAdvice: "Přečtěte si ji a zadejte výzvu, nebo ji vyřiďte ručně. Pak ji skryjte.",
     mailboxAdvice:
       "Nechte zkontrolovat schránku a její nastavení. Spusťte `domainpost doctor`. Dokud to trvá, může vám uniknout výzva nebo chyba.",
     billTerms: (amount, symbol) => `${amount}, variabilní symbol ${symbol}.`,
@@ -155,7 +157,7 @@ export const TODAY_WORDS = inBoth(
     heldAdvice: "Přečtěte si ji a přijměte ji, nebo ji zamítněte.",
     letter: (subject) => `Zpráva od registrátora: ${subject}`,
     letterEvidence: "Neobsahuje údaje pro automatické zpracování, takže ji možná psal člověk.",
-    letterAdvice: "Přečtěte si ji.",
+    letterAdvice: "Přečtěte si ji. Pokud žádá platbu, zadejte výzvu.",
     debit: (amount, symbol) => `Platba ${amount} se symbolem ${symbol}`,
     debitAdvice: "Ověřte ji u banky nebo u registrátora.",
     channelDown: (channel, waiting) =>

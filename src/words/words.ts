@@ -10,6 +10,7 @@ import { LIST_WORDS } from "./lists.js";
 import { MAIL_WORDS } from "./mail.js";
 import { PAGE_WORDS } from "./pages.js";
 import { PAYMENT_WORDS } from "./payments.js";
+import { PROPOSAL_WORDS } from "./proposals.js";
 import { CODE_WORDS } from "./result-codes.js";
 import { RISK_WORDS } from "./risks.js";
 import { TODAY_WORDS } from "./today.js";
@@ -20,6 +21,7 @@ const SUBJECTS = {
   code: CODE_WORDS,
   mail: MAIL_WORDS,
   payments: PAYMENT_WORDS,
+  proposals: PROPOSAL_WORDS,
   bank: BANK_WORDS,
   domains: DOMAIN_WORDS,
   lists: LIST_WORDS,

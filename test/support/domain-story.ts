@@ -1,9 +1,11 @@
 /** One domain's records by day number, and its row on any day, with no database. */
 import { parseLines } from "../../src/index.js";
+import { readProse } from "../../src/protocol/prose/read-prose.js";
 import { billKeyOf } from "../../src/state/bills.js";
 import { deriveAll } from "../../src/state/derive-all.js";
 import { DEFAULT_THRESHOLDS } from "../../src/state/domains/types.js";
 import { billLines, reportLines } from "./mails.js";
+import { proseText } from "./prose.js";
 
 const NOON_OF_DAY_ZERO = Date.UTC(2021, 0, 1, 12);
 export const instantOf = (day: number) => NOON_OF_DAY_ZERO + day * 86_400_000;
@@ -14,6 +16,7 @@ const PAYEES = { current: ["CZ6508000000192000145399"], former: {} };
 export function domainStory(domain: string) {
   const [facts, marks, notes, looks, transactions, acceptances] = [[], [], [], [], [], []];
   const orders = new Map();
+  const prose = [];
   let stored: { records: string; row: ReturnType<typeof story.on> } | undefined;
   function add(day: number, lines: string) {
     const id = `${facts.length}`;
@@ -34,6 +37,18 @@ export function domainStory(domain: string) {
       kind = "DOMAINREN",
       { symbol = 1000 + facts.length, amount = "302.50" } = {},
     ) => add(day, billLines(domain, symbol, { kind, amount, until: new Date(instantOf(until)) })),
+    /** The same bill without machine lines. */
+    propose(day: number, until: number, kind: string, { symbol, amount }) {
+      const text = proseText(domain, symbol, { kind, amount, until: new Date(instantOf(until)) });
+      const reading = readProse({ subject: "", bodies: [text], attachments: [] }, []);
+      prose.push({ ...reading, mailId: `m${prose.length}`, sentAt: instantOf(day) + prose.length });
+    },
+    confirm(mailId: string) {
+      const mail = prose.find((each) => each.mailId === mailId);
+      const event = { ...mail.fields, type: "payment.requested", credit: null, paymentUrl: null };
+      facts.push({ id: mailId, messageId: mailId, at: mail.sentAt, currency: "CZK", source: "prose", event });
+      mail.isConfirmed = true;
+    },
     report: (day: number, code = 1000, operation = "DOMAINREN", message = "Result") =>
       add(day, reportLines(domain, code, { operation, message, ticket: `t${facts.length}` })),
     mark(day: number, action = "paid", symbol?: string) {
@@ -102,7 +117,7 @@ export function domainStory(domain: string) {
     },
     on(day: number) {
       const own = (records: object[]) => new Map([[domain, records]]);
-      const { domains, payments, debits } = deriveAll(
+      const { domains, payments, debits, proposals } = deriveAll(
         {
           facts,
           marks: own(marks),
@@ -111,6 +126,7 @@ export function domainStory(domain: string) {
           transactions,
           acceptances: own(acceptances),
           payees: PAYEES,
+          prose,
         },
         { notes: own(notes), checks: own(looks), listings: new Map(), rules: DEFAULT_THRESHOLDS },
         instantOf(day) + 3000,
@@ -120,12 +136,16 @@ export function domainStory(domain: string) {
         (bill) => bill.row.status === "open" && bill.payability.notPayable === null,
       );
       const whole = (bill) => ({ ...bill.row, ...bill.payability });
-      return { ...row, ...times, payable: open.map(whole), bills: payments.map(whole), debits };
+      const waiting = proposals.filter(
+        ({ status, objections }) => status === "open" && !objections.includes("let_go"),
+      );
+      return { ...row, ...times, payable: open.map(whole), bills: payments.map(whole), debits, waiting };
     },
     /** As the service has it: derived again only after a new record, or when its review is due. */
     asStoredOn(day: number) {
       const records = [
         facts.length,
+        prose.length,
         marks.length,
         orders.size,
         notes.length,

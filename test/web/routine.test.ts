@@ -8,6 +8,7 @@ import { statement, transactionLine } from "../support/gpc.js";
 import { bill, daysFromNow, FORGED, report } from "../support/mails.js";
 import { countOf } from "../support/postgres.js";
 import { lacks } from "../support/programs.js";
+import { proseBill } from "../support/prose.js";
 import { startWeb } from "../support/web.js";
 
 describe.skipIf(lacks("chromium"))("a team's work", () => {
@@ -76,6 +77,8 @@ describe.skipIf(lacks("chromium"))("a team's work", () => {
         bill("a.cz", 1, { headers: FORGED, amount: "900.00", date: daysFromNow(0) }),
         report("c.cz", 2001),
         report("d.cz", 1001),
+        proseBill("c.cz", 3, { currency: "EUR" }),
+        proseBill("d.cz", 4),
       ],
       ACCOUNTS,
     );
@@ -83,9 +86,10 @@ describe.skipIf(lacks("chromium"))("a team's work", () => {
     await cli.ok(["domains", "set", "a.cz", "--customer", "Vzor"]);
     await cli.ok(["track", "add", "OBJ-1", "DOMAINREG", "e.cz"]);
     const [{ id }] = await sql("SELECT id FROM domainpost.messages WHERE status = 'quarantined'");
+    const [{ mailId }] = await cli.json(["payments", "proposed"]);
     const { page } = await openPage(options);
     const paths = `/ /?aside=1 /domains /domains/a.cz /domains/import /let-go?domain=a.cz /calendar /customers /customers/Vzor /payments /payments/1
-      /order /orders /orders/1 /statements /processes /quarantine /mail/${id} /search?q=c.cz /mail/${id}/purge /quarantine?status=released /search?q=free.cz /domains/none.cz /tracked /tracked/OBJ-1 /erase?subject=a.cz /sign-in /nothing`;
+      /payments/proposed /payments/new /mail/${mailId} /order /orders /orders/1 /statements /processes /quarantine /mail/${id} /search?q=c.cz /mail/${id}/purge /quarantine?status=released /search?q=free.cz /domains/none.cz /tracked /tracked/OBJ-1 /erase?subject=a.cz /sign-in /nothing`;
     const faults = [];
     for (const path of paths.split(/\s+/)) {
       await page.goto(origin + path);

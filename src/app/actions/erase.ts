@@ -1,4 +1,5 @@
 /** Erasing what is stored about a customer's domain or contact, or one mail. */
+
 import { z } from "zod";
 import { subscriberQueueName } from "../../notify/names.js";
 import { readTypedName } from "../../protocol/domain-name.js";
@@ -9,6 +10,7 @@ import type { Erasure } from "../../state/erasure.js";
 import { groupBy } from "../../state/group-by.js";
 import { type Transaction, transaction } from "../../store/connection/postgres.js";
 import * as store from "../../store/erasure/erase.js";
+import { selectProseTopics } from "../../store/mail/prose.js";
 import { recordAction } from "../../store/people/actions.js";
 import { toTopic } from "../../store/reads/lists.js";
 import { selectObjectsWithMail } from "../../store/tracked/requests.js";
@@ -38,6 +40,7 @@ async function eraseWithin(tx: Transaction, typed: string, actor: string): Promi
   const left = found.filter(({ isHeld, isShared }) => isHeld && isShared);
   const mails = found.filter((mail) => !left.includes(mail));
   const mailIds = mails.map(({ id }) => id);
+  const proseTopics = await selectProseTopics(tx, mailIds);
   const eventTopics = await store.eraseMail(tx, topic, mails, actor);
   return changeWithin(tx, async () => {
     const { tracked, isKnown, isInUse } = await store.eraseRecords(tx, topic ?? typed);
@@ -60,7 +63,7 @@ async function eraseWithin(tx: Transaction, typed: string, actor: string): Promi
       };
     }
     return {
-      topics: [...eventTopics, ...(await selectObjectsWithMail(tx, mailIds)), topic ?? typed],
+      topics: [...eventTopics, ...proseTopics, ...(await selectObjectsWithMail(tx, mailIds)), topic ?? typed],
       result,
     };
   });

@@ -3,8 +3,10 @@
 import { z } from "zod";
 import { ifTooCostly, inReader } from "../../mail/readers/pool.js";
 import { NotFoundError, UsageError, UserError } from "../../runtime/errors.js";
+import type { Transaction } from "../../store/connection/postgres.js";
 import { transaction } from "../../store/connection/postgres.js";
 import { clearDismissal, deleteHeld, markDismissed, markReleased } from "../../store/mail/held.js";
+import { selectProseTopics } from "../../store/mail/prose.js";
 import { pagesOfMail, selectRawMail } from "../../store/mail/stored.js";
 import { scrubNotifications } from "../../store/outbox/notifications.js";
 import { recordAction } from "../../store/people/actions.js";
@@ -59,6 +61,9 @@ export const undoRelease = action({
   },
 });
 
+const deriveProposalOf = (tx: Transaction, mailId: string): Promise<void> =>
+  changeWithin(tx, async () => ({ topics: await selectProseTopics(tx, [mailId]), cause: "user" }));
+
 /** Takes a held mail, or one with only prose, off the lists without accepting it. It stays stored. */
 export const dismissMail = action({
   input: z.object({ id: name }),
@@ -66,6 +71,7 @@ export const dismissMail = action({
     transaction(pool, async (tx) => {
       if (!(await markDismissed(tx, id))) throw new NotFoundError(refusal("notHeld", id));
       await recordAction(tx, "dismiss_mail", id, actor);
+      await deriveProposalOf(tx, id);
     }),
 });
 
@@ -74,6 +80,7 @@ export function undoDismissal({ pool, actor }: Caller, id: string): Promise<bool
   return transaction(pool, async (tx) => {
     const wasDismissed = await clearDismissal(tx, id);
     if (wasDismissed) await recordAction(tx, "undo_dismissal", id, actor);
+    await deriveProposalOf(tx, id);
     return wasDismissed;
   });
 }

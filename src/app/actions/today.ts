@@ -3,7 +3,7 @@
 import { z } from "zod";
 import { addDays, earliest, pragueDay } from "../../protocol/calendar.js";
 import { NotFoundError, UsageError, UserError } from "../../runtime/errors.js";
-import { arrange, type BriefNeed, LAST_CALL_DAYS, TIERS } from "../../state/today.js";
+import { arrange, asksToBePaid, type BriefNeed, LAST_CALL_DAYS, TIERS } from "../../state/today.js";
 import { toTopic } from "../../store/reads/lists.js";
 import { insertItemMarks, selectBriefNeeds } from "../../store/today/needs.js";
 import { noteAsTold } from "../../store/today/news.js";
@@ -42,7 +42,7 @@ function endOfSnooze(members: readonly BriefNeed[], until: string, today: string
     throw new UserError(refusal("tooLateToSnooze", endangered?.domain ?? "", endangered?.harmOn ?? ""));
   // What is to be done "at once" has no day left to come back before, but a bill always has.
   const [actBy] = members
-    .flatMap(({ kind, actBy: day }) => (day && (kind === "bill" || day > today) ? day : []))
+    .flatMap(({ kind, actBy: day }) => (day && (asksToBePaid(kind) || day > today) ? day : []))
     .sort();
   if (actBy && addDays(actBy, -1) <= today) throw new UserError(refusal("dueTooSoon", actBy));
   return earliest(end, actBy && addDays(actBy, -1));
@@ -57,7 +57,8 @@ async function putAside(caller: Caller, item: string, wanted: string | null): Pr
     await noteAsTold(tx, members, caller.settings);
   });
   for (const { kind, id } of until === null ? members : [])
-    if (kind === "held_mail" || kind === "letter") await dismissMail(caller, { id });
+    if (kind === "held_mail" || kind === "letter" || (kind === "proposal" && id === item))
+      await dismissMail(caller, { id });
   return { ids: members.map(({ id }) => id), until };
 }
 

@@ -66,8 +66,8 @@ async function derive(
   let loaded = await load(0, { symbols });
   let saving: Promise<unknown> | undefined;
   for (let start = TOPICS_A_SLICE; loaded; start += TOPICS_A_SLICE) {
-    // Only a debit ties topics together. Without one, no write of this slice can change what the next one reads.
-    const ahead: Promise<Loaded> | undefined = loaded.transactions.length === 0 ? load(start) : undefined;
+    // Unless its topics are tied to others, no write of this slice can change what the next one reads.
+    const ahead: Promise<Loaded> | undefined = loaded.isLinked ? undefined : load(start);
     ahead?.catch(() => {});
     const { announcements, ...rows } = changesOf(loaded, cause, Date.now());
     const earlier = saving;

@@ -6,6 +6,7 @@ import { deriveAll } from "../../state/derive-all.js";
 import { adviceOn } from "../../state/domains/advice.js";
 import type { DomainState } from "../../state/domains/derive-domain.js";
 import type { Domain } from "../../state/domains/types.js";
+import type { ProposalState } from "../../state/money/proposals.js";
 import {
   type Announcement,
   domainChange,
@@ -18,6 +19,7 @@ import {
 import type { PaymentRequest, Process } from "../../state/rows.js";
 import type { StoredDomain } from "../../store/derived/domain-rows.js";
 import type { Loaded } from "../../store/derived/load-records.js";
+import type { StoredProse } from "../../store/derived/prose-records.js";
 import type { StateChanges } from "../../store/derived/save-state.js";
 import { urgencyOf } from "../../store/domains/reads.js";
 import { explainRisks } from "../../words/explain-risks.js";
@@ -73,6 +75,33 @@ function toStored(
   });
 }
 
+/** A reminder that takes a waiting proposal's place is news only if it asks something else. */
+function proposalAnnouncements(
+  { prose }: Loaded,
+  states: readonly ProposalState[],
+  today: string,
+): Announcement[] {
+  const waits = ({ status, lastDay }: Partial<StoredProse>): boolean =>
+    status === "open" && (lastDay ?? "") >= today;
+  const known = new Set(prose.filter(waits).map(({ fields }) => JSON.stringify(fields)));
+  const mails = new Map(prose.map((mail) => [mail.mailId, mail]));
+  return states.filter(waits).flatMap(({ mailId, payBy, objections }) => {
+    const mail = mails.get(mailId);
+    if (!mail || known.has(JSON.stringify(mail.fields))) return [];
+    const { fields, subject, sentAt } = mail;
+    const data = {
+      mailId,
+      ...fields,
+      subject,
+      sentAt: new Date(sentAt).toISOString(),
+      payBy,
+      plain: objections.length === 0,
+      objections,
+    };
+    return { type: "payment.proposed", subject: mailId, historical: false, data };
+  });
+}
+
 export function changesOf(
   loaded: Loaded,
   cause: Cause,
@@ -95,8 +124,11 @@ export function changesOf(
   const goneBills = missingFrom(oldBills, state.payments.map(rowOf));
   const goneDomains = missingFrom(oldDomains, state.domains.map(rowOf));
 
-  const announcements: Announcement[] = [];
+  const oldProposals = new Map(loaded.prose.map((mail) => [mail.mailId, mail]));
+  const proposals = state.proposals.filter((row) => differs<object>(oldProposals.get(row.mailId), row));
+
   const today = pragueDay(now);
+  const announcements = proposalAnnouncements(loaded, proposals, today);
   function tell(
     types: NotificationType[],
     data: Process | PaymentRequest | Domain,
@@ -143,6 +175,7 @@ export function changesOf(
     domains,
     debits: state.debits,
     tracked,
+    proposals,
     gone: {
       processes: goneProcesses.map(keyOf),
       payments: goneBills.map(keyOf),

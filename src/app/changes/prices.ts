@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { highestUsual, priceKeyOf } from "../../state/prices.js";
 import { selectAmountsAsked, selectMedianPrices } from "../../store/bank/bills.js";
 import { inOneTrip, type Pool } from "../../store/connection/postgres.js";
-import { markDue } from "../../store/derived/topics.js";
+import { markDue, selectTopics } from "../../store/derived/topics.js";
 import { savePrices, selectInstallation } from "../../store/installation.js";
 import { change } from "./change.js";
 import type { Cause } from "./differences.js";
@@ -22,7 +22,8 @@ export async function reviewPrices(pool: Pool, cause: Cause = "records"): Promis
           notPayable === "amount_changed" ||
           Number(amount) > highestUsual(prices[priceKeyOf(domain, currency)]),
       )
-      .map(({ domain }) => domain);
+      .map(({ domain }) => domain)
+      .concat(await selectTopics(tx, "proposed"));
     // Marked in the same commit, so that a crash cannot leave a bill judged by the old price.
     await inOneTrip(savePrices(tx, prices), markDue(tx, domains));
     return { result: () => [...new Set(domains)].sort() };

@@ -2,16 +2,19 @@ import type { MailRecord } from "../../mail/record.js";
 import { groupBy } from "../../state/group-by.js";
 import { mailAnnouncement } from "../../state/notifications.js";
 import { inOneTrip, type Transaction } from "../../store/connection/postgres.js";
+import { saveReadings, selectProseTopics } from "../../store/mail/prose.js";
 import { saveWords } from "../../store/mail/words.js";
 import { selectNamedIn, selectObjectsWithMail } from "../../store/tracked/requests.js";
 import type { Held } from "./holding.js";
 
-/** Adds to what was held: each mail with only prose is announced, and attached to the tracked requests that it names. */
+/** Adds to what was held: each mail with only prose is announced, read for a bill, and attached to the tracked requests that it names. */
 export async function withProse(tx: Transaction, written: readonly MailRecord[], held: Held): Promise<Held> {
   if (written.length + held.ids.size === 0) return held;
   const prose = written.filter(({ id, status }) => status === "no_lines" && !held.ids.has(id));
-  const [, named, attached] = await inOneTrip(
+  const [, readTopics, heldTopics, named, attached] = await inOneTrip(
     saveWords(tx, written),
+    saveReadings(tx, written),
+    selectProseTopics(tx, [...held.ids]),
     selectNamedIn(
       tx,
       prose.map(({ id }) => id),
@@ -31,7 +34,7 @@ export async function withProse(tx: Transaction, written: readonly MailRecord[],
   );
   return {
     ids: held.ids,
-    topics: [...held.topics, ...attached, ...named.map(({ object }) => object)],
+    topics: [...held.topics, ...readTopics, ...heldTopics, ...attached, ...named.map(({ object }) => object)],
     announcements: [...held.announcements, ...announcements],
   };
 }

@@ -1,14 +1,18 @@
 import { spaydFor } from "../../bank/spayd.js";
 import { NotFoundError, UserError } from "../../runtime/errors.js";
+import type { OrderedBill } from "../../state/orders.js";
 import type { PaymentRequest, PaymentStatus } from "../../state/rows.js";
 import type { WithTimeline } from "../../state/timeline.js";
-import { selectBillsNamed } from "../../store/bank/bills.js";
+import { selectBillsNamed, selectWithOrders } from "../../store/bank/bills.js";
+import { selectBillsMadeOf } from "../../store/bank/entered-bills.js";
 import type { Queryable } from "../../store/connection/postgres.js";
+import type { StoredReading } from "../../store/mail/prose.js";
+import { selectProposals, selectReadings } from "../../store/mail/prose.js";
 import { selectBills } from "../../store/reads/lists.js";
 import { timelineOf } from "../../store/reads/timeline.js";
 import { refusal } from "../../words/refusals.js";
 import type { App } from "../app.js";
-import { query } from "../query.js";
+import { domainQuery, query } from "../query.js";
 
 export const listBills = query(selectBills);
 
@@ -43,3 +47,24 @@ export async function qrPayment(
   const bill = await findBill(pool, id);
   return { ...bill, spayd: spaydFor(bill, settings.payeeIban, force) };
 }
+
+export type { StoredReading };
+
+export const listProposals = domainQuery(selectProposals);
+
+/** What a mail's words seem to ask for, and the bills that people have made of it. */
+export const showReading = domainQuery(async (pool, mailId: string) => {
+  const [[reading], bills] = await Promise.all([
+    selectReadings(pool, [mailId]),
+    selectBillsMadeOf(pool, [mailId]),
+  ]);
+  return { reading, bills };
+});
+
+export async function findOrderedBill(db: Queryable, id: string): Promise<OrderedBill> {
+  const bill = await findBill(db, id);
+  const [ordered] = await selectWithOrders(db, { ids: [bill.id] });
+  return ordered ?? { ...bill, orderId: null };
+}
+
+export const showOrderedBill = query(findOrderedBill);

@@ -1,5 +1,6 @@
-import { textUnderLimits } from "../../mail/readers/under-limits.js";
+import { attachmentUnderLimits, viewUnderLimits } from "../../mail/readers/under-limits.js";
 import type { MailRecord, StoredMail } from "../../mail/record.js";
+import type { AttachedFile } from "../../mail/view.js";
 import type { RegistrarEvent } from "../../protocol/events.js";
 import type { Problem, Warning } from "../../protocol/findings.js";
 import { NotFoundError } from "../../runtime/errors.js";
@@ -22,7 +23,14 @@ export async function showMail({ pool }: App, id: string): Promise<StoredMail> {
   const row = await selectMail(pool, id);
   if (!row) throw new NotFoundError(refusal("unknownMail", id));
   const { raw, ...mail } = row;
-  return { ...mail, text: await textUnderLimits(raw) };
+  return { ...mail, ...(await viewUnderLimits(raw)) };
+}
+
+export async function showAttachment({ pool }: App, id: string, number: number): Promise<AttachedFile> {
+  const row = await selectMail(pool, id);
+  const file = row && (await attachmentUnderLimits(row.raw, number));
+  if (!file) throw new NotFoundError(refusal(row ? "noAttachment" : "unknownMail", id));
+  return file;
 }
 
 /** What releasing a mail accepts, and what it passes over. */

@@ -1,8 +1,10 @@
 import { NotFoundError } from "../../runtime/errors.js";
 import type { Process, QuarantinedMail, TrackedRequest } from "../../state/rows.js";
 import type { DomainStory, Matches, WithTimeline } from "../../state/timeline.js";
+import type { Letter } from "../../state/today.js";
+import { selectCustomersLike } from "../../store/domains/customers.js";
 import { sortedDomains } from "../../store/domains/reads.js";
-import { selectHeldMailWith } from "../../store/mail/words.js";
+import { selectHeldMailWith, selectProseWith } from "../../store/mail/words.js";
 import { selectProcesses, toTopic } from "../../store/reads/lists.js";
 import { selectByIds, selectMatches, suggestTopics } from "../../store/reads/search.js";
 import { timelineOf } from "../../store/reads/timeline.js";
@@ -30,22 +32,27 @@ export async function showProcess({ pool }: App, id: string): Promise<WithTimeli
 export interface Found extends WithTimeline<Matches> {
   readonly tracked: readonly TrackedRequest[];
   readonly heldMail: readonly QuarantinedMail[];
+  /** Mail without machine lines. */
+  readonly letters: readonly Letter[];
+  readonly customers: readonly string[];
 }
 
-/** Whatever has that domain, id, ticket, variable symbol, subject or reference, with one timeline. */
+/** Whatever has that domain, id, ticket, variable symbol, subject or reference, with one timeline, and the mail and customers with those words. */
 export async function search({ pool }: App, typed: string): Promise<Found> {
   const term = typed.replaceAll("\0", "").trim();
   const matches = await selectMatches(pool, term, true);
-  const [timeline, tracked, heldMail] = await Promise.all([
+  const [timeline, tracked, heldMail, letters, customers] = await Promise.all([
     timelineOf(pool, matches),
     selectTrackedMatches(pool, wordsOf(term), toTopic(term), matches.processes),
     selectHeldMailWith(pool, wordsOf(term), term),
+    selectProseWith(pool, wordsOf(term), term),
+    selectCustomersLike(pool, term),
   ]);
-  return { ...matches, tracked, heldMail, timeline };
+  return { ...matches, tracked, heldMail, letters, customers, timeline };
 }
 
-export const isEmpty = ({ payments, processes, tracked, heldMail }: Found): boolean =>
-  payments.length + processes.length + tracked.length + heldMail.length === 0;
+export const isEmpty = ({ timeline, ...lists }: Found): boolean =>
+  Object.values(lists).every((list) => list.length === 0);
 
 /** Like `showDomain`, for a term that may be anything. */
 export function searchDomain(app: App, term: string): Promise<DomainStory | undefined> {

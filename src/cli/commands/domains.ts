@@ -25,7 +25,11 @@ export const DOMAINS: ListLayout<Domain> = {
     ["expires", "expiresOn"],
     ["source", "expirySource"],
     "customer",
-    ["why", ({ evidence, checkError }) => evidence ?? checkError],
+    [
+      "why",
+      ({ evidence, billToConfirm, checkError }) =>
+        evidence ?? (billToConfirm ? ENGLISH.risks.names.unconfirmed : checkError),
+    ],
   ],
   fields: DOMAIN_FIELDS,
   whenEmpty: "No domains match. They come from the registrar's mail, and from `domainpost domains import`.",

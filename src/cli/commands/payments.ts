@@ -3,16 +3,15 @@ import { UsageError } from "../../runtime/errors.js";
 import { unwritableFile } from "../../runtime/write-whole.js";
 import type { Mark } from "../../state/payments.js";
 import { BILL_FIELDS, PAYMENT_STATUSES, type PaymentFilter, type PaymentRequest } from "../../state/rows.js";
-import { describeDue, nameOf } from "../../words/describe.js";
 import { ENGLISH } from "../../words/words.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
+import { describeBill, plainDue } from "../terminal/bills.js";
 import { type FormatOptions, type ListLayout, printPages, printResult } from "../terminal/listing.js";
 import { print, printJson, write } from "../terminal/output.js";
 import { typedDay } from "../typed-day.js";
+import { declareEntering } from "./payments-enter.js";
 import { declareOrder, declareOrders, declareVoidOrder } from "./payments-order.js";
-
-const plainDue = (bill: PaymentRequest): string => describeDue(bill, ENGLISH).replaceAll("\u202f", "");
 
 export const PAYMENTS: ListLayout<PaymentRequest> = {
   columns: [
@@ -22,7 +21,7 @@ export const PAYMENTS: ListLayout<PaymentRequest> = {
       ({ status, notPayable }) => (status === "open" && notPayable ? `open, ${notPayable}` : status),
     ],
     "kind",
-    ["for", ({ domain, credit }) => domain ?? `credit ${credit}`],
+    ["for", ({ domain, credit }) => domain ?? (credit === null ? null : `credit ${credit}`)],
     ["amount", plainDue, "right"],
     ["symbol", "variableSymbol", "right"],
     ["valid until", "validUntil"],
@@ -48,24 +47,19 @@ interface MarkOptions {
   readonly json?: boolean;
 }
 
-function describe(bill: PaymentRequest): string {
-  const { kind, domain, credit, variableSymbol } = bill;
-  return `${nameOf(kind)} of ${domain ?? credit}, ${plainDue(bill)}, variable symbol ${variableSymbol}`;
-}
-
 async function mark(given: Mark["action"], id: string, options: MarkOptions): Promise<void> {
   const { markBill } = await import("../../app/actions/bills.js");
   const bill = await withApp((app) =>
     markBill(app, { id, mark: options.undo ? "undone" : given, note: options.note }),
   );
-  await printResult(options, bill, `${describe(bill)}: now ${bill.status}.`);
+  await printResult(options, bill, `${describeBill(bill)}: now ${bill.status}.`);
 }
 
 async function accept(id: string, options: FormatOptions): Promise<void> {
   const { acceptBill } = await import("../../app/actions/bills.js");
   const bill = await withApp((app) => acceptBill(app, { id }));
   const state = bill.notPayable ? `accepted, but ${ENGLISH.bank.obstacles[bill.notPayable]}` : "now payable";
-  await printResult(options, bill, `${describe(bill)}: ${state}.`);
+  await printResult(options, bill, `${describeBill(bill)}: ${state}.`);
 }
 
 async function saveImage(path: string, spayd: string): Promise<void> {
@@ -93,7 +87,7 @@ async function qr(
     ? ({ type: "terminal", small: true } as const)
     : ({ type: "utf8" } as const);
   if (!output) await write(`${await (await import("qrcode")).toString(bill.spayd, style)}\n`);
-  const lines = [describe(bill), bill.replaces && ENGLISH.payments.replaces(bill.replaces), bill.spayd];
+  const lines = [describeBill(bill), bill.replaces && ENGLISH.payments.replaces(bill.replaces), bill.spayd];
   await print(lines.filter(Boolean).join("\n"));
 }
 
@@ -108,6 +102,7 @@ export function declare(command: Command): void {
     .jsonOrCsv()
     .limit()
     .action(payments);
+  declareEntering(command);
   declareOrder(command.command("order"));
   declareOrders(command.command("orders"));
   declareVoidOrder(command.command("void-order"));

@@ -3,6 +3,7 @@ import type { StoredMail } from "../../mail/record.js";
 import { describeFinding } from "../../protocol/findings.js";
 import { NotFoundError } from "../../runtime/errors.js";
 import type { DomainEntry } from "../../state/timeline.js";
+import type { Letter } from "../../state/today.js";
 import { adviceFor, describeEntry, nameOf } from "../../words/describe.js";
 import { pragueTime } from "../../words/formats.js";
 import type { Command } from "../command.js";
@@ -17,8 +18,15 @@ import { TRACKED } from "./track.js";
 
 const TIMELINE: readonly Column<DomainEntry>[] = [
   ["when", ({ at }) => pragueTime(at)],
-  ["mail", (entry) => (entry.type === "mail" ? entry.messageId : null)],
+  ["mail", (entry) => ("messageId" in entry ? entry.messageId : null)],
   ["what", (entry) => describeEntry(entry)],
+];
+
+const LETTERS: readonly Column<Letter>[] = [
+  "id",
+  ["sent", ({ sentAt }) => pragueTime(sentAt)],
+  "sender",
+  "subject",
 ];
 
 function printMail(mail: StoredMail): Promise<void> {
@@ -33,11 +41,12 @@ function printMail(mail: StoredMail): Promise<void> {
     `Source:  ${source}`,
     `Status:  ${status}`,
   ];
-  return print([...heading, ...findings, "", text].join("\n"));
+  const files = mail.attachments.map(({ name, size }) => `Attached: ${name} (${size} bytes)`);
+  return print([...heading, ...files, ...findings, "", text].join("\n"));
 }
 
 async function printMatches(
-  { payments, processes, tracked, heldMail }: Found,
+  { payments, processes, tracked, heldMail, letters, customers }: Found,
   timeline: readonly DomainEntry[],
 ): Promise<void> {
   if (tracked.length > 0) await printTable(TRACKED.columns, tracked).then(() => print(""));
@@ -45,6 +54,11 @@ async function printMatches(
     await print("Held mail:")
       .then(() => printTable(QUARANTINE.columns, heldMail))
       .then(() => print(""));
+  if (letters.length > 0)
+    await print("Mail without machine lines:")
+      .then(() => printTable(LETTERS, letters))
+      .then(() => print(""));
+  if (customers.length > 0) await print(`Customers: ${customers.join("; ")}\n`);
   if (payments.length > 0) await printTable(PAYMENTS.columns, payments).then(() => print(""));
   if (processes.length > 0) await printTable(PROCESSES.columns, processes).then(() => print(""));
   if (timeline.length > 0) await printTable(TIMELINE, timeline);
@@ -82,7 +96,10 @@ async function show(term: string, { json }: { json?: boolean }): Promise<void> {
 export function declare(command: Command): void {
   command
     .description("print the timeline of everything that matches")
-    .argument("<term>", "a domain, id, ticket, variable symbol, subject or reference, or the id of a mail")
+    .argument(
+      "<term>",
+      "a domain, id, ticket, variable symbol, subject or reference, words in a mail, a customer, or the id of a mail",
+    )
     .json()
     .action(show);
 }

@@ -25,6 +25,8 @@ export interface OpenedMail {
   readonly heading: Heading;
   readonly texts: Text[];
   readonly mails: OpenedMail[];
+  /** All that is attached to it, and what containers among that hold. */
+  readonly files: Part[];
   readonly unopened: Unopened[];
   readonly warnings: Warning[];
   /** Why an attached mail itself could not be taken apart. */
@@ -58,7 +60,12 @@ const withoutPreview = (text: string): string => text.replace(/^Content preview:
 async function addText(mail: OpenedMail, read: PartText, hasMails: boolean): Promise<void> {
   const bytes = mendedBytes(read.part, read.text);
   const { source, text, warning } = bytes ? await readText({ ...read.part, bytes }) : read;
-  mail.texts.push({ source, text: hasMails ? withoutPreview(text) : text });
+
+  mail.texts.push({
+    source,
+    text: hasMails ? withoutPreview(text) : text,
+    ...(!bytes && { part: read.part }),
+  });
   if (warning) mail.warnings.push(warning);
   if (text.includes(PGP_MARK))
     mail.unopened.push(
@@ -78,7 +85,7 @@ async function addMail(mail: OpenedMail, bytes: Buffer, place: Place): Promise<v
     authServerIds: [],
     authVerdictBelow: [],
   });
-  const inner: OpenedMail = { heading, texts: [], mails: [], unopened: [], warnings: [] };
+  const inner: OpenedMail = { heading, texts: [], mails: [], files: [], unopened: [], warnings: [] };
   mail.mails.push(inner);
   try {
     if (place.forwards >= MAX_FORWARD_DEPTH)
@@ -126,6 +133,7 @@ async function addMails(mail: OpenedMail, { bytes }: Part, place: Place): Promis
 }
 
 async function addContent(mail: OpenedMail, { texts, mails, files }: Content, place: Place): Promise<void> {
+  mail.files.push(...texts.flatMap(({ part }) => (part.isAttachment ? part : [])), ...mails, ...files);
   for (const text of texts) {
     const kind = text.source === "attachment" ? kindOf(text.part) : "text";
     if (kind === "text" || kind === "harmless") await addText(mail, text, mails.length > 0);
@@ -156,7 +164,14 @@ export function asPlainMail(heading: Heading, { texts, mails, files }: Content):
   const { source, text, part, warning } = only;
   if (!mentionsLine(text) || text.includes(PGP_MARK) || mendedBytes(part, text)) return null;
   if (files.some((file) => kindOf(file) !== "harmless")) return null;
-  return { heading, texts: [{ source, text }], mails: [], unopened: [], warnings: warning ? [warning] : [] };
+  return {
+    heading,
+    texts: [{ source, text }],
+    mails: [],
+    files,
+    unopened: [],
+    warnings: warning ? [warning] : [],
+  };
 }
 
 export async function openMail(
@@ -166,7 +181,7 @@ export async function openMail(
   policy: MailPolicy,
   budget = new Budget(),
 ): Promise<OpenedMail> {
-  const mail: OpenedMail = { heading, texts: [], mails: [], unopened: [], warnings: [] };
+  const mail: OpenedMail = { heading, texts: [], mails: [], files: [], unopened: [], warnings: [] };
   await fill(mail, envelope, content, { policy, budget, forwards: 0, containers: 0 }).catch(
     (error: unknown) => {
       mail.unopened.push(unopenedBy(error, "A part of the mail", true));

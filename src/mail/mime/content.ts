@@ -13,6 +13,8 @@ export interface Text {
   /** `stray` text lies outside every part. It is never read, only accounted for. */
   readonly source: "plain" | "html" | "attachment" | "stray";
   readonly text: string;
+  /** What it was made of, if that needed no mending. */
+  readonly part?: Part;
 }
 
 export interface PartText extends Text {
@@ -46,6 +48,8 @@ function charsetOf({ type, charset, bytes }: Part): string {
   if (charset !== "" || type !== "text/html") return charset;
   return /charset=["']?([\w-]+)/i.exec(bytes.toString("latin1", 0, 2000))?.[1] ?? "";
 }
+
+export const sourceTextOf = (part: Part): string => decodeText(part.bytes, charsetOf(part)).text;
 
 type ToText = (markup: string) => string;
 

@@ -1,12 +1,12 @@
 import { Parser } from "htmlparser2";
 import { TooLarge } from "../limits.js";
 
-const BLOCKS = new Set(
+export const BLOCKS = new Set(
   "address article blockquote center dd div dt footer h1 h2 h3 h4 h5 h6 header hr li ol p pre section table td th tr ul".split(
     " ",
   ),
 );
-const INVISIBLE = new Set(["script", "style", "title", "template"]);
+export const INVISIBLE = new Set(["script", "style", "title", "template"]);
 /** The parser's cost for each tag grows with the depth. */
 const MAX_HTML_DEPTH = 500;
 

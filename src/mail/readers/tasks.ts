@@ -6,9 +6,9 @@ import { readHeading } from "../heading.js";
 import { firstHeader } from "../mime/headers.js";
 import { readPastedLines } from "../pasted-lines.js";
 import { holdUnread, readMail, readUsualMail } from "../read-mail.js";
-import { readableText } from "../readable-text.js";
 import type { SenderCheck } from "../trust/authentication.js";
 import { findUnheard, type Unheard } from "../trust/unheard.js";
+import { readAttachment, viewMail } from "../view.js";
 
 async function checkHeaders(
   raw: Buffer,
@@ -33,7 +33,8 @@ export const TASKS = {
   readUsualMail,
   holdUnread,
   readPastedLines,
-  readableText,
+  viewMail,
+  readAttachment,
   checkHeaders,
   opensAsMime,
 };

@@ -15,6 +15,7 @@ import { recentVerdicts } from "../../store/mail/figures.js";
 import { checkBlindSpots } from "./blind-spots.js";
 import { type Diagnosis, failed, ok, warning } from "./diagnosis.js";
 import { checkHttp } from "./http.js";
+import { checkMachineLines } from "./machine-lines.js";
 import { checkAccount } from "./mailboxes.js";
 import { checkBank, checkOutside } from "./outside.js";
 import { checkQueue, checkRedis } from "./queue.js";
@@ -67,6 +68,7 @@ export async function* diagnose(settings: Settings, log: Logger): AsyncGenerator
       }
     }
     yield* checkSenders(verdicts.length === 0 && app ? await recentVerdicts(app.pool) : verdicts, policy);
+    if (app) yield* checkMachineLines(app);
     if (app) yield* checkBlindSpots(app, [...reached]);
     yield* checkOutside(settings, app?.pool);
     if (http) yield* checkHttp(http);

@@ -1,3 +1,4 @@
+import { GRACE_DAYS } from "../bills.js";
 import {
   type Debt,
   debtsOf,
@@ -20,7 +21,7 @@ import { type Outlook, summariseRisks } from "./outlook.js";
 import { type DomainCase, findRisks } from "./risks.js";
 import { stepsOf } from "./steps.js";
 import { dueOn, type EndedTerm, isRenewal } from "./term.js";
-import type { Domain, History, Standing, Thresholds, UsualPrices } from "./types.js";
+import type { Domain, History, ProposedBill, Standing, Thresholds, UsualPrices } from "./types.js";
 
 export interface DomainState {
   readonly row: Required<Omit<Domain, "evidence" | "advice" | "checkError">>;
@@ -38,6 +39,7 @@ export interface DomainState {
 /** What every instance must agree on, beside the domain's own history. */
 export interface Rules extends Thresholds {
   readonly prices?: UsualPrices;
+  readonly currency?: string;
   readonly registrarHandles?: readonly string[];
 }
 
@@ -104,6 +106,15 @@ function judgeBills(
   };
 }
 
+/** The proposals that are of this term, and whose time has not run out. */
+function currentProposals({ proposals }: History, { term }: DomainLife, clock: Clock): ProposedBill[] {
+  return proposals.filter(
+    ({ isShared, isBilled, sentAt, lastDay }) =>
+      !(isShared && sentAt < (term.previous?.ending.at ?? 0)) &&
+      !clock.hasReached(lastDay, isBilled ? GRACE_DAYS : 1),
+  );
+}
+
 /** A domain's row, from its history and the time alone. What is decided about its bills is added to `verdicts`. */
 export function deriveDomain(history: History, rules: Rules, now: number, verdicts: Verdicts): DomainState {
   const { domain, notes, checks, listings, processes } = history;
@@ -114,7 +125,13 @@ export function deriveDomain(history: History, rules: Rules, now: number, verdic
   });
   const standing = standingOf(life, clock);
   const { renewal, request } = judgeBills(life, history, rules, verdicts);
-  const subject: DomainCase = { ...life, history, thresholds: rules, clock, renewal, request };
+  const proposals = currentProposals(history, life, clock);
+  const isUnbilled =
+    proposals.length === 0 ||
+    !renewal ||
+    (!renewal.paid && renewal.orderedAt === null && clock.hasReached(renewal.newest.row.validUntil, 1));
+  const proposal = isUnbilled ? proposals.findLast(({ kind }) => kind !== "DOMAINREG") : undefined;
+  const subject: DomainCase = { ...life, history, thresholds: rules, clock, renewal, request, proposal };
   const findings = standing === "active" || standing === "requested" ? findRisks(subject) : [];
   const [first, ...more] = findings;
   const answer = first && summariseRisks(subject, [first, ...more]);
@@ -137,6 +154,7 @@ export function deriveDomain(history: History, rules: Rules, now: number, verdic
       notice: standing === "active" && !life.holding.loss ? findNotice(life.answers, processes, clock) : null,
       customer: customerAt(notes, listings, Infinity),
       note: notes.findLast(({ action }) => action === "set_note")?.text || null,
+      billToConfirm: proposals.findLast(({ isBilled }) => !isBilled)?.mailId ?? null,
     },
     outlook: answer?.outlook ?? null,
     reviewAt: clock.nextChange,

@@ -29,6 +29,6 @@ export function nextCheckAt(subject: DomainCase, standing: Standing, isAtRisk: b
   const awaitsRenewal =
     term.promise && term.previous && checkedAt < term.previous.ending.at + REGISTRY_LAG_DAYS * DAY_MS;
   const daysLeft = (Date.parse(dueOn(term) ?? "") - checkedAt) / DAY_MS;
-  const isDaily = isAtRisk || isAwaited || renewal !== undefined || daysLeft <= 35;
+  const isDaily = isAtRisk || isAwaited || (renewal ?? subject.proposal) !== undefined || daysLeft <= 35;
   return checkedAt + (awaitsRenewal ? 1 : Math.abs(daysLeft) <= 3 ? 6 : isDaily ? 24 : 7 * 24) * HOUR_MS;
 }

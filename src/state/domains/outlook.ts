@@ -17,8 +17,9 @@ export interface RiskSummary {
   readonly allGrounds: readonly Grounds[];
 }
 
-function stepForDebt({ renewal, term, clock }: DomainCase): NextStep {
+function stepForDebt({ renewal, proposal, term, clock }: DomainCase): NextStep {
   if (term.promise?.isDisputed || renewal?.paid) return "ask_registrar";
+  if (proposal) return proposal.isBilled ? "check_shared_bill" : "confirm_bill";
   if (!renewal) return "order_renewal";
   if (renewal.orderedAt !== null) return "check_order";
   if (clock.hasReached(renewal.newest.row.validUntil, 1)) return "get_new_bill";

@@ -1,4 +1,5 @@
 /** Why a domain is in danger. Each rule gives its grounds and the day to act by, or nothing. */
+
 import { addDays, addYears, DAY_MS, daysBetween, earliest, pragueDay } from "../../protocol/calendar.js";
 import type { Debt, Payability } from "../debts.js";
 import type { BillState } from "../payments.js";
@@ -7,6 +8,7 @@ import type { Clock } from "./clock.js";
 import type { DomainLife } from "./follow.js";
 import { FORMER_AFTER_DAYS, harmDayOf } from "./life-cycle.js";
 import { dueOn, type EndedTerm, isRenewal } from "./term.js";
+import type { ProposedBill } from "./types.js";
 import {
   type Grounds,
   type History,
@@ -24,6 +26,8 @@ export interface DomainCase extends DomainLife {
   readonly renewal: (Debt & { readonly payability: Payability }) | undefined;
   /** What is owed for registering or transferring it. */
   readonly request: Debt | undefined;
+  /** A mail without machine lines that asks for the renewal, while there is no bill that could be paid. */
+  readonly proposal: ProposedBill | undefined;
 }
 
 interface Danger {
@@ -145,7 +149,7 @@ function paidNotFulfilled(subject: DomainCase): Danger | undefined {
 
 function unpaid(subject: DomainCase): Danger | undefined {
   const { renewal, clock, thresholds, term } = subject;
-  if (!renewal || renewal.paid || term.promise?.isDisputed) return undefined;
+  if (!renewal || renewal.paid || term.promise?.isDisputed || subject.proposal) return undefined;
   const { newest, orderedAt } = renewal;
   const { payBy, debitDueAt } = renewal.payability;
   const { validUntil } = newest.row;
@@ -161,6 +165,16 @@ function unpaid(subject: DomainCase): Danger | undefined {
     { cause: payBy < validUntil ? "expiry_due" : "bill_due", on: payBy, ...about(newest) },
     payBy,
   );
+}
+
+/** A proposal is urgent when its bill would be. Of a bill for several domains, only the expiry tells whether it did its work. */
+function proposed(subject: DomainCase): Danger | undefined {
+  const { proposal, term, clock, thresholds } = subject;
+  if (!proposal || term.promise?.isDisputed) return undefined;
+  const due = proposal.isShared ? dueOn(term) : null;
+  const on = proposal.isBilled ? due : earliest(proposal.payBy, due);
+  if (on === null || !clock.hasReached(on, -Math.floor(thresholds.dueSoonDays))) return undefined;
+  return byExpiry(subject, { cause: proposal.isBilled ? "shared_bill" : "bill_to_confirm", on }, on);
 }
 
 /** The anniversary of `at` that lies closest to `day`. */
@@ -186,8 +200,9 @@ function usualRenewalDay(last: EndedTerm | null, expiresOn: string): string | un
 }
 
 function noBill(subject: DomainCase): Danger | undefined {
-  const { term, renewal, request, clock, thresholds } = subject;
+  const { term, renewal, request, proposal, clock, thresholds } = subject;
   const { expiry, addedYearOn, previous } = term;
+  if (proposal) return proposal.isBilled ? proposed(subject) : undefined;
   if (!expiry || renewal || request?.paid || term.promise?.isDisputed) return undefined;
   if (addedYearOn) return byExpiry(subject, { cause: "auto_renewed", on: addedYearOn });
   const isEstimate = expiry.source === "estimate";
@@ -235,6 +250,7 @@ const RULES: Readonly<Record<Risk, (subject: DomainCase) => Danger | undefined>>
   renewal_failed: renewalFailed,
   paid_not_fulfilled: paidNotFulfilled,
   unpaid,
+  unconfirmed: (subject) => (subject.proposal?.isBilled ? undefined : proposed(subject)),
   no_bill: noBill,
 };
 

@@ -15,6 +15,7 @@ export const RISKS = [
   "renewal_failed",
   "paid_not_fulfilled",
   "unpaid",
+  "unconfirmed",
   "no_bill",
 ] as const;
 export type Risk = (typeof RISKS)[number];
@@ -27,6 +28,8 @@ export type NextStep =
   | "order_renewal"
   | "get_new_bill"
   | "pay"
+  | "confirm_bill"
+  | "check_shared_bill"
   | "accept_amount"
   | "check_order"
   | "ask_registrar"
@@ -61,6 +64,8 @@ export type Grounds = Circumstances &
           | "expired_elsewhere"
           | "may_expire"
           | "bill_late"
+          | "bill_to_confirm"
+          | "shared_bill"
           | "unlisted"
           | "leaving"
           | "hold"
@@ -116,6 +121,8 @@ export interface Domain {
   readonly notice?: Notice | null;
   readonly customer?: string | null;
   readonly note?: string | null;
+  /** The id of a mail without machine lines, whose bill for this domain waits to be confirmed. */
+  readonly billToConfirm?: string | null;
 }
 
 /** A row of a user's list. */
@@ -168,6 +175,18 @@ export interface Listing {
   readonly lastSeenAt: number;
 }
 
+/** A mail without machine lines that asks for money for the domain. */
+export interface ProposedBill {
+  readonly mailId: string;
+  readonly kind: string | null;
+  readonly sentAt: number;
+  readonly lastDay: string;
+  readonly payBy: string;
+  /** It names other domains too, so that its bill is none of theirs. */
+  readonly isShared: boolean;
+  readonly isBilled: boolean;
+}
+
 /** Everything on record about one domain. Each list is oldest first. */
 export interface History {
   readonly domain: string;
@@ -176,6 +195,7 @@ export interface History {
   readonly notes: readonly Note[];
   readonly checks: readonly RegistryCheck[];
   readonly listings: readonly Listing[];
+  readonly proposals: readonly ProposedBill[];
 }
 
 export interface Thresholds {

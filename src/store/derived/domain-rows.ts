@@ -62,7 +62,7 @@ export async function loadDomainRecords(tx: Transaction, topics: readonly string
 }
 
 const DERIVED = `standing, risk, risks, expires_on, expiry_source, registrar, checked_at, evidence, advice, act_by, harm_on, grounds,
-  all_grounds, causes, notice, customer, note, advice_code, urgency, review_at, look_due_at, unreported_at, holds_since`;
+  all_grounds, causes, notice, customer, note, advice_code, urgency, review_at, look_due_at, unreported_at, holds_since, bill_to_confirm`;
 
 export async function saveDomains(tx: Transaction, rows: readonly StoredDomain[]): Promise<void> {
   if (rows.length === 0) return;
@@ -70,10 +70,10 @@ export async function saveDomains(tx: Transaction, rows: readonly StoredDomain[]
     `INSERT INTO domainpost.domain_states (domain, ${DERIVED})
      SELECT domain, standing, risk, coalesce(risks, '{}'), "expiresOn", "expirySource", registrar, "checkedAt", evidence, advice, "actBy", "harmOn",
        "allGrounds" -> 0, coalesce("allGrounds", '[]'), coalesce(causes, '{}'), notice, customer, note, "adviceCode", urgency,
-       to_timestamp("reviewAt" / 1000), to_timestamp("checkDueAt" / 1000), to_timestamp("unreportedAt" / 1000), to_timestamp("holdsSince" / 1000)
+       to_timestamp("reviewAt" / 1000), to_timestamp("checkDueAt" / 1000), to_timestamp("unreportedAt" / 1000), to_timestamp("holdsSince" / 1000), "billToConfirm"
      FROM jsonb_to_recordset($1) AS given (domain text, standing text, risk text, risks text[], "expiresOn" date, "expirySource" text,
        registrar text, "checkedAt" timestamptz, evidence text, advice text, "actBy" date, "harmOn" date, "allGrounds" jsonb, causes text[],
-       notice jsonb, customer text, note text, "adviceCode" text, urgency smallint, "reviewAt" float8, "checkDueAt" float8, "unreportedAt" float8, "holdsSince" float8)
+       notice jsonb, customer text, note text, "adviceCode" text, urgency smallint, "reviewAt" float8, "checkDueAt" float8, "unreportedAt" float8, "holdsSince" float8, "billToConfirm" text)
      ON CONFLICT (domain) DO UPDATE SET ${overwrite(DERIVED)},
        expiry_moves = domain_states.expiry_moves + (domain_states.expires_on IS DISTINCT FROM excluded.expires_on)::integer`,
     [JSON.stringify(rows.map(toSaved))],

@@ -23,6 +23,8 @@ import {
 import { inOneTrip, select, type Transaction } from "../connection/postgres.js";
 import { selectInstallation } from "../installation.js";
 import { type LoadedDomains, loadDomainRecords } from "./domain-rows.js";
+import type { StoredProse } from "./prose-records.js";
+import { loadProseRecords } from "./prose-records.js";
 
 export interface Scope {
   /** The domains, ids and credits whose facts have changed. */
@@ -35,6 +37,9 @@ export interface Loaded extends Records {
   readonly domains: LoadedDomains & DomainRecords;
   readonly processes: readonly Process[];
   readonly payments: readonly StoredBill[];
+  readonly prose: readonly StoredProse[];
+  /** Whether any of it may tie its topics to others. */
+  readonly isLinked: boolean;
 }
 
 export type StoredBill = WithTopic<PaymentRequest> &
@@ -69,12 +74,13 @@ function loadTransactions(
      FROM ${ENTRIES}
      WHERE EXISTS (SELECT FROM domainpost.bank_transactions) AND symbol = ANY ($2::bigint[] || ARRAY(
        SELECT (data ->> 'variableSymbol')::bigint FROM domainpost.events WHERE topic = ANY ($1) AND process_id IS NULL
+       UNION SELECT symbol FROM domainpost.entered_bills WHERE topic = ANY ($1)
        UNION SELECT symbol FROM domainpost.payment_states WHERE topic = ANY ($1)))`,
     [topics, [...new Set(symbols)]],
   );
 }
 
-/** A debit ties together all topics that use its variable symbol, so the scope widens until it is closed. */
+/** A debit, an entered bill or a proposal ties together all topics that use its variable symbol, so the scope widens until it is closed. */
 export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded> {
   const topics = [...new Set(scope.topics)];
   const [
@@ -88,6 +94,7 @@ export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded
     transactions,
     domains,
     installation,
+    { entered, prose, linked },
   ] = await inOneTrip(
     select<Fact>(tx, FACTS, [topics]),
     select<StoredBill>(tx, BILLS, [topics]),
@@ -99,8 +106,13 @@ export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded
     loadTransactions(tx, { ...scope, topics }),
     loadDomainRecords(tx, topics),
     selectInstallation(tx),
+    loadProseRecords(tx, topics),
   );
-  const wider = new Set([...topics, ...transactions.flatMap((transaction) => transaction.topics ?? [])]);
+  const wider = new Set([
+    ...topics,
+    ...linked,
+    ...transactions.flatMap((transaction) => transaction.topics ?? []),
+  ]);
   if (wider.size > topics.length) return loadRecords(tx, { ...scope, topics: [...wider] });
 
   const known = payments.map((row) => ({
@@ -112,7 +124,9 @@ export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded
   const byTopic = ({ topic }: { topic: string }): string => topic;
   const { remembered, formerPayees, prices } = installation;
   return {
-    facts,
+    facts: entered.length > 0 ? [...facts, ...entered] : facts,
+    prose,
+    isLinked: transactions.length + linked.length + entered.length + prose.length > 0,
     transactions,
     payees: { current: remembered.payees ?? [], former: formerPayees },
     payments,

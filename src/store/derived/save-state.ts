@@ -1,5 +1,6 @@
 import type { DebitMatch } from "../../state/debits.js";
 import type { Payability } from "../../state/debts.js";
+import type { ProposalState } from "../../state/money/proposals.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
 import type { Tracking } from "../../state/tracked.js";
 import { wordsOf } from "../../text/whole-words.js";
@@ -17,13 +18,13 @@ const SAVE_PROCESSES = `INSERT INTO domainpost.processes (id, ${PROCESS})
   ON CONFLICT (id) DO UPDATE SET ${overwrite(PROCESS)}`;
 
 const BILL = `variable_symbol, amount, currency, valid_until, payment_url, status, process_id, requested_at, not_payable,
-  in_question, replaces, pay_by, debt_ordered_at, debit_due_at, amount_paid, amount_due, paid_on, fulfilled_at, customer`;
+  in_question, replaces, pay_by, debt_ordered_at, debit_due_at, amount_paid, amount_due, paid_on, fulfilled_at, customer, source`;
 const SAVE_BILLS = `INSERT INTO domainpost.payment_states (id, topic, kind, domain, credit, ${BILL})
   SELECT * FROM jsonb_to_recordset($1) AS given (id text, topic text, kind text, domain text, credit bigint,
     "variableSymbol" text, amount numeric, currency text, "validUntil" date, "paymentUrl" text, status text,
     "processId" text, "requestedAt" timestamptz, "notPayable" text, "isInQuestion" boolean, replaces text, "payBy" date,
     "debtOrderedAt" timestamptz, "debitDueAt" timestamptz, "amountPaid" numeric, "amountDue" numeric, "paidOn" date,
-    "fulfilledAt" timestamptz, customer text)
+    "fulfilledAt" timestamptz, customer text, source text)
   ON CONFLICT (id) DO UPDATE SET ${overwrite(BILL)}`;
 
 const SAVE_DEBITS = `UPDATE domainpost.bank_transactions t SET outcome = given.outcome, payment_id = given."paymentId", surplus = given.surplus
@@ -37,6 +38,10 @@ const SAVE_TRACKED = `UPDATE domainpost.tracked_states t
     "nameserverCheck" text, "endedAt" timestamptz, "processIds" text[], "nearMissIds" text[], "mailIds" text[])
   WHERE t.key = given.key`;
 
+const SAVE_PROPOSALS = `UPDATE domainpost.prose_readings SET (status, last_day, pay_by, objections) = (given.status, "lastDay", "payBy", given.objections)
+  FROM jsonb_to_recordset($1) AS given ("mailId" text, status text, "lastDay" date, "payBy" date, objections text[])
+  WHERE message_id = "mailId"`;
+
 const withWords = (row: Process): object =>
   row.decodedSubject ? { ...row, subjectWords: wordsOf(row.decodedSubject) } : row;
 
@@ -47,6 +52,7 @@ export interface StateChanges {
   readonly domains: readonly StoredDomain[];
   readonly debits: readonly DebitMatch[];
   readonly tracked: readonly Tracking[];
+  readonly proposals: readonly ProposalState[];
   readonly gone: Readonly<Record<"processes" | "payments" | "domains", readonly string[]>>;
 }
 
@@ -70,5 +76,6 @@ export async function saveState(tx: Transaction, { gone, ...rows }: StateChanges
     save(SAVE_TRACKED, rows.tracked),
     save(SAVE_BILLS, rows.payments),
     save(SAVE_DEBITS, debits),
+    save(SAVE_PROPOSALS, rows.proposals),
   );
 }

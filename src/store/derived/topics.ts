@@ -1,6 +1,6 @@
 /** Which topics are to be derived, and those of a backlog that wait for the rest of their mail. */
 
-import { VALID_BILLS } from "../columns.js";
+import { VALID_BILLS, WAITING_PROPOSALS } from "../columns.js";
 import {
   hasRows,
   type Queryable,
@@ -65,7 +65,9 @@ export async function markDue(tx: Transaction, domains: readonly string[] | null
 }
 
 const TOPICS = {
-  all: "SELECT topic FROM domainpost.events WHERE topic ~ '[.:]' UNION SELECT domain FROM domainpost.domain_states",
+  proposed: `SELECT DISTINCT unnest(topics) FROM ${WAITING_PROPOSALS}`,
+  all: `SELECT topic FROM domainpost.events WHERE topic ~ '[.:]' UNION SELECT topic FROM domainpost.entered_bills
+    UNION SELECT domain FROM domainpost.domain_states`,
   withSubjects:
     "SELECT DISTINCT topic FROM domainpost.events WHERE data ->> 'requestSubject' IS NOT NULL OR data -> 'subprocess' = 'true'",
   atRisk: "SELECT domain FROM domainpost.domain_states WHERE risk IS NOT NULL",

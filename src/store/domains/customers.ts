@@ -3,7 +3,7 @@
 import type { Customer, CustomerSummary, Renewal } from "../../state/domains/listing.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import { PAYMENT_COLUMNS, VALID_BILLS } from "../columns.js";
-import { type Queryable, select, selectOne } from "../connection/postgres.js";
+import { type Queryable, select, selectOne, selectValues } from "../connection/postgres.js";
 import { urgencyOf } from "./reads.js";
 
 export function selectCustomers(db: Queryable): Promise<CustomerSummary[]> {
@@ -42,4 +42,15 @@ export async function selectCustomer(
     ),
   ]);
   return { name, renewals, bills };
+}
+
+/** Those whose name holds the text, whatever its accents and letter case. */
+export function selectCustomersLike(db: Queryable, typed: string): Promise<string[]> {
+  return selectValues(
+    db,
+    `SELECT min(customer) FROM (SELECT DISTINCT customer FROM domainpost.domain_states WHERE customer IS NOT NULL) names
+     WHERE $1 <> '' AND strpos(lower(domainpost.unaccented(customer)), lower(domainpost.unaccented($1))) > 0
+     GROUP BY domainpost.folded(customer) ORDER BY domainpost.czech_order(min(customer)) LIMIT 20`,
+    [typed],
+  );
 }

@@ -50,7 +50,8 @@ export function insertImportNotes(
 export function knownFromRegistrar(db: Queryable, names: readonly string[]): Promise<string[]> {
   return selectValues(
     db,
-    "SELECT topic FROM domainpost.events WHERE topic = ANY ($1) UNION ALL SELECT domain FROM domainpost.domain_listings WHERE domain = ANY ($1)",
+    `SELECT topic FROM domainpost.payment_states WHERE topic = ANY ($1) UNION ALL SELECT topic FROM domainpost.events WHERE topic = ANY ($1)
+     UNION ALL SELECT domain FROM domainpost.domain_listings WHERE domain = ANY ($1)`,
     [names],
   );
 }

@@ -62,6 +62,7 @@ const BY_TOPIC = {
   domain_notes: "domain",
   domain_looks: "domain",
   domain_listings: "domain",
+  entered_bills: "topic",
   payment_marks: "topic",
   payment_acceptances: "topic",
   alerts_told: "key",

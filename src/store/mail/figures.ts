@@ -37,3 +37,24 @@ export function recentVerdicts(db: Queryable): Promise<{ sender: string | null; 
 export async function countMail(db: Queryable): Promise<number> {
   return (await selectOne<{ count: number }>(db, "SELECT count(*) FROM domainpost.messages")).count;
 }
+
+export interface SenderFigures {
+  readonly sender: string;
+  readonly mails: number;
+  readonly withLines: number;
+  readonly proposals: number;
+  readonly receipts: number;
+}
+
+/** Of the last year's mail that is not held. */
+export function selectSenderFigures(db: Queryable, senders: readonly string[]): Promise<SenderFigures[]> {
+  return select(
+    db,
+    `SELECT address AS sender, count(id) AS mails, count(*) FILTER (WHERE m.status = 'accepted') AS "withLines",
+       count(*) FILTER (WHERE purpose = 'bill') AS proposals, count(*) FILTER (WHERE purpose = 'receipt') AS receipts
+     FROM unnest($1::text[]) address
+     JOIN domainpost.messages m ON sender = address AND m.status <> 'quarantined' AND sent_at > now() - interval '1 year'
+     LEFT JOIN domainpost.prose_readings ON message_id = id GROUP BY address ORDER BY address`,
+    [senders],
+  );
+}

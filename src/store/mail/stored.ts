@@ -5,7 +5,7 @@ import { epochMs, QUARANTINE_COLUMNS } from "../columns.js";
 import { type Queryable, select, selectValues, type Transaction } from "../connection/postgres.js";
 import { NEEDS_NO_PASS } from "./sender-passes.js";
 
-type WithRaw = Omit<StoredMail, "text"> & { raw: Buffer };
+type WithRaw = Omit<StoredMail, "text" | "attachments"> & { raw: Buffer };
 
 export async function selectMail(db: Queryable, id: string): Promise<WithRaw | undefined> {
   const [row] = await select<WithRaw>(

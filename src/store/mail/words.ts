@@ -8,13 +8,14 @@ import { holdsWords, mayHoldWords, QUARANTINE_COLUMNS } from "../columns.js";
 import { inOneTrip, type Queryable, select, type Transaction } from "../connection/postgres.js";
 
 export async function saveWords(tx: Transaction, records: readonly MailRecord[]): Promise<void> {
-  const rows = records.flatMap(({ id, status, subject, words }) =>
-    status === "accepted" ? [] : { id, subject: wordsOf(subject ?? ""), body: words ?? "" },
+  const rows = records.flatMap(({ id, status, subject, words, names = [] }) =>
+    status === "accepted" ? [] : { id, subject: wordsOf(subject ?? ""), body: words ?? "", names },
   );
   await inOneTrip(
     tx.query("DELETE FROM domainpost.mail_words WHERE message_id = ANY ($1)", [records.map(({ id }) => id)]),
     tx.query(
-      `INSERT INTO domainpost.mail_words SELECT * FROM jsonb_to_recordset($1) AS given (id text, subject text, body text)
+      `INSERT INTO domainpost.mail_words (message_id, subject, body, names)
+       SELECT * FROM jsonb_to_recordset($1) AS given (id text, subject text, body text, names text[])
        ON CONFLICT DO NOTHING`,
       [JSON.stringify(rows)],
     ),
@@ -45,5 +46,21 @@ export function selectMailHeadings(db: Queryable, ids: readonly string[]): Promi
     db,
     `SELECT ${QUARANTINE_COLUMNS} FROM domainpost.messages WHERE id = ANY ($1) ORDER BY sent_at, id`,
     [ids],
+  );
+}
+
+/** The newest mail without machine lines that has the words, whatever their accents. */
+export function selectProseWith(db: Queryable, words: string, id: string): Promise<Letter[]> {
+  return select(
+    db,
+    `WITH found AS MATERIALIZED (
+       SELECT id, sent_at FROM domainpost.messages WHERE status = 'no_lines' AND id IN (
+         SELECT message_id FROM domainpost.mail_words WHERE $1 <> '' AND ${mayHoldWords("$1::text")} UNION ALL SELECT $2)
+       ORDER BY sent_at DESC, id),
+     newest AS (
+       SELECT id FROM found WHERE id = $2 OR (
+         SELECT ${holdsWords("unaccented", "domainpost.unaccented($1)")} FROM domainpost.mail_words WHERE message_id = id) LIMIT 50)
+     SELECT ${QUARANTINE_COLUMNS} FROM domainpost.messages WHERE id = ANY (ARRAY(TABLE newest)) ORDER BY sent_at DESC, id`,
+    [words, id],
   );
 }

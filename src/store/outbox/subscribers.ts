@@ -31,7 +31,8 @@ export async function registerSubscriber(
 /** Of the subscriber `s`. One that takes all types gets those that are newer than itself only by naming them. */
 export const takesType = (type: string): string =>
   `coalesce(${type} = ANY (s.types), (s.knows_domains OR ${type} NOT LIKE 'domain.%')
-     AND (s.knows_tracked OR ${type} NOT LIKE 'tracked.%' AND ${type} <> 'mail.without_lines'))`;
+     AND (s.knows_tracked OR ${type} NOT LIKE 'tracked.%' AND ${type} <> 'mail.without_lines')
+     AND (s.knows_proposals OR ${type} <> 'payment.proposed'))`;
 
 export function selectTakers(db: Queryable, type: string): Promise<string[]> {
   return selectValues(

@@ -9,19 +9,25 @@ import type {
   CheckEntry,
   DebitEntry,
   DomainEntry,
+  EnteredEntry,
   ListingEntry,
   MailEntry,
   MarkEntry,
   Matches,
   NoteEntry,
+  ProseEntry,
   TimelineEntry,
 } from "../../state/timeline.js";
 import { type Queryable, select } from "../connection/postgres.js";
 
 const oldestFirst = (a: DomainEntry, b: DomainEntry): number => Date.parse(a.at) - Date.parse(b.at);
 
-/** Every mail, mark, order and debit behind the matches, oldest first. */
-export async function timelineOf(db: Queryable, { payments, processes }: Matches): Promise<TimelineEntry[]> {
+/** Every mail, mark, order and debit behind the matches, oldest first. A `domain` adds its bills that were removed. */
+export async function timelineOf(
+  db: Queryable,
+  { payments, processes }: Matches,
+  domain?: string,
+): Promise<TimelineEntry[]> {
   const topics = [...processes.map(({ object }) => object), ...payments.map(topicOfBill)];
   const byKey = groupBy(payments, billKeyOf);
   const isOfPayment = (key: string, at: string): boolean =>
@@ -32,7 +38,8 @@ export async function timelineOf(db: Queryable, { payments, processes }: Matches
     );
   const mails = await select<MailEntry>(
     db,
-    `SELECT 'mail' AS type, occurred_at AS at, message_id AS "messageId", process_id AS "processId", data AS event
+    `SELECT 'mail' AS type, occurred_at AS at, message_id AS "messageId", process_id AS "processId", data AS event,
+       (SELECT released_by FROM domainpost.messages m WHERE m.id = message_id) AS "releasedBy"
      FROM domainpost.events WHERE topic = ANY ($1) AND (process_id IS NULL OR process_id = ANY ($2)) ORDER BY id`,
     [topics, processes.map(({ id }) => id)],
   );
@@ -60,12 +67,23 @@ export async function timelineOf(db: Queryable, { payments, processes }: Matches
      FROM domainpost.payment_acceptances WHERE topic = ANY ($1) ORDER BY id`,
     [topics],
   );
+  const entered = await select<EnteredEntry & { billedAt: string }>(
+    db,
+    `SELECT 'entered' AS type, at, action, by, message_id AS "messageId", data AS event, billed_at AS "billedAt"
+     FROM domainpost.entered_bills, LATERAL (
+       VALUES (recorded_at, CASE source WHEN 'prose' THEN 'confirmed' ELSE 'added' END, recorded_by), (removed_at, 'removed', removed_by)) steps (at, action, by)
+     WHERE topic = ANY ($1) AND at IS NOT NULL ORDER BY id`,
+    [domain ? [...topics, domain] : topics],
+  );
   return [
     ...mails.filter(
       ({ event, at }) => event.type === "process.reported" || isOfPayment(billKeyOf(event), at),
     ),
     ...[...marks, ...acceptances].flatMap(({ key, requestedAt, ...entry }) =>
       isOfPayment(key, requestedAt) ? entry : [],
+    ),
+    ...entered.flatMap(({ billedAt, ...entry }) =>
+      domain || isOfPayment(billKeyOf(entry.event), billedAt) ? entry : [],
     ),
     ...debits,
     ...orders,
@@ -83,8 +101,8 @@ export async function domainTimelineOf(
     `notice:${domain}`,
     ...[...matches.payments, ...matches.processes].map(({ id }) => id),
   ];
-  const [entries, notes, checks, listings, asides] = await Promise.all([
-    timelineOf(db, matches),
+  const [entries, notes, checks, listings, asides, prose] = await Promise.all([
+    timelineOf(db, matches, domain),
     select<NoteEntry>(
       db,
       `SELECT 'note' AS type, recorded_at AS at, action, expires_on AS "expiresOn", text, recorded_by AS by
@@ -107,7 +125,13 @@ export async function domainTimelineOf(
       "SELECT DISTINCT 'aside' AS type, recorded_at AS at, until, recorded_by AS by FROM domainpost.item_marks WHERE item_id = ANY ($1)",
       [items],
     ),
+    select<ProseEntry>(
+      db,
+      `SELECT 'prose' AS type, sent_at AS at, id AS "messageId", m.subject FROM domainpost.mail_words JOIN domainpost.messages m ON id = message_id
+       WHERE names @> ARRAY[$1] AND status = 'no_lines' ORDER BY sent_at DESC, id LIMIT 200`,
+      [domain],
+    ),
   ]);
   const looks = checks.map(({ at, answer }): CheckEntry => ({ ...answer, type: "look", at }));
-  return [...entries, ...notes, ...listings, ...asides, ...looks].sort(oldestFirst);
+  return [...prose, ...entries, ...notes, ...listings, ...asides, ...looks].sort(oldestFirst);
 }

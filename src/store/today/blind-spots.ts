@@ -9,6 +9,9 @@ import { stuckJobs } from "../faults.js";
 
 const mailOf = (senders: string): string =>
   `domainpost.messages WHERE sender = ${senders} AND status <> 'quarantined'`;
+const isReadAs = (purpose: string): string =>
+  `coalesce((SELECT purpose = '${purpose}' FROM domainpost.prose_readings WHERE message_id = id), false)`;
+
 const textArray = (items: readonly string[]): string => `ARRAY[${items.map(pg.escapeLiteral)}]::text[]`;
 
 /**
@@ -39,12 +42,15 @@ const STRAY = `
       AND position(convert_to(s.message_id, 'UTF8') IN m.raw) > 0)
   GROUP BY account, folder`;
 
-/** The interface acknowledges each request in prose at once, and the reports follow later. */
+/**
+ * The interface acknowledges each request in prose at once, and the reports follow later. A bill in prose that can be
+ * read is as good as one with lines, and a receipt is no sign of anything.
+ */
 const unreadable = (senders: string): string => `
   SELECT 'no_lines', address, 5, last::date::text, NULL FROM unnest(${senders}) address,
-    LATERAL (SELECT max(sent_at) AS last FROM ${mailOf("address")} AND status = 'accepted') with_lines,
+    LATERAL (SELECT max(sent_at) AS last FROM ${mailOf("address")} AND (status = 'accepted' OR ${isReadAs("bill")})) understood,
     LATERAL (SELECT count(*), min(sent_at) AS first FROM (
-      SELECT sent_at FROM ${mailOf("address")} AND sent_at > coalesce(last, '-infinity') ORDER BY sent_at LIMIT 5) since) prose
+      SELECT sent_at FROM ${mailOf("address")} AND sent_at > coalesce(last, '-infinity') AND NOT ${isReadAs("receipt")} ORDER BY sent_at LIMIT 5) since) prose
   WHERE count = 5 AND first < now() - interval '1 day'`;
 
 /** A name that its registry is about to be asked about gets a day. */
@@ -54,9 +60,11 @@ const undated = (isAsked: string): string => `
     AND NOT (${isAsked} AND checked_at IS NULL AND check_error IS NULL AND created_at > now() - interval '1 day')
   HAVING count(*) > 0`;
 
+/** Reports that come without machine lines are not missing, and are a blind spot of their own. */
 const unreported = (sender: string): string => `
   SELECT 'unreported', ${pg.escapeLiteral(sender)}, count(*), NULL, NULL FROM domainpost.domain_states
-  WHERE unreported_at > now() - interval '90 days' HAVING count(*) >= 3`;
+  WHERE unreported_at > now() - interval '90 days' HAVING count(*) >= 3
+    AND NOT EXISTS (SELECT FROM ${mailOf(pg.escapeLiteral(sender))} AND sent_at > now() - interval '90 days' HAVING bool_and(status = 'no_lines'))`;
 
 const REGISTRAR =
   "SELECT 'registrar', 'api', 0, failing_since::date::text, last_error FROM domainpost.registrar_feed WHERE needs_person";

@@ -49,6 +49,7 @@ const ALERT_RULES: readonly AlertRule[] = [
   { kind: "credit" },
   { kind: "tracked" },
   { kind: "bill", only: "not_payable = 'amount_changed'", key: "id || ' ' || amount" },
+  { kind: "proposal", only: "'amount_changed' = ANY (objections)" },
   { kind: "failure", key: "id || ' ' || CASE WHEN status = 'failed' THEN code::text ELSE 'test' END" },
 ];
 

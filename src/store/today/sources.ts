@@ -16,9 +16,11 @@ import {
   MAILBOX_COLUMNS,
   PAYMENT_COLUMNS,
   PROCESS_COLUMNS,
+  PROPOSAL_COLUMNS,
   QUARANTINE_COLUMNS,
   TRACKED_COLUMNS,
   VALID_BILLS,
+  WAITING_PROPOSALS,
 } from "../columns.js";
 import { AT_RISK, urgencyOf } from "../domains/reads.js";
 import { overdueAfter } from "../mailboxes/folders.js";
@@ -102,6 +104,10 @@ const PENDING = `domainpost.processes p WHERE status = 'pending' AND updated_at 
     SELECT FROM domainpost.processes later
     WHERE later.object = p.object AND later.operation = p.operation AND later.status = 'succeeded' AND later.updated_at > p.updated_at)`;
 
+/** Of a mail without machine lines: it is a receipt, or its proposal waits or has been dealt with. */
+const NEEDS_NO_READING = `EXISTS (SELECT FROM domainpost.prose_readings r WHERE message_id = id AND (purpose = 'receipt'
+  OR purpose = 'bill' AND r.status IS DISTINCT FROM 'differs' AND (r.status IS DISTINCT FROM 'open' OR last_day >= domainpost.today())))`;
+
 export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, NeedSource>> {
   const { policy, rdap, whois, registrar, currency, deadlines } = settings;
   return {
@@ -168,6 +174,17 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       tier: `CASE WHEN not_payable = 'not_ours' THEN ${TIERS.undated} ELSE ${TIERS.dated} END`,
       actBy: "pay_by",
     },
+    proposal: {
+      from: `${WAITING_PROPOSALS} AND NOT 'let_go' = ANY (objections)`,
+      columns: PROPOSAL_COLUMNS,
+      order: "pay_by, message_id",
+      id: "message_id",
+      domain: "fields ->> 'domain'",
+      likeness: "CASE WHEN objections = '{}' THEN 'plain' ELSE 'check' END",
+      tier: TIERS.dated,
+      actBy: "pay_by",
+      causes: "objections",
+    },
     failure: {
       ...REQUEST,
       from: FAILURES,
@@ -211,6 +228,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       ...MAIL,
       from: `domainpost.messages WHERE status = 'no_lines' AND dismissed_at IS NULL AND (
         released_at IS NULL AND sent_at > now() - interval '${LETTER_DAYS} days' AND sender = ANY (ARRAY[${policy.billingSenders.map(pg.escapeLiteral)}]::text[])
+          AND NOT ${NEEDS_NO_READING}
         OR released_at IS NOT NULL AND warnings @? '$[*] ? (@.code == "released" && exists(@.line))')`,
       columns: `${QUARANTINE_COLUMNS}, released_at IS NOT NULL AS "isReleased"`,
       likeness: "CASE WHEN released_at IS NULL THEN '' ELSE 'released' END",

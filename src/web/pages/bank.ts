@@ -8,8 +8,8 @@ import type { Page } from "./layout.js";
 import { list, section } from "./parts.js";
 import { debitRow } from "./rows.js";
 
-export function bankLinks({ bank }: Words): Html {
-  return html`<p class="lead"><a href="/order">${bank.makeOrder}</a> · <a href="/orders">${bank.pastOrders}</a> · <a href="/statements">${bank.statements}</a></p>`;
+export function bankLinks({ bank, proposals }: Words): Html {
+  return html`<p class="lead"><a href="/payments/proposed">${proposals.title}</a> · <a href="/order">${bank.makeOrder}</a> · <a href="/orders">${bank.pastOrders}</a> · <a href="/statements">${bank.statements}</a><span class="changes"> · <a href="/payments/new">${proposals.enter}</a></span></p>`;
 }
 
 function doubtRow(debit: JudgedTransaction, candidates: readonly PaymentRequest[], words: Words): Html {

@@ -16,10 +16,13 @@ import { domainBadge, matchSections, riskExplained, timelineSection } from "./ro
 
 function actions(story: DomainStory, canCheck: boolean, words: Words): Html {
   const { domains, lists } = words;
-  const { domain, standing, expiresOn, customer, note, timeline } = story;
-  const isOnlyImported = timeline.every(({ type }) => type !== "mail" && type !== "listing");
+  const { domain, standing, expiresOn, customer, note, timeline, payments, billToConfirm } = story;
+  const isOnlyImported =
+    payments.length === 0 && timeline.every(({ type }) => type !== "mail" && type !== "listing");
+  const hasBill = payments.some(({ status, notPayable }) => status === "open" && notPayable !== "renewed");
   const back = comeBack(`/domains/${domain}`);
   return html`<form class="actions" method="post" action="/domains/${domain}/keep">
+      ${billToConfirm ? html`<a class="button primary" href="/mail/${billToConfirm}">${words.proposals.review}</a>` : !hasBill && html`<a class="button" href="/payments/new${queryString({ domain })}">${words.proposals.enter}</a>`}
       ${(standing !== "active" || canKeep(story)) && html`<button>${domains.keep}</button>`}
       ${standing !== "let_go" && html`<a class="button" href="/let-go${queryString({ domain })}">${domains.letGo}…</a>`}
       ${canCheck && html`<button formaction="/domains/${domain}/refresh">${domains.refresh}</button>`}

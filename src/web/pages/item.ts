@@ -35,10 +35,19 @@ function nextStep(
   { lead, folded }: Item,
   path: string,
   back: string,
-  { pages, payments, domains, mail, bank }: Words,
+  { pages, payments, proposals, domains, mail, bank }: Words,
 ): Content {
   const [bill] = [lead, ...folded].flatMap(({ kind, row }) => (kind === "bill" ? row : []));
   if (bill?.payable) return link(`/payments/${bill.id}`, pages.pay, "primary");
+  const [proposal] = [lead, ...folded].flatMap(({ kind, row }) => (kind === "proposal" ? row : []));
+  if (proposal) return link(`/mail/${proposal.mailId}`, proposals.review, "primary");
+  if (
+    lead.kind === "domain" &&
+    lead.row.risk === "no_bill" &&
+    lead.row.grounds?.next === "order_renewal" &&
+    !canKeep(lead.row)
+  )
+    return link(`/payments/new${queryString({ domain: lead.row.domain })}`, proposals.enter);
   const keep =
     lead.kind === "domain" &&
     canKeep(lead.row) &&
@@ -72,11 +81,15 @@ export function itemRow(
   const { pages, domains } = words;
   const { id, domain, title, evidence, advice, actBy, path } = describeItem(item, words);
   const action = `/today/${encodeURIComponent(id)}`;
-  const isOfDomain = lead.kind === "domain" || (lead.kind === "bill" && lead.row.kind === "DOMAINREN");
+  const isOfDomain =
+    lead.kind === "domain" ||
+    (lead.kind === "bill" && lead.row.kind === "DOMAINREN") ||
+    (lead.kind === "proposal" && lead.row.plain);
   const isLastCall =
     (lead.kind === "domain" && !isPastSaving && (lead.row.risk === "leaving" || item.stage < 2)) ||
     [lead, ...item.folded].some(
-      ({ kind, row }) => kind === "bill" && daysUntil(row.payBy ?? row.validUntil) <= 1,
+      ({ kind, row }) =>
+        (kind === "bill" || kind === "proposal") && daysUntil(row.payBy ?? row.validUntil ?? "") <= 1,
     ) ||
     (actBy !== null && daysUntil(actBy) === 1);
   const buttons = isPutAside

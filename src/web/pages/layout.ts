@@ -96,13 +96,15 @@ interface Attempt {
 }
 
 /** What was typed is offered again, to be mended. */
-function retryForm({ action, form }: Attempt, { lists, domains, pages }: Words): Content {
+function retryForm({ action, form }: Attempt, { lists, domains, pages, proposals }: Words): Content {
+  const { kind, ...billLabels } = proposals.fields;
   const labels = new Map(
     Object.entries({
       expiresOn: domains.newExpiry,
       customer: lists.customer,
       note: lists.note,
       until: pages.snooze,
+      ...("variableSymbol" in form && billLabels),
     }),
   );
   // The error has shown what someone else changed, so sending this overrules them.

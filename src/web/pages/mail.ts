@@ -7,6 +7,8 @@ import { warnOfStake } from "../../words/orders.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
 import { badge, comeBack, facts, inEnglish, list, section, when } from "./parts.js";
+import type { MailBills } from "./proposals.js";
+import { billSection } from "./proposals.js";
 
 function heldSections(
   { id, problems, dismissedAt }: StoredMail,
@@ -38,7 +40,7 @@ function heldSections(
 
 /** `preview` is given for a held mail. */
 export function mailPage(
-  stored: StoredMail & { readonly atStake: readonly OrderedBill[] },
+  stored: StoredMail & MailBills & { readonly atStake: readonly OrderedBill[] },
   preview: Release | undefined,
   back: string | undefined,
   words: Words,
@@ -48,6 +50,17 @@ export function mailPage(
   const { mail } = words;
   const title = stored.subject ?? mail.noSubject;
   const dismissal = html`<form class="actions" method="post" action="/mail/${id}/dismiss"><button>${mail.dismiss}</button></form>`;
+  const files = stored.attachments.map(
+    ({ number, name, size }) =>
+      html`<li><div><a href="/mail/${id}/attachment?number=${number}">${name}</a></div><span class="muted">${Math.ceil(size / 1024)} KB</span></li>`,
+  );
+  const content = [
+    section(
+      mail.text,
+      text.trim() === "" ? list([], mail.noText) : html`<pre class="card padded">${text}</pre>`,
+    ),
+    files.length > 0 && section(words.proposals.attachments, list(files)),
+  ];
   const body = html`<h1>${title} ${badge(status, words)}</h1>
     <div class="card padded">
       ${facts([
@@ -59,12 +72,12 @@ export function mailPage(
         [mail.released, releasedAt && html`${when(releasedAt, words)}, ${stored.releasedBy}`],
         [mail.dismissed, dismissedAt && when(dismissedAt, words)],
       ])}
-      ${status === "no_lines" && dismissedAt === null && releasedAt === null && dismissal}
+      ${status === "no_lines" && !stored.reading?.isWaiting && dismissedAt === null && releasedAt === null && dismissal}
       ${stored.atStake.map((bill) => html`<p class="error">${warnOfStake(bill, words)}</p>`)}
       ${releasedAt && html`<form class="actions" method="post" action="/mail/${id}/undo"><button>${mail.undoRelease}</button></form>`}
     </div>
     ${preview && heldSections(stored, preview, back, words)}
     ${warnings.length > 0 && section(mail.warnings, list(warnings.map((warning) => html`<li><div><p>${mail.warning(warning)}</p>${inEnglish(mail.details(warning), words)}</div><code>${warning.code}</code></li>`)))}
-    ${section(mail.text, text.trim() === "" ? list([], mail.noText) : html`<pre class="card padded">${text}</pre>`)}`;
+    ${status === "no_lines" ? html`<div class="beside"><div>${content}</div>${billSection(stored, words)}</div>` : content}`;
   return { title, body };
 }

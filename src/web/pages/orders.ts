@@ -62,7 +62,7 @@ export function orderPage({ bills, restoredAt, hasAccounts, isTicked, key }: Ope
     .slice(0, MAX_ITEMS);
   const leftOut = bills.filter((bill) => obstacleTo(bill, true) !== null);
   const ticked = isTicked ? offered : [];
-  const form = html`<form method="post" action="/order" data-order>
+  const form = html`<form method="post" action="/order" data-order="CZK">
       ${comeBack("/order")}<input type="hidden" name="key" value="${key}">
       <div class="card bar-on-top">
         <strong role="status">${bank.chosen}: <span data-count>${ticked.length}</span> · <span data-total class="money">${format.money(sumOf(ticked.map(dueOf)), "CZK")}</span></strong>

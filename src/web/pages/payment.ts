@@ -8,7 +8,7 @@ import { type Content, Html, html } from "../../text/html.js";
 import { billTitle, nameOf } from "../../words/describe.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
-import { badge, facts, money, searchLink } from "./parts.js";
+import { badge, facts, money, searchLink, when } from "./parts.js";
 import { timelineSection } from "./rows.js";
 
 async function qrFigure(
@@ -44,6 +44,22 @@ function actions(
       <button formaction="/payments/${id}/cancel">${payments.cancel}</button>
       ${payable && amountDue === amount && paymentUrl && html`<a href="${paymentUrl}" rel="noreferrer">${payments.payFromCredit(new URL(paymentUrl).hostname)}</a>`}
     </form>`;
+}
+
+/** Where the bill came from, and who vouched for it. */
+function sourceOf({ source }: PaymentRequest, timeline: readonly TimelineEntry[], words: Words): Content {
+  const { proposals, pages, mail } = words;
+  const entry = timeline.findLast((each) =>
+    source === "lines" ? each.type === "mail" : each.type === "entered",
+  );
+  if (entry?.type !== "mail" && entry?.type !== "entered") return null;
+  const said =
+    entry.type === "entered"
+      ? html`${pages.by(proposals.entries[entry.action], entry.by)}, ${when(entry.at, words)}`
+      : entry.releasedBy
+        ? pages.by(proposals.sources.released, entry.releasedBy)
+        : proposals.sources.lines;
+  return html`${said}${entry.messageId && html` · <a href="/mail/${entry.messageId}">${mail.read}</a>`}`;
 }
 
 export async function billPage(
@@ -93,8 +109,10 @@ export async function billPage(
             payment.orderedAt && html`<a href="/orders">${format.time(payment.orderedAt)}</a>`,
           ],
           [payments.fulfilledBy, processId && searchLink(processId, payments.thisProcess)],
+          [words.proposals.source, sourceOf(payment, timeline, words)],
         ])}
         ${actions(payment, timeline, words)}
+        ${payment.source !== "lines" && html`<p class="actions changes"><a class="button quiet" href="/payments/${payment.id}/remove">${words.proposals.remove}…</a></p>`}
       </div>
       ${await qrFigure(payment, payeeIban, words)}
     </div>

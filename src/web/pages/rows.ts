@@ -22,9 +22,11 @@ import { daysUntil, readableName } from "../../words/formats.js";
 import type { Words } from "../../words/words.js";
 import { badge, daysAgo, domainLink, list, money, searchLink, section, trackedPath, when } from "./parts.js";
 
-export function domainBadge({ risk, standing }: Domain, words: Words): Html {
+export function domainBadge({ risk, standing, billToConfirm }: Domain, words: Words): Html {
+  if (!risk && billToConfirm && standing === "active")
+    return html`<span class="badge info">${words.risks.names.unconfirmed}</span>`;
   return risk
-    ? html`<span class="badge ${risk === "unpaid" || risk === "no_bill" ? "warn" : "bad"}">${words.risks.names[risk]}</span>`
+    ? html`<span class="badge ${risk === "unpaid" || risk === "unconfirmed" || risk === "no_bill" ? "warn" : "bad"}">${words.risks.names[risk]}</span>`
     : badge(standing, words);
 }
 
@@ -160,7 +162,7 @@ export function timelineSection(entries: readonly DomainEntry[], words: Words): 
     (entry) => html`<li>
       ${entry.type === "debit" ? html`<time>${words.format.day(pragueDay(Date.parse(entry.at)))}</time>` : when(entry.at, words)}
       <span>${describeEntry(entry, words)}</span>
-      ${entry.type === "mail" && html`<a href="/mail/${entry.messageId}">${words.mail.read}</a>`}
+      ${"messageId" in entry && entry.messageId && html`<a href="/mail/${entry.messageId}">${words.mail.read}</a>`}
     </li>`,
   );
   return section(words.pages.timeline, html`<ol class="card timeline">${items}</ol>`);

@@ -9,7 +9,7 @@ import { type Content, html } from "../../text/html.js";
 import { readableName } from "../../words/formats.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
-import { badge, inEnglish, list, searchLink, section } from "./parts.js";
+import { badge, customerLink, inEnglish, list, searchLink, section } from "./parts.js";
 import { domainRow, mailRow, matchSections, timelineSection, trackedRow } from "./rows.js";
 
 export interface SearchResult extends Found {
@@ -60,7 +60,19 @@ function availabilitySection(availability: Availability, words: Words): Content 
 }
 
 export function searchPage(result: SearchResult, words: Words): Page {
-  const { query, payments, processes, tracked, heldMail, timeline, similar, availability, domain } = result;
+  const {
+    query,
+    payments,
+    processes,
+    tracked,
+    heldMail,
+    letters,
+    customers,
+    timeline,
+    similar,
+    availability,
+    domain,
+  } = result;
   const { pages } = words;
   const names = new Set([
     ...processes.map(({ object }) => object),
@@ -72,6 +84,12 @@ export function searchPage(result: SearchResult, words: Words): Page {
     tracked.length > 0 && section(words.tracked.title, list(tracked.map((row) => trackedRow(row, words)))),
     heldMail.length > 0 && section(pages.quarantine, list(heldMail.map((row) => mailRow(row, words)))),
     matchSections(result, words, [...processes, ...result.successes]),
+    customers.length > 0 &&
+      section(
+        pages.customers,
+        list(customers.map((each) => html`<li><div>${customerLink(each)}</div></li>`)),
+      ),
+    letters.length > 0 && section(words.proposals.letters, list(letters.map((row) => mailRow(row, words)))),
     faultReport(timeline, words),
     names.size > 0 && timelineSection(timeline, words),
   ];
@@ -82,6 +100,6 @@ export function searchPage(result: SearchResult, words: Words): Page {
   return {
     title,
     query,
-    body: html`<h1>${title}</h1>${domain && list([domainRow(domain, words)])}${names.size + tracked.length + heldMail.length > 0 ? found : !domain && missing}${availability && availabilitySection(availability, words)}`,
+    body: html`<h1>${title}</h1>${domain && list([domainRow(domain, words)])}${names.size + [tracked, heldMail, letters, customers].flat().length > 0 ? found : !domain && missing}${availability && availabilitySection(availability, words)}`,
   };
 }

@@ -97,7 +97,7 @@ function countLinks(groups: readonly Group[], words: Words): Html[] {
   });
 }
 
-function standing({ groups, totals, ordered, credit }: Today, isUnread: boolean, words: Words): Html {
+function standing({ groups, counts, totals, ordered, credit }: Today, isUnread: boolean, words: Words): Html {
   const { today, bank, alerts, format } = words;
   const links = countLinks(groups, words);
   const toPay = totals.map(
@@ -110,6 +110,7 @@ function standing({ groups, totals, ordered, credit }: Today, isUnread: boolean,
     html`<a href="/statements">${bank.uploadStatement}</a>`,
   ];
   return html`${groups.length > 0 ? html`<ul class="counts">${links}</ul>` : html`<p class="lead">${isUnread ? today.nothingButUnread : today.nothing}</p>`}
+    ${counts.proposal > 0 && html`<div class="card paying"><strong>${today.counts.proposal(counts.proposal)}</strong><a class="button primary" href="/payments/proposed">${words.proposals.confirmTogether}</a></div>`}
     <div class="card paying">${toPay.length > 0 && html`<strong>${toPay}</strong><a class="button primary" href="/order">${bank.makeOrder}</a>`}<span class="aside">${notes}</span></div>`;
 }
 

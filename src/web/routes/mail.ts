@@ -3,8 +3,16 @@
 import { z } from "zod";
 import { dismissMail, purgeMail, releaseMail, undoRelease } from "../../app/actions/held-mail.js";
 import { sendTestNotification } from "../../app/actions/subscribers.js";
+import { showReading } from "../../app/queries/bills.js";
 import { listMailboxes } from "../../app/queries/health.js";
-import { billsAtStake, listHeldMail, listPutAway, previewRelease, showMail } from "../../app/queries/mail.js";
+import {
+  billsAtStake,
+  listHeldMail,
+  listPutAway,
+  previewRelease,
+  showAttachment,
+  showMail,
+} from "../../app/queries/mail.js";
 import { listNotifications } from "../../app/queries/notifications.js";
 import { NOTIFICATION_TYPES } from "../../state/notifications.js";
 import type { OrderedBill } from "../../state/orders.js";
@@ -23,6 +31,9 @@ const ON_MAIL = {
   answer: (_: unknown, { app, id }: Pick<Visit, "app" | "id">) => showMail(app, id),
 };
 const toMail = (_: unknown, id: string): string => `/mail/${id}`;
+const ATTACHMENT = z.object({
+  number: z.coerce.number().int().min(1).describe("As in the mail's `attachments`"),
+});
 const purged = z.object({ purged: z.array(z.string()) });
 
 export const MAIL_ROUTES: Routes = [
@@ -46,7 +57,23 @@ export const MAIL_ROUTES: Routes = [
     const mail = await showMail(app, id);
     const preview = mail.status === "quarantined" ? await previewRelease(app, id) : undefined;
     const atStake = mail.releasedAt ? await billsAtStake(app, id) : [];
-    return mailPage({ ...mail, atStake }, preview?.release, ownPath((query as Form).back), words);
+    return mailPage(
+      { ...mail, atStake, ...(await showReading(app, id)), currency: app.settings.currency },
+      preview?.release,
+      ownPath((query as Form).back),
+      words,
+    );
+  }),
+  get("/messages/{id}/attachment", {
+    summary: "One file that came with a mail",
+    query: ATTACHMENT.shape,
+    response: schemas.attachment.extend({ content: z.base64() }),
+    answer: ({ app, id, query }) => showAttachment(app, id, query.number),
+  }),
+  // Whatever it claims to be, a browser is only to save it.
+  page("/mail/:id/attachment", async ({ app, id, query }) => {
+    const { name, content } = await showAttachment(app, id, ATTACHMENT.parse(query).number);
+    return { name, type: "application/octet-stream", content: Buffer.from(content, "base64") };
   }),
   page("/mail/:id/purge", async ({ app, id, words }) => {
     const { subject } = await showMail(app, id);

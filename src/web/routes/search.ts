@@ -73,6 +73,8 @@ export const SEARCH_ROUTES: Routes = [
       processes: z.array(process),
       tracked: z.array(schemas.tracked),
       heldMail: z.array(schemas.quarantinedMail),
+      letters: z.array(schemas.letter),
+      customers: z.array(z.string()),
       timeline,
     }),
     answer: ({ app, query }) => search(app, query.q),

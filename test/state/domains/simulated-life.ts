@@ -34,6 +34,8 @@ function yearOn(day: number): number {
 
 export interface Installation {
   readonly hears: "all mail" | "bills only" | "reports only";
+  /** Its bills have no machine lines, and the operator confirms each on its last day. */
+  readonly isProse?: boolean;
   readonly asksRegistries: boolean;
   /** It has no mail from before this day, and starts from a list that may be half a year old. */
   readonly startsOn: number;
@@ -42,7 +44,7 @@ export interface Installation {
 
 export function live(
   name: string,
-  { hears, asksRegistries, startsOn, isOutage }: Installation,
+  { hears, isProse, asksRegistries, startsOn, isOutage }: Installation,
   random: () => number,
 ) {
   const between = (least: number, most: number) => least + Math.floor(random() * (most - least + 1));
@@ -65,7 +67,8 @@ export function live(
   function bill(until: number, kind = "DOMAINREN", amount = "302.50") {
     const symbol = 1000 + termOfBill.size;
     termOfBill.set(`${symbol}`, truth.expiry);
-    if (day >= startsOn && hears !== "reports only") story.bill(day, until, kind, { symbol, amount });
+    if (day >= startsOn && hears !== "reports only")
+      story[isProse ? "propose" : "bill"](day, until, kind, { symbol, amount });
   }
 
   function renew(operation = "DOMAINREN") {
@@ -160,6 +163,7 @@ export function live(
     day = born - 1;
     bill(born + 13, "DOMAINREG");
     day = born;
+    if (isProse) story.confirm("m0");
     if (hears !== "reports only") story.mark(day);
     report(1000, "DOMAINREG");
   }
@@ -179,6 +183,8 @@ export function live(
     const { checkDueAt = null } = story.asStoredOn(day);
     if (isLookedUp && checkDueAt !== null && checkDueAt <= instantOf(day + 0.5) && !isOutage(day))
       askRegistry();
+    const waiting = () => story.asStoredOn(day).waiting.filter(({ lastDay }) => lastDay >= dateOf(day));
+    for (const { mailId, payBy } of waiting()) if (payBy <= dateOf(day)) story.confirm(mailId);
     const row = story.asStoredOn(day);
     const bills = row.payable.filter(({ validUntil }) => validUntil >= dateOf(day));
     if (day === truth.expiry + tld.worksFor && truth.isWanted) {
@@ -187,7 +193,8 @@ export function live(
     }
     if (truth.holdSince && day === truth.holdSince + 14 && !row.risks.includes("out_of_dns"))
       fault("a hold went unnoticed");
-    isWarned ||= Boolean(row.risk) || bills.length > 0;
+    isWarned ||= Boolean(row.risk) || bills.length + waiting().length > 0;
+    if (row.billToConfirm && row.risks.includes("no_bill")) fault("a bill to confirm was called no bill");
     for (const due of bills.filter(({ payBy }) => payBy <= dateOf(day))) pay(due);
     if (row.risk && row.actBy <= dateOf(day) && day >= restsUntil && bills.length === 0) {
       followAdvice(row);

@@ -6,21 +6,23 @@ import { HARD_LIVES, liveAndPay } from "./simulated-money.js";
 
 const LIVES = Number(process.env.LIVES ?? 8);
 
-function simulate(hears: Installation["hears"], asksRegistries: boolean) {
+function simulate(mail: string, asksRegistries: boolean) {
+  const isProse = mail === "bills in prose only";
+  const hears = (isProse ? "bills only" : mail) as Installation["hears"];
   const lives = Array.from({ length: 10 }, (_, seed) => seededRandom(seed + 1)).flatMap((random) => {
     const outages = Array.from({ length: 20 }, () => Math.floor(random() * 1825));
     const isOutage = (day: number) => outages.some((start) => day >= start && day < start + 3);
     return Array.from({ length: LIVES }, (_, index) => {
       const startsOn = index % 8 < 4 ? 0 : 400 + Math.floor(random() * 300);
       const name = `d${index}.${["cz", "sk", "eu", "com"][index % 4]}`;
-      return live(name, { hears, asksRegistries, startsOn, isOutage }, random);
+      return live(name, { hears, isProse, asksRegistries, startsOn, isOutage }, random);
     });
   });
   const all = (field: string) => lives.flatMap((life) => life[field]);
   const sum = (field: string) => all(field).reduce((total, count) => total + count);
   const falseAlarms = {};
   for (const cause of all("falseAlarms").sort()) falseAlarms[cause] = (falseAlarms[cause] ?? 0) + 1;
-  if (process.env.LIVES) console.log(hears, asksRegistries, sum("terms"), sum("dangers"), falseAlarms);
+  if (process.env.LIVES) console.log(mail, asksRegistries, sum("terms"), sum("dangers"), falseAlarms);
   return { faults: all("faults"), dangers: sum("dangers"), causes: Object.keys(falseAlarms) };
 }
 
@@ -29,6 +31,11 @@ test.each([
   ["all mail", false, /an old list/],
   ["reports only", true, /an old list|in an outage/],
   ["bills only", true, /an old list|in an outage|no report and no registry|the registry added a year/],
+  [
+    "bills in prose only",
+    true,
+    /an old list|in an outage|no report and no registry|the registry added a year/,
+  ],
 ])(
   "with %s (registries: %s) no wanted name goes dark unwarned, and no debt is paid twice",
   (hears, asksRegistries, excused) => {
