@@ -124,8 +124,6 @@ function piecesOf(rows: readonly Row[]): Piece[] {
 function continues(last: Piece, { text, startsWithValue, place }: Piece): boolean {
   if (startsWithValue && !last.endsWithValue && !/[!?]$|\p{L}{4}\.$/u.test(last.text)) return true;
   if (place !== "next line" || /^[-•]/.test(text)) return false;
-  // A wrap may fall between the thousands of a sum.
-  if (/(?<![^ ])\d{1,3}$/.test(last.text) && /^\d{3}(?!\d)/.test(text)) return true;
   const startsWithLabel = /^[^:,\d]{1,30}:/.test(text);
   if (startsWithLabel && (last.endsWithValue || last.text.includes(":"))) return false;
   return /^(?:\p{Ll}|Kč|CZK|EUR)/u.test(text) || last.text.length >= WRAPPED_LENGTH;
@@ -134,6 +132,8 @@ function continues(last: Piece, { text, startsWithValue, place }: Piece): boolea
 /** Not behind an abbreviation such as "vč." or "Var.", nor inside a date. */
 const SENTENCE_END =
   /(?<=[!?]|(?<!\b(?:[Vv][čc]|VČ|[Vv]ar|VAR|[Ii]ncl|[Ee]xcl|v\.s)|\b\d\d?)\.) (?=\p{Lu})|(?<=(?:[.,]|\p{L} )\d\d\.) (?=\p{Lu}\p{Ll}{1,30}(?![\p{L}]| 20\d\d))/u;
+
+const WRAP_IN_THOUSANDS = /(?<= \d{1,3})\n(?=\d{3}[,. ])/g;
 
 function toSentence(text: string): Sentence {
   const mentions = mentionsIn(text);
@@ -145,7 +145,9 @@ function toSentence(text: string): Sentence {
 }
 
 export function sentencesOf(text: string): Sentence[] {
-  const rows = withTablesRestored(text.normalize().trim().split("\n", MAX_LINES).map(rowOf));
+  const rows = withTablesRestored(
+    text.normalize().replace(WRAP_IN_THOUSANDS, " ").trim().split("\n", MAX_LINES).map(rowOf),
+  );
   const passages: string[] = [];
   let last: Piece | undefined;
   for (const piece of piecesOf(rows)) {
