@@ -4,7 +4,7 @@ import { hellersOf, sumOf } from "../protocol/amounts.js";
 import { partsOf } from "../protocol/bank-account.js";
 import { bareSymbol } from "../protocol/events.js";
 import { UsageError } from "../runtime/errors.js";
-import type { OrderItem } from "../state/orders.js";
+import type { OrderItem } from "../state/money/orders.js";
 import { refusal } from "../words/refusals.js";
 
 /** Česká spořitelna's limit, the lowest that is known. */

@@ -5,7 +5,7 @@ import { bareSymbol } from "../protocol/events.js";
 import { Malformed } from "../protocol/findings.js";
 import { UserError } from "../runtime/errors.js";
 import { idFor } from "../state/ids.js";
-import type { BankEntry } from "../state/statements.js";
+import type { BankEntry } from "../state/money/statements.js";
 import { decodeText, withoutByteOrderMark } from "../text/charset.js";
 import { refusal } from "../words/refusals.js";
 

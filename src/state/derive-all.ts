@@ -1,12 +1,12 @@
 /** All rows of some topics at one moment: processes, bills with whether to pay them, debits and domains. */
 
-import type { JudgedBill } from "./debts.js";
-import { debtsOf, judgeDebt, noVerdicts, plainPayability } from "./debts.js";
 import { deriveState, type Records, type State } from "./derive.js";
 import { customerAt } from "./domains/customer.js";
 import { type DomainState, deriveDomain, type Rules } from "./domains/derive-domain.js";
 import type { Listing, Note, ProposedBill, RegistryCheck } from "./domains/types.js";
 import { groupBy } from "./group-by.js";
+import type { JudgedBill } from "./money/debts.js";
+import { debtsOf, judgeDebt, noVerdicts, plainPayability } from "./money/debts.js";
 import type { ProposalState, ProseMail } from "./money/proposals.js";
 import { deriveProposals } from "./money/proposals.js";
 

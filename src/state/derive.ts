@@ -1,16 +1,22 @@
 import type { ProcessReported } from "../protocol/events.js";
-import { type BillMail, deriveBills, type KnownBill } from "./bills.js";
-import { type DebitMatch, matchDebits, type Payees } from "./debits.js";
 import type { History } from "./domains/types.js";
 import { type Fact, topicOf, withoutEchoes } from "./facts.js";
 import { groupBy } from "./group-by.js";
+import {
+  type Acceptance,
+  type BillState,
+  deriveBillStates,
+  type Mark,
+  type Ordering,
+} from "./money/bill-states.js";
+import { type BillMail, deriveBills, type KnownBill } from "./money/bills.js";
+import { type DebitMatch, matchDebits, type Payees } from "./money/debits.js";
 import { withLinesPrevailing } from "./money/entered-bills.js";
 import type { ProseMail } from "./money/proposals.js";
-import { type Acceptance, type BillState, deriveBillStates, type Mark, type Ordering } from "./payments.js";
-import { deriveProcesses } from "./processes.js";
+import type { BankEntry } from "./money/statements.js";
+import { deriveProcesses } from "./requests/processes.js";
+import { deriveTracked, type Tracking } from "./requests/tracked.js";
 import type { Process } from "./rows.js";
-import type { BankEntry } from "./statements.js";
-import { deriveTracked, type Tracking } from "./tracked.js";
 
 /** Everything on record about some topics. */
 export interface Records {

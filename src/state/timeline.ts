@@ -1,7 +1,7 @@
 import type { PaymentRequested, RegistrarEvent } from "../protocol/events.js";
-import type { DebitOutcome } from "./debits.js";
 import type { Domain, Note, RegistryAnswer } from "./domains/types.js";
-import type { Mark } from "./payments.js";
+import type { Mark } from "./money/bill-states.js";
+import type { DebitOutcome } from "./money/debits.js";
 import type { PaymentRequest, Process } from "./rows.js";
 
 export interface MailEntry {

@@ -1,9 +1,9 @@
 /** What needs a person today. The first page, `today`, the API, alerts and the digest all show this. */
 
 import { addDays } from "../protocol/calendar.js";
-import type { JudgedTransaction } from "./debits.js";
 import type { Domain } from "./domains/types.js";
 import { groupBy } from "./group-by.js";
+import type { JudgedTransaction } from "./money/debits.js";
 import type {
   Mailbox,
   PaymentRequest,

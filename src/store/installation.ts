@@ -1,7 +1,7 @@
 /** The one row that holds what is true of the whole database. */
 import type { Remembered } from "../config/deciding.js";
-import type { Payees } from "../state/debits.js";
 import type { UsualPrices } from "../state/domains/types.js";
+import type { Payees } from "../state/money/debits.js";
 import { type Queryable, selectOne, type Transaction } from "./connection/postgres.js";
 
 export interface Installation {

@@ -6,8 +6,8 @@ import type { Availability } from "../availability/result.js";
 import { PAYMENT_KINDS, type RegistrarEvent } from "../protocol/events.js";
 import { PROBLEM_CODES } from "../protocol/findings.js";
 import { type Domain, EXPIRY_SOURCES, RISKS, STANDINGS } from "../state/domains/types.js";
+import { ORDER_STATUSES } from "../state/money/orders.js";
 import { NOTIFICATION_TYPES } from "../state/notifications.js";
-import { ORDER_STATUSES } from "../state/orders.js";
 import type { WaitingProposal } from "../state/rows.js";
 import {
   BILL_SOURCES,

@@ -1,4 +1,4 @@
-import type { ItemChange, Obstacle, PastOrder } from "../state/orders.js";
+import type { ItemChange, Obstacle, PastOrder } from "../state/money/orders.js";
 import { countCs, countEn, inBoth } from "./language.js";
 
 export const BANK_WORDS = inBoth(

@@ -2,9 +2,9 @@
 
 import type { RegistrarEvent } from "../protocol/events.js";
 import { NAMESERVERS_FAILED } from "../protocol/result-codes.js";
-import type { JudgedTransaction } from "../state/debits.js";
 import type { Domain } from "../state/domains/types.js";
 import type { Erasure } from "../state/erasure.js";
+import type { JudgedTransaction } from "../state/money/debits.js";
 import { dueOf, type PaymentRequest, type Process } from "../state/rows.js";
 import type { DomainEntry } from "../state/timeline.js";
 import { daysUntil, readableName } from "./formats.js";

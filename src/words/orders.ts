@@ -1,5 +1,5 @@
 /** Warnings about orders, for commands, pages and the API alike. */
-import type { CheckedOrder, ItemChange, OrderedBill } from "../state/orders.js";
+import type { CheckedOrder, ItemChange, OrderedBill } from "../state/money/orders.js";
 import { billTitle } from "./describe.js";
 import type { Words } from "./words.js";
 

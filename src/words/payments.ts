@@ -1,4 +1,4 @@
-import type { DebitOutcome } from "../state/debits.js";
+import type { DebitOutcome } from "../state/money/debits.js";
 import { inBoth } from "./language.js";
 
 export const PAYMENT_WORDS = inBoth(

@@ -1,7 +1,7 @@
 /** Why something that a person asked for was not done. Commands and the API say it in English, and pages in either language. */
 
 import type { ProposalField } from "../protocol/proposal.js";
-import type { Obstacle } from "../state/orders.js";
+import type { Obstacle } from "../state/money/orders.js";
 import { BANK_WORDS } from "./bank.js";
 import { czechDay } from "./formats.js";
 import { inBoth, type Language } from "./language.js";

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { parseLines } from "../../src/index.js";
 import { deriveState } from "../../src/state/derive.js";
-import { coveredAt } from "../../src/state/payments.js";
+import { coveredAt } from "../../src/state/money/bill-states.js";
 import { billLines, reportLines } from "../support/mails.js";
 
 const day = (n: number) => new Date(Date.UTC(2026, 0, 1 + n, 12));

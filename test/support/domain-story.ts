@@ -1,9 +1,9 @@
 /** One domain's records by day number, and its row on any day, with no database. */
 import { parseLines } from "../../src/index.js";
 import { readProse } from "../../src/protocol/prose/read-prose.js";
-import { billKeyOf } from "../../src/state/bills.js";
 import { deriveAll } from "../../src/state/derive-all.js";
 import { DEFAULT_THRESHOLDS } from "../../src/state/domains/types.js";
+import { billKeyOf } from "../../src/state/money/bills.js";
 import { billLines, reportLines } from "./mails.js";
 import { proseText } from "./prose.js";
 

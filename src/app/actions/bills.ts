@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { UserError } from "../../runtime/errors.js";
 import { topicOfBill } from "../../state/facts.js";
-import { mayAccept, whyNotPayable } from "../../state/orders.js";
+import { mayAccept, whyNotPayable } from "../../state/money/orders.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import { insertAcceptance, insertMark, type NewMark } from "../../store/bank/bills.js";
 import type { Transaction } from "../../store/connection/postgres.js";

@@ -12,7 +12,7 @@ import { NotFoundError, UsageError, UserError } from "../../runtime/errors.js";
 import { LONGEST_TERM_YEARS } from "../../state/domains/life-cycle.js";
 import { topicOf, topicOfBill } from "../../state/facts.js";
 import { areOfOnePeriod } from "../../state/money/entered-bills.js";
-import type { OrderedBill } from "../../state/orders.js";
+import type { OrderedBill } from "../../state/money/orders.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import { selectBillsNamed } from "../../store/bank/bills.js";
 import type { EnteredBill } from "../../store/bank/entered-bills.js";

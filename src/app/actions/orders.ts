@@ -4,7 +4,7 @@ import { MAX_ITEMS, partiesOf, totalOf, writeOrder } from "../../bank/abo-order.
 import { pragueDay } from "../../protocol/calendar.js";
 import { UsageError, UserError } from "../../runtime/errors.js";
 import { topicOfBill } from "../../state/facts.js";
-import { type Obstacle, obstacleTo, type PastOrder } from "../../state/orders.js";
+import { type Obstacle, obstacleTo, type PastOrder } from "../../state/money/orders.js";
 import { dueOf, type PaymentRequest } from "../../state/rows.js";
 import { selectOpenBills, selectWithOrders } from "../../store/bank/bills.js";
 import { insertOrder, markVoid, selectOrderByKey, selectRepeatedBy } from "../../store/bank/orders.js";

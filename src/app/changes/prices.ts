@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { highestUsual, priceKeyOf } from "../../state/prices.js";
+import { highestUsual, priceKeyOf } from "../../state/money/prices.js";
 import { selectAmountsAsked, selectMedianPrices } from "../../store/bank/bills.js";
 import { inOneTrip, type Pool } from "../../store/connection/postgres.js";
 import { markDue, selectTopics } from "../../store/derived/topics.js";

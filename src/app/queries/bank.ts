@@ -1,10 +1,10 @@
 import { partiesOf, writeOrder } from "../../bank/abo-order.js";
 import { pragueDay } from "../../protocol/calendar.js";
 import { NotFoundError } from "../../runtime/errors.js";
-import { isPastGrace } from "../../state/bills.js";
-import type { JudgedTransaction } from "../../state/debits.js";
-import { type CheckedOrder, checkOrder, type PastOrder } from "../../state/orders.js";
-import { symbolsOf } from "../../state/statements.js";
+import { isPastGrace } from "../../state/money/bills.js";
+import type { JudgedTransaction } from "../../state/money/debits.js";
+import { type CheckedOrder, checkOrder, type PastOrder } from "../../state/money/orders.js";
+import { symbolsOf } from "../../state/money/statements.js";
 import { selectOpenBills, selectUnpaidBills, selectWithOrders } from "../../store/bank/bills.js";
 import { selectDoubts, selectSettled } from "../../store/bank/doubts.js";
 import { selectOrder, selectOrders } from "../../store/bank/orders.js";

@@ -1,6 +1,6 @@
 import { spaydFor } from "../../bank/spayd.js";
 import { NotFoundError, UserError } from "../../runtime/errors.js";
-import type { OrderedBill } from "../../state/orders.js";
+import type { OrderedBill } from "../../state/money/orders.js";
 import type { PaymentRequest, PaymentStatus } from "../../state/rows.js";
 import type { WithTimeline } from "../../state/timeline.js";
 import { selectBillsNamed, selectWithOrders } from "../../store/bank/bills.js";

@@ -3,7 +3,7 @@ import { readTypedName, toDomain } from "../../protocol/domain-name.js";
 import { NotFoundError } from "../../runtime/errors.js";
 import type { Customer, DomainFilter, DomainSort } from "../../state/domains/listing.js";
 import type { Domain } from "../../state/domains/types.js";
-import { nextYearPrice, priceKeyOf } from "../../state/prices.js";
+import { nextYearPrice, priceKeyOf } from "../../state/money/prices.js";
 import { dueOf } from "../../state/rows.js";
 import type { DomainStory } from "../../state/timeline.js";
 import type { Queryable } from "../../store/connection/postgres.js";

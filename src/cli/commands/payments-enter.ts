@@ -2,7 +2,7 @@ import type { PaymentKind } from "../../protocol/events.js";
 import { PAYMENT_KINDS } from "../../protocol/events.js";
 import { PROPOSAL_FIELDS } from "../../protocol/proposal.js";
 import { UsageError } from "../../runtime/errors.js";
-import { whyNotPayable } from "../../state/orders.js";
+import { whyNotPayable } from "../../state/money/orders.js";
 import type { PaymentRequest, WaitingProposal } from "../../state/rows.js";
 import { warnOfRemoval } from "../../words/orders.js";
 import { ENGLISH } from "../../words/words.js";

@@ -3,7 +3,7 @@ import { rm, writeFile } from "node:fs/promises";
 import { UsageError, UserError } from "../../runtime/errors.js";
 import { writeWhole } from "../../runtime/write-whole.js";
 import { groupBy } from "../../state/group-by.js";
-import type { Obstacle, PastOrder } from "../../state/orders.js";
+import type { Obstacle, PastOrder } from "../../state/money/orders.js";
 import { pragueTime } from "../../words/formats.js";
 import { describeChange } from "../../words/orders.js";
 import { ENGLISH } from "../../words/words.js";

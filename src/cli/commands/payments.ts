@@ -1,7 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { UsageError } from "../../runtime/errors.js";
 import { unwritableFile } from "../../runtime/write-whole.js";
-import type { Mark } from "../../state/payments.js";
+import type { Mark } from "../../state/money/bill-states.js";
 import { BILL_FIELDS, PAYMENT_STATUSES, type PaymentFilter, type PaymentRequest } from "../../state/rows.js";
 import { ENGLISH } from "../../words/words.js";
 import type { Command } from "../command.js";

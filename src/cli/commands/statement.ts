@@ -1,6 +1,6 @@
 import type { App } from "../../app/app.js";
-import { isPayeeChecked, type JudgedTransaction } from "../../state/debits.js";
-import { type Imported, tally } from "../../state/imported.js";
+import { isPayeeChecked, type JudgedTransaction } from "../../state/money/debits.js";
+import { type Imported, tally } from "../../state/money/imported.js";
 import { describeOutcome } from "../../words/describe.js";
 import { ENGLISH } from "../../words/words.js";
 import { readInputs } from "../arguments.js";

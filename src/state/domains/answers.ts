@@ -1,6 +1,6 @@
 /** What a registry's answers show beside dates: whether the name is in DNS, and changes that nobody asked for. */
 import { DAY_MS, pragueDay } from "../../protocol/calendar.js";
-import type { ProcessState } from "../processes.js";
+import type { ProcessState } from "../requests/processes.js";
 import type { Clock } from "./clock.js";
 import { REGISTRY_LAG_DAYS } from "./life-cycle.js";
 import type { Notice, RegistryCheck } from "./types.js";

@@ -1,4 +1,5 @@
-import { GRACE_DAYS } from "../bills.js";
+import type { BillState } from "../money/bill-states.js";
+import { GRACE_DAYS } from "../money/bills.js";
 import {
   type Debt,
   debtsOf,
@@ -7,9 +8,8 @@ import {
   plainPayability,
   type Settlement,
   type Verdicts,
-} from "../debts.js";
-import type { BillState } from "../payments.js";
-import { priceKeyOf } from "../prices.js";
+} from "../money/debts.js";
+import { priceKeyOf } from "../money/prices.js";
 import { findNotice } from "./answers.js";
 import { Clock } from "./clock.js";
 import { customerAt } from "./customer.js";

@@ -1,9 +1,9 @@
 /** Follows a domain through its steps, and says what each does to its holding and to its term. */
 
 import { addYears, DAY_MS, daysBetween, pragueDay } from "../../protocol/calendar.js";
-import { isPastGrace } from "../bills.js";
-import type { BillState } from "../payments.js";
-import { nextYearPrice, yearsIn } from "../prices.js";
+import type { BillState } from "../money/bill-states.js";
+import { isPastGrace } from "../money/bills.js";
+import { nextYearPrice, yearsIn } from "../money/prices.js";
 import * as holdings from "./holding.js";
 import type { LifeCycle } from "./life-cycle.js";
 import {

@@ -1,8 +1,8 @@
 /** Why a domain is in danger. Each rule gives its grounds and the day to act by, or nothing. */
 
 import { addDays, addYears, DAY_MS, daysBetween, earliest, pragueDay } from "../../protocol/calendar.js";
-import type { Debt, Payability } from "../debts.js";
-import type { BillState } from "../payments.js";
+import type { BillState } from "../money/bill-states.js";
+import type { Debt, Payability } from "../money/debts.js";
 import { isOutOfDns, sinceWhen } from "./answers.js";
 import type { Clock } from "./clock.js";
 import type { DomainLife } from "./follow.js";

@@ -1,8 +1,8 @@
 /** All that is on record about a domain, as one sequence in time. */
 
 import { calendarDay, daysBetween, pragueDay } from "../../protocol/calendar.js";
-import type { BillState } from "../payments.js";
-import type { ProcessState } from "../processes.js";
+import type { BillState } from "../money/bill-states.js";
+import type { ProcessState } from "../requests/processes.js";
 import { lifeCycleOf } from "./life-cycle.js";
 import type { History, Listing, Note, RegistryCheck } from "./types.js";
 

@@ -1,6 +1,6 @@
 /** The term: the stretch up to one expiry, with its bills and the attempts to renew. */
 import { addYears, DAY_MS, daysBetween, earliest, pragueDay } from "../../protocol/calendar.js";
-import type { BillState } from "../payments.js";
+import type { BillState } from "../money/bill-states.js";
 import { FORMER_AFTER_DAYS } from "./life-cycle.js";
 import type { ExpirySource } from "./types.js";
 

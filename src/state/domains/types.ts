@@ -1,5 +1,5 @@
-import type { BillState } from "../payments.js";
-import type { ProcessState } from "../processes.js";
+import type { BillState } from "../money/bill-states.js";
+import type { ProcessState } from "../requests/processes.js";
 
 export const STANDINGS = ["active", "requested", "former", "let_go"] as const;
 export type Standing = (typeof STANDINGS)[number];

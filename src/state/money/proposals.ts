@@ -7,12 +7,12 @@ import { isDeepStrictEqual } from "node:util";
 import { addDays, daysBetween, earliest, pragueDay } from "../../protocol/calendar.js";
 import { bareSymbol } from "../../protocol/events.js";
 import { missingFields, type Proposal, type ProseReading } from "../../protocol/proposal.js";
-import type { BillMail } from "../bills.js";
-import type { JudgedBill } from "../debts.js";
 import { groupBy } from "../group-by.js";
 import type { Objection } from "../rows.js";
 import { OBJECTIONS } from "../rows.js";
 import { LETTER_DAYS } from "../today.js";
+import type { BillMail } from "./bills.js";
+import type { JudgedBill } from "./debts.js";
 import { areOfOnePeriod, type BillPeriod } from "./entered-bills.js";
 
 export interface ProseMail extends Omit<ProseReading, "quotes"> {

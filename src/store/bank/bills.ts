@@ -1,7 +1,7 @@
-import { type BillMail, billKeyOf } from "../../state/bills.js";
 import { topicOfBill } from "../../state/facts.js";
-import type { OrderedBill } from "../../state/orders.js";
-import type { Mark } from "../../state/payments.js";
+import type { Mark } from "../../state/money/bill-states.js";
+import { type BillMail, billKeyOf } from "../../state/money/bills.js";
+import type { OrderedBill } from "../../state/money/orders.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import { PAYMENT_COLUMNS, TLD, VALID_BILLS } from "../columns.js";
 import { type Queryable, select, selectValues, type Transaction } from "../connection/postgres.js";

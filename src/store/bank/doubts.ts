@@ -1,6 +1,6 @@
 /** Debits that name a request's symbol but were not taken as its payment. */
 
-import type { JudgedTransaction } from "../../state/debits.js";
+import type { JudgedTransaction } from "../../state/money/debits.js";
 import { JUDGED_COLUMNS } from "../columns.js";
 import { type Queryable, select, type Transaction } from "../connection/postgres.js";
 

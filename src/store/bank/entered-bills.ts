@@ -1,7 +1,7 @@
 /** The bills that people confirm or type in. */
 
-import type { BillMail } from "../../state/bills.js";
 import { topicOf } from "../../state/facts.js";
+import type { BillMail } from "../../state/money/bills.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import { PAYMENT_COLUMNS } from "../columns.js";
 import type { Queryable, Transaction } from "../connection/postgres.js";

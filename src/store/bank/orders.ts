@@ -1,4 +1,4 @@
-import type { PastOrder } from "../../state/orders.js";
+import type { PastOrder } from "../../state/money/orders.js";
 import { type Queryable, select, selectOne, selectValues, type Transaction } from "../connection/postgres.js";
 
 /** Returns its number. With it the warning about a restored backup has been given. */

@@ -1,5 +1,5 @@
-import type { Imported } from "../../state/imported.js";
-import type { BankEntry } from "../../state/statements.js";
+import type { Imported } from "../../state/money/imported.js";
+import type { BankEntry } from "../../state/money/statements.js";
 import { ENTRIES, JUDGED_COLUMNS } from "../columns.js";
 import { type Queryable, select, selectValues, type Transaction } from "../connection/postgres.js";
 import { IS_IN_DOUBT } from "./doubts.js";

@@ -1,16 +1,16 @@
 /** Reads all that the state of some topics depends on, and that state as it stands. */
 
-import { billKeyOf } from "../../state/bills.js";
-import type { Payability } from "../../state/debts.js";
 import type { Records } from "../../state/derive.js";
 import type { DomainRecords } from "../../state/derive-all.js";
 import { DEFAULT_THRESHOLDS } from "../../state/domains/types.js";
 import type { Fact } from "../../state/facts.js";
 import { groupBy } from "../../state/group-by.js";
-import type { Acceptance, Mark, Ordering } from "../../state/payments.js";
+import type { Acceptance, Mark, Ordering } from "../../state/money/bill-states.js";
+import { billKeyOf } from "../../state/money/bills.js";
+import type { Payability } from "../../state/money/debts.js";
+import type { BankEntry } from "../../state/money/statements.js";
+import type { Tracking } from "../../state/requests/tracked.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
-import type { BankEntry } from "../../state/statements.js";
-import type { Tracking } from "../../state/tracked.js";
 import {
   ENTRIES,
   epochMs,

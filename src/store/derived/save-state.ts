@@ -1,8 +1,8 @@
-import type { DebitMatch } from "../../state/debits.js";
-import type { Payability } from "../../state/debts.js";
+import type { DebitMatch } from "../../state/money/debits.js";
+import type { Payability } from "../../state/money/debts.js";
 import type { ProposalState } from "../../state/money/proposals.js";
+import type { Tracking } from "../../state/requests/tracked.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
-import type { Tracking } from "../../state/tracked.js";
 import { wordsOf } from "../../text/whole-words.js";
 import { overwrite } from "../columns.js";
 import { inOneTrip, type Transaction } from "../connection/postgres.js";

@@ -1,6 +1,6 @@
 import type { MailRecord } from "../../mail/record.js";
 import { topicOf } from "../../state/facts.js";
-import { processIdOf } from "../../state/processes.js";
+import { processIdOf } from "../../state/requests/processes.js";
 import { inOneTrip, selectValues, type Transaction } from "../connection/postgres.js";
 
 async function insertEvents(tx: Transaction, records: readonly MailRecord[]): Promise<string[]> {

@@ -1,8 +1,8 @@
 import { DAY_MS } from "../../protocol/calendar.js";
-import { billKeyOf, isPastGrace } from "../../state/bills.js";
 import type { RegistryAnswer } from "../../state/domains/types.js";
 import { topicOfBill } from "../../state/facts.js";
 import { groupBy } from "../../state/group-by.js";
+import { billKeyOf, isPastGrace } from "../../state/money/bills.js";
 import type {
   AmountEntry,
   AsideEntry,

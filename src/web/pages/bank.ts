@@ -1,5 +1,5 @@
-import type { JudgedTransaction } from "../../state/debits.js";
-import { type Imported, tally } from "../../state/imported.js";
+import type { JudgedTransaction } from "../../state/money/debits.js";
+import { type Imported, tally } from "../../state/money/imported.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import { type Html, html } from "../../text/html.js";
 import { billTitle } from "../../words/describe.js";

@@ -2,7 +2,7 @@
 
 import { harmDayOf, lifeCycleOf } from "../../state/domains/life-cycle.js";
 import type { Domain } from "../../state/domains/types.js";
-import type { OrderedBill } from "../../state/orders.js";
+import type { OrderedBill } from "../../state/money/orders.js";
 import type { DomainStory } from "../../state/timeline.js";
 import { type Html, html } from "../../text/html.js";
 import { readableName } from "../../words/formats.js";

@@ -1,6 +1,6 @@
 import type { Release } from "../../app/queries/mail.js";
 import type { StoredMail } from "../../mail/record.js";
-import type { OrderedBill } from "../../state/orders.js";
+import type { OrderedBill } from "../../state/money/orders.js";
 import { type Content, html } from "../../text/html.js";
 import { describeEvent, describeReplacement } from "../../words/describe.js";
 import { warnOfStake } from "../../words/orders.js";

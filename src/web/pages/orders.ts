@@ -1,6 +1,6 @@
 import { MAX_ITEMS } from "../../bank/abo-order.js";
 import { sumOf } from "../../protocol/amounts.js";
-import { type CheckedOrder, obstacleTo, type PastOrder } from "../../state/orders.js";
+import { type CheckedOrder, obstacleTo, type PastOrder } from "../../state/money/orders.js";
 import { dueOf, type PaymentRequest } from "../../state/rows.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import { billTitle, nameOf } from "../../words/describe.js";

@@ -1,7 +1,7 @@
 import QRCode from "qrcode";
 import { spaydFor } from "../../bank/spayd.js";
 import { UserError } from "../../runtime/errors.js";
-import { mayAccept, whyNotPayable } from "../../state/orders.js";
+import { mayAccept, whyNotPayable } from "../../state/money/orders.js";
 import { dueOf, type PaymentRequest } from "../../state/rows.js";
 import type { TimelineEntry } from "../../state/timeline.js";
 import { type Content, Html, html } from "../../text/html.js";

@@ -2,8 +2,8 @@
 
 import { pragueDay } from "../../protocol/calendar.js";
 import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
-import type { JudgedTransaction } from "../../state/debits.js";
 import type { Domain } from "../../state/domains/types.js";
+import type { JudgedTransaction } from "../../state/money/debits.js";
 import { dueOf, type PaymentRequest, type Process, type TrackedRequest } from "../../state/rows.js";
 import type { DomainEntry, Matches } from "../../state/timeline.js";
 import type { Letter } from "../../state/today.js";

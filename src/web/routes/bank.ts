@@ -15,8 +15,8 @@ import {
 } from "../../app/queries/bank.js";
 import { pragueDay } from "../../protocol/calendar.js";
 import { MAX_FILE_BYTES } from "../../runtime/read-whole.js";
-import { isPayeeChecked } from "../../state/debits.js";
-import type { Imported } from "../../state/imported.js";
+import { isPayeeChecked } from "../../state/money/debits.js";
+import type { Imported } from "../../state/money/imported.js";
 import { warningAbout } from "../../words/orders.js";
 import { refusal } from "../../words/refusals.js";
 import { ENGLISH } from "../../words/words.js";

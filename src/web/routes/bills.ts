@@ -4,7 +4,7 @@ import { name } from "../../app/action.js";
 import { acceptBill, markBill } from "../../app/actions/bills.js";
 import { listBills, qrPayment, showBill } from "../../app/queries/bills.js";
 import { PAYMENT_KINDS } from "../../protocol/events.js";
-import type { Mark } from "../../state/payments.js";
+import type { Mark } from "../../state/money/bill-states.js";
 import { PAYMENT_STATUSES, type PaymentRequest } from "../../state/rows.js";
 import { bankLinks } from "../pages/bank.js";
 import { billPage } from "../pages/payment.js";

@@ -14,8 +14,8 @@ import {
   showMail,
 } from "../../app/queries/mail.js";
 import { listNotifications } from "../../app/queries/notifications.js";
+import type { OrderedBill } from "../../state/money/orders.js";
 import { NOTIFICATION_TYPES } from "../../state/notifications.js";
-import type { OrderedBill } from "../../state/orders.js";
 import { warnOfStake } from "../../words/orders.js";
 import { ENGLISH } from "../../words/words.js";
 import { mailPage } from "../pages/mail.js";

@@ -1,6 +1,7 @@
 /** What an imported statement came to. */
+
+import type { PaymentStatus } from "../rows.js";
 import type { JudgedTransaction } from "./debits.js";
-import type { PaymentStatus } from "./rows.js";
 
 export interface Imported extends JudgedTransaction {
   readonly isNew: boolean;

@@ -1,4 +1,4 @@
-import { dueOf, type NotPayable, type PaymentRequest, type PaymentStatus } from "./rows.js";
+import { dueOf, type NotPayable, type PaymentRequest, type PaymentStatus } from "../rows.js";
 
 /** Why a bill is left out of an order. */
 export type Obstacle =

@@ -1,9 +1,9 @@
-import { amountOf, hellersOf } from "../protocol/amounts.js";
-import { hasDayEnded, pragueDay } from "../protocol/calendar.js";
+import { amountOf, hellersOf } from "../../protocol/amounts.js";
+import { hasDayEnded, pragueDay } from "../../protocol/calendar.js";
+import type { ProcessState } from "../requests/processes.js";
+import type { PaymentRequest, PaymentStatus } from "../rows.js";
 import { type Bill, type BillReference, isPastGrace, refersTo } from "./bills.js";
 import type { DebitMatch } from "./debits.js";
-import type { ProcessState } from "./processes.js";
-import type { PaymentRequest, PaymentStatus } from "./rows.js";
 
 /** What the user said about a request. `undone` withdraws what was said before. */
 export interface Mark extends BillReference {

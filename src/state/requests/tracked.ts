@@ -1,10 +1,10 @@
 /** How each tracked request ended, from all that is known of its object. Tracking before or after the mail is the same. */
-import { pragueDay } from "../protocol/calendar.js";
-import { ACTION_PENDING, isNameserverTest, isSuccess } from "../protocol/result-codes.js";
-import { hasWords, wordsOf } from "../text/whole-words.js";
-import type { BillState } from "./payments.js";
+import { pragueDay } from "../../protocol/calendar.js";
+import { ACTION_PENDING, isNameserverTest, isSuccess } from "../../protocol/result-codes.js";
+import { hasWords, wordsOf } from "../../text/whole-words.js";
+import type { BillState } from "../money/bill-states.js";
+import type { TrackedRequest, TrackedStatus } from "../rows.js";
 import { CLOCK_SLACK_MS, isChange, type ProcessState, type Report } from "./processes.js";
-import type { TrackedRequest, TrackedStatus } from "./rows.js";
 
 /** As it was last derived, with the mails that name it now. */
 export interface Tracking extends TrackedRequest {

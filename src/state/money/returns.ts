@@ -1,6 +1,6 @@
 /** Which of one symbol's debits were reversed, and how much of the others came back. */
-import { hellersOf } from "../protocol/amounts.js";
-import { addDays } from "../protocol/calendar.js";
+import { hellersOf } from "../../protocol/amounts.js";
+import { addDays } from "../../protocol/calendar.js";
 import type { BankEntry } from "./statements.js";
 
 /** Symbols come back each year, and a part of this year's money may equal a debit of last year by chance. */

@@ -1,14 +1,14 @@
 /** What to pay. Several bills may stand for one debt, and at most one of them is payable. */
 
-import { amountOf } from "../protocol/amounts.js";
-import { DAY_MS, earliest, startOfPragueDay } from "../protocol/calendar.js";
+import { amountOf } from "../../protocol/amounts.js";
+import { DAY_MS, earliest, startOfPragueDay } from "../../protocol/calendar.js";
+import { groupBy } from "../group-by.js";
+import type { NotPayable } from "../rows.js";
 import { type Account, accountOf, judgeDebits } from "./accounts.js";
+import type { BillState } from "./bill-states.js";
 import { isPastGrace } from "./bills.js";
 import type { DebitMatch } from "./debits.js";
-import { groupBy } from "./group-by.js";
-import type { BillState } from "./payments.js";
 import { highestUsual } from "./prices.js";
-import type { NotPayable } from "./rows.js";
 
 export interface Debt extends Account {
   /** Oldest first, without those that were cancelled. */

@@ -1,6 +1,6 @@
 /** What a year of a name usually costs. */
-import { amountOf, hellersOf } from "../protocol/amounts.js";
-import { LONGEST_TERM_YEARS, tldOf } from "./domains/life-cycle.js";
+import { amountOf, hellersOf } from "../../protocol/amounts.js";
+import { LONGEST_TERM_YEARS, tldOf } from "../domains/life-cycle.js";
 
 /** What usual prices are kept under. A TLD will do for the domain. */
 export const priceKeyOf = (domain: string, currency: string): string => `${tldOf(domain)} ${currency}`;

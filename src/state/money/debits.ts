@@ -1,12 +1,12 @@
 /** Decides which bill each bank debit was meant for, and whether its money counts. `accounts.ts` adds that money up. */
 
-import { hellersOf } from "../protocol/amounts.js";
-import { isAccount, partsOf } from "../protocol/bank-account.js";
-import { addDays, pragueDay } from "../protocol/calendar.js";
-import { bareSymbol } from "../protocol/events.js";
-import { remembering } from "../text/remembering.js";
+import { hellersOf } from "../../protocol/amounts.js";
+import { isAccount, partsOf } from "../../protocol/bank-account.js";
+import { addDays, pragueDay } from "../../protocol/calendar.js";
+import { bareSymbol } from "../../protocol/events.js";
+import { remembering } from "../../text/remembering.js";
+import { groupBy } from "../group-by.js";
 import { type Bill, GRACE_DAYS } from "./bills.js";
-import { groupBy } from "./group-by.js";
 import { findReturns } from "./returns.js";
 import type { BankEntry } from "./statements.js";
 

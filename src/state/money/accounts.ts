@@ -1,8 +1,8 @@
 /** A debt's account: what its current bill asks, against the money under all of its symbols. */
-import { amountOf, hellersOf } from "../protocol/amounts.js";
-import { daysBetween, pragueDay } from "../protocol/calendar.js";
+import { amountOf, hellersOf } from "../../protocol/amounts.js";
+import { daysBetween, pragueDay } from "../../protocol/calendar.js";
+import { type BillState, coveredAt, moneyIn } from "./bill-states.js";
 import type { DebitMatch } from "./debits.js";
-import { type BillState, coveredAt, moneyIn } from "./payments.js";
 
 /** A payment made before a weekend is booked after it, when the registrar may already have acted on it. */
 const BOOKING_DAYS = 3;

@@ -1,5 +1,5 @@
 /** Tells which entries of a bank statement are known already, from another statement that overlaps it. */
-import { groupBy } from "./group-by.js";
+import { groupBy } from "../group-by.js";
 
 /** A debit, a credit, or the reversal of either. */
 export interface BankEntry {

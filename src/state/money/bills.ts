@@ -1,9 +1,9 @@
 /** Joins a bill's mail and its reminders into one request, and gives each request a lasting id. */
-import { addDays, DAY_MS, hasDayEnded } from "../protocol/calendar.js";
-import { bareSymbol, gistOf, type PaymentRequested } from "../protocol/events.js";
-import { byTime, type Fact } from "./facts.js";
-import { groupBy } from "./group-by.js";
-import { idFor } from "./ids.js";
+import { addDays, DAY_MS, hasDayEnded } from "../../protocol/calendar.js";
+import { bareSymbol, gistOf, type PaymentRequested } from "../../protocol/events.js";
+import { byTime, type Fact } from "../facts.js";
+import { groupBy } from "../group-by.js";
+import { idFor } from "../ids.js";
 
 export type BillMail = Fact<PaymentRequested>;
 

@@ -1,17 +1,17 @@
-import { DAY_MS } from "../protocol/calendar.js";
-import type { ProcessReported } from "../protocol/events.js";
+import { DAY_MS } from "../../protocol/calendar.js";
+import type { ProcessReported } from "../../protocol/events.js";
 import {
   ACTION_PENDING,
   GLUE_MISSING,
   isNameserverTest,
   isSuccess,
   NAMESERVERS_PASSED,
-} from "../protocol/result-codes.js";
-import { decodeSubject } from "../text/encoded-words.js";
-import { byTime, type Fact } from "./facts.js";
-import { groupBy } from "./group-by.js";
-import { idFor } from "./ids.js";
-import type { Process, ProcessStatus } from "./rows.js";
+} from "../../protocol/result-codes.js";
+import { decodeSubject } from "../../text/encoded-words.js";
+import { byTime, type Fact } from "../facts.js";
+import { groupBy } from "../group-by.js";
+import { idFor } from "../ids.js";
+import type { Process, ProcessStatus } from "../rows.js";
 
 export type Report = Fact<ProcessReported>;
 type Reports = readonly [Report, ...Report[]];
