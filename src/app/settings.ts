@@ -4,7 +4,7 @@ import type { Settings } from "../config/types.js";
 import { pragueDay } from "../protocol/calendar.js";
 import { DEFAULT_THRESHOLDS } from "../state/domains/types.js";
 import type { Payees } from "../state/money/debits.js";
-import { selectMatchedSymbols } from "../store/bank/transactions.js";
+import { selectDebitSymbols } from "../store/bank/transactions.js";
 import type { Pool } from "../store/connection/postgres.js";
 import { markDue, selectTopics } from "../store/derived/topics.js";
 import { type Installation, saveRemembered, selectInstallation } from "../store/installation.js";
@@ -43,7 +43,7 @@ export async function adoptSettings(
         ...(hasChanged("stalledDays") ? await selectTopics(tx, "ordered") : []),
         ...(hasChanged("registrarHandles") ? await selectTopics(tx, "openAndLookedUp") : []),
       ],
-      symbols: hasChanged("payees") ? await selectMatchedSymbols(tx) : [],
+      symbols: hasChanged("payees") ? await selectDebitSymbols(tx) : [],
       result: () => adopted,
     };
   });

@@ -1,11 +1,14 @@
 /** The part of an upgrade that SQL cannot do. Each step may be stopped, repeated, or run twice at once. */
 
 import { admittedSenders } from "../protocol/mail-policy.js";
+import { NO_SYMBOL } from "../state/money/statements.js";
+import { selectUnmatchedSymbols } from "../store/bank/transactions.js";
 import { transaction } from "../store/connection/postgres.js";
 import { selectTopics } from "../store/derived/topics.js";
 import { markUpgraded } from "../store/installation.js";
 import { pagesOfMail, updateVerdicts } from "../store/mail/stored.js";
 import type { App } from "./app.js";
+import { change } from "./changes/change.js";
 import { reviewPrices } from "./changes/prices.js";
 import { deriveTopics } from "./changes/topics.js";
 import { reprocessMail, reviewPasses } from "./mail/reprocess.js";
@@ -44,6 +47,11 @@ const STEPS: Readonly<Record<string, (app: App) => Promise<void>>> = {
   },
   async accounts({ pool }) {
     await deriveTopics(pool, await selectTopics(pool, "all"));
+  },
+  async books({ pool }) {
+    await deriveTopics(pool, await selectTopics(pool, "all"));
+    // With a symbol, the orders are summed up even where no bill has changed.
+    await change(pool, async (tx) => ({ symbols: [NO_SYMBOL, ...(await selectUnmatchedSymbols(tx))] }));
   },
   verdicts: upgradeVerdicts,
   // Whoever runs the first command may lack the service's senders, and must not make their mail a stranger's.

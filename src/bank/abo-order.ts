@@ -76,3 +76,8 @@ export function writeOrder(
   // All of it is ASCII, and so windows-1250.
   return Buffer.from(lines.map((line) => `${line}\r\n`).join(""), "ascii");
 }
+
+/** By their own descriptions or by accounting programs' tables: Komerční banka, ČSOB, Moneta, Česká spořitelna, Fio and Raiffeisenbank. */
+const ABO_BANKS = ["0100", "0300", "0600", "0800", "2010", "5500"];
+
+export const isKnownToTakeAbo = (iban: string): boolean => ABO_BANKS.includes(partsOf(iban)?.bank ?? "");

@@ -3,11 +3,10 @@
 import { calendarDay } from "../protocol/calendar.js";
 import { bareSymbol } from "../protocol/events.js";
 import { Malformed } from "../protocol/findings.js";
-import { UserError } from "../runtime/errors.js";
 import { idFor } from "../state/ids.js";
 import type { BankEntry } from "../state/money/statements.js";
-import { decodeText, withoutByteOrderMark } from "../text/charset.js";
-import { refusal } from "../words/refusals.js";
+import { NO_SYMBOL } from "../state/money/statements.js";
+import { symbolIn } from "./entries.js";
 
 /** Which posting code reverses a debit: 4 at most banks, 3 at Česká spořitelna. */
 export type ReversalCode = 3 | 4;
@@ -41,17 +40,6 @@ interface Line {
   readonly details: Omit<BankEntry, "id" | "type" | "balances">;
 }
 
-const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
-  [/^%PDF/, "a PDF"],
-  [/^PK/, "a spreadsheet or ZIP archive"],
-  [/^\s*(?:<\?xml|<Document)/, "XML, such as camt.053"],
-  [/^\s*OFXHEADER|<OFX>/, "OFX"],
-  [/^:2[05]:|^\{1:/m, "MT940"],
-  [/^UHL1/, "an ABO payment order (KPC)"],
-  [/^\s*[[{]/, "JSON"],
-  [/^.*[;,\t].*[;,\t]/m, "CSV"],
-];
-
 function readDate(digits = ""): string | null {
   const [day = 0, month = 0, year = 0] = digits.match(/\d\d/g)?.map(Number) ?? [];
   return calendarDay(2000 + year, month, day);
@@ -82,7 +70,8 @@ function readLine(text: string, number: number, header: string): Line {
   if (!bookedOn) throw new Malformed(`Line ${number}: "${valueDate}" is not a date (expected ddmmyy).`);
   if (!/[1-5]/.test(code ?? "")) throw new Malformed(`Line ${number}: ${code} is not a posting code.`);
   const amount = `${bareSymbol(hellers.slice(0, -2))}.${hellers.slice(-2)}`;
-  const variableSymbol = bareSymbol(symbol.replaceAll(" ", "") || "0");
+  const written = bareSymbol(symbol.replaceAll(" ", "") || NO_SYMBOL);
+  const variableSymbol = written === NO_SYMBOL ? symbolIn(text.slice(97, 117)) : written;
   const identity = [
     account,
     counterAccount,
@@ -154,14 +143,8 @@ function splitStatements(text: string): Statement[] {
     if (/^074\d{16}/.test(line)) statements.push({ header: line, lines: [] });
     else if (current && line.startsWith("075")) current.lines.push(readLine(line, index + 1, current.header));
     else if (current && !/^\d{3}/.test(line)) throw new Malformed(`Line ${index + 1} is not a GPC record.`);
-    else if (!current) break;
   }
-  if (statements.length > 0) return statements;
-  if (text.trim() === "") throw new Malformed("It is empty.");
-  const format = OTHER_FORMATS.find(([mark]) => mark.test(text.slice(0, 2000)))?.[1];
-  throw new Malformed(
-    `It is not a GPC statement${format ? ` but ${format}` : ": it does not begin with a 074 record"}. Export the statement as GPC (ABO).`,
-  );
+  return statements;
 }
 
 function entriesOf(statement: Statement, reversal: ReversalCode = findReversalCode(statement)): BankEntry[] {
@@ -175,7 +158,7 @@ function entriesOf(statement: Statement, reversal: ReversalCode = findReversalCo
   const repeats = new Map<string, number>();
   return statement.lines.flatMap(({ identity, code, details }) => {
     const type = types[code];
-    if (!type || details.variableSymbol === "0") return [];
+    if (!type) return [];
     // Two like lines in one statement are two transactions.
     const key = `${type}|${identity}`;
     repeats.set(key, (repeats.get(key) ?? 0) + 1);
@@ -188,16 +171,9 @@ function entriesOf(statement: Statement, reversal: ReversalCode = findReversalCo
   });
 }
 
-/** The entries of each statement in the file. Those without a variable symbol concern no bill, and are left out. */
-export function readGpc(name: string, bytes: Buffer, reversalCode?: ReversalCode): BankEntry[][] {
-  try {
-    const content = withoutByteOrderMark(bytes);
-    // Of a file in another format, the start is enough to say which.
-    const start = content.subarray(0, 65_536);
-    const { text } = decodeText(/^\W*074/.test(start.toString("latin1")) ? content : start, "windows-1250");
-    return splitStatements(text).map((statement) => entriesOf(statement, reversalCode));
-  } catch (error) {
-    if (!(error instanceof Malformed)) throw error;
-    throw new UserError(refusal("notAStatement", name, error.message));
-  }
+export const isGpc = (start: string): boolean => /^\s*074\d{16}/.test(start);
+
+/** The entries of each statement in the file. */
+export function readGpc(text: string, reversalCode?: ReversalCode): BankEntry[][] {
+  return splitStatements(text).map((statement) => entriesOf(statement, reversalCode));
 }

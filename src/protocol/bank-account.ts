@@ -22,14 +22,41 @@ export function partsOf(iban: string): { bank: string; prefix: string; number: s
   return bank ? { bank, prefix, number } : null;
 }
 
-/** Whether a statement's 16 digits and bank code, which is 0000 if it gives none, name this account. */
-export function isAccount(iban: string, written: string, bank: string): boolean {
-  const parts = partsOf(iban);
-  const digits = written.replaceAll(" ", "0");
-  const readings = [digits, UNSHUFFLED.map((place) => digits[place]).join("")];
-  return (
-    parts !== null &&
-    readings.includes(parts.prefix + parts.number) &&
-    (bank === "0000" || bank === parts.bank)
-  );
+/** An account as a statement has it: 16 digits and the bank's code, with zeros for what it does not give. */
+export interface WrittenAccount {
+  readonly number: string;
+  readonly bank: string;
 }
+
+export const NO_ACCOUNT: WrittenAccount = { number: "0".repeat(16), bank: "0000" };
+
+export const namesAccount = (number: string): boolean => /[^0 ]/.test(number);
+
+/** In any of the forms that people and banks write. A foreign IBAN stays as it is, and anything else is no account. */
+export function readWrittenAccount(text: string, bankCode = ""): WrittenAccount {
+  const compact = text.replace(/[\s']/g, "").toUpperCase();
+  const parts = partsOf(compact);
+  if (parts) return { number: parts.prefix + parts.number, bank: parts.bank };
+  if (/^[A-Z]{2}\d\d[A-Z\d]{10,30}$/.test(compact)) return { ...NO_ACCOUNT, number: compact };
+  const [, prefix = "", number, bank = bankCode.trim()] =
+    /^(?:(\d{1,6})-)?(\d{2,16})(?:\/(\d{3,4}))?$/.exec(compact) ?? [];
+  if (number === undefined) return NO_ACCOUNT;
+  return {
+    number: (prefix + number.padStart(10, "0")).padStart(16, "0"),
+    bank: /^\d{3,4}$/.test(bank) ? bank.padStart(4, "0") : NO_ACCOUNT.bank,
+  };
+}
+
+function readingsOf(number: string): string[] {
+  const digits = number.replaceAll(" ", "0");
+  return [digits, UNSHUFFLED.map((place) => digits[place]).join("")];
+}
+
+export function isSameAccount(a: WrittenAccount, b: WrittenAccount): boolean {
+  const [[plainA = "", unshuffledA], readingsB] = [readingsOf(a.number), readingsOf(b.number)];
+  const isSameBank = a.bank === b.bank || a.bank === NO_ACCOUNT.bank || b.bank === NO_ACCOUNT.bank;
+  return isSameBank && (readingsB.includes(plainA) || readingsB[0] === unshuffledA);
+}
+
+export const isAccount = (iban: string, written: WrittenAccount): boolean =>
+  isSameAccount(readWrittenAccount(iban), written);

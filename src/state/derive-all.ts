@@ -7,6 +7,9 @@ import type { Listing, Note, ProposedBill, RegistryCheck } from "./domains/types
 import { groupBy } from "./group-by.js";
 import type { JudgedBill } from "./money/debts.js";
 import { debtsOf, judgeDebt, noVerdicts, plainPayability } from "./money/debts.js";
+import type { OrderedItem } from "./money/orderings.js";
+import type { ItemChange } from "./money/orders.js";
+import { changeOf } from "./money/orders.js";
 import type { ProposalState, ProseMail } from "./money/proposals.js";
 import { deriveProposals } from "./money/proposals.js";
 
@@ -17,10 +20,12 @@ export interface DomainRecords {
   readonly rules: Rules;
 }
 
-export interface WholeState extends Omit<State, "payments" | "byDomain"> {
+export interface WholeState extends Omit<State, "payments" | "byDomain" | "orderedItems"> {
   readonly payments: readonly JudgedBill[];
   readonly domains: readonly DomainState[];
   readonly proposals: readonly ProposalState[];
+  /** What has become of each bill's place in an order. */
+  readonly itemChanges: ReadonlyMap<OrderedItem, ItemChange | null>;
 }
 
 const sinceRemoval = (notes: readonly Note[] = []): readonly Note[] =>
@@ -32,7 +37,7 @@ function deriveRows(
   now: number,
   proposals?: ReadonlyMap<string, readonly ProposedBill[]>,
 ): Omit<WholeState, "proposals"> {
-  const { processes, payments, debits, tracked, byDomain } = deriveState(records);
+  const { processes, payments, debits, tracked, byDomain, orderedItems } = deriveState(records);
   const domains: DomainState[] = [];
   const verdicts = noVerdicts();
   for (const domain of new Set([...byDomain.keys(), ...notes.keys(), ...listings.keys()])) {
@@ -56,22 +61,30 @@ function deriveRows(
   );
   for (const debt of [...credits.values()].flatMap(debtsOf)) judgeDebt(debt, rules, verdicts);
   const judged = new Map(verdicts.debits.map((debit) => [debit.transaction, debit]));
+  const bills = payments.map((bill): JudgedBill => {
+    const { row, topic, billedAt } = bill;
+    const status = verdicts.paidOff.has(row.id) ? "paid" : row.status;
+    const customer = customerAt(sinceRemoval(notes.get(topic)), listings.get(topic) ?? [], billedAt);
+    return {
+      ...bill,
+      row: { ...row, status, customer },
+      payability: verdicts.payabilities.get(row.id) ?? plainPayability(bill),
+      isForMoreYears: verdicts.forMoreYears.has(row.id),
+    };
+  });
+  const itemChanges = new Map<OrderedItem, ItemChange | null>(
+    orderedItems.map(({ item }) => [item, "removed"]),
+  );
+  for (const bill of bills)
+    for (const ordering of bill.orderings)
+      itemChanges.set(ordering.item, changeOf(ordering, bill, verdicts.debts.get(bill.row.id)));
   return {
     processes,
     debits: debits.map((debit) => judged.get(debit.transaction) ?? debit),
     tracked,
     domains,
-    payments: payments.map((bill) => {
-      const { row, topic, billedAt } = bill;
-      const status = verdicts.paidOff.has(row.id) ? "paid" : row.status;
-      const customer = customerAt(sinceRemoval(notes.get(topic)), listings.get(topic) ?? [], billedAt);
-      return {
-        ...bill,
-        row: { ...row, status, customer },
-        payability: verdicts.payabilities.get(row.id) ?? plainPayability(bill),
-        isForMoreYears: verdicts.forMoreYears.has(row.id),
-      };
-    }),
+    payments: bills,
+    itemChanges,
   };
 }
 

@@ -2,16 +2,13 @@ import type { ProcessReported } from "../protocol/events.js";
 import type { History } from "./domains/types.js";
 import { type Fact, topicOf, withoutEchoes } from "./facts.js";
 import { groupBy } from "./group-by.js";
-import {
-  type Acceptance,
-  type BillState,
-  deriveBillStates,
-  type Mark,
-  type Ordering,
-} from "./money/bill-states.js";
-import { type BillMail, deriveBills, type KnownBill } from "./money/bills.js";
+import { type Acceptance, type BillState, deriveBillStates } from "./money/bill-states.js";
+import { type BillMail, deriveBills, type KnownBill, refersTo } from "./money/bills.js";
 import { type DebitMatch, matchDebits, type Payees } from "./money/debits.js";
 import { withLinesPrevailing } from "./money/entered-bills.js";
+import type { Mark } from "./money/marks.js";
+import type { OrderedItem, PlacedItem } from "./money/orderings.js";
+import { placeItems } from "./money/orderings.js";
 import type { ProseMail } from "./money/proposals.js";
 import type { BankEntry } from "./money/statements.js";
 import { deriveProcesses } from "./requests/processes.js";
@@ -23,8 +20,7 @@ export interface Records {
   readonly facts: readonly Fact[];
   readonly marks: ReadonlyMap<string, readonly Mark[]>;
   readonly acceptances?: ReadonlyMap<string, readonly Acceptance[]>;
-  /** By a bill's id. */
-  readonly orders?: ReadonlyMap<string, Ordering>;
+  readonly orders?: readonly OrderedItem[];
   readonly knownBills: ReadonlyMap<string, readonly KnownBill[]>;
   readonly transactions: readonly BankEntry[];
   readonly payees?: Payees;
@@ -38,6 +34,7 @@ export interface State {
   readonly processes: readonly Process[];
   readonly payments: readonly (BillState & { readonly topic: string })[];
   readonly debits: readonly DebitMatch[];
+  readonly orderedItems: readonly PlacedItem[];
   readonly tracked: readonly Tracking[];
   /** Of each topic that is a domain, its payments and processes. */
   readonly byDomain: ReadonlyMap<string, Pick<History, "payments" | "processes">>;
@@ -56,26 +53,30 @@ export function deriveState(records: Records): State {
     const processes = deriveProcesses(distinct.filter(isReport));
     return { topic, processes, bills: deriveBills(distinct.filter(isBillMail), knownBills.get(topic) ?? []) };
   });
-  const debits = matchDebits(
-    transactions,
-    topics.flatMap(({ bills }) => bills),
-    payees,
+  const allBills = topics.flatMap(({ bills }) => bills);
+  const accepted = topics.flatMap(({ topic, bills }) =>
+    (acceptances?.get(topic) ?? []).flatMap((acceptance) =>
+      bills.filter((bill) => refersTo(acceptance, bill)),
+    ),
   );
+  const debits = matchDebits(transactions, allBills, new Set(accepted), payees);
   const debitsByBill = groupBy(debits, ({ paymentId }) => paymentId);
   const comeBack = new Set(
-    debits.flatMap(({ hasComeBack, transaction }) => (hasComeBack ? transaction.id : [])),
+    debits.flatMap(({ returnedBy, transaction }) => (returnedBy ? transaction.id : [])),
   );
-  const asItStands = (mark: Mark): Mark =>
-    comeBack.has(mark.debitId ?? "") ? { ...mark, action: "undone" } : mark;
+  const orderedItems = placeItems(orders ?? [], allBills);
+  const orderings = groupBy(orderedItems, ({ billId }) => billId);
+
   const derived = topics.map(({ topic, bills, processes }) => ({
     topic,
     processes,
     payments: deriveBillStates(bills, {
       processes,
-      marks: marks.get(topic)?.map(asItStands) ?? [],
+      marks: marks.get(topic) ?? [],
       acceptances: acceptances?.get(topic) ?? [],
       debits: debitsByBill,
-      orders,
+      comeBack,
+      orderings,
     }),
   }));
   const domains = derived.filter(
@@ -92,6 +93,7 @@ export function deriveState(records: Records): State {
     processes: derived.flatMap(({ processes }) => processes.map(({ row }) => row)),
     payments: derived.flatMap(({ topic, payments }) => payments.map((state) => ({ ...state, topic }))),
     debits,
+    orderedItems,
     byDomain: new Map(
       domains.filter(({ topic }) => topic.includes(".")).map((domain) => [domain.topic, domain]),
     ),

@@ -55,6 +55,9 @@ export const BILL_SOURCES = ["lines", "prose", "user"] as const;
 
 export type BillSource = (typeof BILL_SOURCES)[number];
 
+/** The debit came back, the debit was smaller, or the bill was raised. */
+export const REOPENINGS = ["returned", "short", "raised"] as const;
+
 export interface PaymentRequest {
   readonly id: string;
   readonly kind: PaymentKind;
@@ -79,7 +82,7 @@ export interface PaymentRequest {
   readonly payBy?: string;
   /** The variable symbol of an earlier bill for the same debt. */
   readonly replaces?: string | null;
-  /** What went out under its symbol and has not come back, or its amount if it is only marked paid. */
+  /** What went out under its symbol and has not come back, with what is marked paid and no debit shows. */
   readonly amountPaid?: string;
   /** What is left of its debt. This is what to pay while it is payable. */
   readonly amountDue?: string;
@@ -89,6 +92,10 @@ export interface PaymentRequest {
   /** The domain's customer when the bill came. */
   readonly customer?: string | null;
   readonly source?: BillSource;
+  /** While it asks more than a person has seen: what was asked before, or the usual price. */
+  readonly earlierAmount?: string | null;
+  /** Why something is due although it was marked paid. */
+  readonly reopened?: (typeof REOPENINGS)[number] | null;
 }
 
 /** The columns of the CSV form. */

@@ -68,6 +68,8 @@ export function inventNotification(type: NotificationType, serial: string, now: 
         paidOn: null,
         fulfilledAt: null,
         source: "lines",
+        earlierAmount: null,
+        reopened: null,
         customer: null,
       });
     case "tracked":

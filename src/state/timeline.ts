@@ -1,7 +1,7 @@
 import type { PaymentRequested, RegistrarEvent } from "../protocol/events.js";
 import type { Domain, Note, RegistryAnswer } from "./domains/types.js";
-import type { Mark } from "./money/bill-states.js";
 import type { DebitOutcome } from "./money/debits.js";
+import type { Mark } from "./money/marks.js";
 import type { PaymentRequest, Process } from "./rows.js";
 
 export interface MailEntry {
@@ -30,7 +30,7 @@ export interface DebitEntry {
 }
 
 export interface AmountEntry {
-  readonly type: "order" | "acceptance";
+  readonly type: "order" | "acceptance" | "unacceptance";
   readonly at: string;
   readonly amount: string;
   readonly by: string;

@@ -4,6 +4,7 @@ import { addDays } from "../protocol/calendar.js";
 import type { Domain } from "./domains/types.js";
 import { groupBy } from "./group-by.js";
 import type { JudgedTransaction } from "./money/debits.js";
+import type { StoredOrder } from "./money/orders.js";
 import type {
   Mailbox,
   PaymentRequest,
@@ -70,6 +71,7 @@ interface Rows {
   held_mail: HeldMail;
   bill: PaymentRequest;
   proposal: WaitingProposal;
+  order: StoredOrder;
   failure: Process;
   tracked: TrackedRequest;
   notice: Domain;
@@ -91,6 +93,7 @@ export const NEED_KINDS: readonly NeedKind[] = [
   "channel",
   "bank",
   "blind_spot",
+  "order",
   "credit",
   "held_mail",
   "bill",
@@ -118,7 +121,7 @@ export interface BriefNeed {
   readonly tier: number;
   readonly actBy: string | null;
   readonly harmOn: string | null;
-  /** 2 while harm is far off, 1 in the last days before it, and 0 from its day. */
+  /** 2 while harm, or a bill's last day, is far off, 1 in the last days before it, and 0 from its day. */
   readonly stage: number;
   /** One that is new makes it worse news. */
   readonly causes: readonly string[];
@@ -139,8 +142,11 @@ export function withoutMarked<Brief extends BriefNeed>(
   const newest = new Map(marks.map((mark) => [`${mark.kind} ${mark.id}`, mark]));
   const lastCall = addDays(today, 1);
   function isShown(entry: Brief): boolean {
-    const mark = newest.size > 0 && newest.get(`${entry.kind} ${entry.id}`);
-    if (!mark) return true;
+    if (newest.size === 0) return true;
+    const mark = newest.get(`${entry.kind} ${entry.id}`);
+    // A bill that was dismissed in its last days was meant to run out.
+    const ofBill = entry.kind === "expired_bill" ? newest.get(`bill ${entry.id}`) : undefined;
+    if (!mark) return !(ofBill?.until === null && ofBill.stage < 2);
     const isDue = asksToBePaid(entry.kind) && entry.actBy !== null && entry.actBy <= lastCall;
     if (mark.until !== null && (mark.until <= today || isDue)) return true;
     return entry.stage < mark.stage || entry.causes.some((cause) => !mark.causes.includes(cause));

@@ -33,21 +33,31 @@ export const PAYMENT_COLUMNS = `id, kind, domain, credit, variable_symbol AS "va
   requested_at AS "requestedAt", ${ORDERED_AT} AS "orderedAt",
   status = 'open' AND valid_until >= domainpost.today() AND not_payable IS NULL AS payable, not_payable AS "notPayable",
   coalesce(pay_by, valid_until) AS "payBy", replaces, amount_paid AS "amountPaid", amount_due AS "amountDue", paid_on AS "paidOn",
-  fulfilled_at AS "fulfilledAt", customer, source`;
+  fulfilled_at AS "fulfilledAt", customer, source, earlier_amount AS "earlierAmount", reopened`;
 
 export const QUARANTINE_COLUMNS = `id, status, sender, subject, sent_at AS "sentAt", problems`;
 
 export const MAILBOX_COLUMNS = `account, folder, checkpoint, greatest(highest_uid - checkpoint, 0) AS backlog,
   checked_at AS "checkedAt", failing_since AS "failingSince", last_error AS "lastError"`;
 
-const TRANSACTION_COLUMNS = `id, type, account, counter_account AS "counterAccount",
+export const TRANSACTION_COLUMNS = `id, type, account, counter_account AS "counterAccount",
   symbol::text AS "variableSymbol", amount, booked_on AS "bookedOn"`;
 
-const ENTRY_COLUMNS = `${TRANSACTION_COLUMNS}, counter_bank AS "counterBank", currency, other_symbols AS "otherSymbols", balances, symbol,
+export const ENTRY_COLUMNS = `${TRANSACTION_COLUMNS}, counter_bank AS "counterBank", currency, other_symbols AS "otherSymbols", balances, symbol,
   ${epochMs("imported_at")} AS "importedAt"`;
 
 /** Debits and credits alike, as `BankEntry` rows. */
 export const ENTRIES = `(SELECT ${ENTRY_COLUMNS} FROM domainpost.bank_transactions UNION ALL SELECT ${ENTRY_COLUMNS} FROM domainpost.bank_credits) entry`;
+
+/** The same rows for the shares of an entry, which have no accounts of their own. */
+export const SHARE_COLUMNS = `id, type, '' AS account, '' AS "counterAccount", symbol::text AS "variableSymbol", amount, booked_on AS "bookedOn",
+  '' AS "counterBank", NULL::text AS currency, NULL::text AS "otherSymbols", NULL::text[] AS balances, symbol, ${epochMs("imported_at")} AS "importedAt"`;
+
+/** Gives a `StoredOrder`, from `orders`. */
+export const ORDER_COLUMNS = `id, made_at AS "madeAt", made_by AS "madeBy", voided_at IS NOT NULL AS "isVoided", (
+  SELECT jsonb_agg(item || jsonb_build_object('change', state) ORDER BY place)
+  FROM jsonb_array_elements(items) WITH ORDINALITY AS each (item, place)
+  LEFT JOIN domainpost.payment_orders ON order_id = id AND payment_id = item ->> 'id') AS items`;
 
 /** The held mail that needs a person. */
 export const HELD_FOR_A_PERSON = `domainpost.messages
@@ -79,7 +89,9 @@ export const TLD = "split_part(domain, '.', -1)";
 export const DEBIT_DOMAIN = `CASE WHEN payment_id IS NOT NULL THEN (SELECT domain FROM domainpost.payment_states WHERE id = payment_id)
   ELSE (SELECT min(domain) FROM domainpost.payment_states WHERE symbol = t.symbol HAVING min(domain) = max(domain)) END`;
 
-export const JUDGED_COLUMNS = `${TRANSACTION_COLUMNS}, outcome, payment_id AS "paymentId", surplus, ${DEBIT_DOMAIN} AS domain`;
+export const JUDGED_COLUMNS = `${TRANSACTION_COLUMNS}, outcome, payment_id AS "paymentId", surplus, ${DEBIT_DOMAIN} AS domain, asked, missing,
+  coalesce(currency, (SELECT p.currency FROM domainpost.payment_states p WHERE p.id = t.payment_id), 'CZK') AS currency,
+  (SELECT min(order_id) FROM domainpost.entry_shares WHERE entry_id = t.id) AS "orderId"`;
 
 /** For `ON CONFLICT DO UPDATE`: the columns take the values that were offered. */
 export const overwrite = (columns: string): string =>

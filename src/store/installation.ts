@@ -47,3 +47,8 @@ export async function saveCalendarKey(tx: Transaction, key: string): Promise<voi
 export async function markUpgraded(db: Queryable, step: string): Promise<void> {
   await db.query("UPDATE domainpost.installation SET upgrades = array_remove(upgrades, $1)", [step]);
 }
+
+export const payeesOf = ({ remembered, formerPayees }: Installation): Payees => ({
+  current: remembered.payees ?? [],
+  former: formerPayees,
+});

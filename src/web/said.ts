@@ -11,6 +11,7 @@ const UNDOING: Readonly<Record<string, string>> = {
   "today snooze": "undo",
   "today dismiss": "undo",
   "statements settle": "unsettle",
+  "payments accept": "unaccept",
 };
 
 export function saidLine(path: string, here: string, { done }: Words): Content {

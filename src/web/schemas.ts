@@ -19,6 +19,7 @@ import {
   PROCESS_STATUSES,
   type Process,
   type QuarantinedMail,
+  REOPENINGS,
   type RowPage,
   TRACKED_STATUSES,
   type TrackedRequest,
@@ -58,6 +59,8 @@ export const payment = z.object({
   fulfilledAt: time.nullable().optional(),
   customer: optionalText.optional(),
   source: z.enum(BILL_SOURCES).optional(),
+  earlierAmount: optionalText.optional(),
+  reopened: z.enum(REOPENINGS).nullable().optional(),
 }) satisfies ZodType<PaymentRequest>;
 
 export const proposal = z.object({
@@ -152,7 +155,12 @@ export const timeline = z.array(
       note: optionalText,
     }),
     z.object({ type: z.literal("debit"), at: time, amount: z.string(), outcome: z.string() }),
-    z.object({ type: z.enum(["order", "acceptance"]), at: time, amount: z.string(), by: z.string() }),
+    z.object({
+      type: z.enum(["order", "acceptance", "unacceptance"]),
+      at: time,
+      amount: z.string(),
+      by: z.string(),
+    }),
   ]),
 );
 
@@ -343,6 +351,12 @@ export const transaction = z.object({
   paymentId: optionalText,
   domain: optionalText,
   surplus: optionalText.describe("How much of it went beyond the debt"),
+  asked: optionalText.describe("The amount of the debt that it was meant for"),
+  missing: optionalText.describe("What is still due of that debt"),
+  currency: optionalText,
+  orderId: z.int().nullable().describe("The order that it paid as a whole"),
+  hasComeBack: z.boolean().describe("This statement returned or reversed it"),
+  paidBills: z.array(z.string()),
   isNew: z.boolean(),
   isEarlier: z.boolean().describe("It is from an earlier statement, and has now come back"),
   isInDoubt: z.boolean(),
@@ -406,7 +420,14 @@ export function pageFrom<Row>(
   return { items: rows.slice(0, limit), next: last ? String(positionOf(last)) : null };
 }
 
-export const doubt = transaction.omit({ isNew: true, isEarlier: true, isInDoubt: true, billStatus: true });
+export const doubt = transaction.omit({
+  isNew: true,
+  isEarlier: true,
+  isInDoubt: true,
+  billStatus: true,
+  hasComeBack: true,
+  paidBills: true,
+});
 
 const dayPaid = z.iso.date().optional().describe("By the day paid, or else the day fulfilled");
 export const period = { from: dayPaid, to: dayPaid };
@@ -421,6 +442,9 @@ export const pastOrder = z.object({
   count: z.int(),
   total: z.string(),
   unpaid: z.int(),
+  debited: z.int(),
+  outdated: z.boolean().describe("Signing its file now would pay wrongly"),
+  changes: z.array(z.object({ id: z.string(), domain: optionalText, code: z.string() })),
   items: z.array(
     payment.pick({ id: true, kind: true, domain: true, credit: true, variableSymbol: true, amount: true }),
   ),
@@ -436,6 +460,9 @@ export const order = z.object({
       .pick({ id: true, domain: true, variableSymbol: true })
       .extend({ code: z.string(), reason: z.string() }),
   ),
+  replaces: z
+    .array(z.int())
+    .describe("The earlier orders that it takes bills out of. They must not be signed"),
   warning: optionalText,
   file: aboFile.nullable(),
 });

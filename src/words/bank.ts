@@ -21,9 +21,12 @@ export const BANK_WORDS = inBoth(
       order_full: "an order takes 500 items, so make another",
     } satisfies Record<Obstacle, string>,
     changes: {
-      removed: "its bill is no longer stored",
+      removed: "its bill is gone, since its mail is held as a possible forgery or a person removed it",
+      marked: "it is marked paid",
       other_amount: "another amount is due now",
       ordered_since: "it is in a later order",
+      due_again: "its debit has been seen, and it is in a later order",
+
       carried_out: "its debit has been seen",
     } satisfies Record<Exclude<ItemChange, Obstacle>, string>,
     orderStatuses: { made: "awaiting its debits", debited: "debited", void: "void" } satisfies Record<
@@ -34,9 +37,32 @@ export const BANK_WORDS = inBoth(
     hasChanged: (count: number): string =>
       `${countEn(count, "of its bills has", "of its bills have")} changed since it was made, so its file is no longer right.`,
     voidAdvice: "If it was never signed, void it and make a new order.",
+    takenFrom: (id: number): string =>
+      `Order ${id} had some of these bills. Do not sign it, and delete it in the bank if it is there.`,
+    outdated: (id: number): string => `Order ${id} would now pay wrongly`,
+    outdatedAdvice:
+      "See in the bank whether it was signed. If it was, import the whole statement. If not, do not sign it: delete it there, void it here, and order again.",
+    voidQuestion: (id: number): string => `Void order ${id}?`,
+    voidLead:
+      "Its unpaid bills can then go into a new order. If it was signed after all, that would pay them twice, so look in the bank first. This cannot be undone.",
+    someDebited: (debited: number, count: number): string =>
+      `${debited} of its ${countEn(count, "bill")} ${debited === 1 ? "was" : "were"} debited.`,
+    justMade: "The order is made, and its file is being downloaded.",
+    nextStep:
+      "Upload the file in your bank today, and sign it there. In a day or two, upload a statement here.",
+    putAside: (until: string | null): string => (until ? `snoozed until ${until}` : "dismissed on Today"),
+    paysOrder: (id: number): string => `It pays order ${id}`,
+    wholeOrder: (id: number): string => `pays order ${id}`,
+    looseDebit: "it names no known bill, and equals what is due",
+    looseAdvice:
+      "See in the bank what it was for. If it paid a bill, say which, so that it is not paid again.",
+    balance: (asked: string, paid: string, missing: string | null): string =>
+      `Due: ${asked}. This debit: ${paid}.${missing ? ` Missing: ${missing}.` : ""}`,
+    comeBack: (count: number): string =>
+      `${countEn(count, "payment was", "payments were")} returned or reversed.`,
     voidOrder: "Void it: it was never signed",
     isVoid: "It is void, and its bills can go into a new order. If the bank has its file, delete it there.",
-    downloadAnyway: "Download it as it was",
+    downloadAnyway: "Download it anyway",
     inOrder: (name: string, id: number): string =>
       `The bill for ${name} is in order ${id}, and signing that still pays it. If it is not signed, void the order and make a new one.`,
     paidAtStake: (name: string): string =>
@@ -70,7 +96,7 @@ export const BANK_WORDS = inBoth(
     downloadAgain: "Download it again",
     onlyIfLost: "Upload it again only if the bank never got it.",
     wouldPayTwice: (count: number): string =>
-      `${countEn(count, "of its bills is", "of its bills are")} paid or settled. Signing it again would pay twice.`,
+      `${countEn(count, "of its bills is", "of its bills are")} paid or settled. Signing it now would pay twice.`,
     uploadStatement: "Upload a statement",
     download: "Download the order",
     again: "Also those in an earlier order, if ticked above",
@@ -86,7 +112,7 @@ export const BANK_WORDS = inBoth(
       "See in the bank whether the order was signed. If it was, import the statement. If not, void it and order again.",
     returnedAdvice: "Find out why, and pay it again.",
     statements: "Bank statements",
-    file: "A statement in GPC (ABO) format",
+    file: "A statement as CSV, GPC (ABO) or camt.053",
     upload: "Import",
     imported: (added: number, known: number, paid: number): string =>
       `${countEn(added, "new transaction")}, ${known} known already. ${countEn(paid, "bill is", "bills are")} newly paid.`,
@@ -117,18 +143,39 @@ export const BANK_WORDS = inBoth(
       order_full: "příkaz pojme 500 položek, vytvořte tedy další",
     },
     changes: {
-      removed: "výzva už není uložena",
+      removed: "výzva už neplatí, protože její zpráva je zadržena jako možný podvrh, nebo ji někdo odebral",
+      marked: "je označena jako zaplacená",
       other_amount: "zbývá zaplatit jinou částku",
       ordered_since: "je v pozdějším příkazu",
+      due_again: "platba už odešla a je v pozdějším příkazu",
       carried_out: "platba už odešla",
     },
     orderStatuses: { made: "čeká na platbu", debited: "proveden", void: "zrušen" },
     state: "Stav",
     hasChanged: (count) => `Část výzev (${count}) se od jeho vytvoření změnila, takže soubor už neodpovídá.`,
     voidAdvice: "Pokud nebyl podepsán, zrušte ho a vytvořte nový.",
+    takenFrom: (id) =>
+      `Některé z těchto výzev byly v příkazu č. ${id}. Ten nepodepisujte, a je-li v bance, smažte ho tam.`,
+    outdated: (id) => `Příkaz č. ${id} by teď zaplatil špatně`,
+    outdatedAdvice:
+      "Ověřte v bance, zda byl podepsán. Pokud ano, nahrajte celý výpis. Pokud ne, nepodepisujte ho: v bance ho smažte, zde ho zrušte a vytvořte nový.",
+    voidQuestion: (id) => `Zrušit příkaz č. ${id}?`,
+    voidLead:
+      "Jeho nezaplacené výzvy pak lze zařadit do nového příkazu. Pokud přece jen podepsán byl, zaplatily by se dvakrát, a proto se nejdřív podívejte do banky. Nelze to vzít zpět.",
+    someDebited: (debited, count) => `Už odešly platby: ${debited} z ${count}.`,
+    justMade: "Příkaz je vytvořen a jeho soubor se stahuje.",
+    nextStep: "Soubor ještě dnes nahrajte do banky a podepište. Za den či dva sem nahrajte výpis.",
+    putAside: (until) => (until ? `odloženo do ${until}` : "skryto na stránce Dnes"),
+    paysOrder: (id) => `Přiřadit k příkazu č. ${id}`,
+    wholeOrder: (id) => `hradí příkaz č. ${id}`,
+    looseDebit: "neuvádí žádnou známou výzvu, ale odpovídá dlužné částce",
+    looseAdvice: "Ověřte v bance, za co byla. Pokud hradí výzvu, přiřaďte ji, aby se neplatila znovu.",
+    balance: (asked, paid, missing) =>
+      `K zaplacení: ${asked}. Tato platba: ${paid}.${missing ? ` Chybí: ${missing}.` : ""}`,
+    comeBack: (count) => `Vrácených nebo stornovaných plateb: ${count}.`,
     voidOrder: "Zrušit: nebyl podepsán",
     isVoid: "Je zrušen a jeho výzvy lze zařadit do nového příkazu. Pokud je soubor v bance, smažte ho tam.",
-    downloadAnyway: "Stáhnout v původní podobě",
+    downloadAnyway: "Přesto stáhnout",
     inOrder: (name, id) =>
       `Výzva pro ${name} je v příkazu č. ${id} a jeho podpisem se zaplatí. Není-li podepsán, zrušte ho a vytvořte nový.`,
     paidAtStake: (name) =>
@@ -177,7 +224,7 @@ export const BANK_WORDS = inBoth(
       "Ověřte v bance, zda byl příkaz podepsán. Pokud ano, nahrajte výpis. Pokud ne, zrušte ho a vytvořte nový.",
     returnedAdvice: "Zjistěte proč a zaplaťte znovu.",
     statements: "Bankovní výpisy",
-    file: "Výpis ve formátu GPC (ABO)",
+    file: "Výpis ve formátu CSV, GPC (ABO) nebo camt.053",
     upload: "Nahrát výpis",
     imported: (added, known, paid) =>
       `${countCs(added, "nový pohyb", "nové pohyby", "nových pohybů")}, již známých: ${known}. Nově uhrazených výzev: ${paid}.`,

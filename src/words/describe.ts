@@ -48,12 +48,27 @@ export function describeDue(bill: PaymentRequest, { payments, format }: Words): 
 }
 
 export function describeOutcome(
-  { outcome, surplus }: JudgedTransaction,
+  { outcome, surplus, currency, orderId, isInDoubt }: JudgedTransaction & { readonly isInDoubt?: boolean },
   { payments, bank, format }: Words,
 ): string {
-  return surplus && outcome === "wrong_amount"
-    ? bank.surplus(format.money(surplus, ""))
-    : payments.outcomes[outcome];
+  if (surplus && outcome === "wrong_amount") return bank.surplus(format.money(surplus, currency ?? ""));
+  if (outcome === "unmatched" && isInDoubt !== false) return bank.looseDebit;
+  return outcome === "paid" && orderId ? bank.wholeOrder(orderId) : payments.outcomes[outcome];
+}
+
+/** What was due, what went out and what is missing. Null for a debit that is for no one bill. */
+export function describeBalance(
+  { asked, amount, missing, currency, outcome }: JudgedTransaction,
+  { bank, format }: Words,
+): string | null {
+  const money = (sum: string): string =>
+    format.money(sum, outcome === "other_currency" ? "" : (currency ?? ""));
+  if (!asked || outcome === "paid") return null;
+  return bank.balance(
+    money(asked),
+    format.money(amount, currency ?? ""),
+    missing && missing !== "0.00" ? money(missing) : null,
+  );
 }
 
 export function describeDeadline(day: string, { today, format }: Words): string {
@@ -99,6 +114,7 @@ export function describeEntry(entry: DomainEntry, words: Words = ENGLISH): strin
       return `${pages.by(domains.notes[entry.action], entry.by)}${entry.expiresOn ? `: ${describeExpiry({ ...entry, expirySource: "user" }, words)}` : entry.text ? `: ${entry.text}` : ""}`;
     case "order":
     case "acceptance":
+    case "unacceptance":
       return `${pages.by(payments.marks[entry.type], entry.by)}: ${format.money(entry.amount, "")}`;
     case "aside":
       return pages.by(entry.until ? domains.snoozed(format.day(entry.until)) : domains.dismissed, entry.by);

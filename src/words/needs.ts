@@ -2,11 +2,22 @@
 
 import type { Proposal } from "../protocol/proposal.js";
 import type { Domain } from "../state/domains/types.js";
+import type { PastOrder } from "../state/money/orders.js";
+import { summariseOrder } from "../state/money/orders.js";
 import type { PaymentRequest, Process, TrackedRequest, WaitingProposal } from "../state/rows.js";
 import type { Need, NeedKind } from "../state/today.js";
-import { adviceFor, billTitle, describeDue, describeOutcome, faultOf, nameOf } from "./describe.js";
+import {
+  adviceFor,
+  billTitle,
+  describeBalance,
+  describeDue,
+  describeOutcome,
+  faultOf,
+  nameOf,
+} from "./describe.js";
 import { explainRisks } from "./explain-risks.js";
 import { readableName } from "./formats.js";
+import { describeChange, faultOfOrder } from "./orders.js";
 import type { Words } from "./words.js";
 
 export interface Description {
@@ -89,14 +100,19 @@ function ofNotice(row: Domain, { today, format }: Words, foreign: Foreign): Said
 }
 
 function stateOfBill(
-  { status, notPayable, orderedAt, validUntil }: PaymentRequest,
-  { today, bank, format }: Words,
+  { status, notPayable, orderedAt, validUntil, amount, earlierAmount, currency }: PaymentRequest,
+  { today, bank, payments, format }: Words,
 ): [why: string, advice: string] {
   if (status === "expired")
     return notPayable === "ordered"
       ? [`${today.billExpired(format.day(validUntil))} ${today.orderedBefore}`, bank.notFollowedAdvice]
       : [today.billExpired(format.day(validUntil)), today.expiredAdvice];
-  if (notPayable === "amount_changed") return [today.amountChanged, today.amountChangedAdvice];
+  if (notPayable === "amount_changed")
+    return [
+      payments.rose(format.money(earlierAmount ?? "", currency), format.money(amount, currency)),
+      today.amountChangedAdvice,
+    ];
+  if (notPayable === "paid_otherwise") return [payments.secondTopUp, payments.secondTopUpAdvice];
   if (notPayable === "renewed") return [today.afterRenewal, today.afterRenewalAdvice];
   if (notPayable === "not_ours") return [today.withheld, today.withheldAdvice];
   if (notPayable === "ordered")
@@ -115,7 +131,12 @@ function ofBill(bill: PaymentRequest, words: Words): Said {
     id,
     domain,
     title: `${nameOf(kind, words)}: ${billTitle(bill, words)}`,
-    evidence: [terms, why, payable && replaces && words.payments.replaces(replaces)]
+    evidence: [
+      terms,
+      bill.reopened && words.payments.reopened[bill.reopened],
+      why,
+      payable && replaces && words.payments.replaces(replaces),
+    ]
       .filter(Boolean)
       .join(" "),
     advice,
@@ -141,6 +162,26 @@ function ofProposal(row: WaitingProposal, words: Words): Said {
     advice: proposals.advice[plain ? "plain" : "check"],
     actBy: payBy,
     path: `/mail/${mailId}`,
+  };
+}
+
+const NAMED_CHANGES = 5;
+
+function ofOrder(order: PastOrder, words: Words): Said {
+  const { id, changes, items } = order;
+  const named = changes.slice(0, NAMED_CHANGES).map((change) => {
+    const name = change.domain
+      ? readableName(change.domain)
+      : (items.find((item) => item.id === change.id)?.variableSymbol ?? change.id);
+    return `${name}: ${describeChange(change.code, words)}.`;
+  });
+  const rest = changes.length > NAMED_CHANGES ? [words.alerts.rest(changes.length - NAMED_CHANGES)] : [];
+  return {
+    id: `order:${id}`,
+    title: words.bank.outdated(id),
+    evidence: [...named, ...rest, faultOfOrder(order, words)].join(" "),
+    advice: words.bank.outdatedAdvice,
+    path: `/orders/${id}`,
   };
 }
 
@@ -212,6 +253,8 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
         advice: today.lowCreditAdvice,
         path: "/",
       };
+    case "order":
+      return ofOrder(summariseOrder(row), words);
     case "proposal":
       return ofProposal(row, words);
     case "tracked":
@@ -248,17 +291,20 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
         domain: row.domain,
         title: [
           row.domain && readableName(row.domain),
-          today.debit(format.money(row.amount, ""), row.variableSymbol),
+          today.debit(format.money(row.amount, row.currency ?? ""), row.variableSymbol),
         ]
           .filter(Boolean)
           .join(": "),
-        evidence: `${describeOutcome(row, words).replace(/^./, (first) => first.toUpperCase())}.`,
+        evidence:
+          `${describeOutcome(row, words).replace(/^./, (first) => first.toUpperCase())}. ${describeBalance(row, words) ?? ""}`.trim(),
         advice:
-          row.outcome === "returned"
+          row.outcome === "returned" || row.outcome === "reversed"
             ? words.bank.returnedAdvice
-            : row.surplus
-              ? words.bank.surplusAdvice
-              : today.debitAdvice,
+            : row.outcome === "unmatched"
+              ? words.bank.looseAdvice
+              : row.surplus
+                ? words.bank.surplusAdvice
+                : today.debitAdvice,
         path: "/statements",
       };
   }

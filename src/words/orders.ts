@@ -1,20 +1,25 @@
 /** Warnings about orders, for commands, pages and the API alike. */
-import type { CheckedOrder, ItemChange, OrderedBill } from "../state/money/orders.js";
+
+import type { ItemChange, OrderedBill, PastOrder } from "../state/money/orders.js";
+import { isSettled } from "../state/money/orders.js";
 import { billTitle } from "./describe.js";
 import type { Words } from "./words.js";
 
 export const describeChange = (code: ItemChange, { bank }: Words): string =>
   ({ ...bank.obstacles, ...bank.changes })[code];
 
+export function faultOfOrder({ changes }: PastOrder, { bank }: Words): string {
+  const twice = changes.filter(({ code }) => isSettled(code)).length;
+  return twice > 0 ? bank.wouldPayTwice(twice) : bank.hasChanged(changes.length);
+}
+
 /** Why an order's file should not be signed as it is. Null if it may be. */
-export function warningAbout(
-  { status, count, unpaid, changes }: CheckedOrder,
-  { bank }: Words,
-): string | null {
-  if (status === "void") return bank.isVoid;
-  if (changes.length === 0) return null;
-  const fault = unpaid < count ? bank.wouldPayTwice(count - unpaid) : bank.hasChanged(changes.length);
-  return status === "made" ? `${fault} ${bank.voidAdvice}` : fault;
+export function warningAbout(order: PastOrder, words: Words): string | null {
+  if (order.status === "void") return words.bank.isVoid;
+  if (order.changes.length === 0) return null;
+  return order.status === "made"
+    ? `${faultOfOrder(order, words)} ${words.bank.voidAdvice}`
+    : faultOfOrder(order, words);
 }
 
 export const warnOfOrder = (bill: OrderedBill, words: Words): string =>

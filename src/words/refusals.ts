@@ -67,8 +67,8 @@ const REFUSALS = inBoth(
       `No order was made. ${name} is left out: ${BANK_WORDS.en.obstacles[why]}.`,
     unknownOrder: (id: string): string =>
       `No order has the number ${id}. \`domainpost payments orders\` lists them.`,
-    orderDebited: (id: number): string =>
-      `Order ${id} has a debit, so it was signed. Nothing was changed. If the bank left a bill out, order that bill again.`,
+    orderDebited: (id: number, debited: number, count: number): string =>
+      `${debited} of the ${count} bills in order ${id} were debited, so it seems that it was signed. Nothing was changed. Look in the bank. If those were paid by hand, or the bank left the others out, void it all the same with --yes, or "yes": true.`,
     orderVoid: (id: number): string => `Order ${id} is void, so its file must not be used. Make a new order.`,
     madeAlready: (id: number): string =>
       `That has been ordered already, as order ${id}. No other order was made.`,
@@ -157,8 +157,8 @@ const REFUSALS = inBoth(
     leftOut: (name, why) =>
       `Příkaz nebyl vytvořen. Výzvu pro ${name} do něj nelze zařadit: ${BANK_WORDS.cs.obstacles[why]}.`,
     unknownOrder: (id) => `Příkaz číslo ${id} neexistuje.`,
-    orderDebited: (id) =>
-      `Z příkazu č. ${id} už odešla platba, takže byl podepsán. Nic se nezměnilo. Pokud banka některou výzvu vynechala, zadejte ji znovu.`,
+    orderDebited: (id, debited, count) =>
+      `Z příkazu č. ${id} už odešly platby (${debited} z ${count}), takže byl nejspíš podepsán. Nic se nezměnilo.`,
     orderVoid: (id) =>
       `Příkaz č. ${id} je zrušen, a jeho soubor se proto nesmí použít. Vytvořte nový příkaz.`,
     madeAlready: (id) => `Toto už je v příkazu č. ${id}. Další příkaz vytvořen nebyl.`,

@@ -10,6 +10,7 @@ export const TODAY_WORDS = inBoth(
       domain: (count: number): string => countEn(count, "domain at risk", "domains at risk"),
       bill: (count: number): string => countEn(count, "bill to pay", "bills to pay"),
       proposal: (count: number): string => countEn(count, "bill to confirm", "bills to confirm"),
+      order: (count: number): string => countEn(count, "order not to sign", "orders not to sign"),
       blind_spot: (count: number): string => countEn(count, "blind spot"),
       credit: (_: number): string => "low credit",
       notice: (count: number): string =>
@@ -38,7 +39,6 @@ export const TODAY_WORDS = inBoth(
     lowCreditAdvice: "Buy more credit, or renewals that are paid from it will fail.",
     otherBills: (count: number): string => countEn(count, "more bill to pay", "more bills to pay"),
     billsToCheck: (count: number): string => countEn(count, "bill to check", "bills to check"),
-    amountChanged: "It asks more than an earlier mail did, or over ten times the usual price.",
     amountChangedAdvice: "Check the amount with the registrar, and accept or cancel the bill.",
     afterRenewal: "It is not being paid, since that seems to have been done already.",
     afterRenewalAdvice:
@@ -76,7 +76,8 @@ export const TODAY_WORDS = inBoth(
     letter: (subject: string): string => `Mail from the registrar: ${subject}`,
     letterEvidence: "It has no machine lines, and no bill waits for it, so a person may have written it.",
     letterAdvice: "Read it. If it asks for money, enter the bill.",
-    debit: (amount: string, symbol: string): string => `Debit of ${amount} with symbol ${symbol}`,
+    debit: (amount: string, symbol: string): string =>
+      `Debit of ${amount} ${symbol === "0" ? "without a symbol" : `with symbol ${symbol}`}`,
     debitAdvice: "Check it with the bank or the registrar.",
     channelDown: (channel: string, waiting: number): string =>
       `The ${channel} channel fails, and ${countEn(waiting, "message waits", "messages wait")} for it`,
@@ -92,6 +93,13 @@ export const TODAY_WORDS = inBoth(
       domain: (count) => countCs(count, "ohrožená doména", "ohrožené domény", "ohrožených domén"),
       bill: (count) => countCs(count, "výzva k zaplacení", "výzvy k zaplacení", "výzev k zaplacení"),
       proposal: (count) => countCs(count, "výzva k potvrzení", "výzvy k potvrzení", "výzev k potvrzení"),
+      order: (count) =>
+        countCs(
+          count,
+          "příkaz, který nepodepisovat",
+          "příkazy, které nepodepisovat",
+          "příkazů, které nepodepisovat",
+        ),
       blind_spot: (count) => countCs(count, "slepé místo", "slepá místa", "slepých míst"),
       credit: () => "nízký kredit",
       notice: (count) => countCs(count, "nevyžádaná změna", "nevyžádané změny", "nevyžádaných změn"),
@@ -120,7 +128,6 @@ export const TODAY_WORDS = inBoth(
     otherBills: (count) =>
       countCs(count, "další výzva k zaplacení", "další výzvy k zaplacení", "dalších výzev k zaplacení"),
     billsToCheck: (count) => countCs(count, "výzva ke kontrole", "výzvy ke kontrole", "výzev ke kontrole"),
-    amountChanged: "Částka je vyšší než v dřívější zprávě, nebo přesahuje desetinásobek obvyklé ceny.",
     amountChangedAdvice: "Ověřte částku u registrátora a schvalte ji, nebo výzvu zrušte.",
     afterRenewal: "Neplatí se, protože se zdá, že to už bylo vyřízeno.",
     afterRenewalAdvice:
@@ -158,7 +165,7 @@ export const TODAY_WORDS = inBoth(
     letter: (subject) => `Zpráva od registrátora: ${subject}`,
     letterEvidence: "Neobsahuje údaje pro automatické zpracování, takže ji možná psal člověk.",
     letterAdvice: "Přečtěte si ji. Pokud žádá platbu, zadejte výzvu.",
-    debit: (amount, symbol) => `Platba ${amount} se symbolem ${symbol}`,
+    debit: (amount, symbol) => `Platba ${amount} ${symbol === "0" ? "bez symbolu" : `se symbolem ${symbol}`}`,
     debitAdvice: "Ověřte ji u banky nebo u registrátora.",
     channelDown: (channel, waiting) =>
       `Kanál ${channel} nefunguje, ve frontě má ${countCs(waiting, "zprávu", "zprávy", "zpráv")}`,

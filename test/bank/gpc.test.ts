@@ -1,11 +1,11 @@
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
-import { readGpc } from "../../src/bank/gpc.js";
+import { readStatement } from "../../src/bank/statement.js";
 import { toIban } from "../../src/protocol/bank-account.js";
 import { statement, transactionLine } from "../support/gpc.js";
 
 const read = (bytes: Buffer, reversalCode?) =>
-  readGpc("file", bytes, reversalCode)
+  readStatement("file", bytes, reversalCode)
     .flat()
     .filter(({ type }) => !type.startsWith("credit"));
 const withCodes = (...codes: number[]) => codes.map((code) => transactionLine(code, { code }));
@@ -13,11 +13,7 @@ const withCodes = (...codes: number[]) => codes.map((code) => transactionLine(co
 test("a debit is read, and other records are passed over", () => {
   const debit = transactionLine(42, { hellers: 5, date: new Date("2026-03-02") });
   expect(debit).toHaveLength(128);
-  expect(
-    read(
-      statement([`${debit} and more`, "076 a note", transactionLine(43, { code: 2 }), transactionLine(0)]),
-    ),
-  ).toEqual([
+  expect(read(statement([`${debit} and more`, "076 a note", transactionLine(43, { code: 2 })]))).toEqual([
     {
       id: expect.any(String),
       type: "debit",
@@ -69,10 +65,9 @@ test("like lines in one statement are two debits, and the same two in an overlap
 });
 
 test.each([
-  ["Datum;Částka;VS\n1.3.2026;-302,50;7", "not a GPC statement but CSV"],
-  ['<?xml version="1.0"?><Document>', "but XML"],
-  [":20:STATEMENT\n:25:1/0800", "but MT940"],
-  ["%PDF-1.7", "but a PDF"],
+  ['<?xml version="1.0"?><Document>', "It is XML, but no camt.053"],
+  [":20:STATEMENT\n:25:1/0800", "It is MT940"],
+  ["%PDF-1.7", "It is a PDF"],
   ["", "It is empty"],
   [statement([transactionLine(7).slice(0, 60)]), "Line 2 is not a whole GPC transaction"],
   [statement([transactionLine(7, { code: 9 })]), "Line 2: 9 is not a posting code"],

@@ -154,6 +154,9 @@ describe("lists", () => {
         paidOn: null,
         fulfilledAt: null,
         customer: null,
+        source: "lines",
+        earlierAmount: null,
+        reopened: null,
       },
     ]);
     expect(await cli.json(["payments", "--status", "open,expired"])).toHaveLength(2);

@@ -95,8 +95,8 @@ describe.each(RELEASES)("of release %s", (release) => {
     expect(await cli.json(["payments"])).toMatchObject(outputs.payments);
   });
 
-  if (tables.orders?.length > 0)
-    test("a debit that was settled raises no new doubt, and a past order can be voided", async () => {
+  if (tables.orders?.length > 0 && !("is_history" in tables.bank_transactions[0]))
+    test("a debit that was settled before debits were added up raises no new doubt", async () => {
       const { sql, cli } = await restored();
       await sql(
         `INSERT INTO domainpost.bank_transactions (id, type, account, counter_account, counter_bank, symbol, amount, booked_on, outcome, settled_outcome)
@@ -105,9 +105,30 @@ describe.each(RELEASES)("of release %s", (release) => {
       );
       expect((await cli.json(["statement", "doubts"])).map(({ id }) => id)).not.toContain("z");
       expect(await countOf(sql, "bank_transactions WHERE id = 'z' AND outcome = 'double_payment'")).toBe(1);
-      for (const { id } of tables.orders) await cli.ok(["payments", "void-order", `${id}`]);
+    });
+
+  if (tables.orders?.length > 0)
+    test("a past order can be voided", async () => {
+      const { sql, cli } = await restored();
+      for (const { id } of tables.orders) await cli.ok(["payments", "void-order", `${id}`, "--yes"]);
       expect(await countOf(sql, "payment_requests WHERE not_payable = 'ordered'")).toBe(0);
     });
+
+  test("a paid bill stays paid, unless it says why it is due again", async () => {
+    const { sql, cli } = await restored();
+    const [paid] = tables.payment_marks.filter(({ action }) => action === "paid");
+    await sql(
+      `INSERT INTO domainpost.bank_transactions (id, type, account, counter_account, symbol, amount, booked_on, outcome, imported_at)
+       SELECT type, type, '1', '0000192000145399', symbol, amount, requested_at::date + 1, 'reversed', $2::timestamptz + interval '1 day'
+       FROM domainpost.${tables.payment_states ? "payment_states" : "payment_requests"}, unnest('{debit,reversal}'::text[]) type WHERE topic = $1`,
+      [paid.topic, paid.recorded_at],
+    );
+    const wasPaid = outputs.payments.filter(({ status }) => status === "paid").map(({ id }) => id);
+    const changed = (await cli.json(["payments"])).filter(
+      ({ id, status }) => wasPaid.includes(id) && status !== "paid",
+    );
+    expect(changed).toMatchObject([{ domain: paid.topic, reopened: "returned" }]);
+  });
 
   const isBeforeDomains = !tables.domain_states;
 

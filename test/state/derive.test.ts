@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { parseLines } from "../../src/index.js";
 import { deriveState } from "../../src/state/derive.js";
-import { coveredAt } from "../../src/state/money/bill-states.js";
+import { asPayment } from "../../src/state/money/bill-states.js";
 import { billLines, reportLines } from "../support/mails.js";
 
 const day = (n: number) => new Date(Date.UTC(2026, 0, 1 + n, 12));
@@ -32,9 +32,10 @@ describe("a process", () => {
     ["DOMAINUPD", [1000, 1001], "succeeded", 1000, null],
     ["DOMAINUPD", [1001, 2304], "failed", 2304, null],
     ["DOMAINUPD", [2304, 1000], "succeeded", 1000, null],
+    ["DOMAINUPD", [1000, 2306], "succeeded", 1000, null],
     ["DOMAINUPD", [1000, 2801], "succeeded", 1000, "failed"],
     ["DOMAINUPD", [1001, 1800], "pending", 1001, "passed"],
-    ["DOMAINUPD", [1800, 2801], "failed", 2801, "failed"],
+    ["DOMAINUPD", [1800, 2801], "succeeded", 1800, "failed"],
     ["DOMAINUPD", [2801, 1800], "succeeded", 1800, "passed"],
     ["DOMAINUPD", [2800], "failed", 2800, null],
     ["DOMAINREG", [2801], "succeeded", 2801, "failed"],
@@ -174,7 +175,7 @@ describe("a bank debit", () => {
   test("that is imported just after midnight in Prague is not dated later than that", () => {
     const importedAt = Date.parse("2026-01-03T23:10Z");
     const transaction = debit(3, { importedAt });
-    expect(coveredAt([{ transaction, counted: 30250n }], "302.50")).toBe(importedAt);
+    expect(asPayment({ transaction, counted: 30250n }).at).toBe(importedAt);
   });
 
   test.each([

@@ -15,7 +15,7 @@ const PAYEES = { current: ["CZ6508000000192000145399"], former: {} };
 
 export function domainStory(domain: string) {
   const [facts, marks, notes, looks, transactions, acceptances] = [[], [], [], [], [], []];
-  const orders = new Map();
+  const orders = [];
   const prose = [];
   let stored: { records: string; row: ReturnType<typeof story.on> } | undefined;
   function add(day: number, lines: string) {
@@ -58,9 +58,17 @@ export function domainStory(domain: string) {
       marks.push({ key: billKeyOf(event), requestedAt: at, action, at: instantOf(day) });
       return story;
     },
-    order: (day: number, id: string, amount = "302.50") =>
-      orders.set(id, { at: instantOf(day) + 2600 + transactions.length, amount }),
-    voidOrder: (id: string) => orders.delete(id),
+    order: (day: number, paymentId: string, amount = "302.50") =>
+      orders.push({
+        paymentId,
+        variableSymbol: null,
+        at: instantOf(day) + 2600 + transactions.length,
+        amount,
+        isVoid: false,
+      }),
+    voidOrder(id: string) {
+      for (const item of orders) item.isVoid ||= item.paymentId === id;
+    },
     accept(day: number, bill) {
       const { amount, requestedAt } = bill;
       acceptances.push({
@@ -147,7 +155,7 @@ export function domainStory(domain: string) {
         facts.length,
         prose.length,
         marks.length,
-        orders.size,
+        orders.filter(({ isVoid }) => !isVoid).length,
         notes.length,
         looks.at(-1)?.lastSeenAt,
       ].join();

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { zipSync } from "fflate";
-import { readGpc } from "../../src/bank/gpc.js";
+import { readStatement } from "../../src/bank/statement.js";
 import { readDomainList } from "../../src/lists/domain-list.js";
 import { inReader } from "../../src/mail/readers/pool.js";
 import { Malformed } from "../../src/protocol/findings.js";
@@ -16,6 +16,7 @@ import { seededRandom } from "./corpus.js";
 import { statement, transactionLine } from "./gpc.js";
 import { attached, BILLING, billLines, mail, multipart, part, prose, REPORTS, reportLines } from "./mails.js";
 
+const statementCase = (name: string) => readFileSync(new URL(`../bank/cases/${name}`, import.meta.url));
 const DATE = new Date("2026-03-02T09:00Z");
 const JANA = "jana@example.cz";
 const TOKENS = [
@@ -184,7 +185,12 @@ async function readBackup(bytes: Buffer) {
 const FILES = {
   gpc: [
     ({ damage }) => damage(statement([1, 2].map((symbol) => transactionLine(symbol, { date: DATE })))),
-    (bytes) => readGpc("a.gpc", bytes),
+    (bytes) => readStatement("a.gpc", bytes),
+  ],
+  csvStatement: [({ damage }) => damage(statementCase("kb.csv")), (bytes) => readStatement("a.csv", bytes)],
+  camt: [
+    ({ damage }) => damage(statementCase("camt-with-references.xml")),
+    (bytes) => readStatement("a.xml", bytes),
   ],
   lists: [
     ({ damage, pick }) =>

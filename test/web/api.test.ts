@@ -3,6 +3,7 @@ import { ROUTES } from "../../src/web/server.js";
 import { ACCOUNTS } from "../support/bank.js";
 import { statement, transactionLine } from "../support/gpc.js";
 import { bill, bills, daysFromNow, FORGED, report } from "../support/mails.js";
+import { pdfBill, withFile } from "../support/prose.js";
 import { startRegistrar } from "../support/registrar.js";
 import { dayFromNow } from "../support/registry.js";
 import { startWeb } from "../support/web.js";
@@ -16,6 +17,7 @@ test("every route answers as its schema and the OpenAPI document say", async () 
       bill("up.cz", 5, { amount: "900.00" }),
       report("d1.cz", 2105),
       ...forged,
+      withFile("Výzva je v příloze.", pdfBill("p.cz", 61)),
     ],
     {
       RDAP_URL: "http://127.0.0.1:2",
@@ -31,6 +33,7 @@ test("every route answers as its schema and the OpenAPI document say", async () 
   ];
   let doubtId: string;
   const doubt = async () => (doubtId ??= await first("doubts"));
+  const proposed = async () => (await send("/api/v1/payments/proposed")).body.items[0].mailId;
   const calls = {
     "/payments": [{ items: [{}, {}, {}], next: null }],
     "/payments/{id}/qr": [{ spayd: expect.stringContaining("X-VS:1") }, "1"],
@@ -80,6 +83,7 @@ test("every route answers as its schema and the OpenAPI document say", async () 
     "/quarantine/{id}/undo": [{ status: "quarantined" }, held],
     "/quarantine/{id}/purge": [{}, other],
     "/quarantine/purge": [{}],
+    "/payments/{id}/unaccept": [{ payable: false, earlierAmount: "302.50" }, "5"],
     "/payments/{id}/accept": [{ payable: true }, "5"],
     "post /orders": [
       { id: 1, total: "900.00", file: expect.stringContaining("UHL1") },
@@ -117,6 +121,17 @@ test("every route answers as its schema and the OpenAPI document say", async () 
     "/tracked/{reference}": [{ object: "x.cz" }, "OBJ-1"],
     "/erase": [{ isErased: false }, "", "", '{"subject":"x.cz"}'],
     "/events/test": [{ notification: { test: true } }, "", "", '{"type":"tracked.failed"}'],
+    "/payments/proposed": [{ items: [{ domain: "p.cz" }] }],
+    "/messages/{id}/attachment": [{ content: expect.stringMatching(/^JVBER/) }, proposed, "?number=1"],
+    "/payments/proposed/{id}/confirm": [{ source: "prose" }, proposed],
+    "/payments/confirm": [{ confirmed: [], waiting: 0 }],
+    "post /payments": [
+      { source: "person" },
+      "",
+      "",
+      JSON.stringify({ domain: "e.cz", amount: "100.00", variableSymbol: "55", validUntil: dayFromNow(9) }),
+    ],
+    "/payments/{id}/remove": [{ domain: "e.cz" }, "55"],
     "/check": [{ status: "unknown" }, "", "?domain=a.cz"],
   };
   const { paths } = (await send("/api/v1/openapi.json")).body;

@@ -1,10 +1,19 @@
 /** What a user says about a bill: paid, cancelled, neither after all, or right although it asks more. */
+
 import { z } from "zod";
 import { UserError } from "../../runtime/errors.js";
 import { topicOfBill } from "../../state/facts.js";
+import { amountToMark, marksInForce } from "../../state/money/marks.js";
 import { mayAccept, whyNotPayable } from "../../state/money/orders.js";
 import type { PaymentRequest } from "../../state/rows.js";
-import { insertAcceptance, insertMark, type NewMark } from "../../store/bank/bills.js";
+import {
+  insertAcceptance,
+  insertMark,
+  type NewMark,
+  selectMarks,
+  withdrawAcceptance,
+} from "../../store/bank/bills.js";
+import { markUnsettled } from "../../store/bank/doubts.js";
 import type { Transaction } from "../../store/connection/postgres.js";
 import { refusal } from "../../words/refusals.js";
 import { action, amount, name } from "../action.js";
@@ -19,16 +28,25 @@ export async function recordMark(
   actor: string,
 ): Promise<Change<PaymentRequest>> {
   if (bill.status === mark.action) return { result: () => bill };
-  await insertMark(tx, bill, mark, actor);
+  const due = mark.action === "undone" || bill.status === "paid" ? null : amountToMark(bill);
+  await insertMark(tx, bill, { ...mark, amount: due }, actor);
   async function result(): Promise<PaymentRequest> {
     const after = await findBill(tx, bill.id);
-    if (after.status !== bill.status) return after;
+    if (after.status !== bill.status || (after.amountPaid !== bill.amountPaid && bill.status !== "fulfilled"))
+      return after;
     const why = bill.status === "fulfilled" ? "isFulfilled" : bill.status === "paid" ? "isDebited" : "noMark";
     throw new UserError(refusal(why, bill.id));
   }
   return { topics: [topicOfBill(bill)], cause: "user", result };
 }
 
+const changed = (tx: Transaction, bill: PaymentRequest): Change<PaymentRequest> => ({
+  topics: [topicOfBill(bill)],
+  cause: "user",
+  result: () => findBill(tx, bill.id),
+});
+
+/** Undoing withdraws the last mark, or without any the acceptance of the bill's amount. */
 export const markBill = action({
   input: z.object({
     id: name,
@@ -41,6 +59,10 @@ export const markBill = action({
   run: ({ id, mark, note }, { pool, actor }) =>
     change(pool, async (tx) => {
       const bill = await findBill(tx, id, mark === "undone" ? ["paid", "cancelled"] : ["open"]);
+      const last = mark === "undone" ? marksInForce(await selectMarks(tx, bill)).at(-1) : undefined;
+      if (mark === "undone" && !last && (await withdrawAcceptance(tx, bill, actor))) return changed(tx, bill);
+      // The word that a debit pays the bill had also settled that debit's doubt.
+      if (last?.debitId) await markUnsettled(tx, last.debitId);
       return recordMark(tx, bill, { action: mark, note }, actor);
     }),
 });
@@ -53,10 +75,21 @@ export const acceptBill = action({
       const bill = await findBill(tx, id);
       const obstacle = whyNotPayable(bill);
       if (obstacle === null) return { result: () => bill };
-      if (!mayAccept(obstacle)) throw new UserError(refusal("nothingToAccept", bill.id, obstacle));
+      if (!mayAccept(bill)) throw new UserError(refusal("nothingToAccept", bill.id, obstacle));
       if (seen !== undefined && seen !== bill.amount)
         throw new UserError(refusal("nowAsks", bill.domain ?? bill.id, bill.amount));
       await insertAcceptance(tx, bill, actor);
-      return { topics: [topicOfBill(bill)], cause: "user", result: () => findBill(tx, bill.id) };
+      return changed(tx, bill);
+    }),
+});
+
+/** A second time, it changes nothing. */
+export const unacceptBill = action({
+  input: z.object({ id: name }),
+  run: ({ id }, { pool, actor }) =>
+    change(pool, async (tx) => {
+      const bill = await findBill(tx, id);
+      await withdrawAcceptance(tx, bill, actor);
+      return changed(tx, bill);
     }),
 });

@@ -5,9 +5,16 @@ import { pragueDay } from "../../protocol/calendar.js";
 import { UsageError, UserError } from "../../runtime/errors.js";
 import { topicOfBill } from "../../state/facts.js";
 import { type Obstacle, obstacleTo, type PastOrder } from "../../state/money/orders.js";
+import { symbolsOf } from "../../state/money/statements.js";
 import { dueOf, type PaymentRequest } from "../../state/rows.js";
 import { selectOpenBills, selectWithOrders } from "../../store/bank/bills.js";
-import { insertOrder, markVoid, selectOrderByKey, selectRepeatedBy } from "../../store/bank/orders.js";
+import {
+  insertOrder,
+  markVoid,
+  selectHolders,
+  selectOrderByKey,
+  selectOrderTopics,
+} from "../../store/bank/orders.js";
 import type { Transaction } from "../../store/connection/postgres.js";
 import { selectTopics } from "../../store/derived/topics.js";
 import { selectInstallation } from "../../store/installation.js";
@@ -38,6 +45,8 @@ export interface Order extends Chosen {
   readonly count: number;
   /** In CZK. */
   readonly total: string;
+  /** The earlier orders that it takes bills out of. Their files must not be signed. */
+  readonly replaces: readonly number[];
   readonly warning: string | null;
 }
 
@@ -116,32 +125,44 @@ export const placeOrder = action({
       if (amounts) refuseIfChanged(chosen, amounts);
       const { payments } = chosen;
       const sums = { count: payments.length, total: totalOf(payments) };
-      const order = { id: null, ...sums, ...chosen, warning: null, file: null };
+      const order = { id: null, ...sums, ...chosen, replaces: [], warning: null, file: null };
       if (payments.length === 0) return { result: () => order };
       const { restoredFrom } = await selectInstallation(tx);
+      const replaces = repeated
+        ? []
+        : await selectHolders(
+            tx,
+            payments.map((bill) => bill.id),
+          );
       const id = repeated?.id ?? (await insertOrder(tx, payments, actor, key));
-      if (again) await markVoid(tx, await selectRepeatedBy(tx, id), actor);
       async function result(): Promise<Order> {
         const file = writeOrder({ id, items: payments }, parties, pragueDay(Date.now()));
         await saveFile?.(file);
-        const warning = restoredFrom && ENGLISH.bank.afterRestore(ENGLISH.format.time(restoredFrom));
-        return { ...order, id, file, warning };
+        const warnings = [
+          ...replaces.map(ENGLISH.bank.takenFrom),
+          ...(restoredFrom ? [ENGLISH.bank.afterRestore(ENGLISH.format.time(restoredFrom))] : []),
+        ];
+        return { ...order, id, file, replaces, warning: warnings.join(" ") || null };
       }
       return { topics: payments.map(topicOfBill), cause: "user", result };
     });
   },
 });
 
-/** A person says that an order was never signed, which frees its debts. */
+/** A person says that an order was never signed, which frees the debts that no debit has paid. */
 export const voidOrder = action({
-  input: z.object({ id: name }),
-  run: ({ id }, { pool, actor }) =>
+  input: z.object({
+    id: name,
+    yes: z.boolean().optional().describe("Void it although some of its bills were debited"),
+  }),
+  run: ({ id, yes }, { pool, actor }) =>
     change<PastOrder>(pool, async (tx) => {
-      const { changes, ...order } = await findOrder(tx, id);
-      if (order.status === "debited") throw new UserError(refusal("orderDebited", order.id));
-      await markVoid(tx, [order.id], actor);
-      const bills = await selectWithOrders(tx, { ids: order.items.map((item) => item.id) });
-      return { topics: bills.map(topicOfBill), cause: "user", result: () => ({ ...order, status: "void" }) };
+      const order = await findOrder(tx, id);
+      if (order.status !== "void" && order.debited > 0 && !yes)
+        throw new UserError(refusal("orderDebited", order.id, order.debited, order.count));
+      await markVoid(tx, order.id, actor);
+      const topics = await selectOrderTopics(tx, order.id);
+      return { topics, symbols: symbolsOf(order.items), cause: "user", result: () => findOrder(tx, id) };
     }),
 });
 

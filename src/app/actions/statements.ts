@@ -1,15 +1,21 @@
 import { z } from "zod";
-import { readGpc } from "../../bank/gpc.js";
+import { readStatement } from "../../bank/statement.js";
+import { bareSymbol } from "../../protocol/events.js";
 import { NotFoundError, UsageError, UserError } from "../../runtime/errors.js";
+import type { JudgedTransaction } from "../../state/money/debits.js";
+import type { PaymentRequest } from "../../state/rows.js";
 import { undoMarkBy } from "../../store/bank/bills.js";
 import { markSettled, markUnsettled, selectDoubts } from "../../store/bank/doubts.js";
 import { isPaused } from "../../store/connection/pace.js";
+import type { Transaction } from "../../store/connection/postgres.js";
 import { recordAction } from "../../store/people/actions.js";
 import { tidy } from "../../text/charset.js";
 import { refusal } from "../../words/refusals.js";
 import { action, name } from "../action.js";
+import type { Change } from "../changes/change.js";
 import { change } from "../changes/change.js";
 import { fetchStatements, recordStatements } from "../outside/bank.js";
+import { findOrder } from "../queries/bank.js";
 import { findBill } from "../queries/bills.js";
 import { recordMark } from "./bills.js";
 
@@ -24,7 +30,7 @@ export const importStatements = action({
   }),
   async run({ files, reversalCode }, { pool, actor }) {
     if (files.length === 0) throw new UsageError(refusal("chooseFile"));
-    const statements = files.flatMap((file) => readGpc(file.name, file.bytes, reversalCode));
+    const statements = files.flatMap((file) => readStatement(file.name, file.bytes, reversalCode));
     return change(pool, async (tx) => {
       for (const file of files) await recordAction(tx, "import_statement", tidy(file.name), actor);
       return recordStatements(tx, statements);
@@ -44,24 +50,45 @@ export const fetchStatementsNow = action({
   },
 });
 
+/** The bills that a person says a debit pays: one, or all that are unpaid in an order. */
+async function billsPaidBy(
+  tx: Transaction,
+  debit: JudgedTransaction,
+  pays: string,
+): Promise<PaymentRequest[]> {
+  const [, order] = /^order:(.*)/.exec(pays) ?? [];
+  const names = order === undefined ? [pays] : (await findOrder(tx, order)).items.map(({ id }) => id);
+  const bills: PaymentRequest[] = [];
+  for (const each of names) bills.push(await findBill(tx, each));
+  const other = bills.find(({ variableSymbol }) => bareSymbol(variableSymbol) !== debit.variableSymbol);
+  if (other && debit.outcome !== "unmatched") throw new UserError(refusal("otherSymbol", other.id));
+  return order === undefined ? bills : bills.filter(({ status }) => status !== "fulfilled");
+}
+
 /** Takes a debit off the doubts. Without `pays`, no bill changes. */
 export const settleDoubt = action({
   input: z.object({
     id: name,
-    pays: name.optional().describe("The bill that it pays, which is then marked paid"),
+    pays: name
+      .optional()
+      .describe(
+        "The bill that it pays, which is then marked paid. `order:7` stands for all bills of that order",
+      ),
   }),
   run: ({ id, pays }, { pool, actor }) =>
     change(pool, async (tx) => {
       const [debit] = await selectDoubts(tx, id);
       if (!debit) throw new NotFoundError(refusal("unknownDoubt", id));
       await markSettled(tx, debit, actor);
-      if (pays === undefined) return { result: () => debit };
-      const bill = await findBill(tx, pays);
-      if (Number(bill.variableSymbol) !== Number(debit.variableSymbol))
-        throw new UserError(refusal("otherSymbol", bill.id));
       const note = `By the debit of ${debit.amount} on ${debit.bookedOn}`;
-      const marked = await recordMark(tx, bill, { action: "paid", note, debitId: debit.id }, actor);
-      return { ...marked, result: () => Promise.resolve(marked.result?.()).then(() => debit) };
+      const marked: Change<PaymentRequest>[] = [];
+      for (const bill of pays === undefined ? [] : await billsPaidBy(tx, debit, pays))
+        marked.push(await recordMark(tx, bill, { action: "paid", note, debitId: debit.id }, actor));
+      const result = async (): Promise<JudgedTransaction> => {
+        for (const mark of marked) await mark.result?.();
+        return debit;
+      };
+      return { topics: marked.flatMap(({ topics = [] }) => topics), cause: "user", result };
     }),
 });
 

@@ -11,6 +11,7 @@ import {
 import { type Loaded, loadRecords, type Scope } from "../../store/derived/load-records.js";
 import { saveState } from "../../store/derived/save-state.js";
 import { announce } from "../../store/outbox/notifications.js";
+import { reviewBooks } from "./books.js";
 import { type Cause, changesOf } from "./differences.js";
 
 /** What has been recorded. */
@@ -45,34 +46,44 @@ export async function changeWithin<Result = void>(
 ): Promise<Result> {
   const [, recorded = {}] = await inOneTrip(lockState(tx), record(tx));
   const { topics = [], symbols = [], cause = "records", announcements = [], result } = recorded;
-  if (topics.length + symbols.length > 0) await derive(tx, [...new Set(topics)], symbols, cause);
+  const hasMovedMoney =
+    topics.length + symbols.length > 0 && (await derive(tx, [...new Set(topics)], symbols, cause));
+  if (hasMovedMoney || symbols.length > 0) await reviewBooks(tx, (more) => derive(tx, [], more, cause));
   await announce(tx, announcements);
   return result?.() as Result;
 }
 
 const TOPICS_A_SLICE = 500;
 
-/** In slices, so that Postgres writes one and reads the next while a third is being derived. */
+/**
+ * In slices, so that Postgres writes one and reads the next while a third is being derived.
+ * Returns whether the books may have changed.
+ */
 async function derive(
   tx: Transaction,
   topics: readonly string[],
   symbols: readonly string[],
   cause: Cause,
-): Promise<void> {
+): Promise<boolean> {
   const load = (start: number, more?: Partial<Scope>): Promise<Loaded> | undefined =>
     more || start < topics.length
       ? loadRecords(tx, { topics: topics.slice(start, start + TOPICS_A_SLICE), ...more })
       : undefined;
   let loaded = await load(0, { symbols });
   let saving: Promise<unknown> | undefined;
+  let hasMovedMoney = false;
   for (let start = TOPICS_A_SLICE; loaded; start += TOPICS_A_SLICE) {
     // Unless its topics are tied to others, no write of this slice can change what the next one reads.
     const ahead: Promise<Loaded> | undefined = loaded.isLinked ? undefined : load(start);
     ahead?.catch(() => {});
     const { announcements, ...rows } = changesOf(loaded, cause, Date.now());
+    hasMovedMoney ||=
+      loaded.hasBooks &&
+      rows.payments.length + rows.gone.payments.length + rows.debits.length + rows.items.length > 0;
     const earlier = saving;
     saving = inOneTrip(saveState(tx, rows), announce(tx, announcements));
     saving.catch(() => {});
     [, , loaded] = await inOneTrip(earlier, ahead ? undefined : saving, ahead ?? load(start));
   }
+  return hasMovedMoney;
 }

@@ -124,6 +124,10 @@ export function changesOf(
   const goneBills = missingFrom(oldBills, state.payments.map(rowOf));
   const goneDomains = missingFrom(oldDomains, state.domains.map(rowOf));
 
+  const items = loaded.orders.flatMap((item) => {
+    const change = state.itemChanges.get(item) ?? null;
+    return change === item.state ? [] : { ...item, state: change };
+  });
   const oldProposals = new Map(loaded.prose.map((mail) => [mail.mailId, mail]));
   const proposals = state.proposals.filter((row) => differs<object>(oldProposals.get(row.mailId), row));
 
@@ -143,9 +147,10 @@ export function changesOf(
   for (const row of processes)
     tell(processChanges(oldProcesses.get(row.id), row), row, isHistorical(Date.parse(row.updatedAt), now));
   for (const { row, payability, changedAt } of bills) {
-    const { notPayable, payBy, replaces, amountDue } = payability;
+    const { isInQuestion, debtOrderedAt, debitDueAt, ...shown } = payability;
+    const { notPayable, amountDue } = shown;
     const before = oldBills.get(row.id);
-    const data = { ...row, notPayable, payBy, replaces, amountDue, orderedAt: before?.orderedAt ?? null };
+    const data = { ...row, ...shown, orderedAt: before?.orderedAt ?? null };
     const types = paymentChanges(before, row);
     // A program that was told to pay must hear that it is not to, or is to pay another sum, however old the mail is.
     const isPayable = row.status === "open" && row.validUntil >= today && notPayable === null;
@@ -176,6 +181,7 @@ export function changesOf(
     debits: state.debits,
     tracked,
     proposals,
+    items,
     gone: {
       processes: goneProcesses.map(keyOf),
       payments: goneBills.map(keyOf),

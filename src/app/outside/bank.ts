@@ -8,25 +8,32 @@ import {
   PAUSE_MS,
   TokenRefused,
 } from "../../bank/fio.js";
-import { readGpc } from "../../bank/gpc.js";
+import { readStatement } from "../../bank/statement.js";
 import type { FioSettings } from "../../config/types.js";
 import { addDays, DAY_MS, pragueDay } from "../../protocol/calendar.js";
 import { UserError, withoutSecrets } from "../../runtime/errors.js";
 import type { Answer } from "../../runtime/http.js";
 import { groupBy } from "../../state/group-by.js";
 import type { Imported } from "../../state/money/imported.js";
-import { type BankEntry, identify, symbolsOf } from "../../state/money/statements.js";
+import { type BankEntry, identify, symbolsOf, tellsMore } from "../../state/money/statements.js";
+import { isWorthKeeping } from "../../state/money/whole-orders.js";
 import { claimFetch, markBankFailing, markFetched, openBankFeed } from "../../store/bank/feed.js";
+import { selectOrderTotals } from "../../store/bank/orders.js";
 import { saveBankEntries, selectBankEntries, selectImported } from "../../store/bank/transactions.js";
 import { paced } from "../../store/connection/pace.js";
 import type { Pool, Transaction } from "../../store/connection/postgres.js";
+import { inOneTrip } from "../../store/connection/postgres.js";
+import { payeesOf, selectInstallation } from "../../store/installation.js";
 import { type Change, change } from "../changes/change.js";
 
 /** Records what is not yet known. The result is the debits with what became of each, also earlier ones that came back. */
 export async function recordStatements(
   tx: Transaction,
-  statements: readonly (readonly BankEntry[])[],
+  read: readonly (readonly BankEntry[])[],
 ): Promise<Change<Imported[]>> {
+  const [totals, installation] = await inOneTrip(selectOrderTotals(tx), selectInstallation(tx));
+  const [ordered, payees] = [new Set(totals), payeesOf(installation)];
+  const statements = read.map((entries) => entries.filter((entry) => isWorthKeeping(entry, ordered, payees)));
   const keyOf = ({ variableSymbol, bookedOn }: BankEntry): string => `${variableSymbol} ${bookedOn}`;
   const stored = await selectBankEntries(tx, [...new Set(symbolsOf(statements.flat()))]);
   const byId = new Map(stored.map((entry) => [entry.id, entry]));
@@ -40,8 +47,11 @@ export async function recordStatements(
       statement,
       ids.sort().flatMap((id) => byId.get(id) ?? []),
     );
-    for (const entry of identified.filter(({ id }) => !byId.get(id)?.counterBank)) {
-      if (!byId.has(entry.id)) {
+    for (const given of identified) {
+      const known = byId.get(given.id);
+      if (known && !tellsMore(given, known)) continue;
+      const entry = { ...given, type: known?.type ?? given.type };
+      if (!known) {
         added.push(entry);
         idsByKey.get(keyOf(entry))?.push(entry.id) ?? idsByKey.set(keyOf(entry), [entry.id]);
       }
@@ -81,7 +91,7 @@ async function fetchPeriod(
     );
   }
   if (!ok) throw explainRefusal(status);
-  const statements = body.length === 0 ? [] : readGpc("The bank's answer", body);
+  const statements = body.length === 0 ? [] : readStatement("The bank's answer", body);
   return change(pool, (tx) => recordStatements(tx, statements));
 }
 

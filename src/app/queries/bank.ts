@@ -3,26 +3,39 @@ import { pragueDay } from "../../protocol/calendar.js";
 import { NotFoundError } from "../../runtime/errors.js";
 import { isPastGrace } from "../../state/money/bills.js";
 import type { JudgedTransaction } from "../../state/money/debits.js";
-import { type CheckedOrder, checkOrder, type PastOrder } from "../../state/money/orders.js";
+import type { ItemState } from "../../state/money/orders.js";
+import { type PastOrder, summariseOrder } from "../../state/money/orders.js";
 import { symbolsOf } from "../../state/money/statements.js";
+import type { PaymentRequest } from "../../state/rows.js";
+import { withoutMarked } from "../../state/today.js";
 import { selectOpenBills, selectUnpaidBills, selectWithOrders } from "../../store/bank/bills.js";
 import { selectDoubts, selectSettled } from "../../store/bank/doubts.js";
 import { selectOrder, selectOrders } from "../../store/bank/orders.js";
 import type { Queryable } from "../../store/connection/postgres.js";
 import { selectInstallation } from "../../store/installation.js";
+import { selectBriefNeeds, selectItemMarks } from "../../store/today/needs.js";
 import { refusal } from "../../words/refusals.js";
 import type { App } from "../app.js";
+import { reviewDomains } from "../changes/review.js";
 import { domainQuery, query } from "../query.js";
 
-export const listOrders = query(selectOrders);
+export const listOrders = query(async (pool, limit?: number, before?: number) =>
+  (await selectOrders(pool, limit, before)).map(summariseOrder),
+);
 export const listDoubts = query(selectDoubts);
 
 export const listSettled = query(selectSettled);
 
-export async function findOrder(db: Queryable, id: string): Promise<CheckedOrder> {
+export async function findOrder(db: Queryable, id: string): Promise<PastOrder> {
   const order = await selectOrder(db, id);
   if (!order) throw new NotFoundError(refusal("unknownOrder", id));
-  return checkOrder(order, await selectWithOrders(db, { ids: order.items.map((item) => item.id) }));
+  // Only the calendar makes a bill run out, so no stored state says it.
+  const bills = await selectWithOrders(db, { ids: order.items.map((item) => item.id) });
+  const expired = new Set(bills.flatMap((bill) => (bill.status === "expired" ? bill.id : [])));
+  const items = order.items.map(
+    (item): ItemState => ({ ...item, change: item.change ?? (expired.has(item.id) ? "expired" : null) }),
+  );
+  return summariseOrder({ ...order, items });
 }
 
 export const showOrder = domainQuery(findOrder);
@@ -45,12 +58,38 @@ export const listOrdered = query(async (pool, domains: readonly string[]) =>
 );
 
 /** What an order could be made of, and when the backup was made if one has been restored since the last. */
-export const billsToOrder = domainQuery(async (pool) => ({
-  bills: await selectOpenBills(pool),
-  restoredAt: (await selectInstallation(pool)).restoredFrom,
-}));
+export async function billsToOrder(
+  app: App,
+): Promise<{ bills: PaymentRequest[]; putAside: Map<string, string | null>; restoredAt: string | null }> {
+  const { pool, settings } = app;
+  await reviewDomains(app);
+  const [bills, needs, marks, { restoredFrom }] = await Promise.all([
+    selectOpenBills(pool),
+    selectBriefNeeds(pool, settings, ["domain", "bill"]),
+    selectItemMarks(pool),
+    selectInstallation(pool),
+  ]);
+  const shown = new Set(withoutMarked(needs, marks, pragueDay(Date.now())));
+  const until = new Map(marks.map((mark) => [mark.id, mark.until]));
+  const aside = needs.filter((need) => !shown.has(need));
+  return {
+    bills,
+    putAside: new Map(aside.map(({ id }) => [id, until.get(id) ?? null])),
+    restoredAt: restoredFrom,
+  };
+}
 
-/** The unpaid bills that the debits could be meant for. */
-export const listCandidates = query((pool, debits: readonly JudgedTransaction[]) =>
-  selectUnpaidBills(pool, { symbols: symbolsOf(debits) }),
+export interface Candidates {
+  readonly bills: readonly PaymentRequest[];
+  readonly orders: readonly PastOrder[];
+}
+
+/** The unpaid bills and orders that the debits could be meant for. */
+export const listCandidates = query(
+  async (pool, debits: readonly JudgedTransaction[]): Promise<Candidates> => {
+    const bills = await selectUnpaidBills(pool, { symbols: symbolsOf(debits) });
+    if (debits.every(({ outcome }) => outcome !== "unmatched")) return { bills, orders: [] };
+    const open = (await selectOpenBills(pool)).filter(({ id }) => !bills.some((bill) => bill.id === id));
+    return { bills: [...bills, ...open], orders: (await selectOrders(pool, 20)).map(summariseOrder) };
+  },
 );

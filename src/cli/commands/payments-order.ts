@@ -9,6 +9,7 @@ import { describeChange } from "../../words/orders.js";
 import { ENGLISH } from "../../words/words.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
+import { canAsk, confirm } from "../terminal/confirm.js";
 import { type FormatOptions, type ListLayout, printResult, printRows } from "../terminal/listing.js";
 import { complain, count, print, printJson } from "../terminal/output.js";
 
@@ -124,9 +125,15 @@ export function declareOrders(command: Command): void {
     .action(orders);
 }
 
-async function voidIt(id: string, options: FormatOptions): Promise<void> {
+async function voidIt(id: string, options: FormatOptions & { yes?: boolean }): Promise<void> {
   const { voidOrder } = await import("../../app/actions/orders.js");
-  const voided = await withApp((app) => voidOrder(app, { id }));
+  const { showOrder } = await import("../../app/queries/bank.js");
+  const voided = await withApp(async (app) => {
+    const { status, debited, count: bills } = await showOrder(app, id);
+    const asks = status !== "void" && debited > 0 && !options.yes && !options.json && canAsk();
+    if (asks) await confirm(`${ENGLISH.bank.someDebited(debited, bills)} Void it all the same?`);
+    return voidOrder(app, { id, yes: options.yes || asks });
+  });
   await printResult(options, voided, `Order ${voided.id}: ${ENGLISH.bank.isVoid}`);
 }
 
@@ -134,6 +141,7 @@ export function declareVoidOrder(command: Command): void {
   command
     .description("say that an order was never signed, which frees its bills")
     .argument("<order>", "its number")
+    .option("-y, --yes", "without asking, although some of its bills were debited")
     .json()
     .action(voidIt);
 }

@@ -1,7 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { UsageError } from "../../runtime/errors.js";
 import { unwritableFile } from "../../runtime/write-whole.js";
-import type { Mark } from "../../state/money/bill-states.js";
+import type { Mark } from "../../state/money/marks.js";
 import { BILL_FIELDS, PAYMENT_STATUSES, type PaymentFilter, type PaymentRequest } from "../../state/rows.js";
 import { ENGLISH } from "../../words/words.js";
 import type { Command } from "../command.js";
@@ -55,11 +55,19 @@ async function mark(given: Mark["action"], id: string, options: MarkOptions): Pr
   await printResult(options, bill, `${describeBill(bill)}: now ${bill.status}.`);
 }
 
-async function accept(id: string, options: FormatOptions): Promise<void> {
-  const { acceptBill } = await import("../../app/actions/bills.js");
-  const bill = await withApp((app) => acceptBill(app, { id }));
-  const state = bill.notPayable ? `accepted, but ${ENGLISH.bank.obstacles[bill.notPayable]}` : "now payable";
-  await printResult(options, bill, `${describeBill(bill)}: ${state}.`);
+async function accept(id: string, options: FormatOptions & { undo?: boolean }): Promise<void> {
+  const { acceptBill, unacceptBill } = await import("../../app/actions/bills.js");
+  const { showBill } = await import("../../app/queries/bills.js");
+  const [before, bill] = await withApp(
+    async (app) =>
+      [await showBill(app, id), await (options.undo ? unacceptBill : acceptBill)(app, { id })] as const,
+  );
+  const obstacle = bill.notPayable && ENGLISH.bank.obstacles[bill.notPayable];
+  const state = obstacle
+    ? `${options.undo ? "not payable, since" : "accepted, but"} ${obstacle}`
+    : "now payable";
+  const earlier = before.earlierAmount ? ` Before, it was ${before.earlierAmount} ${bill.currency}.` : "";
+  await printResult(options, bill, `${describeBill(bill)}: ${state}.${earlier}`);
 }
 
 async function saveImage(path: string, spayd: string): Promise<void> {
@@ -118,6 +126,7 @@ export function declare(command: Command): void {
   marking("cancel", "cancelled", "record that a bill will not be paid").option(...undo);
   marking("undo", "undone", "withdraw a mark-paid or a cancel");
   onPayment("accept", "accept a bill that asks more than before, or that seems not to be owed")
+    .option("--undo", "take that back")
     .json()
     .action(accept);
   onPayment("qr", "show a Czech QR payment")

@@ -17,6 +17,9 @@ const DEBITS: ListLayout<JudgedTransaction> = {
     ["symbol", "variableSymbol", "right"],
     ["request", "paymentId"],
     "domain",
+    ["due", "asked", "right"],
+    ["missing", "missing", "right"],
+    "currency",
     ["outcome", (debit) => describeOutcome(debit, ENGLISH)],
     "id",
   ],
@@ -30,10 +33,11 @@ async function report(
 ): Promise<void> {
   if (!isPayeeChecked(settings.payeeIbans)) complain(ENGLISH.bank.payeeUnchecked);
   if (json) return printJson(judged);
-  const { added, known, unmatched, shown } = tally(judged);
+  const { added, known, comeBack, unmatched, shown } = tally(judged);
   if (shown.length > 0) await printTable(DEBITS.columns, shown);
   await print(
     `${count(added, "new transaction")}, ${known} known already. ` +
+      (comeBack > 0 ? `${ENGLISH.bank.comeBack(comeBack)} ` : "") +
       `${unmatched} of the new match no request yet and are kept in case its mail follows.`,
   );
 }
@@ -73,7 +77,7 @@ async function unsettle(id: string): Promise<void> {
 export function declare(command: Command): void {
   command.description("match bank statements to bills");
   command
-    .sub("import <file...>", "read GPC (ABO) statements")
+    .sub("import <file...>", "read statements as CSV, GPC (ABO) or camt.053")
     .oneOf("--reversal-code <code>", "the posting code that reverses a debit, if the file does not show it", [
       "3",
       "4",
@@ -85,7 +89,10 @@ export function declare(command: Command): void {
   command
     .sub("settle", "take a debit off the doubts")
     .argument("<debit>", "its id")
-    .option("--pays <payment>", "and mark this request paid by it")
+    .option(
+      "--pays <payment>",
+      "and mark this bill paid by it, or with order:<number> all bills of that order",
+    )
     .action(settle);
   command.sub("unsettle", "take a settle back").argument("<debit>", "its id").action(unsettle);
 }

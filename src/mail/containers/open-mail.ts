@@ -166,7 +166,7 @@ export function asPlainMail(heading: Heading, { texts, mails, files }: Content):
   if (files.some((file) => kindOf(file) !== "harmless")) return null;
   return {
     heading,
-    texts: [{ source, text }],
+    texts: [{ source, text, part }],
     mails: [],
     files,
     unopened: [],

@@ -1,6 +1,7 @@
 /** The servers that Domainpost writes to. Nothing is sent to them: `alerts test` does that. */
 
 import { NO_CHANNEL } from "../../alerts/channels/configured.js";
+import { isKnownToTakeAbo } from "../../bank/abo-order.js";
 import { channelNames } from "../../config/alerts.js";
 import { readEnvironment } from "../../config/environment.js";
 import { parseLoginUrl } from "../../config/login-url.js";
@@ -98,6 +99,11 @@ export async function* checkBank({ payeeIban, payer, fio }: Settings): AsyncGene
         "Set PAYEE_ACCOUNT to get QR payments and orders. Without it, where a debit went is not checked.",
       );
   if (payer) yield ok("payer", `Orders are paid from ${payer.iban}.`);
+  if (payer && !isKnownToTakeAbo(payer.iban))
+    yield warning(
+      "payer",
+      `The bank with the code ${payer.iban.slice(4, 8)} is not known to take ABO orders. Try one small order first. If it refuses that, pay by QR code.`,
+    );
   if (payer && payeeIban && !payeeIban.startsWith("CZ"))
     yield failed("payer", "An order can only go to a Czech PAYEE_ACCOUNT.");
   if (fio) yield await checkUrl("bank", "FIO_URL", fio.url, "`domainpost statement fetch` tries FIO_TOKEN.");

@@ -1,8 +1,11 @@
 /** A debt's account: what its current bill asks, against the money under all of its symbols. */
+
 import { amountOf, hellersOf } from "../../protocol/amounts.js";
 import { daysBetween, pragueDay } from "../../protocol/calendar.js";
-import { type BillState, coveredAt, moneyIn } from "./bill-states.js";
+import type { PaymentRequest } from "../rows.js";
+import { asPayment, type BillState, coveredAt, moneyIn } from "./bill-states.js";
 import type { DebitMatch } from "./debits.js";
+import { inBookingOrder } from "./statements.js";
 
 /** A payment made before a weekend is booked after it, when the registrar may already have acted on it. */
 const BOOKING_DAYS = 3;
@@ -12,27 +15,35 @@ export interface Account {
   readonly paid: BillState | undefined;
   /** In hellers. */
   readonly due: bigint;
-  /** Oldest first. */
+  /** Those whose money counts, oldest first. */
   readonly debits: readonly DebitMatch[];
 }
 
-const inBookingOrder = ({ transaction: a }: DebitMatch, { transaction: b }: DebitMatch): number =>
-  a.bookedOn + a.id < b.bookedOn + b.id ? -1 : 1;
-
 /** Money in another currency cannot be added up, so a bill that it paid in full settles the debt. */
 export function accountOf(bills: readonly BillState[], { row: { amount, currency } }: BillState): Account {
-  const debits = bills
-    .flatMap((bill) => (bill.row.currency === currency ? bill.debits : []))
-    .sort(inBookingOrder);
-  const paidAt = coveredAt(debits, amount);
+  const alike = bills.filter(({ row }) => row.currency === currency);
+  const debits = alike
+    .flatMap((bill) => bill.debits.filter(({ counted }) => counted > 0n))
+    .sort((a, b) => inBookingOrder(a.transaction, b.transaction));
+  const payments = alike.flatMap((bill) => bill.payments).sort((a, b) => a.at - b.at);
+  const paidAt = coveredAt(payments, amount);
   const last =
-    paidAt === undefined ? undefined : bills.find(({ row }) => row.id === debits.at(-1)?.paymentId);
+    paidAt === undefined
+      ? undefined
+      : alike.find((bill) => bill.payments.some((payment) => payment === payments.at(-1)));
   const paid =
-    bills.findLast(
-      (bill) => bill.isTakenAsPaid || (bill.paidAt !== null && bill.row.currency !== currency),
-    ) ??
+    bills.findLast((bill) => bill.paidAt !== null && bill.row.currency !== currency) ??
     (last && { ...last, paidAt: paidAt ?? null });
-  return { paid, debits, due: paid ? 0n : hellersOf(amount) - moneyIn(debits) };
+  return { paid, debits, due: paid ? 0n : hellersOf(amount) - moneyIn(payments) };
+}
+
+/** Why something is due although a person had marked it paid. */
+export function whyReopened(bills: readonly BillState[]): PaymentRequest["reopened"] {
+  const debits = bills.flatMap(({ marking }) => marking.redeemedBy);
+  if (debits.some(({ returnedBy }) => returnedBy !== null)) return "returned";
+  const isMarked = debits.length > 0 || bills.some(({ marking }) => marking.standing.length > 0);
+  const amounts = bills.flatMap((bill) => bill.amounts.map(Number));
+  return !isMarked ? null : (amounts.at(-1) ?? 0) > Math.min(...amounts) ? "raised" : "short";
 }
 
 /**
@@ -45,7 +56,7 @@ export function judgeDebits(
   newest: BillState,
   doneAt: number | null,
 ): DebitMatch[] {
-  if (!debits[0]?.isSummed) return [];
+  if (!debits.every(({ isSummed }) => isSummed)) return [];
   const isAsAsked = ({ paymentId, transaction }: DebitMatch): boolean =>
     bills.some(({ row, amounts }) => row.id === paymentId && amounts.includes(transaction.amount));
   // Of two bills for different periods either may be paid, and the registrar has acted on the one that was.
@@ -53,7 +64,7 @@ export function judgeDebits(
   const [least = 0n, most = 0n] = [newest, chosen ?? newest]
     .map(({ row }) => hellersOf(row.amount))
     .sort((a, b) => Number(a - b));
-  const isCovered = moneyIn(debits) >= least;
+  const isCovered = moneyIn(debits.map(asPayment)) >= least;
   let room = most;
   return debits.map((debit) => {
     const isLate =

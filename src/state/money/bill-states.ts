@@ -4,20 +4,10 @@ import type { ProcessState } from "../requests/processes.js";
 import type { PaymentRequest, PaymentStatus } from "../rows.js";
 import { type Bill, type BillReference, isPastGrace, refersTo } from "./bills.js";
 import type { DebitMatch } from "./debits.js";
-
-/** What the user said about a request. `undone` withdraws what was said before. */
-export interface Mark extends BillReference {
-  readonly action: "paid" | "cancelled" | "undone";
-  readonly at: number;
-  /** The debit that is said to pay it. The mark falls with that debit. */
-  readonly debitId?: string | null;
-}
-
-/** A bill's latest place in an order that is not void. */
-export interface Ordering {
-  readonly at: number;
-  readonly amount: string;
-}
+import type { Mark, Marking, Payment } from "./marks.js";
+import { applyMarks, UNMARKED } from "./marks.js";
+import type { Ordering, PlacedItem } from "./orderings.js";
+import { matchOrderings } from "./orderings.js";
 
 /** A person has looked at a bill's amount, and wants it paid. */
 export interface Acceptance extends BillReference {
@@ -33,13 +23,14 @@ export interface BillState {
   readonly billedAt: number;
   /** The time of the debit or the mark, while the status is `paid`. */
   readonly paidAt: number | null;
-  /** A person's word or an exact debit has paid it, so its debt is paid whatever the sums say. */
-  readonly isTakenAsPaid: boolean;
   readonly fulfilledAt: number | null;
-  /** Those whose money counts, oldest first. */
+  /** All that were meant for it, oldest first, whether or not their money counts. */
   readonly debits: readonly DebitMatch[];
-  /** When it last went into an order, while that order's money has yet to leave. */
-  readonly orderedAt: number | null;
+  readonly marking: Marking;
+  /** The money that counts, oldest first. */
+  readonly payments: readonly Payment[];
+  /** Its places in orders, oldest first. */
+  readonly orderings: readonly Ordering[];
   readonly amounts: readonly string[];
   /** The ids of its mails, oldest first. */
   readonly mailIds: readonly string[];
@@ -52,7 +43,9 @@ export interface Evidence {
   readonly marks: readonly Mark[];
   /** These two are by a bill's id. */
   readonly debits: ReadonlyMap<string | null, readonly DebitMatch[]>;
-  readonly orders: ReadonlyMap<string, Ordering> | undefined;
+  readonly orderings: ReadonlyMap<string | undefined, readonly PlacedItem[]>;
+  /** The ids of the debits of which money has come back. */
+  readonly comeBack: ReadonlySet<string>;
   readonly acceptances: readonly Acceptance[];
 }
 
@@ -73,8 +66,8 @@ function findFulfilments(bills: readonly Bill[], processes: readonly ProcessStat
   return fulfilments;
 }
 
-export const moneyIn = (debits: readonly DebitMatch[]): bigint =>
-  debits.reduce((sum, { counted }) => sum + counted, 0n);
+export const moneyIn = (payments: readonly Payment[]): bigint =>
+  payments.reduce((sum, { hellers }) => sum + hellers, 0n);
 
 /** A day starts in Prague before it does in UTC, and a debit must not seem later than what a person did on seeing it. */
 function timeOf({ bookedOn, importedAt }: DebitMatch["transaction"]): number {
@@ -82,32 +75,64 @@ function timeOf({ bookedOn, importedAt }: DebitMatch["transaction"]): number {
   return importedAt && pragueDay(importedAt) === bookedOn ? Math.min(start, importedAt) : start;
 }
 
-/** The day of the debit with which the sum reached the amount. */
-export function coveredAt(debits: readonly DebitMatch[], amount: string): number | undefined {
+export const asPayment = ({ counted, transaction }: DebitMatch): Payment => ({
+  hellers: counted,
+  at: timeOf(transaction),
+});
+
+/** The time of the payment with which the sum reached the amount. */
+export function coveredAt(payments: readonly Payment[], amount: string): number | undefined {
   let sum = 0n;
-  const last = debits.find(({ counted }) => {
-    sum += counted;
+  return payments.find(({ hellers }) => {
+    sum += hellers;
     return sum >= hellersOf(amount);
-  });
-  return last && timeOf(last.transaction);
+  })?.at;
 }
 
-/** A smaller debit was paid by hand, and the order may still be signed. One that came back shows it carried out. */
-function isCarriedOut({ at, amount }: Ordering, debits: readonly DebitMatch[]): boolean {
-  const since = debits.filter(
-    ({ transaction, counted, outcome }) =>
-      (transaction.importedAt ?? 0) > at && (counted > 0n || outcome === "returned"),
+type Money = Pick<BillState, "debits" | "marking" | "payments">;
+
+function moneyOf(bills: readonly Bill[], evidence: Evidence): (bill: Bill) => Money {
+  const matched = ({ id }: Bill): readonly DebitMatch[] => evidence.debits.get(id) ?? [];
+  const markings = applyMarks(bills, evidence.marks, matched, evidence.comeBack);
+  // A person's mark vouches for the debit that takes its place, also where nothing else shows where that went.
+  const vouched = new Set([...markings.values()].flatMap(({ redeemedBy }) => redeemedBy));
+  const moneys = new Map(
+    bills.map((bill) => {
+      const debits = matched(bill).map((debit) =>
+        vouched.has(debit) ? { ...debit, counted: debit.net } : debit,
+      );
+      const marking = markings.get(bill) ?? UNMARKED;
+      const payments = [...debits.filter(({ counted }) => counted > 0n).map(asPayment), ...marking.standing];
+      return [bill, { debits, marking, payments: payments.sort((a, b) => a.at - b.at) }];
+    }),
   );
-  return since.reduce((sum, { transaction }) => sum + hellersOf(transaction.amount), 0n) >= hellersOf(amount);
+  return (bill) => moneys.get(bill) ?? { debits: [], marking: UNMARKED, payments: [] };
+}
+
+/** A word that a debit pays the bill adds nothing to what that debit has paid. */
+function amountPaidOf({ debits, marking }: Money): string {
+  const isCounted = (id: string | null): boolean =>
+    debits.some(({ transaction, counted }) => transaction.id === id && counted > 0n);
+  return amountOf(
+    moneyIn([...debits.map(asPayment), ...marking.standing.filter(({ debitId }) => !isCounted(debitId))]),
+  );
 }
 
 /** The status of each request of one topic. `bills` is oldest first. */
 export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): BillState[] {
   const fulfilments = findFulfilments(bills, evidence.processes);
-  const markOf = (bill: Bill): Mark | undefined => evidence.marks.findLast((mark) => refersTo(mark, bill));
-  const countedFor = ({ id }: Bill): DebitMatch[] =>
-    evidence.debits.get(id)?.filter(({ counted }) => counted > 0n) ?? [];
-  const debitedAt = (bill: Bill): number | undefined => coveredAt(countedFor(bill), bill.newest.event.amount);
+  const money = moneyOf(bills, evidence);
+  const debitedAt = (bill: Bill): number | undefined =>
+    coveredAt(
+      money(bill)
+        .debits.filter(({ counted }) => counted > 0n)
+        .map(asPayment),
+      bill.newest.event.amount,
+    );
+  const orderings = matchOrderings(
+    bills.flatMap(({ id }) => evidence.orderings.get(id) ?? []),
+    bills.flatMap((bill) => money(bill).debits),
+  );
 
   /** Cancelling a bill brings back the one that it had superseded. */
   function findSuccessor(bill: Bill, index: number): Bill | undefined {
@@ -116,7 +141,7 @@ export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): Bi
       const next = bills[at];
       if (!next || next.first.at === bill.first.at || next.first.event.kind !== kind) continue;
       const isCancelled =
-        markOf(next)?.action === "cancelled" && !fulfilments.has(next) && debitedAt(next) === undefined;
+        money(next).marking.isCancelled && !fulfilments.has(next) && debitedAt(next) === undefined;
       if (!isCancelled) return hasDayEnded(validUntil, next.first.at) ? undefined : next;
     }
     return undefined;
@@ -125,10 +150,11 @@ export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): Bi
   function decide(bill: Bill, index: number): readonly [status: PaymentStatus, since?: number] {
     const success = fulfilments.get(bill);
     if (success) return ["fulfilled", success.at];
-    const paidAt = debitedAt(bill);
+    const { marking, payments } = money(bill);
+    const paidAt =
+      debitedAt(bill) ?? (marking.isCancelled ? undefined : coveredAt(payments, bill.newest.event.amount));
     if (paidAt !== undefined) return ["paid", paidAt];
-    const mark = markOf(bill);
-    if (mark && mark.action !== "undone") return [mark.action];
+    if (marking.isCancelled) return ["cancelled"];
     const successor = findSuccessor(bill, index);
     return successor ? ["superseded", successor.first.at] : ["open"];
   }
@@ -136,9 +162,9 @@ export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): Bi
   return bills.map((bill, index) => {
     const { kind, domain, credit, variableSymbol, amount, validUntil } = bill.newest.event;
     const [status, since = 0] = decide(bill, index);
-    const [debits, mark, order] = [countedFor(bill), markOf(bill), evidence.orders?.get(bill.id)];
-    const markedAt = mark?.action === "paid" ? mark.at : null;
-    const lastDebit = debits.at(-1);
+    const own = money(bill);
+    const lastDebit = own.debits.findLast(({ counted }) => counted > 0n);
+    const lastMark = own.marking.standing.at(-1);
     const fulfilledAt = status === "fulfilled" ? since : null;
     const row: PaymentRequest = {
       id: bill.id,
@@ -153,8 +179,8 @@ export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): Bi
       status,
       processId: fulfilments.get(bill)?.processId ?? null,
       requestedAt: new Date(bill.first.at).toISOString(),
-      amountPaid: lastDebit ? amountOf(moneyIn(debits)) : markedAt === null ? "0.00" : amount,
-      paidOn: lastDebit?.transaction.bookedOn ?? (markedAt === null ? null : pragueDay(markedAt)),
+      amountPaid: amountPaidOf(own),
+      paidOn: lastDebit?.transaction.bookedOn ?? (lastMark ? pragueDay(lastMark.at) : null),
       fulfilledAt: fulfilledAt === null ? null : new Date(fulfilledAt).toISOString(),
       source: bill.newest.source ?? "lines",
     };
@@ -162,11 +188,12 @@ export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): Bi
       row,
       changedAt: Math.max(bill.newest.at, since),
       billedAt: bill.first.at,
-      paidAt: status === "paid" ? since || markedAt : null,
-      isTakenAsPaid: status === "paid" && (since === 0 || lastDebit?.isSummed === false),
+      paidAt: status === "paid" ? since : null,
       fulfilledAt,
-      debits,
-      orderedAt: order && !isCarriedOut(order, evidence.debits.get(bill.id) ?? []) ? order.at : null,
+      debits: own.debits,
+      marking: own.marking,
+      payments: own.payments,
+      orderings: orderings.filter(({ billId }) => billId === bill.id),
       amounts: bill.amounts,
       mailIds: bill.mails.map(({ messageId }) => messageId),
       acceptances: evidence.acceptances.filter((acceptance) => refersTo(acceptance, bill)),

@@ -1,7 +1,7 @@
 /** Decides which bill each bank debit was meant for, and whether its money counts. `accounts.ts` adds that money up. */
 
 import { hellersOf } from "../../protocol/amounts.js";
-import { isAccount, partsOf } from "../../protocol/bank-account.js";
+import { isAccount, namesAccount, partsOf } from "../../protocol/bank-account.js";
 import { addDays, pragueDay } from "../../protocol/calendar.js";
 import { bareSymbol } from "../../protocol/events.js";
 import { remembering } from "../../text/remembering.js";
@@ -9,6 +9,7 @@ import { groupBy } from "../group-by.js";
 import { type Bill, GRACE_DAYS } from "./bills.js";
 import { findReturns } from "./returns.js";
 import type { BankEntry } from "./statements.js";
+import { inBookingOrder, NO_SYMBOL, otherAccountOf } from "./statements.js";
 
 export interface BankTransaction {
   readonly id: string;
@@ -40,17 +41,35 @@ export interface JudgedTransaction extends BankTransaction {
   readonly domain: string | null;
   /** How much of it went beyond the debt. */
   readonly surplus: string | null;
+  /** The amount of the debt that it was meant for, and what is still due of that. */
+  readonly asked?: string | null;
+  readonly missing?: string | null;
+  readonly currency?: string | null;
+  /** The order that it paid as a whole. */
+  readonly orderId?: number | null;
 }
 
-export interface DebitMatch extends Pick<JudgedTransaction, "outcome" | "paymentId" | "surplus"> {
+export interface DebitMatch
+  extends Pick<JudgedTransaction, "outcome" | "paymentId" | "surplus" | "asked" | "missing"> {
   readonly transaction: BankEntry;
-  /** What it adds to its debt's account, in hellers. */
+  /** What is left of it after returns and reversals, in hellers. */
+  readonly net: bigint;
+  /** What it adds to its debt's account. */
   readonly counted: bigint;
   /** False where nothing shows that it went to the registrar. Then only a bill's exact amount counts, and only once. */
   readonly isSummed: boolean;
-  /** Some of its money, or all, has come back. */
-  readonly hasComeBack: boolean;
+  /** It went to another account, or in another currency. */
+  readonly isAstray: boolean;
+  /** The id of the credit or reversal that brought some of it back, or all. */
+  readonly returnedBy: string | null;
+  readonly isInDoubt: boolean;
+  /** No bill has its symbol, and it may have gone to the registrar. `whole-orders.ts` goes on from there. */
+  readonly isLoose: boolean;
 }
+
+/** A return or a reversal is a doubt too, but only while it leaves something due. */
+export const isDoubtful = (outcome: DebitOutcome): boolean =>
+  !["paid", "unmatched", "returned", "reversed", "reversal"].includes(outcome);
 
 export interface Payees {
   /** The registrar's accounts, as IBANs. */
@@ -62,18 +81,19 @@ export interface Payees {
 /** Without a Czech or Slovak account to go by, where a debit went is not checked. */
 export const isPayeeChecked = (accounts: readonly string[] = []): boolean => accounts.some(partsOf);
 
-/** Null where the settings or the entry do not tell. */
-function isRegistrars(
-  { counterAccount, counterBank, bookedOn }: BankEntry,
-  { current, former }: Payees,
-): boolean | null {
-  if (counterBank === null || !isPayeeChecked(current)) return null;
-  const accounts = Object.entries(former).flatMap(([iban, lastDay]) => (bookedOn <= lastDay ? iban : []));
-  return [...current, ...accounts].some((iban) => isAccount(iban, counterAccount, counterBank));
+/** Whether the entry's other account is the registrar's. Null where the settings or the entry do not tell. */
+export function isRegistrars(entry: BankEntry, { current, former }: Payees): boolean | null {
+  if (entry.isShare) return true;
+  if (entry.counterBank === null || !namesAccount(entry.counterAccount) || !isPayeeChecked(current))
+    return null;
+  const accounts = Object.entries(former).flatMap(([iban, lastDay]) =>
+    entry.bookedOn <= lastDay ? iban : [],
+  );
+  return [...current, ...accounts].some((iban) => isAccount(iban, otherAccountOf(entry)));
 }
 
 /** Why the money of a debit did not reach the registrar, whatever its amount. */
-function findMishap(
+function whyAstray(
   debit: BankEntry,
   currencies: ReadonlySet<string>,
   payees: Payees,
@@ -82,7 +102,8 @@ function findMishap(
   return isRegistrars(debit, payees) === false ? "other_payee" : undefined;
 }
 
-type Fit = readonly [DebitOutcome, (Bill | undefined)?];
+/** With the bills that it may be for. Of several, it is for the last. */
+type Fit = readonly [DebitOutcome, (readonly Bill[])?];
 
 const preferring = <Item>(items: readonly Item[], isBetter: (item: Item) => boolean): readonly Item[] =>
   items.some(isBetter) ? items.filter(isBetter) : items;
@@ -102,15 +123,15 @@ function judgeBy(bills: readonly Bill[]): (debit: BankEntry) => Fit {
   const onDay = remembering((day): ((amount: string) => Fit) => {
     const current = periods.filter(({ from, to }) => day >= from && day <= to);
     if (current.length === 0) return () => [bills.length === 0 ? "unmatched" : "out_of_period"];
-    const byAmount = groupBy(current, ({ bill }) => bill.newest.event.amount);
-    const madeBy = (some: typeof current): Bill[] =>
+    const madeBy = (some: Readonly<typeof current>): Bill[] =>
       preferring(some, ({ madeOn }) => madeOn <= day).map(({ bill }) => bill);
     const [, likeliest] = chooseAmong(
       preferring(madeBy(current), ({ newest }) => newest.event.validUntil >= day),
     );
     return remembering((amount): Fit => {
-      const inFull = byAmount.get(amount);
-      return inFull ? chooseAmong(madeBy(inFull)) : ["wrong_amount", likeliest];
+      const asking = current.filter(({ bill }) => bill.amounts.includes(amount));
+      const inFull = preferring(asking, ({ bill }) => bill.newest.event.amount === amount);
+      return inFull.length > 0 ? chooseAmong(madeBy(inFull)) : ["wrong_amount", likeliest];
     });
   });
   return ({ bookedOn, amount }) => onDay(bookedOn)(amount);
@@ -120,46 +141,77 @@ function judgeBy(bills: readonly Bill[]): (debit: BankEntry) => Fit {
 function chooseAmong(rivals: readonly Bill[]): Fit {
   const { kind, credit } = rivals[0]?.newest.event ?? {};
   const isRepeated = kind === "CREDIT" && rivals.every(({ newest }) => newest.event.credit === credit);
-  return rivals.length === 1 || isRepeated ? ["paid", rivals.at(-1)] : ["ambiguous"];
+  return rivals.length === 1 || isRepeated ? ["paid", rivals] : ["ambiguous"];
 }
 
-/** `bills` must hold every request that shares a variable symbol with one of the transactions. */
+/**
+ * `bills` must hold every request that shares a variable symbol with one of the transactions. Of the `accepted` ones a
+ * person has said that they are owed, so a second debit of credit is for another of them, and no double payment.
+ */
 export function matchDebits(
   entries: readonly BankEntry[],
   bills: readonly Bill[],
+  accepted: ReadonlySet<Bill>,
   payees: Payees = { current: [], former: {} },
 ): DebitMatch[] {
   const billsBySymbol = groupBy(bills, ({ newest }) => bareSymbol(newest.event.variableSymbol));
-  const inOrder = entries.toSorted((a, b) => (a.bookedOn + a.id < b.bookedOn + b.id ? -1 : 1));
-  const paid = new Set<Bill>();
-  const isSummed = isPayeeChecked(payees.current);
-  return [...groupBy(inOrder, ({ variableSymbol }) => variableSymbol)].flatMap(([symbol, group]) => {
-    const { reversed, returned } = findReturns(group, (entry) => isRegistrars(entry, payees) === true);
-    const candidates = billsBySymbol.get(symbol) ?? [];
-    const judge = judgeBy(candidates);
-    const currencies = new Set(candidates.map(({ newest }) => newest.currency));
+  const paid = new Map<Bill, bigint>();
+  const isOpen = (bill: Bill): boolean => (paid.get(bill) ?? 0n) < hellersOf(bill.newest.event.amount);
 
-    function match(transaction: BankEntry): DebitMatch {
-      const hasComeBack = reversed.has(transaction) || returned.has(transaction);
-      const idle = { transaction, paymentId: null, surplus: null, counted: 0n, isSummed, hasComeBack };
-      if (transaction.type === "reversal") return { ...idle, outcome: "reversal" };
-      if (reversed.has(transaction)) return { ...idle, outcome: "reversed" };
-      const [fit, bill] = judge(transaction);
-      if (fit === "unmatched" || fit === "out_of_period") return { ...idle, outcome: fit };
-      const left = hellersOf(transaction.amount) - (returned.get(transaction) ?? 0n);
-      const mishap = hasComeBack && left === 0n ? "returned" : findMishap(transaction, currencies, payees);
-      const meant = { ...idle, outcome: mishap ?? fit, paymentId: bill?.id ?? null };
-      if (mishap || !bill) return meant;
-      if (fit === "wrong_amount") {
-        const isAlike = (transaction.currency ?? "CZK") === bill.newest.currency;
-        return isAlike && isRegistrars(transaction, payees) ? { ...meant, counted: left } : meant;
+  return [...groupBy(entries.toSorted(inBookingOrder), ({ variableSymbol }) => variableSymbol)].flatMap(
+    ([symbol, group]) => {
+      // Without a symbol, nothing ties a part of a sum to the debit that it came from.
+      const { reversed, returned } = findReturns(
+        group,
+        (entry) => symbol !== NO_SYMBOL && isRegistrars(entry, payees) === true,
+      );
+      const candidates = (symbol !== NO_SYMBOL && billsBySymbol.get(symbol)) || [];
+      const judge = judgeBy(candidates);
+      const currencies = new Set(candidates.map(({ newest }) => newest.currency));
+
+      function match(transaction: BankEntry): DebitMatch {
+        const [reversal, back] = [reversed.get(transaction), returned.get(transaction)];
+        const net = reversal ? 0n : hellersOf(transaction.amount) - (back?.hellers ?? 0n);
+        const judged = (outcome: DebitOutcome, more?: Partial<DebitMatch>): DebitMatch => ({
+          transaction,
+          outcome,
+          paymentId: null,
+          surplus: null,
+          asked: null,
+          missing: null,
+          net,
+          counted: 0n,
+          isSummed: transaction.isShare || isPayeeChecked(payees.current),
+          isAstray: false,
+          returnedBy: (reversal ?? back?.by)?.id ?? null,
+          isInDoubt: isDoubtful(outcome),
+          isLoose: false,
+          ...more,
+        });
+        if (transaction.type === "reversal") return judged("reversal");
+
+        const [fit, rivals = []] = judge(transaction);
+        if (fit === "unmatched")
+          return judged(reversal ? "reversed" : fit, {
+            isLoose: isRegistrars(transaction, payees) !== false,
+          });
+        if (fit === "out_of_period") return judged(reversal ? "reversed" : fit);
+        const bill =
+          (rivals.some((rival) => accepted.has(rival)) && rivals.findLast(isOpen)) || rivals.at(-1);
+        const astray = whyAstray(transaction, currencies, payees);
+        const meant = { paymentId: bill?.id ?? null, isAstray: astray !== undefined };
+        const undone = reversal ? "reversed" : back && net === 0n ? "returned" : undefined;
+        if (undone || astray || !bill) return judged(undone ?? astray ?? fit, meant);
+
+        const isRepeat = fit === "paid" && !isOpen(bill);
+        const isSure =
+          (transaction.currency ?? "CZK") === bill.newest.currency && isRegistrars(transaction, payees);
+        const counts = fit === "paid" ? !isRepeat || isPayeeChecked(payees.current) || isSure : isSure;
+        if (counts) paid.set(bill, (paid.get(bill) ?? 0n) + net);
+        return judged(isRepeat ? "double_payment" : fit, { ...meant, counted: counts ? net : 0n });
       }
-      const isRepeat = paid.has(bill);
-      paid.add(bill);
-      return isRepeat
-        ? { ...meant, outcome: "double_payment", counted: isSummed ? left : 0n }
-        : { ...meant, counted: left };
-    }
-    return group.filter(({ type }) => type === "debit" || type === "reversal").map(match);
-  });
+
+      return group.filter(({ type }) => type === "debit" || type === "reversal").map(match);
+    },
+  );
 }

@@ -3,18 +3,22 @@
 import { amountOf } from "../../protocol/amounts.js";
 import { DAY_MS, earliest, startOfPragueDay } from "../../protocol/calendar.js";
 import { groupBy } from "../group-by.js";
-import type { NotPayable } from "../rows.js";
-import { type Account, accountOf, judgeDebits } from "./accounts.js";
+import type { NotPayable, PaymentRequest } from "../rows.js";
+import { type Account, accountOf, judgeDebits, whyReopened } from "./accounts.js";
 import type { BillState } from "./bill-states.js";
 import { isPastGrace } from "./bills.js";
 import type { DebitMatch } from "./debits.js";
+import { isDoubtful } from "./debits.js";
+import { holderOf } from "./orderings.js";
 import { highestUsual } from "./prices.js";
 
 export interface Debt extends Account {
   /** Oldest first, without those that were cancelled. */
   readonly bills: readonly BillState[];
   readonly newest: BillState;
-  /** When any of its bills last went into an order. */
+  /** With those that were cancelled, whose money counts all the same. */
+  readonly allBills: readonly BillState[];
+  /** When it went into the order that holds it. */
   readonly orderedAt: number | null;
 }
 
@@ -25,6 +29,8 @@ export interface Payability {
   readonly isInQuestion: boolean;
   /** What is left of the debt, on the bill that stands for it. */
   readonly amountDue: string;
+  readonly earlierAmount: string | null;
+  readonly reopened: PaymentRequest["reopened"];
   /** The symbol of the bill that it stands in for. */
   readonly replaces: string | null;
   /** Its last valid day, or the domain's expiry if that is sooner. */
@@ -45,18 +51,35 @@ const CROSSING_MS = 7 * DAY_MS;
 const LAST_DAY_PATIENCE_MS = DAY_MS / 2;
 
 function asDebt(bills: readonly [BillState, ...BillState[]], cancelled: readonly BillState[]): Debt {
-  const orderedAt = bills.reduce((newest, bill) => Math.max(newest, bill.orderedAt ?? 0), 0);
-  const newest = bills.at(-1) ?? bills[0];
-  return { bills, newest, orderedAt: orderedAt || null, ...accountOf([...cancelled, ...bills], newest) };
+  const [newest, allBills] = [bills.at(-1) ?? bills[0], [...cancelled, ...bills]];
+  const orderedAt = holderOf(allBills.flatMap(({ orderings }) => orderings))?.item.at ?? null;
+  return { bills, newest, allBills, orderedAt, ...accountOf(allBills, newest) };
 }
 
-/** Credit is bought again and again, so a bill after a payment is a new debt unless it may be a reminder that crossed it. */
+/** When a bill for credit was first paid or ordered. */
+const boughtAt = ({ row, paidAt, orderings }: BillState): number | null =>
+  row.kind === "CREDIT" ? (orderings.find(({ item }) => !item.isVoid)?.item.at ?? paidAt) : null;
+
+/**
+ * Credit is bought again and again. So a bill after a payment is a new debt, unless it may be a reminder that crossed
+ * that payment. A person who accepts one of the two has said that it is none.
+ */
 function isForSameDebt(earlier: BillState, bill: BillState): boolean {
-  const settledAt = bill.row.kind === "CREDIT" ? (earlier.paidAt ?? earlier.orderedAt) : null;
+  const settledAt = boughtAt(earlier);
   const isBoughtAgain =
     settledAt !== null && bill.billedAt - settledAt >= (bill.paidAt === null ? CROSSING_MS : 0);
+  const isAccepted =
+    bill.row.kind === "CREDIT" &&
+    bill.row.amount === earlier.row.amount &&
+    earlier.acceptances.length + bill.acceptances.length > 0;
   const isDoneAgain = earlier.fulfilledAt !== null && bill.fulfilledAt !== null;
-  return !isPastGrace(earlier.row.validUntil, bill.billedAt) && !isBoughtAgain && !isDoneAgain;
+  return !isPastGrace(earlier.row.validUntil, bill.billedAt) && !isBoughtAgain && !isAccepted && !isDoneAgain;
+}
+
+/** The bill that is left unpaid as a reminder, though an earlier one was paid or ordered, so that it may be a second top-up. */
+function secondTopUp({ bills, newest, paid }: Debt): BillState | undefined {
+  const isBoughtEarlier = bills.some((bill) => bill !== newest && boughtAt(bill) !== null);
+  return isBoughtEarlier && paid ? bills.findLast(({ row }) => row.status === "open") : undefined;
 }
 
 /** The debts that the bills of one term, or of one credit, stand for. Those of one kind are oldest first. */
@@ -81,15 +104,20 @@ export function debtsOf(bills: readonly BillState[]): Debt[] {
   });
 }
 
-/** Whether the newest bill asks more than a person has seen before: in an earlier mail, as the usual price, or by accepting it. */
-function hasRisen({ bills, newest }: Debt, usualPrice: number | undefined): boolean {
+/**
+ * What a person has seen before, if the newest bill asks more: an earlier mail's amount, one that they accepted, or the
+ * usual price.
+ */
+function risenFrom({ bills, newest }: Debt, usualPrice: number | undefined): string | null {
   const accepted = new Set(
     bills.flatMap(({ acceptances }) => acceptances.map(({ amount }) => Number(amount))),
   );
-  let limit = highestUsual(usualPrice);
+  let seen: number | undefined;
   for (const amount of bills.flatMap(({ amounts }) => amounts.map(Number)))
-    if (amount <= limit || accepted.has(amount)) limit = amount;
-  return Number(newest.row.amount) > limit;
+    if (amount <= (seen ?? highestUsual(usualPrice)) || accepted.has(amount)) seen = amount;
+  return Number(newest.row.amount) > (seen ?? highestUsual(usualPrice))
+    ? (seen ?? usualPrice ?? 0).toFixed(2)
+    : null;
 }
 
 export interface DebtTerms {
@@ -114,7 +142,7 @@ function whyNot(debt: Debt, bill: BillState, { closed, usualPrice }: DebtTerms):
   if (debt.paid) return "paid_otherwise";
   if (bill !== debt.newest) return "replaced";
   // The amount comes first, since a person may repeat an order.
-  if (hasRisen(debt, usualPrice)) return "amount_changed";
+  if (risenFrom(debt, usualPrice) !== null) return "amount_changed";
   return debt.orderedAt === null ? null : "ordered";
 }
 
@@ -123,11 +151,18 @@ export function plainPayability({ row }: BillState): Payability {
     notPayable: null,
     isInQuestion: false,
     amountDue: "0.00",
+    earlierAmount: null,
+    reopened: null,
     replaces: null,
     payBy: row.validUntil,
     debtOrderedAt: null,
     debitDueAt: null,
   };
+}
+
+export interface JudgedDebt extends Debt {
+  /** The registrar is known to have done what it was for. */
+  readonly hasEnded: boolean;
 }
 
 /** What has been decided about some bills, by their ids, and about their debits. */
@@ -138,6 +173,8 @@ export interface Verdicts {
   readonly paidOff: Set<string>;
   /** Bills that came after their term had ended, and are no reminders. */
   readonly forMoreYears: Set<string>;
+  /** By the id of each of its bills. */
+  readonly debts: Map<string, JudgedDebt>;
 }
 
 export const noVerdicts = (): Verdicts => ({
@@ -145,26 +182,52 @@ export const noVerdicts = (): Verdicts => ({
   debits: [],
   paidOff: new Set(),
   forMoreYears: new Set(),
+  debts: new Map(),
 });
 
+/** `endedAt` is when the debt's term was shown to have ended. */
 function judgeMoney(debt: Debt, endedAt: number | null, verdicts: Verdicts): void {
-  const { bills, newest, paid } = debt;
+  const { bills, allBills, newest, paid } = debt;
   const doneAt = bills.find(({ fulfilledAt }) => fulfilledAt !== null)?.fulfilledAt ?? endedAt;
-  for (const debit of judgeDebits(debt, bills, newest, doneAt)) verdicts.debits.push(debit);
-  if (paid && newest.row.status === "open" && newest.debits.length > 0) verdicts.paidOff.add(newest.row.id);
+  const due = doneAt === null ? debt.due : 0n;
+  const judged = new Map(judgeDebits(debt, bills, newest, doneAt).map((debit) => [debit.transaction, debit]));
+  for (const { row, debits } of allBills) {
+    verdicts.debts.set(row.id, { ...debt, hasEnded: doneAt !== null });
+    for (const matched of debits) {
+      const debit = judged.get(matched.transaction) ?? matched;
+      // The bank reverses its own slips, which matters only to a person who believes that they have paid.
+      const isMissed =
+        debit.outcome === "returned" ||
+        (debit.outcome === "reversed" && whyReopened(allBills) === "returned");
+      const isInDoubt = isDoubtful(debit.outcome) || (isMissed && due > 0n);
+      const paymentId = debit.outcome === "reversed" && !isInDoubt ? null : debit.paymentId;
+      verdicts.debits.push({
+        ...debit,
+        paymentId,
+        asked: newest.row.amount,
+        missing: amountOf(due),
+        isInDoubt,
+      });
+    }
+  }
+  if (paid && newest.row.status === "open" && newest.payments.length > 0) verdicts.paidOff.add(newest.row.id);
 }
 
 export function judgeDebt(debt: Debt, terms: DebtTerms, verdicts: Verdicts): void {
   judgeMoney(debt, null, verdicts);
+  const topUp = secondTopUp(debt);
   debt.bills.forEach((bill, index) => {
     const { id, status, variableSymbol, validUntil } = bill.row;
     const before = debt.bills[index - 1]?.row.variableSymbol;
     const orderedAt = bill === debt.newest ? debt.orderedAt : null;
     const isOwed = bill === debt.newest && status === "open" && !debt.paid;
     const payBy = earliest(validUntil, terms.dueOn);
+    const notPayable = verdicts.paidOff.has(id) ? null : whyNot(debt, bill, terms);
     verdicts.payabilities.set(id, {
-      notPayable: verdicts.paidOff.has(id) ? null : whyNot(debt, bill, terms),
-      isInQuestion: isOwed && terms.closed === "not_ours",
+      notPayable,
+      isInQuestion: (isOwed && terms.closed === "not_ours") || (bill === topUp && notPayable !== null),
+      earlierAmount: notPayable === "amount_changed" ? risenFrom(debt, terms.usualPrice) : null,
+      reopened: isOwed ? whyReopened(debt.allBills) : null,
       amountDue: amountOf(isOwed ? debt.due : 0n),
       replaces: before !== undefined && Number(before) !== Number(variableSymbol) ? before : null,
       payBy,

@@ -4,8 +4,8 @@ import { hasDayEnded } from "../../protocol/calendar.js";
 import { bareSymbol } from "../../protocol/events.js";
 import { byTime, topicOf } from "../facts.js";
 import { groupBy } from "../group-by.js";
-import type { Mark } from "./bill-states.js";
 import { type BillMail, billKeyOf, isPastGrace } from "./bills.js";
+import type { Mark } from "./marks.js";
 
 export interface BillPeriod {
   readonly kind: string | null;

@@ -7,12 +7,19 @@ export interface Imported extends JudgedTransaction {
   readonly isNew: boolean;
   /** It is from an earlier statement, and this one brought its money back. */
   readonly isEarlier: boolean;
+  /** This statement brought some of its money back, or all. */
+  readonly hasComeBack: boolean;
   readonly isInDoubt: boolean;
   readonly billStatus: PaymentStatus | null;
+  /** The ids of the bills that it was for, and that are now paid. A whole order has many. */
+  readonly paidBills: readonly string[];
 }
 
 export interface Tally {
+  /** Debits, reversals and returns that were not known. */
   readonly added: number;
+  /** The debits that this statement returns or reverses. */
+  readonly comeBack: number;
   readonly known: number;
   /** Bills that the new debits have made `paid`. */
   readonly paid: number;
@@ -25,16 +32,18 @@ export interface Tally {
 export function tally(imported: readonly Imported[]): Tally {
   const added = imported.filter(({ isNew }) => isNew);
   const paying = added.filter(
-    ({ outcome, surplus, billStatus }) =>
-      billStatus === "paid" && (outcome === "paid" || (outcome === "wrong_amount" && surplus)),
+    ({ outcome, surplus }) => outcome === "paid" || (outcome === "wrong_amount" && surplus),
   );
-  const shown = imported.filter(({ isNew, isEarlier, outcome }) =>
-    isNew ? outcome !== "unmatched" : isEarlier,
+  const comeBack = imported.filter(({ hasComeBack }) => hasComeBack);
+  const shown = imported.filter(
+    ({ isNew, hasComeBack, outcome, isInDoubt }) =>
+      hasComeBack || (isNew && (outcome !== "unmatched" || isInDoubt)),
   );
   return {
-    added: added.length,
+    added: added.length + comeBack.filter(({ outcome }) => outcome !== "reversed").length,
+    comeBack: comeBack.length,
     known: imported.filter(({ isNew, isEarlier }) => !isNew && !isEarlier).length,
-    paid: new Set(paying.map(({ paymentId }) => paymentId)).size,
+    paid: new Set(paying.flatMap(({ paidBills }) => paidBills)).size,
     unmatched: added.filter(({ outcome }) => outcome === "unmatched").length,
     shown,
     doubts: shown.filter(({ isInDoubt }) => isInDoubt).length,

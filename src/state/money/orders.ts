@@ -1,4 +1,8 @@
+import { hellersOf, sumOf } from "../../protocol/amounts.js";
 import { dueOf, type NotPayable, type PaymentRequest, type PaymentStatus } from "../rows.js";
+import { asPayment, moneyIn } from "./bill-states.js";
+import type { JudgedBill, JudgedDebt } from "./debts.js";
+import type { Ordering } from "./orderings.js";
 
 /** Why a bill is left out of an order. */
 export type Obstacle =
@@ -10,8 +14,15 @@ export function whyNotPayable({ status, notPayable }: PaymentRequest): Obstacle 
 }
 
 /** What Domainpost has only concluded, a person may overrule. */
-export const mayAccept = (obstacle: Obstacle | null): boolean =>
-  obstacle === "amount_changed" || obstacle === "renewed" || obstacle === "not_ours";
+export function mayAccept(bill: PaymentRequest): boolean {
+  const obstacle = whyNotPayable(bill);
+  return (
+    obstacle === "amount_changed" ||
+    obstacle === "renewed" ||
+    obstacle === "not_ours" ||
+    (obstacle === "paid_otherwise" && bill.kind === "CREDIT")
+  );
+}
 
 /** With `again`, a person says that the earlier order was never carried out. */
 export function obstacleTo(bill: PaymentRequest, again: boolean): Obstacle | null {
@@ -25,22 +36,61 @@ export type OrderItem = Pick<PaymentRequest, "kind" | "domain" | "credit" | "var
 
 export const ORDER_STATUSES = ["made", "debited", "void"] as const;
 
-export interface PastOrder {
-  readonly id: number;
-  readonly status: (typeof ORDER_STATUSES)[number];
-  readonly madeAt: string;
-  readonly madeBy: string;
-  readonly count: number;
-  readonly total: string;
-  /** How many of its bills nothing has paid or settled yet. */
-  readonly unpaid: number;
-  readonly items: readonly (OrderItem & { readonly id: string })[];
+export type OrderStatus = (typeof ORDER_STATUSES)[number];
+
+/**
+ * Why an item would not go into an order as it did. `marked`: a person has marked it paid since, perhaps on signing.
+ * `due_again`: it was carried out, and is in a later order since, as after a return.
+ */
+export type ItemChange =
+  Obstacle | "removed" | "other_amount" | "ordered_since" | "carried_out" | "due_again" | "marked";
+
+export const isInLaterOrder = ({ change }: ItemState): boolean =>
+  change === "ordered_since" || change === "due_again";
+
+/** What has become of an ordered item. Null while its order holds the debt as it was. */
+export function changeOf(
+  { item, debitId }: Ordering,
+  bill: JudgedBill,
+  debt: JudgedDebt | undefined,
+): ItemChange | null {
+  const orderings = (debt?.allBills ?? [bill]).flatMap((each) => each.orderings);
+  const isOrderedSince = orderings.some((later) => later.item.at > item.at);
+  if (debitId !== undefined) return isOrderedSince ? "due_again" : "carried_out";
+  if (isOrderedSince) return "ordered_since";
+  if (debt && moneyIn(debt.debits.map(asPayment)) >= hellersOf(debt.newest.row.amount)) return "paid";
+  if (debt?.hasEnded) return "fulfilled";
+  if (debt?.paid) return "marked";
+  const obstacle = whyNotPayable({ ...bill.row, notPayable: bill.payability.notPayable });
+  if (obstacle !== null && obstacle !== "ordered") return obstacle;
+  return bill.payability.amountDue === item.amount ? null : "other_amount";
 }
 
-/** Why an item would not go into an order as it did. */
-export type ItemChange = Obstacle | "removed" | "other_amount" | "ordered_since" | "carried_out";
+export interface ItemState extends OrderItem {
+  readonly id: string;
+  readonly change: ItemChange | null;
+}
 
-export interface CheckedOrder extends PastOrder {
+export interface StoredOrder {
+  readonly id: number;
+  readonly madeAt: string;
+  readonly madeBy: string;
+  readonly isVoided: boolean;
+  /** As they went into the file. */
+  readonly items: readonly ItemState[];
+}
+
+export interface PastOrder extends Pick<StoredOrder, "id" | "madeAt" | "madeBy"> {
+  readonly status: OrderStatus;
+  /** These three are without the bills that later orders have taken. */
+  readonly count: number;
+  readonly total: string;
+  readonly items: readonly Omit<ItemState, "change">[];
+  /** How many of its bills nothing has paid or settled yet, and how many its own debits have. */
+  readonly unpaid: number;
+  readonly debited: number;
+  /** Signing its file now would pay wrongly, and nothing shows that it was signed in time. */
+  readonly outdated: boolean;
   readonly changes: readonly {
     readonly id: string;
     readonly domain: string | null;
@@ -48,25 +98,51 @@ export interface CheckedOrder extends PastOrder {
   }[];
 }
 
+/** These also follow from signing an order whose statement has not come yet. */
+const SIGNS_OF_SIGNING: readonly (ItemChange | null)[] = [
+  "fulfilled",
+  "renewed",
+  "marked",
+  "carried_out",
+  "due_again",
+];
+
+export const isSettled = (change: ItemChange | null): boolean =>
+  SIGNS_OF_SIGNING.includes(change) || change === "paid" || change === "paid_otherwise";
+
+function isOutdated(changes: readonly (ItemChange | null)[]): boolean {
+  const has = (...codes: (ItemChange | null)[]): boolean => changes.some((change) => codes.includes(change));
+  // Reports come one by one, so a renewal is no reason to worry about the bills that still wait for theirs.
+  if (has(null) && has("marked", "carried_out", "due_again")) return true;
+  if (has("paid")) return true;
+  const isSigned = !has(null) && has("fulfilled", "renewed");
+  return !isSigned && changes.some((change) => change !== null && !SIGNS_OF_SIGNING.includes(change));
+}
+
+/** A bank carries out an order as a whole. So it is debited once all of its debits are seen, and one alone may be a payment by hand. */
+export function summariseOrder({ isVoided, items: all, ...order }: StoredOrder): PastOrder {
+  const held = all.filter(({ change }) => change !== "ordered_since");
+  const debited = held.filter(({ change }) => change === "carried_out" || change === "due_again").length;
+  const status = isVoided || held.length === 0 ? "void" : debited === held.length ? "debited" : "made";
+  const items = { void: all, debited: held, made: held.filter((item) => !isInLaterOrder(item)) }[status];
+  return {
+    id: order.id,
+    status,
+    madeAt: order.madeAt,
+    madeBy: order.madeBy,
+    count: items.length,
+    total: sumOf(items.map(({ amount }) => amount)),
+    items: items.map(({ change, ...item }) => item),
+    unpaid: items.filter(({ change }) => !isSettled(change)).length,
+    debited,
+    outdated: status === "made" && isOutdated(all.map(({ change }) => change)),
+    changes: (status === "void" ? [] : all).flatMap(({ id, domain, change }) =>
+      change ? { id, domain, code: change } : [],
+    ),
+  };
+}
+
 export interface OrderedBill extends PaymentRequest {
-  /** The latest order with it that is not void. */
+  /** The latest order that holds it, or has paid it. */
   readonly orderId: number | null;
-}
-
-function changeOf(orderId: number, { amount }: OrderItem, bill: OrderedBill | undefined): ItemChange | null {
-  if (!bill) return "removed";
-  const obstacle = whyNotPayable(bill);
-  if (obstacle !== "ordered") return obstacle ?? "carried_out";
-  if (bill.orderId !== orderId) return "ordered_since";
-  return dueOf(bill) === amount ? null : "other_amount";
-}
-
-/** Holds an order against its bills as they are today. */
-export function checkOrder(order: PastOrder, bills: readonly OrderedBill[]): CheckedOrder {
-  const byId = new Map(bills.map((bill) => [bill.id, bill]));
-  const changes = (order.status === "void" ? [] : order.items).flatMap((item) => {
-    const code = changeOf(order.id, item, byId.get(item.id));
-    return code ? { id: item.id, domain: item.domain, code } : [];
-  });
-  return { ...order, changes };
 }

@@ -17,9 +17,9 @@ function findUndone(
 ): Map<BankEntry, BankEntry> {
   const undone = new Map<BankEntry, BankEntry>();
   const stacks = new Map<string, BankEntry[]>();
-  function stacksFor({ account, amount, counterAccount, counterBank }: BankEntry): BankEntry[][] {
+  function stacksFor({ amount, counterAccount, counterBank }: BankEntry): BankEntry[][] {
     return [`${counterAccount}|${counterBank}`, counterAccount, ""].map((side, closeness) => {
-      const key = `${closeness}|${account}|${amount}|${side}`;
+      const key = `${closeness}|${amount}|${side}`;
       const stack = stacks.get(key) ?? [];
       stacks.set(key, stack);
       return stack;
@@ -39,9 +39,10 @@ function findUndone(
 }
 
 export interface Returns {
-  readonly reversed: ReadonlySet<BankEntry>;
-  /** In hellers, of each debit that has come back in whole or in part. */
-  readonly returned: ReadonlyMap<BankEntry, bigint>;
+  /** Each entry that was reversed, with its reversal. */
+  readonly reversed: ReadonlyMap<BankEntry, BankEntry>;
+  /** Of each debit that has come back in whole or in part: how many hellers, and the latest credit that brought some. */
+  readonly returned: ReadonlyMap<BankEntry, { readonly hellers: bigint; readonly by: BankEntry }>;
 }
 
 /**
@@ -53,16 +54,18 @@ export function findReturns(
   isRegistrars: (entry: BankEntry) => boolean,
 ): Returns {
   const ofType = (wanted: BankEntry["type"]): BankEntry[] => entries.filter(({ type }) => type === wanted);
-  const reversed = new Set([
-    ...findUndone(ofType("debit"), ofType("reversal")).keys(),
-    ...findUndone(ofType("credit"), ofType("credit_reversal")).keys(),
+  const reversed = new Map([
+    ...findUndone(ofType("debit"), ofType("reversal")),
+    ...findUndone(ofType("credit"), ofType("credit_reversal")),
   ]);
   const standing = (type: BankEntry["type"]): BankEntry[] =>
     ofType(type).filter((entry) => !reversed.has(entry));
   const whole = findUndone(standing("debit"), standing("credit"), (credit) =>
     isRegistrars(credit) ? addDays(credit.bookedOn, -SAME_DEBT_DAYS) : "",
   );
-  const returned = new Map([...whole.keys()].map((debit) => [debit, hellersOf(debit.amount)]));
+  const returned = new Map(
+    [...whole].map(([debit, by]) => [debit, { hellers: hellersOf(debit.amount), by }]),
+  );
   const spent = new Set(whole.values());
   const later = standing("debit")
     .filter((debit) => !whole.has(debit) && isRegistrars(debit))
@@ -73,9 +76,9 @@ export function findReturns(
       earlier.push(next);
     let left = hellersOf(credit.amount);
     for (let debit = earlier.at(-1); debit && left > 0n; debit = earlier.at(-1)) {
-      const before = returned.get(debit) ?? 0n;
+      const before = returned.get(debit)?.hellers ?? 0n;
       const room = hellersOf(debit.amount) - before;
-      returned.set(debit, before + (left < room ? left : room));
+      returned.set(debit, { hellers: before + (left < room ? left : room), by: credit });
       if (left >= room) earlier.pop();
       left -= room;
     }

@@ -1,4 +1,7 @@
 /** Tells which entries of a bank statement are known already, from another statement that overlaps it. */
+
+import type { WrittenAccount } from "../../protocol/bank-account.js";
+import { isSameAccount, NO_ACCOUNT, namesAccount } from "../../protocol/bank-account.js";
 import { groupBy } from "../group-by.js";
 
 /** A debit, a credit, or the reversal of either. */
@@ -7,11 +10,11 @@ export interface BankEntry {
   readonly type: "debit" | "reversal" | "credit" | "credit_reversal";
   readonly account: string;
   readonly counterAccount: string;
-  /** Without leading zeros. */
+  /** Without leading zeros. "0" is none. */
   readonly variableSymbol: string;
   readonly amount: string;
   readonly bookedOn: string;
-  /** This and the rest are null in an entry that was stored before they were kept. */
+  /** Null in an entry that was stored before it was kept. The next three are also null where a format lacks them. */
   readonly counterBank: string | null;
   readonly currency: string | null;
   readonly otherSymbols: string | null;
@@ -19,23 +22,49 @@ export interface BankEntry {
   readonly balances: readonly [opening: string, closing: string] | null;
   /** Epoch milliseconds. Missing until it is stored. */
   readonly importedAt?: number;
+  /** It is no entry of its own, but one bill's share of an entry for a whole order. */
+  readonly isShare?: boolean;
 }
 
-const likeness = ({ type, account, counterAccount, variableSymbol, amount, bookedOn }: BankEntry): string =>
-  [type, account, counterAccount, variableSymbol, amount, bookedOn].join("|");
+export const NO_SYMBOL = "0";
+
+/** A CSV file shows a reversal as it shows any money that comes in, so only the direction counts. */
+export const identityOf = ({ type, variableSymbol, amount, bookedOn }: Omit<BankEntry, "id">): string =>
+  [type === "debit" || type === "credit_reversal" ? "out" : "in", variableSymbol, amount, bookedOn].join("|");
+
+export const otherAccountOf = ({ counterAccount, counterBank }: BankEntry): WrittenAccount => ({
+  number: counterAccount,
+  bank: counterBank ?? NO_ACCOUNT.bank,
+});
 
 /** Where one statement begins as the other ends, they share no entry, though they may share a day. */
 function areConsecutive(a: BankEntry["balances"], b: BankEntry["balances"]): boolean {
   return a !== null && b !== null && a[0] !== a[1] && b[0] !== b[1] && (a[1] === b[0] || b[1] === a[0]);
 }
 
+const agree = (a: string | null, b: string | null): boolean => a === null || b === null || a === b;
+
+const accountsAgree = (a: WrittenAccount, b: WrittenAccount): boolean =>
+  !namesAccount(a.number) || !namesAccount(b.number) || isSameAccount(a, b);
+
+const ownAccountOf = ({ account }: BankEntry): WrittenAccount => ({ ...NO_ACCOUNT, number: account });
+const isFromGpc = ({ otherSymbols, counterBank }: BankEntry): boolean =>
+  otherSymbols !== null || counterBank === null;
+
+/** Only what both give can tell two like entries apart. Formats write the statement's own account each in their way. */
 function mayBeSame(entry: BankEntry, known: BankEntry): boolean {
-  const isAlike =
-    entry.counterBank === known.counterBank &&
-    entry.currency === known.currency &&
-    entry.otherSymbols === known.otherSymbols;
-  return known.counterBank === null || (isAlike && !areConsecutive(entry.balances, known.balances));
+  return (
+    accountsAgree(otherAccountOf(entry), otherAccountOf(known)) &&
+    (isFromGpc(entry) !== isFromGpc(known) || accountsAgree(ownAccountOf(entry), ownAccountOf(known))) &&
+    agree(entry.currency, known.currency) &&
+    agree(entry.otherSymbols, known.otherSymbols) &&
+    !areConsecutive(entry.balances, known.balances)
+  );
 }
+
+/** A known entry is filled in if an earlier release, or a poorer format, gave less of it. */
+export const tellsMore = (entry: BankEntry, known: BankEntry): boolean =>
+  known.counterBank === null || (!namesAccount(known.counterAccount) && namesAccount(entry.counterAccount));
 
 /**
  * Gives each entry the id of the known one that it repeats. Some banks number their entries afresh in each
@@ -45,10 +74,10 @@ export function identify(statement: readonly BankEntry[], known: readonly BankEn
   const [ids, knownIds] = [statement, known].map((entries) => new Set(entries.map(({ id }) => id)));
   const unpaired = groupBy(
     known.filter(({ id }) => !ids?.has(id)),
-    likeness,
+    identityOf,
   );
   return statement.map((entry) => {
-    const alike = knownIds?.has(entry.id) ? [] : (unpaired.get(likeness(entry)) ?? []);
+    const alike = knownIds?.has(entry.id) ? [] : (unpaired.get(identityOf(entry)) ?? []);
     const index = alike.findIndex((other) => mayBeSame(entry, other));
     return { ...entry, id: (index >= 0 && alike.splice(index, 1)[0]?.id) || entry.id };
   });
@@ -56,3 +85,6 @@ export function identify(statement: readonly BankEntry[], known: readonly BankEn
 
 export const symbolsOf = (rows: readonly { variableSymbol: string }[]): string[] =>
   rows.map((row) => row.variableSymbol);
+
+export const inBookingOrder = (a: BankEntry, b: BankEntry): number =>
+  a.bookedOn + a.id < b.bookedOn + b.id ? -1 : 1;

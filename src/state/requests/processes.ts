@@ -1,17 +1,12 @@
 import { DAY_MS } from "../../protocol/calendar.js";
 import type { ProcessReported } from "../../protocol/events.js";
-import {
-  ACTION_PENDING,
-  GLUE_MISSING,
-  isNameserverTest,
-  isSuccess,
-  NAMESERVERS_PASSED,
-} from "../../protocol/result-codes.js";
+import { GLUE_MISSING, isNameserverTest, NAMESERVERS_PASSED } from "../../protocol/result-codes.js";
 import { decodeSubject } from "../../text/encoded-words.js";
 import { byTime, type Fact } from "../facts.js";
 import { groupBy } from "../group-by.js";
 import { idFor } from "../ids.js";
-import type { Process, ProcessStatus } from "../rows.js";
+import type { Process } from "../rows.js";
+import { outcomeOf } from "./outcome.js";
 
 export type Report = Fact<ProcessReported>;
 type Reports = readonly [Report, ...Report[]];
@@ -22,8 +17,7 @@ export const CLOCK_SLACK_MS = 3_600_000;
 
 export interface ProcessState {
   readonly row: Process;
-  /** Oldest first. */
-  readonly reports: Reports;
+  readonly decidedBy: Report;
   readonly startedAt: number;
   /** Null unless the status is `succeeded`. */
   readonly succeededAt: number | null;
@@ -48,62 +42,21 @@ function inDecidingOrder(a: Report, b: Report): number {
   return a.at - b.at || b.event.code - a.event.code || byTime(a, b);
 }
 
-interface Outcome {
-  readonly status: ProcessStatus;
-  readonly decidedBy: Report;
-  readonly succeededAt: number | null;
-}
-
-/** The latest decides. A success that is reported again dates from its first report. */
-function decideByLatest(reports: readonly Report[]): Outcome | undefined {
-  const decidedBy = reports.at(-1);
-  const firstSuccess = reports[reports.findLastIndex(({ event }) => !isSuccess(event.code)) + 1];
-  return (
-    decidedBy && {
-      status: firstSuccess ? "succeeded" : "failed",
-      decidedBy,
-      succeededAt: firstSuccess?.at ?? null,
-    }
-  );
-}
-
-/** A failed name server test does not undo a registration: the registry tests afterwards. */
-function decideByRegistration(tests: readonly Report[]): Outcome | undefined {
-  const [first] = tests;
-  if (first?.event.operation !== "DOMAINREG") return undefined;
-  return { status: "succeeded", decidedBy: tests.at(-1) ?? first, succeededAt: first.at };
-}
-
-function decide(reports: Reports, tests: readonly Report[]): Outcome {
-  const isTest = new Set(tests);
-  const results = reports.filter((report) => report.event.code !== ACTION_PENDING && !isTest.has(report));
-  const pending = reports.findLast(({ event }) => event.code === ACTION_PENDING);
-  const waiting: Outcome = { status: "pending", decidedBy: pending ?? reports[0], succeededAt: null };
-  return (
-    decideByLatest(results) ??
-    decideByRegistration(tests) ??
-    (pending && waiting) ??
-    decideByLatest(tests) ??
-    waiting
-  );
-}
-
 function latest<Field extends keyof ProcessReported>(reports: Reports, field: Field): ProcessReported[Field] {
   return (reports.findLast(({ event }) => event[field] !== null) ?? reports[0]).event[field];
 }
 
 function summarise(id: string, reports: Reports): ProcessState {
   const [first] = reports;
+  const outcome = outcomeOf(reports);
   // Missing glue refuses a request. Once that has succeeded, it is only a fault of the name servers.
-  const doneAt = reports.find(
-    ({ event }) => event.code !== ACTION_PENDING && isSuccess(event.code) && !isNameserverTest(event.code),
-  )?.at;
+  const doneAt = outcome.provisional ? null : outcome.succeededAt;
   const tests = reports.filter(
     ({ event, at }) =>
       isNameserverTest(event.code) || (event.code === GLUE_MISSING && at >= (doneAt ?? Infinity)),
   );
   const test = tests.at(-1)?.event;
-  const { status, decidedBy, succeededAt } = decide(reports, tests);
+  const { status, decidedBy, succeededAt, provisional } = outcome;
   const requestSubject = latest(reports, "requestSubject");
   const row: Process = {
     id,
@@ -123,13 +76,13 @@ function summarise(id: string, reports: Reports): ProcessState {
       test?.code === GLUE_MISSING
         ? [{ host: test.object, serial: null, problem: test.message, code: test.code }]
         : (test?.nameservers ?? []),
-    provisional: isNameserverTest(decidedBy.event.code),
+    provisional,
     subprocess: reports.some(({ event }) => event.subprocess),
     parentId: null,
     startedAt: new Date(first.at).toISOString(),
     updatedAt: new Date((reports.at(-1) ?? first).at).toISOString(),
   };
-  return { row, succeededAt, startedAt: first.at, reports };
+  return { row, succeededAt, startedAt: first.at, decidedBy };
 }
 
 /** The change with its interface ticket, or else the next one that no other ticket rules out. */

@@ -1,6 +1,5 @@
 /** How each tracked request ended, from all that is known of its object. Tracking before or after the mail is the same. */
 import { pragueDay } from "../../protocol/calendar.js";
-import { ACTION_PENDING, isNameserverTest, isSuccess } from "../../protocol/result-codes.js";
 import { hasWords, wordsOf } from "../../text/whole-words.js";
 import type { BillState } from "../money/bill-states.js";
 import type { TrackedRequest, TrackedStatus } from "../rows.js";
@@ -24,27 +23,11 @@ interface Outcome {
 const WAITING: Outcome = { status: "waiting" };
 const hasEnded = ({ status }: Outcome): boolean => status === "succeeded" || status === "failed";
 
-/**
- * The registry tests name servers once it has done what was asked. So a passed test shows a success, and after a
- * registration any test does. A failed test of a change shows nothing yet, and no test overrules a result.
- */
+/** A step's success does not complete its change, and a failure that rests on a name server test alone ends nothing. */
 function outcomeOfProcess(process: ProcessState): Outcome {
-  const { reports, row } = process;
-  const results = reports.filter(
-    ({ event }) => event.code !== ACTION_PENDING && !isNameserverTest(event.code),
-  );
-  const success = results.find(({ event }) => isSuccess(event.code));
-  if (!success && results.length > 0) return { status: "failed", process, report: results.at(-1) };
-  if (row.subprocess) return WAITING;
-  const pending = reports.findLast(({ event }) => event.code === ACTION_PENDING);
-  const test = reports.find(
-    ({ event, at }) =>
-      isNameserverTest(event.code) &&
-      (isSuccess(event.code) || row.operation === "DOMAINREG") &&
-      at >= (pending?.at ?? 0),
-  );
-  if (success || test) return { status: "succeeded", process, report: success ?? test };
-  return pending ? { status: "pending", process, report: pending } : WAITING;
+  const { status, subprocess, provisional } = process.row;
+  const says = status === "failed" ? !provisional : !subprocess;
+  return says ? { status, process, report: process.decidedBy } : WAITING;
 }
 
 /** A success stands. Short of one, the latest attempt counts. A step and its change are one attempt. */
@@ -59,6 +42,13 @@ function outcomeOfAll(processes: readonly ProcessState[]): Outcome {
     .map(outcomeOfProcess);
   return own.findLast(hasEnded) ?? own.find(({ status }) => status === "pending") ?? WAITING;
 }
+
+/** Mail may come out of order. A late "pending" does not take back the success that a name server test has shown. */
+const stillStands = ({ status, processId }: Tracking, { status: now, process }: Outcome): boolean =>
+  status === "succeeded" &&
+  now === "pending" &&
+  process?.row.id === processId &&
+  process.row.nameserverCheck !== null;
 
 const fits = ({ operation }: Tracking, { row }: ProcessState): boolean =>
   row.subprocess ? isChange(operation) : row.operation === operation;
@@ -82,7 +72,7 @@ function assign(
     );
     const outcomeOf = (request: Tracking): Outcome => outcomeOfAll(assigned.get(request) ?? []);
     const isUnderWay = (outcome: Outcome): boolean =>
-      !hasEnded(outcome) || (outcome.report?.at ?? 0) > process.startedAt;
+      !hasEnded(outcome) || (outcome.process?.succeededAt ?? outcome.report?.at ?? 0) > process.startedAt;
     const owner =
       candidates.find((request) => request === ownerOfAttempt.get(parentId ?? id)) ??
       candidates.find((request) => outcomeOf(request).status === "waiting") ??
@@ -125,8 +115,9 @@ export function deriveTracked(
 ): Tracking[] {
   return [...assign(requests, processes)].map(([request, own]) => {
     const outcome = outcomeOfAll(own);
+    if (stillStands(request, outcome)) return request;
     const { status, process, report } = outcome;
-    const endedAt = hasEnded(outcome) && report ? report.at : Infinity;
+    const endedAt = hasEnded(outcome) && report ? (process?.succeededAt ?? report.at) : Infinity;
     const processIds = own.map(({ row }) => row.id);
     const paymentId = billOf(request, processIds, endedAt, bills);
     const tested = own.findLast(({ row }) => row.nameserverCheck !== null && !row.subprocess);

@@ -1,10 +1,10 @@
 import { topicOfBill } from "../../state/facts.js";
-import type { Mark } from "../../state/money/bill-states.js";
 import { type BillMail, billKeyOf } from "../../state/money/bills.js";
+import type { Mark } from "../../state/money/marks.js";
 import type { OrderedBill } from "../../state/money/orders.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import { PAYMENT_COLUMNS, TLD, VALID_BILLS } from "../columns.js";
-import { type Queryable, select, selectValues, type Transaction } from "../connection/postgres.js";
+import { hasRows, type Queryable, select, selectValues, type Transaction } from "../connection/postgres.js";
 
 /** The oldest first. */
 export function selectBillsNamed(db: Queryable, idOrSymbol: string): Promise<PaymentRequest[]> {
@@ -53,20 +53,51 @@ export function selectBillsAskedIn(db: Queryable, messageId: string): Promise<Bi
   ]);
 }
 
-export interface NewMark extends Pick<Mark, "action" | "debitId"> {
+export interface NewMark extends Pick<Mark, "action" | "debitId" | "amount"> {
   readonly note?: string | undefined;
 }
 
 export async function insertMark(
   tx: Transaction,
   bill: PaymentRequest,
-  { action, note, debitId }: NewMark,
+  { action, note, debitId, amount }: NewMark,
   by: string,
 ): Promise<void> {
   await tx.query(
-    `INSERT INTO domainpost.payment_marks (topic, bill_key, requested_at, action, note, recorded_by, debit_id)
-     VALUES ($1, $2, $3, $4, $5, $6, $7)`,
-    [topicOfBill(bill), billKeyOf(bill), bill.requestedAt, action, note, by, debitId],
+    `INSERT INTO domainpost.payment_marks (topic, bill_key, requested_at, action, note, recorded_by, debit_id, amount, recorded_at)
+     VALUES ($1, $2, $3, $4, $5, $6, $7, $8, clock_timestamp())`,
+    [topicOfBill(bill), billKeyOf(bill), bill.requestedAt, action, note, by, debitId, amount],
+  );
+}
+
+const OF_BILL =
+  "topic = $1 AND bill_key = $2 AND requested_at > $3::timestamptz - interval '1 day' AND requested_at < $4::date + 61";
+
+const keyOf = (bill: PaymentRequest): string[] => [
+  topicOfBill(bill),
+  billKeyOf(bill),
+  bill.requestedAt,
+  bill.validUntil,
+];
+
+/** Oldest first. */
+export function selectMarks(
+  db: Queryable,
+  bill: PaymentRequest,
+): Promise<Pick<Mark, "action" | "amount" | "debitId">[]> {
+  return select(
+    db,
+    `SELECT action, amount, debit_id AS "debitId" FROM domainpost.payment_marks WHERE ${OF_BILL} ORDER BY id`,
+    keyOf(bill),
+  );
+}
+
+/** Whether the bill's present amount had been accepted. */
+export function withdrawAcceptance(tx: Transaction, bill: PaymentRequest, by: string): Promise<boolean> {
+  return hasRows(
+    tx,
+    `UPDATE domainpost.payment_acceptances SET withdrawn_at = now(), withdrawn_by = $6 WHERE ${OF_BILL} AND amount = $5 AND withdrawn_at IS NULL`,
+    [...keyOf(bill), bill.amount, by],
   );
 }
 

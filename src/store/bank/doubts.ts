@@ -4,13 +4,8 @@ import type { JudgedTransaction } from "../../state/money/debits.js";
 import { JUDGED_COLUMNS } from "../columns.js";
 import { type Queryable, select, type Transaction } from "../connection/postgres.js";
 
-export const whileUnpaid = (condition = "true"): string =>
-  `EXISTS (SELECT FROM domainpost.payment_states p WHERE p.symbol = t.symbol AND p.id = coalesce(t.payment_id, p.id) AND status = 'open'
-     AND not_payable IS DISTINCT FROM 'paid_otherwise' AND ${condition})`;
-
-/** Of a debit `t`. Money that came back is in no doubt once the bill is paid some other way. */
-export const IS_IN_DOUBT = `(outcome NOT IN ('paid', 'unmatched', 'reversed', 'reversal') AND outcome IS DISTINCT FROM settled_outcome
-  AND NOT (is_history AND outcome IN ('wrong_amount', 'double_payment')) AND (outcome <> 'returned' OR ${whileUnpaid()}))`;
+/** Of a debit `t`: the rules doubt it, and no person has settled that. */
+export const IS_IN_DOUBT = `(in_doubt AND outcome IS DISTINCT FROM settled_outcome AND NOT (is_history AND outcome IN ('wrong_amount', 'double_payment')))`;
 
 export const DOUBTFUL = `domainpost.bank_transactions t WHERE ${IS_IN_DOUBT}`;
 

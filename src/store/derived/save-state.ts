@@ -7,6 +7,7 @@ import { wordsOf } from "../../text/whole-words.js";
 import { overwrite } from "../columns.js";
 import { inOneTrip, type Transaction } from "../connection/postgres.js";
 import { type StoredDomain, saveDomains } from "./domain-rows.js";
+import type { StoredItem } from "./load-records.js";
 
 const PROCESS = `operation, object, ticket_gr, ticket_cr, interface_ticket, request_subject, confirmation_id, status, code,
   message, nameserver_check, nameservers, parent_id, started_at, updated_at, subprocess, decoded_subject, subject_words`;
@@ -18,18 +19,34 @@ const SAVE_PROCESSES = `INSERT INTO domainpost.processes (id, ${PROCESS})
   ON CONFLICT (id) DO UPDATE SET ${overwrite(PROCESS)}`;
 
 const BILL = `variable_symbol, amount, currency, valid_until, payment_url, status, process_id, requested_at, not_payable,
-  in_question, replaces, pay_by, debt_ordered_at, debit_due_at, amount_paid, amount_due, paid_on, fulfilled_at, customer, source`;
+  in_question, replaces, pay_by, debt_ordered_at, debit_due_at, amount_paid, amount_due, paid_on, fulfilled_at, customer, source, earlier_amount, reopened`;
 const SAVE_BILLS = `INSERT INTO domainpost.payment_states (id, topic, kind, domain, credit, ${BILL})
   SELECT * FROM jsonb_to_recordset($1) AS given (id text, topic text, kind text, domain text, credit bigint,
     "variableSymbol" text, amount numeric, currency text, "validUntil" date, "paymentUrl" text, status text,
     "processId" text, "requestedAt" timestamptz, "notPayable" text, "isInQuestion" boolean, replaces text, "payBy" date,
     "debtOrderedAt" timestamptz, "debitDueAt" timestamptz, "amountPaid" numeric, "amountDue" numeric, "paidOn" date,
-    "fulfilledAt" timestamptz, customer text, source text)
+    "fulfilledAt" timestamptz, customer text, source text, "earlierAmount" numeric, reopened text)
   ON CONFLICT (id) DO UPDATE SET ${overwrite(BILL)}`;
 
-const SAVE_DEBITS = `UPDATE domainpost.bank_transactions t SET outcome = given.outcome, payment_id = given."paymentId", surplus = given.surplus
-  FROM jsonb_to_recordset($1) AS given (id text, outcome text, "paymentId" text, surplus numeric)
-  WHERE t.id = given.id AND (t.outcome, t.payment_id, t.surplus) IS DISTINCT FROM (given.outcome, given."paymentId", given.surplus)`;
+const GIVEN_DEBITS = `jsonb_to_recordset($1) AS given (id text, outcome text, payment_id text, surplus numeric, in_doubt boolean,
+  returned_by text, is_loose boolean, asked numeric, missing numeric)`;
+
+const setIfChanged = (table: string, columns: string): string => {
+  const of = (row: string): string => `(${columns.replace(/\w+/g, `${row}.$&`)})`;
+  return `UPDATE domainpost.${table} t SET (${columns}) = ${of("given")} FROM ${GIVEN_DEBITS} WHERE t.id = given.id AND ${of("t")} IS DISTINCT FROM ${of("given")}`;
+};
+
+const VERDICT = "outcome, payment_id, surplus, in_doubt, returned_by";
+const SAVE_DEBITS = setIfChanged("bank_transactions", `${VERDICT}, is_loose, asked, missing`);
+
+/** These two note which orders are to be summed up again. */
+const notingOrders = (update: string): string =>
+  `WITH changed AS (${update} RETURNING order_id) UPDATE domainpost.orders SET needs_review = true WHERE id IN (TABLE changed)`;
+
+const SAVE_SHARES = notingOrders(setIfChanged("entry_shares", VERDICT));
+
+const SAVE_ITEMS = notingOrders(`UPDATE domainpost.payment_orders SET state = given.state
+  FROM jsonb_to_recordset($1) AS given ("paymentId" text, "exactlyAt" timestamptz, state text) WHERE (payment_id, ordered_at) = ("paymentId", "exactlyAt")`);
 
 const SAVE_TRACKED = `UPDATE domainpost.tracked_states t
   SET (status, code, message, process_id, payment_id, nameserver_check, ended_at, process_ids, near_miss_ids, mail_ids) =
@@ -53,6 +70,7 @@ export interface StateChanges {
   readonly debits: readonly DebitMatch[];
   readonly tracked: readonly Tracking[];
   readonly proposals: readonly ProposalState[];
+  readonly items: readonly StoredItem[];
   readonly gone: Readonly<Record<"processes" | "payments" | "domains", readonly string[]>>;
 }
 
@@ -61,12 +79,32 @@ export async function saveState(tx: Transaction, { gone, ...rows }: StateChanges
     ids.length > 0 && tx.query(`DELETE FROM domainpost.${table} WHERE ${key} = ANY ($1)`, [ids]);
   const save = (sql: string, some: readonly object[]): unknown =>
     some.length > 0 && tx.query(sql, [JSON.stringify(some)]);
-  const debits = rows.debits.map(({ transaction: { id }, outcome, paymentId, surplus }) => ({
-    id,
-    outcome,
-    paymentId,
-    surplus,
-  }));
+  const debits = (areShares: boolean): object[] =>
+    rows.debits
+      .filter(({ transaction }) => (transaction.isShare ?? false) === areShares)
+      .map(
+        ({
+          transaction: { id },
+          outcome,
+          paymentId,
+          surplus,
+          asked,
+          missing,
+          isInDoubt,
+          isLoose,
+          returnedBy,
+        }) => ({
+          id,
+          outcome,
+          payment_id: paymentId,
+          surplus,
+          asked,
+          missing,
+          in_doubt: isInDoubt,
+          is_loose: isLoose,
+          returned_by: returnedBy,
+        }),
+      );
   await inOneTrip(
     remove("domain_states", "domain", gone.domains),
     remove("processes", "id", gone.processes),
@@ -75,7 +113,9 @@ export async function saveState(tx: Transaction, { gone, ...rows }: StateChanges
     save(SAVE_PROCESSES, rows.processes.map(withWords)),
     save(SAVE_TRACKED, rows.tracked),
     save(SAVE_BILLS, rows.payments),
-    save(SAVE_DEBITS, debits),
+    save(SAVE_DEBITS, debits(false)),
+    save(SAVE_SHARES, debits(true)),
+    save(SAVE_ITEMS, rows.items),
     save(SAVE_PROPOSALS, rows.proposals),
   );
 }

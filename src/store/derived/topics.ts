@@ -66,8 +66,8 @@ export async function markDue(tx: Transaction, domains: readonly string[] | null
 
 const TOPICS = {
   proposed: `SELECT DISTINCT unnest(topics) FROM ${WAITING_PROPOSALS}`,
-  all: `SELECT topic FROM domainpost.events WHERE topic ~ '[.:]' UNION SELECT topic FROM domainpost.entered_bills
-    UNION SELECT domain FROM domainpost.domain_states`,
+  all: `SELECT topic FROM domainpost.events UNION SELECT topic FROM domainpost.entered_bills
+    UNION SELECT domain FROM domainpost.domain_states UNION SELECT topic FROM domainpost.payment_orders WHERE topic IS NOT NULL`,
   withSubjects:
     "SELECT DISTINCT topic FROM domainpost.events WHERE data ->> 'requestSubject' IS NOT NULL OR data -> 'subprocess' = 'true'",
   atRisk: "SELECT domain FROM domainpost.domain_states WHERE risk IS NOT NULL",

@@ -53,7 +53,10 @@ export async function timelineOf(
   const debits = await select<DebitEntry>(
     db,
     `SELECT 'debit' AS type, least((booked_on + time '12:00') AT TIME ZONE 'Europe/Prague', imported_at) AS at, amount, outcome
-     FROM domainpost.bank_transactions WHERE symbol = ANY ($1) AND (payment_id IS NULL OR payment_id = ANY ($2)) ORDER BY id`,
+     FROM (SELECT id, symbol, payment_id, booked_on, imported_at, amount, outcome FROM domainpost.bank_transactions t
+         WHERE NOT EXISTS (SELECT FROM domainpost.entry_shares WHERE entry_id = t.id)
+       UNION ALL SELECT id, symbol, payment_id, booked_on, imported_at, amount, outcome FROM domainpost.entry_shares WHERE type IN ('debit', 'reversal')) debits
+     WHERE symbol = ANY ($1) AND (payment_id IS NULL OR payment_id = ANY ($2)) ORDER BY id`,
     [payments.map(({ variableSymbol }) => variableSymbol), payments.map(({ id }) => id)],
   );
   const orders = await select<AmountEntry>(
@@ -63,8 +66,9 @@ export async function timelineOf(
   );
   const acceptances = await select<AmountEntry & { key: string; requestedAt: string }>(
     db,
-    `SELECT 'acceptance' AS type, recorded_at AS at, amount, recorded_by AS by, bill_key AS key, requested_at AS "requestedAt"
-     FROM domainpost.payment_acceptances WHERE topic = ANY ($1) ORDER BY id`,
+    `SELECT type, at, amount, by, bill_key AS key, requested_at AS "requestedAt" FROM domainpost.payment_acceptances,
+       LATERAL (VALUES ('acceptance', recorded_at, recorded_by), ('unacceptance', withdrawn_at, withdrawn_by)) steps (type, at, by)
+     WHERE topic = ANY ($1) AND at IS NOT NULL ORDER BY id`,
     [topics],
   );
   const entered = await select<EnteredEntry & { billedAt: string }>(

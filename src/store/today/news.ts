@@ -50,6 +50,7 @@ const ALERT_RULES: readonly AlertRule[] = [
   { kind: "tracked" },
   { kind: "bill", only: "not_payable = 'amount_changed'", key: "id || ' ' || amount" },
   { kind: "proposal", only: "'amount_changed' = ANY (objections)" },
+  { kind: "order" },
   { kind: "failure", key: "id || ' ' || CASE WHEN status = 'failed' THEN code::text ELSE 'test' END" },
 ];
 

@@ -4,7 +4,7 @@ import pg from "pg";
 import type { Settings } from "../../config/types.js";
 import { LAST_CALL_DAYS, LETTER_DAYS, type NeedKind, RECENT_DAYS, TIERS } from "../../state/today.js";
 import { CHANNELS } from "../alerts/messages.js";
-import { DOUBTFUL, whileUnpaid } from "../bank/doubts.js";
+import { DOUBTFUL } from "../bank/doubts.js";
 import { FAILING_FEED, FEED_COLUMNS } from "../bank/feed.js";
 import {
   DEBIT_DOMAIN,
@@ -14,6 +14,7 @@ import {
   IS_SUSPECT,
   JUDGED_COLUMNS,
   MAILBOX_COLUMNS,
+  ORDER_COLUMNS,
   PAYMENT_COLUMNS,
   PROCESS_COLUMNS,
   PROPOSAL_COLUMNS,
@@ -40,6 +41,8 @@ export interface NeedSource {
   readonly tier?: string | number;
   readonly actBy?: string;
   readonly harmOn?: string;
+  /** The day that its stage goes by, if not `harmOn`. */
+  readonly lastDay?: string;
   readonly causes?: string;
 }
 
@@ -53,10 +56,11 @@ export function briefColumns({
   tier = TIERS.undated,
   actBy = "NULL",
   harmOn = "NULL",
+  lastDay = harmOn,
   causes = "'{}'",
 }: NeedSource): string {
   return `${id} AS id, ${domain} AS domain, ${likeness} AS likeness, ${tier} AS tier, ${actBy} AS "actBy", ${harmOn} AS "harmOn",
-    ${stageBy(harmOn)} AS stage, to_json((${causes})::text[]) AS causes`;
+    ${stageBy(lastDay)} AS stage, to_json((${causes})::text[]) AS causes`;
 }
 
 export type SourceSettings = Pick<
@@ -70,9 +74,8 @@ const letGo = (name: string): string =>
 const hasRisk = (name: string, risk: string): string =>
   `EXISTS (SELECT FROM domainpost.domain_states d WHERE d.domain = ${name} AND '${risk}' = ANY (d.risks))`;
 
-/** Of a bill in an order: its time is not up, and no debit for it has gone wrong. */
-export const AWAITS_DEBIT = `(debit_due_at > now()
-  AND NOT EXISTS (SELECT FROM domainpost.bank_transactions t WHERE t.symbol = payment_states.symbol AND imported_at > debt_ordered_at))`;
+/** Of a bill in an order: its time is not up. */
+export const AWAITS_DEBIT = "(debit_due_at > now())";
 
 const BILL = {
   columns: PAYMENT_COLUMNS,
@@ -173,6 +176,8 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       likeness: "coalesce(not_payable, '')",
       tier: `CASE WHEN not_payable = 'not_ours' THEN ${TIERS.undated} ELSE ${TIERS.dated} END`,
       actBy: "pay_by",
+      // A renewal comes back with its domain's risk. Other bills have none.
+      lastDay: "CASE WHEN kind <> 'DOMAINREN' OR domain IS NULL THEN pay_by END",
     },
     proposal: {
       from: `${WAITING_PROPOSALS} AND NOT 'let_go' = ANY (objections)`,
@@ -184,6 +189,15 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       tier: TIERS.dated,
       actBy: "pay_by",
       causes: "objections",
+    },
+    order: {
+      from: `domainpost.orders WHERE is_outdated AND made_at > ${RECENTLY}`,
+      columns: ORDER_COLUMNS,
+      order: "orders.id",
+      id: "'order:' || id",
+      tier: TIERS.dated,
+      causes:
+        "ARRAY(SELECT payment_id || ' ' || state FROM domainpost.payment_orders WHERE order_id = id AND state IS NOT NULL)",
     },
     failure: {
       ...REQUEST,
@@ -208,12 +222,13 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       causes: "ARRAY[notice ->> 'on' || (notice ->> 'changes')]",
     },
     debit: {
-      from: `${DOUBTFUL} AND (booked_on >= domainpost.today() - ${RECENT_DAYS} OR (payment_id IS NOT NULL AND ${whileUnpaid("valid_until >= domainpost.today()")}))`,
+      from: `${DOUBTFUL} AND (booked_on >= domainpost.today() - ${RECENT_DAYS} OR missing > 0 AND EXISTS (SELECT FROM ${VALID_BILLS} AND id = t.payment_id))`,
       columns: JUDGED_COLUMNS,
       order: "booked_on DESC, id",
       id: "id",
       domain: DEBIT_DOMAIN,
-      likeness: "CASE WHEN surplus IS NULL THEN (outcome = 'returned')::text ELSE 'surplus' END",
+      likeness:
+        "CASE WHEN surplus IS NULL THEN (outcome IN ('returned', 'reversed'))::text || (outcome = 'unmatched') ELSE 'surplus' END",
       causes: "ARRAY[outcome]",
     },
     expired_bill: {

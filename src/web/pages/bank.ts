@@ -1,6 +1,8 @@
+import type { Candidates } from "../../app/queries/bank.js";
 import type { JudgedTransaction } from "../../state/money/debits.js";
 import { type Imported, tally } from "../../state/money/imported.js";
 import type { PaymentRequest } from "../../state/rows.js";
+import { dueOf } from "../../state/rows.js";
 import { type Html, html } from "../../text/html.js";
 import { billTitle } from "../../words/describe.js";
 import type { Words } from "../../words/words.js";
@@ -12,21 +14,32 @@ export function bankLinks({ bank, proposals }: Words): Html {
   return html`<p class="lead"><a href="/payments/proposed">${proposals.title}</a> · <a href="/order">${bank.makeOrder}</a> · <a href="/orders">${bank.pastOrders}</a> · <a href="/statements">${bank.statements}</a><span class="changes"> · <a href="/payments/new">${proposals.enter}</a></span></p>`;
 }
 
-function doubtRow(debit: JudgedTransaction, candidates: readonly PaymentRequest[], words: Words): Html {
+const MAX_CHOICES = 10;
+
+function doubtRow(debit: JudgedTransaction, { bills, orders }: Candidates, words: Words): Html {
   const { bank, format } = words;
-  const choices = candidates
-    .filter(
-      ({ variableSymbol }) =>
-        debit.outcome !== "returned" && Number(variableSymbol) === Number(debit.variableSymbol),
-    )
-    .map(
-      (bill) =>
-        html`<button name="pays" value="${bill.id}">${bank.pays(billTitle(bill, words), format.money(bill.amount, bill.currency))}</button>`,
-    );
+  const { outcome, amount } = debit;
+  const fits = (bill: PaymentRequest): boolean =>
+    outcome === "unmatched"
+      ? dueOf(bill) === amount
+      : outcome !== "returned" &&
+        outcome !== "reversed" &&
+        Number(bill.variableSymbol) === Number(debit.variableSymbol);
+  const choices = [
+    ...orders
+      .filter(({ total, unpaid }) => outcome === "unmatched" && total === amount && unpaid > 0)
+      .map(({ id }) => [`order:${id}`, bank.paysOrder(id)]),
+    ...bills
+      .filter(fits)
+      .map((bill) => [bill.id, bank.pays(billTitle(bill, words), format.money(bill.amount, bill.currency))]),
+  ];
+  const buttons = choices
+    .slice(0, MAX_CHOICES)
+    .map(([pays, label]) => html`<button name="pays" value="${pays}">${label}</button>`);
   return debitRow(
     debit,
     words,
-    html`<form class="actions" method="post" action="/statements/${debit.id}/settle">${choices}<button>${bank.dealtWith}</button></form>`,
+    html`<form class="actions" method="post" action="/statements/${debit.id}/settle">${buttons}<button>${bank.dealtWith}</button></form>`,
   );
 }
 
@@ -35,7 +48,7 @@ export interface Statements {
   /** Of all doubts, of which those are the newest. */
   readonly count: number;
   readonly settled: readonly JudgedTransaction[];
-  readonly candidates: readonly PaymentRequest[];
+  readonly candidates: Candidates;
   readonly isPayeeChecked: boolean;
   /** Just now. */
   readonly imported?: readonly Imported[] | undefined;
@@ -45,9 +58,9 @@ const SHOWN = 200;
 
 function outcomeOfImport(imported: readonly Imported[], words: Words): Html {
   const { bank, pages } = words;
-  const { added, known, paid, doubts, unmatched, shown } = tally(imported);
+  const { added, known, paid, comeBack, doubts, unmatched, shown } = tally(imported);
   const rows = shown.slice(0, SHOWN).map((debit) => debitRow(debit, words));
-  return html`<p class="lead" role="status">${bank.imported(added, known, paid)} ${bank.moreOutcomes(doubts, unmatched)}</p>
+  return html`<p class="lead" role="status">${bank.imported(added, known, paid)} ${comeBack > 0 && `${bank.comeBack(comeBack)} `}${bank.moreOutcomes(doubts, unmatched)}</p>
     ${rows.length > 0 && html`<details><summary>${bank.inStatement}: ${shown.length}</summary>${list(rows)}${shown.length > SHOWN && html`<p class="more muted">${pages.more(shown.length - SHOWN)}</p>`}</details>`}`;
 }
 

@@ -52,7 +52,7 @@ function nextStep(
     lead.kind === "domain" &&
     canKeep(lead.row) &&
     html`<button formaction="/domains/${lead.row.domain}/keep">${domains.keep}</button>`;
-  if (bill?.notPayable === "not_ours")
+  if (bill?.notPayable === "not_ours" || bill?.notPayable === "paid_otherwise")
     return [
       keep,
       html`<button formaction="/payments/${bill.id}/accept" name="amount" value="${bill.amount}">${payments.payAnyway}</button>`,
@@ -63,6 +63,7 @@ function nextStep(
   if (bill || lead.kind === "debit")
     return [link("/statements", pages.toStatements, "primary"), bill && link("/orders", bank.pastOrders)];
   if (keep) return keep;
+  if (lead.kind === "order") return link(path, bank.orderNumber(lead.row.id), "primary");
   if (lead.kind === "held_mail")
     return link(`${path}${queryString({ back })}`, `${mail.release}…`, lead.row.isSuspect ? "" : "primary");
   const [fault] = [lead, ...folded].flatMap(({ kind, row }) =>

@@ -10,6 +10,8 @@ export interface Page {
   readonly body: Content;
   /** What stands in the search box. */
   readonly query?: string;
+  /** A file that the browser is to fetch once it shows the page, relative to the page. */
+  readonly download?: string;
 }
 
 interface Frame {
@@ -52,14 +54,15 @@ function header({ section, user, canSignOut }: Frame, query: string | undefined,
     </header>`;
 }
 
-export function layout({ title, body, query }: Page, words: Words, frame: Frame): Html {
+export function layout({ title, body, query, download }: Page, words: Words, frame: Frame): Html {
   const other = words.language === "en" ? "cs" : "en";
   return html`<!doctype html>
 <html lang="${words.language}">
   <head>
     <meta charset="utf-8">
     <meta name="viewport" content="width=device-width, initial-scale=1">
-    <title>${title} · Domainpost</title>
+    ${download && html`<meta http-equiv="refresh" content="0; url=${download}">`}
+  <title>${title} · Domainpost</title>
     <link rel="icon" href="/assets/icon.svg">
     <link rel="stylesheet" href="/assets/dashboard.css">
     <link rel="stylesheet" href="/assets/lists.css">

@@ -1,6 +1,6 @@
 import { MAX_ITEMS } from "../../bank/abo-order.js";
 import { sumOf } from "../../protocol/amounts.js";
-import { type CheckedOrder, obstacleTo, type PastOrder } from "../../state/money/orders.js";
+import { obstacleTo, type PastOrder } from "../../state/money/orders.js";
 import { dueOf, type PaymentRequest } from "../../state/rows.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import { billTitle, nameOf } from "../../words/describe.js";
@@ -8,10 +8,13 @@ import { describeChange, warningAbout } from "../../words/orders.js";
 import type { Words } from "../../words/words.js";
 import { bankLinks } from "./bank.js";
 import type { Page } from "./layout.js";
-import { comeBack, facts, list, money, numeric, section, table, when } from "./parts.js";
+import { facts, list, money, numeric, section, table, when } from "./parts.js";
+import { questionPage } from "./question.js";
 
 export interface OpenBills {
   readonly bills: readonly PaymentRequest[];
+  /** By their ids, the bills that are snoozed until a day, or dismissed. */
+  readonly putAside: ReadonlyMap<string, string | null>;
   readonly restoredAt: string | null;
   readonly hasAccounts: boolean;
   readonly isTicked: boolean;
@@ -19,10 +22,18 @@ export interface OpenBills {
   readonly key: string;
 }
 
-function choices(bills: readonly PaymentRequest[], isTicked: boolean, words: Words): Html {
+function choices(
+  bills: readonly PaymentRequest[],
+  isTicked: boolean,
+  putAside: OpenBills["putAside"],
+  words: Words,
+): Html {
   const { payments, pages, format } = words;
+  const asideLabel = (until: string | null | undefined): Content =>
+    until !== undefined &&
+    html`<span class="badge warn">${words.bank.putAside(until && format.day(until))}</span>`;
   const rows = bills.map((bill) => [
-    html`<label><input type="checkbox" name="${bill.id}" value="${dueOf(bill)}" ${isTicked && "checked"}> ${billTitle(bill, words)}</label>
+    html`<label><input type="checkbox" name="${bill.id}" value="${dueOf(bill)}" ${isTicked && "checked"}> ${billTitle(bill, words)}</label> ${asideLabel(putAside.get(bill.id))}
       ${bill.replaces && html`<p class="muted">${payments.replaces(bill.replaces)}</p>`}`,
     nameOf(bill.kind, words),
     html`<a href="/payments/${bill.id}">${bill.variableSymbol}</a>`,
@@ -42,18 +53,21 @@ function leftOutList(bills: readonly PaymentRequest[], words: Words): Content {
     .map((bill) => [
       html`<a href="/payments/${bill.id}">${billTitle(bill, words)}</a>`,
       words.bank.obstacles[obstacleTo(bill, false) ?? "order_full"],
-      money(bill.amount, bill.currency, words),
+      money(dueOf(bill), bill.currency, words),
     ]);
   return (
     rows.length > 0 &&
     section(
       words.bank.leftOut,
-      table([words.pages.bill, words.bank.why, numeric(words.payments.amount)], rows),
+      table([words.pages.bill, words.bank.why, numeric(words.payments.amountDue)], rows),
     )
   );
 }
 
-export function orderPage({ bills, restoredAt, hasAccounts, isTicked, key }: OpenBills, words: Words): Page {
+export function orderPage(
+  { bills, putAside, restoredAt, hasAccounts, isTicked, key }: OpenBills,
+  words: Words,
+): Page {
   const { bank, format } = words;
   const payable = bills.filter((bill) => obstacleTo(bill, false) === null);
   const offered = payable.slice(0, MAX_ITEMS);
@@ -63,15 +77,15 @@ export function orderPage({ bills, restoredAt, hasAccounts, isTicked, key }: Ope
   const leftOut = bills.filter((bill) => obstacleTo(bill, true) !== null);
   const ticked = isTicked ? offered : [];
   const form = html`<form method="post" action="/order" data-order="CZK">
-      ${comeBack("/order")}<input type="hidden" name="key" value="${key}">
+      <input type="hidden" name="next" value="/order"><input type="hidden" name="key" value="${key}">
       <div class="card bar-on-top">
         <strong role="status">${bank.chosen}: <span data-count>${ticked.length}</span> · <span data-total class="money">${format.money(sumOf(ticked.map(dueOf)), "CZK")}</span></strong>
         <span><a href="/order" data-tick="all">${bank.all}</a> · <a href="/order?tick=none" data-tick="none">${bank.none}</a></span>
         <button class="primary">${bank.download}</button>
       </div>
       ${payable.length > MAX_ITEMS && html`<p class="muted more">${bank.firstOnly(MAX_ITEMS)}</p>`}
-      ${offered.length > 0 ? html`<div data-payable>${choices(offered, isTicked, words)}</div>` : list([], bank.nothingToOrder)}
-      ${ordered.length > 0 && html`<details><summary>${bank.awaitingDebit}: ${ordered.length}</summary><p class="more">${bank.notFollowedAdvice} <a href="/orders">${bank.pastOrders}</a></p><p class="more"><label><input type="checkbox" name="again"> ${bank.again}</label></p>${choices(ordered, false, words)}</details>`}
+      ${offered.length > 0 ? html`<div data-payable>${choices(offered, isTicked, putAside, words)}</div>` : list([], bank.nothingToOrder)}
+      ${ordered.length > 0 && html`<details><summary>${bank.awaitingDebit}: ${ordered.length}</summary><p class="more">${bank.notFollowedAdvice} <a href="/orders">${bank.pastOrders}</a></p><p class="more"><label><input type="checkbox" name="again"> ${bank.again}</label></p>${choices(ordered, false, putAside, words)}</details>`}
     </form>`;
   const obstacle = hasAccounts
     ? offered.length + ordered.length === 0 && bank.nothingToOrder
@@ -98,17 +112,28 @@ export function pastOrdersPage(orders: readonly PastOrder[], words: Words): Page
   };
 }
 
-function orderActions({ id, status, changes }: CheckedOrder, { bank }: Words): Html {
+function orderActions({ id, status, changes }: PastOrder, { bank }: Words): Html {
   if (status === "void")
     return html`<p class="actions"><a class="button primary" href="/order">${bank.makeOrder}</a></p>`;
   const isChanged = changes.length > 0;
-  return html`<form class="actions" method="post" action="/orders/${id}/void">
-      ${status === "made" && html`<button class="${isChanged && "primary"}">${bank.voidOrder}</button>`}
-      <a class="button" href="/orders/${id}/file${isChanged && "?anyway"}">${isChanged ? bank.downloadAnyway : bank.downloadAgain}</a>
-    </form>`;
+  return html`<div class="actions">
+    <form class="changes" action="/orders/${id}/void"><button class="${isChanged && status === "made" && "primary"}">${bank.voidOrder}…</button></form>
+    <a class="button" href="/orders/${id}/file${isChanged && "?anyway"}">${isChanged ? bank.downloadAnyway : bank.downloadAgain}</a>
+  </div>`;
 }
 
-export function pastOrderPage(order: CheckedOrder, words: Words): Page {
+export function voidQuestion({ id, items, count, debited }: PastOrder, words: Words): Page {
+  const { bank } = words;
+  const lead = debited > 0 ? `${bank.someDebited(debited, count)} ${bank.voidLead}` : bank.voidLead;
+  const [names, path] = [items.map((item) => billTitle(item, words)), `/orders/${id}`];
+  return questionPage(
+    { title: bank.voidQuestion(id), lead, names, action: `${path}/void`, fields: {}, cancel: path },
+    words,
+  );
+}
+
+/** `replaces` is given for an order that has just been made: the earlier ones that it took bills from. */
+export function pastOrderPage(order: PastOrder, words: Words, replaces?: readonly number[]): Page {
   const { id, status, madeAt, madeBy, total, items, changes } = order;
   const { bank, pages, payments } = words;
   const changed = new Map(changes.map(({ id, code }) => [id, describeChange(code, words)]));
@@ -117,15 +142,19 @@ export function pastOrderPage(order: CheckedOrder, words: Words): Page {
     item.variableSymbol,
     money(item.amount, "CZK", words),
   ]);
+  const takenOut = changes.filter(({ code }) => code === "ordered_since");
   const warning = warningAbout(order, words);
   const body = html`<h1>${bank.orderNumber(id)}</h1>${bankLinks(words)}
+    ${replaces && html`<p class="card said" role="status"><strong>${bank.justMade}</strong> ${bank.nextStep}</p>`}
+    ${replaces?.map((earlier) => html`<p class="error" role="alert">${bank.takenFrom(earlier)}</p>`)}
     <div class="card padded">
       ${facts([
         [bank.state, bank.orderStatuses[status]],
         [bank.made, html`${when(madeAt, words)}, ${madeBy}`],
         [bank.total, money(total, "CZK", words)],
       ])}
-      <p class="${warning && status !== "void" ? "error" : "advice"}">${warning ?? bank.onlyIfLost}</p>
+      ${!replaces && html`<p class="${warning && status !== "void" ? "error" : "advice"}">${warning ?? bank.onlyIfLost}</p>`}
+      ${takenOut.map(({ id, domain }) => html`<p class="muted"><a href="/payments/${id}">${domain ?? id}</a>: ${changed.get(id)}</p>`)}
       ${orderActions(order, words)}
     </div>
     ${section(bank.bills, table([pages.bill, payments.variableSymbol, numeric(payments.amount)], rows))}`;

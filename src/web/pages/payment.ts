@@ -1,6 +1,7 @@
 import QRCode from "qrcode";
 import { spaydFor } from "../../bank/spayd.js";
 import { UserError } from "../../runtime/errors.js";
+import { marksInForce } from "../../state/money/marks.js";
 import { mayAccept, whyNotPayable } from "../../state/money/orders.js";
 import { dueOf, type PaymentRequest } from "../../state/rows.js";
 import type { TimelineEntry } from "../../state/timeline.js";
@@ -27,28 +28,28 @@ async function qrFigure(
   }
 }
 
-function actions(
-  { id, status, paymentUrl, payable, notPayable, amount, amountDue }: PaymentRequest,
-  timeline: readonly TimelineEntry[],
-  { payments }: Words,
-): Content {
-  const isSettled =
-    status === "fulfilled" ||
-    (status === "paid" && timeline.findLast((entry) => entry.type === "mark")?.action !== "paid");
-  if (isSettled) return null;
+function actions(bill: PaymentRequest, timeline: readonly TimelineEntry[], { payments }: Words): Content {
+  const { id, status, paymentUrl, payable, notPayable, amount, amountDue } = bill;
+  const isMarked =
+    marksInForce(timeline.filter((entry) => entry.type === "mark").map(({ action }) => ({ action, amount })))
+      .length > 0;
+  const isAccepted =
+    timeline.findLast(({ type }) => type === "acceptance" || type === "unacceptance")?.type === "acceptance";
+  if (status === "fulfilled" || (status === "paid" && !isMarked)) return null;
   if (status === "paid" || status === "cancelled")
     return html`<form class="actions" method="post" action="/payments/${id}/undo"><button>${payments.undo}</button></form>`;
   return html`<form class="actions" method="post" action="/payments/${id}/mark-paid">
-      ${status === "open" && mayAccept(notPayable ?? null) && html`<button class="primary" formaction="/payments/${id}/accept" name="amount" value="${amount}">${notPayable === "not_ours" ? payments.payAnyway : payments.accept}</button>`}
-      <button class="${payable && "primary"}">${payments.markPaid}</button>
-      <button formaction="/payments/${id}/cancel">${payments.cancel}</button>
-      ${payable && amountDue === amount && paymentUrl && html`<a href="${paymentUrl}" rel="noreferrer">${payments.payFromCredit(new URL(paymentUrl).hostname)}</a>`}
-    </form>`;
+    ${mayAccept(bill) && html`<button class="primary" formaction="/payments/${id}/accept" name="amount" value="${amount}">${notPayable === "amount_changed" || notPayable === "renewed" ? payments.accept : payments.payAnyway}</button>`}
+    <button class="${payable && "primary"}">${payments.markPaid}</button>
+    <button formaction="/payments/${id}/cancel">${payments.cancel}</button>
+    ${payable && isAccepted && html`<button formaction="/payments/${id}/unaccept">${payments.unaccept}</button>`}
+    ${payable && amountDue === amount && paymentUrl && html`<a href="${paymentUrl}" rel="noreferrer">${payments.payFromCredit(new URL(paymentUrl).hostname)}</a>`}
+  </form>`;
 }
 
 /** Where the bill came from, and who vouched for it. */
 function sourceOf({ source }: PaymentRequest, timeline: readonly TimelineEntry[], words: Words): Content {
-  const { proposals, pages, mail } = words;
+  const { proposals, pages } = words;
   const entry = timeline.findLast((each) =>
     source === "lines" ? each.type === "mail" : each.type === "entered",
   );
@@ -59,7 +60,7 @@ function sourceOf({ source }: PaymentRequest, timeline: readonly TimelineEntry[]
       : entry.releasedBy
         ? pages.by(proposals.sources.released, entry.releasedBy)
         : proposals.sources.lines;
-  return html`${said}${entry.messageId && html` · <a href="/mail/${entry.messageId}">${mail.read}</a>`}`;
+  return entry.messageId ? html`<a href="/mail/${entry.messageId}">${said}</a>` : said;
 }
 
 export async function billPage(
@@ -86,10 +87,12 @@ export async function billPage(
   const body = html`<h1>${title} ${badge(status, words)}</h1>
     <p class="lead">${nameOf(kind, words)}${domain && html` · <a href="/domains/${domain}">${payments.allAbout}</a>`}</p>
     ${payment.payable && payment.replaces && html`<p class="risk">${payments.replaces(payment.replaces)}</p>`}
+    ${payment.reopened && html`<p class="risk">${payments.reopened[payment.reopened]}</p>`}
     <div class="card payment">
       <div>
         ${facts([
           [payments.amount, html`<strong>${money(amount, currency, words)}</strong>`],
+          [payments.earlierAmount, payment.earlierAmount && money(payment.earlierAmount, currency, words)],
           [
             payments.amountPaid,
             paidOn && amountPaid && html`${money(amountPaid, currency, words)}, ${format.day(paidOn)}`,

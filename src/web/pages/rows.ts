@@ -4,6 +4,7 @@ import { pragueDay } from "../../protocol/calendar.js";
 import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
 import type { Domain } from "../../state/domains/types.js";
 import type { JudgedTransaction } from "../../state/money/debits.js";
+import { NO_SYMBOL } from "../../state/money/statements.js";
 import { dueOf, type PaymentRequest, type Process, type TrackedRequest } from "../../state/rows.js";
 import type { DomainEntry, Matches } from "../../state/timeline.js";
 import type { Letter } from "../../state/today.js";
@@ -11,6 +12,7 @@ import { type Content, type Html, html } from "../../text/html.js";
 import {
   adviceFor,
   billTitle,
+  describeBalance,
   describeDeadline,
   describeEntry,
   describeExpiry,
@@ -48,12 +50,18 @@ export function domainRow(domain: Domain, words: Words): Html {
 }
 
 export function debitRow(debit: JudgedTransaction, words: Words, actions?: Content): Html {
-  const { variableSymbol, amount, bookedOn, domain } = debit;
-  const { payments, format } = words;
+  const { variableSymbol, amount, bookedOn, domain, currency, orderId } = debit;
+  const { payments, bank, format } = words;
+  const balance = describeBalance(debit, words);
+  const name = orderId
+    ? html`<a href="/orders/${orderId}">${bank.orderNumber(orderId)}</a>`
+    : variableSymbol === NO_SYMBOL
+      ? html`<strong>${payments.noSymbol}</strong>`
+      : searchLink(variableSymbol, `${payments.variableSymbol} ${variableSymbol}`);
   return html`<li>
-      <div>${domain && html`${domainLink(domain)} · `}${searchLink(variableSymbol, `${payments.variableSymbol} ${variableSymbol}`)}<p class="muted">${format.day(bookedOn)} · ${describeOutcome(debit, words)}</p>${actions}</div>
-      <div class="side">${money(amount, "", words)}</div>
-    </li>`;
+    <div>${domain && html`${domainLink(domain)} · `}${name}<p class="muted">${format.day(bookedOn)} · ${describeOutcome(debit, words)}</p>${balance && html`<p class="evidence">${balance}</p>`}${actions}</div>
+    <div class="side">${money(amount, currency ?? "", words)}</div>
+  </li>`;
 }
 
 function billTerms(

@@ -17,13 +17,15 @@ import { pragueDay } from "../../protocol/calendar.js";
 import { MAX_FILE_BYTES } from "../../runtime/read-whole.js";
 import { isPayeeChecked } from "../../state/money/debits.js";
 import type { Imported } from "../../state/money/imported.js";
+import type { PastOrder } from "../../state/money/orders.js";
 import { warningAbout } from "../../words/orders.js";
 import { refusal } from "../../words/refusals.js";
 import { ENGLISH } from "../../words/words.js";
 import { HttpError } from "../errors.js";
 import { statementsPage } from "../pages/bank.js";
 import type { Page } from "../pages/layout.js";
-import { orderPage, pastOrderPage, pastOrdersPage } from "../pages/orders.js";
+import { orderPage, pastOrderPage, pastOrdersPage, voidQuestion } from "../pages/orders.js";
+import { queryString } from "../pages/parts.js";
 import { type Download, type Form, form, get, offer, page, post, type Routes, type Visit } from "../route.js";
 import * as schemas from "../schemas.js";
 import { readUpload } from "./uploads.js";
@@ -45,6 +47,19 @@ async function statements({ app, words }: Visit, imported?: readonly Imported[])
   );
 }
 
+const FIRST_DOWNLOAD_MS = 60_000;
+
+/** The first download follows from making the order, and is no second one to put on record. */
+const isJustMade = ({ madeAt }: PastOrder, query: unknown): boolean =>
+  (query as Form).new !== undefined && Date.now() - Date.parse(madeAt) < FIRST_DOWNLOAD_MS;
+
+async function orderOrNextStep({ app, id, query, words }: Visit): Promise<Page> {
+  const order = await showOrder(app, id);
+  if (!isJustMade(order, query) || warningAbout(order, words)) return pastOrderPage(order, words);
+  const replaces = `${(query as Form).replaces ?? ""}`.match(/\d{1,15}/g)?.map(Number) ?? [];
+  return { ...pastOrderPage(order, words, replaces), download: `${order.id}/file?new` };
+}
+
 export const BANK_ROUTES: Routes = [
   get("/orders", {
     summary: "List the payment orders made, newest first",
@@ -62,7 +77,6 @@ export const BANK_ROUTES: Routes = [
     response: schemas.pastOrder.extend({
       file: schemas.aboFile.nullable(),
       warning: z.string().nullable().describe("Why the file should not be signed"),
-      changes: z.array(z.object({ id: z.string(), domain: z.string().nullable(), code: z.string() })),
     }),
     async answer({ app, id }) {
       const order = await showOrder(app, id);
@@ -70,17 +84,21 @@ export const BANK_ROUTES: Routes = [
       return { ...order, warning: warningAbout(order, ENGLISH), file };
     },
   }),
-  page("/orders/:id", async ({ app, id, words }) => pastOrderPage(await showOrder(app, id), words)),
+  page("/orders/:id", orderOrNextStep),
+  page("/orders/:id/void", async ({ app, id, words }) => voidQuestion(await showOrder(app, id), words)),
   page("/orders/:id/file", async ({ app, id, query, words }) => {
     const order = await showOrder(app, id);
     if (warningAbout(order, words) && (query as Form).anyway === undefined)
       return pastOrderPage(order, words);
-    return asDownload(order.id, await writeOrderAgain(app, { id }));
+    return asDownload(
+      order.id,
+      isJustMade(order, query) ? orderFile(app, order) : await writeOrderAgain(app, { id }),
+    );
   }),
   offer("/orders/{id}/void", voidOrder, {
     summary: "Say that an order was never signed, which frees its bills",
     response: schemas.pastOrder,
-    button: { next: ({ id }) => `/orders/${id}` },
+    button: { defaults: () => ({ yes: true }), next: ({ id }) => `/orders/${id}` },
   }),
   offer("/orders", placeOrder, {
     summary: "Make a payment order",
@@ -93,7 +111,7 @@ export const BANK_ROUTES: Routes = [
     const isTicked = (query as Form).tick !== "none";
     return orderPage({ ...(await billsToOrder(app)), hasAccounts, isTicked, key: randomUUID() }, words);
   }),
-  form("/order", async ({ app, body: { again, key, ...ticked } }) => {
+  form("/order", async ({ app, body: { again, key, next, ...ticked } }) => {
     const [first, ...more] = Object.keys(ticked);
     if (first === undefined) throw new HttpError(400, refusal("chooseBill"));
     // A box has the amount that stood beside it as its value.
@@ -106,10 +124,13 @@ export const BANK_ROUTES: Routes = [
       again: again !== undefined,
       key,
     });
-    return asDownload(order.id, order.file);
+    // The dashboard's form names a next page. Without one, the answer is the file itself.
+    return next
+      ? `/orders/${order.id}${queryString({ new: "1", replaces: order.replaces.join() })}`
+      : asDownload(order.id, order.file);
   }),
   post("/statements", {
-    summary: "Import a GPC bank statement",
+    summary: "Import a bank statement: CSV, GPC (ABO) or camt.053",
     query: { reversalCode: importStatements.input.shape.reversalCode },
     body: "file",
     bodyLimit: MAX_FILE_BYTES,

@@ -1,10 +1,10 @@
 import QRCode from "qrcode";
 import { z } from "zod";
 import { name } from "../../app/action.js";
-import { acceptBill, markBill } from "../../app/actions/bills.js";
+import { acceptBill, markBill, unacceptBill } from "../../app/actions/bills.js";
 import { listBills, qrPayment, showBill } from "../../app/queries/bills.js";
 import { PAYMENT_KINDS } from "../../protocol/events.js";
-import type { Mark } from "../../state/money/bill-states.js";
+import type { Mark } from "../../state/money/marks.js";
 import { PAYMENT_STATUSES, type PaymentRequest } from "../../state/rows.js";
 import { bankLinks } from "../pages/bank.js";
 import { billPage } from "../pages/payment.js";
@@ -76,6 +76,10 @@ export const BILL_ROUTES: Routes = [
   marking("mark-paid", "paid", "Record that a bill is paid"),
   marking("cancel", "cancelled", "Record that a bill will not be paid"),
   marking("undo", "undone", "Withdraw a mark"),
+  offer("/payments/{id}/unaccept", unacceptBill, {
+    ...ON_BILL,
+    summary: "Take back the acceptance of a bill",
+  }),
   offer("/payments/{id}/accept", acceptBill, {
     ...ON_BILL,
     summary: "Accept a bill that asks more than before, or that seems not to be owed",

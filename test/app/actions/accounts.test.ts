@@ -1,46 +1,21 @@
 /** Debts that are paid in parts or twice, orders that go wrong, and what is said of both. */
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { ACCOUNTS, readOrder } from "../../support/bank.js";
+import { moneyCommands, setUpBooks } from "../../support/books.js";
 import { openPage } from "../../support/browser.js";
-import { commandLine } from "../../support/cli.js";
 import { statement, transactionLine } from "../../support/gpc.js";
 import { bill, daysFromNow, FORGED, report } from "../../support/mails.js";
 import { countOf } from "../../support/postgres.js";
 import { lacks } from "../../support/programs.js";
 import { dayFromNow, rdapReply, startRegistry } from "../../support/registry.js";
-import { testStore } from "../../support/store.js";
 import { startWeb } from "../../support/web.js";
-
-function helpers(cli) {
-  let files = 0;
-  async function book(symbol: number, hellers: number, more = {}) {
-    const line = transactionLine(symbol, { hellers, document: ++files, ...more });
-    writeFileSync(`${cli.cwd}/${files}.gpc`, statement([line]));
-    return cli.ok(["statement", "import", `${files}.gpc`]);
-  }
-  async function order(...args: string[]) {
-    const file = `${cli.cwd}/${++files}.kpc`;
-    await cli.ok(["payments", "order", "--output", file, ...args]);
-    return existsSync(file) ? readOrder(readFileSync(file)).map(({ hellers }) => hellers) : [];
-  }
-  const statuses = async () => (await cli.json(["payments", "orders"])).map(({ status }) => status).reverse();
-  const today = async () => (await cli.json(["today"])).filter(({ kind }) => kind !== "blind_spot");
-  return { book, order, statuses, today };
-}
-
-async function setUp(mails: Buffer[], settings: object = ACCOUNTS) {
-  const database = await testStore();
-  await database.store(mails);
-  const cli = commandLine({ DATABASE_URL: database.url, ...settings });
-  return { ...database, cli, ...helpers(cli) };
-}
 
 const A = () => bill("a.cz", 1, { date: daysFromNow(-5) });
 const BACK = { code: 2 };
 
 test("what is left is in the row, the QR code, the advice and a notification", async () => {
-  const { cli, book, sql, today, notifications } = await setUp([A()]);
+  const { cli, book, sql, today, notifications } = await setUpBooks([A()]);
   await book(1, 25_000);
   expect(
     await sql("SELECT amount_paid, amount_due, paid_on, payable FROM domainpost.payment_requests"),
@@ -58,11 +33,11 @@ test("what is left is in the row, the QR code, the advice and a notification", a
 });
 
 test("parts are added up only if they went to the registrar, and a customer's payment lowers nothing", async () => {
-  const unchecked = await setUp([A()], {});
+  const unchecked = await setUpBooks([A()], {});
   for (const hellers of [20_000, 10_250]) await unchecked.book(1, hellers);
   expect(await unchecked.cli.json(["payments"])).toMatchObject([{ payable: true, amountDue: "302.50" }]);
 
-  const { book, order } = await setUp([A()]);
+  const { book, order } = await setUpBooks([A()]);
   const stranger = { to: "0000002000145399" };
   await book(1, 10_000, stranger);
   await book(1, 20_000);
@@ -71,7 +46,7 @@ test("parts are added up only if they went to the registrar, and a customer's pa
 });
 
 test("settling can be undone, and falls when the money comes back", async () => {
-  const { cli, book, order } = await setUp([A()]);
+  const { cli, book, order } = await setUpBooks([A()]);
   await book(1, 30_200);
   const [{ id, domain }] = await cli.json(["statement", "doubts"]);
   await cli.ok(["statement", "settle", id, "--pays", "1"]);
@@ -86,7 +61,7 @@ test("settling can be undone, and falls when the money comes back", async () => 
 });
 
 test("an order is made, then void or debited, and each has its own file number", async () => {
-  const { cli, book, order, statuses } = await setUp([A(), bill("b.cz", 2)]);
+  const { cli, book, order, statuses } = await setUpBooks([A(), bill("b.cz", 2)]);
   await order();
   for (const _ of [1, 2]) await cli.ok(["payments", "void-order", "1"]);
   expect((await cli.run(["payments", "orders", "1", "--output", "void"])).stderr).toContain("is void");
@@ -100,7 +75,7 @@ test("an order is made, then void or debited, and each has its own file number",
 });
 
 test("a file that is written again is checked against today, and that is on record", async () => {
-  const { cli, store, order, sql } = await setUp([
+  const { cli, store, order, sql } = await setUpBooks([
     A(),
     bill("b.cz", 2, { date: daysFromNow(-5) }),
     bill("c.cz", 3, { date: daysFromNow(-5) }),
@@ -121,7 +96,7 @@ test("a file that is written again is checked against today, and that is on reco
 });
 
 test("a snooze ends before the last day, and a dismissal does not cover an order that stalls later", async () => {
-  const { cli, order, sql, today } = await setUp([
+  const { cli, order, sql, today } = await setUpBooks([
     bill("a.cz", 1, { until: daysFromNow(9) }),
     bill("b.cz", 2, { until: daysFromNow(1) }),
   ]);
@@ -145,7 +120,7 @@ test("a snooze ends before the last day, and a dismissal does not cover an order
 });
 
 test("taking back the release of an ordered bill warns, and releasing it again does not order it twice", async () => {
-  const { cli, order } = await setUp([bill("a.cz", 1, { headers: FORGED })]);
+  const { cli, order } = await setUpBooks([bill("a.cz", 1, { headers: FORGED })]);
   const [{ id }] = await cli.json(["quarantine"]);
   await cli.ok(["quarantine", "release", id, "--yes"]);
   await order();
@@ -156,7 +131,7 @@ test("taking back the release of an ordered bill warns, and releasing it again d
 
 test("REGISTRAR_HANDLES makes a withheld bill payable", async () => {
   const registry = await startRegistry({ "a.cz": [200, rdapReply("a.cz", 40, { registrar: "REG-SECOND" })] });
-  const { cli, order } = await setUp([A()], { ...ACCOUNTS, ...registry.settings });
+  const { cli, order } = await setUpBooks([A()], { ...ACCOUNTS, ...registry.settings });
   await cli.ok(["domains", "refresh", "a.cz"]);
   expect(await order()).toEqual([]);
   await cli.ok(["reprocess"], { REGISTRAR_HANDLES: "REG-GENREG, reg-second" });
@@ -172,7 +147,7 @@ test("a payment stays with the customer of its time, and a year costs a year", a
     [...renewed(-1000, 1, "302.50"), ...renewed(-635, 2, "605.00")],
     ACCOUNTS,
   );
-  const { book } = helpers(cli);
+  const { book } = moneyCommands(cli);
   await book(1, 30_250, { date: daysFromNow(-999) });
   await book(2, 60_500, { date: daysFromNow(-634) });
   for (const customer of ["Starý", "Nový"]) await cli.ok(["domains", "set", "a.sk", "--customer", customer]);
@@ -203,7 +178,14 @@ describe.skipIf(lacks("chromium"))("in a browser", () => {
       return readFileSync(await file.path());
     }
     await page.goto(`${origin}/order`);
-    expect(await download()).toEqual(await download());
+    const form = await page
+      .locator("main form[method=post]")
+      .evaluate((element) => `${new URLSearchParams(new FormData(element))}`);
+    const file = await download();
+    await page.getByRole("heading", { name: "Order 1" }).waitFor();
+    const headers = { origin, "content-type": "application/x-www-form-urlencoded" };
+    await page.request.post(`${origin}/order`, { data: form, headers, failOnStatusCode: true });
+    expect(readOrder(file)).toHaveLength(2);
     expect(await countOf(sql, "orders")).toBe(1);
     await page.goto(`${origin}/let-go?domain=a.cz`);
     await page.getByText("is in order 1").waitFor();
@@ -211,6 +193,7 @@ describe.skipIf(lacks("chromium"))("in a browser", () => {
     await page.goto(`${origin}/orders/1/file`);
     await page.getByText("its domain is let go").waitFor();
     await press("button", "Void it");
+    await press("button", "Yes");
     await page.locator("main .actions").getByRole("link", { name: "Pay in one order" }).click();
     expect(readOrder(await download())).toMatchObject([{ symbol: 2 }]);
 
@@ -218,7 +201,7 @@ describe.skipIf(lacks("chromium"))("in a browser", () => {
     const buffer = statement([
       transactionLine(2, { hellers: 30_300 }),
       transactionLine(1, { hellers: 100 }),
-      transactionLine(9),
+      transactionLine(9, { hellers: 999 }),
     ]);
     await page.getByLabel("A statement").setInputFiles({ name: "a.gpc", mimeType: "text/plain", buffer });
     await press("button", "Import");

@@ -131,8 +131,10 @@ async function moveBack({ sql, pool }, wake: number) {
        UPDATE domainpost.domain_looks SET last_seen_at = last_seen_at + ${ago} * -1, first_seen_at = CASE WHEN first_seen_at >= $1 THEN first_seen_at - ${ago} ELSE first_seen_at END
        WHERE last_seen_at >= $1 RETURNING domain),
      accepted AS (UPDATE domainpost.payment_acceptances SET recorded_at = recorded_at - ${ago} WHERE recorded_at >= $1),
+     orders AS (UPDATE domainpost.orders SET made_at = made_at - ${ago} WHERE made_at >= $1),
+     ordered AS (UPDATE domainpost.payment_orders SET ordered_at = ordered_at - ${ago} WHERE ordered_at >= $1 RETURNING topic),
      notes AS (UPDATE domainpost.domain_notes SET recorded_at = recorded_at - ${ago} WHERE recorded_at >= $1 RETURNING domain)
-     SELECT domain FROM looks UNION SELECT domain FROM notes`,
+     SELECT domain FROM looks UNION SELECT domain FROM notes UNION SELECT topic FROM ordered`,
     [new Date(NOW)],
   );
   await deriveTopics(
