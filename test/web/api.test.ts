@@ -126,7 +126,7 @@ test("every route answers as its schema and the OpenAPI document say", async () 
     "/payments/proposed/{id}/confirm": [{ source: "prose" }, proposed],
     "/payments/confirm": [{ confirmed: [], waiting: 0 }],
     "post /payments": [
-      { source: "person" },
+      { source: "user" },
       "",
       "",
       JSON.stringify({ domain: "e.cz", amount: "100.00", variableSymbol: "55", validUntil: dayFromNow(9) }),
