@@ -32,3 +32,9 @@ export function action<Input extends ZodObject, Result>({
 
 export const name = z.string().min(1).max(300);
 export const amount = z.string().regex(/^\d{1,12}\.\d\d$/);
+export const oneLine = z.string().overwrite((text) =>
+  text
+    .replace(/[\s\p{Cc}]+/gu, " ")
+    .trim()
+    .toWellFormed(),
+);

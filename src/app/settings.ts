@@ -36,12 +36,14 @@ export async function adoptSettings(
     const adopted = adopt(before.remembered, settings, adoption);
     const hasChanged = (...keys: string[]): boolean => adopted.changes.some(({ key }) => keys.includes(key));
     await saveRemembered(tx, adopted.remembered, formerPayeesAfter(before, adopted.remembered.payees ?? []));
-    if (hasChanged("registrarHandles", ...Object.keys(DEFAULT_THRESHOLDS))) await markDue(tx, null);
+    if (hasChanged("registrarHandles", "currency", "autoRenewDays", ...Object.keys(DEFAULT_THRESHOLDS)))
+      await markDue(tx, null);
     return {
       topics: [
         ...(hasChanged("payees", "currency") ? await selectTopics(tx, "proposed") : []),
         ...(hasChanged("stalledDays") ? await selectTopics(tx, "ordered") : []),
         ...(hasChanged("registrarHandles") ? await selectTopics(tx, "openAndLookedUp") : []),
+        ...(hasChanged("autoRenewDays") ? await selectTopics(tx, "billed") : []),
       ],
       symbols: hasChanged("payees") ? await selectDebitSymbols(tx) : [],
       result: () => adopted,

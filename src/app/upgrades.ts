@@ -53,6 +53,9 @@ const STEPS: Readonly<Record<string, (app: App) => Promise<void>>> = {
     // With a symbol, the orders are summed up even where no bill has changed.
     await change(pool, async (tx) => ({ symbols: [NO_SYMBOL, ...(await selectUnmatchedSymbols(tx))] }));
   },
+  async charges({ pool }) {
+    await deriveTopics(pool, await selectTopics(pool, "all"));
+  },
   verdicts: upgradeVerdicts,
   // Whoever runs the first command may lack the service's senders, and must not make their mail a stranger's.
   async mail(app) {

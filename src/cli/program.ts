@@ -25,6 +25,7 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, () => Promise<Comm
   "Domains:": {
     today: () => import("./commands/today.js"),
     domains: () => import("./commands/domains.js"),
+    customers: () => import("./commands/customers.js"),
   },
   "Reading mail:": {
     run: () => import("./commands/run.js"),
@@ -39,6 +40,8 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, () => Promise<Comm
     track: () => import("./commands/track.js"),
     show: () => import("./commands/show.js"),
     statement: () => import("./commands/statement.js"),
+    credit: () => import("./commands/credit.js"),
+    charges: () => import("./commands/charges.js"),
   },
   "Notifications:": {
     alerts: () => import("./commands/alerts.js"),

@@ -5,7 +5,7 @@ import { DEFAULT_HANDLES } from "../state/domains/holding.js";
 import { DEFAULT_THRESHOLDS, type Thresholds } from "../state/domains/types.js";
 import type { Settings } from "./types.js";
 
-export interface Deciding extends Required<MailPolicy>, Thresholds {
+export interface Deciding extends Required<MailPolicy>, Required<Thresholds> {
   readonly currency: string;
   readonly payees: readonly string[];
   readonly registrarHandles: readonly string[];
@@ -21,6 +21,7 @@ export const DECIDING_NAMES: Readonly<Record<DecidingKey, string>> = {
   dueSoonDays: "DUE_SOON_DAYS",
   stalledDays: "STALLED_DAYS",
   expiryWarnDays: "EXPIRY_WARN_DAYS",
+  autoRenewDays: "AUTO_RENEW_DAYS",
   billingSenders: "BILLING_SENDERS",
   processSenders: "PROCESS_SENDERS",
   interfaceSenders: "INTERFACE_SENDERS",
@@ -37,6 +38,7 @@ export const READING_KEYS = [...Object.keys(DEFAULT_POLICY), "currency"] as Deci
 export const USUAL: Deciding = {
   ...DEFAULT_POLICY,
   ...DEFAULT_THRESHOLDS,
+  autoRenewDays: "off",
   currency: "CZK",
   payees: [],
   registrarHandles: DEFAULT_HANDLES,
@@ -50,7 +52,12 @@ function decidingOf({
   payeeIbans,
   registrarHandles = DEFAULT_HANDLES,
 }: Settings): Deciding {
-  const { dueSoonDays, stalledDays, expiryWarnDays = USUAL.expiryWarnDays } = deadlines;
+  const {
+    dueSoonDays,
+    stalledDays,
+    expiryWarnDays = USUAL.expiryWarnDays,
+    autoRenewDays = USUAL.autoRenewDays,
+  } = deadlines;
   const payees = payeeIbans ?? (payeeIban ? [payeeIban] : []);
   const { trustedSealers = [], authVerdictBelow = [], interfaceSenders = USUAL.interfaceSenders } = policy;
   return {
@@ -61,6 +68,7 @@ function decidingOf({
     dueSoonDays,
     stalledDays,
     expiryWarnDays,
+    autoRenewDays,
     currency,
     payees,
     registrarHandles,
@@ -68,11 +76,20 @@ function decidingOf({
 }
 
 export function withRemembered(settings: Settings, remembered: Remembered): Settings {
-  const { payees, registrarHandles, currency, dueSoonDays, stalledDays, expiryWarnDays, ...policy } = {
+  const {
+    payees,
+    registrarHandles,
+    currency,
+    dueSoonDays,
+    stalledDays,
+    expiryWarnDays,
+    autoRenewDays,
+    ...policy
+  } = {
     ...decidingOf(settings),
     ...remembered,
   };
-  const deadlines = { ...settings.deadlines, dueSoonDays, stalledDays, expiryWarnDays };
+  const deadlines = { ...settings.deadlines, dueSoonDays, stalledDays, expiryWarnDays, autoRenewDays };
   return {
     ...settings,
     policy,

@@ -42,6 +42,12 @@ function readPolicy(reader: SettingsReader): MailPolicy {
   };
 }
 
+const daysOrOff = parsed(
+  (input) =>
+    /^off$/i.test(input) ? "off" : /^\d{1,3}$/.test(input) && Number(input) <= 180 ? Number(input) : null,
+  "must be a whole number of days up to 180, or off.",
+);
+
 const webhookSecret = parsed(
   (input) =>
     /^whsec_(?:[A-Za-z0-9+/]{4}){2,}(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/.test(input) ? input : null,
@@ -146,6 +152,7 @@ export function loadSettings(env: Environment = readEnvironment(), { needsMailbo
       dueSoonDays: reader.read("DUE_SOON_DAYS", number(0, 365)) ?? DEFAULT_THRESHOLDS.dueSoonDays,
       stalledDays: reader.read("STALLED_DAYS", number(0, 365)) ?? DEFAULT_THRESHOLDS.stalledDays,
       expiryWarnDays: reader.read("EXPIRY_WARN_DAYS", number(0, 365)) ?? DEFAULT_THRESHOLDS.expiryWarnDays,
+      autoRenewDays: reader.read("AUTO_RENEW_DAYS", daysOrOff) ?? USUAL.autoRenewDays,
       mailboxAlertSeconds:
         reader.read("MAILBOX_ALERT_SECONDS", number(1, 604_800)) ?? Math.max(15, 5 * pollSeconds),
       notificationDays: reader.read("NOTIFICATION_DAYS", number(1, 36_500)) ?? 90,

@@ -55,6 +55,7 @@ export interface DeadlineSettings {
   readonly mailboxAlertSeconds: number;
   readonly notificationDays: number;
   readonly expiryWarnDays?: number;
+  readonly autoRenewDays?: number | "off";
 }
 
 export interface IsavailSettings extends Endpoint {
@@ -133,6 +134,8 @@ export interface Settings {
   /** Asked about .sk names. */
   readonly whois?: (Endpoint & { readonly intervalMs: number }) | undefined;
   readonly registrar?: RegistrarSettings | undefined;
+  /** In `currency`. It counts before that of `registrar`. */
+  readonly creditWarnBelow?: number | undefined;
   readonly proxy?: HttpProxy | undefined;
   /** The folder with the programs that run the embedded database. */
   readonly postgresBin?: string | undefined;

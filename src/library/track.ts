@@ -13,6 +13,8 @@ export interface RequestToTrack {
   readonly sentAt?: Date | string;
   /** How long it may take before it is overdue, such as `30m`, `12h` or `3d`. By default `1d`. */
   readonly within?: string;
+  /** Whose the name will be. */
+  readonly customer?: string;
 }
 
 export interface TrackOptions {

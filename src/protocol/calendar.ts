@@ -69,3 +69,12 @@ export function hasDayEnded(day: string, instant: number): boolean {
   if (untilUtcMidnight > 2 * HOUR_MS) return false;
   return untilUtcMidnight <= HOUR_MS || pragueDay(instant) > day;
 }
+
+/** `YYYY-MM`, so many months after that of the day. */
+export function monthAfter(day: string, months: number): string {
+  return new Date(Date.UTC(Number(day.slice(0, 4)), Number(day.slice(5, 7)) - 1 + months))
+    .toISOString()
+    .slice(0, 7);
+}
+
+export const lastDayOfMonth = (month: string): string => addDays(`${monthAfter(month, 1)}-01`, -1);

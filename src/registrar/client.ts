@@ -1,4 +1,4 @@
-/** The registrar's Master API. Its password can spend money, so these two commands are all that can be sent. */
+/** The registrar's Master API. Its password can spend money, so these three commands are all that can be sent. */
 import type { RegistrarSettings } from "../config/types.js";
 import { describeError, UserError, withoutSecrets } from "../runtime/errors.js";
 import { send } from "../runtime/http.js";
@@ -8,6 +8,7 @@ import { readReply } from "./reply.js";
 const BODIES = {
   "list domains": '{"command":"list domains","params":[]}',
   "credit info": '{"command":"credit info","params":[]}',
+  hello: '{"command":"hello","params":[]}',
 } as const;
 
 export type Command = keyof typeof BODIES;

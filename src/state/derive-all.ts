@@ -1,10 +1,11 @@
 /** All rows of some topics at one moment: processes, bills with whether to pay them, debits and domains. */
 
 import { deriveState, type Records, type State } from "./derive.js";
-import { customerAt } from "./domains/customer.js";
+import { customersOf } from "./domains/customer.js";
 import { type DomainState, deriveDomain, type Rules } from "./domains/derive-domain.js";
-import type { Listing, Note, ProposedBill, RegistryCheck } from "./domains/types.js";
+import type { History, Listing, Note, ProposedBill, RegistryCheck } from "./domains/types.js";
 import { groupBy } from "./group-by.js";
+import type { BillState } from "./money/bill-states.js";
 import type { JudgedBill } from "./money/debts.js";
 import { debtsOf, judgeDebt, noVerdicts, plainPayability } from "./money/debts.js";
 import type { OrderedItem } from "./money/orderings.js";
@@ -31,6 +32,16 @@ export interface WholeState extends Omit<State, "payments" | "byDomain" | "order
 const sinceRemoval = (notes: readonly Note[] = []): readonly Note[] =>
   notes.slice(notes.findLastIndex(({ action }) => action === "remove") + 1);
 
+/** An unpaid bill follows its domain. Any other stays with whoever had the domain then. */
+function customerOfBill(
+  { row, paidAt, billedAt }: BillState,
+  { customerAt }: History,
+  { charges }: DomainState,
+): string | null {
+  const charge = charges.find(({ paymentId }) => paymentId === row.id);
+  return charge ? charge.customer : customerAt(row.status === "open" ? Infinity : (paidAt ?? billedAt));
+}
+
 function deriveRows(
   records: Records,
   { notes, checks, listings, rules }: DomainRecords,
@@ -40,6 +51,8 @@ function deriveRows(
   const { processes, payments, debits, tracked, byDomain, orderedItems } = deriveState(records);
   const domains: DomainState[] = [];
   const verdicts = noVerdicts();
+  const requests = groupBy(tracked, ({ object }) => object);
+  const customers = new Map<string, (bill: BillState) => string | null>();
   for (const domain of new Set([...byDomain.keys(), ...notes.keys(), ...listings.keys()])) {
     const mail = byDomain.get(domain);
     const own = sinceRemoval(notes.get(domain));
@@ -52,8 +65,11 @@ function deriveRows(
       checks: checks.get(domain) ?? [],
       listings: listings.get(domain) ?? [],
       proposals: proposals?.get(domain) ?? [],
+      ...customersOf(own, listings.get(domain) ?? [], requests.get(domain) ?? [], rules),
     };
-    domains.push(deriveDomain(history, rules, now, verdicts));
+    const state = deriveDomain(history, rules, now, verdicts);
+    domains.push(state);
+    customers.set(domain, (bill) => customerOfBill(bill, history, state));
   }
   const credits = groupBy(
     payments.filter(({ row }) => row.domain === null),
@@ -62,9 +78,9 @@ function deriveRows(
   for (const debt of [...credits.values()].flatMap(debtsOf)) judgeDebt(debt, rules, verdicts);
   const judged = new Map(verdicts.debits.map((debit) => [debit.transaction, debit]));
   const bills = payments.map((bill): JudgedBill => {
-    const { row, topic, billedAt } = bill;
+    const { row, topic } = bill;
     const status = verdicts.paidOff.has(row.id) ? "paid" : row.status;
-    const customer = customerAt(sinceRemoval(notes.get(topic)), listings.get(topic) ?? [], billedAt);
+    const customer = customers.get(topic)?.(bill) ?? null;
     return {
       ...bill,
       row: { ...row, status, customer },

@@ -47,6 +47,7 @@ export const NOT_PAYABLE = [
   "let_go",
   "amount_changed",
   "replaced",
+  "from_credit",
 ] as const;
 export type NotPayable = (typeof NOT_PAYABLE)[number];
 
@@ -82,6 +83,8 @@ export interface PaymentRequest {
   readonly payBy?: string;
   /** The variable symbol of an earlier bill for the same debt. */
   readonly replaces?: string | null;
+  /** The id of the bill that is to be paid in its place, while a person can still choose between the two. */
+  readonly replacedBy?: string | null;
   /** What went out under its symbol and has not come back, with what is marked paid and no debit shows. */
   readonly amountPaid?: string;
   /** What is left of its debt. This is what to pay while it is payable. */
@@ -89,7 +92,7 @@ export interface PaymentRequest {
   /** The day of its last debit, or of its mark. */
   readonly paidOn?: string | null;
   readonly fulfilledAt?: string | null;
-  /** The domain's customer when the bill came. */
+  /** Whose the domain is while the bill is unpaid, and afterwards whose it was then. */
   readonly customer?: string | null;
   readonly source?: BillSource;
   /** While it asks more than a person has seen: what was asked before, or the usual price. */
@@ -193,6 +196,8 @@ export interface TrackedRequest {
   readonly nearMissIds: readonly string[];
   /** Mails without machine lines that name it. */
   readonly mailIds: readonly string[];
+  /** Whose the name will be. */
+  readonly customer?: string | null;
 }
 
 export interface Mailbox {

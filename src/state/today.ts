@@ -3,6 +3,7 @@
 import { addDays } from "../protocol/calendar.js";
 import type { Domain } from "./domains/types.js";
 import { groupBy } from "./group-by.js";
+import type { CreditStatus } from "./money/credit.js";
 import type { JudgedTransaction } from "./money/debits.js";
 import type { StoredOrder } from "./money/orders.js";
 import type {
@@ -43,6 +44,8 @@ export interface BlindSpot {
     | "stray"
     | "no_lines"
     | "undated"
+    | "credit_unknown"
+    | "unpriced"
     | "unreported"
     | "registrar"
     | "hidden"
@@ -56,14 +59,9 @@ export interface BlindSpot {
   readonly detail: string | null;
 }
 
-export interface Credit {
-  readonly amount: string;
-  readonly currency: string;
-}
-
 interface Rows {
   blind_spot: BlindSpot;
-  credit: Credit & { readonly warnBelow: string };
+  credit: CreditStatus & { readonly warnBelow: string | null };
   mailbox: Mailbox;
   domain: Domain;
   channel: ChannelHealth;
@@ -237,8 +235,8 @@ export interface Today extends Overview {
   /** How many bills are in an order whose debit may yet come, and how many items are snoozed or dismissed. */
   readonly ordered: number;
   readonly putAside: number;
-  /** At the registrar, if its API is asked. */
-  readonly credit?: Credit | undefined;
+  /** Null unless a figure of it is known, or names are about to renew from it. */
+  readonly credit: CreditStatus | null;
 }
 
 export function countByKind(entries: readonly BriefNeed[]): Overview["counts"] {

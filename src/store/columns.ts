@@ -11,7 +11,7 @@ export const IS_OVERDUE = "(ended_at IS NULL AND due_at <= now())";
 
 export const TRACKED_COLUMNS = `reference, operation, object, status, ${IS_OVERDUE} AS overdue, code, message, process_id AS "processId",
   payment_id AS "paymentId", nameserver_check AS "nameserverCheck", sent_at AS "sentAt", due_at AS "dueAt", ended_at AS "endedAt",
-  process_ids AS "processIds", near_miss_ids AS "nearMissIds", mail_ids AS "mailIds"`;
+  process_ids AS "processIds", near_miss_ids AS "nearMissIds", mail_ids AS "mailIds", customer`;
 
 /** `hasWords`, for the database. */
 export const holdsWords = (words: string, wanted: string): string =>
@@ -33,7 +33,7 @@ export const PAYMENT_COLUMNS = `id, kind, domain, credit, variable_symbol AS "va
   requested_at AS "requestedAt", ${ORDERED_AT} AS "orderedAt",
   status = 'open' AND valid_until >= domainpost.today() AND not_payable IS NULL AS payable, not_payable AS "notPayable",
   coalesce(pay_by, valid_until) AS "payBy", replaces, amount_paid AS "amountPaid", amount_due AS "amountDue", paid_on AS "paidOn",
-  fulfilled_at AS "fulfilledAt", customer, source, earlier_amount AS "earlierAmount", reopened`;
+  fulfilled_at AS "fulfilledAt", customer, source, earlier_amount AS "earlierAmount", reopened, replaced_by AS "replacedBy"`;
 
 export const QUARANTINE_COLUMNS = `id, status, sender, subject, sent_at AS "sentAt", problems`;
 
@@ -69,7 +69,10 @@ export const IS_SUSPECT = `(auth = 'fail' OR problems @> '[{"code": "sender_auth
 
 export const DOMAIN_COLUMNS = `domain, standing, risk, expires_on AS "expiresOn", expiry_source AS "expirySource", registrar,
   checked_at AS "checkedAt", check_error AS "checkError", evidence, advice, act_by AS "actBy", grounds,
-  risks, all_grounds AS "allGrounds", harm_on AS "harmOn", notice, customer, note, bill_to_confirm AS "billToConfirm"`;
+  risks, all_grounds AS "allGrounds", harm_on AS "harmOn", notice, customer, note, bill_to_confirm AS "billToConfirm", renews`;
+
+/** Of a bill in an order: its time is not up. */
+export const AWAITS_DEBIT = "(debit_due_at > now())";
 
 export const VALID_BILLS =
   "domainpost.payment_states WHERE status = 'open' AND valid_until >= domainpost.today()";
@@ -84,6 +87,11 @@ export const PROPOSAL_COLUMNS = `message_id AS "mailId", ${["kind", "domain", "v
   subject, sent_at AS "sentAt", coalesce(pay_by, sent_at::date) AS "payBy", objections = '{}' AS plain, objections`;
 
 export const TLD = "split_part(domain, '.', -1)";
+
+/** Of a row of `domain_states`: its own price for a year, or else its TLD's. The query starts with `WITH_PRICES`. */
+export const YEAR_PRICE = `coalesce(year_price, ((TABLE prices) ->> ${TLD})::numeric(14, 2))`;
+export const WITH_PRICES =
+  "WITH prices AS MATERIALIZED (SELECT jsonb_object_agg(tld, price) FROM domainpost.year_prices)";
 
 /** Of a debit `t`: its bill's domain, or the only one that has its symbol. */
 export const DEBIT_DOMAIN = `CASE WHEN payment_id IS NOT NULL THEN (SELECT domain FROM domainpost.payment_states WHERE id = payment_id)

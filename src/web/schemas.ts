@@ -5,7 +5,9 @@ import { ISAVAIL_STATUSES } from "../availability/isavail/types.js";
 import type { Availability } from "../availability/result.js";
 import { PAYMENT_KINDS, type RegistrarEvent } from "../protocol/events.js";
 import { PROBLEM_CODES } from "../protocol/findings.js";
-import { type Domain, EXPIRY_SOURCES, RISKS, STANDINGS } from "../state/domains/types.js";
+import { type Domain, EXPIRY_SOURCES, RENEWALS, RISKS, STANDINGS } from "../state/domains/types.js";
+import type { Charge, ChargeTotal } from "../state/money/charges.js";
+import { PAYMENT_WAYS } from "../state/money/charges.js";
 import { ORDER_STATUSES } from "../state/money/orders.js";
 import { NOTIFICATION_TYPES } from "../state/notifications.js";
 import type { WaitingProposal } from "../state/rows.js";
@@ -53,6 +55,7 @@ export const payment = z.object({
   notPayable: z.enum(NOT_PAYABLE).nullable().optional(),
   payBy: z.iso.date().optional(),
   replaces: optionalText.optional(),
+  replacedBy: optionalText.optional(),
   amountPaid: z.string().optional(),
   amountDue: z.string().optional().describe("What to pay while it is payable"),
   paidOn: z.iso.date().nullable().optional(),
@@ -122,6 +125,7 @@ export const tracked = z.object({
   processIds: z.array(z.string()),
   nearMissIds: z.array(z.string()),
   mailIds: z.array(z.string()),
+  customer: optionalText.optional(),
 }) satisfies ZodType<TrackedRequest>;
 
 const event = z.union([
@@ -240,8 +244,31 @@ export const domain = z.object({
     .optional(),
   customer: optionalText.optional(),
   note: optionalText.optional(),
+  renews: z.enum(RENEWALS).optional(),
   billToConfirm: optionalText.optional().describe("The id of a mail whose bill for it waits to be confirmed"),
 }) satisfies ZodType<Omit<Domain, "grounds" | "allGrounds">>;
+
+export const chargeTotal = z.object({
+  currency: z.string(),
+  amount: z.string(),
+  count: z.int(),
+  estimated: z.int(),
+  unpriced: z.int(),
+}) satisfies ZodType<ChargeTotal>;
+
+export const charge = z.object({
+  chargedOn: z.iso.date(),
+  customer: optionalText,
+  domain: z.string(),
+  kind: z.string(),
+  years: z.int(),
+  amount: optionalText,
+  currency: z.string(),
+  paidVia: z.enum(PAYMENT_WAYS),
+  estimated: z.boolean(),
+  reference: optionalText,
+  paymentId: optionalText,
+}) satisfies ZodType<Charge>;
 
 export const customer = z.object({
   name: z.string(),
@@ -251,6 +278,8 @@ export const customer = z.object({
       domain: z.string(),
       expiresOn: day,
       cost: optionalText,
+      years: z.int().nullable(),
+      basis: z.enum(["bill", "domain", "tld"]).nullable(),
       isDue: z.boolean(),
       isEstimate: z.boolean(),
       note: optionalText,
@@ -260,6 +289,7 @@ export const customer = z.object({
   due: z.string(),
   forecast: z.string(),
   unpriced: z.int(),
+  charges: z.array(chargeTotal.extend({ month: z.string() })),
 });
 
 export const domainStory = domain.extend({

@@ -18,6 +18,7 @@ import { addMetricsRoute } from "./metrics.js";
 import type { Route, Visitor } from "./route.js";
 import { BANK_ROUTES } from "./routes/bank.js";
 import { BILL_ROUTES } from "./routes/bills.js";
+import { CREDIT_ROUTES } from "./routes/credit.js";
 import { CUSTOMER_ROUTES } from "./routes/customers.js";
 import { DOMAIN_ROUTES } from "./routes/domains.js";
 import { ERASE_ROUTES } from "./routes/erase.js";
@@ -37,6 +38,7 @@ export const ROUTES: readonly Route[] = [
   BILL_ROUTES,
   PROPOSAL_ROUTES,
   BANK_ROUTES,
+  CREDIT_ROUTES,
   SEARCH_ROUTES,
   TRACKED_ROUTES,
   MAIL_ROUTES,

@@ -13,6 +13,16 @@ export const BLIND_SPOT_WORDS = inBoth<
       `Its last mail is from ${since}, ${count} days ago. That is over three times its longest gap in the year before.`,
       "Check the address that the registrar has for you, and your spam filter.",
     ],
+    credit_unknown: ({ count }) => [
+      "The credit at the registrar is not known",
+      `${countEn(count, "name renews", "names renew")} from it within 30 days, and nothing shows that it is enough.`,
+      "Look it up at the registrar, and type it in. See `domainpost credit set`.",
+    ],
+    unpriced: ({ count }) => [
+      "The credit may not be enough",
+      `No price is known for ${countEn(count, "renewal")} of the next 30 days, since no name under the same TLD has had a bill.`,
+      "Compare the credit with the registrar's price list yourself.",
+    ],
     unheard: ({ subject }) => [
       `Nothing has ever come from ${subject}`,
       "The registrar's other sender writes here. Bills and reports may go to different addresses.",
@@ -69,6 +79,16 @@ export const BLIND_SPOT_WORDS = inBoth<
       `Od ${subject} nechodí pošta`,
       `Poslední zpráva je z ${since}, tedy před ${count} dny. To je přes trojnásobek nejdelší přestávky v předchozím roce.`,
       "Ověřte, jakou vaši adresu registrátor má, a zkontrolujte spamový filtr.",
+    ],
+    credit_unknown: ({ count }) => [
+      "Stav kreditu u registrátora neznáme",
+      `Do 30 dnů se z něj má prodloužit ${countCs(count, "doména", "domény", "domén")} a nevíme, zda bude stačit.`,
+      "Zjistěte ho u registrátora a zadejte ho. Viz `domainpost credit set`.",
+    ],
+    unpriced: ({ count }) => [
+      "Kredit nemusí stačit",
+      `U ${count} prodloužení v příštích 30 dnech neznáme cenu, protože za žádnou doménu se stejnou koncovkou nepřišla výzva.`,
+      "Porovnejte kredit s ceníkem registrátora sami.",
     ],
     unheard: ({ subject }) => [
       `Od ${subject} nikdy nic nepřišlo`,

@@ -2,7 +2,7 @@
 
 import type { RegistrarEvent } from "../protocol/events.js";
 import { NAMESERVERS_FAILED } from "../protocol/result-codes.js";
-import type { Domain } from "../state/domains/types.js";
+import type { Domain, Renews } from "../state/domains/types.js";
 import type { Erasure } from "../state/erasure.js";
 import type { JudgedTransaction } from "../state/money/debits.js";
 import { dueOf, type PaymentRequest, type Process } from "../state/rows.js";
@@ -111,7 +111,7 @@ export function describeEntry(entry: DomainEntry, words: Words = ENGLISH): strin
     case "mark":
       return `${pages.by(payments.marks[entry.action], entry.by)}${entry.note ? `: ${entry.note}` : ""}`;
     case "note":
-      return `${pages.by(domains.notes[entry.action], entry.by)}${entry.expiresOn ? `: ${describeExpiry({ ...entry, expirySource: "user" }, words)}` : entry.text ? `: ${entry.text}` : ""}`;
+      return `${pages.by(domains.notes[entry.action], entry.by)}${entry.expiresOn ? `: ${describeExpiry({ ...entry, expirySource: "user" }, words)}` : entry.text ? `: ${entry.action === "set_renews" ? domains.renewals[entry.text as Renews] : entry.text}` : ""}`;
     case "order":
     case "acceptance":
     case "unacceptance":

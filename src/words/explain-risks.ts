@@ -1,5 +1,5 @@
 import { adviceOn } from "../state/domains/advice.js";
-import type { Grounds } from "../state/domains/types.js";
+import type { Domain, Grounds } from "../state/domains/types.js";
 import type { Words } from "./words.js";
 
 export interface Explanation {
@@ -7,19 +7,32 @@ export interface Explanation {
   readonly advice: string;
 }
 
+/** A name that renews from credit, or at another payer's cost, misses no bill of ours. */
+export function riskName({ risk, grounds }: Pick<Domain, "risk" | "grounds">, { risks }: Words): string {
+  const isUnbilled = grounds?.next === "check_credit" || grounds?.next === "ask_payer";
+  return risk === "no_bill" && isUnbilled ? risks.notRenewed : risks.names[risk ?? "no_bill"];
+}
+
 function evidenceOf(
   grounds: Grounds,
   { risks, format, code }: Words,
   foreign: (text: string) => string,
 ): string {
-  const { cause, on, outage, next } = grounds;
-  const sentence = risks.evidence[cause]({
+  const { cause, on, outage, next, deletedOn, payer } = grounds;
+  const why = risks.evidence[cause]({
     on: format.day(on),
     symbol: "variableSymbol" in grounds ? grounds.variableSymbol : "",
     from: cause === "moved" ? foreign(grounds.from) : "",
     to: cause === "moved" ? foreign(grounds.to) : "",
     failure: cause === "renewal_failed" ? `${code(grounds.code).meaning} (${grounds.code})` : "",
   });
+  const sentence = [
+    why,
+    payer && risks.paidBy(foreign(payer)),
+    deletedOn && risks.willBeDeleted(format.day(deletedOn)),
+  ]
+    .filter(Boolean)
+    .join(" ");
   if (!outage) return sentence;
   const darkness = outage.hasBegun ? (outage.isCertain ? risks.isDark : risks.mayBeDark) : risks.willGoDark;
   return [

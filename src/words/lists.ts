@@ -64,7 +64,8 @@ export const LIST_WORDS = inBoth(
       "No domain has a customer yet. Set one in the table of domains, or import a list with a Customer column.",
     dueNow: "Due now",
     nextYear: "The next twelve months",
-    forecastLead: "Going by each name's last bill, or else by the usual price of its TLD.",
+    forecastLead:
+      "The twelve months include what is due now. A name without an open bill is taken to be renewed for one year.",
     unpriced: (count: number): string => `No price is known for ${countEn(count, "renewal")}.`,
     probableCost: "Probable cost",
     billsCsv: "Bills for Excel",
@@ -138,7 +139,8 @@ export const LIST_WORDS = inBoth(
       "Zatím nemá zákazníka žádná doména. Přiřaďte ho v tabulce domén, nebo nahrajte seznam se sloupcem Zákazník.",
     dueNow: "Nyní k zaplacení",
     nextYear: "Příštích dvanáct měsíců",
-    forecastLead: "Odhad podle poslední výzvy každé domény, jinak podle obvyklé ceny její koncovky.",
+    forecastLead:
+      "Dvanáct měsíců zahrnuje i to, co je k zaplacení nyní. U domény bez otevřené výzvy počítáme s prodloužením o rok.",
     unpriced: (count) => `Prodloužení, u nichž cenu neznáme: ${count}.`,
     probableCost: "Odhad ceny",
     billsCsv: "Výzvy pro Excel",

@@ -2,6 +2,7 @@
 
 import type { Proposal } from "../protocol/proposal.js";
 import type { Domain } from "../state/domains/types.js";
+import type { CreditStatus } from "../state/money/credit.js";
 import type { PastOrder } from "../state/money/orders.js";
 import { summariseOrder } from "../state/money/orders.js";
 import type { PaymentRequest, Process, TrackedRequest, WaitingProposal } from "../state/rows.js";
@@ -15,7 +16,8 @@ import {
   faultOf,
   nameOf,
 } from "./describe.js";
-import { explainRisks } from "./explain-risks.js";
+import { describeAmount, describeFigure, describeShortfall } from "./describe-credit.js";
+import { explainRisks, riskName } from "./explain-risks.js";
 import { readableName } from "./formats.js";
 import { describeChange, faultOfOrder } from "./orders.js";
 import type { Words } from "./words.js";
@@ -101,7 +103,7 @@ function ofNotice(row: Domain, { today, format }: Words, foreign: Foreign): Said
 
 function stateOfBill(
   { status, notPayable, orderedAt, validUntil, amount, earlierAmount, currency }: PaymentRequest,
-  { today, bank, payments, format }: Words,
+  { today, bank, payments, credit, format }: Words,
 ): [why: string, advice: string] {
   if (status === "expired")
     return notPayable === "ordered"
@@ -114,6 +116,7 @@ function stateOfBill(
     ];
   if (notPayable === "paid_otherwise") return [payments.secondTopUp, payments.secondTopUpAdvice];
   if (notPayable === "renewed") return [today.afterRenewal, today.afterRenewalAdvice];
+  if (notPayable === "from_credit") return [credit.withheld, credit.withheldAdvice];
   if (notPayable === "not_ours") return [today.withheld, today.withheldAdvice];
   if (notPayable === "ordered")
     return [
@@ -162,6 +165,19 @@ function ofProposal(row: WaitingProposal, words: Words): Said {
     advice: proposals.advice[plain ? "plain" : "check"],
     actBy: payBy,
     path: `/mail/${mailId}`,
+  };
+}
+
+function ofCredit(row: CreditStatus & { warnBelow: string | null }, words: Words): Said {
+  const { amount, currency, shortfall, warnBelow } = row;
+  const { credit, format } = words;
+  return {
+    id: "credit",
+    title: credit.is(describeAmount({ ...row, amount: amount ?? "" }, words)),
+    evidence: `${shortfall ? describeShortfall(shortfall, words) : credit.isBelow(format.money(warnBelow ?? "", currency))} ${describeFigure(row, words)}`,
+    advice: shortfall ? credit.payIn(format.money(shortfall.missing, currency)) : credit.buyMore,
+    actBy: shortfall?.payBy ?? null,
+    path: "/credit",
   };
 }
 
@@ -217,7 +233,7 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
     case "domain":
       return {
         ...placeOf(row),
-        title: `${readableName(row.domain)}: ${words.risks.names[row.risk ?? "no_bill"]}`,
+        title: `${readableName(row.domain)}: ${riskName(row, words)}`,
         ...explainRisks(row.allGrounds ?? [], words, foreign),
         actBy: row.actBy,
       };
@@ -242,17 +258,16 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
         title,
         evidence,
         advice,
-        path: cause === "undated" ? "/domains?status=active&sort=-expiry" : "/",
+        path:
+          cause === "undated"
+            ? "/domains?status=active&sort=-expiry"
+            : subject === "credit"
+              ? "/credit"
+              : "/",
       };
     }
     case "credit":
-      return {
-        id: "credit",
-        title: today.lowCredit(format.money(row.amount, row.currency)),
-        evidence: today.lowCreditEvidence(format.money(row.warnBelow, row.currency)),
-        advice: today.lowCreditAdvice,
-        path: "/",
-      };
+      return ofCredit(row, words);
     case "order":
       return ofOrder(summariseOrder(row), words);
     case "proposal":

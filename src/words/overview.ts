@@ -3,6 +3,7 @@
 import type { Risk } from "../state/domains/types.js";
 import type { Group, Item, Need, NeedKind, Overview, Watch } from "../state/today.js";
 import { asksToBePaid } from "../state/today.js";
+import { riskName } from "./explain-risks.js";
 import { readableName } from "./formats.js";
 import { type Description, describeNeed, type Foreign } from "./needs.js";
 import { ENGLISH, type Words } from "./words.js";
@@ -38,7 +39,7 @@ export interface GroupWords {
 }
 
 export function describeGroup({ items, count, isPastSaving }: Group, words: Words): GroupWords {
-  const { today, risks, alerts } = words;
+  const { today, alerts } = words;
   const lead = items[0]?.lead;
   if (isPastSaving || !lead) return { title: today.pastSaving(count), advice: today.pastSavingAdvice };
   if (lead.kind === "held_mail" && lead.row.isSuspect)
@@ -49,7 +50,7 @@ export function describeGroup({ items, count, isPastSaving }: Group, words: Word
   );
   const title =
     lead.kind === "domain"
-      ? `${today.counts.domain(count)}: ${risks.names[lead.row.risk ?? "no_bill"]}${lead.row.grounds?.outage?.hasBegun ? `, ${today.darkOnes}` : ""}`
+      ? `${today.counts.domain(count)}: ${riskName(lead.row, words)}${lead.row.grounds?.outage?.hasBegun ? `, ${today.darkOnes}` : ""}`
       : lead.kind === "bill" && !lead.row.payable
         ? today.billsToCheck(count)
         : today.counts[lead.kind](count);

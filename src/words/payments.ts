@@ -53,6 +53,8 @@ export const PAYMENT_WORDS = inBoth(
     markPaid: "Mark as paid",
     cancel: "Cancel the bill",
     undo: "Undo",
+    payThisOne: "Pay this one instead",
+    replacedBy: "Another bill for the same thing is to be paid in its place.",
     payFromCredit: (host: string): string => `Pay from credit at ${host}`,
     bill: (what: string, name: string, amount: string, day: string, symbol: string): string =>
       `Bill for ${what.toLowerCase()} of ${name}: ${amount} by ${day}, variable symbol ${symbol}`,
@@ -117,6 +119,8 @@ export const PAYMENT_WORDS = inBoth(
     markPaid: "Označit jako zaplacenou",
     cancel: "Zrušit výzvu",
     undo: "Vzít zpět",
+    payThisOne: "Zaplatit raději tuto",
+    replacedBy: "Místo ní se má zaplatit jiná výzva za totéž.",
     payFromCredit: (host) => `Zaplatit z kreditu na ${host}`,
     bill: (what, name, amount, day, symbol) =>
       `Výzva k platbě (${what.toLowerCase()}, ${name}): ${amount} do ${day}, variabilní symbol ${symbol}`,

@@ -32,6 +32,11 @@ const REFUSALS = inBoth(
     inLine: (line: number, { en }: InEachLanguage): string => `Line ${line}: ${en}`,
     unknownDomain: (name: string): string =>
       `${name} is not a known domain. \`domainpost domains import\` adds one.`,
+    notACredit: (text: string): string => `${text} is not an amount. Type it as 1250.50 or 1 250,50.`,
+    noCreditFigure: "There is no typed figure of the credit to take back.",
+    onlyDomainsHaveCustomers: "Only a request about a domain can have a customer.",
+    periodReversed: (from: string, to: string): string =>
+      `The period starts on ${from}, after its end on ${to}.`,
     unknownCustomer: (name: string): string => `No domain has the customer ${name}.`,
     changedMeanwhile: (name: string, now: string): string =>
       `${name} has been changed since you opened it, to "${now}". Nothing was saved.`,
@@ -130,6 +135,10 @@ const REFUSALS = inBoth(
     anotherExpiry: (domain, line) => `${domain} má na řádku ${line} jinou expiraci.`,
     inLine: (line, { cs }) => `Řádek ${line}: ${cs}`,
     unknownDomain: (name) => `Doménu ${name} neznáme. Přidat ji můžete na stránce Domény.`,
+    notACredit: (text) => `${text} není částka. Zadejte ji jako 1 250,50.`,
+    noCreditFigure: "Žádný ručně zadaný stav kreditu tu není.",
+    onlyDomainsHaveCustomers: "Zákazníka může mít jen žádost, která se týká domény.",
+    periodReversed: (from, to) => `Období začíná ${czechDay(from)}, tedy až po svém konci ${czechDay(to)}.`,
     unknownCustomer: (name) => `Zákazník ${name} nemá žádnou doménu.`,
     changedMeanwhile: (name, now) => `Údaj u ${name} se mezitím změnil na „${now}“. Nic se neuložilo.`,
     notOnlyImported: (name) =>

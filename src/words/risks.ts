@@ -21,6 +21,10 @@ export const RISK_WORDS = inBoth<{
   advice: Record<AdviceStep, string>;
   notAgain: string;
   thenPay: string;
+  seeCredit: string;
+  notRenewed: string;
+  paidBy(payer: string): string;
+  willBeDeleted(on: string): string;
   willGoDark(on: string): string;
   isDark(on: string): string;
   mayBeDark(on: string): string;
@@ -77,6 +81,8 @@ export const RISK_WORDS = inBoth<{
         `A mail asks for its renewal to be paid by ${on}, and nobody has confirmed that bill.`,
       shared_bill: ({ on }) =>
         `It expires on ${on}. A bill for several domains names it, and it has not been renewed yet.`,
+      credit_late: ({ on }) =>
+        `It was to be renewed from credit around ${on}, and nothing shows that it was.`,
       bill_late: ({ on }) => `Going by last year, its renewal bill was due around ${on}, and has not come.`,
     },
     advice: {
@@ -95,6 +101,9 @@ export const RISK_WORDS = inBoth<{
       may_expire: "Check the expiry with the registrar, and renew the domain or set the right date.",
       order_renewal:
         "Order the renewal from the registrar and pay it, or let the domain go. If it has been renewed, set its new expiry.",
+      check_credit:
+        "Check the credit at the registrar, top it up if it is short, and ask the registrar to renew the domain from it. If it has been renewed, set its new expiry.",
+      ask_payer: "Remind its payer, or let the domain go. If you paid too, it could be paid for twice.",
       get_new_bill: "Ask the registrar for a new bill and pay it, or let the domain go.",
       confirm_bill: "Confirm the bill and pay it, or let the domain go.",
       check_shared_bill:
@@ -110,6 +119,10 @@ export const RISK_WORDS = inBoth<{
     },
     notAgain: "Do not pay again.",
     thenPay: "Its bill is still to be paid.",
+    seeCredit: "It renews from credit, so check that there is enough.",
+    notRenewed: "not renewed",
+    paidBy: (payer) => `Its bills go to the payer ${payer}.`,
+    willBeDeleted: (on) => `Unless it is paid for by the day before, it is deleted on ${on}.`,
     willGoDark: (on) => `It drops out of DNS on ${on}.`,
     isDark: (on) => `It has been out of DNS since ${on}, so its web and mail do not work.`,
     mayBeDark: (on) => `It may have been out of DNS since ${on}.`,
@@ -163,6 +176,7 @@ export const RISK_WORDS = inBoth<{
         `Podle e-mailu je třeba prodloužení zaplatit do ${on} a tuto výzvu nikdo nepotvrdil.`,
       shared_bill: ({ on }) =>
         `Platí do ${on}. Je uvedena ve výzvě za více domén, ale zatím prodloužena není.`,
+      credit_late: ({ on }) => `Kolem ${on} se měla prodloužit z kreditu, ale nic to nepotvrzuje.`,
       bill_late: ({ on }) => `Podle loňska měla výzva k prodloužení přijít kolem ${on}, ale nepřišla.`,
     },
     advice: {
@@ -185,6 +199,10 @@ export const RISK_WORDS = inBoth<{
       may_expire: "Ověřte expiraci u registrátora a doménu prodlužte, nebo zadejte správné datum.",
       order_renewal:
         "Objednejte u registrátora prodloužení a zaplaťte je, nebo se domény vzdejte. Pokud už prodloužena je, zadejte novou expiraci.",
+      check_credit:
+        "Ověřte kredit u registrátora, případně ho dobijte, a požádejte o prodloužení domény z kreditu. Pokud už prodloužena je, zadejte novou expiraci.",
+      ask_payer:
+        "Připomeňte to jejímu plátci, nebo se domény vzdejte. Kdybyste zaplatili i vy, mohla by být zaplacena dvakrát.",
       get_new_bill: "Vyžádejte si u registrátora novou výzvu a zaplaťte ji, nebo se domény vzdejte.",
       confirm_bill: "Potvrďte výzvu a zaplaťte ji, nebo se domény vzdejte.",
       check_shared_bill:
@@ -200,6 +218,10 @@ export const RISK_WORDS = inBoth<{
     },
     notAgain: "Znovu neplaťte.",
     thenPay: "Výzvu je stále třeba zaplatit.",
+    seeCredit: "Prodlužuje se z kreditu, proto ověřte, zda stačí.",
+    notRenewed: "neprodloužena",
+    paidBy: (payer) => `Výzvy za ni dostává plátce ${payer}.`,
+    willBeDeleted: (on) => `Nebude-li zaplacena nejpozději den předem, registr ji ${on} zruší.`,
     willGoDark: (on) => `Z DNS bude vyřazena ${on}.`,
     isDark: (on) => `Od ${on} je mimo DNS, takže nefunguje web ani pošta.`,
     mayBeDark: (on) => `Od ${on} může být mimo DNS.`,

@@ -1,6 +1,7 @@
 import { ALERT_WORDS } from "./alerts.js";
 import { BANK_WORDS } from "./bank.js";
 import { BLIND_SPOT_WORDS } from "./blind-spots.js";
+import { CREDIT_WORDS } from "./credit.js";
 import { DOMAIN_WORDS } from "./domains.js";
 import { DONE_WORDS } from "./done.js";
 import { ERASURE_WORDS } from "./erasure.js";
@@ -23,6 +24,7 @@ const SUBJECTS = {
   payments: PAYMENT_WORDS,
   proposals: PROPOSAL_WORDS,
   bank: BANK_WORDS,
+  credit: CREDIT_WORDS,
   domains: DOMAIN_WORDS,
   lists: LIST_WORDS,
   blindSpots: BLIND_SPOT_WORDS,

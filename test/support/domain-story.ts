@@ -13,7 +13,7 @@ export const dateOf = (day: number) => new Date(instantOf(day)).toISOString().sl
 
 const PAYEES = { current: ["CZ6508000000192000145399"], former: {} };
 
-export function domainStory(domain: string) {
+export function domainStory(domain: string, rules = {}) {
   const [facts, marks, notes, looks, transactions, acceptances] = [[], [], [], [], [], []];
   const orders = [];
   const prose = [];
@@ -136,7 +136,12 @@ export function domainStory(domain: string) {
           payees: PAYEES,
           prose,
         },
-        { notes: own(notes), checks: own(looks), listings: new Map(), rules: DEFAULT_THRESHOLDS },
+        {
+          notes: own(notes),
+          checks: own(looks),
+          listings: new Map(),
+          rules: { ...DEFAULT_THRESHOLDS, ...rules },
+        },
         instantOf(day) + 3000,
       );
       const [{ row, ...times } = { row: {} }] = domains;

@@ -17,7 +17,7 @@ function asYaml(value: object, indent = ""): string {
 
 /** `names` gives the days until each expiry. `fault` may be set to a function that answers in its place. */
 export async function startRegistrar(names: Record<string, number>, { isYaml = false } = {}) {
-  const registrar = { names, credit: "581.22", fault: undefined, blocked: 0 };
+  const registrar = { names, payers: {}, credit: "581.22", fault: undefined, blocked: 0 };
   const errors: number[] = [];
   const reply = (body: object) => [200, isYaml ? Buffer.from(`---\n${asYaml(body)}`) : body];
   const refuse = (message: string) => errors.push(Date.now()) && reply({ status: "error", message });
@@ -29,6 +29,8 @@ export async function startRegistrar(names: Record<string, number>, { isYaml = f
     if (headers.authorization !== `Basic ${btoa(`GR:OURS:${PASSWORD}`)}`)
       return refuse(`Authentication failed for ${atob(headers.authorization.slice(6))}`);
     const { command } = JSON.parse(body);
+    if (command === "hello")
+      return reply({ status: "success", data: { version: "1", code_name: "stand-in" } });
     if (command === "credit info")
       return reply({ status: "success", data: { CZK: registrar.credit, EUR: "0" } });
     if (command !== "list domains") return refuse("Unknown command");
@@ -37,7 +39,7 @@ export async function startRegistrar(names: Record<string, number>, { isYaml = f
     );
     const rows = Object.entries(registrar.names).map(([name, left]) => [
       name,
-      { idacc: "GR:OURS", expiry_date: days.get(left), auto_period: 0 },
+      { idacc: registrar.payers[name] ?? "GR:OURS", expiry_date: days.get(left), auto_period: 0 },
     ]);
     return reply({ status: "success", data: rows.length > 0 ? Object.fromEntries(rows) : [] });
   });

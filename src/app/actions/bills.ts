@@ -1,6 +1,7 @@
 /** What a user says about a bill: paid, cancelled, neither after all, or right although it asks more. */
 
 import { z } from "zod";
+import { pragueDay } from "../../protocol/calendar.js";
 import { UserError } from "../../runtime/errors.js";
 import { topicOfBill } from "../../state/facts.js";
 import { amountToMark, marksInForce } from "../../state/money/marks.js";
@@ -67,7 +68,7 @@ export const markBill = action({
     }),
 });
 
-/** A person has looked at a bill that asks more, or that is withheld on an inference, and wants it paid. */
+/** A person has looked at a bill that asks more, that another has replaced, or that is withheld on an inference, and wants it paid. */
 export const acceptBill = action({
   input: z.object({ id: name, amount: amount.optional().describe("Refuse if it asks anything else") }),
   run: ({ id, amount: seen }, { pool, actor }) =>
@@ -75,7 +76,8 @@ export const acceptBill = action({
       const bill = await findBill(tx, id);
       const obstacle = whyNotPayable(bill);
       if (obstacle === null) return { result: () => bill };
-      if (!mayAccept(bill)) throw new UserError(refusal("nothingToAccept", bill.id, obstacle));
+      if (!mayAccept(bill, pragueDay(Date.now())))
+        throw new UserError(refusal("nothingToAccept", bill.id, obstacle));
       if (seen !== undefined && seen !== bill.amount)
         throw new UserError(refusal("nowAsks", bill.domain ?? bill.id, bill.amount));
       await insertAcceptance(tx, bill, actor);

@@ -1,29 +1,28 @@
 /** What users say about domains, and asking others about them now. */
+
 import { z } from "zod";
 import { addYears, pragueDay } from "../../protocol/calendar.js";
 import { SwitchedOff, UsageError, UserError } from "../../runtime/errors.js";
 import { LONGEST_TERM_YEARS } from "../../state/domains/life-cycle.js";
 import type { Domain } from "../../state/domains/types.js";
+import { RENEWALS } from "../../state/domains/types.js";
 import type { Queryable } from "../../store/connection/postgres.js";
 import { deleteAnswers, domainsToCheck } from "../../store/domains/checks.js";
+import { selectDomainsOfCustomer } from "../../store/domains/customers.js";
 import { insertNote, knownFromRegistrar, type NewNote } from "../../store/domains/notes.js";
+import { insertRename } from "../../store/installation.js";
+import { recordAction } from "../../store/people/actions.js";
 import { refusal } from "../../words/refusals.js";
-import { action } from "../action.js";
+import { action, name, oneLine } from "../action.js";
 import type { Caller } from "../app.js";
 import { change } from "../changes/change.js";
 import { checkDomain } from "../outside/registries.js";
+import { findCustomer } from "../queries/customers.js";
 import { findDomains, showDomains } from "../queries/domains.js";
 
 const seen = z.string().optional().describe("Refuse if someone has changed it from this");
 const domains = z.array(z.string());
 export const expiry = z.iso.date().regex(/^(?:199|2)/, "is not a plausible date");
-const line = z.string().overwrite((text) =>
-  text
-    .replace(/[\s\p{Cc}]+/gu, " ")
-    .trim()
-    .toWellFormed(),
-);
-
 function refuseTypo(expiresOn: string | null | undefined): void {
   if (expiresOn && expiresOn > addYears(pragueDay(Date.now()), LONGEST_TERM_YEARS))
     throw new UsageError(refusal("tooFarAhead", expiresOn));
@@ -81,8 +80,12 @@ export const setExpiry = action({
 export const setDetails = action({
   input: z.object({
     domains,
-    customer: line.optional(),
-    note: line.optional(),
+    customer: oneLine.optional(),
+    note: oneLine.optional(),
+    renews: z
+      .enum([...RENEWALS, ""])
+      .optional()
+      .describe("Empty for whatever the account does"),
     wasCustomer: seen,
     wasNote: seen,
   }),
@@ -92,6 +95,7 @@ export const setDetails = action({
     const notes: Said[] = [
       { action: "set_customer", text: input.customer, over: ["customer", input.wasCustomer] },
       { action: "set_note", text: input.note, over: ["note", input.wasNote] },
+      { action: "set_renews", text: input.renews },
     ];
     return note(
       caller,
@@ -99,6 +103,21 @@ export const setDetails = action({
       ...notes.filter(({ text, over }) => text !== undefined && text !== over?.[1]),
     );
   },
+});
+
+/** The customer keeps their bills and charges. If the new name is another customer's, the two become one. */
+export const renameCustomer = action({
+  input: z.object({ from: name, to: oneLine.min(1).max(200) }),
+  run: ({ from, to }, { pool, actor }) =>
+    change(pool, async (tx) => {
+      const [old, joined] = [await findCustomer(tx, from), await selectDomainsOfCustomer(tx, to)];
+      // The other's domains take the typed spelling too.
+      for (const spelling of joined.length > 0 ? [old.name, to] : [old.name])
+        await insertRename(tx, spelling, to);
+      await recordAction(tx, "rename_customer", `${old.name} → ${to}`, actor);
+      const topics = [...old.domains, ...joined.map(({ domain }) => domain)];
+      return { topics, cause: "user", result: () => ({ from: old.name, to, domains: old.domains.length }) };
+    }),
 });
 
 /** Forgets names that only an import brought. That they were removed stays on record. */

@@ -11,6 +11,7 @@ import { refusal } from "../../words/refusals.js";
 import { action } from "../action.js";
 import type { App, Caller } from "../app.js";
 import { change } from "../changes/change.js";
+import { reviewCredit } from "../changes/credit.js";
 import { reviewDomains } from "../changes/review.js";
 import { dismissMail, undoDismissal } from "./held-mail.js";
 
@@ -23,6 +24,7 @@ export interface PutAside {
 
 async function findItem(app: App, idOrDomain: string): Promise<BriefNeed[]> {
   await reviewDomains(app);
+  await reviewCredit(app);
   const all = await selectBriefNeeds(app.pool, app.settings);
   const domain = all.find(({ id }) => id === idOrDomain)?.domain ?? toTopic(idOrDomain);
   const members = all.filter((entry) => entry.id === idOrDomain || entry.domain === domain);

@@ -1,14 +1,17 @@
 /** Tracking a request that was sent to the registrar, under a reference of the sender's own. */
+
 import { z } from "zod";
 import { readTypedName } from "../../protocol/domain-name.js";
 import { OPERATIONS } from "../../protocol/events.js";
 import { quote } from "../../protocol/findings.js";
 import { UsageError, UserError } from "../../runtime/errors.js";
+import { assignmentOf } from "../../state/domains/customer.js";
+import { insertNote } from "../../store/domains/notes.js";
 import { recordAction } from "../../store/people/actions.js";
 import { deleteTracked, insertTracked, selectTrackedRequest } from "../../store/tracked/requests.js";
 import { wordsOf } from "../../text/whole-words.js";
 import { refusal } from "../../words/refusals.js";
-import { action, name } from "../action.js";
+import { action, name, oneLine } from "../action.js";
 import { change } from "../changes/change.js";
 import { findTracked } from "../queries/tracked.js";
 
@@ -29,7 +32,7 @@ function objectOf(operation: string, typed: string): string {
   return object;
 }
 
-/** The same again changes nothing. A time that is left out is not compared. */
+/** The same again changes nothing. A time or a customer that is left out is not compared. */
 export const trackRequest = action({
   input: z.object({
     reference,
@@ -49,27 +52,37 @@ export const trackRequest = action({
       .regex(/^\d{1,5}[smhd]$/, "must be a time such as 30m, 12h or 3d")
       .optional()
       .describe("How long it may take, such as 30m, 12h or 3d. By default 1d"),
+    customer: oneLine.max(200).optional().describe("Whose the name will be"),
   }),
   run: (input, { pool, actor }) =>
     change(pool, async (tx) => {
       const { operation, within } = input;
+      const customer = input.customer || null;
+      if (customer && !operation.startsWith("DOMAIN"))
+        throw new UsageError(refusal("onlyDomainsHaveCustomers"));
       const [key, object] = [wordsOf(input.reference), objectOf(operation, input.object)];
       const known = await selectTrackedRequest(tx, key);
       const sent = Date.parse(input.sentAt ?? known?.sentAt ?? new Date().toISOString());
       const sentAt = new Date(sent).toISOString();
       const dueAt = known && !within ? known.dueAt : new Date(sent + toMs(within ?? "1d")).toISOString();
       if (!known) {
-        await insertTracked(tx, key, { reference: input.reference, operation, object, sentAt, dueAt }, actor);
+        await insertTracked(
+          tx,
+          key,
+          { reference: input.reference, operation, object, sentAt, dueAt, customer },
+          actor,
+        );
         return { topics: [object], result: () => findTracked(tx, key) };
       }
       if (
         known.operation === operation &&
         known.object === object &&
         known.sentAt === sentAt &&
-        known.dueAt === dueAt
+        known.dueAt === dueAt &&
+        (customer === null || known.customer === customer)
       )
         return { result: () => known };
-      const what = `${known.operation} ${known.object} (${known.sentAt} – ${known.dueAt})`;
+      const what = `${known.operation} ${known.object} (${known.sentAt} – ${known.dueAt})${known.customer ? `, ${known.customer}` : ""}`;
       throw new UserError(refusal("trackedOtherwise", known.reference, what));
     }),
 });
@@ -81,6 +94,9 @@ export const stopTracking = action({
     change(pool, async (tx) => {
       const request = await findTracked(tx, input.reference);
       await deleteTracked(tx, wordsOf(request.reference));
+      // The name stays its customer's.
+      for (const { name: text, at } of assignmentOf(request, true))
+        await insertNote(tx, [request.object], { action: "set_customer", text, at }, actor);
       await recordAction(tx, "stop_tracking", request.reference, actor);
       return { topics: [request.object], result: () => request };
     }),

@@ -58,20 +58,18 @@ const NO_RISK = {
 };
 
 function toStored(
-  { row, outlook, reviewAt, holdsSince, checkDueAt, unreportedAt }: DomainState,
+  { row, outlook, reviewAt, holdsSince, ...internal }: DomainState,
   before?: StoredDomain,
 ): StoredDomain {
   const [first, ...more] = row.allGrounds;
   const words = first
     ? { ...explainRisks(row.allGrounds, ENGLISH), adviceCode: adviceOn(first, more).join(".") }
     : NO_WORDS;
-  return Object.assign({}, row, words, {
+  return Object.assign(internal, row, words, {
     checkError: before?.checkError ?? null,
     urgency: urgencyOf(outlook ?? row.standing),
     reviewAt: reviewAt && Math.ceil(reviewAt),
     holdsSince: holdsSince && Math.floor(holdsSince),
-    checkDueAt,
-    unreportedAt,
   });
 }
 
@@ -169,7 +167,18 @@ export function changesOf(
     if (type) announcements.push({ type, subject: row.reference, historical: false, data });
   }
   const told = cause === "upgrade" ? [] : [...domains, ...goneDomains.map((row) => ({ ...row, ...NO_RISK }))];
-  for (const { adviceCode, urgency, reviewAt, holdsSince, checkDueAt, unreportedAt, ...row } of told) {
+  for (const {
+    adviceCode,
+    urgency,
+    reviewAt,
+    holdsSince,
+    checkDueAt,
+    unreportedAt,
+    renewsOn,
+    yearPrice,
+    charges,
+    ...row
+  } of told) {
     const type = domainChange(oldDomains.get(row.domain), row);
     if (type) tell([type], row);
   }

@@ -17,6 +17,7 @@ import { pruneNotifications } from "../../store/outbox/notifications.js";
 import { queueSubscriberNames } from "../../store/outbox/subscribers.js";
 import { forgetRegistrar } from "../../store/registrar/feed.js";
 import type { App, Pipeline } from "../app.js";
+import { reviewCredit } from "../changes/credit.js";
 import { reviewPrices } from "../changes/prices.js";
 import { reviewDomains } from "../changes/review.js";
 import { deriveBacklog, retryRefusedTopics } from "../changes/topics.js";
@@ -85,6 +86,12 @@ export function notifierJobs(pipeline: Pipeline, isOnce: boolean): Job[] {
       run: async () =>
         (await announceDeadlines(await asRemembered(pipeline))) ||
         reviewDomains({ pool, isCaughtUp: () => true }),
+    },
+    {
+      name: "credit",
+      everyMs: 3000,
+      afterMailMs: 0,
+      run: async () => void (await reviewCredit(await asRemembered(pipeline))),
     },
     {
       name: "mailboxes",

@@ -7,6 +7,7 @@ import { UserError } from "../../runtime/errors.js";
 import { paced } from "../../store/connection/pace.js";
 import type { Pool, Transaction } from "../../store/connection/postgres.js";
 import { noteBacklog, selectBacklog } from "../../store/derived/topics.js";
+import { saveOwnPayer } from "../../store/installation.js";
 import {
   claimSync,
   markRegistrarFailing,
@@ -49,6 +50,7 @@ function isInDoubt(length: number, before: number, doubted: number | null): bool
 async function recordList(
   tx: Transaction,
   names: readonly ListedName[],
+  ownPayer: string,
 ): Promise<Change<Omit<Sync, "credit">>> {
   const before = new Map((await selectListed(tx)).map((row) => [row.domain, row]));
   const domains = names.length;
@@ -66,6 +68,7 @@ async function recordList(
     else changed.push({ ...name, isListed: true });
   }
   const added = await saveListings(tx, changed, sameIds);
+  await saveOwnPayer(tx, ownPayer);
   // Like a backlog, so that a crash loses nothing and people get one message when all of it is derived.
   await noteBacklog(tx, SOURCE, [...listed, ...left]);
   return { result: () => ({ domains, added, left: left.length, isDoubted }) };
@@ -92,6 +95,12 @@ function askIfAllowed(
   });
 }
 
+/** Throws unless the registrar takes the login. `hello` changes nothing there. */
+export async function tryLogin(pool: Pool, settings: RegistrarSettings): Promise<void> {
+  await openRegistrarFeed(pool, settings);
+  await askIfAllowed(pool, "hello", settings);
+}
+
 export async function syncRegistrar(
   pool: Pool,
   settings: RegistrarSettings,
@@ -104,7 +113,7 @@ export async function syncRegistrar(
     await markRegistrarFailing(pool, "other", message);
     throw new UserError(message);
   }
-  const outcome = await change(pool, (tx) => recordList(tx, names));
+  const outcome = await change(pool, (tx) => recordList(tx, names, settings.user));
   await deriveBacklog(pool, await selectBacklog(pool, { source: SOURCE }));
   const credit = creditIn(await askIfAllowed(pool, "credit info", settings, signal));
   await markSynced(pool, credit, outcome.isDoubted);

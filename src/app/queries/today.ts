@@ -12,7 +12,6 @@ import {
   withMoreToPay,
   withoutMarked,
 } from "../../state/today.js";
-import { findCredit } from "../../store/registrar/feed.js";
 import {
   countAwaitingDebit,
   loadNeeds,
@@ -23,6 +22,7 @@ import {
   selectWatch,
 } from "../../store/today/needs.js";
 import type { App } from "../app.js";
+import { reviewCredit } from "../changes/credit.js";
 import { reviewDomains } from "../changes/review.js";
 
 /** `shown` is how many items of each group are read whole. One that has ended meanwhile is left out. */
@@ -50,7 +50,10 @@ export async function overviewOf(
 }
 
 /** Those that nobody has put aside. */
-export async function findBlindSpots({ pool, settings }: App): Promise<BlindSpot[]> {
+export async function findBlindSpots(app: App): Promise<BlindSpot[]> {
+  const { pool, settings } = app;
+  await reviewDomains(app);
+  await reviewCredit(app);
   const [spots, marks] = await Promise.all([selectBlindSpots(pool, settings), selectItemMarks(pool)]);
   return withoutMarked(spots, marks, pragueDay(Date.now()));
 }
@@ -67,13 +70,13 @@ export interface TodayView {
 export async function findToday(app: App, { shown, only, isPutAside }: TodayView): Promise<Today> {
   const { pool, settings } = app;
   await reviewDomains(app);
-  const [{ entries: all, moreToPay }, marks, watch, totals, { ordered }, credit] = await Promise.all([
+  const credit = await reviewCredit(app);
+  const [{ entries: all, moreToPay }, marks, watch, totals, { ordered }] = await Promise.all([
     selectFirstNeeds(pool, settings, shown),
     selectItemMarks(pool),
     selectWatch(pool),
     selectPayableTotals(pool),
     countAwaitingDebit(pool),
-    findCredit(pool, settings.currency),
   ]);
   const open = withoutMarked(all, marks, pragueDay(Date.now()));
   const isOpen = new Set(open.length < all.length ? open : undefined);

@@ -1,7 +1,8 @@
 import { calendarFile } from "../../lists/calendar-file.js";
 import { UsageError } from "../../runtime/errors.js";
 import { DOMAIN_FIELDS, type DomainFilter } from "../../state/domains/listing.js";
-import { type Domain, RISKS, STANDINGS } from "../../state/domains/types.js";
+import type { Renews } from "../../state/domains/types.js";
+import { type Domain, RENEWALS, RISKS, STANDINGS } from "../../state/domains/types.js";
 import { warnOfOrder } from "../../words/orders.js";
 import { ENGLISH } from "../../words/words.js";
 import type { Command } from "../command.js";
@@ -59,6 +60,7 @@ async function refresh(domains: string[], options: FormatOptions): Promise<void>
 interface Details extends FormatOptions {
   readonly customer?: string;
   readonly note?: string;
+  readonly renews?: Renews | "";
 }
 
 async function note(
@@ -66,8 +68,8 @@ async function note(
   domains: string[],
   options: Details,
 ): Promise<void> {
-  if (name === "setDetails" && options.customer === undefined && options.note === undefined)
-    throw new UsageError("Give --customer, --note or both. An empty one takes it away.");
+  if (name === "setDetails" && (options.customer ?? options.note ?? options.renews) === undefined)
+    throw new UsageError("Give --customer, --note or --renews. An empty one takes it away.");
   const perform = (await actions())[name];
   const { listOrdered } = await import("../../app/queries/bank.js");
   return withApp(async (app) => {
@@ -131,9 +133,10 @@ export function declare(command: Command): void {
   sub("keep <domain...>", "take a let-go back, or accept a move to another registrar").action(
     (typed: string[], options: FormatOptions) => note("keepDomains", typed, options),
   );
-  sub("set <domain...>", "record whose domains are, or a note")
+  sub("set <domain...>", "record whose domains are, a note, or how they renew")
     .option("--customer <name>", "empty takes it away")
     .option("--note <text>", "empty takes it away")
+    .oneOf("--renews <way>", "empty for whatever the account does", [...RENEWALS, ""])
     .action((typed: string[], options: Details) => note("setDetails", typed, options));
   sub("remove <domain...>", "forget names that only an import brought").action(remove);
   sub("set-expiry <domain>", "record when a domain expires")

@@ -46,6 +46,7 @@ const FLAGS = {
   PAYEE_ACCOUNT: "the registrar's bank account",
   PAYER_ACCOUNT: "your own bank account, for orders",
   PAYER_NAME: "its holder",
+  AUTO_RENEW_DAYS: "if the registrar renews your names from credit, how many days before their expiry",
   MASTERAPI_USER: "your id for the registrar's API",
   MASTERAPI_PASSWORD: "its password",
   MASTERAPI_URL: "another address of that API",
@@ -94,7 +95,9 @@ async function fromQuestions(given: Answers, hasList: boolean): Promise<Answers>
   const { tryChannels, tryStorage } = await import("../setup/answers.js");
   const { askFolders, askTrust, askMailbox } = await import("../setup/ask-mailbox.js");
   const { askChannel } = await import("../setup/ask-channel.js");
-  const { askLanguage, askList, askRegistrar, askSetting } = await import("../setup/ask-extras.js");
+  const { askLanguage, askList, askRegistrar, askRenewal, askSetting } = await import(
+    "../setup/ask-extras.js"
+  );
   await tryStorage(given);
   const hasChannel = (await tryChannels(given)).length > 0;
   const { mailbox, folders, accessToken } = await askMailbox(given);
@@ -113,6 +116,7 @@ async function fromQuestions(given: Answers, hasList: boolean): Promise<Answers>
       given.PAYER_ACCOUNT,
       () => askSetting("PAYER_ACCOUNT", "Your own account, that payment orders are paid from"),
     ],
+    [given.AUTO_RENEW_DAYS, askRenewal],
     [given.MASTERAPI_USER, () => askRegistrar(answers)],
   ];
   for (const [isAnswered, ask] of questions) if (!isAnswered) answers = { ...answers, ...(await ask()) };
@@ -160,6 +164,10 @@ async function init(flags: Partial<Answers>): Promise<void> {
   });
   if (channelNames(loadSettings(answers).alerts).length === 0)
     complain("No channel is set yet, so nobody will be told anything. See docs/alerts.md.");
+  if (/^\d/.test(answers.AUTO_RENEW_DAYS ?? "") && !answers.MASTERAPI_USER)
+    await print(
+      "Look up your credit at the registrar now and then, and tell it with `domainpost credit set <amount>`.",
+    );
   const command = commandAsStarted();
   await print(`Wrote ${FILE}, which only you can read. Start the service here with \`${command} run\`.`);
   if (command !== "domainpost")

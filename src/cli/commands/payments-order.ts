@@ -22,6 +22,7 @@ interface Options {
 const REMEDIES: Partial<Record<Obstacle, string>> = {
   ordered:
     " Only --again repeats it. An order that was never signed is freed by `domainpost payments void-order`.",
+  from_credit: " To pay it from the bank all the same, see `domainpost payments accept`.",
   not_ours: " If it is still owed, see `domainpost payments accept`.",
   amount_changed: " See `domainpost payments accept`.",
 };

@@ -125,7 +125,10 @@ export function declare(command: Command): void {
   marking("mark-paid", "paid", "record that a bill is paid").option(...undo);
   marking("cancel", "cancelled", "record that a bill will not be paid").option(...undo);
   marking("undo", "undone", "withdraw a mark-paid or a cancel");
-  onPayment("accept", "accept a bill that asks more than before, or that seems not to be owed")
+  onPayment(
+    "accept",
+    "accept a bill that asks more than before, that another has replaced, or that seems not to be owed",
+  )
     .option("--undo", "take that back")
     .json()
     .action(accept);

@@ -52,11 +52,11 @@ async function add(
   reference: string,
   operation: string,
   object: string,
-  { sent, within, json }: FormatOptions & { sent?: Date; within?: string },
+  { sent, within, customer, json }: FormatOptions & { sent?: Date; within?: string; customer?: string },
 ): Promise<void> {
   const { trackRequest } = await import("../../app/actions/tracked.js");
   const request = await withApp((app) =>
-    trackRequest(app, { reference, operation, object, sentAt: sent?.toISOString(), within }),
+    trackRequest(app, { reference, operation, object, sentAt: sent?.toISOString(), within, customer }),
   );
   await printRows([request], TRACKED, { json });
 }
@@ -94,6 +94,7 @@ export function declare(command: Command): void {
     .argument("<object>", "its domain, or the id of a contact or holder")
     .option("--sent <time>", "when it was sent, by default now", instant)
     .option("--within <time>", "how long it may take, such as 30m, 12h or 3d; by default 1d")
+    .option("--customer <name>", "whose the name will be")
     .json()
     .action(add);
   command.sub("remove <reference>", "stop tracking one").json().action(remove);

@@ -22,6 +22,15 @@ export function askSetting(name: string, question: string): Promise<Answers> {
   });
 }
 
+export async function askRenewal(): Promise<Answers> {
+  const options = [
+    { value: false, label: "We pay a bill for each" },
+    { value: true, label: "The registrar renews them by itself, from our credit" },
+  ];
+  if (!(await answered(prompts.select({ message: "How are your names renewed?", options })))) return {};
+  return askSetting("AUTO_RENEW_DAYS", "How many days before their expiry, as set at the registrar");
+}
+
 export function askRegistrar(given: Answers): Promise<Answers> {
   let user = "";
   return untilItWorks(async (): Promise<Answers> => {

@@ -70,7 +70,7 @@ export async function* diagnose(settings: Settings, log: Logger): AsyncGenerator
     yield* checkSenders(verdicts.length === 0 && app ? await recentVerdicts(app.pool) : verdicts, policy);
     if (app) yield* checkMachineLines(app);
     if (app) yield* checkBlindSpots(app, [...reached]);
-    yield* checkOutside(settings, app?.pool);
+    yield* checkOutside(app?.settings ?? settings, app?.pool);
     if (http) yield* checkHttp(http);
     yield* checkBank(settings);
   } finally {

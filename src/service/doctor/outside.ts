@@ -1,11 +1,14 @@
 /** The servers that Domainpost writes to. Nothing is sent to them: `alerts test` does that. */
 
 import { NO_CHANNEL } from "../../alerts/channels/configured.js";
+import { tryLogin } from "../../app/outside/registrar.js";
 import { isKnownToTakeAbo } from "../../bank/abo-order.js";
 import { channelNames } from "../../config/alerts.js";
 import { readEnvironment } from "../../config/environment.js";
 import { parseLoginUrl } from "../../config/login-url.js";
-import type { RdapSettings, Settings, WebhookSettings } from "../../config/types.js";
+import { TEST_SERVER } from "../../config/registries.js";
+import type { RdapSettings, RegistrarSettings, Settings, WebhookSettings } from "../../config/types.js";
+import { diagnosisOf } from "../../runtime/errors.js";
 import { isLoopback } from "../../runtime/loopback.js";
 import { bareHost, portOf } from "../../runtime/proxy.js";
 import type { Pool } from "../../store/connection/postgres.js";
@@ -109,7 +112,7 @@ export async function* checkBank({ payeeIban, payer, fio }: Settings): AsyncGene
   if (fio) yield await checkUrl("bank", "FIO_URL", fio.url, "`domainpost statement fetch` tries FIO_TOKEN.");
 }
 
-async function* checkWhoisAndRegistrar({ whois, registrar }: Settings): AsyncGenerator<Diagnosis> {
+async function* checkWhois({ whois }: Settings): AsyncGenerator<Diagnosis> {
   const whoisFault = whois && (await checkConnectable(whois, false));
   if (whoisFault)
     yield warning(
@@ -117,15 +120,39 @@ async function* checkWhoisAndRegistrar({ whois, registrar }: Settings): AsyncGen
       `${whoisFault}. No .sk expiry can be checked. Let the service reach ${whois.host}, or set WHOIS_SERVER=off.`,
     );
   else if (whois) yield ok("whois", `${whois.host} takes connections, and is asked about .sk names.`);
-  if (!registrar) return;
-  yield await checkUrl(
+}
+
+async function* checkRegistrar(
+  registrar: RegistrarSettings,
+  pool: Pool | undefined,
+): AsyncGenerator<Diagnosis> {
+  const reach = await checkUrl(
     "registrar",
     "MASTERAPI_URL",
     registrar.url,
-    "`domainpost domains sync` tries the login.",
+    "The login needs the database to be tried.",
   );
-  if (registrar.creditWarnBelow !== undefined)
-    yield ok("registrar", `A credit below ${registrar.creditWarnBelow} needs a person.`);
+  if (reach.result === "failed" || !pool) yield reach;
+  else
+    yield await tryLogin(pool, registrar).then(
+      () => ok("registrar", `It takes the login of ${registrar.user}.`),
+      (error: unknown) =>
+        failed("registrar", `${diagnosisOf(error)} Check MASTERAPI_USER and MASTERAPI_PASSWORD.`),
+    );
+  if (new URL(registrar.url).hostname === TEST_SERVER)
+    yield warning(
+      "registrar",
+      "This is its test server, so the list and the credit are not your real ones, and the password is sent unencrypted.",
+    );
+}
+
+function* checkCredit({
+  deadlines: { autoRenewDays = "off" },
+  creditWarnBelow,
+}: Settings): Generator<Diagnosis> {
+  if (autoRenewDays !== "off")
+    yield ok("credit", `Names renew from credit, ${autoRenewDays} days before their expiry.`);
+  if (creditWarnBelow !== undefined) yield ok("credit", `A credit below ${creditWarnBelow} needs a person.`);
 }
 
 async function* checkProxy({ proxy }: Settings): AsyncGenerator<Diagnosis> {
@@ -152,5 +179,7 @@ export async function* checkOutside(settings: Settings, pool: Pool | undefined):
   if (settings.webhook) yield* checkWebhook(settings.webhook, pool);
   yield* checkAlerts(settings);
   yield await checkRegistries(settings.rdap);
-  yield* checkWhoisAndRegistrar(settings);
+  yield* checkWhois(settings);
+  if (settings.registrar) yield* checkRegistrar(settings.registrar, pool);
+  yield* checkCredit(settings);
 }

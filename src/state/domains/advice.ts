@@ -24,7 +24,7 @@ const OWN_ADVICE = {
 export type AdviceStep = NextStep | (typeof OWN_ADVICE)[keyof typeof OWN_ADVICE];
 
 /** A number is the result code of a failed renewal, which has advice of its own. */
-export type Advice = readonly [step: AdviceStep | number, reminder?: "notAgain" | "thenPay"];
+export type Advice = readonly [step: AdviceStep | number, reminder?: "notAgain" | "thenPay" | "seeCredit"];
 
 const isObstacle = ({ cause }: Grounds): boolean => cause === "renewal_blocked" || cause === "renewal_failed";
 
@@ -35,7 +35,8 @@ export function adviceOn(first: Grounds, more: readonly Grounds[]): Advice {
   const leading = (first.cause === "expired" && !isLost && more.find(isObstacle)) || first;
   const byCause: Partial<Record<Grounds["cause"], AdviceStep>> = OWN_ADVICE;
   const own = leading.cause === "renewal_failed" ? leading.code : byCause[leading.cause];
-  if (own === undefined) return [next];
+  if (own === undefined || (own === "may_expire" && next === "ask_payer")) return [next];
+  if (leading.cause === "renewal_failed" && next === "check_credit") return [own, "seeCredit"];
   if (isObstacle(leading) && next === "ask_registrar") return [own, "notAgain"];
   const isDue = more.some(({ cause }) => cause === "bill_due" || cause === "expiry_due");
   return isDue && next === "pay" ? [own, "thenPay"] : [own];

@@ -1,5 +1,7 @@
 import type { BillState } from "../money/bill-states.js";
 import { GRACE_DAYS } from "../money/bills.js";
+import type { Spending } from "../money/charges.js";
+import { spendingOf } from "../money/charges.js";
 import {
   type Debt,
   debtsOf,
@@ -12,18 +14,19 @@ import {
 import { priceKeyOf } from "../money/prices.js";
 import { findNotice } from "./answers.js";
 import { Clock } from "./clock.js";
-import { customerAt } from "./customer.js";
+import type { CustomerRules } from "./customer.js";
 import { type DomainLife, follow, lastDayOf } from "./follow.js";
 import { DEFAULT_HANDLES, isElsewhere } from "./holding.js";
-import { FORMER_AFTER_DAYS, lifeCycleOf } from "./life-cycle.js";
+import { FORMER_AFTER_DAYS, lastDayToPay, lifeCycleOf } from "./life-cycle.js";
 import { nextCheckAt } from "./next-check.js";
 import { type Outlook, summariseRisks } from "./outlook.js";
 import { type DomainCase, findRisks } from "./risks.js";
+import { renewsOf, selfRenewalOf } from "./self-renewal.js";
 import { stepsOf } from "./steps.js";
 import { dueOn, type EndedTerm, isRenewal } from "./term.js";
 import type { Domain, History, ProposedBill, Standing, Thresholds, UsualPrices } from "./types.js";
 
-export interface DomainState {
+export interface DomainState extends Spending {
   readonly row: Required<Omit<Domain, "evidence" | "advice" | "checkError">>;
   readonly outlook: Outlook | null;
   /** When time alone may next change the row. */
@@ -34,10 +37,12 @@ export interface DomainState {
   readonly checkDueAt: number | null;
   /** When the registrar's list last showed a renewal that no mail has reported. */
   readonly unreportedAt: number | null;
+  /** The day on which its next renewal will draw on the credit. */
+  readonly renewsOn: string | null;
 }
 
 /** What every instance must agree on, beside the domain's own history. */
-export interface Rules extends Thresholds {
+export interface Rules extends Thresholds, CustomerRules {
   readonly prices?: UsualPrices;
   readonly currency?: string;
   readonly registrarHandles?: readonly string[];
@@ -76,10 +81,19 @@ function settlementOf({ ending: { at, by, operation }, expiry }: EndedTerm): Set
   return { at, proven: isProven ? operation : null };
 }
 
+/** Paying a bill for a name that renews from credit would pay twice, unless a person has chosen to pay it. */
+const isLeftToCredit = ({ newest, bills, orderedAt }: Debt): boolean =>
+  isRenewal(newest) &&
+  orderedAt === null &&
+  bills.every(
+    ({ row, payments, acceptances }) => row.source !== "user" && payments.length + acceptances.length === 0,
+  );
+
 function judgeBills(
   { holding, term, cycle, overruled }: DomainLife,
   history: History,
   { prices = {}, stalledDays }: Rules,
+  fromCredit: { readonly isLate: boolean } | null,
   verdicts: Verdicts,
 ): Pick<DomainCase, "renewal" | "request"> {
   for (let ended = term.previous; ended; ended = ended.previous)
@@ -88,11 +102,23 @@ function judgeBills(
   const isWithheld = ({ newest, bills }: Debt): boolean =>
     isRenewal(newest) && isElsewhere(holding, cycle) && !bills.some((bill) => overruled.includes(bill));
   for (const debt of debts) {
-    const closed = holding.letGo ? "let_go" : isWithheld(debt) ? "not_ours" : undefined;
+    const closed = holding.letGo
+      ? "let_go"
+      : isWithheld(debt)
+        ? "not_ours"
+        : fromCredit && isLeftToCredit(debt)
+          ? "from_credit"
+          : undefined;
     const due = isRenewal(debt.newest) && !term.expiry?.isEarliest ? dueOn(term) : null;
     judgeDebt(
       debt,
-      { closed, stalledDays, dueOn: due, usualPrice: usualPriceOf(history, debt.bills, prices) },
+      {
+        closed,
+        isOverdue: fromCredit?.isLate,
+        stalledDays,
+        dueOn: due && lastDayToPay(cycle, due),
+        usualPrice: usualPriceOf(history, debt.bills, prices),
+      },
       verdicts,
     );
   }
@@ -118,25 +144,47 @@ function currentProposals({ proposals }: History, { term }: DomainLife, clock: C
 /** A domain's row, from its history and the time alone. What is decided about its bills is added to `verdicts`. */
 export function deriveDomain(history: History, rules: Rules, now: number, verdicts: Verdicts): DomainState {
   const { domain, notes, checks, listings, processes } = history;
+  const { currency = "CZK", prices = {} } = rules;
   const clock = new Clock(now);
   const life = follow(stepsOf(history), {
     cycle: lifeCycleOf(domain),
     handles: rules.registrarHandles ?? DEFAULT_HANDLES,
   });
   const standing = standingOf(life, clock);
-  const { renewal, request } = judgeBills(life, history, rules, verdicts);
+  const renews = renewsOf(history, rules);
+  const isHere = life.holding.claim === "held" && !isElsewhere(life.holding, life.cycle);
+  const planned = renews === "credit" && isHere ? selfRenewalOf(life.term, rules) : null;
+  const { renewal, request } = judgeBills(
+    life,
+    history,
+    rules,
+    planned && { isLate: clock.hasReached(planned.lateOn) },
+    verdicts,
+  );
+  const selfRenewal = renewal && !isLeftToCredit(renewal) ? null : planned;
   const proposals = currentProposals(history, life, clock);
   const isUnbilled =
     proposals.length === 0 ||
     !renewal ||
     (!renewal.paid && renewal.orderedAt === null && clock.hasReached(renewal.newest.row.validUntil, 1));
   const proposal = isUnbilled ? proposals.findLast(({ kind }) => kind !== "DOMAINREG") : undefined;
-  const subject: DomainCase = { ...life, history, thresholds: rules, clock, renewal, request, proposal };
+  const subject: DomainCase = {
+    ...life,
+    history,
+    thresholds: rules,
+    clock,
+    renewal,
+    request,
+    proposal,
+    selfRenewal,
+  };
   const findings = standing === "active" || standing === "requested" ? findRisks(subject) : [];
   const [first, ...more] = findings;
   const answer = first && summariseRisks(subject, [first, ...more]);
   const { expiry, previous } = life.term;
   const checkedAt = checks.at(-1)?.lastSeenAt;
+  const priced = renewal?.payability.earlierAmount ? undefined : renewal?.newest;
+  const canRenew = standing === "active" && answer?.outlook !== "past_saving";
   return {
     row: {
       domain,
@@ -152,16 +200,20 @@ export function deriveDomain(history: History, rules: Rules, now: number, verdic
       grounds: answer?.allGrounds[0] ?? null,
       allGrounds: answer?.allGrounds ?? [],
       notice: standing === "active" && !life.holding.loss ? findNotice(life.answers, processes, clock) : null,
-      customer: customerAt(notes, listings, Infinity),
+      customer: history.customerAt(Infinity),
+      renews,
       note: notes.findLast(({ action }) => action === "set_note")?.text || null,
       billToConfirm: proposals.findLast(({ isBilled }) => !isBilled)?.mailId ?? null,
     },
+    ...spendingOf(life.term, history, priced, currency, prices[priceKeyOf(domain, currency)]),
+    renewsOn: (canRenew && selfRenewal?.on) || null,
     outlook: answer?.outlook ?? null,
     reviewAt: clock.nextChange,
     holdsSince: clock.lastChange,
     checkDueAt: nextCheckAt(subject, standing, first !== undefined),
     unreportedAt:
       listings.length > 0 &&
+      renews === "bill" &&
       (previous?.ending.by === "registrar" || previous?.ending.by === "registry") &&
       previous.expiry?.source !== "estimate"
         ? previous.ending.at

@@ -156,7 +156,10 @@ function billed(life: DomainLife, { bill, at }: StepOf<"billed" | "paid" | "acce
 function imported(life: DomainLife, expiresOn: string | null, at: number): DomainLife {
   const { holding, cycle } = life;
   const { letGo } = holding;
-  const isLapsed = hasLapsed(life, at);
+  const billedAt = life.term.bills.findLast(terms.isRenewal)?.billedAt;
+  // A date that fits the term's bill corrects an expiry that only seemed long past.
+  const isLapsed =
+    hasLapsed(life, at) && !(billedAt !== undefined && terms.isNear(expiresOn ?? undefined, billedAt));
   const known = isLapsed ? terms.end(life.term, { at, by: "time", operation: "DOMAINREN" }, null) : life.term;
   const isBelieved = expiresOn !== null && !isStaleImport(known, expiresOn, at);
   const isNextTerm =
@@ -168,7 +171,11 @@ function imported(life: DomainLife, expiresOn: string | null, at: number): Domai
     ...life,
     holding: { ...holding, claim: "held", importedAt: at, letGo: isNextTerm ? null : letGo },
     term: isBelieved
-      ? afterStatement(known, { on: expiresOn, source: "user", at, isPaidThrough: false }, cycle)
+      ? afterStatement(
+          known,
+          { on: expiresOn, source: "user", at, isPaidThrough: false, isByList: true },
+          cycle,
+        )
       : known,
   };
 }
@@ -229,8 +236,9 @@ function stated(life: DomainLife, statement: Statement & { source: "registry" | 
   const known = life.dates[source];
   const date = { statement, since: known?.statement.on === on ? known.since : at };
   const other = life.dates[source === "registry" ? "registrar" : "registry"];
-  const term = afterStatement(life.term, reconcile(date, other), life.cycle);
-  const { holding } = life;
+  const { holding, cycle } = life;
+  const isElsewhere = holdings.isElsewhere(holding, cycle);
+  const term = afterStatement(life.term, { ...reconcile(date, other), isElsewhere }, cycle);
   // A let-go covers one term.
   const isRenewed =
     holding.letGo !== null &&

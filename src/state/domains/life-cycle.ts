@@ -9,6 +9,10 @@ export interface LifeCycle {
   readonly restorableForDays: number;
   /** The registry adds a year on the day of expiry, paid or not. */
   readonly addsAYearItself: boolean;
+  /** It is deleted on the day of its expiry, so the money must be there the day before. */
+  readonly isDeletedAtExpiry: boolean;
+  /** How long a transfer may take once it is paid. */
+  readonly transferDays: number;
   /** False where it is for the registrar to decide when the name stops working, and the worst is assumed. */
   readonly isOutageCertain: boolean;
   /** The registry names this registrar. Elsewhere it resells under other registrars' names. */
@@ -26,13 +30,22 @@ const ANY_OTHER: LifeCycle = {
   renewableForDays: null,
   restorableForDays: 0,
   addsAYearItself: true,
+  isDeletedAtExpiry: false,
+  transferDays: 0,
   isOutageCertain: false,
   isHeldDirectly: false,
   callsExpiredDeleted: false,
   hasRdap: false,
   timeZone: "UTC",
 };
-const GENERIC: LifeCycle = { ...ANY_OTHER, renewableForDays: 45, restorableForDays: 30, hasRdap: true };
+/** A transfer waits up to five days for the name's admin, and as long again for the old registrar, with a weekend between. */
+const GENERIC: LifeCycle = {
+  ...ANY_OTHER,
+  renewableForDays: 36,
+  restorableForDays: 30,
+  transferDays: 12,
+  hasRdap: true,
+};
 const NATIONAL: LifeCycle = { ...ANY_OTHER, addsAYearItself: false, isOutageCertain: true };
 
 const LIFE_CYCLES = new Map<string, LifeCycle>([
@@ -48,7 +61,7 @@ const LIFE_CYCLES = new Map<string, LifeCycle>([
     },
   ],
   ["sk", { ...NATIONAL, renewableForDays: 40, callsExpiredDeleted: true }],
-  ["eu", { ...NATIONAL, renewableForDays: 40 }],
+  ["eu", { ...NATIONAL, renewableForDays: 40, isDeletedAtExpiry: true }],
 ]);
 
 /** How a TLD's registry tells an expiry, where that is not RDAP. Null if it tells none. */
@@ -71,6 +84,10 @@ export function lifeCycleOf(domain: string): LifeCycle {
 /** The day on which a name that is not renewed stops working. */
 export const harmDayOf = ({ worksForDays }: LifeCycle, expiresOn: string): string =>
   addDays(expiresOn, worksForDays);
+
+/** The last day on which paying keeps a name from expiring. */
+export const lastDayToPay = ({ isDeletedAtExpiry }: LifeCycle, expiresOn: string): string =>
+  isDeletedAtExpiry ? addDays(expiresOn, -1) : expiresOn;
 
 /** The day that an instant is at the name's registry. */
 export function registryDay(instant: number, domain: string): string {

@@ -1,5 +1,6 @@
 /** What lists of domains are asked for by, and made of. */
 
+import type { ChargeTotal } from "../money/charges.js";
 import type { PaymentRequest } from "../rows.js";
 import type { Domain, ListedDomain, Risk, Standing } from "./types.js";
 
@@ -31,7 +32,7 @@ export interface MonthOfExpiries {
 
 export interface CustomerSummary {
   readonly name: string;
-  /** The active ones. */
+  /** Those that are active and can be renewed. */
   readonly domains: number;
   readonly atRisk: number;
 }
@@ -41,8 +42,11 @@ export interface Renewal {
   readonly expiresOn: string | null;
   /** Its expiry is estimated, or not known. */
   readonly isEstimate: boolean;
-  /** Of one year, by its own last bill or else by its TLD's usual price. Null if it needs none within a year, or no price is known. */
+  /** What its renewal will cost. Null if it needs none within a year, or no price is known. */
   readonly cost: string | null;
+  /** For how many years that is, and whether it goes by the name's open bill, its last bill, or its TLD's usual price. */
+  readonly years: number | null;
+  readonly basis: "bill" | "domain" | "tld" | null;
   readonly isDue: boolean;
   readonly note: string | null;
 }
@@ -55,9 +59,11 @@ export interface Customer {
   /** What is payable now. */
   readonly bills: readonly PaymentRequest[];
   readonly due: string;
-  /** For the next twelve months, and how many renewals in them have no known price. */
+  /** For the next twelve months with what is due, and how many renewals in them have no known price. */
   readonly forecast: string;
   readonly unpriced: number;
+  /** What was bought in each month, the latest first. */
+  readonly charges: readonly (ChargeTotal & { readonly month: string })[];
 }
 
 /** The columns of the CSV form. */
@@ -77,6 +83,7 @@ export const DOMAIN_FIELDS = [
   "harmOn",
   "customer",
   "note",
+  "renews",
 ] as const;
 
 export interface CalendarEntry {

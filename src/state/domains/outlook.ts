@@ -17,10 +17,11 @@ export interface RiskSummary {
   readonly allGrounds: readonly Grounds[];
 }
 
-function stepForDebt({ renewal, proposal, term, clock }: DomainCase): NextStep {
+function stepForDebt({ renewal, proposal, selfRenewal, history, term, clock }: DomainCase): NextStep {
   if (term.promise?.isDisputed || renewal?.paid) return "ask_registrar";
   if (proposal) return proposal.isBilled ? "check_shared_bill" : "confirm_bill";
-  if (!renewal) return "order_renewal";
+  if (selfRenewal) return "check_credit";
+  if (!renewal) return history.payerAt(Infinity) ? "ask_payer" : "order_renewal";
   if (renewal.orderedAt !== null) return "check_order";
   if (clock.hasReached(renewal.newest.row.validUntil, 1)) return "get_new_bill";
   return renewal.payability.notPayable === "amount_changed" ? "accept_amount" : "pay";
@@ -37,8 +38,7 @@ function stepForLost({ holding: { loss }, answers, term, cycle, clock }: DomainC
   }
   if (loss) return loss.cause === "moved" || loss.cause === "unlisted" ? undefined : "give_up";
   const due = dueOn(term);
-  if (!due || term.expiry?.source === "estimate" || term.addedYearOn || renewableForDays === null)
-    return undefined;
+  if (!due || term.expiry?.source === "estimate" || renewableForDays === null) return undefined;
   if (!clock.hasReached(due, renewableForDays + 1)) return undefined;
   return clock.hasReached(due, renewableForDays + restorableForDays + 1) ? "give_up" : "restore";
 }
@@ -52,6 +52,11 @@ function outageOf({ holding, term, cycle, clock }: DomainCase): Grounds["outage"
   return { on, hasBegun: clock.hasReached(on), isCertain: cycle.isOutageCertain, lastDay };
 }
 
+function deletionDay({ holding, term, cycle, clock }: DomainCase): string | null {
+  const due = term.expiry?.source === "estimate" ? null : dueOn(term);
+  return cycle.isDeletedAtExpiry && due && !holding.loss && !clock.hasReached(due, 1) ? due : null;
+}
+
 export function summariseRisks(
   subject: DomainCase,
   [first, ...more]: readonly [Finding, ...Finding[]],
@@ -61,16 +66,27 @@ export function summariseRisks(
   const actBy = earliest(first.actBy, harmOn, ...more.map((finding) => finding.actBy));
   const next = stepForLost(subject) ?? stepForDebt(subject);
   const outage = outageOf(subject);
+  const deletedOn = deletionDay(subject);
+  const payer = next === "ask_payer" && subject.history.payerAt(Infinity);
   const isDark = outage?.hasBegun || next === "restore" || all.some(({ risk }) => risk === "out_of_dns");
   // Past an estimate the name may be dark, or may have been paid for years ahead.
   const isUnsure =
-    first.grounds.cause === "may_expire" && harmOn !== null && subject.clock.hasReached(harmOn, 1);
+    (first.grounds.cause === "may_expire" ||
+      (first.grounds.cause === "credit_late" && subject.term.expiry?.source === "estimate")) &&
+    harmOn !== null &&
+    subject.clock.hasReached(harmOn, 1);
   return {
     outlook: next === "give_up" ? "past_saving" : isDark ? "dark" : isUnsure ? "unsure" : "in_danger",
     actBy,
     harmOn,
     allGrounds: [
-      { ...first.grounds, next, ...(outage && { outage }) },
+      {
+        ...first.grounds,
+        next,
+        ...(outage && { outage }),
+        ...(deletedOn && { deletedOn }),
+        ...(payer && { payer }),
+      },
       ...more.map(({ grounds }) => grounds),
     ],
   };

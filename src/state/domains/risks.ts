@@ -6,7 +6,8 @@ import type { Debt, Payability } from "../money/debts.js";
 import { isOutOfDns, sinceWhen } from "./answers.js";
 import type { Clock } from "./clock.js";
 import type { DomainLife } from "./follow.js";
-import { FORMER_AFTER_DAYS, harmDayOf } from "./life-cycle.js";
+import { FORMER_AFTER_DAYS, harmDayOf, lastDayToPay } from "./life-cycle.js";
+import type { SelfRenewal } from "./self-renewal.js";
 import { dueOn, type EndedTerm, isRenewal } from "./term.js";
 import type { ProposedBill } from "./types.js";
 import {
@@ -28,6 +29,8 @@ export interface DomainCase extends DomainLife {
   readonly request: Debt | undefined;
   /** A mail without machine lines that asks for the renewal, while there is no bill that could be paid. */
   readonly proposal: ProposedBill | undefined;
+  /** Set while the registrar is to renew it from credit, and no bill is being paid in place of that. */
+  readonly selfRenewal: SelfRenewal | null;
 }
 
 interface Danger {
@@ -57,7 +60,11 @@ function byExpiry({ term, cycle, clock }: DomainCase, grounds: Grounds, sooner?:
   const due = dueOn(term);
   if (due === null) return { grounds, actBy: sooner ?? grounds.on, harmOn: null };
   const harmOn = harmDayOf(cycle, due);
-  return { grounds, actBy: earliest(clock.hasReached(due, 1) ? harmOn : due, sooner), harmOn };
+  return {
+    grounds,
+    actBy: earliest(clock.hasReached(due, 1) ? harmOn : lastDayToPay(cycle, due), sooner),
+    harmOn,
+  };
 }
 
 function gone({ holding: { loss }, term, cycle }: DomainCase): Danger | undefined {
@@ -113,14 +120,18 @@ function renewalFailed(subject: DomainCase): Danger | undefined {
 
 /** The bill that paid the debt, once the registrar has had its time, or the expiry has come. */
 function stalledPayment(
-  { clock, thresholds }: DomainCase,
+  { clock, thresholds, cycle }: DomainCase,
   debt: Debt | undefined,
   due: string | null,
 ): BillState | undefined {
   const paidAt = debt?.paid?.paidAt ?? null;
   if (paidAt === null) return undefined;
+  const days = Math.max(
+    thresholds.stalledDays,
+    debt?.newest.row.kind === "DOMAINTRAN" ? cycle.transferDays : 0,
+  );
   const isLate =
-    clock.hasPassed(paidAt + thresholds.stalledDays * DAY_MS) ||
+    clock.hasPassed(paidAt + days * DAY_MS) ||
     (due !== null && clock.hasReached(due) && clock.hasPassed(paidAt + DAY_MS));
   return isLate ? debt?.paid : undefined;
 }
@@ -149,7 +160,8 @@ function paidNotFulfilled(subject: DomainCase): Danger | undefined {
 
 function unpaid(subject: DomainCase): Danger | undefined {
   const { renewal, clock, thresholds, term } = subject;
-  if (!renewal || renewal.paid || term.promise?.isDisputed || subject.proposal) return undefined;
+  if (!renewal || renewal.paid || term.promise?.isDisputed || subject.proposal || subject.selfRenewal)
+    return undefined;
   const { newest, orderedAt } = renewal;
   const { payBy, debitDueAt } = renewal.payability;
   const { validUntil } = newest.row;
@@ -200,17 +212,22 @@ function usualRenewalDay(last: EndedTerm | null, expiresOn: string): string | un
 }
 
 function noBill(subject: DomainCase): Danger | undefined {
-  const { term, renewal, request, proposal, clock, thresholds } = subject;
+  const { term, renewal, request, proposal, selfRenewal, clock, thresholds } = subject;
   const { expiry, addedYearOn, previous } = term;
   if (proposal) return proposal.isBilled ? proposed(subject) : undefined;
-  if (!expiry || renewal || request?.paid || term.promise?.isDisputed) return undefined;
+  if (!expiry || (renewal && !selfRenewal) || request?.paid || term.promise?.isDisputed) return undefined;
   if (addedYearOn) return byExpiry(subject, { cause: "auto_renewed", on: addedYearOn });
+  if (selfRenewal)
+    return clock.hasReached(selfRenewal.lateOn)
+      ? byExpiry(subject, { cause: "credit_late", on: selfRenewal.on })
+      : undefined;
   const isEstimate = expiry.source === "estimate";
   const renewsOn = usualRenewalDay(previous, expiry.on);
   // Renewals that came only when the name had stopped working were rescues, and no habit to rely on.
-  const usualDay = renewsOn && renewsOn < harmDayOf(subject.cycle, expiry.on) ? renewsOn : undefined;
+  const lastDay = lastDayToPay(subject.cycle, expiry.on);
+  const usualDay = renewsOn && renewsOn < harmDayOf(subject.cycle, lastDay) ? renewsOn : undefined;
   const isNear = clock.hasReached(expiry.on, expiry.isEarliest ? 0 : -Math.floor(thresholds.expiryWarnDays));
-  if (isNear && (!usualDay || clock.hasReached(earliest(addDays(usualDay, 1), expiry.on))))
+  if (isNear && (!usualDay || clock.hasReached(earliest(addDays(usualDay, 1), lastDay))))
     return byExpiry(subject, { cause: isEstimate ? "may_expire" : "expiring", on: expiry.on });
   const lastBill = isEstimate ? previous?.bills.find(isRenewal) : undefined;
   const expectedOn = lastBill && addYears(pragueDay(lastBill.billedAt), 1);

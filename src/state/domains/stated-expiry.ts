@@ -1,4 +1,5 @@
 /** What an expiry that someone states does to the term: a registry, the registrar, a report or the user. */
+
 import { addYears, DAY_MS, daysBetween, pragueDay } from "../../protocol/calendar.js";
 import {
   ADDED_YEAR_DAYS,
@@ -7,6 +8,7 @@ import {
   LONGEST_TERM_YEARS,
   REGISTRY_LAG_DAYS,
 } from "./life-cycle.js";
+import type { Ending } from "./term.js";
 import {
   A_YEAR_ON_DAYS,
   dueOn,
@@ -19,7 +21,7 @@ import {
 } from "./term.js";
 import type { ExpirySource } from "./types.js";
 
-export interface Statement {
+export interface Statement extends Pick<Ending, "isElsewhere" | "isByList"> {
   readonly on: string;
   readonly source: Exclude<ExpirySource, "estimate">;
   readonly at: number;
@@ -66,7 +68,7 @@ function addedYearIn(
 }
 
 export function afterStatement(term: Term, statement: Statement, cycle: LifeCycle): Term {
-  const { on, source, at } = statement;
+  const { on, source, at, isElsewhere, isByList } = statement;
   const { previous, promise } = term;
   const expiry = { on, source };
   if (on > addYears(pragueDay(at), LONGEST_TERM_YEARS + 1)) return term;
@@ -84,7 +86,7 @@ export function afterStatement(term: Term, statement: Statement, cycle: LifeCycl
   const billedAt = term.bills.findLast(isRenewal)?.billedAt;
   const isCorrection = source === "user" && billedAt !== undefined && isNear(on, billedAt);
   if (!addedYearOn && !isCorrection && hasMovedOn(term, on))
-    return end(term, { at, by: source, operation: "DOMAINREN" }, expiry);
+    return end(term, { at, by: source, operation: "DOMAINREN", isElsewhere, isByList }, expiry);
   const isCertain = source === "registry" || source === "user";
   return {
     ...term,
@@ -94,11 +96,11 @@ export function afterStatement(term: Term, statement: Statement, cycle: LifeCycl
   };
 }
 
-/** A list is as old as the day it was made, which is not known. So it overrules no renewal, and no outside answer. */
+/** A list is as old as the day it was made, which is not known. So it overrules only another list. */
 export function isStaleImport(term: Term, on: string, at: number): boolean {
   const { expiry, previous } = term;
   if (expiry?.source === "registry" || expiry?.source === "registrar") return on < expiry.on;
-  if (!previous || previous.ending.by === "time") return false;
+  if (!previous || previous.ending.by === "time" || previous.ending.isByList) return false;
   const isOldExpiry =
     justEnded(term, at) && Math.abs(daysBetween(dueOn(previous) ?? "", on)) < SAME_YEAR_DAYS;
   return isOldExpiry || daysBetween(pragueDay(previous.ending.at), on) < A_YEAR_ON_DAYS;

@@ -29,6 +29,10 @@ export interface Ending {
   /** `time`: the name was alive long after the expiry, and nothing says how. */
   readonly by: Exclude<ExpirySource, "estimate"> | "time";
   readonly operation: string;
+  /** The name was at another registrar, which renewed it. */
+  readonly isElsewhere?: boolean | undefined;
+  /** An imported list moved the expiry, and the next one may correct that. */
+  readonly isByList?: boolean | undefined;
 }
 
 export interface EndedTerm extends Term {

@@ -23,9 +23,15 @@ export type Risk = (typeof RISKS)[number];
 export const EXPIRY_SOURCES = ["registry", "user", "mail", "estimate", "registrar"] as const;
 export type ExpirySource = (typeof EXPIRY_SOURCES)[number];
 
+/** By paying a bill, or by itself from the credit at the registrar. */
+export const RENEWALS = ["bill", "credit"] as const;
+export type Renews = (typeof RENEWALS)[number];
+
 /** What to do so that a name is renewed, by how its debt stands. */
 export type NextStep =
   | "order_renewal"
+  | "check_credit"
+  | "ask_payer"
   | "get_new_bill"
   | "pay"
   | "confirm_bill"
@@ -39,6 +45,10 @@ export type NextStep =
 interface Circumstances {
   readonly on: string;
   readonly next?: NextStep;
+  /** Who gets its bills, if that is someone else. */
+  readonly payer?: string;
+  /** Before the expiry, for a name that is deleted on that very day. */
+  readonly deletedOn?: string;
   /** Once the expiry has passed: when the name leaves DNS or left it, and the last day on which it can be had back. */
   readonly outage?: {
     readonly on: string;
@@ -64,6 +74,7 @@ export type Grounds = Circumstances &
           | "expired_elsewhere"
           | "may_expire"
           | "bill_late"
+          | "credit_late"
           | "bill_to_confirm"
           | "shared_bill"
           | "unlisted"
@@ -123,6 +134,7 @@ export interface Domain {
   readonly note?: string | null;
   /** The id of a mail without machine lines, whose bill for this domain waits to be confirmed. */
   readonly billToConfirm?: string | null;
+  readonly renews?: Renews;
 }
 
 /** A row of a user's list. */
@@ -137,9 +149,17 @@ export interface ListedDomain {
 
 /** What a user said about a domain. */
 export interface Note {
-  readonly action: "import" | "let_go" | "keep" | "set_expiry" | "set_customer" | "set_note" | "remove";
+  readonly action:
+    | "import"
+    | "let_go"
+    | "keep"
+    | "set_expiry"
+    | "set_customer"
+    | "set_note"
+    | "set_renews"
+    | "remove";
   readonly expiresOn: string | null;
-  /** The customer or the note that was set. Empty takes it away. */
+  /** The customer, the note or the way of renewing that was set. Empty takes it away. */
   readonly text?: string | null;
   readonly at: number;
 }
@@ -196,12 +216,18 @@ export interface History {
   readonly checks: readonly RegistryCheck[];
   readonly listings: readonly Listing[];
   readonly proposals: readonly ProposedBill[];
+  /** Whose it was at a time. */
+  readonly customerAt: (at: number) => string | null;
+  /** Who got its bills at a time, if the registrar's list names someone else than the user. */
+  readonly payerAt: (at: number) => string | null;
 }
 
 export interface Thresholds {
   readonly dueSoonDays: number;
   readonly stalledDays: number;
   readonly expiryWarnDays: number;
+  /** The registrar renews each name from credit, so many days before its expiry. */
+  readonly autoRenewDays?: number | "off";
 }
 
 /** What a year usually costs, by TLD and currency, as in "cz CZK". */

@@ -54,12 +54,35 @@ interface Success {
   readonly at: number;
 }
 
-/** Each success fulfils only the newest request made before it, and only within the grace period. */
-function findFulfilments(bills: readonly Bill[], processes: readonly ProcessState[]): Map<Bill, Success> {
+/** Of two bills for one debt, the one to pay is the one that came, or was accepted, last. */
+export function preferredAt(billedAt: number, acceptances: readonly Acceptance[], asOf = Infinity): number {
+  return acceptances.reduce((last, { at }) => (at <= asOf ? Math.max(last, at) : last), billedAt);
+}
+
+/** The preferred one is last. */
+function byPreference(
+  bills: readonly Bill[],
+  acceptances: readonly Acceptance[],
+  asOf?: number,
+): readonly Bill[] {
+  if (acceptances.length === 0) return bills;
+  const rank = (bill: Bill): number =>
+    preferredAt(
+      bill.first.at,
+      acceptances.filter((each) => refersTo(each, bill)),
+      asOf,
+    );
+  return bills.toSorted((a, b) => rank(a) - rank(b));
+}
+
+/** Each success fulfils only the preferred bill of those sent before it, and only within the grace period. */
+function findFulfilments(bills: readonly Bill[], { processes, acceptances }: Evidence): Map<Bill, Success> {
   const fulfilments = new Map<Bill, Success>();
   for (const { row, succeededAt: at } of processes) {
     if (at === null) continue;
-    const bill = bills.findLast(({ first }) => first.event.kind === row.operation && first.at <= at);
+    const bill = byPreference(bills, acceptances, at).findLast(
+      ({ first }) => first.event.kind === row.operation && first.at <= at,
+    );
     if (!bill || isPastGrace(bill.newest.event.validUntil, at)) continue;
     if (at < (fulfilments.get(bill)?.at ?? Infinity)) fulfilments.set(bill, { processId: row.id, at });
   }
@@ -120,7 +143,8 @@ function amountPaidOf({ debits, marking }: Money): string {
 
 /** The status of each request of one topic. `bills` is oldest first. */
 export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): BillState[] {
-  const fulfilments = findFulfilments(bills, evidence.processes);
+  const fulfilments = findFulfilments(bills, evidence);
+  const ranked = byPreference(bills, evidence.acceptances);
   const money = moneyOf(bills, evidence);
   const debitedAt = (bill: Bill): number | undefined =>
     coveredAt(
@@ -135,11 +159,10 @@ export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): Bi
   );
 
   /** Cancelling a bill brings back the one that it had superseded. */
-  function findSuccessor(bill: Bill, index: number): Bill | undefined {
+  function findSuccessor(bill: Bill): Bill | undefined {
     const { kind, validUntil } = bill.newest.event;
-    for (let at = index + 1; kind !== "CREDIT" && at < bills.length; at++) {
-      const next = bills[at];
-      if (!next || next.first.at === bill.first.at || next.first.event.kind !== kind) continue;
+    for (const next of kind === "CREDIT" ? [] : ranked.slice(ranked.indexOf(bill) + 1)) {
+      if (next.first.at === bill.first.at || next.first.event.kind !== kind) continue;
       const isCancelled =
         money(next).marking.isCancelled && !fulfilments.has(next) && debitedAt(next) === undefined;
       if (!isCancelled) return hasDayEnded(validUntil, next.first.at) ? undefined : next;
@@ -147,7 +170,7 @@ export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): Bi
     return undefined;
   }
 
-  function decide(bill: Bill, index: number): readonly [status: PaymentStatus, since?: number] {
+  function decide(bill: Bill): readonly [status: PaymentStatus, since?: number] {
     const success = fulfilments.get(bill);
     if (success) return ["fulfilled", success.at];
     const { marking, payments } = money(bill);
@@ -155,13 +178,13 @@ export function deriveBillStates(bills: readonly Bill[], evidence: Evidence): Bi
       debitedAt(bill) ?? (marking.isCancelled ? undefined : coveredAt(payments, bill.newest.event.amount));
     if (paidAt !== undefined) return ["paid", paidAt];
     if (marking.isCancelled) return ["cancelled"];
-    const successor = findSuccessor(bill, index);
+    const successor = findSuccessor(bill);
     return successor ? ["superseded", successor.first.at] : ["open"];
   }
 
-  return bills.map((bill, index) => {
+  return bills.map((bill) => {
     const { kind, domain, credit, variableSymbol, amount, validUntil } = bill.newest.event;
-    const [status, since = 0] = decide(bill, index);
+    const [status, since = 0] = decide(bill);
     const own = money(bill);
     const lastDebit = own.debits.findLast(({ counted }) => counted > 0n);
     const lastMark = own.marking.standing.at(-1);

@@ -6,6 +6,7 @@ import { groupBy } from "../group-by.js";
 import type { NotPayable, PaymentRequest } from "../rows.js";
 import { type Account, accountOf, judgeDebits, whyReopened } from "./accounts.js";
 import type { BillState } from "./bill-states.js";
+import { preferredAt } from "./bill-states.js";
 import { isPastGrace } from "./bills.js";
 import type { DebitMatch } from "./debits.js";
 import { isDoubtful } from "./debits.js";
@@ -13,7 +14,7 @@ import { holderOf } from "./orderings.js";
 import { highestUsual } from "./prices.js";
 
 export interface Debt extends Account {
-  /** Oldest first, without those that were cancelled. */
+  /** Without those that were cancelled. The last is the one to pay: the newest, unless a person has accepted another. */
   readonly bills: readonly BillState[];
   readonly newest: BillState;
   /** With those that were cancelled, whose money counts all the same. */
@@ -33,7 +34,9 @@ export interface Payability {
   readonly reopened: PaymentRequest["reopened"];
   /** The symbol of the bill that it stands in for. */
   readonly replaces: string | null;
-  /** Its last valid day, or the domain's expiry if that is sooner. */
+  /** The bill that is to be paid in its place, while a person can still choose between the two. */
+  readonly replacedBy: string | null;
+  /** Its last valid day, or the last day to renew the domain in time, if that is sooner. */
   readonly payBy: string;
   readonly debtOrderedAt: string | null;
   /** When that order should have become a debit. */
@@ -50,8 +53,10 @@ export interface JudgedBill extends BillState {
 const CROSSING_MS = 7 * DAY_MS;
 const LAST_DAY_PATIENCE_MS = DAY_MS / 2;
 
-function asDebt(bills: readonly [BillState, ...BillState[]], cancelled: readonly BillState[]): Debt {
-  const [newest, allBills] = [bills.at(-1) ?? bills[0], [...cancelled, ...bills]];
+function asDebt(sent: readonly [BillState, ...BillState[]], cancelled: readonly BillState[]): Debt {
+  const rank = ({ billedAt, acceptances }: BillState): number => preferredAt(billedAt, acceptances);
+  const bills = sent.toSorted((a, b) => rank(a) - rank(b));
+  const [newest, allBills] = [bills.at(-1) ?? sent[0], [...cancelled, ...bills]];
   const orderedAt = holderOf(allBills.flatMap(({ orderings }) => orderings))?.item.at ?? null;
   return { bills, newest, allBills, orderedAt, ...accountOf(allBills, newest) };
 }
@@ -123,6 +128,8 @@ function risenFrom({ bills, newest }: Debt, usualPrice: number | undefined): str
 export interface DebtTerms {
   /** Why none of the debt's bills is to be paid, whatever their state. */
   readonly closed?: NotPayable | undefined;
+  /** The name should have renewed from credit by now. */
+  readonly isOverdue?: boolean | undefined;
   readonly dueOn?: string | null;
   readonly usualPrice?: number | undefined;
   readonly stalledDays: number;
@@ -154,6 +161,7 @@ export function plainPayability({ row }: BillState): Payability {
     earlierAmount: null,
     reopened: null,
     replaces: null,
+    replacedBy: null,
     payBy: row.validUntil,
     debtOrderedAt: null,
     debitDueAt: null,
@@ -216,6 +224,12 @@ function judgeMoney(debt: Debt, endedAt: number | null, verdicts: Verdicts): voi
 export function judgeDebt(debt: Debt, terms: DebtTerms, verdicts: Verdicts): void {
   judgeMoney(debt, null, verdicts);
   const topUp = secondTopUp(debt);
+  const isUnpaid =
+    debt.newest.row.status === "open" && debt.allBills.every(({ payments }) => payments.length === 0);
+  const isChoice =
+    isUnpaid && debt.newest.row.kind !== "CREDIT" && (!terms.closed || terms.closed === "from_credit");
+  const isDoubted =
+    terms.closed === "not_ours" || (terms.closed === "from_credit" && terms.isOverdue === true);
   debt.bills.forEach((bill, index) => {
     const { id, status, variableSymbol, validUntil } = bill.row;
     const before = debt.bills[index - 1]?.row.variableSymbol;
@@ -225,11 +239,12 @@ export function judgeDebt(debt: Debt, terms: DebtTerms, verdicts: Verdicts): voi
     const notPayable = verdicts.paidOff.has(id) ? null : whyNot(debt, bill, terms);
     verdicts.payabilities.set(id, {
       notPayable,
-      isInQuestion: (isOwed && terms.closed === "not_ours") || (bill === topUp && notPayable !== null),
+      isInQuestion: (isOwed && isDoubted) || (bill === topUp && notPayable !== null),
       earlierAmount: notPayable === "amount_changed" ? risenFrom(debt, terms.usualPrice) : null,
       reopened: isOwed ? whyReopened(debt.allBills) : null,
       amountDue: amountOf(isOwed ? debt.due : 0n),
       replaces: before !== undefined && Number(before) !== Number(variableSymbol) ? before : null,
+      replacedBy: isChoice && bill !== debt.newest ? debt.newest.row.id : null,
       payBy,
       debtOrderedAt: orderedAt === null ? null : new Date(orderedAt).toISOString(),
       debitDueAt:

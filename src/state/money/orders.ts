@@ -14,12 +14,14 @@ export function whyNotPayable({ status, notPayable }: PaymentRequest): Obstacle 
 }
 
 /** What Domainpost has only concluded, a person may overrule. */
-export function mayAccept(bill: PaymentRequest): boolean {
+export function mayAccept(bill: PaymentRequest, today: string): boolean {
   const obstacle = whyNotPayable(bill);
   return (
     obstacle === "amount_changed" ||
     obstacle === "renewed" ||
     obstacle === "not_ours" ||
+    obstacle === "from_credit" ||
+    (Boolean(bill.replacedBy) && bill.validUntil >= today) ||
     (obstacle === "paid_otherwise" && bill.kind === "CREDIT")
   );
 }

@@ -15,6 +15,8 @@ export function yearsIn(amount: string, yearPrice: string | undefined): number {
   return years >= 1 && years <= LONGEST_TERM_YEARS ? years : 1;
 }
 
+export const perYear = (amount: string, years: number): string => amountOf(hellersOf(amount) / BigInt(years));
+
 /** The usual price after a renewal for that amount. */
 export const nextYearPrice = (yearPrice: string | undefined, amount: string): string =>
-  amountOf(hellersOf(amount) / BigInt(yearsIn(amount, yearPrice)));
+  perYear(amount, yearsIn(amount, yearPrice));

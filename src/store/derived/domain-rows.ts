@@ -3,10 +3,12 @@
 import type { DomainRecords } from "../../state/derive-all.js";
 import type { Domain, Listing, Note, RegistryAnswer, RegistryCheck } from "../../state/domains/types.js";
 import { groupBy } from "../../state/group-by.js";
+import type { Spending } from "../../state/money/charges.js";
 import { DOMAIN_COLUMNS, epochMs, overwrite } from "../columns.js";
 import { inOneTrip, select, type Transaction } from "../connection/postgres.js";
 
-export interface StoredDomain extends Domain {
+export interface StoredDomain extends Domain, Spending {
+  readonly renewsOn: string | null;
   readonly adviceCode: string | null;
   readonly urgency: number;
   readonly reviewAt: number | null;
@@ -29,7 +31,8 @@ export async function loadDomainRecords(tx: Transaction, topics: readonly string
     select<StoredDomain>(
       tx,
       `SELECT ${DOMAIN_COLUMNS}, advice_code AS "adviceCode", urgency, ${epochMs("review_at")} AS "reviewAt", ${epochMs("look_due_at")} AS "checkDueAt",
-         ${epochMs("unreported_at")} AS "unreportedAt", ${epochMs("holds_since")} AS "holdsSince"
+         ${epochMs("unreported_at")} AS "unreportedAt", ${epochMs("holds_since")} AS "holdsSince",
+         renews_on AS "renewsOn", year_price AS "yearPrice", charges
        FROM domainpost.domain_states WHERE domain = ANY ($1)`,
       names,
     ),
@@ -62,7 +65,8 @@ export async function loadDomainRecords(tx: Transaction, topics: readonly string
 }
 
 const DERIVED = `standing, risk, risks, expires_on, expiry_source, registrar, checked_at, evidence, advice, act_by, harm_on, grounds,
-  all_grounds, causes, notice, customer, note, advice_code, urgency, review_at, look_due_at, unreported_at, holds_since, bill_to_confirm`;
+  all_grounds, causes, notice, customer, note, advice_code, urgency, review_at, look_due_at, unreported_at, holds_since, bill_to_confirm,
+  renews, renews_on, year_price, charges, last_charged_at`;
 
 export async function saveDomains(tx: Transaction, rows: readonly StoredDomain[]): Promise<void> {
   if (rows.length === 0) return;
@@ -70,10 +74,12 @@ export async function saveDomains(tx: Transaction, rows: readonly StoredDomain[]
     `INSERT INTO domainpost.domain_states (domain, ${DERIVED})
      SELECT domain, standing, risk, coalesce(risks, '{}'), "expiresOn", "expirySource", registrar, "checkedAt", evidence, advice, "actBy", "harmOn",
        "allGrounds" -> 0, coalesce("allGrounds", '[]'), coalesce(causes, '{}'), notice, customer, note, "adviceCode", urgency,
-       to_timestamp("reviewAt" / 1000), to_timestamp("checkDueAt" / 1000), to_timestamp("unreportedAt" / 1000), to_timestamp("holdsSince" / 1000), "billToConfirm"
+       to_timestamp("reviewAt" / 1000), to_timestamp("checkDueAt" / 1000), to_timestamp("unreportedAt" / 1000), to_timestamp("holdsSince" / 1000), "billToConfirm",
+       renews, "renewsOn", "yearPrice", coalesce(charges, '[]'), (charges -> -1 ->> 'at')::timestamptz
      FROM jsonb_to_recordset($1) AS given (domain text, standing text, risk text, risks text[], "expiresOn" date, "expirySource" text,
        registrar text, "checkedAt" timestamptz, evidence text, advice text, "actBy" date, "harmOn" date, "allGrounds" jsonb, causes text[],
-       notice jsonb, customer text, note text, "adviceCode" text, urgency smallint, "reviewAt" float8, "checkDueAt" float8, "unreportedAt" float8, "holdsSince" float8, "billToConfirm" text)
+       notice jsonb, customer text, note text, "adviceCode" text, urgency smallint, "reviewAt" float8, "checkDueAt" float8, "unreportedAt" float8, "holdsSince" float8, "billToConfirm" text,
+       renews text, "renewsOn" date, "yearPrice" numeric, charges jsonb)
      ON CONFLICT (domain) DO UPDATE SET ${overwrite(DERIVED)},
        expiry_moves = domain_states.expiry_moves + (domain_states.expires_on IS DISTINCT FROM excluded.expires_on)::integer`,
     [JSON.stringify(rows.map(toSaved))],

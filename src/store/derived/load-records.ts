@@ -151,7 +151,7 @@ export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded
     requestedAt: Date.parse(row.requestedAt),
   }));
   const byTopic = ({ topic }: { topic: string }): string => topic;
-  const { remembered, prices } = installation;
+  const { remembered, prices, ownPayer, renames } = installation;
   return {
     facts: entered.length > 0 ? [...facts, ...entered] : facts,
     prose,
@@ -162,7 +162,7 @@ export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded
     payments,
     processes,
     tracked,
-    domains: { ...domains, rules: { ...DEFAULT_THRESHOLDS, ...remembered, prices } },
+    domains: { ...domains, rules: { ...DEFAULT_THRESHOLDS, ...remembered, prices, ownPayer, renames } },
     knownBills: groupBy(known, byTopic),
     marks: groupBy(marks, byTopic),
     acceptances: groupBy(acceptances, byTopic),

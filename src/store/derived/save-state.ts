@@ -19,13 +19,13 @@ const SAVE_PROCESSES = `INSERT INTO domainpost.processes (id, ${PROCESS})
   ON CONFLICT (id) DO UPDATE SET ${overwrite(PROCESS)}`;
 
 const BILL = `variable_symbol, amount, currency, valid_until, payment_url, status, process_id, requested_at, not_payable,
-  in_question, replaces, pay_by, debt_ordered_at, debit_due_at, amount_paid, amount_due, paid_on, fulfilled_at, customer, source, earlier_amount, reopened`;
+  in_question, replaces, pay_by, debt_ordered_at, debit_due_at, amount_paid, amount_due, paid_on, fulfilled_at, customer, source, earlier_amount, reopened, replaced_by`;
 const SAVE_BILLS = `INSERT INTO domainpost.payment_states (id, topic, kind, domain, credit, ${BILL})
   SELECT * FROM jsonb_to_recordset($1) AS given (id text, topic text, kind text, domain text, credit bigint,
     "variableSymbol" text, amount numeric, currency text, "validUntil" date, "paymentUrl" text, status text,
     "processId" text, "requestedAt" timestamptz, "notPayable" text, "isInQuestion" boolean, replaces text, "payBy" date,
     "debtOrderedAt" timestamptz, "debitDueAt" timestamptz, "amountPaid" numeric, "amountDue" numeric, "paidOn" date,
-    "fulfilledAt" timestamptz, customer text, source text, "earlierAmount" numeric, reopened text)
+    "fulfilledAt" timestamptz, customer text, source text, "earlierAmount" numeric, reopened text, "replacedBy" text)
   ON CONFLICT (id) DO UPDATE SET ${overwrite(BILL)}`;
 
 const GIVEN_DEBITS = `jsonb_to_recordset($1) AS given (id text, outcome text, payment_id text, surplus numeric, in_doubt boolean,

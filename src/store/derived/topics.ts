@@ -72,6 +72,7 @@ const TOPICS = {
     "SELECT DISTINCT topic FROM domainpost.events WHERE data ->> 'requestSubject' IS NOT NULL OR data -> 'subprocess' = 'true'",
   atRisk: "SELECT domain FROM domainpost.domain_states WHERE risk IS NOT NULL",
   ordered: "SELECT DISTINCT topic FROM domainpost.payment_states WHERE debt_ordered_at IS NOT NULL",
+  billed: `SELECT DISTINCT topic FROM ${VALID_BILLS}`,
   openAndLookedUp: `SELECT DISTINCT topic FROM ${VALID_BILLS} AND topic IN (SELECT domain FROM domainpost.domain_looks)`,
   billedAndWaiting: `SELECT DISTINCT topic FROM ${VALID_BILLS} AND topic IN (${WAITING})`,
 };

@@ -2,23 +2,23 @@
 import type { ListedDomain, Note } from "../../state/domains/types.js";
 import { type Queryable, selectValues, type Transaction } from "../connection/postgres.js";
 
-export type NewNote = Pick<Note, "action"> & Partial<Pick<Note, "expiresOn" | "text">>;
+export type NewNote = Pick<Note, "action"> & Partial<Pick<Note, "expiresOn" | "text" | "at">>;
 
 export async function insertNote(
   tx: Transaction,
   names: readonly string[],
-  { action, expiresOn, text }: NewNote,
+  { action, expiresOn, text, at }: NewNote,
   by: string,
 ): Promise<void> {
   await tx.query(
     `INSERT INTO domainpost.domain_notes (domain, action, expires_on, text, recorded_by, recorded_at)
-     SELECT unnest($1::text[]), $2, $3, $4, $5, clock_timestamp()`,
-    [names, action, expiresOn, text, by],
+     SELECT unnest($1::text[]), $2, $3, $4, $5, coalesce(to_timestamp($6::float8 / 1000), clock_timestamp())`,
+    [names, action, expiresOn, text, by, at],
   );
 }
 
 /**
- * A row that an earlier list had is not noted again, so an old list cannot undo a renewal. Nor is a row of our own
+ * A date that the last list had is not noted again, so repeating an import cannot undo what was said since. Nor is a row of our own
  * export that says what is known, and its estimate is never taken for a date that someone entered.
  */
 const NOTE_WHAT_IS_NEW = `
@@ -31,7 +31,8 @@ const NOTE_WHAT_IS_NEW = `
     SELECT domain, 'import' AS action, "expiresOn", NULL AS text FROM given WHERE NOT is_known AND NOT EXISTS (
       SELECT FROM domainpost.domain_notes n
       WHERE n.domain = given.domain AND action = 'import' AND n.expires_on IS NOT DISTINCT FROM "expiresOn"
-        AND NOT EXISTS (SELECT FROM domainpost.domain_notes r WHERE r.domain = n.domain AND r.action = 'remove' AND r.id > n.id))
+        AND NOT EXISTS (SELECT FROM domainpost.domain_notes r WHERE r.domain = n.domain AND r.id > n.id
+        AND (r.action = 'remove' OR r.action = 'import' AND n.expires_on <> r.expires_on)))
     UNION ALL SELECT domain, 'set_customer', NULL, customer FROM given WHERE customer <> coalesce(known_customer, '')
     UNION ALL SELECT domain, 'set_note', NULL, note FROM given WHERE note <> coalesce(known_note, ''))
   INSERT INTO domainpost.domain_notes (domain, action, expires_on, text, recorded_by, recorded_at)

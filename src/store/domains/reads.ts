@@ -1,4 +1,5 @@
 import { domainToUnicode } from "node:url";
+import { lastDayOfMonth } from "../../protocol/calendar.js";
 import { toAce } from "../../protocol/domain-name.js";
 import { UsageError } from "../../runtime/errors.js";
 import type {
@@ -30,17 +31,11 @@ async function namesLike(db: Queryable, typed: string): Promise<string[]> {
   return [ace, ...names.filter((name) => domainToUnicode(name).includes(part))];
 }
 
-function lastDayOf(month: string): string {
-  const day = new Date(`${month}-01`);
-  day.setUTCMonth(day.getUTCMonth() + 1, 0);
-  return day.toISOString().slice(0, 10);
-}
-
 async function valuesFor(db: Queryable, filter: DomainFilter): Promise<unknown[]> {
   const { atRisk, risk, standing, month, name, customer, from, to } = filter;
   const names = name ? await namesLike(db, name) : null;
   const firsts = [from, month && `${month}-01`].filter(Boolean).sort();
-  const lasts = [to, month && lastDayOf(month)].filter(Boolean).sort();
+  const lasts = [to, month && lastDayOfMonth(month)].filter(Boolean).sort();
   const days =
     firsts.length + lasts.length > 0 ? [firsts.at(-1) ?? "-infinity", lasts[0] ?? "infinity"] : null;
   return [atRisk, risk, standing, days, names, customer || null];

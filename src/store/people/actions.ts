@@ -12,6 +12,7 @@ type Action =
   | "write_order_again"
   | "unsettle"
   | "stop_tracking"
+  | "rename_customer"
   | "erase";
 
 export async function recordAction(

@@ -1,7 +1,6 @@
 /** How asking the registrar's API has gone, for all instances. */
 import { hash } from "node:crypto";
 import type { RegistrarSettings } from "../../config/types.js";
-import type { Credit } from "../../state/today.js";
 import { hasRows, type Queryable, select } from "../connection/postgres.js";
 
 /** Another login is asked with at once, whatever became of the last. */
@@ -60,15 +59,6 @@ export async function markSynced(db: Queryable, credit: object | null, isDoubted
        due_at = now() + CASE WHEN $2 THEN interval '6 hours' ELSE interval '1 day' END`,
     [credit, isDoubted],
   );
-}
-
-export async function findCredit(db: Queryable, currency: string): Promise<Credit | undefined> {
-  const [credit] = await select<Credit>(
-    db,
-    "SELECT credit ->> $1 AS amount, $1 AS currency FROM domainpost.registrar_feed WHERE credit ? $1",
-    [currency],
-  );
-  return credit;
 }
 
 export async function forgetRegistrar(db: Queryable): Promise<void> {

@@ -66,6 +66,12 @@ const unreported = (sender: string): string => `
   WHERE unreported_at > now() - interval '90 days' HAVING count(*) >= 3
     AND NOT EXISTS (SELECT FROM ${mailOf(pg.escapeLiteral(sender))} AND sent_at > now() - interval '90 days' HAVING bool_and(status = 'no_lines'))`;
 
+/** Whether the credit covers the coming renewals cannot be told without its balance, or without their prices. */
+const CREDIT = `
+  SELECT CASE WHEN amount IS NULL THEN 'credit_unknown' ELSE 'unpriced' END, 'credit', CASE WHEN amount IS NULL THEN "renewingSoon" ELSE "unpricedSoon" END, NULL, NULL
+  FROM domainpost.installation, jsonb_to_record(credit) AS status (amount numeric, "renewingSoon" bigint, "unpricedSoon" bigint)
+  WHERE amount IS NULL AND "renewingSoon" > 0 OR "unpricedSoon" > 0`;
+
 const REGISTRAR =
   "SELECT 'registrar', 'api', 0, failing_since::date::text, last_error FROM domainpost.registrar_feed WHERE needs_person";
 
@@ -105,6 +111,7 @@ export function blindSpotsQuery({
     unreadable(senders),
     undated(isAsked),
     unreported(processSenders[0] ?? ""),
+    CREDIT,
     REGISTRAR,
     HIDDEN,
     UNDERIVED,

@@ -11,9 +11,9 @@ import {
   type Today,
   type Watch,
 } from "../../state/today.js";
-import { VALID_BILLS } from "../columns.js";
+import { AWAITS_DEBIT, VALID_BILLS } from "../columns.js";
 import { type Queryable, select, selectOne, type Transaction } from "../connection/postgres.js";
-import { AWAITS_DEBIT, briefColumns, type SourceSettings, sourcesFor } from "./sources.js";
+import { briefColumns, type SourceSettings, sourcesFor } from "./sources.js";
 
 export async function selectBriefNeeds(
   db: Queryable,

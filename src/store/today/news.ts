@@ -2,10 +2,11 @@
  * Urgent news is whatever is open now and has not been told, or has got worse since. Going by what is open rather
  * than by what happened means that old mail, an upgrade and `reprocess` have nothing to say about the past.
  */
+
 import { type BriefNeed, type NeedKind, RECENT_DAYS } from "../../state/today.js";
 import { IS_SUSPECT } from "../columns.js";
 import { hasRows, select, type Transaction } from "../connection/postgres.js";
-import { briefColumns, type SourceSettings, sourcesFor, stageBy } from "./sources.js";
+import { briefColumns, CREDIT_RUNS_OUT, type SourceSettings, sourcesFor, stageBy } from "./sources.js";
 
 /** A kind of need that rings. All but the first two fields are SQL. */
 interface AlertRule {
@@ -46,7 +47,11 @@ const ALERT_RULES: readonly AlertRule[] = [
     when: "NOT EXISTS (SELECT FROM domainpost.alert_schedule WHERE suspects_told_at > now() - interval '24 hours')",
   },
   { kind: "blind_spot", only: "cause IN ('registrar', 'underived', 'undelivered', 'stuck')" },
-  { kind: "credit" },
+  {
+    kind: "credit",
+    stage: stageBy(CREDIT_RUNS_OUT),
+    causes: "CASE WHEN shortfall IS NULL THEN '{}' ELSE '{short}' END::text[]",
+  },
   { kind: "tracked" },
   { kind: "bill", only: "not_payable = 'amount_changed'", key: "id || ' ' || amount" },
   { kind: "proposal", only: "'amount_changed' = ANY (objections)" },

@@ -7,6 +7,7 @@ import { CHANNELS } from "../alerts/messages.js";
 import { DOUBTFUL } from "../bank/doubts.js";
 import { FAILING_FEED, FEED_COLUMNS } from "../bank/feed.js";
 import {
+  AWAITS_DEBIT,
   DEBIT_DOMAIN,
   DOMAIN_COLUMNS,
   HELD_FOR_A_PERSON,
@@ -65,7 +66,7 @@ export function briefColumns({
 
 export type SourceSettings = Pick<
   Settings,
-  "policy" | "rdap" | "whois" | "registrar" | "currency" | "deadlines"
+  "policy" | "rdap" | "whois" | "registrar" | "creditWarnBelow" | "deadlines"
 >;
 
 const RECENTLY = `now() - interval '${RECENT_DAYS} days'`;
@@ -74,8 +75,7 @@ const letGo = (name: string): string =>
 const hasRisk = (name: string, risk: string): string =>
   `EXISTS (SELECT FROM domainpost.domain_states d WHERE d.domain = ${name} AND '${risk}' = ANY (d.risks))`;
 
-/** Of a bill in an order: its time is not up. */
-export const AWAITS_DEBIT = "(debit_due_at > now())";
+export const CREDIT_RUNS_OUT = "(shortfall ->> 'runsOutOn')::date";
 
 const BILL = {
   columns: PAYMENT_COLUMNS,
@@ -112,7 +112,8 @@ const NEEDS_NO_READING = `EXISTS (SELECT FROM domainpost.prose_readings r WHERE 
   OR purpose = 'bill' AND r.status IS DISTINCT FROM 'differs' AND (r.status IS DISTINCT FROM 'open' OR last_day >= domainpost.today())))`;
 
 export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, NeedSource>> {
-  const { policy, rdap, whois, registrar, currency, deadlines } = settings;
+  const { policy, rdap, whois, registrar, deadlines } = settings;
+  const warnBelow = `${settings.creditWarnBelow ?? registrar?.creditWarnBelow ?? "NULL"}::numeric(14, 2)`;
   return {
     mailbox: {
       from: `domainpost.folders WHERE (failing_since IS NOT NULL OR ${overdueAfter(deadlines.mailboxAlertSeconds)})`,
@@ -155,11 +156,15 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       causes: "ARRAY[coalesce(since, '')]",
     },
     credit: {
-      from: `domainpost.registrar_feed WHERE (credit ->> ${pg.escapeLiteral(currency)})::numeric < ${registrar?.creditWarnBelow ?? "NULL"}`,
-      columns: `credit ->> ${pg.escapeLiteral(currency)} AS amount, ${pg.escapeLiteral(currency)} AS currency, '${registrar?.creditWarnBelow?.toFixed(2)}' AS "warnBelow"`,
+      from: `domainpost.installation, jsonb_to_record(credit) AS status (amount numeric, currency text, estimated boolean, figure jsonb, "toppedUp" numeric,
+        charged numeric, "onItsWay" numeric, "renewingSoon" integer, "unpricedSoon" integer, shortfall jsonb) WHERE (shortfall IS NOT NULL OR amount < ${warnBelow})`,
+      columns: `status.*, ${warnBelow} AS "warnBelow"`,
       order: "1",
       id: "'credit'::text",
-      causes: `ARRAY[credit ->> ${pg.escapeLiteral(currency)}]`,
+      tier: `CASE WHEN shortfall IS NULL THEN ${TIERS.undated} ELSE ${TIERS.dated} END`,
+      actBy: "(shortfall ->> 'payBy')::date",
+      lastDay: CREDIT_RUNS_OUT,
+      causes: "array_remove(ARRAY[amount::text, shortfall ->> 'runsOutOn'], NULL)",
     },
     held_mail: {
       ...MAIL,

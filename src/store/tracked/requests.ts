@@ -14,12 +14,13 @@ export async function insertTracked(
     object,
     sentAt,
     dueAt,
-  }: Pick<TrackedRequest, "reference" | "operation" | "object" | "sentAt" | "dueAt">,
+    customer,
+  }: Pick<TrackedRequest, "reference" | "operation" | "object" | "sentAt" | "dueAt" | "customer">,
   by: string,
 ): Promise<void> {
   await tx.query(
-    "INSERT INTO domainpost.tracked_states (key, reference, operation, object, sent_at, due_at, tracked_by) VALUES ($1, $2, $3, $4, $5, $6, $7)",
-    [key, reference, operation, object, sentAt, dueAt, by],
+    "INSERT INTO domainpost.tracked_states (key, reference, operation, object, sent_at, due_at, tracked_by, customer) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)",
+    [key, reference, operation, object, sentAt, dueAt, by, customer],
   );
 }
 

@@ -10,8 +10,8 @@ import type { Page } from "./layout.js";
 import { list, section } from "./parts.js";
 import { debitRow } from "./rows.js";
 
-export function bankLinks({ bank, proposals }: Words): Html {
-  return html`<p class="lead"><a href="/payments/proposed">${proposals.title}</a> · <a href="/order">${bank.makeOrder}</a> · <a href="/orders">${bank.pastOrders}</a> · <a href="/statements">${bank.statements}</a><span class="changes"> · <a href="/payments/new">${proposals.enter}</a></span></p>`;
+export function bankLinks({ bank, proposals, credit }: Words): Html {
+  return html`<p class="lead"><a href="/payments/proposed">${proposals.title}</a> · <a href="/order">${bank.makeOrder}</a> · <a href="/orders">${bank.pastOrders}</a> · <a href="/statements">${bank.statements}</a> · <a href="/credit">${credit.title}</a> · <a href="/charges">${credit.charges}</a><span class="changes"> · <a href="/payments/new">${proposals.enter}</a></span></p>`;
 }
 
 const MAX_CHOICES = 10;

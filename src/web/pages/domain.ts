@@ -2,6 +2,7 @@
 
 import { harmDayOf, lifeCycleOf } from "../../state/domains/life-cycle.js";
 import type { Domain } from "../../state/domains/types.js";
+import { RENEWALS } from "../../state/domains/types.js";
 import type { OrderedBill } from "../../state/money/orders.js";
 import type { DomainStory } from "../../state/timeline.js";
 import { type Html, html } from "../../text/html.js";
@@ -21,6 +22,12 @@ function actions(story: DomainStory, canCheck: boolean, words: Words): Html {
     payments.length === 0 && timeline.every(({ type }) => type !== "mail" && type !== "listing");
   const hasBill = payments.some(({ status, notPayable }) => status === "open" && notPayable !== "renewed");
   const back = comeBack(`/domains/${domain}`);
+  const said = timeline
+    .flatMap((entry) => (entry.type === "note" && entry.action === "set_renews" ? [entry.text] : []))
+    .at(-1);
+  const ways = RENEWALS.map(
+    (way) => html`<option value="${way}" ${way === said && "selected"}>${domains.renewals[way]}</option>`,
+  );
   return html`<form class="actions" method="post" action="/domains/${domain}/keep">
       ${billToConfirm ? html`<a class="button primary" href="/mail/${billToConfirm}">${words.proposals.review}</a>` : !hasBill && html`<a class="button" href="/payments/new${queryString({ domain })}">${words.proposals.enter}</a>`}
       ${(standing !== "active" || canKeep(story)) && html`<button>${domains.keep}</button>`}
@@ -38,6 +45,10 @@ function actions(story: DomainStory, canCheck: boolean, words: Words): Html {
       <label>${lists.customer} <input name="customer" value="${customer}" maxlength="200"></label>
       <label>${lists.note} <input name="note" value="${note}" maxlength="500"></label>
       <button>${lists.save}</button>
+    </form>
+    <form class="actions narrow" method="post" action="/domains/${domain}/set">
+      ${back}<label>${domains.renews} <select name="renews"><option value="">${domains.asTheAccount}</option>${ways}</select></label>
+      <button>${domains.setRenews}</button>
     </form>`;
 }
 
@@ -57,6 +68,7 @@ export function domainPage(story: DomainStory, canCheck: boolean, words: Words):
       ${facts([
         [domains.expires, expiry],
         [lists.stopsWorking, harmOn && format.day(harmOn)],
+        [domains.renews, story.renews === "credit" && html`<a href="/credit">${domains.renewals.credit}</a>`],
         [lists.customer, customer && customerLink(customer)],
         [lists.note, note],
         [domains.registrar, registrar],

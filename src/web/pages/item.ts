@@ -35,7 +35,7 @@ function nextStep(
   { lead, folded }: Item,
   path: string,
   back: string,
-  { pages, payments, proposals, domains, mail, bank }: Words,
+  { pages, payments, proposals, domains, mail, bank, today }: Words,
 ): Content {
   const [bill] = [lead, ...folded].flatMap(({ kind, row }) => (kind === "bill" ? row : []));
   if (bill?.payable) return link(`/payments/${bill.id}`, pages.pay, "primary");
@@ -52,9 +52,14 @@ function nextStep(
     lead.kind === "domain" &&
     canKeep(lead.row) &&
     html`<button formaction="/domains/${lead.row.domain}/keep">${domains.keep}</button>`;
-  if (bill?.notPayable === "not_ours" || bill?.notPayable === "paid_otherwise")
+  if (
+    bill?.notPayable === "not_ours" ||
+    bill?.notPayable === "from_credit" ||
+    bill?.notPayable === "paid_otherwise"
+  )
     return [
       keep,
+      bill.notPayable === "from_credit" && link("/credit", today.credit, "primary"),
       html`<button formaction="/payments/${bill.id}/accept" name="amount" value="${bill.amount}">${payments.payAnyway}</button>`,
     ];
   if (bill && bill.notPayable !== "ordered")
@@ -63,6 +68,8 @@ function nextStep(
   if (bill || lead.kind === "debit")
     return [link("/statements", pages.toStatements, "primary"), bill && link("/orders", bank.pastOrders)];
   if (keep) return keep;
+  if (path === "/credit" || (lead.kind === "domain" && lead.row.grounds?.next === "check_credit"))
+    return link("/credit", today.credit, "primary");
   if (lead.kind === "order") return link(path, bank.orderNumber(lead.row.id), "primary");
   if (lead.kind === "held_mail")
     return link(`${path}${queryString({ back })}`, `${mail.release}…`, lead.row.isSuspect ? "" : "primary");

@@ -36,7 +36,8 @@ const SECTIONS = {
 
 function header({ section, user, canSignOut }: Frame, query: string | undefined, { pages }: Words): Html {
   const path = (/^\/[a-z]*/.exec(section)?.[0] ?? "")
-    .replace(/^\/(?:orders?|statements)$/, "/payments")
+    .replace(/^\/(?:orders?|statements|credit)$/, "/payments")
+    .replace("/charges", "/customers")
     .replace("/tracked", "/processes");
   const links = Object.entries(SECTIONS).map(
     ([href, name]) =>
@@ -99,7 +100,7 @@ interface Attempt {
 }
 
 /** What was typed is offered again, to be mended. */
-function retryForm({ action, form }: Attempt, { lists, domains, pages, proposals }: Words): Content {
+function retryForm({ action, form }: Attempt, { lists, domains, pages, proposals, credit }: Words): Content {
   const { kind, ...billLabels } = proposals.fields;
   const labels = new Map(
     Object.entries({
@@ -107,6 +108,8 @@ function retryForm({ action, form }: Attempt, { lists, domains, pages, proposals
       customer: lists.customer,
       note: lists.note,
       until: pages.snooze,
+      amount: credit.amount,
+      to: credit.newName,
       ...("variableSymbol" in form && billLabels),
     }),
   );

@@ -34,6 +34,10 @@ export function money(amount: string, currency: string, { format }: Words): Html
   return html`<span class="money">${format.money(amount, currency)}</span>`;
 }
 
+export function roughly(isEstimate: boolean, amount: string, currency: string, words: Words): Html {
+  return html`${isEstimate && html`≈&nbsp;`}${money(amount, currency, words)}`;
+}
+
 export function when(instant: string, { format }: Words): Html {
   return html`<time datetime="${instant}">${format.time(instant)}</time>`;
 }

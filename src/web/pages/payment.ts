@@ -1,5 +1,6 @@
 import QRCode from "qrcode";
 import { spaydFor } from "../../bank/spayd.js";
+import { pragueDay } from "../../protocol/calendar.js";
 import { UserError } from "../../runtime/errors.js";
 import { marksInForce } from "../../state/money/marks.js";
 import { mayAccept, whyNotPayable } from "../../state/money/orders.js";
@@ -39,7 +40,7 @@ function actions(bill: PaymentRequest, timeline: readonly TimelineEntry[], { pay
   if (status === "paid" || status === "cancelled")
     return html`<form class="actions" method="post" action="/payments/${id}/undo"><button>${payments.undo}</button></form>`;
   return html`<form class="actions" method="post" action="/payments/${id}/mark-paid">
-    ${mayAccept(bill) && html`<button class="primary" formaction="/payments/${id}/accept" name="amount" value="${amount}">${notPayable === "amount_changed" || notPayable === "renewed" ? payments.accept : payments.payAnyway}</button>`}
+    ${mayAccept(bill, pragueDay(Date.now())) && html`<button class="primary" formaction="/payments/${id}/accept" name="amount" value="${amount}">${bill.replacedBy ? payments.payThisOne : notPayable === "amount_changed" || notPayable === "renewed" ? payments.accept : payments.payAnyway}</button>`}
     <button class="${payable && "primary"}">${payments.markPaid}</button>
     <button formaction="/payments/${id}/cancel">${payments.cancel}</button>
     ${payable && isAccepted && html`<button formaction="/payments/${id}/unaccept">${payments.unaccept}</button>`}
@@ -87,6 +88,7 @@ export async function billPage(
   const body = html`<h1>${title} ${badge(status, words)}</h1>
     <p class="lead">${nameOf(kind, words)}${domain && html` · <a href="/domains/${domain}">${payments.allAbout}</a>`}</p>
     ${payment.payable && payment.replaces && html`<p class="risk">${payments.replaces(payment.replaces)}</p>`}
+    ${payment.replacedBy && html`<p class="risk"><a href="/payments/${payment.replacedBy}">${payments.replacedBy}</a></p>`}
     ${payment.reopened && html`<p class="risk">${payments.reopened[payment.reopened]}</p>`}
     <div class="card payment">
       <div>

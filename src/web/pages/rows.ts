@@ -19,16 +19,17 @@ import {
   describeOutcome,
   nameOf,
 } from "../../words/describe.js";
-import { explainRisks } from "../../words/explain-risks.js";
+import { explainRisks, riskName } from "../../words/explain-risks.js";
 import { daysUntil, readableName } from "../../words/formats.js";
 import type { Words } from "../../words/words.js";
 import { badge, daysAgo, domainLink, list, money, searchLink, section, trackedPath, when } from "./parts.js";
 
-export function domainBadge({ risk, standing, billToConfirm }: Domain, words: Words): Html {
+export function domainBadge(row: Domain, words: Words): Html {
+  const { risk, standing, billToConfirm } = row;
   if (!risk && billToConfirm && standing === "active")
     return html`<span class="badge info">${words.risks.names.unconfirmed}</span>`;
   return risk
-    ? html`<span class="badge ${risk === "unpaid" || risk === "unconfirmed" || risk === "no_bill" ? "warn" : "bad"}">${words.risks.names[risk]}</span>`
+    ? html`<span class="badge ${risk === "unpaid" || risk === "unconfirmed" || risk === "no_bill" ? "warn" : "bad"}">${riskName(row, words)}</span>`
     : badge(standing, words);
 }
 

@@ -4,11 +4,12 @@ import { groupBy } from "../../state/group-by.js";
 import type { MailboxHealth } from "../../state/rows.js";
 import { type Group, isToPay, type Today } from "../../state/today.js";
 import { type Content, type Html, html } from "../../text/html.js";
+import { describeAmount } from "../../words/describe-credit.js";
 import { describeGroup, describeWatch, shortNameOf } from "../../words/overview.js";
 import type { Words } from "../../words/words.js";
 import { itemRow } from "./item.js";
 import type { Page } from "./layout.js";
-import { badge, inEnglish, list, money, queryString, section, when } from "./parts.js";
+import { badge, inEnglish, list, queryString, section, when } from "./parts.js";
 
 export interface TodayView {
   /** The one group that is shown whole, or the group whose fold is open. */
@@ -106,7 +107,8 @@ function standing({ groups, counts, totals, ordered, credit }: Today, isUnread: 
   );
   const notes = [
     ordered > 0 && html`<a href="/orders">${bank.awaitingDebit}: ${ordered}</a>`,
-    credit && html`<span>${today.credit}: ${money(credit.amount, credit.currency, words)}</span>`,
+    credit?.amount &&
+      html`<a href="/credit">${today.credit}: ${describeAmount({ ...credit, amount: credit.amount }, words)}</a>`,
     html`<a href="/statements">${bank.uploadStatement}</a>`,
   ];
   return html`${groups.length > 0 ? html`<ul class="counts">${links}</ul>` : html`<p class="lead">${isUnread ? today.nothingButUnread : today.nothing}</p>`}

@@ -176,8 +176,8 @@ export const DOMAIN_ROUTES: Routes = [
   }),
   offer("/domains/{domain}/set", setDetails, {
     ...ON_DOMAIN,
-    summary: "Record whose a domain is, or a note. An empty one takes it away",
-    body: z.strictObject(schemas.details),
+    summary: "Record whose a domain is, a note, or how it renews. An empty one takes it away",
+    body: z.strictObject({ ...schemas.details, renews: setDetails.input.shape.renews }),
   }),
   offer("/domains/{domain}/refresh", refreshDomains, {
     ...ON_DOMAIN,

@@ -9,7 +9,7 @@ const TLDS = {
   cz: { worksFor: 30, renewableFor: 60, hasRegistry: true },
   sk: { worksFor: 0, renewableFor: 40, hasRegistry: true },
   eu: { worksFor: 0, renewableFor: 40, hasRegistry: false },
-  com: { worksFor: 0, renewableFor: 45, hasRegistry: true, addsAYear: true },
+  com: { worksFor: 0, renewableFor: 36, hasRegistry: true, addsAYear: true },
 };
 const FATES = [
   ...Array(5).fill("billed"),
@@ -27,7 +27,7 @@ const FATES = [
 /** In these the registrar owes something, or the name is in real danger. */
 const TROUBLES = ["bill lost", "renewal fails", "payment forgotten"];
 
-function yearOn(day: number): number {
+export function yearOn(day: number): number {
   const date = new Date(instantOf(day));
   return day + Math.round((date.setUTCFullYear(date.getUTCFullYear() + 1) - instantOf(day)) / 86_400_000);
 }

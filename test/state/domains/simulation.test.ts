@@ -1,6 +1,7 @@
 /** Five years of a reseller's domains, over ten seeds. `LIVES` sets how many names each seed has. */
 import { expect, test } from "vitest";
 import { seededRandom } from "../../support/corpus.js";
+import { liveOnCredit } from "./simulated-credit.js";
 import { type Installation, live } from "./simulated-life.js";
 import { HARD_LIVES, liveAndPay } from "./simulated-money.js";
 
@@ -52,4 +53,43 @@ test("with a careless operator nothing beyond a debt is advised, what is paid in
   );
   expect(lives.flatMap(({ faults }) => faults)).toEqual([]);
   expect(new Set(lives.flatMap((life) => life.lives))).toEqual(HARD_LIVES);
+});
+
+function simulateCredit(team: object) {
+  const lives = Array.from({ length: 10 }, (_, seed) =>
+    liveOnCredit({ size: LIVES, forgets: 0.3, ...team }, seededRandom(seed + 1)),
+  );
+  const sum = (field: string) => lives.reduce((total, life) => total + life[field], 0);
+  const falseAlarms = {};
+  for (const cause of lives.flatMap((life) => life.falseAlarms))
+    falseAlarms[cause] = (falseAlarms[cause] ?? 0) + 1;
+  if (process.env.LIVES) console.log(team, sum("terms"), sum("refusals"), sum("surprises"), falseAlarms);
+  return {
+    faults: lives.flatMap(({ faults }) => faults),
+    refusals: sum("refusals"),
+    causes: Object.keys(falseAlarms),
+  };
+}
+
+test.each([
+  [true, true],
+  [true, false],
+  [false, true],
+])(
+  "on credit (reports: %s, registries: %s) a forgetful team is warned, and loses no name",
+  (hearsReports, asksRegistries) => {
+    const { faults, refusals, causes } = simulateCredit({ hearsReports, asksRegistries });
+    expect(faults).toEqual([]);
+    expect(refusals).toBeGreaterThan(10);
+    expect(causes.filter((cause) => cause.startsWith("unexplained"))).toEqual([]);
+  },
+);
+
+test("the simulation finds a balance that leaves out what was charged", () => {
+  const { faults } = simulateCredit({
+    hearsReports: true,
+    asksRegistries: false,
+    spoil: (records) => ({ ...records, charged: "0.00" }),
+  });
+  expect(faults.join()).toContain("the credit ran out unwarned");
 });
