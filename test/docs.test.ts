@@ -23,6 +23,7 @@ test("every query in the SQL page runs and finds its rows", async () => {
     bill("a.cz", 1, { headers: FORGED }),
     bill("paid.cz", 2),
     report("b.cz", 1001),
+    report("renewed.cz", 1000, { date: new Date() }),
     report("d.cz", 2105),
     report("c.cz", 2801, { message: "ns.c.cz;; !!! no answer" }),
   ]);

@@ -22,9 +22,9 @@ export const namesReference = (key: string): string =>
   `(${holdsWords("subject", key)} OR length(${key}) >= 5 AND ${holdsWords("body", key)})
    AND (SELECT status FROM domainpost.messages WHERE id = message_id) = 'no_lines'`;
 
-/** Of a row of `mail_words`: what its index can tell of whether it has the words. */
+/** Of a row of `mail_words`: what its index can tell of whether it has the words. The subquery keeps Postgres from splitting every text where they are common. */
 export const mayHoldWords = (wanted: string): string =>
-  `string_to_array(unaccented, ' ') @> string_to_array(domainpost.unaccented(${wanted} COLLATE "default"), ' ')`;
+  `string_to_array(unaccented, ' ') @> (SELECT string_to_array(domainpost.unaccented(${wanted} COLLATE "default"), ' '))`;
 
 const ORDERED_AT = "(SELECT max(ordered_at) FROM domainpost.standing_orderings WHERE payment_id = id)";
 

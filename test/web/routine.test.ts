@@ -9,6 +9,7 @@ import { bill, daysFromNow, FORGED, report } from "../support/mails.js";
 import { countOf } from "../support/postgres.js";
 import { lacks } from "../support/programs.js";
 import { proseBill } from "../support/prose.js";
+import { dayFromNow } from "../support/registry.js";
 import { startWeb } from "../support/web.js";
 
 describe.skipIf(lacks("chromium"))("a team's work", () => {
@@ -79,16 +80,21 @@ describe.skipIf(lacks("chromium"))("a team's work", () => {
         report("d.cz", 1001),
         proseBill("c.cz", 3, { currency: "EUR" }),
         proseBill("d.cz", 4),
+        bill("k.cz", 5, { date: daysFromNow(-9) }),
+        report("k.cz", 1000, { date: new Date() }),
       ],
       ACCOUNTS,
     );
     await cli.ok(["payments", "order", "2", "--output", "order"]);
-    await cli.ok(["domains", "set", "a.cz", "--customer", "Vzor"]);
+    await cli.ok(["domains", "set", "a.cz", "k.cz", "--customer", "Vzor"]);
+    await cli.ok(["domains", "set", "c.cz", "k.cz", "--renews", "credit"]);
+    await cli.ok(["domains", "set-expiry", "c.cz", dayFromNow(20)]);
+    await cli.ok(["credit", "set", "50"]);
     await cli.ok(["track", "add", "OBJ-1", "DOMAINREG", "e.cz"]);
     const [{ id }] = await sql("SELECT id FROM domainpost.messages WHERE status = 'quarantined'");
     const [{ mailId }] = await cli.json(["payments", "proposed"]);
     const { page } = await openPage(options);
-    const paths = `/ /?aside=1 /domains /domains/a.cz /domains/import /let-go?domain=a.cz /calendar /customers /customers/Vzor /payments /payments/1
+    const paths = `/ /?aside=1 /domains /domains/a.cz /domains/import /let-go?domain=a.cz /calendar /customers /customers/Vzor /credit /charges /payments /payments/1
       /payments/proposed /payments/new /mail/${mailId} /order /orders /orders/1 /statements /processes /quarantine /mail/${id} /search?q=c.cz /mail/${id}/purge /quarantine?status=released /search?q=free.cz /domains/none.cz /tracked /tracked/OBJ-1 /erase?subject=a.cz /sign-in /nothing`;
     const faults = [];
     for (const path of paths.split(/\s+/)) {

@@ -35,7 +35,7 @@ export const WITH_WORDS = `
 export function selectHeldMailWith(db: Queryable, words: string, id: string): Promise<QuarantinedMail[]> {
   return select(
     db,
-    `SELECT ${QUARANTINE_COLUMNS} FROM domainpost.messages WHERE id = ANY (ARRAY(${WITH_WORDS}) || $2::text) AND status = 'quarantined'
+    `SELECT ${QUARANTINE_COLUMNS} FROM domainpost.messages WHERE status = 'quarantined' AND (id = $2 OR id IN (${WITH_WORDS}))
      ORDER BY sent_at DESC, id LIMIT 50`,
     [words, id],
   );
@@ -53,14 +53,10 @@ export function selectMailHeadings(db: Queryable, ids: readonly string[]): Promi
 export function selectProseWith(db: Queryable, words: string, id: string): Promise<Letter[]> {
   return select(
     db,
-    `WITH found AS MATERIALIZED (
-       SELECT id, sent_at FROM domainpost.messages WHERE status = 'no_lines' AND id IN (
-         SELECT message_id FROM domainpost.mail_words WHERE $1 <> '' AND ${mayHoldWords("$1::text")} UNION ALL SELECT $2)
-       ORDER BY sent_at DESC, id),
-     newest AS (
-       SELECT id FROM found WHERE id = $2 OR (
-         SELECT ${holdsWords("unaccented", "domainpost.unaccented($1)")} FROM domainpost.mail_words WHERE message_id = id) LIMIT 50)
-     SELECT ${QUARANTINE_COLUMNS} FROM domainpost.messages WHERE id = ANY (ARRAY(TABLE newest)) ORDER BY sent_at DESC, id`,
+    `SELECT ${QUARANTINE_COLUMNS} FROM domainpost.messages WHERE status = 'no_lines' AND (id = $2 OR id IN (
+       SELECT message_id FROM domainpost.mail_words
+       WHERE $1 <> '' AND ${mayHoldWords("$1::text")} AND ${holdsWords("unaccented", "(SELECT domainpost.unaccented($1))")}))
+     ORDER BY sent_at DESC, id LIMIT 50`,
     [words, id],
   );
 }
