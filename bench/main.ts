@@ -1,4 +1,4 @@
-/** `npm run bench -- [all | backlog commands scale search domains latency names files crowd]`. docs/performance.md gives the method. */
+/** `npm run bench -- [all | backlog commands scale search domains latency names files crowd sandbox]`. docs/performance.md gives the method. */
 import { cpus } from "node:os";
 import { closeAll, withCleanup } from "../test/support/cleanup.js";
 import { installMissing } from "../test/support/programs.js";
@@ -9,6 +9,7 @@ import { domains } from "./domains.js";
 import { files } from "./files.js";
 import { latency } from "./latency.js";
 import { names } from "./names.js";
+import { sandbox } from "./sandbox.js";
 import { scale } from "./scale.js";
 import { search } from "./search.js";
 
@@ -22,6 +23,7 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   names,
   files,
   crowd,
+  sandbox,
 };
 
 const asked = process.argv.slice(2);

@@ -1,6 +1,8 @@
 /** An invented reseller with 2,000 domains and 158 open bills, 40 more in prose, and a few of each kind of trouble. */
+
+import { writeBill, writeReport } from "../src/protocol/write-mail.js";
 import { seededRandom } from "../test/support/corpus.js";
-import { bill, czechDay, daysFromNow, FORGED, report } from "../test/support/mails.js";
+import { czechDay, daysFromNow, FORGED } from "../test/support/mails.js";
 import { proseBill } from "../test/support/prose.js";
 import { rdapReply } from "../test/support/registry.js";
 
@@ -12,6 +14,27 @@ const PLACES = "vzor priklad ukazka zkouska model nanecisto predloha maketa sabl
 const TLDS = { cz: "302.50", com: "423.50", sk: "484.00", eu: "266.20" };
 const DOMAINS = 2000;
 const OPEN_BILLS = 158;
+
+function bill(
+  domain: string,
+  symbol: number,
+  { date = daysFromNow(-1), until = daysFromNow(10), amount = "", headers = "" },
+) {
+  const terms = {
+    kind: "DOMAINREN",
+    domain,
+    variableSymbol: `${symbol}`,
+    amount,
+    validUntil: until.toISOString().slice(0, 10),
+  } as const;
+  return Buffer.concat([Buffer.from(headers), writeBill(terms, date)]);
+}
+
+const report = (
+  object: string,
+  code: number,
+  { date = daysFromNow(-1), operation = "DOMAINREN", ticket = object },
+) => writeReport({ operation, object, code, ticket }, date);
 
 export function largePortfolio() {
   const random = seededRandom(1);
@@ -61,8 +84,7 @@ export function largePortfolio() {
       mails.push(bill(name, 40_000_000 + index, { until: daysFromNow(left), amount: "30250.00" }));
     if (index === 61) mails.push(bill(name, 40_000_000 + index, { amount: "3025.00", headers: FORGED }));
     if (trouble === 14) mails.push(report(name, 2304, { ticket: "again" }));
-    if (trouble === 20)
-      mails.push(report(name, 1001, { operation: "DOMAINCHG", ticket: "change", confirmation: 12633 }));
+    if (trouble === 20) mails.push(report(name, 1001, { operation: "DOMAINCHG", ticket: "change" }));
     const status = [{ 21: "server hold", 22: "pending transfer" }[trouble] ?? "active"];
     names[name] = [200, rdapReply(name, left, { status })];
     rows.push(

@@ -1,16 +1,19 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
+import { startSandbox } from "../dist/library/testing.js";
 import { markBill } from "../src/app/actions/bills.js";
 import { createProgram } from "../src/cli/program.js";
 import { parseLines } from "../src/index.js";
+import { createClient } from "../src/library/client.js";
 import { NOTIFICATION_TYPES } from "../src/state/notifications.js";
 import { selectNotifications } from "../src/store/outbox/notifications.js";
-import { environment, ROOT } from "./support/cli.js";
+import { closeLater, tempDir } from "./support/cleanup.js";
+import { environment, MAIN, ROOT } from "./support/cli.js";
 import { bill, FORGED, report } from "./support/mails.js";
+import { emptyDatabase, sqlOn } from "./support/postgres.js";
 import { start } from "./support/processes.js";
 import { lacks } from "./support/programs.js";
-import { startStack } from "./support/stack.js";
 import { testStore } from "./support/store.js";
 
 const read = (path: string) => readFileSync(join(ROOT, path), "utf8");
@@ -100,21 +103,34 @@ test("the example event and notification are what the example line gives", async
   expect(fields(shown)).toEqual(fields(real));
 });
 
-test.skipIf(lacks("dovecot", "redis"))(
-  "the shop on the ordering page tracks its order, and hears a trial",
-  async () => {
-    const { cli, url, redis } = await startStack();
-    await cli.service();
-    const shop = start(
-      process.execPath,
-      ["--input-type=module", "-e", blocksIn("docs/ordering.md", "js")[0]],
-      {
-        cwd: ROOT,
-        env: environment({ DATABASE_URL: url, REDIS_URL: redis.url }),
-      },
-    );
-    await expect.poll(() => cli.json(["track"])).toMatchObject([{ reference: "OBJ-1042" }]);
-    await cli.ok(["events", "test", "tracked.succeeded", "--to", "shop"]);
-    await expect.poll(() => shop.output.stdout).toContain(": succeeded");
-  },
-);
+const runExample = (index: number, settings = {}) =>
+  start(process.execPath, ["--input-type=module", "-e", blocksIn("docs/ordering.md", "js")[index]], {
+    cwd: ROOT,
+    env: environment(settings),
+  });
+
+test("the shop on the ordering page closes its order once, though it is killed", async () => {
+  const [box, SHOP_DATABASE_URL] = [await startSandbox(), await emptyDatabase()];
+  closeLater(box.close);
+  const [client, sql] = [createClient(box), sqlOn(SHOP_DATABASE_URL)];
+  const settings = { DOMAINPOST_URL: box.url, DOMAINPOST_TOKEN: box.token, SHOP_DATABASE_URL };
+  const closed = async () =>
+    (await sql("SELECT status FROM closed_orders ORDER BY cursor")).map(({ status }) => status);
+  const shop = runExample(0, settings);
+  await expect.poll(() => client.outcomeOf("OBJ-1042")).toBeDefined();
+  await box.registrar.answer("OBJ-1042", 2302);
+  await expect.poll(closed).toEqual(["failed"]);
+  shop.child.kill("SIGKILL");
+  await box.registrar.answer("OBJ-1042", 1000);
+  runExample(0, settings);
+  await expect.poll(closed).toEqual(["failed", "succeeded"]);
+});
+
+test.skipIf(lacks("python"))("the tests on the ordering page run, in JavaScript and in Python", async () => {
+  expect(await runExample(1).exited).toMatchObject({ code: 0, stdout: "succeeded\n" });
+  const folder = tempDir();
+  symlinkSync(MAIN, join(folder, "domainpost"));
+  const env = { PATH: `${folder}:${process.env.PATH}` };
+  const python = start("python3", ["-c", blocksIn("docs/ordering.md", "python")[0]], { cwd: folder, env });
+  expect(await python.exited).toMatchObject({ code: 0, stdout: "OBJ-1042 succeeded\n" });
+});

@@ -1,40 +1,37 @@
-// A shop's whole side of ordering domains. It takes orders on standard input, one a line:
-//   OBJ-1042 DOMAINREG priklad.cz
-// It reads the same settings as the service, and keeps its orders in orders.json.
+// A shop's whole side of ordering domains. main.mjs runs it, and shop.test.mjs tests it in the sandbox.
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { createInterface } from "node:readline";
-import { explainCode, subscribe, track } from "domainpost";
-
-const orders = new Map(existsSync("orders.json") ? JSON.parse(readFileSync("orders.json", "utf8")) : []);
-
-function save(reference, order) {
-  orders.set(reference, order);
-  writeFileSync("orders.json.new", JSON.stringify([...orders]));
-  renameSync("orders.json.new", "orders.json");
-}
-
-async function placeOrder(reference, operation, object) {
-  if (!orders.has(reference)) save(reference, { state: "open", version: 0 });
-  await track({ reference, operation, object });
-  // Here a real shop mails its request to the registrar. The subject must hold the reference.
-  console.log(`Send ${operation} ${object} with the subject "Order ${reference}"`);
-}
 
 const STATES = { "tracked.succeeded": "done", "tracked.failed": "refused", "tracked.overdue": "late" };
 
-function closeOrder({ type, version, test, data: { reference, code } }) {
-  if (test) return console.log(`A test of ${type} has arrived`);
-  // A notification can come twice, or behind a newer one.
-  if (version <= (orders.get(reference)?.version ?? Infinity)) return;
-  save(reference, { state: STATES[type], version });
-  console.log(`${reference} is ${STATES[type]}${code ? `: ${explainCode(code).meaning}` : ""}`);
+/** The file stands in for the shop's database. Replacing it whole is its transaction. */
+export function openShop(client, file) {
+  const books = existsSync(file) ? JSON.parse(readFileSync(file, "utf8")) : { cursor: 0, orders: {} };
+
+  function commit() {
+    writeFileSync(`${file}.new`, JSON.stringify(books), { flush: true });
+    renameSync(`${file}.new`, file);
+  }
+
+  return {
+    orders: books.orders,
+
+    async placeOrder(reference, operation, object) {
+      books.orders[reference] ??= "open";
+      commit();
+      await client.track({ reference, operation, object });
+      // Here a real shop mails its request to the registrar. The subject must hold the reference.
+    },
+
+    /** Yields each order that changes. The cursor is saved with the order, so each is closed exactly once. */
+    async *closeOrders(signal) {
+      const events = client.events({ after: books.cursor, types: Object.keys(STATES), signal });
+      for await (const { type, cursor, data } of events) {
+        const isOurs = Object.hasOwn(books.orders, data.reference);
+        if (isOurs) books.orders[data.reference] = STATES[type];
+        books.cursor = cursor;
+        commit();
+        if (isOurs) yield `${data.reference} is ${STATES[type]}`;
+      }
+    },
+  };
 }
-
-const subscription = await subscribe({ name: "shop", types: Object.keys(STATES) }, closeOrder);
-console.log("The shop is open");
-
-const input = createInterface({ input: process.stdin });
-for (const signal of ["SIGINT", "SIGTERM"])
-  process.once(signal, () => subscription.close().then(() => process.exit()));
-for await (const line of input)
-  await placeOrder(...line.trim().split(/\s+/)).catch(({ message }) => console.error(message));

@@ -37,10 +37,12 @@ export class Gate {
     return secret ? findSession(this.#pool, secret, this.#sharedToken) : undefined;
   }
 
-  /** Starts a session, if the token is right. */
+  /** Starts a session, if the token is a person's. */
   async signIn(address: string, token: string): Promise<{ secret: string; days: number } | undefined> {
     const user = await this.#check(token, address);
-    return user && { secret: await startSession(this.#pool, user, this.#sharedToken), days: SESSION_DAYS };
+    // A program's token opens no page.
+    if (!user || user.scope) return undefined;
+    return { secret: await startSession(this.#pool, user, this.#sharedToken), days: SESSION_DAYS };
   }
 
   signOut(secret: string): Promise<void> {

@@ -1,4 +1,5 @@
 /** Work on the database server as it is. Nothing is migrated, and no setting is adopted. */
+
 import { existsSync } from "node:fs";
 import type pg from "pg";
 import type { Settings } from "../config/types.js";
@@ -12,7 +13,7 @@ import { connect, hangUp } from "../store/connection/postgres.js";
 import { describePlace, explainDatabaseError, reachServer } from "../store/database.js";
 import { clusterDir } from "../store/embedded/cluster.js";
 import { useEmbeddedPostgres } from "../store/embedded/lease.js";
-import { isRunning } from "../store/embedded/server.js";
+import { isRunning, shutDown } from "../store/embedded/server.js";
 
 export interface Upkeep {
   readonly settings: Settings;
@@ -68,4 +69,4 @@ export async function stopEmbedded({ settings: { databaseUrl, dataDir }, log }: 
     throw new UserError("Domainpost is using the embedded Postgres, and will stop it when it ends.");
 }
 
-export { describePlace, isRunning };
+export { describePlace, isRunning, shutDown };

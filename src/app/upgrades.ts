@@ -56,6 +56,9 @@ const STEPS: Readonly<Record<string, (app: App) => Promise<void>>> = {
   async charges({ pool }) {
     await deriveTopics(pool, await selectTopics(pool, "all"));
   },
+  async tracked({ pool }) {
+    await deriveTopics(pool, await selectTopics(pool, "tracked"));
+  },
   verdicts: upgradeVerdicts,
   // Whoever runs the first command may lack the service's senders, and must not make their mail a stranger's.
   async mail(app) {

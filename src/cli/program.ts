@@ -48,6 +48,7 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, () => Promise<Comm
     events: () => import("./commands/events.js"),
     subscribers: () => import("./commands/subscribers.js"),
     deliveries: () => import("./commands/deliveries.js"),
+    sandbox: () => import("./commands/sandbox.js"),
   },
   "Availability:": {
     check: () => import("./commands/check.js"),

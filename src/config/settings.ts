@@ -6,7 +6,6 @@ import { UsageError } from "../runtime/errors.js";
 import { LOG_LEVELS } from "../runtime/log.js";
 import { isLoopback } from "../runtime/loopback.js";
 import { DEFAULT_THRESHOLDS } from "../state/domains/types.js";
-import { NOTIFICATION_TYPES } from "../state/notifications.js";
 import { LANGUAGES } from "../words/language.js";
 import { readAlerts } from "./alerts.js";
 import { readBank } from "./bank.js";
@@ -16,8 +15,9 @@ import { readEnvironment, SettingsReader } from "./environment.js";
 import { readImapAccounts } from "./imap-accounts.js";
 import { readProxy } from "./proxy.js";
 import { readRegistries } from "./registries.js";
-import type { Environment, HttpSettings, Settings, WebhookSettings } from "./types.js";
-import { flag, listOf, number, oneOf, parsed, text, url } from "./values.js";
+import type { Environment, HttpSettings, Settings } from "./types.js";
+import { bearerToken, listOf, number, oneOf, parsed, text, url } from "./values.js";
+import { readWebhook } from "./webhook.js";
 
 /** `*.cz` would name nearly any server. */
 const serverNames = listOf(
@@ -48,32 +48,6 @@ const daysOrOff = parsed(
   "must be a whole number of days up to 180, or off.",
 );
 
-const webhookSecret = parsed(
-  (input) =>
-    /^whsec_(?:[A-Za-z0-9+/]{4}){2,}(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/.test(input) ? input : null,
-  "must be whsec_ followed by base64, such as the output of `openssl rand -base64 32`.",
-);
-
-function readWebhook(reader: SettingsReader): WebhookSettings | undefined {
-  const endpoint = reader.secret(
-    "WEBHOOK_URL",
-    url(["https", "http"], "https://example.cz/hooks/domainpost"),
-  );
-  const secret = reader.secret("WEBHOOK_SECRET", webhookSecret);
-  const types = reader.read(
-    "WEBHOOK_TYPES",
-    listOf((item) => NOTIFICATION_TYPES.find((type) => type === item), "notification types"),
-  );
-  const historical = reader.read("WEBHOOK_HISTORICAL", flag) ?? false;
-  const contentType = reader.read(
-    "WEBHOOK_CONTENT_TYPE",
-    oneOf(["application/json", "application/cloudevents+json"]),
-  );
-  if (reader.has("WEBHOOK_URL") && !reader.has("WEBHOOK_SECRET"))
-    reader.fault("WEBHOOK_SECRET", "is needed with WEBHOOK_URL.");
-  return endpoint && secret ? { url: endpoint, secret, types, historical, contentType } : undefined;
-}
-
 export const isShortToken = (token: string | undefined): boolean => token !== undefined && token.length < 20;
 export const SHORT_TOKEN = "HTTP_TOKEN is short, and could be guessed. Make one with `openssl rand -hex 24`.";
 
@@ -85,10 +59,7 @@ function readHttp(reader: SettingsReader): HttpSettings | undefined {
       "must be host:port, as in 127.0.0.1:8043, or off.",
     ),
   );
-  const token = reader.secret(
-    "HTTP_TOKEN",
-    parsed((input) => (/^[!-~]+$/.test(input) ? input : null), "must be ASCII without spaces."),
-  );
+  const token = reader.secret("HTTP_TOKEN", bearerToken);
   const allowedHosts = reader.read("HTTP_HOSTS", listOf(toAce, "host names")) ?? [];
   if (listen === "off") return undefined;
   if (listen && !isLoopback(listen.host) && !reader.has("HTTP_TOKEN")) {

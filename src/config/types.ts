@@ -43,7 +43,10 @@ export interface HttpSettings extends Endpoint {
 
 export interface WebhookSettings {
   readonly url: string;
+  /** One, or two with a comma. */
   readonly secret: string;
+  /** Sent as a bearer token. */
+  readonly token?: string | undefined;
   readonly types: readonly string[] | undefined;
   readonly historical: boolean;
   readonly contentType?: string | undefined;

@@ -68,3 +68,8 @@ export const certificates = parsed((path) => {
     return null;
   }
 }, "must name a readable file of PEM certificates.");
+
+export const bearerToken = parsed(
+  (input) => (/^[!-~]+$/.test(input) ? input : null),
+  "must be ASCII without spaces.",
+);

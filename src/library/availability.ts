@@ -21,7 +21,7 @@ async function settingsOf({ settings }: WithSettings): Promise<Settings> {
 
 async function open(settings: Settings): Promise<App> {
   const { start } = await import("../app/start.js");
-  return start(settings, createLogger("warn"));
+  return start(settings, createLogger("warn"), { neverUpgrades: true });
 }
 
 export interface CheckOptions extends IsavailCheckOptions, WithSettings {

@@ -17,7 +17,7 @@ const open = new Map<string, { readonly shared: Promise<Shared>; users: number }
 async function share(given: Place): Promise<Shared> {
   refuseLoneRedis(given);
   const settings = "policy" in given ? (given as Settings) : { ...loadSettings({}), ...given };
-  const app = { ...(await start(settings, createLogger("warn"))), actor: "program" };
+  const app = { ...(await start(settings, createLogger("warn"), { neverUpgrades: true })), actor: "program" };
   return { app, outcomes: new Outcomes(app) };
 }
 

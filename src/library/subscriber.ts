@@ -3,13 +3,15 @@ import { startOn } from "../app/start.js";
 import { loadSettings } from "../config/settings.js";
 import type { Settings } from "../config/types.js";
 import { checkRegistration, subscriberQueueName } from "../notify/names.js";
-import { Relay } from "../notify/relay.js";
+import { HUNG_AFTER_MS, Relay } from "../notify/relay.js";
+import { DAY_MS } from "../protocol/calendar.js";
 import { chooseBackend } from "../queue/backend.js";
 import { refuseCluster } from "../queue/redis-cluster.js";
 import { runWorker } from "../queue/run-worker.js";
 import { describeError, errorCode, UsageError } from "../runtime/errors.js";
 import { createLogger } from "../runtime/log.js";
 import { TaskGroup } from "../runtime/task-group.js";
+import { withTimeout } from "../runtime/waiting.js";
 import type { Notification, NotificationType } from "../state/notifications.js";
 import { Listener } from "../store/connection/listener.js";
 import { NO_PRIVILEGE } from "../store/connection/postgres.js";
@@ -24,15 +26,18 @@ export async function startSubscriber(
   handler: (notification: Notification) => unknown,
 ): Promise<Subscription> {
   const { name, types, replay = false, historical = false, concurrency = 1 } = options;
+  const timeoutMs = options.timeoutSeconds === undefined ? 2 * HUNG_AFTER_MS : options.timeoutSeconds * 1000;
   const after = replay === false ? undefined : replay === true ? 0 : replay;
   const registration = { name, types, historical, after };
   const settings = options.settings ?? loadSettings();
   checkRegistration(registration);
   if (!Number.isInteger(concurrency) || concurrency < 1)
     throw new UsageError("concurrency is a whole number from 1.");
+  if (!(timeoutMs > 0 && timeoutMs <= DAY_MS))
+    throw new UsageError("timeoutSeconds is above 0, and a day at most.");
   refuseLoneRedis(settings);
   const log = options.log ?? createLogger("warn");
-  const database = await openDatabase(settings, log, { usesQueue: true });
+  const database = await openDatabase(settings, log, { usesQueue: true, neverUpgrades: true });
   if (wasJustMade(database))
     log.warn(
       { database: describePlace(settings) },
@@ -46,7 +51,8 @@ export async function startSubscriber(
   async function handle({ data }: { data: Notification }): Promise<void> {
     try {
       // Jobs from before `types` was narrowed may still be in the queue.
-      if (types?.includes(data.type) ?? true) await handler(data);
+      if (types?.includes(data.type) ?? true)
+        await withTimeout(Promise.resolve(handler(data)), timeoutMs, "The handler");
     } catch (error) {
       const about = { subscriber: name, notification: data.id, error: describeError(error) };
       log.warn(about, "the handler failed");

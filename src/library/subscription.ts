@@ -13,6 +13,8 @@ export interface SubscribeOptions<Type extends NotificationType> {
   readonly historical?: boolean;
   /** How many notifications the handler is given at once. The default is 1. */
   readonly concurrency?: number;
+  /** A handler that has not returned by then has failed, so that the next notifications go on. The default is 600. */
+  readonly timeoutSeconds?: number;
   /** The default is `loadSettings()`, which reads `DATABASE_URL`, `REDIS_URL` and `DATA_DIR`. */
   readonly settings?: Pick<Settings, "databaseUrl" | "redisUrl" | "dataDir">;
   readonly log?: Logger;

@@ -4,7 +4,7 @@ import type { Job, JobsOptions } from "bullmq";
 import { type AnyQueue, type Backend, SILENCE_TIMEOUT_MS } from "../queue/backend.js";
 import { QueueClient } from "../queue/queue-client.js";
 import { describeError, errorCode } from "../runtime/errors.js";
-import { succeedsWithin } from "../runtime/waiting.js";
+import { succeedsWithin, timeLimit } from "../runtime/waiting.js";
 import type { Notification } from "../state/notifications.js";
 import { NO_PRIVILEGE, type Pool, type Transaction, transaction } from "../store/connection/postgres.js";
 import {
@@ -12,6 +12,7 @@ import {
   fanOut,
   markDelivered,
   markFailures,
+  markHung,
   markQueued,
   markUnqueued,
   selectAttempts,
@@ -25,6 +26,8 @@ const WINDOW = 2000;
 const CROWD = 100;
 const RETRIES_IN_QUEUE = 20;
 const ATTEMPTS = 19;
+/** People are told of a handler that has not returned for so long. */
+export const HUNG_AFTER_MS = timeLimit(5 * 60_000);
 
 /**
  * Finished jobs stay until the relay has seen them. That is how any worker, in any language, confirms a
@@ -92,6 +95,13 @@ export class Relay {
     const counts = await queue.getJobCounts();
     const completed = counts.completed ? await queue.getCompleted(0, 499) : [];
     const failed = counts.failed ? await queue.getFailed(0, 499) : [];
+    const active = counts.active ? await queue.getActive(0, 99) : [];
+    const hung = active.filter(({ processedOn = Infinity }) => processedOn < Date.now() - HUNG_AFTER_MS);
+    await markHung(
+      tx,
+      this.#name,
+      hung.map(({ data }) => data.cursor),
+    );
     const jobCount = Object.values(counts).reduce((sum, count) => sum + count, 0);
     // The queue has lost jobs. Sending all again is safe: it ignores the ids that it still has.
     const hasLost = jobCount < (await countQueued(tx, this.#name)).all;

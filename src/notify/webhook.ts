@@ -1,13 +1,14 @@
 import { Webhook } from "standardwebhooks";
 import type { WebhookSettings } from "../config/types.js";
+import { remarksOnSecrets, secretsIn } from "../config/webhook.js";
 import { describeError } from "../runtime/errors.js";
 import { send } from "../runtime/http.js";
 import type { Logger } from "../runtime/log.js";
 import type { Notification } from "../state/notifications.js";
-import { isPaused, pauseServer } from "../store/connection/pace.js";
+import { endPause, isPaused, pauseServer } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
 import { claimDue, fanOut, markDelivered, markFailures } from "../store/outbox/deliveries.js";
-import { WEBHOOK } from "../store/outbox/subscribers.js";
+import { registerSubscriber, selectSubscriberCursor, WEBHOOK } from "../store/outbox/subscribers.js";
 
 const MINUTE = 60;
 const HOUR = 3600;
@@ -31,6 +32,8 @@ export const RETRY_SECONDS = [
 const TIMEOUT_SECONDS = 10;
 const LEASE_SECONDS = 2 * TIMEOUT_SECONDS;
 const AT_ONCE = 16;
+/** One wrong header must not silence the webhook for a day. */
+const LONGEST_PAUSE_SECONDS = HOUR;
 
 interface Refusal {
   readonly error: string;
@@ -39,7 +42,7 @@ interface Refusal {
 }
 
 async function post(
-  { url, secret, contentType = "application/json" }: WebhookSettings,
+  { url, secret, token, contentType = "application/json" }: WebhookSettings,
   notification: Notification,
 ): Promise<Refusal | null> {
   const body = JSON.stringify(notification);
@@ -48,7 +51,10 @@ async function post(
     "content-type": contentType,
     "webhook-id": notification.id,
     "webhook-timestamp": String(Math.floor(now.getTime() / 1000)),
-    "webhook-signature": new Webhook(secret).sign(notification.id, now, body),
+    "webhook-signature": secretsIn(secret)
+      .map((each) => new Webhook(each).sign(notification.id, now, body))
+      .join(" "),
+    ...(token && { authorization: `Bearer ${token}` }),
   };
   try {
     const { ok, status, retryAfterSeconds } = await send(url, {
@@ -57,7 +63,10 @@ async function post(
       body,
       timeoutMs: TIMEOUT_SECONDS * 1000,
     });
-    return ok ? null : { error: `The endpoint answered ${status}.`, isAnswer: true, retryAfterSeconds };
+    const pause = retryAfterSeconds ? `, and asked for a pause of ${retryAfterSeconds} s` : "";
+    return ok
+      ? null
+      : { error: `The endpoint answered ${status}${pause}.`, isAnswer: true, retryAfterSeconds };
   } catch (error) {
     return { error: describeError(error), isAnswer: false };
   }
@@ -77,9 +86,9 @@ export async function webhookPass(pool: Pool, webhook: WebhookSettings, log: Log
       }
       const { error, retryAfterSeconds = 0 } = refusal;
       // The endpoint asks it of all deliveries, not of this one alone.
-      if (retryAfterSeconds > 0) await pauseServer(pool, WEBHOOK, retryAfterSeconds);
-      const usual = RETRY_SECONDS[attempts - 1];
-      const retryInSeconds = usual && Math.max(usual, retryAfterSeconds);
+      if (retryAfterSeconds > 0)
+        await pauseServer(pool, WEBHOOK, Math.min(retryAfterSeconds, LONGEST_PAUSE_SECONDS));
+      const retryInSeconds = RETRY_SECONDS[attempts - 1];
       await markFailures(pool, WEBHOOK, [{ cursor, attempts, error, retryInSeconds }]);
       log.warn({ notification: id, attempts, error }, "webhook delivery failed");
       // An endpoint that answers may be refusing only this one, so those that it has not yet seen follow at once.
@@ -87,4 +96,27 @@ export async function webhookPass(pool: Pool, webhook: WebhookSettings, log: Log
     }),
   );
   return hasMore || outcomes.includes(true);
+}
+
+/**
+ * Gives the pass that a running service repeats. Its settings ask for the webhook, so a subscriber that someone has
+ * removed meanwhile is registered again where it stood. A start ends any pause, since the endpoint may have been mended.
+ */
+export function webhookRelay(
+  pool: Pool,
+  webhook: WebhookSettings,
+  log: Logger,
+  endsPause: boolean,
+): () => Promise<boolean> {
+  let after: number | undefined;
+  return async () => {
+    if (after === undefined) {
+      for (const remark of remarksOnSecrets(webhook)) log.warn({}, remark);
+      if (endsPause) await endPause(pool, WEBHOOK);
+    }
+    const cursor = await selectSubscriberCursor(pool, WEBHOOK);
+    if (cursor === undefined) await registerSubscriber(pool, { ...webhook, name: WEBHOOK, after });
+    after = cursor ?? after;
+    return webhookPass(pool, webhook, log);
+  };
 }

@@ -3,6 +3,7 @@
 import { deriveState, type Records, type State } from "./derive.js";
 import { customersOf } from "./domains/customer.js";
 import { type DomainState, deriveDomain, type Rules } from "./domains/derive-domain.js";
+import { DEFAULT_HANDLES } from "./domains/holding.js";
 import type { History, Listing, Note, ProposedBill, RegistryCheck } from "./domains/types.js";
 import { groupBy } from "./group-by.js";
 import type { BillState } from "./money/bill-states.js";
@@ -13,6 +14,7 @@ import type { ItemChange } from "./money/orders.js";
 import { changeOf } from "./money/orders.js";
 import type { ProposalState, ProseMail } from "./money/proposals.js";
 import { deriveProposals } from "./money/proposals.js";
+import { needsRegistry, sightingsOf } from "./requests/sightings.js";
 
 export interface DomainRecords {
   readonly notes: ReadonlyMap<string, readonly Note[]>;
@@ -48,15 +50,23 @@ function deriveRows(
   now: number,
   proposals?: ReadonlyMap<string, readonly ProposedBill[]>,
 ): Omit<WholeState, "proposals"> {
-  const { processes, payments, debits, tracked, byDomain, orderedItems } = deriveState(records);
+  const { processes, payments, debits, tracked, byDomain, orderedItems } = deriveState(records, (object) =>
+    sightingsOf(
+      object,
+      listings.get(object) ?? [],
+      checks.get(object) ?? [],
+      rules.registrarHandles ?? DEFAULT_HANDLES,
+    ),
+  );
   const domains: DomainState[] = [];
   const verdicts = noVerdicts();
   const requests = groupBy(tracked, ({ object }) => object);
   const customers = new Map<string, (bill: BillState) => string | null>();
-  for (const domain of new Set([...byDomain.keys(), ...notes.keys(), ...listings.keys()])) {
+  const awaited = new Set(tracked.filter(needsRegistry).map(({ object }) => object));
+  for (const domain of new Set([...byDomain.keys(), ...notes.keys(), ...listings.keys(), ...awaited])) {
     const mail = byDomain.get(domain);
     const own = sinceRemoval(notes.get(domain));
-    if (!mail && own.length === 0 && !listings.has(domain)) continue;
+    if (!mail && own.length === 0 && !listings.has(domain) && !awaited.has(domain)) continue;
     const history = {
       domain,
       payments: mail?.payments ?? [],
@@ -65,6 +75,7 @@ function deriveRows(
       checks: checks.get(domain) ?? [],
       listings: listings.get(domain) ?? [],
       proposals: proposals?.get(domain) ?? [],
+      tracked: requests.get(domain) ?? [],
       ...customersOf(own, listings.get(domain) ?? [], requests.get(domain) ?? [], rules),
     };
     const state = deriveDomain(history, rules, now, verdicts);

@@ -12,6 +12,7 @@ import { placeItems } from "./money/orderings.js";
 import type { ProseMail } from "./money/proposals.js";
 import type { BankEntry } from "./money/statements.js";
 import { deriveProcesses } from "./requests/processes.js";
+import type { Sighting } from "./requests/sightings.js";
 import { deriveTracked, type Tracking } from "./requests/tracked.js";
 import type { Process } from "./rows.js";
 
@@ -44,7 +45,10 @@ const isReport = (fact: Fact): fact is Fact<ProcessReported> => fact.event.type 
 const isBillMail = (fact: Fact): fact is BillMail => fact.event.type === "payment.requested";
 
 /** Requests, bills and debit matches, from the records alone and in whatever order they come. */
-export function deriveState(records: Records): State {
+export function deriveState(
+  records: Records,
+  sightingsOf: (object: string) => readonly Sighting[] = () => [],
+): State {
   const { acceptances, orders, knownBills, transactions, payees } = records;
   const { bills: billMails, marks } = withLinesPrevailing(records.facts.filter(isBillMail), records.marks);
   const facts = [...records.facts.filter(isReport), ...billMails];
@@ -86,7 +90,12 @@ export function deriveState(records: Records): State {
   );
   const byTopic = new Map(records.tracked?.length ? derived.map((state) => [state.topic, state]) : []);
   const tracked = [...groupBy(records.tracked ?? [], ({ object }) => object)].flatMap(([object, requests]) =>
-    deriveTracked(requests, byTopic.get(object)?.processes ?? [], byTopic.get(object)?.payments ?? []),
+    deriveTracked(
+      requests,
+      byTopic.get(object)?.processes ?? [],
+      byTopic.get(object)?.payments ?? [],
+      sightingsOf(object),
+    ),
   );
   return {
     tracked,

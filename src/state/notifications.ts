@@ -125,7 +125,15 @@ export function paymentChanges(
   return types;
 }
 
-const TRACKED_DETAILS = ["status", "code", "processId", "paymentId", "nameserverCheck"] as const;
+const TRACKED_DETAILS = [
+  "status",
+  "code",
+  "processId",
+  "paymentId",
+  "nameserverCheck",
+  "provisional",
+  "settledBy",
+] as const;
 
 /** What a tracked request's change is called. Each attempt that fails is an end, and a success is the last. */
 export function trackedChange(before: TrackedRequest, after: TrackedRequest): NotificationType | null {

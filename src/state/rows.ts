@@ -30,6 +30,8 @@ export interface Process {
   readonly provisional?: boolean;
   /** It is a step of a change, and no request of its own. */
   readonly subprocess?: boolean;
+  /** Only where it is so: it is pending or has failed, but has since been done or sent again, and needs nobody. */
+  readonly overtaken?: boolean;
   readonly parentId: string | null;
   readonly startedAt: string;
   readonly updatedAt: string;
@@ -174,6 +176,8 @@ export interface MailWithoutLines extends Omit<QuarantinedMail, "status" | "prob
 export const TRACKED_STATUSES = ["waiting", "billed", "pending", "succeeded", "failed"] as const;
 export type TrackedStatus = (typeof TRACKED_STATUSES)[number];
 
+export const SETTLERS = ["mail", "registrar", "registry"] as const;
+
 export interface TrackedRequest {
   readonly reference: string;
   readonly operation: Operation;
@@ -196,9 +200,18 @@ export interface TrackedRequest {
   readonly nearMissIds: readonly string[];
   /** Mails without machine lines that name it. */
   readonly mailIds: readonly string[];
+  /** Its success rests on a name server test alone, so it may still fail. */
+  readonly provisional?: boolean;
+  /** What showed how it ended: a report, the registrar's list, or the registry's record. */
+  readonly settledBy?: (typeof SETTLERS)[number] | null;
+  /** When it was last sent again. */
+  readonly retriedAt?: string | null;
   /** Whose the name will be. */
   readonly customer?: string | null;
 }
+
+/** With the held mail that may be its report. */
+export type TrackedWithHeld = TrackedRequest & { readonly heldMailIds: readonly string[] };
 
 export interface Mailbox {
   /** `user@host:port`. */
@@ -229,14 +242,19 @@ export interface RowPage<Row> {
   readonly next: string | null;
 }
 
+/** The jobs that a program's token can be confined to. */
+export const SCOPES = ["track", "metrics"] as const;
+export type TokenScope = (typeof SCOPES)[number];
+
 export interface User {
   /** Null for whoever has HTTP_TOKEN, or needs no token. */
   readonly id: number | null;
   readonly name: string;
   readonly isReadOnly: boolean;
+  readonly scope: TokenScope | null;
 }
 
-export const SHARED_USER: User = { id: null, name: "http", isReadOnly: false };
+export const SHARED_USER: User = { id: null, name: "http", isReadOnly: false, scope: null };
 
 export interface PaymentFilter {
   readonly status?: readonly PaymentStatus[] | undefined;

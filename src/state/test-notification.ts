@@ -63,6 +63,7 @@ export function inventNotification(type: NotificationType, serial: string, now: 
         notPayable: null,
         payBy: addDays(day, 14),
         replaces: null,
+        replacedBy: null,
         amountPaid: "0.00",
         amountDue: "0.00",
         paidOn: null,
@@ -89,6 +90,10 @@ export function inventNotification(type: NotificationType, serial: string, now: 
         processIds: [`prc_${serial}`],
         nearMissIds: [],
         mailIds: [],
+        customer: null,
+        provisional: false,
+        settledBy: isOpen ? null : "mail",
+        retriedAt: null,
       });
     case "domain": {
       const isAtRisk = event === "at_risk";
@@ -111,6 +116,8 @@ export function inventNotification(type: NotificationType, serial: string, now: 
         notice: null,
         customer: null,
         note: null,
+        billToConfirm: null,
+        renews: "bill",
       });
     }
     case "mailbox":

@@ -11,7 +11,7 @@ import type {
   PaymentRequest,
   Process,
   QuarantinedMail,
-  TrackedRequest,
+  TrackedWithHeld,
   WaitingProposal,
 } from "./rows.js";
 
@@ -71,7 +71,7 @@ interface Rows {
   proposal: WaitingProposal;
   order: StoredOrder;
   failure: Process;
-  tracked: TrackedRequest;
+  tracked: TrackedWithHeld;
   notice: Domain;
   debit: JudgedTransaction;
   expired_bill: PaymentRequest;

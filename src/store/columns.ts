@@ -11,7 +11,22 @@ export const IS_OVERDUE = "(ended_at IS NULL AND due_at <= now())";
 
 export const TRACKED_COLUMNS = `reference, operation, object, status, ${IS_OVERDUE} AS overdue, code, message, process_id AS "processId",
   payment_id AS "paymentId", nameserver_check AS "nameserverCheck", sent_at AS "sentAt", due_at AS "dueAt", ended_at AS "endedAt",
-  process_ids AS "processIds", near_miss_ids AS "nearMissIds", mail_ids AS "mailIds", customer`;
+  process_ids AS "processIds", near_miss_ids AS "nearMissIds", mail_ids AS "mailIds", customer, provisional, settled_by AS "settledBy", retried_at AS "retriedAt"`;
+
+/** Of a row of `tracked_states`, with the held mail since its sending that is about its object or names it. */
+export const TRACKED_WITH_HELD = `${TRACKED_COLUMNS}, ARRAY(
+  SELECT m.id FROM domainpost.messages m WHERE m.status = 'quarantined' AND dismissed_at IS NULL AND ended_at IS NULL
+    AND m.sent_at >= tracked_states.sent_at - interval '1 hour' AND (held_events @> jsonb_build_array(jsonb_build_object('topic', object))
+      OR EXISTS (SELECT FROM domainpost.mail_words WHERE message_id = m.id AND position(' ' || key || ' ' IN ' ' || mail_words.subject || ' ' || body || ' ') > 0))
+  ORDER BY m.sent_at, m.id LIMIT 20) AS "heldMailIds"`;
+
+/** Of a process `p` that is pending or has failed: the same thing has been done since, or was sent again. */
+export const IS_OVERTAKEN = `(EXISTS (
+    SELECT FROM domainpost.processes later
+    WHERE later.object = p.object AND later.operation = p.operation AND later.status = 'succeeded' AND later.updated_at > p.updated_at)
+  OR EXISTS (
+    SELECT FROM domainpost.tracked_states t WHERE t.object = p.object
+      AND (t.status = 'succeeded' AND p.id = ANY (t.process_ids) OR p.id = ANY (t.retried_ids) AND p.updated_at <= t.retried_after)))`;
 
 /** `hasWords`, for the database. */
 export const holdsWords = (words: string, wanted: string): string =>

@@ -2,6 +2,7 @@ import type { Settings } from "../config/types.js";
 import { describeError, errorCode, UserError } from "../runtime/errors.js";
 import type { Logger } from "../runtime/log.js";
 import { succeedsWithin } from "../runtime/waiting.js";
+import type { Migrating } from "./connection/migrate.js";
 import { migrate, migrateQueue } from "./connection/migrate.js";
 import { refuseTransactionPooler } from "./connection/pooler.js";
 import { createPool, type Pool, selectOne } from "./connection/postgres.js";
@@ -40,11 +41,9 @@ export function explainDatabaseError(error: unknown): UserError {
   return isRefusal ? new UserError(message) : new DatabaseUnreachable(message);
 }
 
-export interface Opening {
+export interface Opening extends Migrating {
   readonly stay?: Stay;
   readonly usesQueue?: boolean;
-  /** Work for this thread while Postgres is busy with migrations, if it has any to run. */
-  readonly whileMigrating?: () => void;
 }
 
 type Place = Pick<Settings, "databaseUrl" | "dataDir" | "postgresBin">;
@@ -79,9 +78,9 @@ export async function openDatabase(
   const close = (): Promise<void> => (closing ??= succeedsWithin(pool.end(), 3000).then(server.release));
   try {
     if (opening.usesQueue) await refuseTransactionPooler(pool, server.url);
-    const migrated = await migrate(pool, server.url, opening.whileMigrating);
+    const migrated = await migrate(pool, server.url, opening);
     if (!settings.redisUrl && (opening.usesQueue || migrated.length > 0))
-      await migrateQueue(pool, server.url);
+      await migrateQueue(pool, server.url, opening);
     const { id } = await selectOne<{ id: string }>(pool, "SELECT id FROM domainpost.installation");
     return { url: server.url, pool, installationId: id, migrated, close };
   } catch (error) {

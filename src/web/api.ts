@@ -1,4 +1,4 @@
-import type { FastifyInstance, FastifyRequest } from "fastify";
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { openApiDocument } from "./openapi.js";
 import { asRouterPath, type Route, type Visitor } from "./route.js";
 
@@ -7,7 +7,8 @@ const PREFIX = "/api/v1";
 export function addApi(
   server: FastifyInstance,
   all: readonly Route[],
-  visitorOf: (request: FastifyRequest) => Promise<Visitor>,
+  visitorOf: (request: FastifyRequest, reply: FastifyReply) => Promise<Visitor>,
+  publicUrl: string | undefined,
 ): void {
   const routes = all.filter((route) => "answer" in route);
   server.addContentTypeParser("application/octet-stream", { parseAs: "buffer" }, (_, body, done) =>
@@ -18,18 +19,18 @@ export function addApi(
   server.addContentTypeParser<string>("application/json", { parseAs: "string" }, (request, body, done) =>
     body.trim() === "" ? done(null, undefined) : parseJson(request, body, done),
   );
-  server.get(`${PREFIX}/openapi.json`, async () => openApiDocument(PREFIX, routes));
+  server.get(`${PREFIX}/openapi.json`, async () => openApiDocument(PREFIX, routes, publicUrl));
   for (const { method, path, query, body, bodyLimit, answer } of routes)
     server.route<{ Params: { id?: string } }>({
       method,
       url: PREFIX + asRouterPath(path),
       bodyLimit,
-      handler: async (request) =>
+      handler: async (request, reply) =>
         answer({
           id: request.params.id ?? "",
           query: query.parse(request.query),
           body: body === "file" ? request.body : body?.parse(request.body ?? {}),
-          app: await visitorOf(request),
+          app: await visitorOf(request, reply),
         }),
     });
 }

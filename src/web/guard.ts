@@ -1,4 +1,5 @@
 /** Who may ask: checks that run before every route. */
+
 import { isIP } from "node:net";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import type { App } from "../app/app.js";
@@ -7,7 +8,7 @@ import { opensCalendar } from "../app/queries/calendar.js";
 import { parseEndpoint } from "../config/endpoint.js";
 import type { HttpSettings } from "../config/types.js";
 import { isLoopback } from "../runtime/loopback.js";
-import type { User } from "../state/rows.js";
+import type { TokenScope, User } from "../state/rows.js";
 import { refusal } from "../words/refusals.js";
 import { cookieOf, SESSION_COOKIE } from "./cookies.js";
 import { HttpError } from "./errors.js";
@@ -32,6 +33,11 @@ const HEADERS = {
 
 /** What a browser needs in order to sign in. None of it holds data. */
 const SIGN_IN_ROUTES = ["/sign-in", "/sign-out", "/language", "/assets/:name"];
+
+const SCOPE_ROUTES: Readonly<Record<TokenScope, RegExp>> = {
+  track: /^\/api\/v1\/(?:tracked(?:\/|$)|events$)/,
+  metrics: /^\/metrics$/,
+};
 
 const bearerOf = ({ headers }: FastifyRequest): string | undefined =>
   /^Bearer +(\S.*)$/i.exec(headers.authorization ?? "")?.[1];
@@ -89,6 +95,8 @@ export function addGuard(server: FastifyInstance, app: App, given: HttpSettings,
       reply.header("www-authenticate", "Bearer");
       throw new HttpError(401, "Send your token, or HTTP_TOKEN, as `Authorization: Bearer …`.");
     }
+    const { scope } = request.user;
+    if (scope && !SCOPE_ROUTES[scope].test(route)) throw new HttpError(403, refusal("outOfScope", scope));
     if (request.user.isReadOnly && !isReading) throw new HttpError(403, refusal("readOnly"));
   });
 }

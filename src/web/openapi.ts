@@ -33,7 +33,7 @@ function describeOperation({ method, path, summary, query, body, response }: Api
       body &&
       (body === "file"
         ? { required: true, content: { "application/octet-stream": {} } }
-        : { content: json(body, "input") }),
+        : { required: !body.safeParse({}).success, content: json(body, "input") }),
     responses: {
       200: { description: "Done", content: json(response, "output") },
       default: { description: "What went wrong", content: json(z.object({ error: z.string() }), "output") },
@@ -41,13 +41,14 @@ function describeOperation({ method, path, summary, query, body, response }: Api
   };
 }
 
-export function openApiDocument(prefix: string, routes: readonly ApiRoute[]): object {
+export function openApiDocument(prefix: string, routes: readonly ApiRoute[], publicUrl = "/"): object {
   const paths: Record<string, object> = {};
   for (const route of routes)
     paths[prefix + route.path] = { ...paths[prefix + route.path], [route.method]: describeOperation(route) };
   return {
     openapi: "3.1.0",
     info: { title: "Domainpost", version: "1" },
+    servers: [{ url: publicUrl }],
     components: {
       securitySchemes: {
         token: { type: "http", scheme: "bearer", description: "A personal token, or HTTP_TOKEN" },

@@ -3,14 +3,18 @@
 import type { FastifyRequest } from "fastify";
 import { type ZodObject, type ZodRawShape, type ZodType, z } from "zod";
 import type { Action } from "../app/action.js";
-import type { Caller } from "../app/app.js";
+import type { Caller, Pipeline } from "../app/app.js";
 import type { Checker } from "../availability/checker.js";
 import { NotFoundError } from "../runtime/errors.js";
+import type { TokenScope } from "../state/rows.js";
 import type { Words } from "../words/words.js";
 import type { Page } from "./pages/layout.js";
 
 /** The app as a request sees it. */
-export interface Visitor extends Caller {
+export interface Visitor extends Caller, Pipeline {
+  readonly scope: TokenScope | null;
+  /** Fires when the client has gone. */
+  readonly signal: AbortSignal;
   readonly checker: Checker;
 }
 

@@ -12,6 +12,7 @@ const UNDOING: Readonly<Record<string, string>> = {
   "today dismiss": "undo",
   "statements settle": "unsettle",
   "payments accept": "unaccept",
+  "tracked remove": "resume",
 };
 
 export function saidLine(path: string, here: string, { done }: Words): Content {

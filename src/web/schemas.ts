@@ -23,6 +23,7 @@ import {
   type QuarantinedMail,
   REOPENINGS,
   type RowPage,
+  SETTLERS,
   TRACKED_STATUSES,
   type TrackedRequest,
 } from "../state/rows.js";
@@ -103,6 +104,7 @@ export const process = z.object({
   decodedSubject: optionalText.optional(),
   provisional: z.boolean().optional(),
   subprocess: z.boolean().optional(),
+  overtaken: z.boolean().optional(),
   parentId: optionalText,
   startedAt: time,
   updatedAt: time,
@@ -125,6 +127,9 @@ export const tracked = z.object({
   processIds: z.array(z.string()),
   nearMissIds: z.array(z.string()),
   mailIds: z.array(z.string()),
+  provisional: z.boolean().optional(),
+  settledBy: z.enum(SETTLERS).nullable().optional(),
+  retriedAt: time.nullable().optional(),
   customer: optionalText.optional(),
 }) satisfies ZodType<TrackedRequest>;
 
@@ -424,6 +429,7 @@ export function pageOf<Item>(item: ZodType<Item>): ZodType<{ items: Item[]; next
 }
 
 export const limit = z.coerce.number().int().min(1).max(1000).default(100);
+export const wait = z.coerce.number().min(0).max(60).default(0);
 export const paging = {
   limit,
   after: z.string().max(200).optional().describe("The `next` of the page before"),

@@ -1,3 +1,4 @@
+import type { FastifyReply } from "fastify";
 import Fastify, { type FastifyInstance, type FastifyRequest } from "fastify";
 import type { Pipeline } from "../app/app.js";
 import { Gate } from "../app/gate.js";
@@ -22,6 +23,7 @@ import { CREDIT_ROUTES } from "./routes/credit.js";
 import { CUSTOMER_ROUTES } from "./routes/customers.js";
 import { DOMAIN_ROUTES } from "./routes/domains.js";
 import { ERASE_ROUTES } from "./routes/erase.js";
+import { EVENT_ROUTES } from "./routes/events.js";
 import { LIST_ROUTES } from "./routes/lists.js";
 import { MAIL_ROUTES } from "./routes/mail.js";
 import { PROPOSAL_ROUTES } from "./routes/proposals.js";
@@ -42,10 +44,15 @@ export const ROUTES: readonly Route[] = [
   SEARCH_ROUTES,
   TRACKED_ROUTES,
   MAIL_ROUTES,
+  EVENT_ROUTES,
   ERASE_ROUTES,
 ].flat(2);
 
-function createServer(pipeline: Pipeline, http: HttpSettings): FastifyInstance {
+export function createServer(
+  pipeline: Pipeline,
+  http: HttpSettings,
+  moreRoutes: readonly Route[] = [],
+): FastifyInstance {
   const { pool, settings, log } = pipeline;
   const site = new Site(settings);
   const { basePath } = site;
@@ -82,17 +89,27 @@ function createServer(pipeline: Pipeline, http: HttpSettings): FastifyInstance {
   );
 
   const checker = new Checker(settings, async () => pool);
-  const visitorOf = ({ user }: FastifyRequest): Promise<Visitor> =>
-    asRemembered({ ...pipeline, checker, actor: user?.name ?? "" });
+  function visitorOf({ user }: FastifyRequest, reply: FastifyReply): Promise<Visitor> {
+    const gone = new AbortController();
+    reply.raw.once("close", () => gone.abort());
+    return asRemembered({
+      ...pipeline,
+      checker,
+      actor: user?.name ?? "",
+      scope: user?.scope ?? null,
+      signal: gone.signal,
+    });
+  }
+
   addHealthRoutes(server, pipeline);
   addMetricsRoute(server, pipeline);
   addAssets(server);
   addSignIn(server, site, gate);
-  addApi(server, ROUTES, visitorOf);
+  addApi(server, [...ROUTES, ...moreRoutes], visitorOf, settings.publicUrl);
   for (const route of ROUTES.filter((route) => "show" in route))
     server.route({
       ...route,
-      handler: async (request, reply) => site.answer(route, reply, await visitorOf(request)),
+      handler: async (request, reply) => site.answer(route, reply, await visitorOf(request, reply)),
     });
   return server;
 }

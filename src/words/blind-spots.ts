@@ -63,9 +63,11 @@ export const BLIND_SPOT_WORDS = inBoth<
       `Storing the new state failed, so a risk can go unseen. ${detail}`,
       "Check the expiry with the registrar. Mend the cause in the database, or report it; it is tried again by itself.",
     ],
-    undelivered: ({ subject, detail }) => [
+    undelivered: ({ subject, detail, count }) => [
       `Notifications do not reach ${subject}`,
-      detail || "It has taken none for three days.",
+      count > 0
+        ? "Its handler was given a notification, and did not return for minutes."
+        : detail || "It has taken none for three days.",
       "Mend or start it. `domainpost deliveries` lists what has failed, and `domainpost subscribers remove` ends a subscription.",
     ],
     stuck: ({ subject, detail }) => [
@@ -130,9 +132,11 @@ export const BLIND_SPOT_WORDS = inBoth<
       `Nový stav se nepodařilo uložit, takže nám může uniknout ohrožení. ${detail}`,
       "Ověřte expiraci u registrátora. Příčinu opravte v databázi, nebo ji nahlaste; další pokus proběhne sám.",
     ],
-    undelivered: ({ subject, detail }) => [
+    undelivered: ({ subject, detail, count }) => [
       `Odběratel ${subject} nedostává oznámení`,
-      detail || "Už tři dny žádné nepřevzal.",
+      count > 0
+        ? "Oznámení převzal, ale ani po několika minutách ho nezpracoval."
+        : detail || "Už tři dny žádné nepřevzal.",
       "Opravte ho, nebo ho spusťte. Nedoručená oznámení vypíše `domainpost deliveries` a odběr ukončí `domainpost subscribers remove`.",
     ],
     stuck: ({ subject, detail }) => [

@@ -5,6 +5,8 @@ import { NAMESERVERS_FAILED } from "../protocol/result-codes.js";
 import type { Domain, Renews } from "../state/domains/types.js";
 import type { Erasure } from "../state/erasure.js";
 import type { JudgedTransaction } from "../state/money/debits.js";
+import { obstacleOf } from "../state/requests/tracked.js";
+import type { TrackedWithHeld } from "../state/rows.js";
 import { dueOf, type PaymentRequest, type Process } from "../state/rows.js";
 import type { DomainEntry } from "../state/timeline.js";
 import { daysUntil, readableName } from "./formats.js";
@@ -36,7 +38,7 @@ export const faultOf = ({ status, code, nameservers }: Process): number =>
 
 /** What to do about a process, or null. */
 export function adviceFor(process: Process, words: Words = ENGLISH): string | null {
-  return process.status !== "succeeded" || process.nameserverCheck === "failed"
+  return !process.overtaken && (process.status !== "succeeded" || process.nameserverCheck === "failed")
     ? words.code(faultOf(process)).advice
     : null;
 }
@@ -158,4 +160,25 @@ export function describeErasure(
     isInUse && erasure.inUse,
     erasure.remains,
   ].filter((sentence) => sentence !== false);
+}
+
+/** Why a tracked request is open, and what to do. Pages, commands and alerts all say this. */
+export function explainTracked(
+  request: TrackedWithHeld,
+  { tracked, format }: Words,
+): { evidence: string; advice: string } {
+  const { status, overdue, dueAt, heldMailIds, mailIds, nearMissIds } = request;
+  const obstacle = obstacleOf(request);
+  const evidence = [
+    overdue && tracked.wasDue(format.time(dueAt)),
+    heldMailIds.length > 0 && tracked.isHeld(heldMailIds.length),
+    status === "billed" && tracked.isBilled,
+    mailIds.length > 0 && tracked.named(mailIds.length),
+    nearMissIds.length > 0 && tracked.nearlyMet,
+  ];
+  // One that has heard nothing, and still has time, needs nobody.
+  return {
+    evidence: evidence.filter(Boolean).join(" "),
+    advice: obstacle === "waiting" && !overdue ? "" : tracked.advice[obstacle],
+  };
 }

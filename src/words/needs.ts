@@ -5,7 +5,7 @@ import type { Domain } from "../state/domains/types.js";
 import type { CreditStatus } from "../state/money/credit.js";
 import type { PastOrder } from "../state/money/orders.js";
 import { summariseOrder } from "../state/money/orders.js";
-import type { PaymentRequest, Process, TrackedRequest, WaitingProposal } from "../state/rows.js";
+import type { PaymentRequest, Process, TrackedWithHeld, WaitingProposal } from "../state/rows.js";
 import type { Need, NeedKind } from "../state/today.js";
 import {
   adviceFor,
@@ -13,6 +13,7 @@ import {
   describeBalance,
   describeDue,
   describeOutcome,
+  explainTracked,
   faultOf,
   nameOf,
 } from "./describe.js";
@@ -59,22 +60,14 @@ function ofProcess(process: Process, words: Words, foreign: Foreign): Said {
   };
 }
 
-function ofTracked(request: TrackedRequest, words: Words, foreign: Foreign): Said {
-  const { reference, operation, object, status, dueAt, mailIds, nearMissIds } = request;
-  const { tracked, format } = words;
+function ofTracked(request: TrackedWithHeld, words: Words, foreign: Foreign): Said {
+  const { reference, operation, object } = request;
   const isDomain = operation.startsWith("DOMAIN");
   return {
     id: `tracked:${reference}`,
     domain: isDomain ? object : null,
     title: `${foreign(reference)}: ${words.pages.of(nameOf(operation, words), isDomain ? readableName(object) : foreign(object))}`,
-    evidence: [
-      tracked.wasDue(format.time(dueAt)),
-      mailIds.length > 0 && tracked.named(mailIds.length),
-      nearMissIds.length > 0 && tracked.nearlyMet,
-    ]
-      .filter(Boolean)
-      .join(" "),
-    advice: tracked.advice[status],
+    ...explainTracked(request, words),
     path: `/tracked/${encodeURIComponent(reference)}`,
   };
 }

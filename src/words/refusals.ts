@@ -37,6 +37,12 @@ const REFUSALS = inBoth(
     onlyDomainsHaveCustomers: "Only a request about a domain can have a customer.",
     periodReversed: (from: string, to: string): string =>
       `The period starts on ${from}, after its end on ${to}.`,
+    outOfScope: (scope: string): string => `This token has the scope "${scope}", which does not cover that.`,
+    sameReference: (typed: string, known: string, what: string): string =>
+      `${typed} counts as the reference ${known}, which is tracked as ${what}. References are told apart by their words, and not by letter case or by the punctuation between words, since mail may change those. Choose another.`,
+    hasSucceeded: (reference: string): string =>
+      `${reference} has succeeded, so do not send it again. Nothing was changed.`,
+    notStopped: (reference: string): string => `The tracking of ${reference} has not been stopped.`,
     unknownCustomer: (name: string): string => `No domain has the customer ${name}.`,
     changedMeanwhile: (name: string, now: string): string =>
       `${name} has been changed since you opened it, to "${now}". Nothing was saved.`,
@@ -139,6 +145,11 @@ const REFUSALS = inBoth(
     noCreditFigure: "Žádný ručně zadaný stav kreditu tu není.",
     onlyDomainsHaveCustomers: "Zákazníka může mít jen žádost, která se týká domény.",
     periodReversed: (from, to) => `Období začíná ${czechDay(from)}, tedy až po svém konci ${czechDay(to)}.`,
+    outOfScope: (scope) => `Tento token má rozsah „${scope}“, do kterého to nepatří.`,
+    sameReference: (typed, known, what) =>
+      `${typed} se považuje za označení ${known}, pod kterým už sledujeme ${what}. Označení se rozlišují podle slov, nikoli podle velikosti písmen nebo znaků mezi slovy, protože ty může pošta změnit. Zvolte jiné.`,
+    hasSucceeded: (reference) => `Žádost ${reference} je vyřízena, znovu ji neposílejte. Nic se nezměnilo.`,
+    notStopped: (reference) => `Sledování žádosti ${reference} nebylo ukončeno.`,
     unknownCustomer: (name) => `Zákazník ${name} nemá žádnou doménu.`,
     changedMeanwhile: (name, now) => `Údaj u ${name} se mezitím změnil na „${now}“. Nic se neuložilo.`,
     notOnlyImported: (name) =>

@@ -12,7 +12,7 @@ import { dayFromNow } from "../support/registry.js";
 import { testStore } from "../support/store.js";
 
 /** These ask questions or do not end, so their own tests already start them. */
-const STARTED_ELSEWHERE = ["init", "login", "isavail serve"];
+const STARTED_ELSEWHERE = ["init", "login", "isavail serve", "sandbox"];
 
 const namesOf = (command, path = []) =>
   command.commands.flatMap((sub) => {
@@ -96,6 +96,8 @@ test("every command runs in a process of its own", async () => {
     ["track", "", "OBJ-1"],
     ["track wait", "OBJ-1 --timeout 1", "has not ended", 1],
     ["track remove", "OBJ-1", "no longer"],
+    ["track resume", "OBJ-1", "waiting"],
+    ["track retry", "OBJ-1", "waiting"],
     ["erase", "c.cz", "Add --yes", 1],
     ["events test", "payment.paid", "Made the test"],
     ["show", "c.cz", "Next:"],
@@ -103,6 +105,7 @@ test("every command runs in a process of its own", async () => {
     ["events", "", "payment.requested"],
     ["subscribers add", "shop", "queue"],
     ["subscribers", "", "shop"],
+    ["subscribers replay", "shop --after 0", "earlier notifications"],
     ["subscribers remove", "shop", "Removed"],
     ["deliveries", "", "No delivery"],
     ["deliveries retry", "", "0 deliveries"],

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { freePort } from "../../src/store/embedded/free-port.js";
 import { commandLine, environment, ROOT } from "../support/cli.js";
 import { bill, orderReport, report } from "../support/mails.js";
 import { start } from "../support/processes.js";
@@ -37,26 +38,38 @@ test("the example subscriber and the example receiver hear of a bill and its suc
 test.skipIf(lacks("dovecot", "redis"))(
   "the example shop closes each order once, by the real service",
   async () => {
-    const { cli, dovecot, url, redis } = await startStack();
-    await cli.service();
-    const env = environment({ DATABASE_URL: url, REDIS_URL: redis.url });
-    const shop = start(process.execPath, [`${ROOT}examples/shop/shop.mjs`], {
+    const { cli, dovecot } = await startStack();
+    const [address, token] = [
+      `127.0.0.1:${await freePort()}`,
+      (await cli.ok(["users", "add", "shop", "--scope", "track"])).trim(),
+    ];
+    await (await cli.service([], { HTTP_LISTEN: address })).logged("dashboard ready");
+    const env = environment({ DOMAINPOST_URL: `http://${address}`, DOMAINPOST_TOKEN: token });
+    const shop = start(process.execPath, [`${ROOT}examples/shop/main.mjs`], {
       cwd: cli.cwd,
       env,
       input: null,
     });
     shop.child.stdin.write("OBJ-1 DOMAINREG a.cz\nOBJ-2 DOMAINTRAN b.cz\nOBJ-3 DOMAINUPD c.cz\n");
-    await expect.poll(() => shop.output.stdout).toContain("Order OBJ-3");
+    await expect.poll(() => shop.output.stdout.match(/Order OBJ/g)?.length).toBe(3);
+
+    await cli.ok(["events", "test", "tracked.succeeded"]);
     dovecot.deliver([
       orderReport("c.cz", 1000, { about: "Order OBJ-3", step: true }),
       orderReport("b.cz", 2106, { about: "Order OBJ-2", operation: "DOMAINTRAN" }),
       ...[1000, 2801].map((code) => orderReport("a.cz", code, { about: "Order OBJ-1" })),
     ]);
-    const states = () =>
-      JSON.parse(readFileSync(`${cli.cwd}/orders.json`, "utf8")).map(([, { state }]) => state);
-    await expect.poll(states).toEqual(["done", "refused", "open"]);
-    await cli.ok(["events", "test", "tracked.succeeded", "--to", "shop"]);
-    await expect.poll(() => shop.output.stdout).toContain("A test of tracked.succeeded");
-    expect([shop.output.stdout.match(/OBJ-1 is/g).length, (await shop.stop()).code]).toEqual([1, 0]);
+    const orders = () => JSON.parse(readFileSync(`${cli.cwd}/orders.json`, "utf8")).orders;
+    await expect.poll(orders).toEqual({ "OBJ-1": "done", "OBJ-2": "refused", "OBJ-3": "open" });
+    expect(shop.output.stdout.match(/OBJ-1 is/g)).toHaveLength(1);
   },
 );
+
+test("the example shop's own tests pass in the sandbox", async () => {
+  const { code, stdout } = await start(
+    process.execPath,
+    ["--test", "--test-reporter=tap", "examples/shop/shop.test.mjs"],
+    { cwd: ROOT, env: environment() },
+  ).exited;
+  expect([code, stdout]).toEqual([0, expect.stringContaining("# pass 3")]);
+});

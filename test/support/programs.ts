@@ -13,6 +13,7 @@ const PROGRAMS = {
   dovecot: { names: ["dovecot"], packages: ["dovecot-imapd", "openssl"] },
   nginx: { names: ["nginx"], packages: ["nginx-light"] },
   script: { names: ["script"], packages: ["bsdutils"] },
+  python: { names: ["python3"], packages: ["python3"] },
   promtool: { names: ["promtool"], packages: ["prometheus"] },
   chromium: { names: ["chromium", "chromium-browser", "google-chrome"], packages: ["chromium"] },
 };

@@ -125,6 +125,8 @@ test("every route answers as its schema and the OpenAPI document say", async () 
     ],
     "/tracked": [{ items: [{ reference: "OBJ-1" }] }],
     "/tracked/{reference}": [{ object: "x.cz" }, "OBJ-1"],
+    "/tracked/{reference}/retry": [{ retriedAt: expect.any(String) }, "OBJ-1"],
+    "/tracked/{reference}/resume": [{ status: "waiting" }, "OBJ-1"],
     "/erase": [{ isErased: false }, "", "", '{"subject":"x.cz"}'],
     "/events/test": [{ notification: { test: true } }, "", "", '{"type":"tracked.failed"}'],
     "/payments/proposed": [{ items: [{ domain: "p.cz" }] }],

@@ -4,11 +4,18 @@ import { z } from "zod";
 import { readTypedName } from "../../protocol/domain-name.js";
 import { OPERATIONS } from "../../protocol/events.js";
 import { quote } from "../../protocol/findings.js";
-import { UsageError, UserError } from "../../runtime/errors.js";
+import { NotFoundError, UsageError, UserError } from "../../runtime/errors.js";
 import { assignmentOf } from "../../state/domains/customer.js";
+import type { TrackedRequest } from "../../state/rows.js";
 import { insertNote } from "../../store/domains/notes.js";
 import { recordAction } from "../../store/people/actions.js";
-import { deleteTracked, insertTracked, selectTrackedRequest } from "../../store/tracked/requests.js";
+import {
+  deleteTracked,
+  insertTracked,
+  markRetried,
+  reinsertTracked,
+  selectTrackedRequest,
+} from "../../store/tracked/requests.js";
 import { wordsOf } from "../../text/whole-words.js";
 import { refusal } from "../../words/refusals.js";
 import { action, name, oneLine } from "../action.js";
@@ -24,6 +31,11 @@ const reference = z
   .max(100)
   .regex(/^[^\p{Cc}\p{Cs}]*$/u, "must be one line of text")
   .refine(wordsOf, "must have a letter or a digit");
+
+const duration = z
+  .string()
+  .regex(/^\d{1,5}[smhd]$/, "must be a time such as 30m, 12h or 3d")
+  .optional();
 
 function objectOf(operation: string, typed: string): string {
   const isDomain = operation.startsWith("DOMAIN");
@@ -47,11 +59,7 @@ export const trackRequest = action({
       .regex(/^2/, "is not a plausible time")
       .optional()
       .describe("By default now"),
-    within: z
-      .string()
-      .regex(/^\d{1,5}[smhd]$/, "must be a time such as 30m, 12h or 3d")
-      .optional()
-      .describe("How long it may take, such as 30m, 12h or 3d. By default 1d"),
+    within: duration.describe("How long it may take, such as 30m, 12h or 3d. By default 1d"),
     customer: oneLine.max(200).optional().describe("Whose the name will be"),
   }),
   run: (input, { pool, actor }) =>
@@ -64,7 +72,10 @@ export const trackRequest = action({
       const known = await selectTrackedRequest(tx, key);
       const sent = Date.parse(input.sentAt ?? known?.sentAt ?? new Date().toISOString());
       const sentAt = new Date(sent).toISOString();
-      const dueAt = known && !within ? known.dueAt : new Date(sent + toMs(within ?? "1d")).toISOString();
+      const dueAt =
+        known && (!within || known.retriedAt)
+          ? known.dueAt
+          : new Date(sent + toMs(within ?? "1d")).toISOString();
       if (!known) {
         await insertTracked(
           tx,
@@ -83,7 +94,11 @@ export const trackRequest = action({
       )
         return { result: () => known };
       const what = `${known.operation} ${known.object} (${known.sentAt} – ${known.dueAt})${known.customer ? `, ${known.customer}` : ""}`;
-      throw new UserError(refusal("trackedOtherwise", known.reference, what));
+      throw new UserError(
+        known.reference === input.reference
+          ? refusal("trackedOtherwise", known.reference, what)
+          : refusal("sameReference", input.reference, known.reference, what),
+      );
     }),
 });
 
@@ -97,7 +112,37 @@ export const stopTracking = action({
       // The name stays its customer's.
       for (const { name: text, at } of assignmentOf(request, true))
         await insertNote(tx, [request.object], { action: "set_customer", text, at }, actor);
+      // Only the request had shown the name to be ours, and it must stay watched.
+      if (request.settledBy === "registry") await insertNote(tx, [request.object], { action: "keep" }, actor);
       await recordAction(tx, "stop_tracking", request.reference, actor);
       return { topics: [request.object], result: () => request };
+    }),
+});
+
+/** Takes back `stopTracking`. A second time, it changes nothing. */
+export const resumeTracking = action({
+  input: z.object({ reference: name }),
+  run: ({ reference: typed }, { pool, actor }) =>
+    change(pool, async (tx) => {
+      const key = wordsOf(typed);
+      const result = (): Promise<TrackedRequest> => findTracked(tx, key);
+      if (await selectTrackedRequest(tx, key)) return { result };
+      const topics = await reinsertTracked(tx, key);
+      if (topics.length === 0) throw new NotFoundError(refusal("notStopped", typed));
+      await recordAction(tx, "resume_tracking", (await result()).reference, actor);
+      return { topics, result };
+    }),
+});
+
+/** The request was sent again. Its earlier failures no longer count, and it has its time anew. */
+export const retryRequest = action({
+  input: z.object({ reference: name, within: duration.describe("By default as long as it had before") }),
+  run: ({ reference: typed, within }, { pool, actor }) =>
+    change(pool, async (tx) => {
+      const request = await findTracked(tx, typed);
+      if (request.status === "succeeded") throw new UserError(refusal("hasSucceeded", request.reference));
+      await markRetried(tx, wordsOf(typed), within === undefined ? undefined : toMs(within));
+      await recordAction(tx, "retry_request", request.reference, actor);
+      return { topics: [request.object], result: () => findTracked(tx, typed) };
     }),
 });

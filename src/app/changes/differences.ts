@@ -161,7 +161,7 @@ export function changesOf(
   }
   const oldTracked = new Map(loaded.tracked?.map((row) => [row.key, row]));
   const tracked = state.tracked.filter((row) => differs(oldTracked.get(row.key), row));
-  for (const { key, namedIn, ...row } of tracked) {
+  for (const { key, namedIn, retriedIds, retriedAfter, ...row } of tracked) {
     const type = trackedChange(oldTracked.get(key) ?? row, row);
     const data = { ...row, overdue: row.endedAt === null && Date.parse(row.dueAt) <= now };
     if (type) announcements.push({ type, subject: row.reference, historical: false, data });

@@ -5,7 +5,7 @@ import { channelsOf } from "../../alerts/channels/configured.js";
 import { deliver } from "../../alerts/deliver.js";
 import { channelNames } from "../../config/alerts.js";
 import { Relay } from "../../notify/relay.js";
-import { webhookPass } from "../../notify/webhook.js";
+import { webhookRelay } from "../../notify/webhook.js";
 import { DAY_MS } from "../../protocol/calendar.js";
 import { UserError } from "../../runtime/errors.js";
 import { sleep, timeLimit } from "../../runtime/waiting.js";
@@ -114,7 +114,7 @@ export function notifierJobs(pipeline: Pipeline, isOnce: boolean): Job[] {
       name: "webhook",
       everyMs: 1000,
       isWokenByNotifications: true,
-      run: () => webhookPass(pool, webhook, log),
+      run: webhookRelay(pool, webhook, log, !isOnce),
     },
     { name: "pruning", everyMs: HOUR_MS, run: () => pruneNotifications(pool, deadlines.notificationDays) },
     hasChannel && {

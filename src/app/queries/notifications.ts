@@ -4,9 +4,13 @@ import { Bell } from "../../runtime/waiting.js";
 import type { Notification } from "../../state/notifications.js";
 import { Listener } from "../../store/connection/listener.js";
 import { selectFailedDeliveries } from "../../store/outbox/deliveries.js";
-import { type NotificationFilter, selectNotifications } from "../../store/outbox/notifications.js";
+import {
+  hasPrunedAfter,
+  type NotificationFilter,
+  selectNotifications,
+} from "../../store/outbox/notifications.js";
 import { selectSubscribers } from "../../store/outbox/subscribers.js";
-import type { App } from "../app.js";
+import type { App, Pipeline } from "../app.js";
 import { query } from "../query.js";
 
 export const listNotifications = query(selectNotifications);
@@ -41,5 +45,28 @@ export async function* streamNotifications(
     }
   } finally {
     await group.stop();
+  }
+}
+
+export const hasMissed = query(hasPrunedAfter);
+
+/** Reads again after each notification, until what it reads is what is awaited or the time is up. */
+export async function readWhen<Result>(
+  { listener, signal: gone }: Pick<Pipeline, "listener"> & { signal: AbortSignal },
+  seconds: number,
+  read: () => Promise<Result>,
+  isAwaited: (result: Result) => boolean,
+): Promise<Result> {
+  const [news, endsAt] = [new Bell(), performance.now() + seconds * 1000];
+  const stopListening = listener.onNotification(news.ring);
+  try {
+    for (;;) {
+      const [result, leftMs] = [await read(), endsAt - performance.now()];
+      if (isAwaited(result) || leftMs <= 0) return result;
+      await news.wait(Math.min(leftMs, 5000), gone);
+      if (gone.aborted) return result;
+    }
+  } finally {
+    stopListening();
   }
 }

@@ -1,20 +1,30 @@
 import { NotFoundError } from "../../runtime/errors.js";
-import type { Process, QuarantinedMail, TrackedRequest } from "../../state/rows.js";
+import type {
+  PageRequest,
+  Process,
+  ProcessFilter,
+  QuarantinedMail,
+  TrackedRequest,
+} from "../../state/rows.js";
 import type { DomainStory, Matches, WithTimeline } from "../../state/timeline.js";
 import type { Letter } from "../../state/today.js";
+import type { Queryable } from "../../store/connection/postgres.js";
 import { selectCustomersLike } from "../../store/domains/customers.js";
 import { sortedDomains } from "../../store/domains/reads.js";
 import { selectHeldMailWith, selectProseWith } from "../../store/mail/words.js";
 import { selectProcesses, toTopic } from "../../store/reads/lists.js";
-import { selectByIds, selectMatches, suggestTopics } from "../../store/reads/search.js";
+import { selectByIds, selectMatches, suggestTopics, withOvertaken } from "../../store/reads/search.js";
 import { timelineOf } from "../../store/reads/timeline.js";
-import { selectTrackedMatches } from "../../store/tracked/requests.js";
+import { selectTrackedMatches, selectTrackedRequest } from "../../store/tracked/requests.js";
 import { wordsOf } from "../../text/whole-words.js";
 import type { App } from "../app.js";
 import { query } from "../query.js";
 import { showDomain } from "./domains.js";
 
-export const listProcesses = query(selectProcesses);
+export const listProcesses = query(async (pool, filter: ProcessFilter & PageRequest) => {
+  const page = await selectProcesses(pool, filter);
+  return { ...page, items: await withOvertaken(pool, page.items) };
+});
 
 /** Domains that hold the term, and domains and ids that begin like it. */
 export const listSimilar = query(async (pool, typed: string) => {
@@ -37,10 +47,24 @@ export interface Found extends WithTimeline<Matches> {
   readonly customers: readonly string[];
 }
 
+/** A reference finds its bill, and the reports without a subject that were given to it. */
+async function withTracked(db: Queryable, term: string, matches: Matches): Promise<Matches> {
+  const request = await selectTrackedRequest(db, wordsOf(term));
+  if (!request) return matches;
+  const own = await selectByIds(db, request.processIds, request.paymentId);
+  const joined = <Row extends { id: string }>(rows: readonly Row[]): Row[] => [
+    ...new Map(rows.map((row) => [row.id, row])).values(),
+  ];
+  return {
+    payments: joined([...matches.payments, ...own.payments]),
+    processes: joined([...own.processes, ...matches.processes]),
+  };
+}
+
 /** Whatever has that domain, id, ticket, variable symbol, subject or reference, with one timeline, and the mail and customers with those words. */
 export async function search({ pool }: App, typed: string): Promise<Found> {
   const term = typed.replaceAll("\0", "").trim();
-  const matches = await selectMatches(pool, term, true);
+  const matches = await withTracked(pool, term, await selectMatches(pool, term, true));
   const [timeline, tracked, heldMail, letters, customers] = await Promise.all([
     timelineOf(pool, matches),
     selectTrackedMatches(pool, wordsOf(term), toTopic(term), matches.processes),

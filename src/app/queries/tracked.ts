@@ -1,7 +1,7 @@
 import { NotFoundError } from "../../runtime/errors.js";
 import { TaskGroup } from "../../runtime/task-group.js";
 import { Bell } from "../../runtime/waiting.js";
-import type { Process, TrackedRequest } from "../../state/rows.js";
+import type { Process, TrackedRequest, TrackedWithHeld } from "../../state/rows.js";
 import type { Matches, WithTimeline } from "../../state/timeline.js";
 import type { Letter } from "../../state/today.js";
 import { Listener } from "../../store/connection/listener.js";
@@ -9,7 +9,11 @@ import type { Queryable } from "../../store/connection/postgres.js";
 import { selectMailHeadings } from "../../store/mail/words.js";
 import { selectByIds } from "../../store/reads/search.js";
 import { timelineOf } from "../../store/reads/timeline.js";
-import { selectTrackedPage, selectTrackedRequest } from "../../store/tracked/requests.js";
+import {
+  selectTrackedPage,
+  selectTrackedRequest,
+  selectTrackedWithHeld,
+} from "../../store/tracked/requests.js";
 import { wordsOf } from "../../text/whole-words.js";
 import { refusal } from "../../words/refusals.js";
 import type { App } from "../app.js";
@@ -24,20 +28,23 @@ export async function findTracked(db: Queryable, reference: string): Promise<Tra
 export const listTracked = query(selectTrackedPage);
 export const getTracked = query(findTracked);
 
-export interface TrackedStory extends WithTimeline<TrackedRequest & Matches> {
+export interface TrackedStory extends WithTimeline<TrackedWithHeld & Matches> {
   readonly nearMisses: readonly Process[];
   readonly mails: readonly Letter[];
+  readonly heldMails: readonly Letter[];
 }
 
 export async function showTracked({ pool }: App, reference: string): Promise<TrackedStory> {
-  const request = await findTracked(pool, reference);
+  const request = await selectTrackedWithHeld(pool, wordsOf(reference));
+  if (!request) throw new NotFoundError(refusal("notTracked", reference));
   const matches = await selectByIds(pool, request.processIds, request.paymentId);
-  const [{ processes: nearMisses }, mails, timeline] = await Promise.all([
+  const [{ processes: nearMisses }, mails, heldMails, timeline] = await Promise.all([
     selectByIds(pool, request.nearMissIds, null),
     selectMailHeadings(pool, request.mailIds),
+    selectMailHeadings(pool, request.heldMailIds),
     timelineOf(pool, matches),
   ]);
-  return { ...request, ...matches, nearMisses, mails, timeline };
+  return { ...request, ...matches, nearMisses, mails, heldMails, timeline };
 }
 
 /** Any number of callers may wait, and share one connection that listens while any does. */

@@ -20,6 +20,9 @@ async function restore(path: string): Promise<void> {
   complain(
     "Payment orders made since that backup are forgotten. Import your newest bank statement before you order again, or a bill may be paid twice.",
   );
+  complain(
+    "So are the requests that were tracked since then. Have your shop track its open orders again, with their `sentAt`, or it will not hear how they end.",
+  );
 }
 
 async function migrate(): Promise<void> {

@@ -1,11 +1,13 @@
 import type { Found } from "../../app/queries/search.js";
+import type { TrackedStory } from "../../app/queries/tracked.js";
 import type { StoredMail } from "../../mail/record.js";
 import { describeFinding } from "../../protocol/findings.js";
 import { NotFoundError } from "../../runtime/errors.js";
 import type { DomainEntry } from "../../state/timeline.js";
 import type { Letter } from "../../state/today.js";
-import { adviceFor, describeEntry, nameOf } from "../../words/describe.js";
+import { adviceFor, describeEntry, explainTracked, nameOf } from "../../words/describe.js";
 import { pragueTime } from "../../words/formats.js";
+import { ENGLISH } from "../../words/words.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { print, printJson } from "../terminal/output.js";
@@ -75,9 +77,25 @@ async function printMatches(
   }
 }
 
+const EXPLAINED = 10;
+
+async function printWhyOpen(story: TrackedStory): Promise<void> {
+  const { reference, heldMails, mails, nearMisses } = story;
+  const { evidence, advice } = explainTracked(story, ENGLISH);
+  if (!advice) return;
+  const lines = [
+    ...heldMails.map(({ id, subject }) => `Held: ${id} ${subject ?? ""}`),
+    ...mails.map(({ id, subject }) => `Named in: ${id} ${subject ?? ""}`),
+    ...nearMisses.map(({ id, decodedSubject, code }) => `Near miss: ${id} ${decodedSubject} (${code})`),
+    `Next: ${advice}`,
+  ];
+  await print([`\n${reference} is open. ${evidence}`, ...lines].join("\n  "));
+}
+
 async function show(term: string, { json }: { json?: boolean }): Promise<void> {
   const { isEmpty, search, searchDomain, listSimilar } = await import("../../app/queries/search.js");
   const { showMail } = await import("../../app/queries/mail.js");
+  const { showTracked } = await import("../../app/queries/tracked.js");
   return withApp(async (app) => {
     const mail = /^msg_[0-9a-f]+$/.test(term) && (await showMail(app, term));
     if (mail) return json ? printJson([mail]) : printMail(mail);
@@ -89,7 +107,17 @@ async function show(term: string, { json }: { json?: boolean }): Promise<void> {
         `Nothing matches ${term}.${similar.length > 0 ? ` These begin like it: ${similar.join(", ")}.` : ""}`,
       );
     }
-    await (json ? printJson([matches]) : printMatches(matches, (story ?? matches).timeline));
+    const open = matches.tracked.filter(({ endedAt }) => endedAt === null).slice(0, EXPLAINED);
+    const requests = await Promise.all(open.map(({ reference }) => showTracked(app, reference)));
+    if (json)
+      return printJson([
+        {
+          ...matches,
+          open: requests.map((request) => ({ ...request, ...explainTracked(request, ENGLISH) })),
+        },
+      ]);
+    await printMatches(matches, (story ?? matches).timeline);
+    for (const request of requests) await printWhyOpen(request);
   });
 }
 

@@ -1,6 +1,7 @@
 import { explainCode } from "../../protocol/result-codes.js";
 import { TRACKED_STATUSES, type TrackedRequest, type TrackedStatus } from "../../state/rows.js";
 import { pragueTime } from "../../words/formats.js";
+import { ENGLISH } from "../../words/words.js";
 import { instant, wholeNumber } from "../arguments.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
@@ -20,7 +21,13 @@ export const TRACKED: ListLayout<TrackedRequest> = {
     "object",
     ["status", ({ status, overdue }) => (overdue ? `${status}, overdue` : status)],
     ["sent", ({ sentAt }) => pragueTime(sentAt)],
-    ["result", ({ code }) => code && `${code} ${explainCode(code).meaning}`],
+    [
+      "result",
+      ({ code, settledBy, provisional }) =>
+        code
+          ? `${code} ${explainCode(code).meaning}${provisional ? ", provisional" : ""}`
+          : settledBy && ENGLISH.tracked.settledBy[settledBy],
+    ],
   ],
   fields: [
     "reference",
@@ -36,6 +43,9 @@ export const TRACKED: ListLayout<TrackedRequest> = {
     "sentAt",
     "dueAt",
     "endedAt",
+    "provisional",
+    "settledBy",
+    "customer",
   ],
   whenEmpty: "No tracked request matches.",
 };
@@ -65,6 +75,15 @@ async function remove(reference: string, options: FormatOptions): Promise<void> 
   const { stopTracking } = await import("../../app/actions/tracked.js");
   const request = await withApp((app) => stopTracking(app, { reference }));
   await printResult(options, request, `${request.reference} is no longer tracked.`);
+}
+
+async function again(
+  name: "retryRequest" | "resumeTracking",
+  reference: string,
+  options: FormatOptions & { within?: string },
+): Promise<void> {
+  const perform = (await import("../../app/actions/tracked.js"))[name];
+  await printRows([await withApp((app) => perform(app, { ...options, reference }))], TRACKED, options);
 }
 
 async function wait(
@@ -98,6 +117,15 @@ export function declare(command: Command): void {
     .json()
     .action(add);
   command.sub("remove <reference>", "stop tracking one").json().action(remove);
+  command
+    .sub("resume <reference>", "take `remove` back")
+    .json()
+    .action((reference: string, options: FormatOptions) => again("resumeTracking", reference, options));
+  command
+    .sub("retry <reference>", "record that it was sent again, so that it waits anew")
+    .option("--within <time>", "how long it may take; by default as long as before")
+    .json()
+    .action((reference: string, options: FormatOptions) => again("retryRequest", reference, options));
   command
     .sub("wait <reference>", "print it when it ends; the exit status is 0 only if it succeeded")
     .option("--timeout <seconds>", "give up after this long", wholeNumber)

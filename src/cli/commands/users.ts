@@ -1,16 +1,19 @@
+import type { TokenScope, User } from "../../state/rows.js";
+import { SCOPES } from "../../state/rows.js";
 import { pragueTime } from "../../words/formats.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, type ListLayout, printResult, printRows } from "../terminal/listing.js";
 import { complain, print } from "../terminal/output.js";
 
-const USERS: ListLayout<{ name: string; isReadOnly: boolean; addedAt: string }> = {
+const USERS: ListLayout<Omit<User, "id"> & { addedAt: string }> = {
   columns: [
     "name",
     ["may", ({ isReadOnly }) => (isReadOnly ? "only read" : "read and change")],
+    ["scope", ({ scope }) => scope ?? "all"],
     ["added", ({ addedAt }) => pragueTime(addedAt)],
   ],
-  fields: ["name", "isReadOnly", "addedAt"],
+  fields: ["name", "isReadOnly", "addedAt", "scope"],
   whenEmpty: "There are no users. `domainpost users add <name>` makes one.",
 };
 
@@ -19,9 +22,14 @@ async function list(options: FormatOptions): Promise<void> {
   await printRows(await withApp(listUsers), USERS, options);
 }
 
-async function add(name: string, options: FormatOptions & { readOnly?: boolean }): Promise<void> {
+async function add(
+  name: string,
+  options: FormatOptions & { readOnly?: boolean; scope?: TokenScope },
+): Promise<void> {
   const { addUser } = await import("../../app/actions/access.js");
-  const user = await withApp((app) => addUser(app, { name, isReadOnly: options.readOnly }));
+  const user = await withApp((app) =>
+    addUser(app, { name, isReadOnly: options.readOnly, scope: options.scope }),
+  );
   await printResult(options, user, user.token);
   complain(
     `That is the token of ${name}, and it is not shown again. From now on the dashboard, the API and /metrics ask for a token.`,
@@ -42,6 +50,11 @@ export function declare(command: Command): void {
   command
     .sub("add <name>", "make a personal token, and print it once")
     .option("--read-only", "it may change nothing")
+    .oneOf(
+      "--scope <job>",
+      "for a program: only tracked requests and their notifications, or only /metrics",
+      SCOPES,
+    )
     .json()
     .action(add);
   command.sub("remove <name>", "end a person's token and sessions").action(remove);

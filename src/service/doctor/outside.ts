@@ -8,16 +8,16 @@ import { readEnvironment } from "../../config/environment.js";
 import { parseLoginUrl } from "../../config/login-url.js";
 import { TEST_SERVER } from "../../config/registries.js";
 import type { RdapSettings, RegistrarSettings, Settings, WebhookSettings } from "../../config/types.js";
+import { remarksOnSecrets } from "../../config/webhook.js";
 import { diagnosisOf } from "../../runtime/errors.js";
 import { isLoopback } from "../../runtime/loopback.js";
 import { bareHost, portOf } from "../../runtime/proxy.js";
+import { isPaused } from "../../store/connection/pace.js";
 import type { Pool } from "../../store/connection/postgres.js";
 import { selectSubscribers, WEBHOOK } from "../../store/outbox/subscribers.js";
 import { type Diagnosis, failed, ok, warning } from "./diagnosis.js";
 import { checkConnectable, checkReachable } from "./ports.js";
 
-/** What Standard Webhooks asks for. */
-const LEAST_SECRET_BYTES = 24;
 const REACHED = "Its host takes connections. Nothing was sent.";
 
 async function checkUrl(check: string, setting: string, url: string, trial?: string): Promise<Diagnosis> {
@@ -26,19 +26,21 @@ async function checkUrl(check: string, setting: string, url: string, trial?: str
   return ok(check, trial ? `${REACHED} ${trial}` : REACHED);
 }
 
-async function* checkWebhook(
-  { url, secret }: WebhookSettings,
-  pool: Pool | undefined,
-): AsyncGenerator<Diagnosis> {
-  yield await checkUrl("webhook", "WEBHOOK_URL", url);
-  const bytes = Buffer.from(secret.replace("whsec_", ""), "base64").length;
-  if (bytes < LEAST_SECRET_BYTES)
+async function* checkWebhook(webhook: WebhookSettings, pool: Pool | undefined): AsyncGenerator<Diagnosis> {
+  yield await checkUrl("webhook", "WEBHOOK_URL", webhook.url);
+  yield* remarksOnSecrets(webhook).map((remark) => warning("webhook", remark));
+  if (webhook.token) yield ok("webhook", "Each post carries WEBHOOK_TOKEN as a bearer token.");
+  if (!pool) return;
+  const subscriber = (await selectSubscribers(pool)).find(({ name }) => name === WEBHOOK);
+  if (!subscriber)
     yield warning(
       "webhook",
-      `WEBHOOK_SECRET is short: ${bytes} bytes, where Standard Webhooks asks for ${LEAST_SECRET_BYTES}. Make one with \`openssl rand -base64 32\`.`,
+      "It is no subscriber, so nothing is kept for it. It becomes one when the service runs with WEBHOOK_URL.",
     );
-  const given = pool && (await selectSubscribers(pool)).find(({ name }) => name === WEBHOOK)?.failed;
-  if (given) yield warning("webhook", `${given} deliveries were given up. See \`domainpost deliveries\`.`);
+  else if (subscriber.failed)
+    yield warning("webhook", `${subscriber.failed} deliveries were given up. See \`domainpost deliveries\`.`);
+  if (await isPaused(pool, WEBHOOK))
+    yield warning("webhook", "It has asked for a pause. `domainpost deliveries retry` ends that.");
 }
 
 async function* checkAlerts(settings: Settings): AsyncGenerator<Diagnosis> {

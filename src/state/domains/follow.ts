@@ -375,6 +375,10 @@ function advance(life: DomainLife, step: Step): DomainLife {
     case "pending":
     case "refused":
       return unfinished(life, step);
+    case "sighted":
+      return life.holding.claim === "asked" || life.holding.loss
+        ? succeeded(life, { at: step.at, by: step.by, operation: step.operation })
+        : life;
     case "billed":
       return billed(life, step);
     case "paid":

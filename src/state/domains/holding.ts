@@ -53,7 +53,7 @@ const LAG_MS = REGISTRY_LAG_DAYS * DAY_MS;
 const TRANSFER_DAYS = { pending: 30, succeeded: 7 };
 
 /** Some registries give only its name. */
-export const isThisRegistrar = ({ handles }: Holding, { id, name }: Registrar): boolean =>
+export const isThisRegistrar = ({ handles }: Pick<Holding, "handles">, { id, name }: Registrar): boolean =>
   handles.includes(id.toUpperCase()) ||
   (handles.includes(GENERAL_REGISTRY.id) && /REG-GENREG|general ?registry/i.test(`${id} ${name}`));
 

@@ -1,5 +1,8 @@
 /** When to ask the registry about a domain next. */
+
 import { DAY_MS } from "../../protocol/calendar.js";
+import { needsRegistry } from "../requests/sightings.js";
+import { SIGHTING_WINDOW_MS } from "../requests/tracked.js";
 import { lastDayOf } from "./follow.js";
 import { FORMER_AFTER_DAYS, REGISTRY_LAG_DAYS } from "./life-cycle.js";
 import { type DomainCase, isOnItsWay } from "./risks.js";
@@ -8,7 +11,7 @@ import type { Standing } from "./types.js";
 
 const HOUR_MS = 3_600_000;
 
-/** Oftener near the expiry, and soon after each request that was carried out or paid. Zero is now, and null never. */
+/** Oftener near the expiry, and soon after each request that was carried out, paid or tracked. Zero is now, and null never. */
 export function nextCheckAt(subject: DomainCase, standing: Standing, isAtRisk: boolean): number | null {
   const { history, term, request, renewal } = subject;
   const checkedAt = history.checks.at(-1)?.lastSeenAt ?? 0;
@@ -16,11 +19,20 @@ export function nextCheckAt(subject: DomainCase, standing: Standing, isAtRisk: b
   if (standing === "former")
     return checkedAt < Date.parse(lastDayOf(subject) ?? "") + FORMER_AFTER_DAYS * DAY_MS ? 0 : null;
   const paidAt = request?.paid?.paidAt ?? null;
+  const sentAt = history.tracked.reduce(
+    (last, each) =>
+      each.endedAt === null && needsRegistry(each)
+        ? Math.max(last, Date.parse(each.retriedAt ?? each.sentAt))
+        : last,
+    -Infinity,
+  );
   const isAwaited =
+    checkedAt < sentAt + SIGHTING_WINDOW_MS ||
     (paidAt !== null && checkedAt < paidAt + FORMER_AFTER_DAYS * DAY_MS) ||
     (standing === "requested" && isOnItsWay(subject));
   if (standing === "let_go" || (standing === "requested" && !isAwaited)) return null;
   if (checkedAt === 0) return 0;
+  if (checkedAt < sentAt + DAY_MS) return checkedAt + HOUR_MS;
   let newsAt = 0;
   for (const { succeededAt } of history.processes) newsAt = Math.max(newsAt, succeededAt ?? 0);
   for (const { action, at } of history.notes)

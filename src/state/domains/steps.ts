@@ -9,6 +9,8 @@ import type { History, Listing, Note, RegistryCheck } from "./types.js";
 export type Step = { readonly at: number } & (
   | { readonly type: "succeeded"; readonly operation: string; readonly isTest: boolean }
   | { readonly type: "pending"; readonly operation: string }
+  /** A tracked registration or transfer that no report has shown to be done. */
+  | { readonly type: "sighted"; readonly operation: string; readonly by: "registrar" | "registry" }
   | {
       readonly type: "refused";
       readonly operation: string;
@@ -52,7 +54,7 @@ function asMeant(check: RegistryCheck, at: number, domain: string): RegistryChec
     : check;
 }
 
-export function stepsOf({ domain, payments, processes, notes, checks, listings }: History): Step[] {
+export function stepsOf({ domain, payments, processes, notes, checks, listings, tracked }: History): Step[] {
   const steps: Step[] = [];
   for (const bill of payments) {
     steps.push({ type: "billed", bill, at: bill.billedAt });
@@ -61,6 +63,9 @@ export function stepsOf({ domain, payments, processes, notes, checks, listings }
     for (const { at } of bill.acceptances) steps.push({ type: "accepted", bill, at });
   }
   for (const process of processes) steps.push(stepOfRequest(process));
+  for (const { operation, settledBy: by, endedAt } of tracked)
+    if (endedAt && by && by !== "mail" && operation !== "DOMAINREN")
+      steps.push({ type: "sighted", operation, by, at: Date.parse(endedAt) });
   for (const note of notes) steps.push({ type: "noted", note, at: note.at });
   for (const listing of listings)
     for (const at of timesOf(listing)) steps.push({ type: "listed", listing, at });

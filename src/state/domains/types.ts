@@ -1,5 +1,6 @@
 import type { BillState } from "../money/bill-states.js";
 import type { ProcessState } from "../requests/processes.js";
+import type { TrackedRequest } from "../rows.js";
 
 export const STANDINGS = ["active", "requested", "former", "let_go"] as const;
 export type Standing = (typeof STANDINGS)[number];
@@ -216,6 +217,7 @@ export interface History {
   readonly checks: readonly RegistryCheck[];
   readonly listings: readonly Listing[];
   readonly proposals: readonly ProposedBill[];
+  readonly tracked: readonly TrackedRequest[];
   /** Whose it was at a time. */
   readonly customerAt: (at: number) => string | null;
   /** Who got its bills at a time, if the registrar's list names someone else than the user. */

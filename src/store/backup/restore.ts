@@ -61,6 +61,15 @@ async function prepareSchema(client: pg.Client, migrations: readonly string[]): 
   await client.query(`TRUNCATE ${(await listTables(client)).map(tableSql).join(", ")}`);
 }
 
+/**
+ * Programs have seen cursors that the backup has not. No database makes 100,000 notifications a second, so the time in
+ * such steps is past them all, however often it is restored. The leap is no sign that notifications were pruned.
+ */
+const PAST_USED_CURSORS = `
+  SELECT setval(name, greatest(nextval(name), (date_part('epoch', clock_timestamp()) * 100000)::bigint))
+  FROM pg_get_serial_sequence('domainpost.notifications', 'cursor') name;
+  UPDATE domainpost.installation SET pruned_cursors = pruned_cursors || '{"restore": 0}'`;
+
 /** One transaction, which the caller's hanging up rolls back. Returns how many mails there are. */
 export async function restore(
   client: pg.Client,
@@ -84,6 +93,7 @@ export async function restore(
   for (const { name, value } of sequences)
     await client.query("SELECT setval($1, $2)", [`domainpost.${pg.escapeIdentifier(name)}`, value]);
   if (known.length > migrations.length) await applyMigrations(client, known);
+  await client.query(PAST_USED_CURSORS);
   await client.query("UPDATE domainpost.installation SET restored_from = $1", [madeAt]);
   const count = await countMail(client);
   await client.query("COMMIT");

@@ -52,7 +52,11 @@ function explainRefusal(error: unknown): unknown {
 }
 
 /** BullMQ's own schema, for the queue in Postgres. Once it is current, no right to create is needed. */
-export async function migrateQueue(pool: Pool, url: string): Promise<void> {
+export async function migrateQueue(
+  pool: Pool,
+  url: string,
+  { neverUpgrades }: Migrating = {},
+): Promise<void> {
   const bullmq = createRequire(import.meta.url)("bullmq") as typeof import("bullmq");
   try {
     const version = await bullmq.assertSchemaCompatibility(pool).catch((error: unknown) => {
@@ -60,6 +64,8 @@ export async function migrateQueue(pool: Pool, url: string): Promise<void> {
       throw error;
     });
     if (version >= bullmq.LATEST_SCHEMA_VERSION) return;
+    if (neverUpgrades && version > 0)
+      throw refuseUpgrade(`${version} of its queue`, bullmq.LATEST_SCHEMA_VERSION);
     const client = await connect(url);
     await bullmq.runMigrations(client).finally(() => client.end());
   } catch (error) {
@@ -67,19 +73,36 @@ export async function migrateQueue(pool: Pool, url: string): Promise<void> {
   }
 }
 
+export interface Migrating {
+  /** Work for this thread while Postgres is busy with migrations, if it has any to run. */
+  readonly whileMigrating?: () => void;
+  /** For the library: the service owns the database, and a program's newer dependency must not lock it out. */
+  readonly neverUpgrades?: boolean;
+}
+
+const refuseUpgrade = (has: string | number | undefined, needs: string | number | undefined): UserError =>
+  new UserError(
+    `The database is of an older Domainpost than this library: it is at migration ${has}, and the library needs ${needs}. Nothing was changed. Upgrade the service and run \`domainpost migrate\`, or install the service's version of the library. "domainpost/client" needs neither.`,
+  );
+
 /** Applies what is missing and returns its names. */
-export async function migrate(pool: Pool, url: string, meanwhile?: () => void): Promise<string[]> {
+export async function migrate(
+  pool: Pool,
+  url: string,
+  { whileMigrating, neverUpgrades }: Migrating = {},
+): Promise<string[]> {
   const known = knownMigrations();
   const applied = await appliedMigrations(pool);
   const unknown = applied.find((name) => !known.includes(name));
   if (unknown)
     throw new UserError(`The database has migration ${unknown} of a newer Domainpost. Upgrade this one.`);
   if (applied.length === known.length) return [];
+  if (neverUpgrades && applied.length > 0) throw refuseUpgrade(applied.at(-1), known.at(-1));
 
   const client = await connect(url);
   try {
     await beginMigrating(client);
-    meanwhile?.();
+    whileMigrating?.();
     const names = await applyMigrations(client, known);
     await client.query("COMMIT");
     return names;

@@ -87,3 +87,7 @@ export async function pauseServer(db: Queryable, server: string, seconds: number
 export function isPaused(db: Queryable, server: string): Promise<boolean> {
   return hasRows(db, "SELECT FROM domainpost.server_turns WHERE server = $1 AND free_at > now()", [server]);
 }
+
+export async function endPause(db: Queryable, server: string): Promise<void> {
+  await db.query("DELETE FROM domainpost.server_turns WHERE server = $1", [server]);
+}

@@ -65,7 +65,7 @@ const FACTS = `SELECT id, message_id AS "messageId", ${epochMs("occurred_at")} A
 const BILLS = `SELECT ${PAYMENT_COLUMNS}, topic, in_question AS "isInQuestion", debt_ordered_at AS "debtOrderedAt",
   debit_due_at AS "debitDueAt" FROM domainpost.payment_states WHERE topic = ANY ($1)`;
 const PROCESSES = `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes WHERE object = ANY ($1)`;
-const TRACKED = `SELECT key, ${TRACKED_COLUMNS}, ARRAY(
+const TRACKED = `SELECT key, ${TRACKED_COLUMNS}, retried_ids AS "retriedIds", retried_after AS "retriedAfter", ARRAY(
     SELECT id FROM (SELECT (SELECT sent_at FROM domainpost.messages WHERE id = message_id) AS at, message_id AS id FROM domainpost.mail_words
       WHERE ${mayHoldWords("key")} AND ${namesReference("key")} ORDER BY 1 DESC, 2 LIMIT 20) newest ORDER BY at, id) AS "namedIn"
   FROM domainpost.tracked_states WHERE object = ANY ($1) ORDER BY sent_at, key`;

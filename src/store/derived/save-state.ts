@@ -49,10 +49,10 @@ const SAVE_ITEMS = notingOrders(`UPDATE domainpost.payment_orders SET state = gi
   FROM jsonb_to_recordset($1) AS given ("paymentId" text, "exactlyAt" timestamptz, state text) WHERE (payment_id, ordered_at) = ("paymentId", "exactlyAt")`);
 
 const SAVE_TRACKED = `UPDATE domainpost.tracked_states t
-  SET (status, code, message, process_id, payment_id, nameserver_check, ended_at, process_ids, near_miss_ids, mail_ids) =
-    (given.status, given.code, given.message, "processId", "paymentId", "nameserverCheck", "endedAt", "processIds", "nearMissIds", "mailIds")
+  SET (status, code, message, process_id, payment_id, nameserver_check, ended_at, process_ids, near_miss_ids, mail_ids, provisional, settled_by) =
+    (given.status, given.code, given.message, "processId", "paymentId", "nameserverCheck", "endedAt", "processIds", "nearMissIds", "mailIds", given.provisional, "settledBy")
   FROM jsonb_to_recordset($1) AS given (key text, status text, code integer, message text, "processId" text, "paymentId" text,
-    "nameserverCheck" text, "endedAt" timestamptz, "processIds" text[], "nearMissIds" text[], "mailIds" text[])
+    "nameserverCheck" text, "endedAt" timestamptz, "processIds" text[], "nearMissIds" text[], "mailIds" text[], provisional boolean, "settledBy" text)
   WHERE t.key = given.key`;
 
 const SAVE_PROPOSALS = `UPDATE domainpost.prose_readings SET (status, last_day, pay_by, objections) = (given.status, "lastDay", "payBy", given.objections)

@@ -70,6 +70,7 @@ const TOPICS = {
     UNION SELECT domain FROM domainpost.domain_states UNION SELECT topic FROM domainpost.payment_orders WHERE topic IS NOT NULL`,
   withSubjects:
     "SELECT DISTINCT topic FROM domainpost.events WHERE data ->> 'requestSubject' IS NOT NULL OR data -> 'subprocess' = 'true'",
+  tracked: "SELECT DISTINCT object FROM domainpost.tracked_states WHERE ended_at IS NULL",
   atRisk: "SELECT domain FROM domainpost.domain_states WHERE risk IS NOT NULL",
   ordered: "SELECT DISTINCT topic FROM domainpost.payment_states WHERE debt_ordered_at IS NOT NULL",
   billed: `SELECT DISTINCT topic FROM ${VALID_BILLS}`,

@@ -67,6 +67,7 @@ const BY_TOPIC = {
   payment_acceptances: "topic",
   alerts_told: "key",
   faults: "subject",
+  stopped_requests: "object",
 };
 
 export interface Erased {

@@ -10,9 +10,15 @@ import {
   type Transaction,
 } from "../connection/postgres.js";
 import { NOTIFICATION_COLUMNS } from "./notifications.js";
-import { takesType } from "./subscribers.js";
+import { takesType, WEBHOOK } from "./subscribers.js";
 
 const FAN_OUT_PAGE = 20_000;
+
+/** Of the notification `n` and the subscriber `s`. */
+const IS_TAKEN = `(s.historical OR NOT n.historical) AND ${takesType("n.type")} AND coalesce(only_for = s.name, true)`;
+
+const AFRESH =
+  "status = 'waiting', attempts = 0, next_attempt_at = now(), last_error = NULL, has_hung = false";
 
 /** Lists new notifications as owed to the subscriber. Returns whether more may be waiting. */
 export async function fanOut(db: Queryable, name: string): Promise<boolean> {
@@ -25,7 +31,7 @@ export async function fanOut(db: Queryable, name: string): Promise<boolean> {
      owed AS (
        INSERT INTO domainpost.deliveries (subscriber, cursor)
        SELECT s.name, n.cursor FROM page n, subscriber s
-       WHERE (s.historical OR NOT n.historical) AND ${takesType("n.type")} AND coalesce(only_for = s.name, true)
+       WHERE ${IS_TAKEN}
        ON CONFLICT DO NOTHING)
      UPDATE domainpost.subscribers SET cursor = (SELECT max(cursor) FROM page) WHERE name = $1 AND EXISTS (SELECT FROM page)
      RETURNING (SELECT count(*) FROM page) AS size`,
@@ -108,14 +114,40 @@ export function claimDue(
 
 type Sent = Pick<Notification, "cursor" | "id">;
 
-/** By id as well as cursor, since a queue may hold jobs from before a restore, whose cursors are used again. */
+/** By id as well as cursor, since a queue may hold jobs from before an older release's restore, which used cursors again. */
 export async function markDelivered(db: Queryable, name: string, sent: readonly Sent[]): Promise<void> {
   if (sent.length === 0) return;
   await db.query(
-    `DELETE FROM domainpost.deliveries WHERE subscriber = $1 AND cursor = ANY (ARRAY(
-       SELECT cursor FROM domainpost.notifications WHERE cursor = ANY ($2) AND id::text = ANY ($3)))`,
+    `WITH sent AS (SELECT cursor FROM domainpost.notifications WHERE cursor = ANY ($2) AND id::text = ANY ($3)),
+     again AS (UPDATE domainpost.deliveries SET ${AFRESH}, is_replayed = false WHERE subscriber = $1 AND cursor = ANY (ARRAY(TABLE sent)) AND is_replayed)
+     DELETE FROM domainpost.deliveries WHERE subscriber = $1 AND cursor = ANY (ARRAY(TABLE sent)) AND NOT is_replayed`,
     [name, sent.map(({ cursor }) => cursor), sent.map(({ id }) => id)],
   );
+}
+
+export async function markHung(db: Queryable, name: string, cursors: readonly number[]): Promise<void> {
+  if (cursors.length > 0)
+    await db.query(
+      "UPDATE domainpost.deliveries SET has_hung = true WHERE subscriber = $1 AND cursor = ANY ($2) AND NOT has_hung",
+      [name, cursors],
+    );
+}
+
+/** Sets the subscriber back. Returns how many notifications it will get, or undefined if it is not known. */
+export async function rewindSubscriber(
+  db: Queryable,
+  name: string,
+  after: number,
+): Promise<number | undefined> {
+  const [row] = await select<{ count: number }>(
+    db,
+    `WITH failed AS (UPDATE domainpost.deliveries SET ${AFRESH} WHERE subscriber = $1 AND cursor > $2 AND last_error IS NOT NULL),
+     sent AS (UPDATE domainpost.deliveries SET is_replayed = true WHERE subscriber = $1 AND cursor > $2 AND last_error IS NULL AND (status = 'queued' OR attempts > 0))
+     UPDATE domainpost.subscribers s SET cursor = least(cursor, $2) WHERE name = $1
+     RETURNING (SELECT count(*) FROM domainpost.notifications n WHERE n.cursor > $2 AND ${IS_TAKEN}) AS count`,
+    [name, after],
+  );
+  return row?.count;
 }
 
 export function selectAttempts(
@@ -158,7 +190,7 @@ export function selectFailedDeliveries(db: Queryable): Promise<FailedDelivery[]>
   return select(
     db,
     `SELECT n.id, subscriber, n.type, CASE status WHEN 'failed' THEN status ELSE 'retrying' END AS status, attempts,
-       CASE WHEN status <> 'failed' THEN next_attempt_at END AS "nextAttemptAt", last_error AS "lastError"
+       CASE WHEN status <> 'failed' THEN greatest(next_attempt_at, (SELECT free_at FROM domainpost.server_turns WHERE server = subscriber AND server = '${WEBHOOK}')) END AS "nextAttemptAt", last_error AS "lastError"
      FROM domainpost.deliveries JOIN domainpost.notifications n USING (cursor)
      WHERE last_error IS NOT NULL ORDER BY cursor`,
   );
@@ -171,7 +203,7 @@ export async function resetDeliveries(
   subscriber: string | undefined,
 ): Promise<number> {
   const { rowCount } = await db.query(
-    `UPDATE domainpost.deliveries d SET status = 'waiting', attempts = 0, next_attempt_at = now(), last_error = NULL
+    `UPDATE domainpost.deliveries d SET ${AFRESH}
      FROM domainpost.notifications n
      WHERE n.cursor = d.cursor AND last_error IS NOT NULL AND subscriber = coalesce($2, subscriber)
        AND (cardinality($1::text[]) = 0 OR n.id::text = ANY ($1))`,

@@ -1,6 +1,6 @@
 import type { Announcement, Notification, NotificationType } from "../../state/notifications.js";
 import { EVENTS_CHANNEL } from "../connection/listener.js";
-import { type Queryable, select, selectOne, type Transaction } from "../connection/postgres.js";
+import { hasRows, type Queryable, select, selectOne, type Transaction } from "../connection/postgres.js";
 
 /** The caller holds the state lock. Whether a bill has expired, and so is payable, is for its view to say. */
 export async function announce(tx: Transaction, announcements: readonly Announcement[]): Promise<void> {
@@ -69,17 +69,47 @@ export async function pruneNotifications(db: Queryable, keepDays: number): Promi
   await db.query(
     "UPDATE domainpost.installation SET pruned_at = least(now(), pruned_at + interval '7 days')",
   );
-  for (let removed: number | null = CHUNK; removed === CHUNK; ) {
-    ({ rowCount: removed } = await db.query(
-      `DELETE FROM domainpost.notifications WHERE cursor IN (
-         SELECT cursor FROM domainpost.notifications n
-         WHERE created_at < (SELECT pruned_at FROM domainpost.installation) - $1::float8 * interval '1 day'
-           AND cursor <= ALL (SELECT cursor FROM domainpost.subscribers)
-           AND NOT EXISTS (SELECT FROM domainpost.deliveries d WHERE d.cursor = n.cursor)
-         LIMIT ${CHUNK})`,
+  for (let removed = CHUNK; removed === CHUNK; ) {
+    ({ removed } = await selectOne<{ removed: number }>(
+      db,
+      `WITH gone AS (
+         DELETE FROM domainpost.notifications WHERE cursor IN (
+           SELECT cursor FROM domainpost.notifications n
+           WHERE created_at < (SELECT pruned_at FROM domainpost.installation) - $1::float8 * interval '1 day'
+             AND cursor <= ALL (SELECT cursor FROM domainpost.subscribers)
+             AND NOT EXISTS (SELECT FROM domainpost.deliveries d WHERE d.cursor = n.cursor)
+           LIMIT ${CHUNK}) RETURNING type, cursor),
+       noted AS (
+         UPDATE domainpost.installation SET pruned_cursors = pruned_cursors || (
+           SELECT jsonb_object_agg(type, greatest(last, (pruned_cursors ->> type)::bigint)) FROM (SELECT type, max(cursor) AS last FROM gone GROUP BY type) types)
+         WHERE EXISTS (TABLE gone))
+       SELECT count(*) AS removed FROM gone`,
       [keepDays],
     ));
   }
+}
+
+/**
+ * Whether notifications of those types that came after the cursor are no longer kept. Zero stands for all that is kept.
+ * Until pruning has been recorded, the oldest notification is all there is to go by.
+ */
+export function hasPrunedAfter(
+  db: Queryable,
+  { after, types }: Omit<NotificationFilter, "limit">,
+): Promise<boolean> {
+  return hasRows(
+    db,
+    `SELECT FROM domainpost.installation WHERE $1::bigint > 0 AND (
+       EXISTS (SELECT FROM jsonb_each_text(pruned_cursors) WHERE value::bigint > $1 AND ($2::text[] IS NULL OR key = ANY ($2)))
+       OR pruned_cursors = '{}' AND $1 + 1 < (SELECT min(cursor) FROM domainpost.notifications))`,
+    [after, types],
+  );
+}
+
+/** The cursor to start after, for all that has been announced since a time. */
+export async function selectCursorBefore(db: Queryable, time: string): Promise<number> {
+  const sql = `SELECT coalesce(min(cursor) FILTER (WHERE created_at >= $1) - 1, max(cursor), 0) AS cursor FROM domainpost.notifications`;
+  return (await selectOne<{ cursor: number }>(db, sql, [time])).cursor;
 }
 
 /** What held mail had put into notifications goes with it. */

@@ -28,6 +28,13 @@ export async function registerSubscriber(
   );
 }
 
+/** Returns its cursor, or undefined if it is not known. */
+export async function selectSubscriberCursor(db: Queryable, name: string): Promise<number | undefined> {
+  return (
+    await selectValues<number>(db, "SELECT cursor FROM domainpost.subscribers WHERE name = $1", [name])
+  )[0];
+}
+
 /** Of the subscriber `s`. One that takes all types gets those that are newer than itself only by naming them. */
 export const takesType = (type: string): string =>
   `coalesce(${type} = ANY (s.types), (s.knows_domains OR ${type} NOT LIKE 'domain.%')

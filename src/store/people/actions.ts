@@ -12,6 +12,8 @@ type Action =
   | "write_order_again"
   | "unsettle"
   | "stop_tracking"
+  | "resume_tracking"
+  | "retry_request"
   | "rename_customer"
   | "erase";
 

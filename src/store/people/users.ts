@@ -3,14 +3,14 @@ import { hash, randomBytes } from "node:crypto";
 import type { User } from "../../state/rows.js";
 import { hasRows, type Queryable, select } from "../connection/postgres.js";
 
-export const USER_COLUMNS = 'id, name, is_read_only AS "isReadOnly"';
+export const USER_COLUMNS = 'id, name, is_read_only AS "isReadOnly", scope';
 
 export const newSecret = (): string => randomBytes(24).toString("base64url");
 
 export function selectUsers(db: Queryable): Promise<(Omit<User, "id"> & { addedAt: string })[]> {
   return select(
     db,
-    `SELECT name, is_read_only AS "isReadOnly", added_at AS "addedAt" FROM domainpost.users WHERE removed_at IS NULL ORDER BY name`,
+    `SELECT name, is_read_only AS "isReadOnly", scope, added_at AS "addedAt" FROM domainpost.users WHERE removed_at IS NULL ORDER BY name`,
   );
 }
 
@@ -31,14 +31,13 @@ export async function findUser(db: Queryable, token: string): Promise<User | und
 /** False if the name is taken. */
 export function insertUser(
   db: Queryable,
-  name: string,
+  { name, isReadOnly, scope }: Omit<User, "id">,
   token: string,
-  isReadOnly: boolean,
 ): Promise<boolean> {
   return hasRows(
     db,
-    "INSERT INTO domainpost.users (name, token_hash, is_read_only) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
-    [name, hash("sha256", token), isReadOnly],
+    "INSERT INTO domainpost.users (name, token_hash, is_read_only, scope) VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING",
+    [name, hash("sha256", token), isReadOnly, scope],
   );
 }
 

@@ -2,15 +2,29 @@ import { readTypedName, toAce } from "../../protocol/domain-name.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
 import type { Matches } from "../../state/timeline.js";
 import { wordsOf } from "../../text/whole-words.js";
-import { holdsWords, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../columns.js";
+import { holdsWords, IS_OVERTAKEN, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../columns.js";
 import { type Queryable, select, selectValues } from "../connection/postgres.js";
 import { toTopic } from "./lists.js";
 
 const MAX_MATCHES = 500;
 
+export async function withOvertaken(db: Queryable, processes: readonly Process[]): Promise<Process[]> {
+  const open = processes.filter(({ status }) => status !== "succeeded").map(({ id }) => id);
+  const ids =
+    open.length > 0
+      ? await selectValues<string>(
+          db,
+          `SELECT id FROM domainpost.processes p WHERE id = ANY ($1) AND ${IS_OVERTAKEN}`,
+          [open],
+        )
+      : [];
+  return processes.map((process) => (ids.includes(process.id) ? { ...process, overtaken: true } : process));
+}
+
 /**
  * Whatever has this domain, contact or holder id, row id, ticket, confirmation number or variable
- * symbol, or if asked these words in its subject, with the steps of those processes and the processes that fulfilled those requests.
+ * symbol, or if asked these words in its subject, with the processes that fulfilled those bills. A process brings its steps, its other
+ * attempts, and the pending one that it ended under a new ticket.
  */
 export async function selectMatches(db: Queryable, typed: string, inSubjects = false): Promise<Matches> {
   const term = typed.replaceAll("\0", "").trim();
@@ -29,8 +43,12 @@ export async function selectMatches(db: Queryable, typed: string, inSubjects = f
        WHERE id = ANY ($4) OR object = ANY ($2) OR confirmation_id = $3
          OR lower($1 COLLATE "C") IN (lower(ticket_gr), lower(ticket_cr)) OR interface_ticket IS NOT NULL AND lower(interface_ticket) = lower($1 COLLATE "C")
        UNION SELECT id, object FROM domainpost.processes WHERE $5 <> '' AND ${holdsWords("subject_words", "$5")})
-     SELECT ${PROCESS_COLUMNS} FROM domainpost.processes
-     WHERE object = ANY (ARRAY(SELECT object FROM found)) AND (id IN (SELECT id FROM found) OR parent_id IN (SELECT id FROM found))
+     SELECT ${PROCESS_COLUMNS} FROM domainpost.processes p
+     WHERE object = ANY (ARRAY(SELECT object FROM found)) AND (id IN (SELECT id FROM found) OR parent_id IN (SELECT id FROM found)
+       OR EXISTS (SELECT FROM domainpost.tracked_states t WHERE t.object = p.object AND p.id = ANY (process_ids) AND process_ids && ARRAY(SELECT id FROM found))
+       OR EXISTS (SELECT FROM domainpost.processes other WHERE other.id IN (SELECT id FROM found) AND (other.object, other.operation) = (p.object, p.operation)
+         AND 'pending' = CASE WHEN other.started_at < p.started_at THEN other.status ELSE p.status END
+         AND other.started_at BETWEEN p.started_at - interval '30 days' AND p.started_at + interval '30 days'))
      ORDER BY updated_at DESC, id LIMIT ${MAX_MATCHES}`,
     [
       term,
@@ -40,7 +58,7 @@ export async function selectMatches(db: Queryable, typed: string, inSubjects = f
       inSubjects ? wordsOf(term) : "",
     ],
   );
-  return { payments, processes };
+  return { payments, processes: await withOvertaken(db, processes) };
 }
 
 export async function selectByIds(
@@ -58,7 +76,7 @@ export async function selectByIds(
       [processIds],
     ),
   ]);
-  return { payments, processes };
+  return { payments, processes: await withOvertaken(db, processes) };
 }
 
 const startingWith = (value: string): string =>

@@ -85,10 +85,12 @@ const UNDERIVED = `
 
 /** The webhook's seventh attempt comes after 37 minutes. A subscriber may well be away for a weekend. */
 const UNDELIVERED = `
-  SELECT 'undelivered', name, 0, NULL, refused.last_error FROM domainpost.subscribers
-    LEFT JOIN LATERAL (SELECT last_error FROM domainpost.deliveries WHERE subscriber = name AND last_error IS NOT NULL
-      AND (attempts >= 7 OR status = 'failed') ORDER BY attempts DESC LIMIT 1) refused ON true
-  WHERE refused.last_error IS NOT NULL OR now() - interval '3 days' >
+  SELECT 'undelivered', name, coalesce(has_hung::integer, 0), NULL, refused.last_error FROM domainpost.subscribers
+  LEFT JOIN LATERAL (SELECT last_error, has_hung FROM domainpost.deliveries WHERE subscriber = name AND (has_hung OR last_error IS NOT NULL
+    AND (attempts >= 7 OR status = 'failed' OR name = 'webhook' AND EXISTS (
+      SELECT FROM domainpost.server_turns WHERE server = name AND free_at > now() + interval '10 minutes')))
+    ORDER BY attempts DESC LIMIT 1) refused ON true
+  WHERE has_hung IS NOT NULL OR now() - interval '3 days' >
     (SELECT next_attempt_at FROM domainpost.deliveries WHERE subscriber = name ORDER BY cursor LIMIT 1)`;
 
 export function blindSpotsQuery({

@@ -12,6 +12,7 @@ import {
   DOMAIN_COLUMNS,
   HELD_FOR_A_PERSON,
   IS_OVERDUE,
+  IS_OVERTAKEN,
   IS_SUSPECT,
   JUDGED_COLUMNS,
   MAILBOX_COLUMNS,
@@ -20,7 +21,7 @@ import {
   PROCESS_COLUMNS,
   PROPOSAL_COLUMNS,
   QUARANTINE_COLUMNS,
-  TRACKED_COLUMNS,
+  TRACKED_WITH_HELD,
   VALID_BILLS,
   WAITING_PROPOSALS,
 } from "../columns.js";
@@ -96,16 +97,12 @@ const DOMAIN = { columns: DOMAIN_COLUMNS, order: "domain", domain: "domain" };
 
 /** A failure, or a failed name server test, that nothing later has put right. A failed renewal counts while it is a risk. */
 const FAILURES = `domainpost.processes p WHERE (status = 'failed' OR nameserver_check = 'failed') AND updated_at > ${RECENTLY}
-  AND NOT EXISTS (
-    SELECT FROM domainpost.processes later WHERE later.object = p.object AND later.updated_at > p.updated_at
-      AND CASE WHEN p.status = 'failed' THEN later.operation = p.operation AND later.status = 'succeeded'
-               ELSE later.nameserver_check IS NOT NULL END)
+  AND NOT CASE WHEN status = 'failed' THEN ${IS_OVERTAKEN} ELSE EXISTS (
+    SELECT FROM domainpost.processes later WHERE later.object = p.object AND later.updated_at > p.updated_at AND later.nameserver_check IS NOT NULL) END
   AND NOT ${letGo("object")} AND (operation <> 'DOMAINREN' OR status <> 'failed' OR ${hasRisk("object", "renewal_failed")})`;
 
 const PENDING = `domainpost.processes p WHERE status = 'pending' AND updated_at > ${RECENTLY} AND NOT ${letGo("object")}
-  AND NOT EXISTS (
-    SELECT FROM domainpost.processes later
-    WHERE later.object = p.object AND later.operation = p.operation AND later.status = 'succeeded' AND later.updated_at > p.updated_at)`;
+  AND NOT ${IS_OVERTAKEN}`;
 
 /** Of a mail without machine lines: it is a receipt, or its proposal waits or has been dealt with. */
 const NEEDS_NO_READING = `EXISTS (SELECT FROM domainpost.prose_readings r WHERE message_id = id AND (purpose = 'receipt'
@@ -214,7 +211,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
     tracked: {
       ...REQUEST,
       from: `domainpost.tracked_states WHERE ${IS_OVERDUE}`,
-      columns: TRACKED_COLUMNS,
+      columns: TRACKED_WITH_HELD,
       order: "due_at, key",
       id: "'tracked:' || reference",
       likeness: "status",

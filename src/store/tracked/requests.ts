@@ -1,8 +1,14 @@
 /** The requests that programs and people track. What became of them is derived with their object. */
 
 import { UsageError } from "../../runtime/errors.js";
-import type { PageRequest, RowPage, TrackedRequest, TrackedStatus } from "../../state/rows.js";
-import { IS_OVERDUE, namesReference, TRACKED_COLUMNS } from "../columns.js";
+import type {
+  PageRequest,
+  RowPage,
+  TrackedRequest,
+  TrackedStatus,
+  TrackedWithHeld,
+} from "../../state/rows.js";
+import { IS_OVERDUE, namesReference, TRACKED_COLUMNS, TRACKED_WITH_HELD } from "../columns.js";
 import { type Queryable, select, selectValues, type Transaction } from "../connection/postgres.js";
 
 export async function insertTracked(
@@ -24,8 +30,61 @@ export async function insertTracked(
   );
 }
 
+/** What was said of it, and how it last stood, so that only what has changed since is announced. */
+const KEPT = `key, reference, operation, object, sent_at, due_at, tracked_by, customer, retried_at, retried_ids, retried_after, announced_overdue,
+  status, code, process_id, payment_id, nameserver_check, ended_at, process_ids, mail_ids, provisional, settled_by`;
+
 export async function deleteTracked(tx: Transaction, key: string): Promise<void> {
-  await tx.query("DELETE FROM domainpost.tracked_states WHERE key = $1", [key]);
+  await tx.query(
+    `WITH gone AS (DELETE FROM domainpost.tracked_states WHERE key = $1 RETURNING ${KEPT})
+     INSERT INTO domainpost.stopped_requests SELECT key, object, to_jsonb(gone) FROM gone
+     ON CONFLICT (key) DO UPDATE SET object = excluded.object, request = excluded.request`,
+    [key],
+  );
+}
+
+/** Returns its object, if it had been stopped. */
+export function reinsertTracked(tx: Transaction, key: string): Promise<string[]> {
+  return selectValues(
+    tx,
+    `WITH stopped AS (DELETE FROM domainpost.stopped_requests WHERE key = $1 RETURNING request)
+     INSERT INTO domainpost.tracked_states (${KEPT}) SELECT ${KEPT} FROM stopped, jsonb_populate_record(NULL::domainpost.tracked_states, request)
+     RETURNING object`,
+    [key],
+  );
+}
+
+/** Without a time to end in, it gets as long as it had before. */
+export async function markRetried(tx: Transaction, key: string, withinMs: number | undefined): Promise<void> {
+  await tx.query(
+    `UPDATE domainpost.tracked_states SET retried_at = date_trunc('milliseconds', now()), announced_overdue = false,
+       due_at = date_trunc('milliseconds', now()) + coalesce($2 * interval '1 millisecond', due_at - coalesce(retried_at, sent_at)),
+       (retried_ids, retried_after) = (SELECT coalesce(array_agg(id), '{}'), max(updated_at) FROM domainpost.processes p WHERE id = ANY (process_ids) AND p.status = 'failed')
+     WHERE key = $1`,
+    [key, withinMs],
+  );
+}
+
+/** Its sending moves back too, so that it keeps the time that it has to end in. */
+export async function markDueNow(tx: Transaction, key: string): Promise<void> {
+  await tx.query(
+    `UPDATE domainpost.tracked_states SET (sent_at, retried_at, due_at) = (SELECT sent_at - ahead, retried_at - ahead, due_at - ahead
+       FROM greatest(due_at - date_trunc('milliseconds', now()), interval '0') ahead) WHERE key = $1`,
+    [key],
+  );
+}
+
+export async function selectTrackedWithHeld(
+  db: Queryable,
+  key: string,
+): Promise<TrackedWithHeld | undefined> {
+  return (
+    await select<TrackedWithHeld>(
+      db,
+      `SELECT ${TRACKED_WITH_HELD} FROM domainpost.tracked_states WHERE key = $1`,
+      [key],
+    )
+  )[0];
 }
 
 export async function selectTrackedRequest(db: Queryable, key: string): Promise<TrackedRequest | undefined> {

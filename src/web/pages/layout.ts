@@ -100,7 +100,10 @@ interface Attempt {
 }
 
 /** What was typed is offered again, to be mended. */
-function retryForm({ action, form }: Attempt, { lists, domains, pages, proposals, credit }: Words): Content {
+function retryForm(
+  { action, form }: Attempt,
+  { lists, domains, pages, proposals, credit, tracked }: Words,
+): Content {
   const { kind, ...billLabels } = proposals.fields;
   const labels = new Map(
     Object.entries({
@@ -110,6 +113,9 @@ function retryForm({ action, form }: Attempt, { lists, domains, pages, proposals
       until: pages.snooze,
       amount: credit.amount,
       to: credit.newName,
+      reference: tracked.reference,
+      operation: tracked.operation,
+      object: tracked.object,
       ...("variableSymbol" in form && billLabels),
     }),
   );

@@ -93,15 +93,7 @@ export function billRow(payment: PaymentRequest, words: Words): Html {
     </li>`;
 }
 
-const isEndedBy = ({ object, operation, status, updatedAt }: Process, other: Process): boolean =>
-  status !== "succeeded" &&
-  other.status === "succeeded" &&
-  other.object === object &&
-  other.operation === operation &&
-  other.updatedAt > updatedAt;
-
-/** It has no advice if one of the `others` has done the same thing since. */
-export function processRow(process: Process, words: Words, others: readonly Process[] = []): Html {
+export function processRow(process: Process, words: Words): Html {
   const { id, operation, object, status, code, message } = process;
   const {
     confirmationId,
@@ -114,10 +106,11 @@ export function processRow(process: Process, words: Words, others: readonly Proc
     updatedAt,
   } = process;
   const { pages } = words;
-  const advice = !others.some((other) => isEndedBy(process, other)) && adviceFor(process, words);
+  const advice = adviceFor(process, words);
   const details = [
     nameOf(operation, words),
     subprocess && pages.step,
+    process.overtaken && words.tracked.overtaken,
     decodedSubject,
     ticketGr,
     process.ticketCr,
@@ -178,10 +171,10 @@ export function timelineSection(entries: readonly DomainEntry[], words: Words): 
 }
 
 /** The bills and the processes, where there are any. */
-export function matchSections({ payments, processes }: Matches, words: Words, others = processes): Content {
+export function matchSections({ payments, processes }: Matches, words: Words): Content {
   return [
     payments.length > 0 && section(words.pages.payments, list(payments.map((row) => billRow(row, words)))),
     processes.length > 0 &&
-      section(words.pages.processes, list(processes.map((row) => processRow(row, words, others)))),
+      section(words.pages.processes, list(processes.map((row) => processRow(row, words)))),
   ];
 }

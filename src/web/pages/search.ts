@@ -1,9 +1,9 @@
 import type { Found } from "../../app/queries/search.js";
+import type { TrackedStory } from "../../app/queries/tracked.js";
 import { type Availability, describeAvailability } from "../../availability/result.js";
 import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
 import { writeMachineLines } from "../../protocol/write-lines.js";
 import type { Domain } from "../../state/domains/types.js";
-import type { Process } from "../../state/rows.js";
 import type { TimelineEntry } from "../../state/timeline.js";
 import { type Content, html } from "../../text/html.js";
 import { readableName } from "../../words/formats.js";
@@ -11,12 +11,13 @@ import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
 import { badge, customerLink, inEnglish, list, searchLink, section } from "./parts.js";
 import { domainRow, mailRow, matchSections, timelineSection, trackedRow } from "./rows.js";
+import { whyOpen } from "./tracked.js";
 
 export interface SearchResult extends Found {
   readonly query: string;
   readonly similar: readonly string[];
-  /** Requests about the same name, which may have ended those that were found. */
-  readonly successes: readonly Process[];
+  /** Of the tracked request whose reference was typed. */
+  readonly story: TrackedStory | undefined;
   readonly availability: Availability | null;
   readonly domain: Domain | undefined;
 }
@@ -80,16 +81,20 @@ export function searchPage(result: SearchResult, words: Words): Page {
   ]);
   const [name = query] = names.size === 1 ? names : [];
   const title = readableName(name);
+  const isNew = ({ id }: { id: string }): boolean =>
+    !result.story?.mailIds.includes(id) && !result.story?.heldMailIds.includes(id);
+  const [unnamed, otherHeld] = [letters.filter(isNew), heldMail.filter(isNew)];
   const found = [
     tracked.length > 0 && section(words.tracked.title, list(tracked.map((row) => trackedRow(row, words)))),
-    heldMail.length > 0 && section(pages.quarantine, list(heldMail.map((row) => mailRow(row, words)))),
-    matchSections(result, words, [...processes, ...result.successes]),
+    otherHeld.length > 0 && section(pages.quarantine, list(otherHeld.map((row) => mailRow(row, words)))),
+    result.story && whyOpen(result.story, words),
+    matchSections(result, words),
     customers.length > 0 &&
       section(
         pages.customers,
         list(customers.map((each) => html`<li><div>${customerLink(each)}</div></li>`)),
       ),
-    letters.length > 0 && section(words.proposals.letters, list(letters.map((row) => mailRow(row, words)))),
+    unnamed.length > 0 && section(words.proposals.letters, list(unnamed.map((row) => mailRow(row, words)))),
     faultReport(timeline, words),
     names.size > 0 && timelineSection(timeline, words),
   ];

@@ -1,8 +1,8 @@
 import type { TrackedStory } from "../../app/queries/tracked.js";
 import { OPERATIONS } from "../../protocol/events.js";
 import { type RowPage, TRACKED_STATUSES, type TrackedRequest } from "../../state/rows.js";
-import { type Html, html } from "../../text/html.js";
-import { nameOf } from "../../words/describe.js";
+import { type Content, type Html, html } from "../../text/html.js";
+import { explainTracked, nameOf } from "../../words/describe.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
 import { olderLink } from "./lists.js";
@@ -35,9 +35,26 @@ export function trackedListPage(
       <label>${tracked.reference} <input name="reference" required maxlength="100"></label>
       <label>${tracked.operation} <select name="operation">${operations}</select></label>
       <label>${tracked.object} <input name="object" required autocapitalize="none" spellcheck="false"></label>
+      <label>${words.lists.customer} <input name="customer" maxlength="200"></label>
       <button>${tracked.add}</button>
     </form>`;
   return { title: tracked.title, body };
+}
+
+/** All that may say why it has not ended. Its bill and its reports are shown beside this. */
+export function whyOpen(story: TrackedStory, words: Words): Content {
+  const { endedAt, heldMails, mails, nearMisses } = story;
+  const { tracked } = words;
+  const { evidence, advice } = explainTracked(story, words);
+  return [
+    endedAt === null &&
+      advice &&
+      html`<div class="risk"><p>${evidence}</p><p class="advice">${advice}</p></div>`,
+    heldMails.length > 0 && section(tracked.heldMails, list(heldMails.map((mail) => mailRow(mail, words)))),
+    mails.length > 0 && section(tracked.mails, list(mails.map((mail) => mailRow(mail, words)))),
+    nearMisses.length > 0 &&
+      section(tracked.nearMisses, list(nearMisses.map((row) => processRow(row, words)))),
+  ];
 }
 
 export function trackedPage(story: TrackedStory, words: Words): Page {
@@ -50,8 +67,9 @@ export function trackedPage(story: TrackedStory, words: Words): Page {
     code,
     nameserverCheck,
     endedAt,
-    mails,
-    nearMisses,
+    settledBy,
+    retriedAt,
+    customer,
     timeline,
   } = story;
   const { tracked } = words;
@@ -60,17 +78,24 @@ export function trackedPage(story: TrackedStory, words: Words): Page {
       ${facts([
         [tracked.operation, nameOf(operation, words)],
         [tracked.object, searchLink(object)],
+        [words.lists.customer, customer],
         [tracked.sent, when(story.sentAt, words)],
+        [tracked.retried, retriedAt && when(retriedAt, words)],
         endedAt ? [tracked.ended, when(endedAt, words)] : [tracked.due, when(story.dueAt, words)],
-        [tracked.result, code && `${words.code(code).meaning} (${code})`],
+        [
+          tracked.result,
+          code
+            ? `${words.code(code).meaning} (${code})${story.provisional ? `. ${tracked.provisional}` : ""}`
+            : settledBy && tracked.settledBy[settledBy],
+        ],
         [tracked.nameservers, nameserverCheck && tracked.tests[nameserverCheck]],
       ])}
-      ${overdue && html`<p class="advice">${tracked.advice[status]}</p>`}
-      <form class="actions" method="post" action="${trackedPath(story)}/remove"><button>${tracked.stop}</button></form>
+      <form class="actions" method="post" action="${trackedPath(story)}/remove">
+        ${(status === "failed" || overdue || story.mails.length > 0) && status !== "succeeded" && html`<button formaction="${trackedPath(story)}/retry">${tracked.retry}</button>`}<button>${tracked.stop}</button>
+      </form>
     </div>
-    ${mails.length > 0 && section(tracked.mails, list(mails.map((mail) => mailRow(mail, words))))}
+    ${whyOpen(story, words)}
     ${matchSections(story, words)}
-    ${nearMisses.length > 0 && section(tracked.nearMisses, list(nearMisses.map((row) => processRow(row, words))))}
     ${timeline.length > 0 && timelineSection(timeline, words)}`;
   return { title: reference, body };
 }

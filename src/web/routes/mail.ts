@@ -13,9 +13,7 @@ import {
   showAttachment,
   showMail,
 } from "../../app/queries/mail.js";
-import { listNotifications } from "../../app/queries/notifications.js";
 import type { OrderedBill } from "../../state/money/orders.js";
-import { NOTIFICATION_TYPES } from "../../state/notifications.js";
 import { warnOfStake } from "../../words/orders.js";
 import { ENGLISH } from "../../words/words.js";
 import { mailPage } from "../pages/mail.js";
@@ -142,18 +140,5 @@ export const MAIL_ROUTES: Routes = [
   offer("/events/test", sendTestNotification, {
     summary: "Send an invented notification, marked as a test",
     response: z.object({ notification: schemas.notification, subscribers: z.array(z.string()) }),
-  }),
-  get("/events", {
-    summary: "List notifications, oldest first",
-    query: {
-      type: schemas.anyOf(NOTIFICATION_TYPES),
-      after: z.coerce.number().int().min(0).default(0).describe("A cursor"),
-      limit: schemas.limit,
-    },
-    response: schemas.pageOf(schemas.notification),
-    async answer({ app, query: { type, after, limit } }) {
-      const rows = await listNotifications(app, { types: type, after, limit: limit + 1 });
-      return schemas.pageFrom(rows, limit, ({ cursor }) => cursor);
-    },
   }),
 ];

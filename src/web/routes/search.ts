@@ -1,10 +1,13 @@
 /** Requests to the registry, searching, and whether a name is free. */
+
 import { z } from "zod";
 import { name } from "../../app/action.js";
 import { listProcesses, listSimilar, search, searchDomain, showProcess } from "../../app/queries/search.js";
+import { showTracked } from "../../app/queries/tracked.js";
 import { readTypedName } from "../../protocol/domain-name.js";
 import { explainCode } from "../../protocol/result-codes.js";
 import { PROCESS_STATUSES } from "../../state/rows.js";
+import { wordsOf } from "../../text/whole-words.js";
 import { adviceFor } from "../../words/describe.js";
 import type { Page } from "../pages/layout.js";
 import { processRow } from "../pages/rows.js";
@@ -26,11 +29,10 @@ async function searchFor({ app, query: given, words }: Visit): Promise<Page> {
   const checked = typed === null ? null : await app.checker.check(typed, { skipsRegistry: isWatched });
   const availability = isWatched && checked?.status === "unknown" ? null : checked;
   const similar = found.timeline.length > 0 ? [] : await listSimilar(app, query);
-  const object = found.processes[0]?.object;
-  const successes = object
-    ? (await listProcesses(app, { object, status: ["succeeded"], limit: 50 })).items
-    : [];
-  return searchPage({ query, ...found, successes, domain, availability, similar }, words);
+  const story = found.tracked.some(({ reference }) => wordsOf(reference) === wordsOf(query))
+    ? await showTracked(app, query)
+    : undefined;
+  return searchPage({ query, ...found, story, domain, availability, similar }, words);
 }
 
 export const SEARCH_ROUTES: Routes = [

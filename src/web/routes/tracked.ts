@@ -1,15 +1,39 @@
 import { z } from "zod";
-import { stopTracking, trackRequest } from "../../app/actions/tracked.js";
-import { listTracked, showTracked } from "../../app/queries/tracked.js";
+import { resumeTracking, retryRequest, stopTracking, trackRequest } from "../../app/actions/tracked.js";
+import { readWhen } from "../../app/queries/notifications.js";
+import type { TrackedStory } from "../../app/queries/tracked.js";
+import { getTracked, listTracked, showTracked } from "../../app/queries/tracked.js";
+import { NotFoundError } from "../../runtime/errors.js";
 import { TRACKED_STATUSES } from "../../state/rows.js";
+import { explainTracked } from "../../words/describe.js";
+import { ENGLISH } from "../../words/words.js";
 import { PAGE_SIZE } from "../pages/lists.js";
 import { trackedPath } from "../pages/parts.js";
 import { TRACKED_TABS, trackedListPage, trackedPage } from "../pages/tracked.js";
-import { form, get, page, put, type Routes, remove } from "../route.js";
+import { form, get, offer, page, put, type Routes, remove } from "../route.js";
 import * as schemas from "../schemas.js";
 
 const { tracked, process } = schemas;
 const VIEW = z.object({ status: z.enum(TRACKED_TABS).optional(), after: z.string().optional() });
+
+const ON_REQUEST = {
+  given: (reference: string) => ({ reference }),
+  response: tracked,
+  button: { next: trackedPath },
+};
+
+/** A payment link spends credit, which is no part of tracking. */
+function withoutPaymentLinks(story: TrackedStory): TrackedStory {
+  return {
+    ...story,
+    payments: story.payments.map((bill) => ({ ...bill, paymentUrl: null })),
+    timeline: story.timeline.map((entry) =>
+      entry.type === "mail" && entry.event.type === "payment.requested"
+        ? { ...entry, event: { ...entry.event, paymentUrl: null } }
+        : entry,
+    ),
+  };
+}
 
 export const TRACKED_ROUTES: Routes = [
   get("/tracked", {
@@ -33,19 +57,42 @@ export const TRACKED_ROUTES: Routes = [
     response: tracked,
     answer: ({ app, id, body }) => trackRequest(app, { ...body, reference: id }),
   }),
-  form("/tracked", async ({ app, body: { reference = "", operation = "", object = "" } }) =>
-    trackedPath(await trackRequest(app, { reference, operation, object })),
+  form("/tracked", async ({ app, body: { reference = "", operation = "", object = "", customer } }) =>
+    trackedPath(await trackRequest(app, { reference, operation, object, customer })),
   ),
   get("/tracked/{reference}", {
     summary: "One tracked request, with its reports, its bill, the mail that names it, and near misses",
+    query: { wait: schemas.wait.describe("Until it has ended, wait for up to so many seconds") },
     response: tracked.extend({
       processes: z.array(process),
       payments: z.array(schemas.payment),
       nearMisses: z.array(process),
       mails: z.array(schemas.letter),
+      heldMailIds: z.array(z.string()),
+      heldMails: z.array(schemas.quarantinedMail),
       timeline: schemas.timeline,
+      evidence: z.string().describe("Why it is open"),
+      advice: z.string(),
     }),
-    answer: ({ app, id }) => showTracked(app, id),
+    async answer({ app, id, query: { wait } }) {
+      if (wait > 0)
+        await readWhen(
+          app,
+          wait,
+          () => getTracked(app, id),
+          ({ endedAt }) => endedAt !== null,
+        );
+      const story = await showTracked(app, id);
+      return { ...(app.scope ? withoutPaymentLinks(story) : story), ...explainTracked(story, ENGLISH) };
+    },
+  }),
+  offer("/tracked/{reference}/retry", retryRequest, {
+    ...ON_REQUEST,
+    summary: "Record that a request was sent again, so that it waits anew",
+  }),
+  offer("/tracked/{reference}/resume", resumeTracking, {
+    ...ON_REQUEST,
+    summary: "Track a request again whose tracking was stopped",
   }),
   page("/tracked/:id", async ({ app, id, words }) => trackedPage(await showTracked(app, id), words)),
   remove("/tracked/{reference}", {
@@ -53,5 +100,13 @@ export const TRACKED_ROUTES: Routes = [
     response: tracked,
     answer: ({ app, id }) => stopTracking(app, { reference: id }),
   }),
-  form("/tracked/:id/remove", ({ app, id }) => stopTracking(app, { reference: id }).then(() => "/tracked")),
+  form("/tracked/:id/remove", ({ app, id }) =>
+    stopTracking(app, { reference: id }).then(
+      () => "/tracked",
+      (error: unknown) => {
+        if (error instanceof NotFoundError) return { unchanged: "/tracked" };
+        throw error;
+      },
+    ),
+  ),
 ];
