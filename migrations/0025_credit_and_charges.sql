@@ -82,7 +82,4 @@ COMMENT ON COLUMN domainpost.installation.own_payer IS 'The id under which the r
 COMMENT ON COLUMN domainpost.installation.renames IS 'Each {from, to, at} of a customer, oldest first.';
 COMMENT ON COLUMN domainpost.installation.credit IS 'The balance, and whether it covers the next 30 days, as last worked out.';
 
--- The next list tells which payer is the user.
-UPDATE domainpost.registrar_feed SET due_at = now() WHERE last_error IS NULL;
-
 UPDATE domainpost.installation SET upgrades = upgrades || '{charges}' WHERE EXISTS (SELECT FROM domainpost.domain_states);

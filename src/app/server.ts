@@ -39,15 +39,15 @@ async function withConnection<Result>(
 }
 
 /** Returns how many mails the file has. */
-export async function saveBackup(upkeep: Upkeep, path: string): Promise<number> {
+export async function saveBackup(upkeep: Upkeep, to: string | NodeJS.WritableStream): Promise<number> {
   const { settings } = upkeep;
   const missing = new UserError(
-    `There is no database in ${describePlace(settings)}, so nothing was saved. Run this in the folder with its .env.`,
+    `There is no database in ${describePlace(settings)}, so nothing was saved. Run this in the folder with its .env, or set ENV_FILE.`,
   );
   if (!settings.databaseUrl && !existsSync(clusterDir(settings.dataDir))) throw missing;
   return withConnection(upkeep, async (client) => {
     if ((await appliedMigrations(client)).length === 0) throw missing;
-    return backUp(client, path);
+    return backUp(client, to);
   });
 }
 

@@ -14,6 +14,7 @@ import {
   explainDatabaseError,
   type Opening,
   openDatabase,
+  refuseUnmeantDatabase,
   wasJustMade,
 } from "../store/database.js";
 import { selectInstallation } from "../store/installation.js";
@@ -55,4 +56,4 @@ export async function start(own: Settings, log: Logger, how: Start = {}): Promis
   });
 }
 
-export { describePlace, wasJustMade };
+export { describePlace, refuseUnmeantDatabase, wasJustMade };

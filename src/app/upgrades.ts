@@ -1,9 +1,12 @@
 /** The part of an upgrade that SQL cannot do. Each step may be stopped, repeated, or run twice at once. */
 
 import { admittedSenders } from "../protocol/mail-policy.js";
+import { sleep, timeLimit, withTimeout } from "../runtime/waiting.js";
 import { NO_SYMBOL } from "../state/money/statements.js";
 import { selectUnmatchedSymbols } from "../store/bank/transactions.js";
+import { appliedMigrations } from "../store/connection/migrate.js";
 import { transaction } from "../store/connection/postgres.js";
+import { refuseNewerSchema } from "../store/connection/schema-version.js";
 import { selectTopics } from "../store/derived/topics.js";
 import { markUpgraded } from "../store/installation.js";
 import { pagesOfMail, updateVerdicts } from "../store/mail/stored.js";
@@ -70,5 +73,14 @@ export async function finishUpgrades(app: App, names: readonly string[]): Promis
   for (const [name, step] of Object.entries(STEPS).filter(([name]) => names.includes(name))) {
     await step(app);
     await markUpgraded(app.pool, name);
+  }
+}
+
+/** Ends only with the signal, or by throwing once a newer release has migrated the database. */
+export async function watchSchema({ pool }: App, signal: AbortSignal): Promise<void> {
+  while (!signal.aborted) {
+    // A server that is away is reported by others.
+    refuseNewerSchema(await withTimeout(appliedMigrations(pool), 1000, "Postgres").catch(() => []));
+    await sleep(timeLimit(3000), signal);
   }
 }

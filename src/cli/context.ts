@@ -26,7 +26,7 @@ function currentUser(): string {
 
 export interface Use extends Start {
   readonly settings?: Settings;
-  /** Unless a command makes a database, finding none most likely means the wrong folder, which is said. */
+  /** Whether it brings data of its own or sets up, and so may be the first to use the usual place. */
   readonly makes?: boolean;
   /** The label of a bar that shows how far the work has come. */
   readonly progress?: string;
@@ -38,11 +38,15 @@ export async function withApp<Result>(
   { settings = loadSettings(), makes, progress = "", ...how }: Use = {},
 ): Promise<Result> {
   const log = createLogger(settings.logLevel === "info" ? "warn" : settings.logLevel);
-  const { describePlace, start, wasJustMade } = await import("../app/start.js");
+  const { describePlace, refuseUnmeantDatabase, start, wasJustMade } = await import("../app/start.js");
+  if (!makes) refuseUnmeantDatabase(settings);
   const app = await start(settings, log, { onOverruled: (own) => complain(describeOverruled(own)), ...how });
-  if (wasJustMade(app) && !makes)
+  if (
+    wasJustMade(app) &&
+    (!makes || (settings.isDefaultDataDir && !settings.databaseUrl && settings.accounts.length === 0))
+  )
     complain(
-      `A new, empty database was made in ${describePlace(settings)}. If you meant another, run this in the folder with its .env.`,
+      `A new, empty database was made in ${describePlace(settings)}. If you meant another, run this in the folder with its .env, or set ENV_FILE.`,
     );
   cleanUpOnInterrupt(app.close);
   return withProgress(progress, (onProgress) => work({ ...app, actor: currentUser(), onProgress })).finally(
@@ -53,4 +57,13 @@ export async function withApp<Result>(
 /** For a command that works on the database server itself. */
 export function forUpkeep(): Upkeep {
   return { settings: loadSettings(), log: createLogger("warn"), onInterrupt: cleanUpOnInterrupt };
+}
+
+/** For a command that may come before the first `run`, though not before there are settings. */
+export function whileSettingUp(): Use {
+  const settings = loadSettings();
+  return {
+    settings,
+    makes: Boolean(settings.accounts.length > 0 || settings.databaseUrl || !settings.isDefaultDataDir),
+  };
 }

@@ -67,7 +67,7 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, () => Promise<Comm
 };
 
 const EPILOGUE = `
-Settings come from the environment or a .env file. To begin:
+Settings come from the environment or a .env file, which ENV_FILE may name. To begin:
   domainpost init     writes the .env
   domainpost run      watches the mailbox
   domainpost today    says what needs you
@@ -87,7 +87,10 @@ export async function createProgram(wanted?: string): Promise<Command> {
     .enablePositionalOptions()
     .showHelpAfterError("Add --help to see the usage.")
     .addHelpText("after", EPILOGUE)
-    .hook("preAction", () => useProxy(readProxy(new SettingsReader(readEnvironment()))));
+    .hook("preAction", (_, command) => {
+      // The file that `init` is to write is not there yet.
+      if (command.name() !== "init") useProxy(readProxy(new SettingsReader(readEnvironment())));
+    });
   const all = Object.entries(GROUPS).flatMap(([group, commands]) =>
     Object.entries(commands).map(([name, load]) => ({ group, name, load })),
   );

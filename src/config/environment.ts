@@ -1,3 +1,4 @@
+import { dirname, resolve } from "node:path";
 import { describeError, errorCode, UsageError } from "../runtime/errors.js";
 import { MAX_SETTINGS_BYTES, readWhole } from "../runtime/read-whole.js";
 import { withoutByteOrderMark } from "../text/charset.js";
@@ -9,16 +10,32 @@ function readText(path: string): string {
   return withoutByteOrderMark(readWhole(path, MAX_SETTINGS_BYTES)).toString().replaceAll("\r\n", "\n");
 }
 
+export const settingsFile = (): string => process.env.ENV_FILE || ".env";
+
+/** A file that serves commands in any folder must mean the same paths in each. */
+function withPathsFrom(folder: string, settings: Record<string, string>): Environment {
+  const isRelative = (name: string, value: string): boolean =>
+    /^DATA_DIR$|_FILE$/.test(name) && /^[^~]/.test(value);
+  return Object.fromEntries(
+    Object.entries(settings).map(([name, value]) => [
+      name,
+      isRelative(name, value) ? resolve(folder, value) : value,
+    ]),
+  );
+}
+
 function readDotEnv(): Environment {
+  const named = process.env.ENV_FILE;
   try {
-    return parseDotEnv(readText(".env"));
+    const settings = parseDotEnv(readText(settingsFile()));
+    return named ? withPathsFrom(dirname(named), settings) : settings;
   } catch (error) {
-    if (errorCode(error) === "ENOENT") return {};
-    throw new UsageError(`The .env file cannot be read: ${describeError(error)}`);
+    if (errorCode(error) === "ENOENT" && !named) return {};
+    throw new UsageError(`${named ? "ENV_FILE" : "The .env file"} cannot be read: ${describeError(error)}`);
   }
 }
 
-/** The process's environment, over the `.env` file of the working folder. */
+/** The process's environment, over the file in ENV_FILE or else the working folder's `.env`. */
 export function readEnvironment(): Environment {
   // Compose passes `.env` on as it stands, quotes and comments too, since otherwise it would expand "$".
   const given = process.env.ENV_FILE_RAW

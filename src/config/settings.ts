@@ -102,8 +102,13 @@ export function loadSettings(env: Environment = readEnvironment(), { needsMailbo
       "DATABASE_URL",
       url(["postgres", "postgresql"], "postgres://user:password@host/database"),
     ),
+    databaseConnections: reader.read(
+      "DATABASE_CONNECTIONS",
+      parsed((input) => (/^[1-9]\d{0,3}$/.test(input) ? Number(input) : null), "must be a whole number."),
+    ),
     redisUrl: reader.secret("REDIS_URL", url(["redis", "rediss"], "redis://:password@host:6379")),
     dataDir: resolve(reader.read("DATA_DIR", text)?.replace(/^~(?=\/|$)/, homedir()) ?? defaultDataDir(env)),
+    isDefaultDataDir: !reader.has("DATA_DIR"),
     policy: readPolicy(reader),
     currency:
       reader.read(

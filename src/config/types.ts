@@ -122,8 +122,11 @@ export interface Settings {
   readonly accounts: readonly ImapAccount[];
   readonly pollSeconds: number;
   readonly databaseUrl: string | undefined;
+  readonly databaseConnections?: number | undefined;
   readonly redisUrl: string | undefined;
   readonly dataDir: string;
+  /** DATA_DIR is not set. */
+  readonly isDefaultDataDir?: boolean;
   readonly policy: MailPolicy;
   readonly currency: string;
   readonly payeeIban: string | undefined;

@@ -43,7 +43,7 @@ export async function startSubscriber(
       { database: describePlace(settings) },
       "made a new, empty database; is it the one that the service uses?",
     );
-  const backend = chooseBackend(settings.redisUrl, database.url);
+  const backend = chooseBackend(settings.redisUrl, database);
   const relay = new Relay(name, database.pool, backend);
   const listener = new Listener();
   const group = new TaskGroup();

@@ -1,12 +1,13 @@
 /** Feeds a subscriber's BullMQ queue from the outbox, and notes what its workers have finished. */
 
 import type { Job, JobsOptions } from "bullmq";
-import { type AnyQueue, type Backend, SILENCE_TIMEOUT_MS } from "../queue/backend.js";
+import type { AnyQueue, Backend } from "../queue/backend.js";
 import { QueueClient } from "../queue/queue-client.js";
 import { describeError, errorCode } from "../runtime/errors.js";
 import { succeedsWithin, timeLimit } from "../runtime/waiting.js";
 import type { Notification } from "../state/notifications.js";
 import { NO_PRIVILEGE, type Pool, type Transaction, transaction } from "../store/connection/postgres.js";
+import { SILENCE_TIMEOUT_MS } from "../store/database.js";
 import {
   countQueued,
   fanOut,

@@ -13,10 +13,19 @@ export function toAce(name: string): string | null {
   return ace.length <= 253 && (isPlain || HOST_NAME.test(ace)) ? ace : null;
 }
 
-/** Like `toAce`, for a name that could be registered: two labels or more, and not an IP address. */
+/** Like `toAce`, for a registry's own list, which may hold `xn--` labels that today's rules cannot decode. */
+export function toListedAce(name: string): string | null {
+  const lower = name.toLowerCase();
+  return toAce(name) ?? (lower.length <= 253 && HOST_NAME.test(lower) ? lower : null);
+}
+
+/** Two labels or more, and not an IP address. */
+export const couldBeRegistered = (ace: string): boolean => ace.includes(".") && !/\.\d+$/.test(ace);
+
+/** Like `toAce`, for a name that could be registered. */
 export function toDomain(name: string): string | null {
   const ace = toAce(name);
-  return ace?.includes(".") && !/\.\d+$/.test(ace) ? ace : null;
+  return ace !== null && couldBeRegistered(ace) ? ace : null;
 }
 
 export function isWithin(host: string, domain: string): boolean {

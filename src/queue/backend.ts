@@ -1,29 +1,31 @@
 /** BullMQ on Redis or, without `REDIS_URL`, on Postgres. Nothing else needs to know which. */
+
 import { createRequire } from "node:module";
 import { isIP } from "node:net";
 import type { IQueueBackend, Job, Queue, Worker, WorkerOptions } from "bullmq";
-import { succeedsWithin, timeLimit } from "../runtime/waiting.js";
-import { createPool, type Pool } from "../store/connection/postgres.js";
+import { succeedsWithin } from "../runtime/waiting.js";
+import type { Pool } from "../store/connection/postgres.js";
+import type { Database } from "../store/database.js";
+import { SILENCE_TIMEOUT_MS } from "../store/database.js";
 
 // `import` would make Node read all of its CommonJS files twice, once just to find their exports.
 const bullmq = createRequire(import.meta.url)("bullmq") as typeof import("bullmq");
 
-export interface Backend {
-  readonly kind: "redis" | "postgres";
-  readonly url: string;
-}
+export type Backend =
+  { readonly kind: "redis"; readonly url: string } | { readonly kind: "postgres"; readonly pool: Pool };
 
-export function chooseBackend(redisUrl: string | undefined, databaseUrl: string): Backend {
-  return redisUrl ? { kind: "redis", url: redisUrl } : { kind: "postgres", url: databaseUrl };
+/** The pool is ours because in BullMQ's own a connection lost at the wrong moment ends the process. */
+export function chooseBackend(
+  redisUrl: string | undefined,
+  { queuePool }: Pick<Database, "queuePool">,
+): Backend {
+  return redisUrl ? { kind: "redis", url: redisUrl } : { kind: "postgres", pool: queuePool };
 }
 
 export type AnyQueue<Data> = Queue<Data, void, string, Data, void, string, IQueueBackend, never>;
 type AnyWorker<Data> = Worker<Data, void, string, IQueueBackend, never>;
 
 export type JobHandler<Data> = (job: Job<Data, void, string>) => Promise<void>;
-
-/** Longer than the ten seconds for which a worker blocks on an empty queue. */
-export const SILENCE_TIMEOUT_MS = 10_000 + timeLimit(10_000);
 
 interface RedisConnection {
   readonly url: string;
@@ -47,12 +49,17 @@ export function redisConnection(url: string): RedisConnection {
   };
 }
 
-/**
- * The pool is ours because in BullMQ's own a connection lost at the wrong moment ends the process.
- * BullMQ leaves the schema of such a pool to its owner, so `openDatabase` migrates it.
- */
-function queuePool(url: string): Pool {
-  return createPool(url, { max: 4, query_timeout: SILENCE_TIMEOUT_MS }, bullmq.DEFAULT_SCHEMA);
+/** All queues share the pool. Each would add a listener to it that it never removes, only to hear of idle connections. */
+function borrow(pool: Pool): Pool {
+  const { connect, query, options } = pool;
+  const ignore = (): void => {};
+  return {
+    connect: connect.bind(pool),
+    query: query.bind(pool),
+    options,
+    on: ignore,
+    end: ignore,
+  } as unknown as Pool;
 }
 
 /** While the server is away, closing would wait for it. */
@@ -63,16 +70,20 @@ export interface OpenQueue<Data> {
   close(): Promise<void>;
 }
 
-export function openQueue<Data>({ kind, url }: Backend, name: string): OpenQueue<Data> {
+export function openQueue<Data>(backend: Backend, name: string): OpenQueue<Data> {
   const streams = { events: { maxLen: 1000 } };
-  const pool = kind === "postgres" ? queuePool(url) : undefined;
-  const queue = pool
-    ? new bullmq.Queue(name, { connection: pool, streams }, bullmq.createPostgresBackend)
-    : new bullmq.Queue(name, { connection: { ...redisConnection(url), maxRetriesPerRequest: 0 }, streams });
+
+  const queue =
+    backend.kind === "postgres"
+      ? new bullmq.Queue(name, { connection: borrow(backend.pool), streams }, bullmq.createPostgresBackend)
+      : new bullmq.Queue(name, {
+          connection: { ...redisConnection(backend.url), maxRetriesPerRequest: 0 },
+          streams,
+        });
   return {
     queue: queue as unknown as AnyQueue<Data>,
     async close() {
-      await endsSoon(Promise.all([queue.close(), pool?.end()]));
+      await endsSoon(queue.close());
     },
   };
 }
@@ -84,20 +95,24 @@ export interface OpenWorker<Data> {
 }
 
 export function openWorker<Data>(
-  { kind, url }: Backend,
+  backend: Backend,
   name: string,
   handle: JobHandler<Data>,
   options: Omit<WorkerOptions, "connection">,
 ): OpenWorker<Data> {
-  const pool = kind === "postgres" ? queuePool(url) : undefined;
-  const worker = pool
-    ? new bullmq.Worker(name, handle, { ...options, connection: pool }, bullmq.createPostgresBackend)
-    : new bullmq.Worker(name, handle, { ...options, connection: redisConnection(url) });
+  const worker =
+    backend.kind === "postgres"
+      ? new bullmq.Worker(
+          name,
+          handle,
+          { ...options, connection: borrow(backend.pool) },
+          bullmq.createPostgresBackend,
+        )
+      : new bullmq.Worker(name, handle, { ...options, connection: redisConnection(backend.url) });
   return {
     worker: worker as unknown as AnyWorker<Data>,
     async close() {
       if (!(await endsSoon(worker.close()))) await endsSoon(worker.disconnect());
-      if (pool) await endsSoon(pool.end());
     },
   };
 }

@@ -18,8 +18,8 @@ export interface Payloads {
 /** For what a crash leaves behind. A sender that still waits puts its payload there again. */
 const KEEP_SECONDS = 86_400;
 
-export function openPayloads({ kind, url }: Backend, { pool, installationId }: Database): Payloads {
-  if (kind === "postgres") {
+export function openPayloads(backend: Backend, { pool, installationId }: Database): Payloads {
+  if (backend.kind === "postgres") {
     return {
       put: (id, bytes) => putPayload(pool, id, bytes, KEEP_SECONDS),
       get: (id) => getPayload(pool, id),
@@ -27,7 +27,11 @@ export function openPayloads({ kind, url }: Backend, { pool, installationId }: D
       close() {},
     };
   }
-  const redis = new Redis(url, { ...redisConnection(url), lazyConnect: true, maxRetriesPerRequest: 1 });
+  const redis = new Redis(backend.url, {
+    ...redisConnection(backend.url),
+    lazyConnect: true,
+    maxRetriesPerRequest: 1,
+  });
   // The command that meets an error reports it.
   redis.on("error", () => {});
   const keyOf = (id: string): string => `${mailQueueName(installationId)}:payload:${id}`;

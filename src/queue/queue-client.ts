@@ -1,6 +1,8 @@
 import { describeError, UserError } from "../runtime/errors.js";
 import { withTimeout } from "../runtime/waiting.js";
-import { type AnyQueue, type Backend, type OpenQueue, openQueue, SILENCE_TIMEOUT_MS } from "./backend.js";
+import { isOutOfConnections } from "../store/connection/budget.js";
+import { explainDatabaseError, SILENCE_TIMEOUT_MS } from "../store/database.js";
+import { type AnyQueue, type Backend, type OpenQueue, openQueue } from "./backend.js";
 import { clusterRefused, isClusterError } from "./redis-cluster.js";
 
 type Connection<Data> = OpenQueue<Data> & { readonly ready: Promise<unknown> };
@@ -28,6 +30,7 @@ export class QueueClient<Data> {
     } catch (error) {
       if (this.#open === open) await this.close();
       if (isClusterError(error)) throw clusterRefused();
+      if (this.#backend.kind === "postgres" && isOutOfConnections(error)) throw explainDatabaseError(error);
       const [server, setting] =
         this.#backend.kind === "redis" ? ["Redis", "REDIS_URL"] : ["Postgres", "DATABASE_URL"];
       throw new UserError(

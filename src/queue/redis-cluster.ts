@@ -12,8 +12,9 @@ export const clusterRefused = (): UsageError =>
   );
 
 /** Asks for two keys in different slots, since a hosted cluster may hide behind one address. A server that is away passes. */
-export async function refuseCluster({ kind, url }: Backend): Promise<void> {
-  if (kind !== "redis") return;
+export async function refuseCluster(backend: Backend): Promise<void> {
+  if (backend.kind !== "redis") return;
+  const { url } = backend;
   const redis = new Redis(url, { ...redisConnection(url), retryStrategy: () => null }).on("error", () => {});
   try {
     await withTimeout(redis.exists("bull:domainpost:a", "bull:domainpost:b"), 2000, "Redis");

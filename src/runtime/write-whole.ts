@@ -9,6 +9,7 @@ const CAUSES: Readonly<Record<string, string>> = {
   ENOSPC: "the disk is full",
   EROFS: "the disk is read-only",
   EEXIST: "it exists already",
+  EPIPE: "the pipe was closed before its end",
 };
 
 export function unwritableFile(path: string, error: unknown): unknown {

@@ -2,6 +2,7 @@ import type { Pipeline } from "../app/app.js";
 import { doOnce, type Job, keepDoing } from "../app/jobs/run-jobs.js";
 import { notifierJobs, workerJobs } from "../app/jobs/table.js";
 import { Poller } from "../app/mail/poller.js";
+import { watchSchema } from "../app/upgrades.js";
 import { addTally, emptyTally } from "../mail/record.js";
 import { describeError, UserError } from "../runtime/errors.js";
 import { TaskGroup } from "../runtime/task-group.js";
@@ -70,6 +71,7 @@ export async function serve(started: Pipeline, duties: Duties): Promise<void> {
   }
   const pipeline = { ...started, isCaughtUp: () => unsettled.size === 0 };
   duties.health.pipeline = pipeline;
+  group.start((signal) => watchSchema(pipeline, signal));
   for (const job of jobsOf(pipeline, duties, false))
     group.start((signal) => keepDoing(job, pipeline, signal));
   const { http, databaseUrl, dataDir } = settings;

@@ -1,16 +1,25 @@
 import type { Settings } from "../config/types.js";
-import { describeError, errorCode, UserError } from "../runtime/errors.js";
+import { describeError, errorCode, UsageError, UserError } from "../runtime/errors.js";
 import type { Logger } from "../runtime/log.js";
-import { succeedsWithin } from "../runtime/waiting.js";
+import { succeedsWithin, timeLimit } from "../runtime/waiting.js";
+import type { Demand } from "./connection/budget.js";
+import { budgetFor, isOutOfConnections, OUT_OF_CONNECTIONS } from "./connection/budget.js";
 import type { Migrating } from "./connection/migrate.js";
 import { migrate, migrateQueue } from "./connection/migrate.js";
 import { refuseTransactionPooler } from "./connection/pooler.js";
 import { createPool, type Pool, selectOne } from "./connection/postgres.js";
+import { adviceOnTls } from "./connection/tls.js";
+import { hasCluster } from "./embedded/cluster.js";
 import type { Lease, Stay } from "./embedded/lease.js";
+
+/** Longer than the ten seconds for which a worker blocks on an empty queue. */
+export const SILENCE_TIMEOUT_MS = 10_000 + timeLimit(10_000);
 
 export interface Database {
   readonly url: string;
   readonly pool: Pool;
+  /** For the queue, if that is in Postgres. */
+  readonly queuePool: Pool;
   /** Tells this database from others. */
   readonly installationId: string;
   /** The migrations that opening it applied. */
@@ -21,18 +30,10 @@ export interface Database {
 /** The server did not answer, which waiting may mend. */
 export class DatabaseUnreachable extends UserError {}
 
-function adviceOnTls(error: unknown): string | undefined {
-  if (/CERT|UNABLE_TO_/.test(errorCode(error) ?? ""))
-    return "Unlike psql, Domainpost checks the certificate under sslmode=require. In DATABASE_URL, add sslrootcert=<your provider's CA file>, or write sslmode=no-verify to encrypt without checking, as psql does.";
-  if (/does not support SSL/.test(describeError(error)))
-    return "Turn TLS on there, or write sslmode=disable in DATABASE_URL.";
-  return /no encryption|SSL off/.test(describeError(error))
-    ? "If the server demands TLS, add sslmode=require to DATABASE_URL."
-    : undefined;
-}
-
 export function explainDatabaseError(error: unknown): UserError {
   if (error instanceof UserError) return error;
+  if (isOutOfConnections(error))
+    return new DatabaseUnreachable(`${OUT_OF_CONNECTIONS} It said: ${describeError(error)}.`);
   const advice = adviceOnTls(error);
   if (advice) return new UserError(`Postgres cannot be used: ${describeError(error)}. ${advice}`);
   const message = (thenDoctor: string): string =>
@@ -61,28 +62,43 @@ export async function reachServer({ databaseUrl, ...home }: Place, stay: Stay, l
   return (await import("./embedded/lease.js")).useEmbeddedPostgres(home, stay, log);
 }
 
+/** With no place named and nothing in the usual one, the settings were most likely not found. */
+export function refuseUnmeantDatabase({ databaseUrl, dataDir, isDefaultDataDir }: Settings): void {
+  if (!databaseUrl && isDefaultDataDir && !hasCluster(dataDir))
+    throw new UsageError(
+      `There is no database in ${dataDir}, and neither DATA_DIR nor DATABASE_URL names another. Run this in the folder with the service's .env, or name that file in ENV_FILE. To begin afresh, run \`domainpost init\`.`,
+    );
+}
+
 export function wasJustMade({ migrated }: Database): boolean {
   return migrated[0]?.startsWith("0001") ?? false;
 }
 
 /** Connects and migrates. */
 export async function openDatabase(
-  settings: Place & { readonly redisUrl?: string | undefined },
+  settings: Place & Demand,
   log: Logger,
   opening: Opening = {},
 ): Promise<Database> {
+  const budget = budgetFor(settings);
   const server = await reachServer(settings, opening.stay ?? "command", log);
-  const pool = createPool(server.url);
+  const pool = createPool(server.url, { max: budget.pool, pipeline: true, query_timeout: timeLimit(30_000) });
+  const queuePool = createPool(
+    server.url,
+    { max: budget.queuePool, query_timeout: SILENCE_TIMEOUT_MS },
+    "bullmq",
+  );
   let closing: Promise<void> | undefined;
   // A query that waits for a silent server is not waited for.
-  const close = (): Promise<void> => (closing ??= succeedsWithin(pool.end(), 3000).then(server.release));
+  const close = (): Promise<void> =>
+    (closing ??= succeedsWithin(Promise.all([pool.end(), queuePool.end()]), 3000).then(server.release));
   try {
     if (opening.usesQueue) await refuseTransactionPooler(pool, server.url);
     const migrated = await migrate(pool, server.url, opening);
     if (!settings.redisUrl && (opening.usesQueue || migrated.length > 0))
       await migrateQueue(pool, server.url, opening);
     const { id } = await selectOne<{ id: string }>(pool, "SELECT id FROM domainpost.installation");
-    return { url: server.url, pool, installationId: id, migrated, close };
+    return { url: server.url, pool, queuePool, installationId: id, migrated, close };
   } catch (error) {
     await close();
     throw explainDatabaseError(error);
@@ -91,10 +107,13 @@ export async function openDatabase(
 
 export function describeServer(
   pool: Pool,
-): Promise<{ version: string; encoding: string; isDurable: boolean }> {
+): Promise<{ version: string; encoding: string; isDurable: boolean; connectionLimit: number }> {
   return selectOne(
     pool,
     `SELECT current_setting('server_version') AS version, current_setting('server_encoding') AS encoding,
-       current_setting('fsync') = 'on' AND current_setting('synchronous_commit') <> 'off' AS "isDurable"`,
+       current_setting('fsync') = 'on' AND current_setting('synchronous_commit') <> 'off' AS "isDurable",
+      least(current_setting('max_connections')::int,
+        (SELECT nullif(rolconnlimit, -1) FROM pg_roles WHERE rolname = session_user),
+        (SELECT nullif(datconnlimit, -1) FROM pg_database WHERE datname = current_database())) AS "connectionLimit"`,
   );
 }

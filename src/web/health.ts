@@ -1,6 +1,7 @@
 import type { FastifyInstance } from "fastify";
 import type { Pipeline } from "../app/app.js";
-import { watchedFolders } from "../app/queries/health.js";
+import { isOutOfConnections, OUT_OF_CONNECTIONS, watchedFolders } from "../app/queries/health.js";
+import { describeError } from "../runtime/errors.js";
 import { withTimeout } from "../runtime/waiting.js";
 
 export const HEALTH_ROUTES = ["/healthz", "/readyz"];
@@ -8,10 +9,18 @@ const TIMEOUT_MS = 3000;
 
 /** Anyone may ask, so the reasons name no account. */
 async function findFaults(pipeline: Pipeline): Promise<string[]> {
+  const errors: unknown[] = [];
+  const ask = <Answer>(answer: Promise<Answer>, part: string): Promise<Answer | null> =>
+    withTimeout(answer, TIMEOUT_MS, part).catch((error: unknown) => {
+      pipeline.log.warn({ part, error: describeError(error) }, "not ready");
+      errors.push(error);
+      return null;
+    });
   const [watched, jobs] = await Promise.all([
-    withTimeout(watchedFolders(pipeline), TIMEOUT_MS, "Postgres").catch(() => null),
-    withTimeout(pipeline.dispatcher.countJobs(), TIMEOUT_MS, "The queue").catch(() => null),
+    ask(watchedFolders(pipeline), "Postgres"),
+    ask(pipeline.dispatcher.countJobs(), "The queue"),
   ]);
+  if (errors.some(isOutOfConnections)) return [OUT_OF_CONNECTIONS];
   if (watched === null) return ["Postgres does not answer."];
   const { mailboxAlertSeconds } = pipeline.settings.deadlines;
   const overdue = watched.filter((folder) => folder?.isOverdue ?? true).length;

@@ -149,6 +149,7 @@ describe("lists", () => {
         notPayable: null,
         payBy: daysFromNow(10).toISOString().slice(0, 10),
         replaces: null,
+        replacedBy: null,
         amountPaid: "0.00",
         amountDue: "302.50",
         paidOn: null,

@@ -84,6 +84,7 @@ describe.skipIf(lacks("dovecot"))("init", () => {
         ["webhook's URL", slack.settings.SLACK_URL],
         ["bank account", "19-2000145399/0800"],
         ["Your own account", "2000145399/2010"],
+        ["names renewed", ""],
         ["partner contract", ""],
         ["lists your domains", "list.txt"],
       ]) {

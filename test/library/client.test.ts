@@ -3,8 +3,9 @@ import { describe, expect, test } from "vitest";
 import { outcomeOf, subscribe, track } from "../../dist/index.js";
 import { startSandbox } from "../../dist/library/testing.js";
 import { createClient } from "../../src/library/client.js";
-import { applyMigrations, knownMigrations } from "../../src/store/connection/migrate.js";
+import { applyMigrations } from "../../src/store/connection/migrate.js";
 import { connect } from "../../src/store/connection/postgres.js";
+import { KNOWN_MIGRATIONS } from "../../src/store/connection/schema-version.js";
 import { pruneNotifications } from "../../src/store/outbox/notifications.js";
 import { closeLater } from "../support/cleanup.js";
 import { commandLine, environment, ROOT } from "../support/cli.js";
@@ -129,7 +130,7 @@ test("the client loads nothing but itself", () => {
 test("the library makes the schema in an empty database, and upgrades none", async () => {
   const [databaseUrl, empty] = [await emptyDatabase(), await emptyDatabase()];
   const client = await connect(databaseUrl);
-  await applyMigrations(client, knownMigrations().slice(0, -1)).finally(() => client.end());
+  await applyMigrations(client, KNOWN_MIGRATIONS.slice(0, -1)).finally(() => client.end());
   const settings = { databaseUrl, redisUrl: undefined, dataDir: "" };
   for (const call of [
     () => outcomeOf("A", { settings }),
@@ -138,7 +139,7 @@ test("the library makes the schema in an empty database, and upgrades none", asy
   ])
     await expect(call()).rejects.toThrow(/older Domainpost.*Nothing was changed/);
   expect(await sqlOn(databaseUrl)("SELECT count(*) FROM domainpost.migrations")).toEqual([
-    { count: knownMigrations().length - 1 },
+    { count: KNOWN_MIGRATIONS.length - 1 },
   ]);
   expect((await track(order("A"), { settings: { ...settings, databaseUrl: empty } })).status).toBe("waiting");
 });

@@ -115,6 +115,7 @@ test("a dry run says what the import does, our own export changes nothing, and c
     "čermák",
     "dvořák",
     "chalupa",
+    "vzor",
     "zeman",
   ]);
 

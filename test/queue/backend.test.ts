@@ -1,12 +1,13 @@
 import { expect, test } from "vitest";
 import { QueueClient } from "../../src/queue/queue-client.js";
 import { runWorker } from "../../src/queue/run-worker.js";
+import { createPool } from "../../src/store/connection/postgres.js";
 import { migratedDatabase, POSTGRES_FAREWELL, silent, sqlOn } from "../support/postgres.js";
 import { proxied } from "../support/proxy.js";
 
 /** Connects, passes one job through and closes, unless told to stop before. Returns whether the job came. */
 async function passOneJob(url: string, queue: string, stop = new AbortController()) {
-  const backend = { kind: "postgres", url } as const;
+  const backend = { kind: "postgres", pool: createPool(url, { max: 4 }, "bullmq") } as const;
   let hasCome = false;
   async function handle() {
     hasCome = true;
@@ -16,6 +17,7 @@ async function passOneJob(url: string, queue: string, stop = new AbortController
   await client.use((open) => open.add("job", {})).catch(() => {});
   await client.close();
   await runWorker(backend, { queue, concurrency: 1, handle }, silent, stop.signal);
+  await backend.pool.end();
   return hasCome;
 }
 

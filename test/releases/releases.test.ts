@@ -1,5 +1,6 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import pg from "pg";
 import { describe, expect, test } from "vitest";
 import { subscribe } from "../../src/index.js";
 import { startChannel } from "../support/channels.js";
@@ -62,6 +63,33 @@ describe.each(RELEASES)("of release %s", (release) => {
       );
     await expectSameOutputs(cli);
   });
+
+  test("nothing upgrades the database while that release is connected", async () => {
+    const { url, sql, cli } = await restored();
+    const running = new pg.Client({ connectionString: url, application_name: "domainpost" });
+    await running.connect();
+    expect(await cli.run([release === RELEASES[0] ? "payments" : "migrate"])).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(
+        /using it: release 0.4.0 or earlier, connected as \w+ from 127.0.0.1 since/,
+      ),
+    });
+    expect(await sql("SELECT FROM domainpost.migrations")).toHaveLength(tables.migrations.length);
+    await running.end();
+    await cli.ok(["migrate"]);
+  });
+
+  if (tables.payment_orders?.some((row) => row.order_id))
+    test("orders and bills that 0.3.0 wrote beside it are repaired", async () => {
+      const { sql, cli } = await restored();
+      await sql(
+        "UPDATE domainpost.payment_orders SET order_id = NULL, topic = NULL; UPDATE domainpost.payment_states SET amount_due = 0",
+      );
+      await expectSameOutputs(cli);
+      expect((await dumpTables(sql)).payment_orders).toEqual(
+        expect.arrayContaining(tables.payment_orders.map((row) => expect.objectContaining(row))),
+      );
+    });
 
   const backup = join(import.meta.dirname, release, "backup.gz");
   if (existsSync(backup))

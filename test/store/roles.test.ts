@@ -15,9 +15,8 @@ const PAGE = readFileSync(`${ROOT}docs/sql.md`, "utf8");
 /** Runs the manual's lines. Roles belong to the whole server, so they get names of their own. */
 async function withRoles() {
   const [database, suffix] = [await testStore(), randomUUID().slice(0, 8)];
-  await database.pool.query(
-    /```pgsql\n(.*?)```/s.exec(PAGE)[1].replace(/domainpost_(?:reader|subscriber)/g, `$&_${suffix}`),
-  );
+  for (const [, lines] of PAGE.matchAll(/```pgsql\n(.*?)```/gs))
+    await database.pool.query(lines.replace(/domainpost_(?:reader|subscriber)/g, `$&_${suffix}`));
   const urlOf = (role: string) =>
     database.url.replace(/\/\/.*@/, `//domainpost_${role}_${suffix}:change%20me@`);
   return { ...database, urlOf };

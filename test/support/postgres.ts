@@ -78,7 +78,7 @@ async function copyOfTemplate() {
 }
 
 export function sqlOn(url: string) {
-  const pool = createPool(url);
+  const pool = createPool(url, { max: 10, pipeline: true });
   closeLater(() => pool.end());
   return async (text: string, values = []) => (await pool.query(text, values)).rows;
 }

@@ -69,9 +69,12 @@ async function eraseWithin(tx: Transaction, typed: string, actor: string): Promi
   });
 }
 
-async function removeJobs({ settings, url, log }: Caller, queued: Outcome["queued"]): Promise<void> {
+async function removeJobs({ settings, queuePool, log }: Caller, queued: Outcome["queued"]): Promise<void> {
   for (const [subscriber, jobs] of groupBy(queued, (job) => job.subscriber)) {
-    const client = new QueueClient(chooseBackend(settings.redisUrl, url), subscriberQueueName(subscriber));
+    const client = new QueueClient(
+      chooseBackend(settings.redisUrl, { queuePool }),
+      subscriberQueueName(subscriber),
+    );
     await client
       .use((queue) => Promise.all(jobs.map(({ id }) => queue.remove(id))))
       .catch((error: unknown) =>

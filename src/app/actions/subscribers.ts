@@ -65,11 +65,14 @@ export const replaySubscriber = action({
 
 export const removeSubscriber = action({
   input: z.object({ name: z.string() }),
-  async run({ name }, { pool, url, settings }) {
+  async run({ name }, { pool, queuePool, settings }) {
     if (!(await deleteSubscriber(pool, name)))
       throw new NotFoundError(`There is no subscriber named ${name}.`);
     if (name === WEBHOOK) return;
-    const client = new QueueClient(chooseBackend(settings.redisUrl, url), subscriberQueueName(name));
+    const client = new QueueClient(
+      chooseBackend(settings.redisUrl, { queuePool }),
+      subscriberQueueName(name),
+    );
     await client.use((queue) => queue.obliterate({ force: true })).finally(() => client.close());
   },
 });

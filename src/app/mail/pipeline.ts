@@ -23,7 +23,7 @@ export async function withPipeline<Result>(
   work: (pipeline: Pipeline) => Promise<Result>,
 ): Promise<Result> {
   const { pool, url, settings, log } = app;
-  const parts = { ...app, backend: chooseBackend(settings.redisUrl, url), listener: new Listener() };
+  const parts = { ...app, backend: chooseBackend(settings.redisUrl, app), listener: new Listener() };
   const dispatcher = new Dispatcher(parts, isAttended ? ATTENDED_PATIENCE_MS : Infinity);
   const pipeline = { ...parts, dispatcher };
   const group = new TaskGroup();

@@ -3,6 +3,7 @@
 import { channelNames } from "../../config/alerts.js";
 import type { Mailbox, MailboxHealth } from "../../state/rows.js";
 import { isNobodyTold, listChannels } from "../../store/alerts/messages.js";
+import { isOutOfConnections, OUT_OF_CONNECTIONS } from "../../store/connection/budget.js";
 import { countByRisk } from "../../store/domains/reads.js";
 import { selectStuckJobs } from "../../store/faults.js";
 import { mailFigures } from "../../store/mail/figures.js";
@@ -42,3 +43,5 @@ export function listStuckJobs({ pool, settings }: App): Promise<string[]> {
 export const countMailByStatus = query(mailFigures);
 export const countDomainsByRisk = domainQuery(countByRisk);
 export const listWaitingChannels = query(listChannels);
+
+export { isOutOfConnections, OUT_OF_CONNECTIONS };

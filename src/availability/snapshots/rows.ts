@@ -1,6 +1,7 @@
 /** Reads the lines of an unavailable-names file, in order. No valid field spans lines. */
+
 import { parse } from "csv-parse/sync";
-import { toAce, toDomain } from "../../protocol/domain-name.js";
+import { couldBeRegistered, toListedAce } from "../../protocol/domain-name.js";
 import { Malformed, quote } from "../../protocol/findings.js";
 import { HEADINGS, NAME_STATUSES, type NameStatus, type UnavailableName } from "../../state/snapshots.js";
 
@@ -132,8 +133,8 @@ export class RowReader {
 
   #readTld(written: string): { tld: string; suffix: string } {
     if (written === this.#lastTld.written && written !== "") return this.#lastTld;
-    const tld = toAce(written.trim().replace(/^\./, ""));
-    if (tld === null || (this.#strict && tld !== written))
+    const tld = toListedAce(written.trim().replace(/^\./, ""));
+    if (tld === null || (this.#strict && tld !== written.toLowerCase()))
       throw new Malformed(`${quote(written)} is not a TLD${this.#strictForm}.`);
     if (tld !== (this.#onlyTld ?? tld))
       throw new Malformed(`Its TLD is ${tld}, but the file's name says ${this.#onlyTld}.`);
@@ -142,14 +143,15 @@ export class RowReader {
   }
 
   #readDomain(written: string): string {
-    const domain = toDomain(written.trim());
-    if (domain !== null && (!this.#strict || domain === written)) return domain;
+    const name = toListedAce(written.trim());
+    const domain = name !== null && couldBeRegistered(name) ? name : null;
+    if (domain !== null && (!this.#strict || domain === written.toLowerCase())) return domain;
     if (written.includes("\ufffd"))
       throw new Malformed("Its name is in a legacy code page. Save the file as UTF-8.");
     throw new Malformed(`${quote(written)} is not a domain name${this.#strictForm}.`);
   }
 
   get #strictForm(): string {
-    return this.#strict ? " in lower-case ACE form" : "";
+    return this.#strict ? " in ACE form" : "";
   }
 }

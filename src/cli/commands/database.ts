@@ -1,18 +1,24 @@
 import { loadSettings } from "../../config/settings.js";
+import { UsageError } from "../../runtime/errors.js";
 import type { Command } from "../command.js";
-import { forUpkeep, withApp } from "../context.js";
-import { complain, count, print } from "../terminal/output.js";
+import { forUpkeep, whileSettingUp, withApp } from "../context.js";
+import { complain, count, print, refuseTerminal } from "../terminal/output.js";
 
 const server = (): Promise<typeof import("../../app/server.js")> => import("../../app/server.js");
 
 async function backup(path: string): Promise<void> {
   const [{ saveBackup, describePlace }, upkeep] = [await server(), forUpkeep()];
-  const mails = count(await saveBackup(upkeep, path), "mail");
-  await print(`Saved the database in ${describePlace(upkeep.settings)}, with ${mails}, to ${path}.`);
+  if (path === "-") refuseTerminal();
+  const mails = count(await saveBackup(upkeep, path === "-" ? process.stdout : path), "mail");
+  const saved = `Saved the database in ${describePlace(upkeep.settings)}, with ${mails}`;
+  if (path === "-") complain(`${saved}.`);
+  else await print(`${saved}, to ${path}.`);
 }
 
 async function restore(path: string): Promise<void> {
   const [{ restoreBackup, describePlace }, upkeep] = [await server(), forUpkeep()];
+  if (path === "-" && process.stdin.isTTY)
+    throw new UsageError("Send the backup to standard input, as in `domainpost restore - < file`.");
   await restoreBackup(upkeep, path, async (mails, madeAt) => {
     await withApp(async () => {}, { usesQueue: true });
     await print(`Restored ${count(mails, "mail")}, as of ${madeAt}, into ${describePlace(upkeep.settings)}.`);
@@ -26,15 +32,23 @@ async function restore(path: string): Promise<void> {
 }
 
 async function migrate(): Promise<void> {
-  const applied = await withApp(async ({ migrated }) => migrated, { makes: true, usesQueue: true });
-  await print(applied.length > 0 ? `Applied ${applied.join(", ")}.` : "The database is up to date.");
+  const { describePlace, wasJustMade } = await import("../../app/start.js");
+  await withApp(
+    async (app) => {
+      const { migrated, settings } = app;
+      const done = wasJustMade(app) ? "is new and empty" : "is up to date";
+      if (migrated.length > 0) await print(`Applied ${migrated.join(", ")}.`);
+      await print(`The database ${done}, in ${describePlace(settings)}.`);
+    },
+    { ...whileSettingUp(), usesQueue: true },
+  );
 }
 
 async function printUrl(): Promise<void> {
   const { databaseUrl, dataDir } = loadSettings();
   if (databaseUrl) return print(databaseUrl);
   const wasRunning = (await server()).isRunning(dataDir);
-  await withApp(({ url }) => print(url), { stay: wasRunning ? "command" : "pin" });
+  await withApp(({ url }) => print(url), { ...whileSettingUp(), stay: wasRunning ? "command" : "pin" });
   if (!wasRunning)
     complain("The embedded Postgres was started for this address. `domainpost db-stop` stops it.");
 }
@@ -45,8 +59,18 @@ async function stop(): Promise<void> {
 }
 
 const COMMANDS = new Map<string, [description: string, act: typeof backup, argument?: string]>([
-  ["backup", ["save the whole database to one file, also while the service runs", backup, "<file>"]],
-  ["restore", ["load a backup into an empty database, all or nothing", restore, "<file>"]],
+  [
+    "backup",
+    [
+      "save the whole database to one file, also while the service runs; - is standard output",
+      backup,
+      "<file>",
+    ],
+  ],
+  [
+    "restore",
+    ["load a backup into an empty database, all or nothing; - is standard input", restore, "<file>"],
+  ],
   ["migrate", ["bring the database's schema up to date", migrate]],
   ["db-url", ["print the connection string; an embedded database is left running", printUrl]],
   ["db-stop", ["stop the embedded database, unless Domainpost is using it", stop]],

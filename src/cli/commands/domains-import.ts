@@ -33,7 +33,7 @@ async function importLists(
   }
   const domains = [...listed.values()];
   const faults = lists.flatMap(({ path, faults }) => faults.map(({ en }) => `${path}: ${en}`));
-  const outcome = await withApp((app) => importDomains(app, { rows: domains, dryRun }));
+  const outcome = await withApp((app) => importDomains(app, { rows: domains, dryRun }), { makes: true });
   const files = lists.map(({ path, used, unused, unheaded, shortened }) => ({
     path,
     used,

@@ -1,9 +1,9 @@
 import { lstatSync } from "node:fs";
-import { writeFile } from "node:fs/promises";
+import { chmod, writeFile } from "node:fs/promises";
 import { Option } from "commander";
 import { channelNames } from "../../config/alerts.js";
 import { formatDotEnvLine } from "../../config/dotenv.js";
-import { SettingsReader } from "../../config/environment.js";
+import { SettingsReader, settingsFile } from "../../config/environment.js";
 import { parseLoginUrl } from "../../config/login-url.js";
 import { readProxy } from "../../config/proxy.js";
 import { loadSettings } from "../../config/settings.js";
@@ -14,8 +14,6 @@ import { commandAsStarted } from "../as-started.js";
 import type { Command } from "../command.js";
 import type { Answers } from "../setup/answers.js";
 import { complain, count, print } from "../terminal/output.js";
-
-const FILE = ".env";
 
 /** Each flag is its setting's name in lower case, and may come from the environment. */
 const FLAGS = {
@@ -134,14 +132,18 @@ async function gather(given: Answers, list: string | undefined): Promise<Answers
 function lineFor([name, value]: [string, string]): string {
   const line = formatDotEnvLine(name, value);
   if (line === null)
-    throw new UsageError(`${name} cannot stand in ${FILE}. Put it in a file, and name that in ${name}_FILE.`);
+    throw new UsageError(
+      `${name} cannot stand in ${settingsFile()}. Put it in a file, and name that in ${name}_FILE.`,
+    );
   return line;
 }
 
 async function init(flags: Partial<Answers>): Promise<void> {
-  if (lstatSync(FILE, { throwIfNoEntry: false }))
+  // An empty file may have been put there for a user who cannot write to its folder.
+  const found = lstatSync(settingsFile(), { throwIfNoEntry: false });
+  if (found && !(found.isFile() && found.size === 0))
     throw new UserError(
-      `There is a ${FILE} here already, and it was left alone. Edit it and run \`domainpost doctor\`, or move it away.`,
+      `There is a ${settingsFile()} here already, and it was left alone. Edit it and run \`domainpost doctor\`, or move it away.`,
     );
   const given = Object.fromEntries(
     Object.keys(FLAGS)
@@ -152,16 +154,18 @@ async function init(flags: Partial<Answers>): Promise<void> {
     throw new UsageError("There is no terminal to ask in. Give --imap-url imaps://user:password@host.");
   const answers = await gather(given, flags.domains).catch((error: unknown) => {
     if (!(error instanceof UserError) || error instanceof UsageError) throw error;
-    throw new UserError(`${error.diagnosis}\n${FILE} was not written.`);
+    throw new UserError(`${error.diagnosis}\n${settingsFile()} was not written.`);
   });
   const text = [
     "# Domainpost's settings. docs/settings.md lists the rest.",
     ...Object.entries(answers).map(lineFor),
     "",
   ].join("\n");
-  await writeFile(FILE, text, { flag: "wx", mode: 0o600 }).catch((error: unknown) => {
-    throw unwritableFile(FILE, error);
-  });
+  await (found ? chmod(settingsFile(), 0o600) : Promise.resolve())
+    .then(() => writeFile(settingsFile(), text, { flag: found ? "a" : "wx", mode: 0o600 }))
+    .catch((error: unknown) => {
+      throw unwritableFile(settingsFile(), error);
+    });
   if (channelNames(loadSettings(answers).alerts).length === 0)
     complain("No channel is set yet, so nobody will be told anything. See docs/alerts.md.");
   if (/^\d/.test(answers.AUTO_RENEW_DAYS ?? "") && !answers.MASTERAPI_USER)
@@ -169,7 +173,9 @@ async function init(flags: Partial<Answers>): Promise<void> {
       "Look up your credit at the registrar now and then, and tell it with `domainpost credit set <amount>`.",
     );
   const command = commandAsStarted();
-  await print(`Wrote ${FILE}, which only you can read. Start the service here with \`${command} run\`.`);
+  await print(
+    `Wrote ${settingsFile()}, which only you can read. Start the service here with \`${command} run\`.`,
+  );
   if (command !== "domainpost")
     await print(`Wherever a message or the manual names the command, type \`${command}\` too.`);
 }

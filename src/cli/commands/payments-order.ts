@@ -11,7 +11,7 @@ import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { canAsk, confirm } from "../terminal/confirm.js";
 import { type FormatOptions, type ListLayout, printResult, printRows } from "../terminal/listing.js";
-import { complain, count, print, printJson } from "../terminal/output.js";
+import { complain, count, print, printJson, refuseTerminal, write } from "../terminal/output.js";
 
 interface Options {
   readonly output: string;
@@ -30,10 +30,27 @@ const REMEDIES: Partial<Record<Obstacle, string>> = {
 const writeOrderFile = (path: string, file: Buffer): Promise<void> =>
   writeWhole(path, (draft) => writeFile(draft, file, { flush: true }));
 
+function isPipe(output: string | undefined, json: boolean | undefined): boolean {
+  if (output !== "-") return false;
+  if (json) throw new UsageError("The order and --json cannot both go to standard output.");
+  refuseTerminal();
+  return true;
+}
+
+/** A pipe cannot take a file back, so it gets one only when the order is on record. */
+const pipeOrder = (id: number | null, file: Buffer): Promise<void> =>
+  write(file).catch(() => {
+    throw new UserError(
+      `Order ${id} is made, but standard output did not take it. \`domainpost payments orders ${id} --output <file>\` writes it again.`,
+    );
+  });
+
 async function order(names: string[], { output, again, json }: Options): Promise<void> {
   const { placeOrder } = await import("../../app/actions/orders.js");
+  const isPiped = isPipe(output, json);
   let isWritten = false;
   async function saveFile(file: Buffer): Promise<void> {
+    if (isPiped) return;
     // It may be an order that nobody has uploaded yet, whose bills would not be ordered again.
     if (!again && existsSync(output))
       throw new UserError(
@@ -59,18 +76,19 @@ async function order(names: string[], { output, again, json }: Options): Promise
   if (placed.warning) complain(placed.warning);
   if (placed.count === 0 && names.length > 0) process.exitCode = 1;
   if (json) return printJson([placed]);
-  await print(
+  if (isPiped && file) await pipeOrder(placed.id, file);
+  const said =
     placed.count === 0
       ? "There is nothing to pay, so no file was written."
-      : `Wrote ${count(placed.count, "payment")}, ${placed.total} CZK in all, to ${output}. Upload it in your bank today, and sign it there.`,
-  );
+      : `Wrote ${count(placed.count, "payment")}, ${placed.total} CZK in all, to ${isPiped ? "standard output" : output}. Upload it in your bank today, and sign it there.`;
+  await (isPiped ? complain(said) : print(said));
 }
 
 export function declareOrder(command: Command): void {
   command
     .description("write an ABO payment order")
     .argument("[payment...]", "ids or variable symbols; by default all that are payable")
-    .requiredOption("-o, --output <file>", "such as order.kpc")
+    .requiredOption("-o, --output <file>", "such as order.kpc; - is standard output")
     .option("--again", "also bills that are in an earlier order")
     .json()
     .action(order);
@@ -96,11 +114,12 @@ async function orders(id: string | undefined, options: FormatOptions & { output?
   const { output } = options;
   if (output !== undefined && id === undefined)
     throw new UsageError("Give the number of the order to write.");
+  const isPiped = isPipe(output, options.json);
   return withApp(async (app) => {
     const past = id === undefined ? undefined : await showOrder(app, id);
     if (!past || output === undefined)
       return printRows(past ? [past] : await listOrders(app), ORDERS, options);
-    if (existsSync(output))
+    if (!isPiped && existsSync(output))
       throw new UserError(`Cannot write ${output}: it exists already. Name another file.`);
     if (past.unpaid < past.count && past.status !== "void")
       complain(
@@ -112,8 +131,11 @@ async function orders(id: string | undefined, options: FormatOptions & { output?
       complain(
         `Do not sign this file. If the order was never signed, run \`domainpost payments void-order ${past.id}\` and order again.`,
       );
-    await writeOrderAgain({ ...app, saveFile: (file) => writeOrderFile(output, file) }, { id: `${past.id}` });
-    await printResult(options, past, `Wrote order ${past.id} to ${output}, due today. It is no new order.`);
+    const saveFile = (file: Buffer): Promise<void> =>
+      isPiped ? pipeOrder(past.id, file) : writeOrderFile(output, file);
+    await writeOrderAgain({ ...app, saveFile }, { id: `${past.id}` });
+    const said = `Wrote order ${past.id} to ${isPiped ? "standard output" : output}, due today. It is no new order.`;
+    await (isPiped ? complain(said) : printResult(options, past, said));
   });
 }
 

@@ -48,7 +48,9 @@ async function importFiles(
 ): Promise<void> {
   const { importStatements } = await import("../../app/actions/statements.js");
   const files = await readInputs(paths);
-  return withApp(async (app) => report(app, await importStatements(app, { ...options, files }), options));
+  return withApp(async (app) => report(app, await importStatements(app, { ...options, files }), options), {
+    makes: true,
+  });
 }
 
 async function fetchNow(options: FormatOptions): Promise<void> {

@@ -46,14 +46,26 @@ async function today(options: FormatOptions & { send?: boolean; putAside?: boole
   const { findToday } = await import("../../app/queries/today.js");
   const isForPrograms = options.json || options.csv;
   const view = { shown: isForPrograms ? Infinity : SHOWN_A_GROUP, isPutAside: options.putAside };
-  const found = await withApp((app) => findToday(app, view));
+  const { wasJustMade } = await import("../../app/start.js");
+  const [found, isNew] = await withApp(
+    async (app) => [await findToday(app, view), wasJustMade(app)] as const,
+  );
   if (isForPrograms)
     return printRows(itemsAsJson(found), { columns: [], fields: FIELDS, whenEmpty: "" }, options);
   const groups = found.groups.flatMap(groupAsText).filter(Boolean);
   if (options.putAside) return print(groups.join("\n\n") || "Nothing is snoozed or dismissed.");
   const aside = found.putAside > 0 && `Snoozed or dismissed: ${found.putAside}, which --put-aside lists.`;
   const watch = found.counts.domain === 0 && !aside && describeWatch(found.watch, ENGLISH);
-  await print([summarise(found, ENGLISH), ...groups, aside, watch].filter(Boolean).join("\n\n"));
+  await print(
+    [
+      isNew ? "The database is new, so nothing is known yet." : summarise(found, ENGLISH),
+      ...groups,
+      aside,
+      watch,
+    ]
+      .filter(Boolean)
+      .join("\n\n"),
+  );
 }
 
 async function snooze(id: string, options: FormatOptions & { until: string }): Promise<void> {

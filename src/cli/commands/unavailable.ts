@@ -13,27 +13,30 @@ async function importSnapshots(
   options: SnapshotOptions & { json?: boolean },
 ): Promise<void> {
   const { importSnapshot } = await import("../../app/snapshots.js");
-  return withApp(async (app) => {
-    for (const path of paths) {
-      try {
-        const changes = await withProgress("Importing", (onProgress) =>
-          importSnapshot(app, path, { ...options, onProgress }),
-        );
-        const lines = changes.map(
-          ({ tld, names, snapshotAt, added, freed }) =>
-            `${tld}: ${count(names, "name")} as of ${snapshotAt}, ${added} added, ${freed} freed.`,
-        );
-        await (options.json ? printJson(changes) : print(lines.join("\n")));
-        if (changes.some(({ snapshotAt }) => Date.parse(snapshotAt) > Date.now() + DAY_MS)) {
-          complain(`${path} is dated in the future, so the next real snapshot will need --force.`);
+  return withApp(
+    async (app) => {
+      for (const path of paths) {
+        try {
+          const changes = await withProgress("Importing", (onProgress) =>
+            importSnapshot(app, path, { ...options, onProgress }),
+          );
+          const lines = changes.map(
+            ({ tld, names, snapshotAt, added, freed }) =>
+              `${tld}: ${count(names, "name")} as of ${snapshotAt}, ${added} added, ${freed} freed.`,
+          );
+          await (options.json ? printJson(changes) : print(lines.join("\n")));
+          if (changes.some(({ snapshotAt }) => Date.parse(snapshotAt) > Date.now() + DAY_MS)) {
+            complain(`${path} is dated in the future, so the next real snapshot will need --force.`);
+          }
+        } catch (error) {
+          if (!(error instanceof UserError)) throw error;
+          complain(`${error.message} Nothing of it was imported.`);
+          process.exitCode = 1;
         }
-      } catch (error) {
-        if (!(error instanceof UserError)) throw error;
-        complain(`${error.message} Nothing of it was imported.`);
-        process.exitCode = 1;
       }
-    }
-  });
+    },
+    { makes: true },
+  );
 }
 
 async function exportFiles(folder: string, { tld }: { tld?: string }): Promise<void> {

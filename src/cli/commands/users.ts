@@ -2,7 +2,7 @@ import type { TokenScope, User } from "../../state/rows.js";
 import { SCOPES } from "../../state/rows.js";
 import { pragueTime } from "../../words/formats.js";
 import type { Command } from "../command.js";
-import { withApp } from "../context.js";
+import { whileSettingUp, withApp } from "../context.js";
 import { type FormatOptions, type ListLayout, printResult, printRows } from "../terminal/listing.js";
 import { complain, print } from "../terminal/output.js";
 
@@ -27,8 +27,9 @@ async function add(
   options: FormatOptions & { readOnly?: boolean; scope?: TokenScope },
 ): Promise<void> {
   const { addUser } = await import("../../app/actions/access.js");
-  const user = await withApp((app) =>
-    addUser(app, { name, isReadOnly: options.readOnly, scope: options.scope }),
+  const user = await withApp(
+    (app) => addUser(app, { name, isReadOnly: options.readOnly, scope: options.scope }),
+    whileSettingUp(),
   );
   await printResult(options, user, user.token);
   complain(

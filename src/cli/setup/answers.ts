@@ -97,8 +97,6 @@ export async function importList(answers: Answers, path: string): Promise<string
 
 /** Makes the database, and puts a job through the queue. */
 export async function tryStorage(answers: Answers): Promise<void> {
-  const { result, message } = await withStore(answers, ({ url, settings }) =>
-    checkQueue(settings.redisUrl, url),
-  );
+  const { result, message } = await withStore(answers, (app) => checkQueue(app));
   if (result === "failed") throw new UserError(message);
 }

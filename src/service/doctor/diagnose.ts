@@ -9,7 +9,8 @@ import type { Settings } from "../../config/types.js";
 import { diagnosisOf } from "../../runtime/errors.js";
 import type { Logger } from "../../runtime/log.js";
 import type { SenderVerdict } from "../../sources/imap/recent-verdicts.js";
-import { describeServer, wasJustMade } from "../../store/database.js";
+import { budgetFor } from "../../store/connection/budget.js";
+import { describeServer, refuseUnmeantDatabase, wasJustMade } from "../../store/database.js";
 import { buildFor } from "../../store/embedded/cluster.js";
 import { recentVerdicts } from "../../store/mail/figures.js";
 import { checkBlindSpots } from "./blind-spots.js";
@@ -37,6 +38,15 @@ async function* checkDatabase(app: App): AsyncGenerator<Diagnosis> {
         : `It runs on ${existsSync(join(bin, "..", "conda-meta")) ? "a conda environment's" : "the system's"} Postgres in ${bin}.`,
     );
   }
+  const { sessions, pool, queuePool } = budgetFor(app.settings);
+  const most = sessions + pool + queuePool;
+  if (most > server.connectionLimit)
+    yield warning(
+      "database",
+      `It allows ${server.connectionLimit} connections, and the service may open ${most}. Set DATABASE_CONNECTIONS, and leave a few for commands.`,
+    );
+  else if (app.settings.databaseConnections)
+    yield ok("database", `The service opens at most ${most} connections.`);
   if (server.encoding !== "UTF8")
     yield failed("database", `Its encoding is ${server.encoding}. Create the database with ENCODING 'UTF8'.`);
   if (!server.isDurable)
@@ -49,6 +59,7 @@ export async function* diagnose(settings: Settings, log: Logger): AsyncGenerator
   const overruled: Difference[] = [];
   try {
     try {
+      if (accounts.length === 0) refuseUnmeantDatabase(settings);
       app = await start(settings, log, { usesQueue: true, onOverruled: (own) => overruled.push(own) });
       yield* checkDatabase(app);
       yield* overruled.map((difference) => warning("settings", describeOverruled(difference)));
@@ -56,7 +67,7 @@ export async function* diagnose(settings: Settings, log: Logger): AsyncGenerator
       yield failed("database", diagnosisOf(error));
     }
     if (redisUrl) yield* checkRedis(redisUrl);
-    if (app || redisUrl) yield await checkQueue(redisUrl, app?.url ?? "");
+    if (app) yield await checkQueue(app);
     if (accounts.length === 0)
       yield failed("mailbox", "Set IMAP_URL, as in imaps://user:password@host/INBOX.");
     const verdicts: SenderVerdict[] = [];

@@ -1,4 +1,5 @@
 import { Redis } from "ioredis";
+import type { App } from "../../app/app.js";
 import { chooseBackend, openWorker, redisConnection } from "../../queue/backend.js";
 import { QueueClient } from "../../queue/queue-client.js";
 import { refuseCluster } from "../../queue/redis-cluster.js";
@@ -7,8 +8,8 @@ import { withTimeout } from "../../runtime/waiting.js";
 import { type Diagnosis, failed, ok, warning } from "./diagnosis.js";
 
 /** Uses a queue of its own, and leaves nothing behind. */
-export async function checkQueue(redisUrl: string | undefined, databaseUrl: string): Promise<Diagnosis> {
-  const backend = chooseBackend(redisUrl, databaseUrl);
+export async function checkQueue(app: App): Promise<Diagnosis> {
+  const backend = chooseBackend(app.settings.redisUrl, app);
   const name = `domainpost-doctor-${crypto.randomUUID()}`;
   const client = new QueueClient(backend, name);
   try {
@@ -20,7 +21,7 @@ export async function checkQueue(redisUrl: string | undefined, databaseUrl: stri
     await client.use((queue) => queue.obliterate({ force: true }));
     return ok(
       "queue",
-      redisUrl
+      backend.kind === "redis"
         ? "A job went through Redis."
         : "REDIS_URL is not set, so the queue lives in Postgres. A job went through it.",
     );
@@ -52,15 +53,20 @@ export async function* checkRedis(url: string): AsyncGenerator<Diagnosis> {
         .find((line) => line.startsWith(`${name}:`))
         ?.slice(name.length + 1);
     const policy = field("maxmemory_policy");
-    yield policy === "noeviction"
-      ? ok(
-          "redis",
-          `${field("valkey_version") ? `Valkey ${field("valkey_version")}` : `Redis ${field("redis_version")}`}, with maxmemory-policy noeviction.`,
-        )
-      : failed(
-          "redis",
-          `maxmemory-policy is ${policy}, which can evict parts of a queue. Set it to noeviction in redis.conf.`,
-        );
+    const server = field("valkey_version")
+      ? `Valkey ${field("valkey_version")}`
+      : `Redis ${field("redis_version")}`;
+    if (policy === "noeviction") yield ok("redis", `${server}, with maxmemory-policy noeviction.`);
+    else if (!policy)
+      yield warning(
+        "redis",
+        `${server} does not tell its maxmemory-policy. See at your provider that it evicts nothing.`,
+      );
+    else
+      yield failed(
+        "redis",
+        `maxmemory-policy is ${policy}, which can evict parts of a queue. Set it to noeviction in redis.conf.`,
+      );
     if (field("aof_enabled") === "0")
       yield warning(
         "redis",
@@ -69,7 +75,7 @@ export async function* checkRedis(url: string): AsyncGenerator<Diagnosis> {
   } catch (error) {
     yield failed(
       "redis",
-      `Redis cannot be used: ${describeError(cause ?? error)}. Check REDIS_URL and that the server runs.`,
+      `Redis cannot be used: ${describeError(cause ?? error)}. ${/NOPERM|unknown command/i.test(`${cause ?? error}`) ? "The queue needs the right to call INFO." : "Check REDIS_URL and that the server runs."}`,
     );
   } finally {
     redis.disconnect();

@@ -3,7 +3,7 @@ import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
 import type pg from "pg";
 import { to as copyTo } from "pg-copy-streams";
-import { writeWhole } from "../../runtime/write-whole.js";
+import { unwritableFile, writeWhole } from "../../runtime/write-whole.js";
 import { appliedMigrations } from "../connection/migrate.js";
 import { select } from "../connection/postgres.js";
 import { countMail } from "../mail/figures.js";
@@ -19,8 +19,8 @@ async function* contentOf(client: pg.Client, header: Header): AsyncGenerator<Buf
 }
 
 /** Writes the database as it stood at one moment, and holds up no writer. Returns how many mails it has. */
-export async function backUp(client: pg.Client, path: string): Promise<number> {
-  await prepareDestination(path);
+export async function backUp(client: pg.Client, to: string | NodeJS.WritableStream): Promise<number> {
+  if (typeof to === "string") await prepareDestination(to);
   await client.query("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
   const header: Header = {
     format: FORMAT,
@@ -35,12 +35,13 @@ export async function backUp(client: pg.Client, path: string): Promise<number> {
     ),
   };
   const count = await countMail(client);
-  await writeWhole(path, (draft) =>
-    pipeline(
-      contentOf(client, header),
-      createGzip({ level: 3 }),
-      createWriteStream(draft, { mode: 0o600, flush: true }),
-    ),
-  );
+  const writeTo = (stream: NodeJS.WritableStream): Promise<void> =>
+    pipeline(contentOf(client, header), createGzip({ level: 3 }), stream);
+  if (typeof to === "string")
+    await writeWhole(to, (draft) => writeTo(createWriteStream(draft, { mode: 0o600, flush: true })));
+  else
+    await writeTo(to).catch((error: unknown) => {
+      throw unwritableFile("the backup", error);
+    });
   return count;
 }

@@ -24,10 +24,9 @@ export class BackupReader {
   #unread: Buffer = Buffer.alloc(0);
 
   constructor(path: string) {
-    this.#path = path;
-    this.#chunks = pipeline(createReadStream(path), createGunzip({ chunkSize: 256 * 1024 }), () => {})[
-      Symbol.asyncIterator
-    ]();
+    this.#path = path === "-" ? "Standard input" : path;
+    const bytes = path === "-" ? process.stdin : createReadStream(path);
+    this.#chunks = pipeline(bytes, createGunzip({ chunkSize: 256 * 1024 }), () => {})[Symbol.asyncIterator]();
   }
 
   async close(): Promise<void> {

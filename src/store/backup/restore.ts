@@ -2,13 +2,10 @@ import { pipeline } from "node:stream/promises";
 import pg from "pg";
 import { from as copyFrom } from "pg-copy-streams";
 import { describeError, UserError } from "../../runtime/errors.js";
-import {
-  appliedMigrations,
-  applyMigrations,
-  beginMigrating,
-  knownMigrations,
-} from "../connection/migrate.js";
+import { appliedMigrations, applyMigrations, beginMigrating } from "../connection/migrate.js";
+import { refuseOlderInstances } from "../connection/older-instances.js";
 import { hasRows, isDataFault, select } from "../connection/postgres.js";
+import { KNOWN_MIGRATIONS } from "../connection/schema-version.js";
 import { countMail } from "../mail/figures.js";
 import { columnsSql, type Header, listTables, type Table, tableSql } from "./format.js";
 import type { BackupReader } from "./read-backup.js";
@@ -55,6 +52,7 @@ async function dropSchema(client: pg.Client): Promise<void> {
 async function prepareSchema(client: pg.Client, migrations: readonly string[]): Promise<void> {
   const tables = await listTables(client);
   if (tables.length > 0) await refuseData(client, tables);
+  await refuseOlderInstances(client);
   const isAlike = tables.length > 0 && `${await appliedMigrations(client)}` === `${migrations}`;
   if (tables.length > 0 && !isAlike) await dropSchema(client);
   if (!isAlike) await applyMigrations(client, migrations);
@@ -76,7 +74,7 @@ export async function restore(
   backup: BackupReader,
   { madeAt, migrations, tables, sequences }: Header,
 ): Promise<number> {
-  const known = knownMigrations();
+  const known = KNOWN_MIGRATIONS;
   if (migrations.some((name, index) => name !== known[index]))
     throw backup.fault("was made by a newer Domainpost. Upgrade this one");
   await beginMigrating(client);

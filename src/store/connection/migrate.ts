@@ -1,11 +1,11 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { fileURLToPath } from "node:url";
 import type pg from "pg";
 import { describeError, errorCode, UserError } from "../../runtime/errors.js";
-import { connect, hangUp, type Pool, type Queryable, selectValues } from "./postgres.js";
+import { refuseOlderInstances } from "./older-instances.js";
+import { connect, hangUp, hasRows, type Pool, type Queryable, selectValues } from "./postgres.js";
+import { KNOWN_MIGRATIONS, MIGRATIONS_DIR, refuseNewerSchema } from "./schema-version.js";
 
-const DIRECTORY = fileURLToPath(new URL("../../../migrations", import.meta.url));
 const MIGRATION_LOCK = 0x64700000;
 const UNDEFINED_TABLE = "42P01";
 
@@ -18,12 +18,8 @@ export async function appliedMigrations(pool: Queryable): Promise<string[]> {
   }
 }
 
-/** In order. */
-export function knownMigrations(): string[] {
-  return readdirSync(DIRECTORY)
-    .map((file) => file.replace(/\.sql$/, ""))
-    .sort();
-}
+const hasSchema = (db: Queryable, name: string): Promise<boolean> =>
+  hasRows(db, "SELECT FROM pg_namespace WHERE nspname = $1", [name]);
 
 /** Begins the transaction that changes the schema. Instances that start together take turns. */
 export async function beginMigrating(client: pg.Client): Promise<void> {
@@ -32,14 +28,19 @@ export async function beginMigrating(client: pg.Client): Promise<void> {
 
 /** Runs in the caller's transaction, so that a restore can load rows between two migrations. Returns those that were missing. */
 export async function applyMigrations(client: pg.Client, names: readonly string[]): Promise<string[]> {
-  await client.query(`CREATE SCHEMA IF NOT EXISTS domainpost;
-    CREATE TABLE IF NOT EXISTS domainpost.migrations (id serial PRIMARY KEY, name varchar(255) NOT NULL, run_on timestamp NOT NULL)`);
+  // Even with IF NOT EXISTS, Postgres would ask for the right to create schemas.
+  if (!(await hasSchema(client, "domainpost"))) await client.query("CREATE SCHEMA domainpost");
+  await client.query(
+    "CREATE TABLE IF NOT EXISTS domainpost.migrations (id serial PRIMARY KEY, name varchar(255) NOT NULL, run_on timestamp NOT NULL)",
+  );
   const applied = await appliedMigrations(client);
   const missing = names.filter((name) => !applied.includes(name));
   const record = (name: string): string =>
     `INSERT INTO domainpost.migrations (name, run_on) VALUES ('${name}', now())`;
   await client.query(
-    missing.flatMap((name) => [readFileSync(`${DIRECTORY}/${name}.sql`, "utf8"), record(name)]).join(";\n"),
+    missing
+      .flatMap((name) => [readFileSync(`${MIGRATIONS_DIR}/${name}.sql`, "utf8"), record(name)])
+      .join(";\n"),
   );
   return missing;
 }
@@ -47,7 +48,7 @@ export async function applyMigrations(client: pg.Client, names: readonly string[
 function explainRefusal(error: unknown): unknown {
   if (!errorCode(error)?.startsWith("42")) return error;
   return new UserError(
-    `Migrating failed: ${describeError(error)}. Run \`domainpost migrate\` on Postgres 14 or newer, as a role with the right to create schemas.`,
+    `Migrating failed: ${describeError(error)}. Run \`domainpost migrate\` on Postgres 14 or newer, as a role that owns the schemas domainpost and bullmq, or may create them.`,
   );
 }
 
@@ -67,7 +68,10 @@ export async function migrateQueue(
     if (neverUpgrades && version > 0)
       throw refuseUpgrade(`${version} of its queue`, bullmq.LATEST_SCHEMA_VERSION);
     const client = await connect(url);
-    await bullmq.runMigrations(client).finally(() => client.end());
+    const exists = await hasSchema(pool, bullmq.DEFAULT_SCHEMA);
+    const query = (sql: string, values?: unknown[]): Promise<pg.QueryResult> =>
+      client.query(exists && sql.startsWith("CREATE SCHEMA IF NOT EXISTS") ? "" : sql, values);
+    await bullmq.runMigrations({ query } as pg.Client).finally(() => client.end());
   } catch (error) {
     throw explainRefusal(error);
   }
@@ -91,17 +95,21 @@ export async function migrate(
   url: string,
   { whileMigrating, neverUpgrades }: Migrating = {},
 ): Promise<string[]> {
-  const known = knownMigrations();
+  const known = KNOWN_MIGRATIONS;
   const applied = await appliedMigrations(pool);
-  const unknown = applied.find((name) => !known.includes(name));
-  if (unknown)
-    throw new UserError(`The database has migration ${unknown} of a newer Domainpost. Upgrade this one.`);
+  refuseNewerSchema(applied);
   if (applied.length === known.length) return [];
   if (neverUpgrades && applied.length > 0) throw refuseUpgrade(applied.at(-1), known.at(-1));
 
   const client = await connect(url);
   try {
     await beginMigrating(client);
+    if (applied.length > 0) {
+      // The first look spares a running instance the lock. Under the lock, one that starts now must wait, and is then too old.
+      await refuseOlderInstances(client);
+      await client.query("LOCK domainpost.migrations");
+      await refuseOlderInstances(client);
+    }
     whileMigrating?.();
     const names = await applyMigrations(client, known);
     await client.query("COMMIT");

@@ -1,6 +1,8 @@
 import pg from "pg";
 import { errorCode, UserError } from "../../runtime/errors.js";
 import { timeLimit, withTimeout } from "../../runtime/waiting.js";
+import { APPLICATION_NAME, refuseNewerSchema } from "./schema-version.js";
+import { withSslMode } from "./tls.js";
 
 export type Pool = pg.Pool;
 export type Transaction = pg.PoolClient;
@@ -27,18 +29,10 @@ const SESSION = `SET DateStyle = 'ISO, YMD'; SET IntervalStyle = postgres; SET T
   SET default_transaction_isolation = 'read committed'; SET statement_timeout = 0; SET lock_timeout = 0;
   SET idle_in_transaction_session_timeout = 0; SET idle_session_timeout = 0; SET jit = off`;
 
-/** pg checks the certificate under these modes, warns that it will stop, and takes `system` for a file's name. */
-function withPlainSslMode(url: string): string {
-  if (url.includes("uselibpqcompat=true")) return url;
-  return url
-    .replace(/(?<=[?&]sslmode=)(?:prefer|require|verify-ca)\b/, "verify-full")
-    .replace(/(?<=[?&])sslrootcert=system\b/, "sslmode=verify-full");
-}
-
 function connectionOptions(url: string): pg.ClientConfig {
   return {
     connectionString: url,
-    application_name: "domainpost",
+    application_name: APPLICATION_NAME,
     connectionTimeoutMillis: 10_000,
     keepAlive: true,
     keepAliveInitialDelayMillis: 10_000,
@@ -58,7 +52,7 @@ class Client extends pg.Client {
     const { connectionString = "" } = config;
     super({
       ...config,
-      connectionString: withPlainSslMode(redirects.get(connectionString) ?? connectionString),
+      connectionString: withSslMode(redirects.get(connectionString) ?? connectionString),
     });
   }
 
@@ -71,11 +65,7 @@ class Client extends pg.Client {
   }
 }
 
-export function createPool(
-  url: string,
-  options: pg.PoolConfig = { max: 10, pipeline: true, query_timeout: timeLimit(30_000) },
-  schema?: string,
-): Pool {
+export function createPool(url: string, options: pg.PoolConfig, schema?: string): Pool {
   const onConnect = (client: pg.ClientBase): Promise<unknown> =>
     client.query(schema ? `${SESSION}; SET search_path = ${schema}` : SESSION);
   return new pg.Pool({ ...connectionOptions(url), ...options, onConnect, Client }).on("error", () => {});
@@ -148,7 +138,14 @@ export async function inOneTrip<Results extends readonly unknown[]>(
 // behind the tables, and the planner would scan them whole for each batch.
 const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED;
   SET LOCAL idle_in_transaction_session_timeout = ${ABANDONED_AFTER_MS}; SET LOCAL lock_timeout = ${timeLimit(25_000)};
-  SET LOCAL enable_seqscan = off; SET LOCAL jit = off`;
+  SET LOCAL enable_seqscan = off; SET LOCAL jit = off;
+  SELECT max(name) AS newest FROM domainpost.migrations`;
+
+/** Reading the list of migrations also keeps a newer release from adding to it before the commit. */
+async function begin(client: Transaction): Promise<void> {
+  const results = (await client.query(BEGIN)) as unknown as pg.QueryResult<{ newest: string }>[];
+  refuseNewerSchema(results.at(-1)?.rows.map(({ newest }) => newest) ?? []);
+}
 
 export async function transaction<Result>(
   pool: Pool,
@@ -157,7 +154,7 @@ export async function transaction<Result>(
 ): Promise<Result> {
   const client = await pool.connect();
   try {
-    const [, result] = await inOneTrip(client.query(BEGIN), work(client));
+    const [, result] = await inOneTrip(begin(client), work(client));
     await client.query(end);
     client.release();
     return result;

@@ -56,7 +56,12 @@ test("any order, with any duplicates, in any batches, on any number of workers g
   /** Of two requests that share a symbol and a year, the one seen first has the first id, and keeps it. */
   async function rows() {
     const { payments, ...rest } = await stateOf(sql);
-    return { ...rest, payments: payments.map(({ id: _, ...row }) => JSON.stringify(row)).sort() };
+    return {
+      ...rest,
+      payments: payments
+        .map(({ id: _, replaced_by, ...row }) => JSON.stringify([row, replaced_by !== null]))
+        .sort(),
+    };
   }
   const empty = () =>
     sql(

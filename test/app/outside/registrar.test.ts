@@ -39,7 +39,7 @@ test.each([
   await once();
   await once();
   expect([
-    await countOf(sql, "domains WHERE expiry_source = 'registrar' AND customer = 'GR:OURS'"),
+    await countOf(sql, "domains WHERE expiry_source = 'registrar' AND customer IS NULL"),
     slack.texts.length,
   ]).toEqual([50_000, 1]);
   expect(registrar.requests.map(({ body }) => JSON.parse(body).command)).toEqual([

@@ -56,7 +56,6 @@ describe("a file", () => {
       "CR ends": SOUND.replaceAll("\n", ""),
       semicolons: `sep=;\r\n${SOUND.replaceAll(",", ";")}`,
       "lower case": SOUND.toLowerCase(),
-      "upper-case names": SOUND.replaceAll("example", "EXAMPLE"),
       spaces: SOUND.replaceAll(",", " , "),
       "empty rows": SOUND.replaceAll("\r\n", "\r\n,,\r\n\r\n"),
       "a title row": `"Names, by the registry",,\r\n${SOUND}`,
@@ -180,3 +179,14 @@ describe("an import", () => {
     );
   });
 });
+
+test.each([true, false])(
+  "capitals and a label that cannot be decoded are names like any other (strict: %s)",
+  async (strict) => {
+    const [TLD] = SINGLE.split("-");
+    const content = `TLD,Domain Name,Status\r\n${["Velka", "xn--a", "XN--0"].map((label) => `${TLD.toUpperCase()},${label}.${TLD},REGISTERED\r\n`).join("")}`;
+    expect(JSON.stringify(await rowsOf(file(SINGLE, content), { strict }))).toMatch(
+      /velka\..*xn--a\..*xn--0\./,
+    );
+  },
+);
