@@ -34,7 +34,7 @@ const [STATEMENT, LIST] = [
 const CASES: Case[] = [
   {
     what: "debits for credit bills under one symbol",
-    size: 1200,
+    size: 1000,
     command: STATEMENT,
     rows: "bank_transactions WHERE outcome = 'paid'",
     mails: (size) => times(size, creditBill),
@@ -42,7 +42,7 @@ const CASES: Case[] = [
   },
   {
     what: "debits, each with a return",
-    size: 10_000,
+    size: 500,
     command: STATEMENT,
     rows: "bank_credits",
     file: (size) => statement(times(size, debit).concat(times(size, (index) => debit(index, 2)))),
@@ -62,10 +62,10 @@ const CASES: Case[] = [
     rows: "domains",
     file: (size) => times(size, (index) => `domena-${index}.cz;1.1.2030`).join("\n"),
   },
-  { what: "random bytes as a list", size: 4_900_000, command: LIST, file: randomBytes },
+  { what: "random bytes as a list", size: 1_900_000, command: LIST, file: randomBytes },
   {
     what: "random letters as a list",
-    size: 4_900_000,
+    size: 1_900_000,
     command: LIST,
     file: (size) =>
       randomBytes(size * 0.7)
@@ -73,7 +73,7 @@ const CASES: Case[] = [
         .replaceAll("+", ";")
         .replace(/\/[a-z]/g, "\n"),
   },
-  { what: "random bytes as a statement", size: 4_900_000, command: STATEMENT, file: randomBytes },
+  { what: "random bytes as a statement", size: 1_900_000, command: STATEMENT, file: randomBytes },
 ];
 
 async function secondsFor(

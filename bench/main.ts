@@ -1,4 +1,4 @@
-/** `npm run bench -- [all | backlog commands scale search domains latency names files crowd sandbox]`. docs/performance.md gives the method. */
+/** `npm run bench -- [all | backlog commands scale search domains latency names files uploads crowd sandbox]`. docs/performance.md gives the method. */
 import { cpus } from "node:os";
 import { closeAll, withCleanup } from "../test/support/cleanup.js";
 import { installMissing } from "../test/support/programs.js";
@@ -12,6 +12,7 @@ import { names } from "./names.js";
 import { sandbox } from "./sandbox.js";
 import { scale } from "./scale.js";
 import { search } from "./search.js";
+import { uploads } from "./uploads.js";
 
 const BENCHMARKS: Record<string, () => Promise<void>> = {
   backlog,
@@ -22,6 +23,7 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   latency,
   names,
   files,
+  uploads,
   crowd,
   sandbox,
 };

@@ -1,140 +1,158 @@
 /** A person's list of domains: one name a line, or a table as a spreadsheet saves it. */
+
 import { stringify } from "csv-stringify/sync";
-import { addDays, addYears, pragueDay } from "../protocol/calendar.js";
-import { Malformed, quote } from "../protocol/findings.js";
 import { type Translated, UserError } from "../runtime/errors.js";
-import { LONGEST_TERM_YEARS } from "../state/domains/life-cycle.js";
 import type { ListedDomain } from "../state/domains/types.js";
 import { refusal } from "../words/refusals.js";
-import { DAY_NUMBER, findColumns, type Role, textColumns } from "./columns.js";
-import { registeredNameIn } from "./registered-name.js";
-import { MAX_FAULTS, plain, type Row, readTable, type Table } from "./table.js";
-import { type DayOrder, orderOf, readTypedDay } from "./typed-day.js";
+import type { JudgedSheet, SheetFate } from "./choose-sheets.js";
+import { judgeSheets } from "./choose-sheets.js";
+import {
+  type Columns,
+  chosenColumns,
+  examplesIn,
+  findColumns,
+  ROLES,
+  type Role,
+  textColumns,
+} from "./columns.js";
+import { rowReader } from "./read-row.js";
+import { MAX_FAULTS, readSheets } from "./read-sheets.js";
+import { MAX_LINES, NO_VALUE } from "./sheet.js";
+import { plain, type Row, repeatsHeadings, type Table } from "./table.js";
+
+/** It has a `domain` if that is imported all the same. */
+type Remark = Translated & { readonly domain?: string | undefined };
+
+/** A column of a sheet that was read. */
+export interface ListColumn {
+  readonly sheet: number;
+  readonly at: number;
+  readonly title: string;
+  readonly example: string;
+  readonly role: Role | "";
+}
 
 export interface DomainList {
   readonly domains: readonly ListedDomain[];
   /** Each names a line that was left out, and why. */
-  readonly faults: readonly Translated[];
+  readonly faults: readonly Remark[];
+  /** Of lines that were read, but not whole. */
+  readonly remarks: readonly Remark[];
+  /** Of a workbook. */
+  readonly sheets: readonly { readonly name: string; readonly names: number; readonly fate: SheetFate }[];
+  readonly columns: readonly ListColumn[];
   /** By their headings. Empty for a list without any. */
   readonly used: readonly { readonly role: Role; readonly title: string }[];
   readonly unused: readonly string[];
-  /** In a list without headings: the columns that are left out, counted from 1, and the table as text to put headings on. */
-  readonly unheaded?: {
-    readonly columns: readonly { readonly number: number; readonly example: string }[];
-    readonly roles: readonly (Role | "")[];
-    readonly text: string;
-  };
+  /** In a list without headings: the columns that are left out, counted from 1. */
+  readonly unheaded?: { readonly columns: readonly { readonly number: number; readonly example: string }[] };
   readonly shortened: readonly { readonly from: string; readonly to: string }[];
 }
 
-const MAX_LENGTHS = { customer: 200, note: 500 };
+/** The roles that a person has given, by sheet and column. With it, even if empty, the person can be asked. */
+export type Choice = Readonly<Record<number, Readonly<Record<number, string>>>>;
 
-interface Dates extends Pick<Table, "dayZero"> {
-  readonly column: number;
-  readonly order: DayOrder | undefined;
-  readonly latest: string;
+/** The first field in which two lines for one name disagree. */
+export function conflictBetween(
+  a: ListedDomain,
+  b: ListedDomain,
+): "expiresOn" | "customer" | "note" | undefined {
+  return (["expiresOn", "customer", "note"] as const).find(
+    (field) => a[field] && b[field] && plain(a[field]) !== plain(b[field]),
+  );
 }
 
-function readExpiry(
-  { cells, texts }: Row,
-  { column, order, dayZero, latest }: Dates,
-  domain: string,
-): string | null | Translated {
-  const [cell = "", text = ""] = [cells[column], texts[column]];
-  if (/^#{3,}$/.test(text)) return refusal("tooNarrow");
-  if (/^#[\p{Lu}\d/_]+[!?]?$/u.test(text))
-    return refusal("notADate", quote(text), `${quote(text)} is a spreadsheet's error, and no date.`);
-  if (/^(?:|-|–|n\/a|null)$/i.test(cell)) return null;
-  try {
-    const day = DAY_NUMBER.test(cell)
-      ? addDays(dayZero, Number.parseInt(cell, 10))
-      : readTypedDay(cell, domain, order);
-    return day > latest ? refusal("tooFarAhead", day) : day;
-  } catch (error) {
-    if (!(error instanceof Malformed)) throw error;
-    return refusal("notADate", quote(cell), error.message);
-  }
+function describeColumns(table: Table, columns: Columns, sheet: number): ListColumn[] {
+  const examples = examplesIn(table);
+  return [...new Set([...table.titles.keys(), ...examples.keys()])]
+    .sort((a, b) => a - b)
+    .map((at) => ({
+      sheet,
+      at,
+      title: table.titles[at]?.slice(0, 200) ?? "",
+      example: examples.get(at)?.slice(0, 200) ?? "",
+      role: ROLES.find((role) => columns[role] === at) ?? ("" as const),
+    }))
+    .filter(({ title, example }) => title || example);
 }
 
-/** Throws for a file that is no list at all. */
-export function readDomainList(bytes: Buffer): DomainList {
-  const table = readTable(bytes);
-  const { titles, headings, body } = table;
-  const columns = findColumns(table);
-  if (body.length === 0) throw new UserError(refusal("emptyList"));
-  const dates = {
-    column: columns.expiry,
-    order: orderOf(body.map(({ cells }) => cells[columns.expiry] ?? "")),
-    dayZero: table.dayZero,
-    latest: addYears(pragueDay(Date.now()), LONGEST_TERM_YEARS),
-  };
-  const words = textColumns(table, columns);
-  const sourceColumn = headings.indexOf("expirysource");
-  const domains = new Map<string, ListedDomain & { line: number }>();
+function refuseEmpty(sheets: readonly JudgedSheet[]): never {
+  const hidden = sheets.find(({ names }) => names > 0);
+  if (hidden) throw new UserError(refusal("onlyHidden", hidden.name ?? ""));
+  const lacksValues = sheets.some(({ table }) => table.body.some(({ cells }) => cells.includes(NO_VALUE)));
+  throw new UserError(refusal(lacksValues ? "noValues" : "emptyList"));
+}
+
+/** Throws for a file that is no list at all. Of two lines that disagree about a name, the first stands. */
+export function readDomainList(bytes: Buffer, choice?: Choice): DomainList {
+  const sheets = judgeSheets(readSheets(bytes));
+  const read = [...sheets.entries()].filter(
+    ([, { fate, table }]) => fate === "read" && table.body.length > 0,
+  );
+  if (read.length === 0) refuseEmpty(sheets);
+  if (read.reduce((sum, [, { table }]) => sum + table.body.length, 0) > MAX_LINES)
+    throw new UserError(refusal("listTooLong", MAX_LINES));
+  const domains = new Map<string, { listed: ListedDomain; line: number; sheet: string | null }>();
   const shortened = new Map<string, string>();
+  const [faults, remarks]: [Remark[], Remark[]] = [[], []];
+  const described: ListColumn[] = [];
+  const unheaded: { number: number; example: string }[] = [];
 
-  function take(row: Row): Translated | undefined {
-    const { line, cells, texts } = row;
-    const name = registeredNameIn(cells[columns.name] ?? "");
-    if (name === null) return refusal("notAName", quote(cells[columns.name] || cells.join(" ").trim()));
-    const { domain, shortenedFrom, isHosted } = name;
-    if (isHosted) return refusal("hostedName", domain);
-    if (
-      headings.length === 0 &&
-      cells.filter((cell, at) => !words.has(at) && registeredNameIn(cell)).length > 1
-    )
-      return refusal("severalNames");
-    const expiresOn = readExpiry(row, dates, domain);
-    if (typeof expiresOn === "object" && expiresOn !== null) return expiresOn;
-    const earlier = domains.get(domain);
-    if (earlier?.expiresOn && expiresOn && earlier.expiresOn !== expiresOn)
-      return refusal("anotherExpiry", domain, earlier.line);
-    const details = (["customer", "note"] as const).flatMap((role) => {
-      const text = texts[columns[role]]?.replace(/\s+/g, " ");
-      return text ? [[role, text] as const] : [];
-    });
-    const [tooLong] = details.find(([role, text]) => text.length > MAX_LENGTHS[role]) ?? [];
-    if (tooLong) return refusal("textTooLong", tooLong === "note", MAX_LENGTHS[tooLong]);
-    domains.set(domain, {
-      ...earlier,
-      domain,
-      ...(earlier?.expiresOn ? earlier : { expiresOn, line }),
-      ...Object.fromEntries(details),
-      ...(sourceColumn >= 0 && { exportedAs: cells[sourceColumn] ?? "" }),
-    });
-    if (shortenedFrom) shortened.set(shortenedFrom, domain);
-    return undefined;
-  }
+  for (const [index, { name, table }] of read) {
+    const sheet = read.length > 1 ? name : null;
+    const chosen = choice?.[index];
+    const columns = chosen ? { ...chosenColumns(chosen), isExpiryUnclear: false } : findColumns(table);
+    if (columns.isExpiryUnclear && !choice) throw new UserError(refusal("severalDates"));
+    if (columns.isExpiryUnclear) remarks.push(refusal("chooseExpiry"));
+    const words = chosen ? new Map<number, string>() : textColumns(table, columns);
+    const readRow = rowReader(
+      table,
+      columns,
+      (at) => !chosen && table.headings.length === 0 && !words.has(at),
+    );
+    described.push(...describeColumns(table, columns, index));
+    unheaded.push(
+      ...[...words].map(([at, example]) => ({ number: at + 1, example })).sort((a, b) => a.number - b.number),
+    );
 
-  const faults: Translated[] = [];
-  for (const row of body) {
-    const repeatsHeadings =
-      row.cells.length === headings.length && row.cells.every((cell, at) => plain(cell) === headings[at]);
-    const fault = repeatsHeadings ? undefined : take(row);
-    if (fault && faults.push(refusal("inLine", row.line, fault)) > MAX_FAULTS)
-      throw new UserError(refusal("tooManyFaults", MAX_FAULTS));
+    function take(row: Row): Remark | undefined {
+      const found = readRow(row);
+      if (!("listed" in found)) return found;
+      const { domain, expiresOn } = found.listed;
+      const earlier = domains.get(domain);
+      const conflict = earlier && conflictBetween(earlier.listed, found.listed);
+      if (conflict) return { ...refusal("conflict", domain, conflict, earlier.line, earlier.sheet), domain };
+      const listed = {
+        ...found.listed,
+        ...earlier?.listed,
+        expiresOn: earlier?.listed.expiresOn ?? expiresOn,
+      };
+      domains.set(domain, { line: row.line, sheet, ...earlier, listed });
+      if (found.shortenedFrom) shortened.set(found.shortenedFrom, domain);
+      for (const remark of found.remarks)
+        remarks.push({ ...refusal("inLine", row.line, remark, sheet), domain });
+      return undefined;
+    }
+    for (const row of table.body.filter((each) => !repeatsHeadings(each, table))) {
+      const fault = take(row);
+      if (fault && faults.push({ ...fault, ...refusal("inLine", row.line, fault, sheet) }) > MAX_FAULTS)
+        throw new UserError(refusal("tooManyFaults", MAX_FAULTS));
+    }
   }
-  const roles = Object.entries(columns) as [Role, number][];
+  const titled = [
+    ...new Map(described.filter(({ title }) => title).map((each) => [each.role + each.title, each])).values(),
+  ];
   return {
-    domains: [...domains.values()].map(({ line: _, ...listed }) => listed),
+    domains: [...domains.values()].map(({ listed }) => listed),
     faults,
-    used: roles.flatMap(([role, at]) => (titles[at] ? { role, title: titles[at] } : [])),
-    unused: titles.filter((title, at) => title !== "" && !roles.some(([, used]) => used === at)),
-    ...(words.size > 0 && {
-      unheaded: {
-        columns: [...words]
-          .map(([at, example]) => ({ number: at + 1, example }))
-          .sort((a, b) => a.number - b.number),
-        roles: Array.from(
-          { length: Math.max(columns.name, columns.expiry, ...words.keys()) + 1 },
-          (_, at) => roles.find(([, used]) => used === at)?.[0] ?? "",
-        ),
-        text: stringify(
-          body.map(({ texts }) => texts),
-          { delimiter: ";" },
-        ),
-      },
-    }),
+    remarks,
+    sheets: sheets.flatMap(({ name, names, fate }) => (name === null ? [] : { name, names, fate })),
+    columns: described,
+    used: ROLES.flatMap((role) =>
+      titled.filter((each) => each.role === role).map(({ title }) => ({ role, title })),
+    ),
+    unused: titled.filter(({ role }) => !role).map(({ title }) => title),
+    ...(unheaded.length > 0 && { unheaded: { columns: unheaded } }),
     shortened: [...shortened].map(([from, to]) => ({ from, to })),
   };
 }
@@ -151,7 +169,3 @@ export function asListText(rows: readonly object[]): string {
       .concat(isExported ? { key: "exportedAs", header: "expirySource" } : []),
   });
 }
-
-/** A table that had no headings, under those that a person has chosen. */
-export const withHeadings = (roles: readonly string[], text: string): string =>
-  `${roles.map((role) => (role === "name" ? "domain" : role)).join(";")}\n${text}`;

@@ -1,19 +1,12 @@
-/** The table in a file as a spreadsheet or a person has saved it: its headings, if it has any, and its rows. */
+/** The table in a sheet as a spreadsheet or a person has saved it: its headings, if it has any, and its rows. */
 
-import { CsvError, parse } from "csv-parse/sync";
-import { UserError } from "../runtime/errors.js";
-import { decodeText, tidy, withoutByteOrderMark } from "../text/charset.js";
-import { refusal } from "../words/refusals.js";
+import { tidy } from "../text/charset.js";
 import { registeredNameIn } from "./registered-name.js";
-import { DAY_ZERO, MAX_COLUMNS, readSheet } from "./workbook.js";
-
-interface Written {
-  readonly line: number;
-  readonly cells: readonly string[];
-}
+import type { Sheet, WrittenRow } from "./sheet.js";
+import { isCellError } from "./sheet.js";
 
 /** Its `cells` are without comments and stray quotes, for names and dates. Its `texts` have every character. */
-export interface Row extends Written {
+export interface Row extends WrittenRow {
   readonly texts: readonly string[];
 }
 
@@ -27,9 +20,7 @@ export interface Table {
 }
 
 const MAX_CELL_LENGTH = 4000;
-export const MAX_FAULTS = 10_000;
-/** Ten times what the largest registrar's customer has. A longer file is something else. */
-const MAX_LINES = 500_000;
+
 export const NAME_HEADING = /^(?:(?:nazev|jmeno) )?(?:dom[ae]i?n|name$|nazev$|jmeno$|fqdn|url|web)/;
 export const LOOKS_LIKE_DATE =
   /^\d{1,4} ?[./-] ?\w+ ?[./-] ?\d{1,4}|^(?:\d\d?\.? \p{L}+\.?|\p{L}+\.? \d\d?,?) \d{4}/u;
@@ -41,39 +32,6 @@ export const plain = (heading: string): string =>
     .toLowerCase()
     .replace(/[_\s]+/g, " ");
 
-/** Stops as soon as it is plain that the text is something else. */
-function readRecords(text: string, delimiter: string): Written[] {
-  const lenient = { relax_column_count: true, relax_quotes: true, skip_empty_lines: true };
-  const rows: Written[] = [];
-  let nameless = 0;
-  function take(record: string[], { lines }: { lines: number }): null {
-    const cells = record.slice(0, MAX_COLUMNS);
-    if (cells.some(Boolean) && !cells.some((cell) => /[.。]\p{L}/u.test(cell)) && ++nameless > MAX_FAULTS)
-      throw new UserError(refusal("tooManyFaults", MAX_FAULTS));
-    rows.push({ line: lines, cells });
-    return null;
-  }
-  // The parser makes an Error for each row of another width, only to drop it.
-  const { stackTraceLimit } = Error;
-  Error.stackTraceLimit = 0;
-  try {
-    parse(text, { ...lenient, delimiter, record_delimiter: "\n", on_record: take });
-    return rows;
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-    throw new UserError(refusal("openQuote"));
-  } finally {
-    Error.stackTraceLimit = stackTraceLimit;
-  }
-}
-
-function readText(text: string): Written[] {
-  const sample = text.slice(0, 20_000).replace(/"[^"]*"/g, "");
-  const linesWith = (mark: string): number => sample.split("\n").filter((line) => line.includes(mark)).length;
-  const [delimiter = ";"] = ["\t", ";", "|", ","].sort((a, b) => linesWith(b) - linesWith(a));
-  return readRecords(text, delimiter);
-}
-
 /** Takes off what keeps a spreadsheet from reading text as a number or a formula. */
 const asTyped = (cell: string): string => cell.trim().replace(/^="([^"]*)"$|^'(?=[=+@-])/, "$1");
 
@@ -84,23 +42,27 @@ const tidyCell = (cell: string): string =>
     .map((piece, at) => (at % 2 === 0 ? tidy(piece) : piece))
     .join("");
 
-function rowOf({ line, cells: written }: Written): Row {
+function rowOf({ line, cells: written, values }: WrittenRow): Row {
   const texts = written.map((cell) => tidyCell(cell.slice(0, MAX_CELL_LENGTH)));
-  const cells = texts.map((cell) =>
-    cell
-      .replace(/^#.*/s, "")
-      .replace(/^([^\s#]+(?: +\d[^\s#]*)?)\s+#.*/s, (whole, before: string) =>
-        /[./-]/.test(before) ? before : whole,
-      )
-      .replace(/^\s*="?|^\s*'|"\s*$/g, "")
-      .trim(),
+  const cells = texts.map(
+    (cell, at) =>
+      values?.[at] ??
+      (isCellError(cell)
+        ? cell
+        : cell
+            .replace(/^#.*/s, "")
+            .replace(/^([^\s#]+(?: +\d[^\s#]*)?)\s+#.*/s, (whole, before: string) =>
+              /[./-]/.test(before) ? before : whole,
+            )
+            .replace(/^\s*="?|^\s*'|"\s*$/g, "")
+            .trim()),
   );
   // In a plain list, only a space sets the date off.
   const parts = cells.length === 1 && /^(\S[^\s.]*\.\S+) +(\d.*)$/.exec(cells[0] ?? "")?.slice(1);
   return parts ? { line, cells: parts, texts: parts } : { line, cells, texts: texts.map(asTyped) };
 }
 
-const hasName = ({ cells }: Written): boolean => cells.some(registeredNameIn);
+export const hasName = ({ cells }: WrittenRow): boolean => cells.some(registeredNameIn);
 
 function isContent(row: Row): boolean {
   const first = row.cells.find(Boolean);
@@ -134,31 +96,10 @@ function findTable(rows: readonly Row[]): Pick<Table, "titles" | "body"> {
   };
 }
 
-/** One byte in ten of a packed or random file is a control character. */
-function isBinary(bytes: Buffer): boolean {
-  const start = bytes.subarray(0, 8192);
-  const controls = start.filter((byte) => byte > 0 && byte < 0x20 && (byte < 9 || byte > 13)).length;
-  return controls > 20 + start.length / 50;
-}
-
-function readWritten(bytes: Buffer): { rows: readonly Written[]; dayZero: string } {
-  const start = bytes.toString("hex", 0, 4);
-  if (start === "504b0304")
-    return (
-      readSheet(bytes, ({ rows }) => rows.slice(0, 1000).some(hasName)) ?? { rows: [], dayZero: DAY_ZERO }
-    );
-  if (start === "d0cf11e0" || start === "25504446") throw new UserError(refusal("notAList"));
-  const content = withoutByteOrderMark(bytes);
-  if (isBinary(content)) throw new UserError(refusal("notText"));
-  const text = decodeText(content, "windows-1250").text.replace(/\r\n?/g, "\n");
-  if (text.split("\n", MAX_LINES + 1).length > MAX_LINES)
-    throw new UserError(refusal("listTooLong", MAX_LINES));
-  return { rows: readText(text), dayZero: DAY_ZERO };
-}
-
-export function readTable(bytes: Buffer): Table {
-  const { rows, dayZero } = readWritten(bytes);
-  if (rows.length > MAX_LINES) throw new UserError(refusal("listTooLong", MAX_LINES));
+export function readTable({ rows, dayZero }: Sheet): Table {
   const { titles, body } = findTable(rows.map(rowOf).filter(isContent));
   return { titles, headings: titles.map(plain), body, dayZero };
 }
+
+export const repeatsHeadings = ({ cells }: Row, { headings }: Table): boolean =>
+  headings.length > 0 && cells.every((cell, at) => plain(cell) === (headings[at] ?? ""));

@@ -2,8 +2,8 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { UserError } from "./errors.js";
 
-/** For a list of domains or a bank statement. Ten years of a large account are a tenth of this. */
-export const MAX_FILE_BYTES = 50 * 2 ** 20;
+/** For a list of domains or a bank statement. Ten years of a large account are a tenth of this, as CSV or GPC. */
+export const MAX_FILE_BYTES = 20 * 2 ** 20;
 /** For `.env`, a secret and a bundle of certificates. */
 export const MAX_SETTINGS_BYTES = 2 * 2 ** 20;
 

@@ -8,6 +8,14 @@ export const LIST_WORDS = inBoth(
     unused: (columns: string): string => `Columns left: ${columns}.`,
     unheaded: (columns: string): string =>
       `The list has no headings, so these columns are left out: ${columns}. One that is headed "Customer" or "Note" is read.`,
+    sheets: {
+      read: (name: string, names: number): string =>
+        `Sheet "${name}" was read: ${countEn(names, "row")} with a name.`,
+      hidden: (name: string, names: number): string =>
+        `Sheet "${name}" was skipped: it is hidden${names > 0 ? `, with ${countEn(names, "name")}` : ""}.`,
+      noTable: (name: string): string => `Sheet "${name}" was skipped: it is no table of domains.`,
+    },
+    columns: "Choose the columns",
     column: (number: number): string => `Column ${number}`,
     expiry: "Expiry",
     whose: "By customer",
@@ -83,6 +91,14 @@ export const LIST_WORDS = inBoth(
     unused: (columns) => `Vynechané sloupce: ${columns}.`,
     unheaded: (columns) =>
       `Seznam nemá záhlaví, a proto se tyto sloupce vynechají: ${columns}. Sloupec nadepsaný „Zákazník“ nebo „Poznámka“ se načte.`,
+    sheets: {
+      read: (name, names) =>
+        `List „${name}“ se načetl: ${countCs(names, "řádek", "řádky", "řádků")} s doménou.`,
+      hidden: (name, names) =>
+        `List „${name}“ se vynechal: je skrytý${names > 0 ? ` (domén: ${names})` : ""}.`,
+      noTable: (name) => `List „${name}“ se vynechal: není to tabulka domén.`,
+    },
+    columns: "Zvolit sloupce",
     column: (number) => `Sloupec ${number}`,
     expiry: "Expirace",
     whose: "Podle zákazníka",

@@ -28,8 +28,32 @@ const REFUSALS = inBoth(
     notADate: (_text: string, why: string): string => why,
     tooFarAhead: (day: string): string =>
       `${day} is over ten years ahead, which no registry allows. Look for a typo.`,
-    anotherExpiry: (domain: string, line: number): string => `${domain} has another expiry on line ${line}.`,
-    inLine: (line: number, { en }: InEachLanguage): string => `Line ${line}: ${en}`,
+    conflict: (
+      domain: string,
+      field: "expiresOn" | "customer" | "note",
+      line: number,
+      sheet: string | null,
+    ): string =>
+      `${domain} has another ${field === "expiresOn" ? "expiry" : field} on line ${line}${sheet ? ` of "${sheet}"` : ""}, which stands.`,
+    inLine: (line: number, { en }: InEachLanguage, sheet: string | null): string =>
+      `${sheet ? `Sheet "${sheet}", line` : "Line"} ${line}: ${en}`,
+    cellError: (domain: string, isNote: boolean, error: string | null): string =>
+      `${domain} is read without its ${isNote ? "note" : "customer"}, which is ${error ? `the error ${error}` : "a formula without a stored value"}.`,
+    noValues:
+      "It has a formula without a stored value. Open the workbook in a spreadsheet program, and save it again.",
+    hasPassword: "The workbook is protected by a password. Save a copy without one.",
+    isMarkup:
+      "It is a web page (HTML) or XML, whatever its name says. Open it in a spreadsheet program, and save it as .xlsx or CSV.",
+    onlyHidden: (sheet: string): string =>
+      `Only the hidden sheet "${sheet}" has domains. Unhide it if it is the list.`,
+    tooManyCells: (most: number): string =>
+      `It has over ${most} cells. Take out the columns that are not needed.`,
+    chooseColumns: "Choose one column for the names, and at most one for each of the rest.",
+    chooseExpiry: "Several columns hold dates. Choose the one with the expiry.",
+    uploadGone: "That preview is over a day old. Choose the file again.",
+    tooCostly: "Reading it takes too much time or memory. Split it into smaller files.",
+    tooManyEntries: (all: number, ofOne: number): string =>
+      `There are over ${all} entries, or over ${ofOne} under one variable symbol. Export a shorter period. Nothing was imported.`,
     unknownDomain: (name: string): string =>
       `${name} is not a known domain. \`domainpost domains import\` adds one.`,
     notACredit: (text: string): string => `${text} is not an amount. Type it as 1250.50 or 1 250,50.`,
@@ -138,8 +162,23 @@ const REFUSALS = inBoth(
     notADate: (text) => `${text} není jednoznačné datum. Napište je třeba jako 16. 3. 2027.`,
     tooFarAhead: (day) =>
       `${czechDay(day)} je za více než deset let, což žádný registr nedovoluje. Není v datu překlep?`,
-    anotherExpiry: (domain, line) => `${domain} má na řádku ${line} jinou expiraci.`,
-    inLine: (line, { cs }) => `Řádek ${line}: ${cs}`,
+    conflict: (domain, field, line, sheet) =>
+      `${domain} má na řádku ${line}${sheet ? ` listu „${sheet}“` : ""} ${{ expiresOn: "jinou expiraci", customer: "jiného zákazníka", note: "jinou poznámku" }[field]}. Platí dřívější řádek.`,
+    inLine: (line, { cs }, sheet) => `${sheet ? `List „${sheet}“, řádek` : "Řádek"} ${line}: ${cs}`,
+    cellError: (domain, isNote, error) =>
+      `${domain} se načte bez ${isNote ? "poznámky" : "zákazníka"}, v buňce je ${error ? `chyba ${error}` : "vzorec bez uložené hodnoty"}.`,
+    noValues: "Je tu vzorec bez uložené hodnoty. Otevřete sešit v tabulkovém procesoru a znovu ho uložte.",
+    hasPassword: "Sešit je chráněný heslem. Uložte kopii bez hesla.",
+    isMarkup:
+      "Soubor je webová stránka (HTML) nebo XML, ať se jmenuje jakkoli. Otevřete ho v tabulkovém procesoru a uložte jako .xlsx nebo CSV.",
+    onlyHidden: (sheet) => `Domény jsou jen na skrytém listu „${sheet}“. Je-li to ten pravý, zobrazte ho.`,
+    tooManyCells: (most) => `Soubor má přes ${most} buněk. Odstraňte nepotřebné sloupce.`,
+    chooseColumns: "Zvolte jeden sloupec s doménami a nejvýš jeden pro každý další údaj.",
+    chooseExpiry: "Data jsou v několika sloupcích. Zvolte ten s expirací.",
+    uploadGone: "Tento náhled je starší než den. Vyberte soubor znovu.",
+    tooCostly: "Čtení souboru vyžaduje příliš mnoho času nebo paměti. Rozdělte ho na menší.",
+    tooManyEntries: (all, ofOne) =>
+      `Výpis má přes ${all} položek, nebo přes ${ofOne} pod jedním variabilním symbolem. Exportujte kratší období. Nic se nenačetlo.`,
     unknownDomain: (name) => `Doménu ${name} neznáme. Přidat ji můžete na stránce Domény.`,
     notACredit: (text) => `${text} není částka. Zadejte ji jako 1 250,50.`,
     noCreditFigure: "Žádný ručně zadaný stav kreditu tu není.",

@@ -19,10 +19,10 @@ test("a file over its limit is refused with that limit, also one that has no end
     code,
     stderr: expect.stringContaining(`limit of ${megabytes} MB`),
   });
-  for (const file of [sparse(cli, "big", 50), "/dev/zero"])
+  for (const file of [sparse(cli, "big", 20), "/dev/zero"])
     for (const command of ["domains", "statement"])
-      expect(await cli.run([command, "import", file])).toMatchObject(over(50));
-  expect(await cli.run(["check"], {}, "a".repeat(51 * 2 ** 20))).toMatchObject(over(50));
+      expect(await cli.run([command, "import", file])).toMatchObject(over(20));
+  expect(await cli.run(["check"], {}, "a".repeat(21 * 2 ** 20))).toMatchObject(over(20));
   expect(await cli.run(["import", sparse(cli, "big.zip", 512)])).toMatchObject(over(512));
   expect(await cli.run(["payments"], { HTTP_TOKEN_FILE: "/dev/zero" })).toMatchObject({ code: 2 });
   sparse(cli, ".env", 2);
@@ -31,11 +31,11 @@ test("a file over its limit is refused with that limit, also one that has no end
 
 test("a page refuses a file over the limit before it is sent, and junk by its start", async () => {
   const { send, origin } = await startWeb([]);
-  const headers = { "content-type": "multipart/form-data; boundary=x", "content-length": 51 * 2 ** 20 };
+  const headers = { "content-type": "multipart/form-data; boundary=x", "content-length": 21 * 2 ** 20 };
   for (const path of ["/domains/import", "/statements"])
     expect(await send(path, { method: "POST", headers })).toMatchObject({
       status: 413,
-      body: expect.stringContaining("50 MB"),
+      body: expect.stringContaining("20 MB"),
     });
   const body = new FormData();
   body.append("file", new Blob([Buffer.from("a.cz\n"), randomBytes(19e6)]), "junk.csv");

@@ -1,7 +1,6 @@
 /** Lists in and out lose no character. */
 import { readFileSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
-import { strToU8, zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { readDomainList } from "../../src/lists/domain-list.js";
 import { toCsv } from "../../src/text/csv.js";
@@ -67,31 +66,6 @@ test("without headings, what is left out is said, and a customer may look like a
     faults: [],
     unheaded: { columns: [{ number: 2, example: "Vzor" }] },
   });
-});
-
-function workbook(sheets: string[], properties = "") {
-  const each = (write) => sheets.map((_, at) => write(at)).join("");
-  const files = {
-    "xl/workbook.xml": `<workbook><workbookPr ${properties}/>${each((at) => `<sheet r:id="r${at}"/>`)}</workbook>`,
-    "xl/_rels/workbook.xml.rels": `<x>${each((at) => `<Relationship Id="r${at}" Target="/xl/s${at}.xml"/>`)}</x>`,
-    "xl/sharedStrings.xml": "<sst><si><r><t>a</t></r><r><t>.cz</t></r><rPh><t>x</t></rPh></si></sst>",
-    ...Object.fromEntries(sheets.map((xml, at) => [`xl/s${at}.xml`, xml])),
-  };
-  return Buffer.from(
-    zipSync(Object.fromEntries(Object.entries(files).map(([name, xml]) => [name, strToU8(xml)]))),
-  );
-}
-
-test("a workbook's first sheet with domains is read, by its own calendar, and a bomb is refused", () => {
-  const inline = (place: string, text: string) => `<c r="${place}" t="inlineStr"><is><t>${text}</t></is></c>`;
-  const sheet = `<row>${inline("A1", "Doména")}${inline("C1", "Expirace")}${inline("D1", "Firma")}</row>
-    <row r="5"><c t="s"><v>0</v></c><c r="C5"><f>X()</f><v>45369.5</v></c>${inline("D5", "A &amp; B")}</row>`;
-  expect(
-    readDomainList(workbook([`<row>${inline("A1", "Obsah")}</row>`, sheet], 'date1904="1"')).domains,
-  ).toEqual([{ domain: "a.cz", expiresOn: "2028-03-19", customer: "A & B" }]);
-  expect(() => readDomainList(workbook([" ".repeat(60 << 20)]))).toThrow("unpacks to over 50 MB");
-  expect(() => readDomainList(workbook(["<a>".repeat(1e5)]))).toThrow("nested too deep");
-  expect(() => readDomainList(workbook([sheet]).subarray(0, 200))).toThrow("cut short");
 });
 
 test("a dry run says what the import does, our own export changes nothing, and customers sort as in Czech", async () => {

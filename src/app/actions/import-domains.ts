@@ -1,10 +1,14 @@
 import { z } from "zod";
+import { UserError } from "../../runtime/errors.js";
 import { type ImportOutcome, surprisesIn } from "../../state/domains/listing.js";
 import type { Domain, ListedDomain } from "../../state/domains/types.js";
 import type { Transaction } from "../../store/connection/postgres.js";
 import { insertImportNotes } from "../../store/domains/notes.js";
 import { selectDomainsNamed } from "../../store/domains/reads.js";
+import { insertUpload, selectUpload } from "../../store/domains/uploads.js";
+import { refusal } from "../../words/refusals.js";
 import { action } from "../action.js";
+import type { App } from "../app.js";
 import { type Change, change, rehearse } from "../changes/change.js";
 import { TOPICS_AT_ONCE } from "../changes/topics.js";
 
@@ -58,3 +62,12 @@ export const importDomains = action({
     };
   },
 });
+
+/** Keeps a list while a person looks at its preview, and returns its id. */
+export const keepUpload = ({ pool }: App, bytes: Buffer): Promise<string> => insertUpload(pool, bytes);
+
+export async function findUpload({ pool }: App, id: string): Promise<Buffer> {
+  const bytes = await selectUpload(pool, id);
+  if (!bytes) throw new UserError(refusal("uploadGone"));
+  return bytes;
+}

@@ -1,8 +1,10 @@
 import { z } from "zod";
-import { readStatement } from "../../bank/statement.js";
 import { bareSymbol } from "../../protocol/events.js";
 import { NotFoundError, UsageError, UserError } from "../../runtime/errors.js";
 import type { JudgedTransaction } from "../../state/money/debits.js";
+import type { Imported } from "../../state/money/imported.js";
+import type { BankEntry } from "../../state/money/statements.js";
+import { isTooLong, MAX_ENTRIES, MAX_ENTRIES_A_SYMBOL, sliceBySymbol } from "../../state/money/statements.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import { undoMarkBy } from "../../store/bank/bills.js";
 import { markSettled, markUnsettled, selectDoubts } from "../../store/bank/doubts.js";
@@ -17,6 +19,7 @@ import { change } from "../changes/change.js";
 import { fetchStatements, recordStatements } from "../outside/bank.js";
 import { findOrder } from "../queries/bank.js";
 import { findBill } from "../queries/bills.js";
+import { readStatementFile } from "../uploads/read-upload.js";
 import { recordMark } from "./bills.js";
 
 /** Every file is read before any is stored, so that a bad one changes nothing. */
@@ -30,11 +33,23 @@ export const importStatements = action({
   }),
   async run({ files, reversalCode }, { pool, actor }) {
     if (files.length === 0) throw new UsageError(refusal("chooseFile"));
-    const statements = files.flatMap((file) => readStatement(file.name, file.bytes, reversalCode));
-    return change(pool, async (tx) => {
-      for (const file of files) await recordAction(tx, "import_statement", tidy(file.name), actor);
-      return recordStatements(tx, statements);
-    });
+    const statements: BankEntry[][] = [];
+    for (const { name, bytes } of files) {
+      for (const entries of await readStatementFile(name, bytes, reversalCode)) statements.push(entries);
+      if (isTooLong(statements))
+        throw new UserError(refusal("tooManyEntries", MAX_ENTRIES, MAX_ENTRIES_A_SYMBOL));
+    }
+    const imported: Imported[][] = [];
+    // Mail waits for one slice at most. An import that is cut off is finished by repeating it.
+    for (const slice of sliceBySymbol(statements))
+      imported.push(
+        await change(pool, async (tx) => {
+          for (const file of imported.length === 0 ? files : [])
+            await recordAction(tx, "import_statement", tidy(file.name), actor);
+          return recordStatements(tx, slice);
+        }),
+      );
+    return imported.flat().sort((a, b) => a.bookedOn.localeCompare(b.bookedOn));
   },
 });
 

@@ -13,6 +13,7 @@ import { dropMessagesOfUnusedChannels } from "../../store/alerts/messages.js";
 import { forgetBank } from "../../store/bank/feed.js";
 import { selectBacklog } from "../../store/derived/topics.js";
 import { tldsWithDueChecks } from "../../store/domains/checks.js";
+import { pruneUploads } from "../../store/domains/uploads.js";
 import { pruneNotifications } from "../../store/outbox/notifications.js";
 import { queueSubscriberNames } from "../../store/outbox/subscribers.js";
 import { forgetRegistrar } from "../../store/registrar/feed.js";
@@ -117,6 +118,7 @@ export function notifierJobs(pipeline: Pipeline, isOnce: boolean): Job[] {
       run: webhookRelay(pool, webhook, log, !isOnce),
     },
     { name: "pruning", everyMs: HOUR_MS, run: () => pruneNotifications(pool, deadlines.notificationDays) },
+    { name: "pruning uploads", everyMs: HOUR_MS, run: () => pruneUploads(pool) },
     hasChannel && {
       name: "unused channels",
       everyMs: HOUR_MS,

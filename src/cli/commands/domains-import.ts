@@ -10,14 +10,15 @@ import { complain, count, print, printJson } from "../terminal/output.js";
 import { printTable } from "../terminal/table.js";
 
 async function readLists(paths: readonly string[]): Promise<(DomainList & { path: string })[]> {
-  const { readDomainList } = await import("../../lists/domain-list.js");
-  return (await readInputs(paths)).map(({ name: path, bytes }) => {
+  const { readListFile } = await import("../../app/uploads/read-upload.js");
+  const lists = [];
+  for (const { name: path, bytes } of await readInputs(paths))
     try {
-      return { path, ...readDomainList(bytes) };
+      lists.push({ path, ...(await readListFile(bytes)) });
     } catch (error) {
       throw new UserError(`${path}: ${describeError(error)} Nothing was imported.`);
     }
-  });
+  return lists;
 }
 
 async function importLists(
@@ -25,17 +26,25 @@ async function importLists(
   { json, dryRun = false }: { json?: boolean; dryRun?: boolean },
 ): Promise<void> {
   const { importDomains } = await import("../../app/actions/import-domains.js");
+  const { conflictBetween } = await import("../../lists/domain-list.js");
   const lists = await readLists(paths);
   const listed = new Map<string, ListedDomain>();
   for (const row of lists.flatMap(({ domains }) => domains)) {
     const earlier = listed.get(row.domain);
+    const field = earlier && conflictBetween(earlier, row);
+    if (field)
+      complain(
+        `${row.domain}: the files disagree, and the later one's "${row[field]}" replaces "${earlier[field]}".`,
+      );
     listed.set(row.domain, { ...earlier, ...row, expiresOn: row.expiresOn ?? earlier?.expiresOn ?? null });
   }
   const domains = [...listed.values()];
   const faults = lists.flatMap(({ path, faults }) => faults.map(({ en }) => `${path}: ${en}`));
   const outcome = await withApp((app) => importDomains(app, { rows: domains, dryRun }), { makes: true });
-  const files = lists.map(({ path, used, unused, unheaded, shortened }) => ({
+  const files = lists.map(({ path, sheets, remarks, used, unused, unheaded, shortened }) => ({
     path,
+    sheets,
+    remarks: remarks.map(({ en }) => en),
     used,
     unused,
     unheaded: unheaded?.columns,

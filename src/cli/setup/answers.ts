@@ -6,8 +6,8 @@ import { trialMessage } from "../../alerts/message.js";
 import { syncDomains } from "../../app/actions/domains.js";
 import { importDomains } from "../../app/actions/import-domains.js";
 import type { App, Caller } from "../../app/app.js";
+import { readListFile } from "../../app/uploads/read-upload.js";
 import { loadSettings } from "../../config/settings.js";
-import { readDomainList } from "../../lists/domain-list.js";
 import { UserError } from "../../runtime/errors.js";
 import { checkQueue } from "../../service/doctor/queue.js";
 import { Connection } from "../../sources/imap/connection.js";
@@ -88,7 +88,7 @@ export async function tryRegistrar(answers: Answers): Promise<string> {
 
 /** Returns what came of it, in words. */
 export async function importList(answers: Answers, path: string): Promise<string> {
-  const list = readDomainList(await readInput(path));
+  const list = await readListFile(await readInput(path));
   const faults = list.faults.slice(0, 10).map(({ en }) => `Left out: ${en}`);
   if (list.domains.length === 0) throw new UserError([`${path} holds no domain.`, ...faults].join("\n"));
   const outcome = await withStore(answers, (app) => importDomains(app, { rows: list.domains }));

@@ -32,7 +32,7 @@ export interface ReaderEvents<Pending> {
   onEnd(ending: Ending<Pending>): void;
 }
 
-/** One process that reads mail. A thread would not do: its limits leave out Buffers, and it has no clock of its own. */
+/** One process that reads mail or an upload. A thread would not do: its limits leave out Buffers, and it has no clock of its own. */
 export class Reader<Pending extends PendingJob> {
   readonly #child: ChildProcess;
   readonly #unanswered: Pending[] = [];
@@ -43,9 +43,9 @@ export class Reader<Pending extends PendingJob> {
   #silentChecks = 0;
   #checks: NodeJS.Timeout | undefined;
 
-  constructor({ onAnswers, onEnd }: ReaderEvents<Pending>) {
-    this.#child = fork(findProgram(), {
-      execArgv: [`--max-old-space-size=${HEAP_MB}`, `--max-semi-space-size=${YOUNG_MB}`],
+  constructor({ onAnswers, onEnd }: ReaderEvents<Pending>, program = findProgram(), heapMb = HEAP_MB) {
+    this.#child = fork(program, {
+      execArgv: [`--max-old-space-size=${heapMb}`, `--max-semi-space-size=${YOUNG_MB}`],
       // Under `node --watch`, this would make the reader report each module that it loads.
       env: { ...process.env, WATCH_REPORT_DEPENDENCIES: undefined },
       serialization: "advanced",

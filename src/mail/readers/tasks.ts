@@ -44,7 +44,7 @@ export type InputOf<Name extends Task> = Parameters<(typeof TASKS)[Name]>;
 export type ResultOf<Name extends Task> = Awaited<ReturnType<(typeof TASKS)[Name]>>;
 
 export interface ReaderJob {
-  readonly task: Task;
+  readonly task: string;
   readonly input: readonly unknown[];
   readonly limitMs: number;
 }

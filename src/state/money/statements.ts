@@ -88,3 +88,39 @@ export const symbolsOf = (rows: readonly { variableSymbol: string }[]): string[]
 
 export const inBookingOrder = (a: BankEntry, b: BankEntry): number =>
   a.bookedOn + a.id < b.bookedOn + b.id ? -1 : 1;
+
+/** Ten times what a large team has in ten years. */
+export const MAX_ENTRIES = 100_000;
+/** The entries under one symbol are judged together, which cannot be cut into parts. */
+export const MAX_ENTRIES_A_SYMBOL = 10_000;
+const ENTRIES_A_SLICE = 2000;
+
+type Statements = readonly (readonly BankEntry[])[];
+
+/** Entries without a symbol are judged one by one, so those of one day are enough to keep together. */
+const groupOf = ({ variableSymbol, bookedOn }: BankEntry): string =>
+  variableSymbol === NO_SYMBOL ? bookedOn : variableSymbol;
+
+export function isTooLong(statements: Statements): boolean {
+  const entries = statements.flat();
+  return (
+    entries.length > MAX_ENTRIES ||
+    [...groupBy(entries, groupOf).values()].some(({ length }) => length > MAX_ENTRIES_A_SYMBOL)
+  );
+}
+
+/** At least one slice. Each has all of a symbol's entries, still in their statements. */
+export function sliceBySymbol(statements: Statements): Statements[] {
+  const sliceOf = new Map<string, number>();
+  let [last, size] = [0, 0];
+  for (const [group, { length }] of groupBy(statements.flat(), groupOf)) {
+    if (size > 0 && size + length > ENTRIES_A_SLICE) [last, size] = [last + 1, 0];
+    sliceOf.set(group, last);
+    size += length;
+  }
+  const slices = Array.from({ length: last + 1 }, (): BankEntry[][] => []);
+  for (const entries of statements)
+    for (const [index, part] of groupBy(entries, (entry) => sliceOf.get(groupOf(entry)) ?? 0))
+      slices[index]?.push(part);
+  return slices;
+}

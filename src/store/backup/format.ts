@@ -30,7 +30,7 @@ export function listTables(db: Queryable): Promise<Table[]> {
     db,
     `WITH RECURSIVE depths (oid, depth) AS (
        SELECT oid, 0 FROM pg_class WHERE relnamespace = to_regnamespace('domainpost') AND relkind = 'r'
-         AND relname NOT IN ('migrations', 'batch_payloads', 'batch_receipts')
+         AND relname NOT IN ('migrations', 'batch_payloads', 'batch_receipts', 'uploads')
        UNION SELECT conrelid, depth + 1 FROM depths JOIN pg_constraint ON confrelid = depths.oid AND conrelid <> confrelid
          WHERE connamespace = to_regnamespace('domainpost'))
      SELECT relname AS name, ARRAY(SELECT attname::text FROM pg_attribute

@@ -93,12 +93,16 @@ export async function saveWholeDebits(tx: Transaction, verdicts: readonly ShareV
 
 /** Older debits and bills raise no new doubt about each other. */
 const CURRENT_DAYS = 120;
+const IS_CURRENT = `status = 'open' AND valid_until > domainpost.today() - ${CURRENT_DAYS}`;
 
+/** Those in doubt, and those with an amount that could put them there. The rules look closer. */
 export function selectLooseDebits(db: Queryable): Promise<(BankEntry & { isInDoubt: boolean })[]> {
   return select(
     db,
     `SELECT ${ENTRY_COLUMNS}, in_doubt AS "isInDoubt" FROM domainpost.bank_transactions
-     WHERE is_loose AND returned_by IS NULL AND (in_doubt OR booked_on > domainpost.today() - ${CURRENT_DAYS})`,
+     WHERE is_loose AND returned_by IS NULL AND (in_doubt OR booked_on > domainpost.today() - ${CURRENT_DAYS} AND (
+       amount IN (SELECT unnest(totals) FROM domainpost.orders WHERE made_at > now() - interval '${CURRENT_DAYS + 2 * WHOLE_ORDER_DAYS} days')
+       OR amount IN (SELECT amount_due FROM domainpost.payment_states WHERE ${IS_CURRENT})))`,
   );
 }
 
@@ -106,7 +110,7 @@ export function selectDueAmounts(db: Queryable, amounts: readonly string[]): Pro
   return select(
     db,
     `SELECT amount_due AS amount, min(requested_at)::date AS since FROM domainpost.payment_states
-     WHERE status = 'open' AND valid_until > domainpost.today() - ${CURRENT_DAYS} AND amount_due = ANY ($1) GROUP BY 1`,
+     WHERE ${IS_CURRENT} AND amount_due = ANY ($1) GROUP BY 1`,
     [amounts],
   );
 }

@@ -4,20 +4,24 @@ import { z } from "zod";
 import { name } from "../../app/action.js";
 import { replaceCalendarKey } from "../../app/actions/access.js";
 import { expiry } from "../../app/actions/domains.js";
-import { importDomains } from "../../app/actions/import-domains.js";
+import { findUpload, importDomains, keepUpload } from "../../app/actions/import-domains.js";
 import { calendarKey } from "../../app/queries/calendar.js";
 import { allDomains, listCalendar } from "../../app/queries/domains.js";
+import { readListFile } from "../../app/uploads/read-upload.js";
 import { calendarFile } from "../../lists/calendar-file.js";
-import { asListText, readDomainList, withHeadings } from "../../lists/domain-list.js";
+import type { Choice, DomainList } from "../../lists/domain-list.js";
+import { asListText } from "../../lists/domain-list.js";
 import { UserError } from "../../runtime/errors.js";
 import { MAX_FILE_BYTES } from "../../runtime/read-whole.js";
 import { DOMAIN_FIELDS } from "../../state/domains/listing.js";
 import { describeList } from "../../words/imports.js";
 import { refusal } from "../../words/refusals.js";
+import type { Words } from "../../words/words.js";
 import { ENGLISH } from "../../words/words.js";
 import { HttpError } from "../errors.js";
 import { calendarPage } from "../pages/domain.js";
-import { importedPage, importPage, previewPage } from "../pages/import.js";
+import type { Preview } from "../pages/import.js";
+import { describeChoice, importedPage, importPage, previewPage } from "../pages/import.js";
 import type { Page } from "../pages/layout.js";
 import { form, get, offer, page, post, type Routes, type Visit } from "../route.js";
 import * as schemas from "../schemas.js";
@@ -30,27 +34,64 @@ const dryRun = z.boolean().optional();
 const calendarLink = z.object({ path: z.string() });
 const linkWith = (key: string): { path: string } => ({ path: `/domains.ics?key=${key}` });
 
-async function preview({ app, request, words }: Visit): Promise<Page> {
-  const { files, text: given, roles, isConfirmed } = await readUpload(request);
-  const text = roles.length > 0 ? withHeadings(roles, given) : given;
-  try {
-    if (files.length === 0 && text.trim() === "") throw new UserError(refusal("giveNames"));
-    // A choice of columns that has not been shown yet gets its preview first.
-    const shown = isConfirmed ? readDomainList(Buffer.from(given)) : null;
-    if (shown && String(shown.unheaded?.roles) === String(roles))
-      return importedPage(await importDomains(app, { rows: shown.domains }), words);
-    const list = readDomainList(files[0]?.bytes ?? Buffer.from(text));
-    const outcome = await importDomains(app, { rows: list.domains, dryRun: true });
-    return previewPage({ list, outcome, asText: asListText(list.domains), typed: text }, words);
-  } catch (error) {
+/** What a person can mend is said above the form. */
+const orForm = (typed: string, words: Words, showing: Promise<Page>): Promise<Page> =>
+  showing.catch((error: unknown) => {
     if (!(error instanceof UserError)) throw error;
-    return importPage(text, error, words);
-  }
+    return importPage(typed, error, words);
+  });
+
+async function previewOf(
+  { app, words }: Visit,
+  list: DomainList,
+  upload: string,
+  more: Partial<Preview> = {},
+): Promise<Page> {
+  const outcome = await importDomains(app, { rows: list.domains, dryRun: true });
+  return previewPage({ list, outcome, upload, typed: "", ...more }, words);
 }
 
-async function importPreviewed({ app, body, words }: Visit): Promise<Page> {
-  const rows = readDomainList(Buffer.from(body.list ?? "")).domains;
-  return importedPage(await importDomains(app, { rows }), words);
+async function preview(visit: Visit): Promise<Page> {
+  const { files, text: typed } = await readUpload(visit.request);
+  async function show(): Promise<Page> {
+    if (files.length === 0 && typed.trim() === "") throw new UserError(refusal("giveNames"));
+    const bytes = files[0]?.bytes ?? Buffer.from(typed);
+    return previewOf(visit, await readListFile(bytes, {}), await keepUpload(visit.app, bytes), { typed });
+  }
+  return orForm(typed, visit.words, show());
+}
+
+function choiceIn(body: Visit["body"]): Choice {
+  const choice: Record<number, Record<number, string>> = {};
+  for (const [field, role = ""] of Object.entries(body)) {
+    const [, sheet, column] = /^role-(\d{1,4})-(\d{1,3})$/.exec(field)?.map(Number) ?? [];
+    if (sheet !== undefined && column !== undefined) choice[sheet] = { ...choice[sheet], [column]: role };
+  }
+  return choice;
+}
+
+async function importPreviewed(visit: Visit): Promise<Page> {
+  const { app, body, words } = visit;
+  const { upload, shown } = body;
+  const done = async ({ domains }: DomainList): Promise<Page> =>
+    importedPage(await importDomains(app, { rows: domains }), words);
+  if (upload === undefined) return done(await readListFile(Buffer.from(body.list ?? "")));
+  const bytes = await findUpload(app, upload);
+  const chosen = choiceIn(body);
+  // The form names every column, but only a change is the person's choice.
+  const isAsShown = shown === describeChoice(chosen);
+  const list = await readListFile(bytes, isAsShown && !body.isChosen ? {} : chosen).catch(
+    (error: unknown) => {
+      if (error instanceof UserError) return error;
+      throw error;
+    },
+  );
+  if (list instanceof UserError)
+    return previewOf(visit, await readListFile(bytes, {}), upload, { error: list });
+  // A choice that has not been shown yet gets its preview first.
+  return isAsShown && "confirm" in body
+    ? done(list)
+    : previewOf(visit, list, upload, { isChosen: !isAsShown || Boolean(body.isChosen) });
 }
 
 export const LIST_ROUTES: Routes = [
@@ -89,7 +130,7 @@ export const LIST_ROUTES: Routes = [
         "domains" in body
           ? body.domains.map((row) => (typeof row === "string" ? { domain: row } : row))
           : [body];
-      const list = readDomainList(Buffer.from("list" in body ? body.list : asListText(rows)));
+      const list = await readListFile(Buffer.from("list" in body ? body.list : asListText(rows)));
       const faults = list.faults.map(({ en }) => en);
       if (list.domains.length === 0) throw new HttpError(400, faults.slice(0, 10).join(" "));
       const remarks = describeList("list" in body ? list : { ...list, used: [] }, ENGLISH);
@@ -98,7 +139,7 @@ export const LIST_ROUTES: Routes = [
   }),
   page("/domains/import", async ({ words }) => importPage("", null, words)),
   form("/domains/import", preview, MAX_FILE_BYTES),
-  form("/domains/imported", importPreviewed, MAX_FILE_BYTES),
+  form("/domains/imported", (visit) => orForm("", visit.words, importPreviewed(visit)), MAX_FILE_BYTES),
   page("/domains.csv", async ({ app, query }) => {
     return csvFile(
       "domains.csv",

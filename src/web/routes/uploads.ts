@@ -3,10 +3,6 @@ import type { FastifyRequest } from "fastify";
 export interface Upload {
   readonly files: { readonly name: string; readonly bytes: Buffer }[];
   readonly text: string;
-  /** What a person has said that each column of the text is. */
-  readonly roles: string[];
-  /** They pressed the button that imports, not the one that shows a preview. */
-  readonly isConfirmed: boolean;
 }
 
 /** The fields of a multipart form. A browser sends an empty file where none was chosen. */
@@ -25,7 +21,5 @@ export async function readUpload({ body, headers }: FastifyRequest): Promise<Upl
       chosen.map(async (file) => ({ name: file.name, bytes: Buffer.from(await file.arrayBuffer()) })),
     ),
     text: typeof text === "string" ? text : "",
-    roles: (form?.getAll("role") ?? []).map(String),
-    isConfirmed: form?.has("confirm") ?? false,
   };
 }
