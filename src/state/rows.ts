@@ -229,6 +229,7 @@ export interface Mailbox {
 export type MailboxHealth = Mailbox & {
   /** It has gone too long without a poll that ended with everything stored. */
   readonly isOverdue: boolean;
+  readonly isFirstScan: boolean;
 };
 
 export interface PageRequest {

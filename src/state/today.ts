@@ -42,6 +42,7 @@ export interface BlindSpot {
     | "silent"
     | "unheard"
     | "stray"
+    | "vanished"
     | "no_lines"
     | "undated"
     | "credit_unknown"
@@ -220,6 +221,8 @@ export interface Watch {
   readonly checked: number;
   readonly checkedAt: string | null;
   readonly tldsWithoutRdap: readonly string[];
+  /** How far the first reading of the mailbox has come, while that goes on. */
+  readonly firstScanPercent: number | null;
 }
 
 export interface Overview {

@@ -340,6 +340,7 @@ export const today = z.object({
     undated: z.int(),
     checked: z.int(),
     checkedAt: time.nullable(),
+    firstScanPercent: z.int().nullable(),
     tldsWithoutRdap: z.array(z.string()),
   }),
   items: z.array(

@@ -31,7 +31,12 @@ export const BLIND_SPOT_WORDS = inBoth<
     stray: ({ subject, count }) => [
       `The registrar's mail lies in ${subject}`,
       `That folder is not watched, and has ${countEn(count, "recent mail")} that Domainpost has not read.`,
-      "Move the mail to a watched folder, or add the folder to IMAP_FOLDERS.",
+      "Have it read, with the button or `domainpost mailboxes read-stray`. If more goes there, add the folder to IMAP_FOLDERS.",
+    ],
+    vanished: ({ subject, since }) => [
+      `Mail is deleted from ${subject} before it is read`,
+      `On ${since} a mail came, and was gone before it could be fetched. It is in no other folder, and may have been the registrar's.`,
+      "Have the helpdesk or mail program that fetches from this mailbox leave mail on the server, or give Domainpost a mailbox of its own.",
     ],
     no_lines: ({ subject }) => [
       `Mail from ${subject} has no machine lines`,
@@ -100,7 +105,12 @@ export const BLIND_SPOT_WORDS = inBoth<
     stray: ({ subject, count }) => [
       `Pošta od registrátora leží ve složce ${subject}`,
       `Tuto složku nehlídáme a je v ní ${countCs(count, "nepřečtená zpráva", "nepřečtené zprávy", "nepřečtených zpráv")} z poslední doby.`,
-      "Přesuňte zprávy do hlídané složky, nebo složku přidejte do IMAP_FOLDERS.",
+      "Nechte je načíst tlačítkem nebo příkazem `domainpost mailboxes read-stray`. Chodí-li tam pošta často, přidejte složku do IMAP_FOLDERS.",
+    ],
+    vanished: ({ subject, since }) => [
+      `Ze složky ${subject} mizí pošta dřív, než ji přečteme`,
+      `Dne ${since} přišla zpráva a zmizela dřív, než šla stáhnout. V jiné složce není a mohla být od registrátora.`,
+      "Nastavte helpdesk nebo poštovní program, který schránku vybírá, aby zprávy nechával na serveru, nebo dejte Domainpostu vlastní schránku.",
     ],
     no_lines: ({ subject }) => [
       `Zprávy od ${subject} nelze zpracovat`,

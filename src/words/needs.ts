@@ -242,7 +242,7 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
       const spoken = {
         ...row,
         since: since ? format.day(since) : "",
-        subject: cause === "stray" || cause === "hidden" ? foreign(subject) : subject,
+        subject: cause === "stray" || cause === "hidden" || cause === "vanished" ? foreign(subject) : subject,
         detail: cause === "undated" || !detail ? (detail ?? "") : foreign(detail),
       };
       const [title, evidence, advice] = words.blindSpots[cause](spoken);

@@ -102,13 +102,18 @@ function countItems(groups: readonly Group[]): Map<NeedKind, number> {
   return counts;
 }
 
-export function summarise({ groups }: Overview, { today, format }: Words): string {
+export function summarise({ groups, watch }: Overview & { watch?: Watch }, { today, format }: Words): string {
   const phrases = [...countItems(groups)].map(([kind, count]) => today.counts[kind](count));
   const lost = groups.find(({ isPastSaving }) => isPastSaving);
   const sentences = [phrases.length > 0 && format.list(phrases), lost && today.pastSaving(lost.count)].filter(
     Boolean,
   );
-  return sentences.length > 0 ? `${sentences.join(". ")}.` : today.nothing;
+  const percent = watch?.firstScanPercent ?? null;
+  const said = [
+    ...sentences.map((sentence) => `${sentence}.`),
+    ...(percent === null ? [] : [today.firstScan(percent)]),
+  ];
+  return said.join(" ") || today.nothing;
 }
 
 /** What is said in place of the domains at risk when there are none. */

@@ -62,6 +62,9 @@ export const TODAY_WORDS = inBoth(
       "Nothing is listed, but a mailbox is not being read. Something may need you all the same.",
     unreadBill: "It was released, but a line in it cannot be read, so no bill or report came of it.",
     unreadBillAdvice: "Read it, and enter its bill or do by hand what it asks. Then dismiss it.",
+    firstScan: (percent: number): string =>
+      `The mailbox is being read for the first time, and about ${percent}% is done. More may come up.`,
+    readStray: "Read that mail",
     mailboxAdvice:
       "Have the mailbox and its settings checked. Run `domainpost doctor`. Until it is read, a bill or a failure can go unnoticed.",
     billTerms: (amount: string, symbol: string): string => `${amount}, variable symbol ${symbol}.`,
@@ -148,6 +151,9 @@ export const TODAY_WORDS = inBoth(
     unreadBill:
       "Zpráva byla přijata, ale jeden její řádek nelze přečíst, a proto z ní nevznikla výzva ani žádost.",
     unreadBillAdvice: "Přečtěte si ji a zadejte výzvu, nebo ji vyřiďte ručně. Pak ji skryjte.",
+    firstScan: (percent) =>
+      `Schránka se čte poprvé a hotovo je asi ${percent} %. Další položky mohou přibýt.`,
+    readStray: "Načíst tyto zprávy",
     mailboxAdvice:
       "Nechte zkontrolovat schránku a její nastavení. Spusťte `domainpost doctor`. Dokud to trvá, může vám uniknout výzva nebo chyba.",
     billTerms: (amount, symbol) => `${amount}, variabilní symbol ${symbol}.`,

@@ -3,6 +3,7 @@ import { NotFoundError } from "../../runtime/errors.js";
 import { countMail } from "../../store/mail/figures.js";
 import { pagesOfMail } from "../../store/mail/stored.js";
 import { deleteFolders } from "../../store/mailboxes/folders.js";
+import { wantStrayMail } from "../../store/mailboxes/stray-mail.js";
 import { action } from "../action.js";
 import { reviewPrices } from "../changes/prices.js";
 import { reviewDomains } from "../changes/review.js";
@@ -30,4 +31,16 @@ export const forgetFolders = action({
       throw new NotFoundError("No such folder is known. `domainpost mailboxes` lists them.");
     return forgotten;
   },
+});
+
+/** The instance that watches the account reads it, since only that one may have the login. */
+export const readStrayMail = action({
+  input: z.object({
+    folder: z
+      .string()
+      .max(1000)
+      .optional()
+      .describe("The account and the folder, with a slash. By default all"),
+  }),
+  run: async ({ folder }, { pool }) => ({ mails: await wantStrayMail(pool, folder) }),
 });

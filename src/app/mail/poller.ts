@@ -47,7 +47,7 @@ export class Poller {
   readonly #where: object;
   readonly #withheld = new Set<number>();
   readonly #slow = new Set<number>();
-  /** The poller of an account's first folder has this job too. */
+  /** The poller of an account's inbox, or else of its first folder, has this job too. */
   readonly #strayMail: StrayMailWatch | undefined;
   #failures = 0;
   #shownFrom: number | null = null;
@@ -57,7 +57,11 @@ export class Poller {
     this.#path = path;
     this.#pipeline = pipeline;
     this.#where = { account: login.account.name, folder: path };
-    this.#strayMail = path === login.account.folders[0] ? new StrayMailWatch(login, pipeline) : undefined;
+    const { folders } = login.account;
+    const take = (parcels: AsyncIterable<Parcel>, signal: AbortSignal): Promise<void> =>
+      takeMail(pipeline, { name: `stray ${login.account.name}`, parcels, tally: this.tally }, signal);
+    const isMain = path === (folders.find((folder) => folder === "INBOX") ?? folders[0]);
+    this.#strayMail = isMain ? new StrayMailWatch(login, pipeline, take) : undefined;
   }
 
   /** Catches up and returns. It takes no lock: reading beside a running poller doubles nothing. */
@@ -102,7 +106,13 @@ export class Poller {
 
   async #watchOneSession(folderId: number, signal: AbortSignal): Promise<void> {
     try {
-      await this.#withImap(signal, (connection) => this.#follow(connection, folderId));
+      await this.#withImap(signal, (connection) => {
+        const stopListening = this.#pipeline.listener.onStrayWanted(() => {
+          if (this.#strayMail) this.#strayMail.dueAt = 0;
+          connection.news.ring();
+        });
+        return this.#follow(connection, folderId).finally(stopListening);
+      });
     } catch (error) {
       if (signal.aborted) return;
       if (!(error instanceof MailboxError)) throw error;
@@ -132,6 +142,7 @@ export class Poller {
       await this.#strayMail?.startIfDue(connection.client, connection.signal);
       const untilNextPoll = Math.min(
         examinedAt + settings.pollSeconds * 1000 - performance.now(),
+        (this.#strayMail?.dueAt ?? Infinity) - Date.now(),
         fault instanceof MachineFault ? AFTER_MACHINE_FAULT_MS : Infinity,
       );
       const wasAnnounced = await idleFor(
@@ -154,13 +165,16 @@ export class Poller {
     this.#shownFrom = status.mayHideMail ? await findOldestShown(connection, status, this.#shownFrom) : null;
     const take = (parcels: AsyncIterable<Parcel>): Promise<void> =>
       takeMail(this.#pipeline, { name: `folder ${folderId}`, parcels, tally: this.tally }, connection.signal);
-    // One slow mail is read after each scan, so that new mail never waits for more than one.
-    do {
-      const plan = await planScan(pool, folderId, status, scopeOf(settings.policy), this.#shownFrom);
-      await take(scanFolder(scan, plan));
-      const [next] = slow;
-      if (next !== undefined && slow.delete(next)) await take(downloadAlone(scan, plan, next));
-    } while (slow.size > 0);
+    const isAnyMissed = await connection.arrivals.isAnyMissedBy(async () => {
+      // One slow mail is read after each scan, so that new mail never waits for more than one.
+      do {
+        const plan = await planScan(pool, folderId, status, scopeOf(settings.policy), this.#shownFrom);
+        await take(scanFolder(scan, plan));
+        const [next] = slow;
+        if (next !== undefined && slow.delete(next)) await take(downloadAlone(scan, plan, next));
+      } while (slow.size > 0);
+    });
+    if (isAnyMissed) this.#strayMail?.noteMissed(this.#path);
     if (withheld.size === 0) return null;
     const uids = [...withheld].sort((a, b) => a - b);
     const named = uids.slice(0, 10).join(", ") + (uids.length > 10 ? ` and ${uids.length - 10} more` : "");

@@ -16,7 +16,7 @@ export function mailboxHealth({ pool, settings }: App): Promise<MailboxHealth[]>
 }
 
 export async function listMailboxes(app: App): Promise<Mailbox[]> {
-  return (await mailboxHealth(app)).map(({ isOverdue, ...mailbox }) => mailbox);
+  return (await mailboxHealth(app)).map(({ isOverdue, isFirstScan, ...mailbox }) => mailbox);
 }
 
 /**

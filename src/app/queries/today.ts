@@ -74,7 +74,7 @@ export async function findToday(app: App, { shown, only, isPutAside }: TodayView
   const [{ entries: all, moreToPay }, marks, watch, totals, { ordered }] = await Promise.all([
     selectFirstNeeds(pool, settings, shown),
     selectItemMarks(pool),
-    selectWatch(pool),
+    selectWatch(pool, settings),
     selectPayableTotals(pool),
     countAwaitingDebit(pool),
   ]);

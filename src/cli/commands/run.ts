@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { loadSettings } from "../../config/settings.js";
 import { runService } from "../../library/run-service.js";
 import { describeError } from "../../runtime/errors.js";
@@ -20,6 +21,8 @@ function logStrayWarnings(): () => void {
 }
 
 function run({ once, role }: { once?: boolean; role?: Role[] }): Promise<void> {
+  // On a large machine V8 lets garbage grow to four times what is in use, which doubles the peak of an import.
+  if (!once) setFlagsFromString("--heap-growing-percent=40");
   const signal = stopSignal();
   return withProgress("Reading mail", (onProgress) =>
     runService({ once, roles: role, signal, onProgress }),

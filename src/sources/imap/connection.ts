@@ -1,7 +1,8 @@
 import type { FetchMessageObject, FetchQueryObject, ImapFlow } from "imapflow";
 import type { ImapAccount } from "../../config/types.js";
 import { Bell, succeedsWithin } from "../../runtime/waiting.js";
-import { describeImapError, isRefusal, isThrottling, MailboxError, Throttled } from "./errors.js";
+import { Arrivals } from "./arrivals.js";
+import { asDenial, describeImapError, isRefusal, isThrottling, MailboxError, Throttled } from "./errors.js";
 import { FetchAnswer } from "./fetch-answer.js";
 import type { ImapSession, Login } from "./login.js";
 import { takePlainRows } from "./plain-rows.js";
@@ -36,6 +37,7 @@ function mayHideMail({ capabilities }: ImapFlow, shown: number): boolean {
 export class Connection {
   /** Rung when the server announces mail, or when some may have come unannounced. */
   readonly news = new Bell();
+  readonly arrivals = new Arrivals();
   readonly account: ImapAccount;
   readonly path: string;
   readonly signal: AbortSignal;
@@ -50,7 +52,7 @@ export class Connection {
     this.signal = signal;
     this.#login = login;
     this.#session = session;
-    session.client.on("exists", this.news.ring);
+    session.client.on("exists", this.news.ring).on("exists", this.arrivals.announce);
   }
 
   static async open(login: Login, path: string, signal: AbortSignal): Promise<Connection> {
@@ -68,6 +70,7 @@ export class Connection {
   async examine(): Promise<FolderStatus> {
     try {
       const { uidValidity, uidNext, exists } = await this.client.mailboxOpen(this.path, { readOnly: true });
+      this.arrivals.begin(uidNext || 1);
       this.#status = {
         uidValidity: uidValidity ?? 0n,
         uidNext: uidNext || 1,
@@ -100,7 +103,7 @@ export class Connection {
     const before = this.#status;
     this.client.close();
     this.#session = await this.#login.open(this.signal);
-    this.client.on("exists", this.news.ring);
+    this.client.on("exists", this.news.ring).on("exists", this.arrivals.announce);
     const now = await this.examine();
     if (now.uidValidity !== before?.uidValidity) throw this.failure("its mail was given new UIDs meanwhile");
     if (now.uidNext !== before.uidNext) this.news.ring();
@@ -129,6 +132,8 @@ export class Connection {
   }
 
   failure(error: unknown, advice = ""): MailboxError {
+    const denial = asDenial(error, this.account);
+    if (denial) return this.#login.pauseAfter(denial);
     const message = `Cannot read ${this.path} of ${this.account.name}: ${describeImapError(error, this.account)}.`;
     return isThrottling(error) ? new Throttled(message, error) : new MailboxError(message + advice);
   }

@@ -8,6 +8,9 @@ export class MailboxError extends UserError {}
 /** Trying again soon could get the account locked. */
 export class LoginRefused extends MailboxError {}
 
+/** The token was good, so a fresh one would change nothing. */
+export class MailboxDenied extends LoginRefused {}
+
 /** The port wants plain text first, and maybe STARTTLS after that. */
 export class SpeaksNoTls extends MailboxError {}
 
@@ -39,6 +42,7 @@ interface ImapFlowError {
   readonly serverResponseCode?: string;
   readonly responseStatus?: string;
   readonly responseText?: string;
+  readonly response?: unknown;
   readonly tlsFailed?: boolean;
 }
 
@@ -70,12 +74,23 @@ export function describeImapError(error: unknown, { login }: ImapAccount): strin
     .replace(/\.$/, "");
 }
 
+/** Microsoft 365 takes the token, and then says this to some later command. */
+export function asDenial(error: unknown, account: ImapAccount): MailboxDenied | undefined {
+  const { response, responseText } = error as ImapFlowError;
+  if (!/User is authenticated but not connected/i.test(`${response} ${responseText}`)) return undefined;
+  return new MailboxDenied(
+    `IMAP login refused for ${account.user} at ${formatEndpoint(account)}. The server said: User is authenticated but not connected. Either IMAP is switched off for this mailbox, or the user or app that signed in has no right to it. An administrator can mend both in Microsoft 365.`,
+  );
+}
+
 export function explainConnectError(error: unknown, account: ImapAccount): MailboxError {
   const { prefix, user } = account;
   const { authenticationFailed, serverResponseCode = "", tlsFailed } = error as ImapFlowError;
   const server = formatEndpoint(account);
   const cause = describeImapError(error, account);
   if (isThrottling(error)) return new Throttled(`${server} asks for a pause: ${cause}.`, error);
+  const denial = asDenial(error, account);
+  if (denial) return denial;
   if (authenticationFailed && isRefusal(error) && !/UNAVAILABLE|LIMIT|INUSE/.test(serverResponseCode)) {
     const setting = "oauth" in account.login ? `the ${prefix}_OAUTH_* settings` : `${prefix}_PASSWORD`;
     // Plain "Authentication failed" adds nothing.

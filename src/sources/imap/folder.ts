@@ -65,7 +65,9 @@ export async function listMail(
   );
   const listings: ListedMail[] = withheld.map((uid) => ({ uid, size: 0, isWanted: true, isWithheld: true }));
   for (const row of [...rows.values(), ...values.values()]) listings.push(await toListing(row, policy));
-  return listings.sort((a, b) => a.uid - b.uid);
+  listings.sort((a, b) => a.uid - b.uid);
+  for (const { uid } of listings) connection.arrivals.noteListed(uid);
+  return listings;
 }
 
 function toDelivery({
@@ -101,7 +103,9 @@ export async function downloadMail(
     return mail ? { ...mail, uid, size: size > MAX_MAIL_BYTES ? size : mail.raw.length, source } : [];
   });
   const unlisted = listings.filter(({ isWithheld }) => isWithheld).map(({ uid }) => uid);
-  return { deliveries, withheld: [...unlisted, ...whole.withheld, ...oversized.withheld] };
+  const withheld = [...unlisted, ...whole.withheld, ...oversized.withheld];
+  if (deliveries.length + withheld.length < listings.length) connection.arrivals.noteGone();
+  return { deliveries, withheld };
 }
 
 export async function downloadHeaders(

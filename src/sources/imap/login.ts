@@ -6,7 +6,7 @@ import { NoToken, TokenRefused, TokenSource } from "../../oauth/tokens.js";
 import { type Backoff, backoffDelay } from "../../runtime/retry.js";
 import { onAbort, withTimeout } from "../../runtime/waiting.js";
 import type { Pool } from "../../store/connection/postgres.js";
-import { explainConnectError, LoginRefused, MailboxError } from "./errors.js";
+import { explainConnectError, LoginRefused, MailboxDenied, MailboxError } from "./errors.js";
 
 // Its CommonJS build loads in half the time of its ES modules.
 const imapflow = createRequire(import.meta.url)("imapflow") as typeof import("imapflow");
@@ -45,17 +45,22 @@ export class Login {
     try {
       const session = await this.#connect(signal).catch((error: unknown) => {
         // The provider may have revoked the token early, so a fresh one gets a try.
-        if (!(error instanceof LoginRefused && this.#tokens?.forget())) throw error;
+        if (error instanceof MailboxDenied || !(error instanceof LoginRefused && this.#tokens?.forget()))
+          throw error;
         return this.#connect(signal);
       });
       this.#refusal = undefined;
       return session;
     } catch (error) {
-      const count = (this.#refusal?.count ?? 0) + 1;
-      if (error instanceof LoginRefused)
-        this.#refusal = { error, count, until: Date.now() + backoffDelay(count, AFTER_REFUSAL) };
-      throw error;
+      throw error instanceof LoginRefused ? this.pauseAfter(error) : error;
     }
+  }
+
+  /** No login is tried for a while. Returns the error. */
+  pauseAfter(error: LoginRefused): LoginRefused {
+    const count = (this.#refusal?.count ?? 0) + 1;
+    this.#refusal = { error, count, until: Date.now() + backoffDelay(count, AFTER_REFUSAL) };
+    return error;
   }
 
   async #connect(signal: AbortSignal): Promise<ImapSession> {

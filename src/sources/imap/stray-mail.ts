@@ -1,77 +1,69 @@
-/** Looks through the folders that are not watched, such as Junk, for the registrar's recent mail. It reads headers only. */
-import type { ImapFlow, ListResponse } from "imapflow";
+/** Follows mail that leaves the watched folders before it is read: to another folder, or for good. */
+
+import type { ImapFlow } from "imapflow";
 import type { Settings } from "../../config/types.js";
-import { ifTooCostly, inReader } from "../../mail/readers/pool.js";
-import { DAY_MS } from "../../protocol/calendar.js";
-import { isRegistrar, type MailPolicy } from "../../protocol/mail-policy.js";
 import { describeError } from "../../runtime/errors.js";
 import type { Logger } from "../../runtime/log.js";
-import { RECENT_DAYS } from "../../state/today.js";
+import { timeLimit } from "../../runtime/waiting.js";
+import { groupBy } from "../../state/group-by.js";
 import type { Pool } from "../../store/connection/postgres.js";
-import { type StrayMail, saveStrayMail } from "../../store/mailboxes/stray-mail.js";
+import { markVanished } from "../../store/mailboxes/folders.js";
+import { markStrayRead, saveStrayMail } from "../../store/mailboxes/stray-mail.js";
+import type { Parcel } from "../parcel.js";
+import { Connection } from "./connection.js";
+import { downloadMail } from "./folder.js";
 import type { Login } from "./login.js";
+import { type FolderState, type Found, type FoundMail, listFolders, searchFolder } from "./other-folders.js";
 
-/** What a person has written or thrown away, and Gmail's views of mail that is in other folders too. */
-const SKIPPED = ["\\Sent", "\\Drafts", "\\Trash", "\\Flagged", "\\Important"];
-const MAILS_A_FOLDER = 100;
-const RETRY_MS = 3_600_000;
-
-async function strayIn(client: ImapFlow, folder: string, policy: MailPolicy): Promise<StrayMail[]> {
-  const opened = await client.mailboxOpen(folder, { readOnly: true }).catch(() => null);
-  if (!opened?.exists) return [];
-  const or = [...policy.billingSenders, ...policy.processSenders].map((from) => ({ from }));
-  const uids = await client.search({ since: new Date(Date.now() - RECENT_DAYS * DAY_MS), or }, { uid: true });
-  if (!uids || uids.length === 0) return [];
-  const rows = await client.fetchAll(uids.slice(-MAILS_A_FOLDER), { headers: true }, { uid: true });
-  const checks = await Promise.all(
-    rows.map(
-      ({ headers }) =>
-        headers && inReader("checkHeaders", [headers, policy]).catch(ifTooCostly(() => undefined)),
-    ),
-  );
-  // A forgery is where it belongs in Junk.
-  return checks.flatMap((check) =>
-    check?.sender && check.at !== null && check.verdict !== "fail" && isRegistrar(check.sender, policy)
-      ? { folder, sender: check.sender, sentAt: check.at, messageId: check.messageId }
-      : [],
-  );
-}
+const POLLS_BETWEEN_LOOKS = 5;
+const LONGEST_PAUSE_MS = timeLimit(10 * 60_000);
 
 interface Parts {
   readonly pool: Pool;
-  readonly settings: Pick<Settings, "policy">;
+  readonly settings: Pick<Settings, "policy" | "pollSeconds">;
   readonly log: Logger;
 }
 
-async function unwatchedFolders(client: ImapFlow, watched: readonly string[]): Promise<string[]> {
-  const isSkipped = ({ path, flags, specialUse }: ListResponse): boolean =>
-    watched.includes(path) ||
-    flags.has("\\Noselect") ||
-    SKIPPED.some((use) => use === specialUse || flags.has(use));
-  return (await client.list()).filter((folder) => !isSkipped(folder)).map(({ path }) => path);
-}
+type Take = (parcels: AsyncIterable<Parcel>, signal: AbortSignal) => Promise<void>;
 
-/** Looks through one account daily. It logs in for that only if there are other folders, and then holds up no new mail. */
+const isUnchanged = (now: FolderState, before: FolderState | undefined): boolean =>
+  now.uidValidity === before?.uidValidity &&
+  now.uidNext === before?.uidNext &&
+  now.messages === before.messages;
+
+/** It logs in only when another folder has changed, and then holds up no new mail. */
 export class StrayMailWatch {
-  /** Resolves, once the search in hand has ended, to whether it could be made. What was found before stays if not. */
+  /** Resolves, once the look in hand has ended, to whether it could be made. What was found before stays if not. */
   outcome: Promise<boolean> = Promise.resolve(true);
+  /** Epoch milliseconds. */
+  dueAt = 0;
   readonly #login: Login;
   readonly #parts: Parts;
-  #dueAt = 0;
+  readonly #take: Take | undefined;
+  #seen: Map<string, FolderState & { readonly found: Found }> | undefined;
+  #missedIn: string | undefined;
 
-  constructor(login: Login, parts: Parts) {
+  /** Without `take`, it only looks. */
+  constructor(login: Login, parts: Parts, take?: Take) {
     this.#login = login;
     this.#parts = parts;
+    this.#take = take;
+  }
+
+  /** A mail came to this folder, and was gone before it was fetched. The next look tells whether it was only moved. */
+  noteMissed(folder: string): void {
+    [this.#missedIn, this.dueAt] = [folder, 0];
   }
 
   /** `client` is only asked for the list of folders, and is free again when this resolves. */
   async startIfDue(client: ImapFlow, signal: AbortSignal): Promise<void> {
-    if (Date.now() < this.#dueAt) return;
-    this.#dueAt = Date.now() + DAY_MS;
-    const listing = unwatchedFolders(client, this.#login.account.folders);
-    this.outcome = listing
-      .then((folders) => this.#search(folders, signal))
-      .then((found) => saveStrayMail(this.#parts.pool, this.#login.account.name, found))
+    if (Date.now() < this.dueAt) return;
+    this.dueAt =
+      Date.now() + Math.min(LONGEST_PAUSE_MS, POLLS_BETWEEN_LOOKS * this.#parts.settings.pollSeconds * 1000);
+    const [listing, missedIn] = [listFolders(client), this.#missedIn];
+    this.#missedIn = undefined;
+    this.outcome = this.outcome
+      .then(async () => this.#look(await listing, missedIn, signal))
       .then(
         () => true,
         (error: unknown) => this.#noteFailure(error, signal),
@@ -79,22 +71,77 @@ export class StrayMailWatch {
     await listing.catch(() => {});
   }
 
-  async #search(folders: readonly string[], signal: AbortSignal): Promise<StrayMail[]> {
-    if (folders.length === 0) return [];
-    const { client } = await this.#login.open(signal);
+  async #look(
+    folders: readonly FolderState[],
+    missedIn: string | undefined,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const [{ pool }, { name }, before] = [this.#parts, this.#login.account, this.#seen];
+    const mayHaveMoved = folders.some(
+      ({ path, uidNext }) => path !== missedIn && uidNext > (before?.get(path)?.uidNext ?? 1),
+    );
+    if (missedIn !== undefined && !mayHaveMoved) await markVanished(pool, name, missedIn);
+    this.#seen = await this.#search(folders, signal);
+    const all = [...this.#seen.values()].flatMap(({ found }) =>
+      [...found.values()].filter((mail) => mail !== null),
+    );
+    const wanted = await saveStrayMail(pool, name, all);
+    for (const [folder, mails] of this.#take ? groupBy(wanted, (mail) => mail.folder) : []) {
+      const read: FoundMail[] = [];
+      await this.#take?.(this.#download(folder, mails, read, signal), signal);
+      await markStrayRead(pool, name, read);
+    }
+  }
+
+  async #search(
+    folders: readonly FolderState[],
+    signal: AbortSignal,
+  ): Promise<Map<string, FolderState & { found: Found }>> {
+    const seen = new Map<string, FolderState & { found: Found }>();
+    let client: ImapFlow | undefined;
     try {
-      const found: StrayMail[] = [];
-      for (const folder of folders)
-        found.push(...(await strayIn(client, folder, this.#parts.settings.policy)));
-      if (!client.usable) throw new Error("The connection was lost");
-      return found;
+      for (const folder of folders) {
+        const before = this.#seen?.get(folder.path);
+        let found: Found =
+          (folder.messages !== 0 && folder.uidValidity === before?.uidValidity && before?.found) || new Map();
+        if (
+          folder.messages !== 0 &&
+          !isUnchanged(folder, before) &&
+          !this.#login.account.folders.includes(folder.path)
+        ) {
+          client ??= (await this.#login.open(signal)).client;
+          found = await searchFolder(client, folder.path, this.#parts.settings.policy, found);
+          if (!client.usable) throw new Error("The connection was lost");
+        }
+        seen.set(folder.path, { ...folder, found });
+      }
+      return seen;
     } finally {
-      client.close();
+      client?.close();
+    }
+  }
+
+  /** Adds each mail that the server hands over to `read`. */
+  async *#download(
+    folder: string,
+    mails: readonly FoundMail[],
+    read: FoundMail[],
+    signal: AbortSignal,
+  ): AsyncGenerator<Parcel> {
+    const connection = await Connection.open(this.#login, folder, signal);
+    try {
+      await connection.examine();
+      for (const mail of mails) {
+        const { deliveries } = await downloadMail(connection, [{ ...mail, isWanted: true }]);
+        if (deliveries.length > 0) read.push(mail);
+        yield { deliveries };
+      }
+    } finally {
+      await connection.close();
     }
   }
 
   #noteFailure(error: unknown, signal: AbortSignal): false {
-    this.#dueAt = Date.now() + RETRY_MS;
     if (!signal.aborted)
       this.#parts.log.warn(
         { account: this.#login.account.name, error: describeError(error) },

@@ -9,6 +9,9 @@ export const EVENTS_CHANNEL = "domainpost_events";
 /** A batch of mail is committed. The payload is its id. */
 export const STORED_CHANNEL = "domainpost_stored";
 
+/** A person wants the mail in a folder that is not watched to be read. */
+export const STRAY_CHANNEL = "domainpost_stray";
+
 /** Passes on Postgres's NOTIFY. It only shortens waits: whoever listens also looks now and then. */
 export class Listener {
   readonly #emitter = new EventEmitter().setMaxListeners(0);
@@ -25,6 +28,10 @@ export class Listener {
     return this.#on(STORED_CHANNEL, callback);
   }
 
+  onStrayWanted(callback: () => void): () => void {
+    return this.#on(STRAY_CHANNEL, callback);
+  }
+
   #on(channel: string, callback: (payload?: string) => void): () => void {
     this.#emitter.on(channel, callback);
     return () => this.#emitter.off(channel, callback);
@@ -37,7 +44,7 @@ export class Listener {
           if (channel === STORED_CHANNEL) this.storedAt = performance.now();
           this.#emitter.emit(channel, payload);
         });
-        await client.query(`LISTEN ${EVENTS_CHANNEL}; LISTEN ${STORED_CHANNEL}`);
+        await client.query(`LISTEN ${EVENTS_CHANNEL}; LISTEN ${STORED_CHANNEL}; LISTEN ${STRAY_CHANNEL}`);
         for (const channel of [EVENTS_CHANNEL, STORED_CHANNEL]) this.#emitter.emit(channel);
         await untilAborted(lost);
       }),

@@ -70,7 +70,7 @@ export async function recordProgress(
   { folderId, generation, ranges }: Progress,
 ): Promise<void> {
   await db.query(
-    // A folder's first scan may take hours, and is well for as long as it gets on. Any later poll keeps new mail waiting.
+    // Only in a first scan does getting on count. Any later poll keeps new mail waiting.
     `UPDATE domainpost.folders SET done = done + $3::int8multirange, advanced_at = CASE WHEN checked_at IS NULL THEN now() ELSE advanced_at END
      WHERE id = $1 AND generation = $2`,
     [folderId, generation, `{${ranges.map(([first, last]) => `[${first},${last}]`).join(",")}}`],
@@ -103,13 +103,24 @@ export async function markFailing(db: Queryable, folderId: number, error: string
   );
 }
 
+export async function markVanished(db: Queryable, account: string, folder: string): Promise<void> {
+  await db.query("UPDATE domainpost.folders SET vanished_at = now() WHERE (account, folder) = ($1, $2)", [
+    account,
+    folder,
+  ]);
+}
+
+/** A folder's first scan may take hours, and is well for as long as it gets on. */
+export const isFirstScan = (seconds: number): string =>
+  `(checked_at IS NULL AND failing_since IS NULL AND advanced_at > now() - ${seconds} * interval '1 second')`;
+
 export const overdueAfter = (seconds: number): string =>
   `(checked_at IS NULL OR checked_at < now() - ${seconds} * interval '1 second')`;
 
 export function selectMailboxes(db: Queryable, alertSeconds: number): Promise<MailboxHealth[]> {
   return select(
     db,
-    `SELECT ${MAILBOX_COLUMNS}, ${overdueAfter(alertSeconds)} AS "isOverdue" FROM domainpost.folders ORDER BY account, folder`,
+    `SELECT ${MAILBOX_COLUMNS}, ${overdueAfter(alertSeconds)} AS "isOverdue", ${isFirstScan(alertSeconds)} AS "isFirstScan" FROM domainpost.folders ORDER BY account, folder`,
   );
 }
 

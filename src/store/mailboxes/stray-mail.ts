@@ -1,4 +1,7 @@
+import { RECENT_DAYS } from "../../state/today.js";
+import { STRAY_CHANNEL } from "../connection/listener.js";
 import type { Queryable } from "../connection/postgres.js";
+import { selectValues } from "../connection/postgres.js";
 
 export interface StrayMail {
   readonly folder: string;
@@ -9,16 +12,54 @@ export interface StrayMail {
   readonly messageId: string;
 }
 
-export async function saveStrayMail(
+const GIVEN = `SELECT folder, sender, to_timestamp("sentAt" / 1000) AS sent_at, "messageId" AS message_id, place
+  FROM jsonb_to_recordset($2) AS given (folder text, sender text, "sentAt" float8, "messageId" text, place integer)`;
+const IS_SAME =
+  "s.account = $1 AND (s.folder, s.sender, s.sent_at, s.message_id) = (g.folder, g.sender, g.sent_at, g.message_id)";
+
+const asJson = (mails: readonly StrayMail[]): string =>
+  JSON.stringify(mails.map((mail, place) => ({ ...mail, place })));
+
+/** Each row `s` that has not been read. Mail that a person has filed away after it was stored is no loss. */
+export const UNREAD_STRAY = `s.status <> 'read' AND s.sent_at > now() - interval '${RECENT_DAYS} days'
+  AND NOT EXISTS (SELECT FROM domainpost.messages m WHERE m.sender = s.sender AND m.sent_at = s.sent_at
+    AND position(convert_to(s.message_id, 'UTF8') IN m.raw) > 0)`;
+
+/** Makes these the account's only ones. Returns those among them that a person wants read. */
+export async function saveStrayMail<Mail extends StrayMail>(
+  db: Queryable,
+  account: string,
+  mails: readonly Mail[],
+): Promise<Mail[]> {
+  const places = await selectValues<number>(
+    db,
+    `WITH g AS (${GIVEN}),
+     gone AS (DELETE FROM domainpost.stray_mail s WHERE account = $1 AND NOT EXISTS (SELECT FROM g WHERE ${IS_SAME})),
+     added AS (INSERT INTO domainpost.stray_mail SELECT DISTINCT $1, folder, sender, sent_at, message_id FROM g
+       WHERE NOT EXISTS (SELECT FROM domainpost.stray_mail s WHERE ${IS_SAME}))
+     SELECT DISTINCT place FROM g JOIN domainpost.stray_mail s ON ${IS_SAME} WHERE status = 'wanted'`,
+    [account, asJson(mails)],
+  );
+  return places.flatMap((place) => mails[place] ?? []);
+}
+
+export async function markStrayRead(
   db: Queryable,
   account: string,
   mails: readonly StrayMail[],
 ): Promise<void> {
-  await db.query(
-    `WITH old AS (DELETE FROM domainpost.stray_mail WHERE account = $1)
-     INSERT INTO domainpost.stray_mail
-     SELECT $1, folder, sender, to_timestamp("sentAt" / 1000), "messageId"
-     FROM jsonb_to_recordset($2) AS given (folder text, sender text, "sentAt" float8, "messageId" text)`,
-    [account, JSON.stringify(mails)],
+  await db.query(`UPDATE domainpost.stray_mail s SET status = 'read' FROM (${GIVEN}) g WHERE ${IS_SAME}`, [
+    account,
+    asJson(mails),
+  ]);
+}
+
+/** `place` is an account and a folder, with a slash. Returns how many mails are wanted, and wakes the pollers. */
+export async function wantStrayMail(db: Queryable, place: string | undefined): Promise<number> {
+  const { rowCount } = await db.query(
+    `UPDATE domainpost.stray_mail s SET status = 'wanted' WHERE ${UNREAD_STRAY} AND coalesce(account || '/' || folder = $1, true)`,
+    [place],
   );
+  await db.query(`NOTIFY ${STRAY_CHANNEL}`);
+  return rowCount ?? 0;
 }

@@ -1,4 +1,5 @@
 /** What Domainpost cannot see. Each query gives `BlindSpot` rows: a cause, its subject, a count and a day. */
+
 import pg from "pg";
 import type { Settings } from "../../config/types.js";
 import { EXPIRY_TOLD_BY } from "../../state/domains/life-cycle.js";
@@ -6,6 +7,7 @@ import { RECENT_DAYS } from "../../state/today.js";
 import { TLD } from "../columns.js";
 import { urgencyOf } from "../domains/reads.js";
 import { stuckJobs } from "../faults.js";
+import { UNREAD_STRAY } from "../mailboxes/stray-mail.js";
 
 const mailOf = (senders: string): string =>
   `domainpost.messages WHERE sender = ${senders} AND status <> 'quarantined'`;
@@ -34,13 +36,13 @@ const unheard = (missing: readonly string[], heard: readonly string[]): string =
   SELECT 'unheard', ${pg.escapeLiteral(missing[0] ?? "")}, 0, NULL, NULL
   WHERE NOT EXISTS (SELECT FROM ${mailOf(`ANY (${textArray(missing)})`)}) AND EXISTS (SELECT FROM ${mailOf(`ANY (${textArray(heard)})`)} OFFSET 9)`;
 
-/** Mail that a person has filed away after it was stored is no loss. */
 const STRAY = `
-  SELECT 'stray', account || '/' || folder, count(*), NULL, folder FROM domainpost.stray_mail s
-  WHERE sent_at > now() - interval '${RECENT_DAYS} days'
-    AND NOT EXISTS (SELECT FROM domainpost.messages m WHERE m.sender = s.sender AND m.sent_at = s.sent_at
-      AND position(convert_to(s.message_id, 'UTF8') IN m.raw) > 0)
-  GROUP BY account, folder`;
+  SELECT 'stray', account || '/' || folder, count(*), max(sent_at)::date::text, folder FROM domainpost.stray_mail s
+  WHERE ${UNREAD_STRAY} GROUP BY account, folder`;
+
+const VANISHED = `
+  SELECT 'vanished', account || '/' || folder, 0, vanished_at::date::text, NULL FROM domainpost.folders
+  WHERE vanished_at > now() - interval '${RECENT_DAYS} days'`;
 
 /**
  * The interface acknowledges each request in prose at once, and the reports follow later. A bill in prose that can be
@@ -110,6 +112,7 @@ export function blindSpotsQuery({
     unheard(billingSenders, processSenders),
     unheard(processSenders, billingSenders),
     STRAY,
+    VANISHED,
     unreadable(senders),
     undated(isAsked),
     unreported(processSenders[0] ?? ""),

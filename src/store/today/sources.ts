@@ -26,7 +26,7 @@ import {
   WAITING_PROPOSALS,
 } from "../columns.js";
 import { AT_RISK, urgencyOf } from "../domains/reads.js";
-import { overdueAfter } from "../mailboxes/folders.js";
+import { isFirstScan, overdueAfter } from "../mailboxes/folders.js";
 import { blindSpotsQuery } from "./blind-spots.js";
 
 /** All of these are SQL. */
@@ -113,7 +113,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
   const warnBelow = `${settings.creditWarnBelow ?? registrar?.creditWarnBelow ?? "NULL"}::numeric(14, 2)`;
   return {
     mailbox: {
-      from: `domainpost.folders WHERE (failing_since IS NOT NULL OR ${overdueAfter(deadlines.mailboxAlertSeconds)})`,
+      from: `domainpost.folders WHERE (failing_since IS NOT NULL OR ${overdueAfter(deadlines.mailboxAlertSeconds)}) AND NOT ${isFirstScan(deadlines.mailboxAlertSeconds)}`,
       columns: MAILBOX_COLUMNS,
       order: "account, folder",
       id: "account || '/' || folder",

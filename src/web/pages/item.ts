@@ -70,6 +70,8 @@ function nextStep(
   if (keep) return keep;
   if (path === "/credit" || (lead.kind === "domain" && lead.row.grounds?.next === "check_credit"))
     return link("/credit", today.credit, "primary");
+  if (lead.kind === "blind_spot" && lead.row.cause === "stray")
+    return html`<button class="primary" formaction="/mailboxes/read-stray" name="folder" value="${lead.row.subject}">${today.readStray}</button>`;
   if (lead.kind === "order") return link(path, bank.orderNumber(lead.row.id), "primary");
   if (lead.kind === "held_mail")
     return link(`${path}${queryString({ back })}`, `${mail.release}…`, lead.row.isSuspect ? "" : "primary");

@@ -21,7 +21,7 @@ export interface TodayView {
 const UNFOLDED = 3;
 
 function mailboxRow(mailbox: MailboxHealth, words: Words): Html {
-  const { account, folder, checkedAt, backlog, lastError, failingSince, isOverdue } = mailbox;
+  const { account, folder, checkedAt, backlog, lastError, failingSince, isOverdue, isFirstScan } = mailbox;
   const { today } = words;
   return html`<li>
       <div>
@@ -29,7 +29,7 @@ function mailboxRow(mailbox: MailboxHealth, words: Words): Html {
         <p class="muted">${account} · ${checkedAt ? html`${today.checked} ${when(checkedAt, words)}` : today.notChecked}${backlog > 0 && ` · ${today.toRead(backlog)}`}</p>
         ${lastError && html`<p class="advice">${today.mailboxError(lastError)}</p>${inEnglish(words.mail.details({ code: "unreadable", message: lastError }), words)}`}
       </div>
-      <div class="side">${badge(failingSince ? "failing" : isOverdue ? "overdue" : "healthy", words)}</div>
+      <div class="side">${badge(failingSince ? "failing" : isFirstScan ? "reading" : isOverdue ? "overdue" : "healthy", words)}</div>
     </li>`;
 }
 
@@ -98,7 +98,11 @@ function countLinks(groups: readonly Group[], words: Words): Html[] {
   });
 }
 
-function standing({ groups, counts, totals, ordered, credit }: Today, isUnread: boolean, words: Words): Html {
+function standing(
+  { groups, counts, totals, ordered, credit, watch }: Today,
+  isUnread: boolean,
+  words: Words,
+): Html {
   const { today, bank, alerts, format } = words;
   const links = countLinks(groups, words);
   const toPay = totals.map(
@@ -111,7 +115,11 @@ function standing({ groups, counts, totals, ordered, credit }: Today, isUnread: 
       html`<a href="/credit">${today.credit}: ${describeAmount({ ...credit, amount: credit.amount }, words)}</a>`,
     html`<a href="/statements">${bank.uploadStatement}</a>`,
   ];
-  return html`${groups.length > 0 ? html`<ul class="counts">${links}</ul>` : html`<p class="lead">${isUnread ? today.nothingButUnread : today.nothing}</p>`}
+  const lead =
+    watch.firstScanPercent === null
+      ? groups.length === 0 && (isUnread ? today.nothingButUnread : today.nothing)
+      : today.firstScan(watch.firstScanPercent);
+  return html`${lead && html`<p class="lead">${lead}</p>`}${groups.length > 0 && html`<ul class="counts">${links}</ul>`}
     ${counts.proposal > 0 && html`<div class="card paying"><strong>${today.counts.proposal(counts.proposal)}</strong><a class="button primary" href="/payments/proposed">${words.proposals.confirmTogether}</a></div>`}
     <div class="card paying">${toPay.length > 0 && html`<strong>${toPay}</strong><a class="button primary" href="/order">${bank.makeOrder}</a>`}<span class="aside">${notes}</span></div>`;
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { bringBack, dismissItem, snoozeItem } from "../../app/actions/today.js";
+import { readStrayMail } from "../../app/actions/upkeep.js";
 import { mailboxHealth } from "../../app/queries/health.js";
 import { findToday } from "../../app/queries/today.js";
 import { addDays, pragueDay } from "../../protocol/calendar.js";
@@ -49,6 +50,11 @@ export const TODAY_ROUTES: Routes = [
     const shown = group || isPutAside ? SHOWN.whole : SHOWN.folded;
     const today = await findToday(app, { shown, only: group, isPutAside });
     return todayPage(today, await mailboxHealth(app), { group, open, isPutAside }, words);
+  }),
+  offer("/mailboxes/read-stray", readStrayMail, {
+    summary: "Have the registrar's mail that lies in folders which are not watched read",
+    response: z.object({ mails: z.int() }),
+    button: { next: () => "/" },
   }),
   offer("/today/{id}/snooze", snoozeItem, {
     ...ON_ITEM,

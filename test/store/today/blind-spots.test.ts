@@ -79,7 +79,7 @@ test("names without any expiry are one item", async () => {
 });
 
 test.skipIf(lacks("dovecot", "redis"))(
-  "a bill in Junk is found by its headers, and one in Trash, filed away or forged is not",
+  "a bill in Junk or Trash is found by its headers, and one that is filed away or forged is not",
   async () => {
     const { dovecot, imap, cli } = await startStack();
     const [person, filed] = [await dovecot.person(), bill("filed.cz", 1)];
@@ -96,7 +96,8 @@ test.skipIf(lacks("dovecot", "redis"))(
     await cli.ok(["run", "--once"]);
     expect((await spotsOf(cli)).filter((id) => id.startsWith("stray"))).toEqual([
       expect.stringMatching(/\/Junk$/),
+      expect.stringMatching(/\/Trash$/),
     ]);
-    expect(/EXAMINE "?(?:Junk|Archive).*/s.exec(imap.sent)[0]).not.toMatch(/BODY\.PEEK\[\]|Trash|SELECT/);
+    expect(/EXAMINE "?(?:Junk|Archive).*/s.exec(imap.sent)[0]).not.toMatch(/BODY\.PEEK\[\]|SELECT/);
   },
 );
