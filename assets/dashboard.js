@@ -25,6 +25,26 @@ for (const all of document.querySelectorAll("[data-tick-all]")) {
   });
 }
 
+// Ticks last over the pages of one filter, until a button has done its work.
+for (const form of document.querySelectorAll("form[data-ticks]")) {
+  const kept = JSON.parse(sessionStorage.ticks ?? "{}");
+  const isCurrent = kept.filter === form.dataset.ticks && !document.querySelector(".said[role=status]");
+  const boxes = [...form.querySelectorAll("td input")];
+  const ticked = new Set(isCurrent ? kept.names : []);
+  for (const box of boxes) box.checked = ticked.delete(box.name);
+  for (const name of ticked)
+    form.append(Object.assign(document.createElement("input"), { type: "hidden", name, value: "on" }));
+  const elsewhere = form.querySelector("[data-elsewhere]");
+  elsewhere.hidden = ticked.size === 0;
+  elsewhere.querySelector("b").textContent = ticked.size;
+  function keep() {
+    const names = [...ticked, ...boxes.filter((box) => box.checked).map((box) => box.name)];
+    sessionStorage.ticks = JSON.stringify({ filter: form.dataset.ticks, names });
+  }
+  form.addEventListener("change", keep);
+  keep();
+}
+
 for (const form of document.querySelectorAll("form[data-order]")) {
   const isCzech = document.documentElement.lang === "cs";
   function addUp() {
@@ -47,6 +67,8 @@ for (const form of document.querySelectorAll("form[data-order]")) {
       addUp();
     });
 }
+
+if (!document.querySelector("form[data-ticks], .danger")) sessionStorage.removeItem("ticks");
 
 // A server never sees the part of an address behind the #.
 const next = document.querySelector(".sign-in [name=next]");

@@ -56,6 +56,7 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, () => Promise<Comm
     isavail: () => import("./commands/isavail.js"),
   },
   "Upkeep:": {
+    activity: () => import("./commands/activity.js"),
     backup: () => import("./commands/database.js"),
     restore: () => import("./commands/database.js"),
     erase: () => import("./commands/erase.js"),

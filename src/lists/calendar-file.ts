@@ -1,3 +1,4 @@
+import { domainToUnicode } from "node:url";
 import { addDays } from "../protocol/calendar.js";
 import type { CalendarEntry } from "../state/domains/listing.js";
 import type { Words } from "../words/words.js";
@@ -41,7 +42,7 @@ export function calendarFile(
     `SEQUENCE:${moves}`,
     `DTSTART;VALUE=DATE:${compact(expiresOn)}`,
     `DTEND;VALUE=DATE:${compact(addDays(expiresOn, 1))}`,
-    `SUMMARY:${words.calendarEntry(domain, isEstimate)}`,
+    `SUMMARY:${words.calendarEntry(domainToUnicode(domain) || domain, isEstimate)}`,
     "TRANSP:TRANSPARENT",
     "END:VEVENT",
   ]);

@@ -16,7 +16,7 @@ const EXPIRY_HEADINGS = [
 ];
 /** These speak of the past, or of something other than a day. */
 const NOT_THE_EXPIRY =
-  /\bod$|from|since|last|posledn|renewed|prodlouzen[oa]\b|paid (?:on|at|date)|^paid$|auto|source|price|cena|amount|castka/;
+  /\bod$|from|since|last|posledn|renewed|prodlouzen[oa]\b|paid (?:on|at|date)|^paid$|auto|source|zdroj|price|cena|amount|castka/;
 /** In each of these lists, an earlier pattern wins. */
 const NAME_HEADINGS = [/^(?:(?:nazev|jmeno) )?dom[ae]i?n[ay]?(?: name|ove jmeno)?:?$/, NAME_HEADING];
 const CUSTOMER_HEADINGS = [

@@ -65,7 +65,9 @@ export function rowReader(
     dayZero,
     latest: addYears(pragueDay(Date.now()), LONGEST_TERM_YEARS),
   };
-  const sourceColumn = headings.indexOf("expirysource");
+  const sourceColumn = headings.findIndex(
+    (heading) => heading === "expirysource" || heading === "zdroj expirace",
+  );
   return (row) => {
     const { cells, texts } = row;
     const written = cells[columns.name] ?? "";
@@ -91,7 +93,7 @@ export function rowReader(
         domain,
         expiresOn,
         ...Object.fromEntries(details.filter(([, text]) => !isCellError(text))),
-        ...(sourceColumn >= 0 && { exportedAs: cells[sourceColumn] ?? "" }),
+        ...(sourceColumn >= 0 && { exportedAs: cells[sourceColumn]?.replace(/^odhad$/, "estimate") ?? "" }),
       },
       shortenedFrom,
       remarks: details

@@ -1,4 +1,5 @@
 import type { PaymentRequested, RegistrarEvent } from "../protocol/events.js";
+import type { Activity } from "./activity.js";
 import type { Domain, Note, RegistryAnswer } from "./domains/types.js";
 import type { DebitOutcome } from "./money/debits.js";
 import type { Mark } from "./money/marks.js";
@@ -46,7 +47,12 @@ export interface EnteredEntry {
   readonly event: PaymentRequested;
 }
 
-export type TimelineEntry = MailEntry | MarkEntry | DebitEntry | AmountEntry | EnteredEntry;
+/** What a person did to a mail, an order, a debit or a tracked request that belongs to it. */
+export interface ActionEntry extends Activity {
+  readonly type: "action";
+}
+
+export type TimelineEntry = ActionEntry | MailEntry | MarkEntry | DebitEntry | AmountEntry | EnteredEntry;
 
 /** A mail without machine lines that names the domain. */
 export interface ProseEntry {

@@ -131,6 +131,8 @@ export const asksToBePaid = (kind: NeedKind): boolean => kind === "bill" || kind
 /** A snooze or a dismissal. */
 export interface ItemMark extends Pick<BriefNeed, "kind" | "id" | "stage" | "causes"> {
   readonly until: string | null;
+  readonly by: string;
+  readonly at: string;
 }
 
 export function withoutMarked<Brief extends BriefNeed>(
@@ -165,6 +167,8 @@ export interface Item<Member = Need> {
   readonly place: number;
   /** That of its lead. */
   readonly stage: number;
+  /** Only among those that are put aside. */
+  readonly mark?: Pick<ItemMark, "until" | "by" | "at"> | undefined;
 }
 
 /** Like items, the most urgent first. Only the first of them may be here. */
@@ -238,6 +242,8 @@ export interface Today extends Overview {
   /** How many bills are in an order whose debit may yet come, and how many items are snoozed or dismissed. */
   readonly ordered: number;
   readonly putAside: number;
+  /** Only when what is put aside is asked for: the newest of the mail that was dismissed. */
+  readonly dismissedMail?: readonly (Letter & Pick<Item, "mark">)[];
   /** Null unless a figure of it is known, or names are about to renew from it. */
   readonly credit: CreditStatus | null;
 }

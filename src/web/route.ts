@@ -4,9 +4,11 @@ import type { FastifyRequest } from "fastify";
 import { type ZodObject, type ZodRawShape, type ZodType, z } from "zod";
 import type { Action } from "../app/action.js";
 import type { Caller, Pipeline } from "../app/app.js";
+import { activityAbout } from "../app/queries/activity.js";
 import type { Checker } from "../availability/checker.js";
 import { NotFoundError } from "../runtime/errors.js";
 import type { TokenScope } from "../state/rows.js";
+import { describeActivity } from "../words/describe.js";
 import type { Words } from "../words/words.js";
 import type { Page } from "./pages/layout.js";
 
@@ -68,9 +70,20 @@ export interface Download {
   readonly content: string | Buffer;
 }
 
-/** A button was pressed a second time, or on a page that is out of date. */
-export interface Unchanged {
-  readonly unchanged: string;
+/** Where the browser goes after a button, if there is more to say there than the button's usual line. */
+export interface Pressed {
+  readonly next: string;
+  /** It was pressed a second time, or on a page that is out of date. */
+  readonly isUnchanged?: boolean;
+  /** In place of the usual line. */
+  readonly said?: string | undefined;
+}
+
+/** For a button that found nothing to do. It says what was last done to the thing, and by whom. */
+export async function unchanged({ app, id, words }: Visit, next: string): Promise<Pressed> {
+  const last = (await activityAbout(app, id)).at(-1);
+  const said = last && words.activity.meanwhile(describeActivity(last, words), words.format.time(last.at));
+  return { next, isUnchanged: true, said };
 }
 
 export interface PageRoute {
@@ -78,7 +91,7 @@ export interface PageRoute {
   readonly url: string;
   readonly bodyLimit?: number | undefined;
   /** A string is where to send the browser, unless the form says where it came from. */
-  show(visit: Visit): Promise<Page | Download | string | Unchanged>;
+  show(visit: Visit): Promise<Page | Download | string | Pressed>;
 }
 
 export type Route = ApiRoute | PageRoute;
@@ -106,6 +119,9 @@ interface Offer<Input, Result> extends Omit<Endpoint<unknown, unknown>, "answer"
     readonly path?: string;
     defaults?(): Partial<Input>;
     next(result: Result, id: string): string;
+    /** A question that comes first, unless the form has `yes`. */
+    ask?(visit: Visit): Promise<Page | undefined>;
+    say?(result: Result, words: Words): string;
     /** For a button whose work takes away what it acts on. */
     ifGone?(id: string): string;
   };
@@ -127,12 +143,17 @@ export function offer<Input extends ZodObject, Result>(
     answer: async (call) => answer(await act(call), call),
   });
   if (!button) return [route];
-  async function press(visit: Visit): Promise<string | Unchanged> {
+  const { defaults, next, ifGone, ask, say } = button;
+  async function press(visit: Visit): Promise<Page | Pressed> {
+    const { id, body, words } = visit;
+    const question = body.yes === undefined && (await ask?.(visit));
+    if (question) return question;
     try {
-      return button?.next(await act(visit, button.defaults?.()), visit.id) ?? "/";
+      const result = await act(visit, defaults?.());
+      return { next: next(result, id), said: say?.(result, words) };
     } catch (error) {
-      if (error instanceof NotFoundError && button?.ifGone) return { unchanged: button.ifGone(visit.id) };
-      throw error;
+      if (!(error instanceof NotFoundError && ifGone)) throw error;
+      return unchanged(visit, ifGone(id));
     }
   }
   return [route, form(asRouterPath(button.path ?? path), press)];

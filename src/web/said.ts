@@ -1,4 +1,4 @@
-/** What the last button did. It reaches the next page in a cookie, as the button's own address. */
+/** What the last button did. It reaches the next page in a cookie, as the button's own address and perhaps a line of its own. */
 import { type Content, html } from "../text/html.js";
 import type { Words } from "../words/words.js";
 import { comeBack } from "./pages/parts.js";
@@ -15,10 +15,11 @@ const UNDOING: Readonly<Record<string, string>> = {
   "tracked remove": "resume",
 };
 
-export function saidLine(path: string, here: string, { done }: Words): Content {
+export function saidLine(pressed: string, here: string, { done }: Words): Content {
+  const [path = "", own] = pressed.split("\n");
   const parts = path.split("/");
   const [section, verb = ""] = [parts[1], parts.at(-1)];
-  const said = Object.entries(done.said).find(([known]) => known === verb)?.[1];
+  const said = own || Object.entries(done.said).find(([known]) => known === verb)?.[1];
   const undoing = parts.length === 4 && parts[0] === "" && UNDOING[`${section} ${verb}`];
   const undo =
     undoing &&

@@ -5,6 +5,7 @@ import { ISAVAIL_STATUSES } from "../availability/isavail/types.js";
 import type { Availability } from "../availability/result.js";
 import { PAYMENT_KINDS, type RegistrarEvent } from "../protocol/events.js";
 import { PROBLEM_CODES } from "../protocol/findings.js";
+import { ACTIONS } from "../state/activity.js";
 import { type Domain, EXPIRY_SOURCES, RENEWALS, RISKS, STANDINGS } from "../state/domains/types.js";
 import type { Charge, ChargeTotal } from "../state/money/charges.js";
 import { PAYMENT_WAYS } from "../state/money/charges.js";
@@ -138,6 +139,14 @@ const event = z.union([
   z.object({ type: z.literal("process.reported"), ...report, subprocess: z.boolean() }),
 ]) satisfies ZodType<RegistrarEvent>;
 
+export const activity = z.object({
+  at: time,
+  actor: z.string(),
+  action: z.enum(ACTIONS),
+  subject: z.string(),
+  detail: optionalText,
+});
+
 export const timeline = z.array(
   z.union([
     z.object({
@@ -163,6 +172,7 @@ export const timeline = z.array(
       by: z.string(),
       note: optionalText,
     }),
+    activity.extend({ type: z.literal("action") }),
     z.object({ type: z.literal("debit"), at: time, amount: z.string(), outcome: z.string() }),
     z.object({
       type: z.enum(["order", "acceptance", "unacceptance"]),
@@ -354,6 +364,10 @@ export const today = z.object({
       advice: z.string(),
       actBy: day,
       path: z.string(),
+      putAside: z
+        .object({ until: day, by: z.string(), at: time })
+        .optional()
+        .describe("Who snoozed or dismissed it"),
       within: optionalText.describe("The id of the item that this one is folded into"),
       data: z.looseObject({}).describe("The row that it is about"),
     }),

@@ -17,6 +17,7 @@ import { addGuard } from "./guard.js";
 import { addHealthRoutes } from "./health.js";
 import { addMetricsRoute } from "./metrics.js";
 import type { Route, Visitor } from "./route.js";
+import { ACTIVITY_ROUTES } from "./routes/activity.js";
 import { BANK_ROUTES } from "./routes/bank.js";
 import { BILL_ROUTES } from "./routes/bills.js";
 import { CREDIT_ROUTES } from "./routes/credit.js";
@@ -46,6 +47,7 @@ export const ROUTES: readonly Route[] = [
   MAIL_ROUTES,
   EVENT_ROUTES,
   ERASE_ROUTES,
+  ACTIVITY_ROUTES,
 ].flat(2);
 
 export function createServer(

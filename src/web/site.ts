@@ -1,6 +1,8 @@
 /** How the dashboard answers: in the reader's language, and under the path that a proxy serves it at. */
+
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { z } from "zod";
+import { listCustomerNames } from "../app/queries/customers.js";
 import type { Settings } from "../config/types.js";
 import { LANGUAGES, type Language } from "../words/language.js";
 import { PAGE_WORDS_IN } from "../words/on-pages.js";
@@ -8,7 +10,8 @@ import type { Words } from "../words/words.js";
 import { cookieOf } from "./cookies.js";
 import type { HttpError } from "./errors.js";
 import { errorPage, layout, type Page, signInPage } from "./pages/layout.js";
-import type { Form, PageRoute, Visitor } from "./route.js";
+import { customerSuggestions } from "./pages/parts.js";
+import type { Form, PageRoute, Pressed, Visitor } from "./route.js";
 import { NOTHING_DONE, SAID_COOKIE, saidLine } from "./said.js";
 
 export const LANGUAGE_COOKIE = "domainpost-language";
@@ -108,13 +111,18 @@ export class Site {
     const { back, ...body } = FORM.parse(Buffer.isBuffer(request.body) ? {} : request.body);
     const { id = "" } = request.params as Form;
     const shown = await show({ id, query: request.query, body, app, request, words: this.wordsFor(request) });
-    if (typeof shown === "string" || "unchanged" in shown) {
-      const [pressed, next] =
-        typeof shown === "string" ? [request.url, shown] : [NOTHING_DONE, shown.unchanged];
+    if (typeof shown === "string" || "next" in shown) {
+      const { next, isUnchanged, said = "" }: Pressed = typeof shown === "string" ? { next: shown } : shown;
+      const pressed = `${isUnchanged ? NOTHING_DONE : request.url}\n${said.slice(0, 500)}`;
       if (request.method === "POST")
         this.setCookie(reply, SAID_COOKIE, Buffer.from(pressed).toString("base64url"), MINUTE_IN_DAYS);
       return this.redirect(reply, ownPath(back) ?? next);
     }
+    if ("body" in shown && shown.hasCustomerField)
+      return this.send(reply, {
+        ...shown,
+        body: [shown.body, customerSuggestions(await listCustomerNames(app))],
+      });
     if (!("content" in shown)) return this.send(reply, shown);
     return reply
       .type(shown.type)

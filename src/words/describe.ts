@@ -2,6 +2,7 @@
 
 import type { RegistrarEvent } from "../protocol/events.js";
 import { NAMESERVERS_FAILED } from "../protocol/result-codes.js";
+import type { Activity } from "../state/activity.js";
 import type { Domain, Renews } from "../state/domains/types.js";
 import type { Erasure } from "../state/erasure.js";
 import type { JudgedTransaction } from "../state/money/debits.js";
@@ -99,11 +100,21 @@ export function describeEvent(event: RegistrarEvent, words: Words): string {
   );
 }
 
+export function describeActivity(
+  { action, actor, detail }: Activity,
+  { activity, pages, format }: Words,
+): string {
+  const value = detail && /^\d{4}-\d\d-\d\d$/.test(detail) ? format.day(detail) : detail;
+  return `${pages.by(activity.actions[action], actor)}${value ? `: ${value}` : ""}`;
+}
+
 export function describeEntry(entry: DomainEntry, words: Words = ENGLISH): string {
   const { payments, domains, pages, format } = words;
   switch (entry.type) {
     case "mail":
       return describeEvent(entry.event, words);
+    case "action":
+      return `${describeActivity(entry, words)}${/_order|_tracking|_request/.test(entry.action) && entry.subject ? `: ${entry.subject.replace(/^order:/, "")}` : ""}`;
     case "entered":
       return `${pages.by(words.proposals.entries[entry.action], entry.by)}: ${describeEvent(entry.event, words)}`;
     case "prose":

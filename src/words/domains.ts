@@ -53,6 +53,8 @@ export const DOMAIN_WORDS = inBoth(
       remove: "Removed",
     },
     listed: "The registrar lists it",
+    overruled: (by: string, typed: string, now: string): string =>
+      `${by} entered the expiry ${typed}, but that was replaced: ${now}.`,
     unlisted: "The registrar no longer lists it",
     snoozed: (day: string): string => `Snoozed until ${day}`,
     dismissed: "Dismissed",
@@ -112,6 +114,7 @@ export const DOMAIN_WORDS = inBoth(
       remove: "Odebrána",
     },
     listed: "Registrátor ji má v seznamu",
+    overruled: (by, typed, now) => `Ručně zadaná expirace ${typed} (${by}) neplatí, nahradila ji ${now}.`,
     unlisted: "Registrátor ji už v seznamu nemá",
     snoozed: (day) => `Odloženo do ${day}`,
     dismissed: "Skryto",

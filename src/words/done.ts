@@ -9,7 +9,8 @@ export const DONE_WORDS = inBoth(
       undo: "Taken back.",
       "let-go": "The domain is let go.",
       keep: "The domain is kept.",
-      "set-expiry": "The expiry is set.",
+      "set-expiry":
+        "The expiry is set. If the registry or the registrar gives another date, that one counts, and this page says so.",
       set: "Saved.",
       ticked: "The chosen domains are changed.",
       rename: "The customer is renamed.",
@@ -43,6 +44,9 @@ export const DONE_WORDS = inBoth(
         ? `Give ${countEn(count, "domain")} to ${customer}?`
         : `Take the customer from ${countEn(count, "domain")}?`,
     customerLead: "These lose the customer that they have now. This cannot be undone.",
+    pastExpiryQuestion: (day: string): string => `Did it really expire on ${day}?`,
+    pastExpiryLead:
+      "That is so long ago that the name will count as a former one, and nobody will be warned about it. Check the year.",
     purgeQuestion: "Erase 1 mail for good?",
     purgeLead: "It will not be read from the mailbox again. This cannot be undone.",
     yes: "Yes, do it",
@@ -55,7 +59,8 @@ export const DONE_WORDS = inBoth(
       undo: "Vzato zpět.",
       "let-go": "Domény jste se vzdali.",
       keep: "Doménu si ponecháváte.",
-      "set-expiry": "Expirace je nastavena.",
+      "set-expiry":
+        "Expirace je nastavena. Uvede-li registr nebo registrátor jiné datum, bude platit to a tato stránka na to upozorní.",
       set: "Uloženo.",
       ticked: "Vybrané domény jsou změněny.",
       rename: "Zákazník je přejmenován.",
@@ -87,6 +92,9 @@ export const DONE_WORDS = inBoth(
     customerQuestion: (count, customer) =>
       `${customer ? `Nastavit zákazníka ${customer}` : "Smazat zákazníka"} u ${countCs(count, "domény", "domén", "domén")}?`,
     customerLead: "Tyto domény přijdou o dosavadního zákazníka. Nelze to vzít zpět.",
+    pastExpiryQuestion: (day) => `Opravdu expirovala ${day}?`,
+    pastExpiryLead:
+      "To je tak dávno, že ji budeme vést jako dřívější a nikoho na ni neupozorníme. Zkontrolujte rok.",
     purgeQuestion: "Trvale smazat 1 zprávu?",
     purgeLead: "Ze schránky se už znovu nenačte. Nelze to vzít zpět.",
     yes: "Ano, provést",

@@ -55,6 +55,7 @@ export const LIST_WORDS = inBoth(
     previous: "Previous",
     tick: (name: string): string => `Tick ${name}`,
     tickAll: "Tick all on this page",
+    tickedElsewhere: "Also ticked on other pages",
     withTicked: "With the ticked",
     allMatching: (count: number): string => `all ${count} that match`,
     setCustomer: "Set the customer",
@@ -120,7 +121,7 @@ export const LIST_WORDS = inBoth(
     add: "Přidat domény",
     sync: "Načíst od registrátora",
     addLead:
-      "Napište nebo vložte domény, každou na jeden řádek a případně s expirací, nebo vyberte soubor CSV. Před přidáním uvidíte náhled.",
+      "Napište nebo vložte domény, každou na jeden řádek a případně s expirací, nebo vyberte soubor CSV či sešit Excelu (.xlsx). Před přidáním uvidíte náhled.",
     names: "Domény",
     orFile: "Nebo soubor",
     preview: "Náhled",
@@ -137,6 +138,7 @@ export const LIST_WORDS = inBoth(
     previous: "Předchozí",
     tick: (name) => `Vybrat ${name}`,
     tickAll: "Vybrat vše na této stránce",
+    tickedElsewhere: "Zaškrtnuto i na jiných stranách",
     withTicked: "Vybrané domény",
     allMatching: (count) => `všechny nalezené (${count})`,
     setCustomer: "Přiřadit zákazníka",
@@ -150,7 +152,7 @@ export const LIST_WORDS = inBoth(
     stopsWorking: "Přestane fungovat",
     unknownDay: "po expiraci, kterou neznáme",
     confirmLetGo: "Ano, vzdát se",
-    cancel: "Zrušit",
+    cancel: "Zpět",
     noCustomers:
       "Zatím nemá zákazníka žádná doména. Přiřaďte ho v tabulce domén, nebo nahrajte seznam se sloupcem Zákazník.",
     dueNow: "Nyní k zaplacení",

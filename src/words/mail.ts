@@ -1,4 +1,5 @@
 /** Operations, statuses, and why a mail is held. */
+
 import { OPERATIONS } from "../protocol/events.js";
 import {
   describeFinding,
@@ -7,6 +8,7 @@ import {
   type Warning,
   type WarningCode,
 } from "../protocol/findings.js";
+import { inCzech } from "./findings-cs.js";
 import { inBoth } from "./language.js";
 
 const CZECH_PROBLEMS: Readonly<Record<ProblemCode, string>> = {
@@ -87,8 +89,9 @@ export const MAIL_WORDS = inBoth(
       DOMAINCHG: "Změna majitele",
       CREDIT: "Předplacený kredit",
     },
-    problem: ({ code, line }) => `${line === undefined ? "" : `Řádek ${line}: `}${CZECH_PROBLEMS[code]}`,
-    details: ({ message }) => message,
+    problem: ({ code, line, message }) =>
+      `${line === undefined ? "" : `Řádek ${line}: `}${inCzech(message) ?? CZECH_PROBLEMS[code]}`,
+    details: ({ message }) => (inCzech(message) ? null : message),
     warning: ({ code, line }) => `${line === undefined ? "" : `Řádek ${line}: `}${CZECH_WARNINGS[code]}`,
     noSubject: "Bez předmětu",
     verdicts: {
@@ -102,7 +105,7 @@ export const MAIL_WORDS = inBoth(
     senderCheck: "Ověření odesílatele",
     foundIn: "Nalezeno v",
     released: "Ručně přijato",
-    dismissed: "Zamítnuto",
+    dismissed: "Skryto",
     whyHeld: "Proč je zadržena",
     wouldAccept: "Co se přijetím zapíše",
     acceptsNothing: "Nic: ve zprávě nejsou žádné čitelné údaje.",
@@ -111,7 +114,7 @@ export const MAIL_WORDS = inBoth(
     undoRelease: "Vzít přijetí zpět",
     release: "Přijmout",
     purge: "Trvale smazat",
-    dismiss: "Zamítnout",
+    dismiss: "Skrýt",
     warnings: "Upozornění",
     text: "Text",
     noText: "Tato zpráva nemá žádný text.",

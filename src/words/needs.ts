@@ -46,10 +46,13 @@ function ofProcess(process: Process, words: Words, foreign: Foreign): Said {
   const isDomain = operation.startsWith("DOMAIN");
   const code = faultOf(process);
   const problem = nameservers.find((server) => server.problem);
+  const said = problem
+    ? [problem.host, words.pages.quoted(problem.problem ?? "")].filter(Boolean).join(": ")
+    : words.pages.quoted(message);
   const detail =
     status === "pending"
       ? confirmationId !== null && words.pages.confirmation(confirmationId)
-      : foreign(problem ? `${problem.host}: ${problem.problem}` : message);
+      : said && foreign(said);
   return {
     id,
     domain: isDomain ? object : null,
@@ -234,7 +237,7 @@ function say({ kind, row }: Need, words: Words, foreign: Foreign): Said {
       return {
         ...placeOf(row),
         title: readableName(row.domain),
-        evidence: `${today.uncheckedEvidence} ${foreign(row.checkError ?? "")}`.trim(),
+        evidence: `${today.uncheckedEvidence} ${foreign(words.pages.quoted(row.checkError ?? ""))}`.trim(),
         advice: today.uncheckedAdvice,
       };
     case "blind_spot": {

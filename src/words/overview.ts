@@ -32,6 +32,16 @@ export function describeItem({ lead, folded }: Item, words: Words, foreign?: For
   return { ...own, evidence: [own.evidence, ...sentences].join(" "), actBy };
 }
 
+/** Whether it is snoozed or dismissed, by whom, and when it returns. */
+export function describeMark(
+  { until, by, at }: NonNullable<Item["mark"]>,
+  { activity, pages, format }: Words,
+  mayReturn = true,
+): string {
+  const what = `${pages.by(activity.actions[until ? "snooze" : "dismiss"], by)}, ${format.time(at)}.`;
+  return mayReturn ? `${what} ${until ? activity.returnsOn(format.day(until)) : activity.staysAway}` : what;
+}
+
 export interface GroupWords {
   readonly title: string;
   /** Null if its items do not share any. */
@@ -71,6 +81,7 @@ export interface ItemForPrograms extends Description {
   /** The id of the item that this one is folded into. */
   readonly within: string | null;
   readonly data: Need["row"];
+  readonly putAside?: Item["mark"];
 }
 
 /** For programs: every need in the order of urgency, with its words in English and the row that they are about. */
@@ -84,8 +95,8 @@ export function itemsAsJson({ groups }: Overview): ItemForPrograms[] {
   return groups
     .flatMap(({ items }) => items)
     .sort((a, b) => a.place - b.place)
-    .flatMap(({ lead, folded }) => {
-      const first = asJson(lead, null);
+    .flatMap(({ lead, folded, mark }) => {
+      const first = { ...asJson(lead, null), ...(mark && { putAside: mark }) };
       return [first, ...folded.map((need) => asJson(need, first.id))];
     });
 }

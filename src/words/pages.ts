@@ -108,6 +108,8 @@ export const PAGE_WORDS = inBoth(
     nothingFound:
       "No stored mail mentions this. Try a domain, a customer, a contact or holder id, a ticket, a variable symbol or whole words of a mail.",
     mailboxError: (error: string): string => error,
+    /** What a registry or the registrar said, if the reader can be expected to understand it. */
+    quoted: (text: string): string => text,
     inEnglish: "Details",
     expiresFrom: "Expiry from",
     expiresTo: "to",
@@ -132,7 +134,7 @@ export const PAGE_WORDS = inBoth(
       no_lines: "jen text",
       quarantined: "v karanténě",
       held: "zadrženo",
-      dismissed: "zamítnuto",
+      dismissed: "skryto",
       released: "ručně přijato",
       reading: "první čtení",
       healthy: "v pořádku",
@@ -221,6 +223,7 @@ export const PAGE_WORDS = inBoth(
         : /certif|TLS/i.test(error)
           ? "Spojení se serverem nelze zabezpečit."
           : "Schránku se nedaří přečíst.",
+    quoted: (text) => (/[ěščřžýáíéůú]/i.test(text) ? text : (/\(\w{1,30}\)$/.exec(text)?.[0] ?? "")),
     inEnglish: "Podrobnosti v angličtině",
     expiresFrom: "Expirace od",
     expiresTo: "do",

@@ -27,7 +27,12 @@ function cellOf(field: string, value: unknown): string {
 }
 
 /** A cell that would be taken for a formula is prefixed with `'`. */
-export function toExcelCsv(rows: readonly object[], fields: readonly string[], header = true): string {
+export function toExcelCsv(
+  rows: readonly object[],
+  fields: readonly string[],
+  header = true,
+  titles = fields,
+): string {
   const records = rows.map((row) =>
     fields.map((field) => {
       const value: unknown = Reflect.get(row, field);
@@ -35,7 +40,7 @@ export function toExcelCsv(rows: readonly object[], fields: readonly string[], h
       return /^[=+@\t\r\uff1d\uff0b\uff0d\uff20-]/.test(cell) && cell !== `="${value}"` ? `'${cell}` : cell;
     }),
   );
-  return stringify(header ? [fields, ...records] : records, {
+  return stringify(header ? [titles, ...records] : records, {
     bom: header,
     delimiter: ";",
     record_delimiter: "windows",

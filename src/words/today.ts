@@ -161,7 +161,7 @@ export const TODAY_WORDS = inBoth(
     billExpired: (day) => `Propadla bez zaplacení ${day}.`,
     expiredAdvice: "Vyžádejte si u registrátora novou výzvu, nebo tuto zrušte.",
     heldMail: (subject) => `Zadržená zpráva: ${subject}`,
-    heldAdvice: "Přečtěte si ji a přijměte ji, nebo ji zamítněte.",
+    heldAdvice: "Přečtěte si ji a přijměte ji, nebo ji skryjte.",
     letter: (subject) => `Zpráva od registrátora: ${subject}`,
     letterEvidence: "Neobsahuje údaje pro automatické zpracování, takže ji možná psal člověk.",
     letterAdvice: "Přečtěte si ji. Pokud žádá platbu, zadejte výzvu.",

@@ -1,3 +1,4 @@
+import { ACTIVITY_WORDS } from "./activity.js";
 import { ALERT_WORDS } from "./alerts.js";
 import { BANK_WORDS } from "./bank.js";
 import { BLIND_SPOT_WORDS } from "./blind-spots.js";
@@ -35,6 +36,7 @@ const SUBJECTS = {
   tracked: TRACKED_WORDS,
   erasure: ERASURE_WORDS,
   done: DONE_WORDS,
+  activity: ACTIVITY_WORDS,
 };
 
 /** All that is said to people, in one language. */

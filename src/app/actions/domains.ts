@@ -15,7 +15,7 @@ import { recordAction } from "../../store/people/actions.js";
 import { refusal } from "../../words/refusals.js";
 import { action, name, oneLine } from "../action.js";
 import type { Caller } from "../app.js";
-import { change } from "../changes/change.js";
+import { change, rehearse } from "../changes/change.js";
 import { checkDomain } from "../outside/registries.js";
 import { findCustomer } from "../queries/customers.js";
 import { findDomains, showDomains } from "../queries/domains.js";
@@ -76,6 +76,24 @@ export const setExpiry = action({
     }),
 });
 
+/** Whether that expiry would make a live name one that is long gone, and no longer watched. */
+export async function wouldEndDomain(
+  { pool, actor }: Caller,
+  typed: string,
+  expiresOn: string | undefined,
+): Promise<boolean> {
+  const day = expiry.safeParse(expiresOn).data;
+  if (!day || day >= pragueDay(Date.now())) return false;
+  return rehearse(pool, async (tx) => {
+    const [before] = await findDomains(tx, [typed]);
+    const topics = before ? [before.domain] : [];
+    await insertNote(tx, topics, { action: "set_expiry", expiresOn: day }, actor);
+    const result = async (): Promise<boolean> =>
+      before?.standing === "active" && (await findDomains(tx, topics))[0]?.standing === "former";
+    return { topics, cause: "user", result };
+  });
+}
+
 /** One that is left out stays as it is, and an empty one is taken away. */
 export const setDetails = action({
   input: z.object({
@@ -120,14 +138,18 @@ export const renameCustomer = action({
     }),
 });
 
+export async function refuseKnownToRegistrar(db: Queryable, names: readonly string[]): Promise<void> {
+  const [known] = await knownFromRegistrar(db, names);
+  if (known) throw new UserError(refusal("notOnlyImported", known));
+}
+
 /** Forgets names that only an import brought. That they were removed stays on record. */
 export const removeDomains = action({
   input: z.object({ domains }),
   run: (input, { pool, actor }) =>
     change(pool, async (tx) => {
       const removed = await namesOf(tx, input.domains);
-      const [known] = await knownFromRegistrar(tx, removed);
-      if (known) throw new UserError(refusal("notOnlyImported", known));
+      await refuseKnownToRegistrar(tx, removed);
       await deleteAnswers(tx, removed);
       await insertNote(tx, removed, { action: "remove" }, actor);
       return { topics: removed, cause: "user", result: () => ({ removed }) };

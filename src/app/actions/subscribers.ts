@@ -16,6 +16,7 @@ import {
   selectTakers,
   WEBHOOK,
 } from "../../store/outbox/subscribers.js";
+import { recordAction } from "../../store/people/actions.js";
 import { action } from "../action.js";
 import { change } from "../changes/change.js";
 
@@ -65,9 +66,10 @@ export const replaySubscriber = action({
 
 export const removeSubscriber = action({
   input: z.object({ name: z.string() }),
-  async run({ name }, { pool, queuePool, settings }) {
+  async run({ name }, { pool, queuePool, settings, actor }) {
     if (!(await deleteSubscriber(pool, name)))
       throw new NotFoundError(`There is no subscriber named ${name}.`);
+    await recordAction(pool, "remove_subscriber", name, actor);
     if (name === WEBHOOK) return;
     const client = new QueueClient(
       chooseBackend(settings.redisUrl, { queuePool }),

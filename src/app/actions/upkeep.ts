@@ -4,6 +4,7 @@ import { countMail } from "../../store/mail/figures.js";
 import { pagesOfMail } from "../../store/mail/stored.js";
 import { deleteFolders } from "../../store/mailboxes/folders.js";
 import { wantStrayMail } from "../../store/mailboxes/stray-mail.js";
+import { recordAction } from "../../store/people/actions.js";
 import { action } from "../action.js";
 import { reviewPrices } from "../changes/prices.js";
 import { reviewDomains } from "../changes/review.js";
@@ -25,10 +26,11 @@ export const reprocess = action({
 /** Returns how many it forgot. Their mail stays. */
 export const forgetFolders = action({
   input: z.object({ account: z.string(), folder: z.string().optional() }),
-  async run({ account, folder }, { pool }) {
+  async run({ account, folder }, { pool, actor }) {
     const forgotten = await deleteFolders(pool, account, folder);
     if (forgotten === 0)
       throw new NotFoundError("No such folder is known. `domainpost mailboxes` lists them.");
+    await recordAction(pool, "forget_folder", [account, folder].filter(Boolean).join("/"), actor);
     return forgotten;
   },
 });
@@ -42,5 +44,9 @@ export const readStrayMail = action({
       .optional()
       .describe("The account and the folder, with a slash. By default all"),
   }),
-  run: async ({ folder }, { pool }) => ({ mails: await wantStrayMail(pool, folder) }),
+  async run({ folder }, { pool, actor }) {
+    const mails = await wantStrayMail(pool, folder);
+    if (mails > 0) await recordAction(pool, "read_stray", folder ?? "", actor);
+    return { mails };
+  },
 });

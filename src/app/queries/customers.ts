@@ -7,6 +7,7 @@ import {
   selectCharges,
   selectChargeTotals,
   selectCustomers,
+  selectCustomersLike,
   selectDomainsOfCustomer,
   selectMonthlyCharges,
   selectPayableBillsOf,
@@ -60,3 +61,16 @@ export const listCharges = domainQuery(
     return { items, totals };
   },
 );
+
+const MOST_NAMES = 5000;
+
+export const listCustomerNames = ({ pool }: App): Promise<string[]> =>
+  selectCustomersLike(pool, "", MOST_NAMES);
+
+/** The customer of that very name, or else all whose name holds the text, with or without accents. */
+export async function customersMeantBy({ pool }: App, typed: string): Promise<string[]> {
+  const alike = await selectCustomersLike(pool, typed, MOST_NAMES);
+  return alike.length === 0 || alike.some((name) => name.toLowerCase() === typed.toLowerCase())
+    ? [typed]
+    : alike;
+}

@@ -70,7 +70,7 @@ export async function search({ pool }: App, typed: string): Promise<Found> {
     selectTrackedMatches(pool, wordsOf(term), toTopic(term), matches.processes),
     selectHeldMailWith(pool, wordsOf(term), term),
     selectProseWith(pool, wordsOf(term), term),
-    selectCustomersLike(pool, term),
+    term === "" ? [] : selectCustomersLike(pool, term),
   ]);
   return { ...matches, tracked, heldMail, letters, customers, timeline };
 }

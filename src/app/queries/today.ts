@@ -1,6 +1,7 @@
 /** What needs a person. */
 
 import { pragueDay } from "../../protocol/calendar.js";
+import type { ItemMark } from "../../state/today.js";
 import {
   arrange,
   type BlindSpot,
@@ -12,6 +13,8 @@ import {
   withMoreToPay,
   withoutMarked,
 } from "../../state/today.js";
+import { selectActivityAbout } from "../../store/reads/activity.js";
+import { selectPutAway } from "../../store/reads/lists.js";
 import {
   countAwaitingDebit,
   loadNeeds,
@@ -31,6 +34,7 @@ export async function overviewOf(
   entries: readonly BriefNeed[],
   shown: number,
   only?: string,
+  marks: readonly ItemMark[] = [],
 ): Promise<Overview> {
   const arranged = arrange(entries)
     .filter(({ key }) => only === undefined || key === only)
@@ -42,7 +46,15 @@ export async function overviewOf(
       ...group,
       items: group.items.flatMap(({ lead, folded, ...item }) => {
         const need = needs.get(lead);
-        return need ? { lead: need, folded: folded.flatMap((entry) => needs.get(entry) ?? []), ...item } : [];
+        const mark = marks.findLast(({ kind, id }) => kind === lead.kind && id === lead.id);
+        return need
+          ? {
+              lead: need,
+              mark: mark && { until: mark.until, by: mark.by, at: mark.at },
+              folded: folded.flatMap((entry) => needs.get(entry) ?? []),
+              ...item,
+            }
+          : [];
       }),
     }),
   );
@@ -56,6 +68,21 @@ export async function findBlindSpots(app: App): Promise<BlindSpot[]> {
   await reviewCredit(app);
   const [spots, marks] = await Promise.all([selectBlindSpots(pool, settings), selectItemMarks(pool)]);
   return withoutMarked(spots, marks, pragueDay(Date.now()));
+}
+
+const MOST_DISMISSED = 100;
+
+async function findDismissedMail({ pool }: App): Promise<NonNullable<Today["dismissedMail"]>> {
+  const { items } = await selectPutAway(pool, "dismissed", { limit: MOST_DISMISSED });
+  const dismissals = await selectActivityAbout(
+    pool,
+    items.map(({ id }) => id),
+    ["dismiss_mail"],
+  );
+  return items.map((mail) => {
+    const last = dismissals.findLast(({ subject }) => subject === mail.id);
+    return { ...mail, mark: last && { until: null, by: last.actor, at: last.at } };
+  });
 }
 
 export interface TodayView {
@@ -82,13 +109,14 @@ export async function findToday(app: App, { shown, only, isPutAside }: TodayView
   const isOpen = new Set(open.length < all.length ? open : undefined);
   const aside = open.length < all.length ? all.filter((entry) => !isOpen.has(entry)) : [];
   const putAside = arrange(aside).reduce((sum, { count }) => sum + count, 0);
-  const overview = await overviewOf(app, isPutAside ? aside : open, shown, only);
+  const overview = await overviewOf(app, isPutAside ? aside : open, shown, only, isPutAside ? marks : []);
   return {
     ...(isPutAside ? overview : withMoreToPay(overview, moreToPay)),
     watch,
     totals,
     ordered,
     putAside,
+    ...(isPutAside && { dismissedMail: await findDismissedMail(app) }),
     credit,
   };
 }

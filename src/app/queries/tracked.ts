@@ -42,7 +42,7 @@ export async function showTracked({ pool }: App, reference: string): Promise<Tra
     selectByIds(pool, request.nearMissIds, null),
     selectMailHeadings(pool, request.mailIds),
     selectMailHeadings(pool, request.heldMailIds),
-    timelineOf(pool, matches),
+    timelineOf(pool, matches, undefined, [request.reference]),
   ]);
   return { ...request, ...matches, nearMisses, mails, heldMails, timeline };
 }

@@ -7,6 +7,7 @@ import { warnOfOrder } from "../../words/orders.js";
 import { ENGLISH } from "../../words/words.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
+import { canAsk, confirm } from "../terminal/confirm.js";
 import {
   type FormatOptions,
   type ListLayout,
@@ -87,8 +88,19 @@ async function note(
 }
 
 async function recordExpiry(domain: string, date: string, options: FormatOptions): Promise<void> {
-  const [{ setExpiry }, expiresOn] = [await actions(), await typedDay(date)];
-  await printRows(await withApp((app) => setExpiry(app, { domains: [domain], expiresOn })), DOMAINS, options);
+  const [{ setExpiry, wouldEndDomain }, expiresOn] = [await actions(), await typedDay(date)];
+  const { pastExpiryQuestion, pastExpiryLead } = ENGLISH.done;
+  await withApp(async (app) => {
+    const isEnded = await wouldEndDomain(app, domain, expiresOn);
+    if (isEnded)
+      await (canAsk()
+        ? confirm(`${pastExpiryLead} ${pastExpiryQuestion(expiresOn)}`)
+        : complain(pastExpiryLead));
+    const rows = await setExpiry(app, { domains: [domain], expiresOn });
+    await printRows(rows, DOMAINS, options);
+    if (!options.json && rows.some((row) => app.registries.mayAsk(row.domain)))
+      complain("If the registry gives another date, that one counts. `domainpost show` then has both.");
+  });
 }
 
 async function sync(options: FormatOptions): Promise<void> {

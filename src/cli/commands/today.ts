@@ -3,6 +3,7 @@ import { describeDeadline } from "../../words/describe.js";
 import {
   describeGroup,
   describeItem,
+  describeMark,
   describeWatch,
   itemsAsJson,
   shortNameOf,
@@ -30,6 +31,7 @@ function groupAsText(group: Group): string[] {
   const isShared = group.count > 1 && advice !== null;
   const items = group.items.map((item) => {
     const said = describeItem(item, ENGLISH);
+    if (item.mark) return `${said.title}\n  ${said.evidence}\n  ${describeMark(item.mark, ENGLISH)}`;
     const deadline = said.actBy && !group.isPastSaving ? describeDeadline(said.actBy, ENGLISH) : "";
     return isShared
       ? `  ${said.title}\n    ${said.evidence} ${deadline}`.trimEnd()
@@ -53,7 +55,12 @@ async function today(options: FormatOptions & { send?: boolean; putAside?: boole
   if (isForPrograms)
     return printRows(itemsAsJson(found), { columns: [], fields: FIELDS, whenEmpty: "" }, options);
   const groups = found.groups.flatMap(groupAsText).filter(Boolean);
-  if (options.putAside) return print(groups.join("\n\n") || "Nothing is snoozed or dismissed.");
+  const mails = (found.dismissedMail ?? []).map(
+    ({ id, subject, mark }) =>
+      `Mail ${id}: ${subject ?? ENGLISH.mail.noSubject}\n  ${mark ? describeMark(mark, ENGLISH, false) : "Dismissed."}`,
+  );
+  if (options.putAside)
+    return print([...groups, ...mails].join("\n\n") || "Nothing is snoozed or dismissed.");
   const aside = found.putAside > 0 && `Snoozed or dismissed: ${found.putAside}, which --put-aside lists.`;
   const watch = found.counts.domain === 0 && !aside && describeWatch(found.watch, ENGLISH);
   await print(

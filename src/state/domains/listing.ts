@@ -15,7 +15,8 @@ export interface DomainFilter {
   readonly to?: string | undefined;
   /** Any part of the name. */
   readonly name?: string | undefined;
-  readonly customer?: string | undefined;
+  /** The whole name, or several. */
+  readonly customer?: string | readonly string[] | undefined;
 }
 
 export interface DomainTable {

@@ -97,12 +97,12 @@ export function selectMonthlyCharges(
 }
 
 /** Those whose name holds the text, whatever its accents and letter case. */
-export function selectCustomersLike(db: Queryable, typed: string): Promise<string[]> {
+export function selectCustomersLike(db: Queryable, typed: string, limit = 20): Promise<string[]> {
   return selectValues(
     db,
     `SELECT min(customer) FROM (SELECT DISTINCT customer FROM domainpost.domain_states WHERE customer IS NOT NULL) names
-     WHERE $1 <> '' AND strpos(lower(domainpost.unaccented(customer)), lower(domainpost.unaccented($1))) > 0
-     GROUP BY domainpost.folded(customer) ORDER BY domainpost.czech_order(min(customer)) LIMIT 20`,
-    [typed],
+     WHERE strpos(lower(domainpost.unaccented(customer)), lower(domainpost.unaccented($1))) > 0
+     GROUP BY domainpost.folded(customer) ORDER BY domainpost.czech_order(min(customer)) LIMIT $2`,
+    [typed, limit],
   );
 }

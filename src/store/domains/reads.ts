@@ -18,7 +18,7 @@ import { type Queryable, select, selectOne, selectValues } from "../connection/p
 /** Takes the `valuesFor` a filter, as $1 to $6. */
 const MATCHING = `($1::boolean IS NULL OR (urgency < ${OUTLOOKS.length}) = $1) AND ($2::text[] IS NULL OR risks && $2)
   AND ($3::text[] IS NULL OR standing = ANY ($3)) AND ($4::date[] IS NULL OR expires_on BETWEEN $4[1] AND $4[2])
-  AND ($5::text[] IS NULL OR strpos(domain, $5[1]) > 0 OR domain = ANY ($5)) AND ($6::text IS NULL OR domainpost.folded(customer) = domainpost.folded($6))`;
+  AND ($5::text[] IS NULL OR strpos(domain, $5[1]) > 0 OR domain = ANY ($5)) AND ($6::text[] IS NULL OR domainpost.folded(customer) IN (SELECT domainpost.folded(unnest($6))))`;
 
 /** A part of a name in another script is not a part of its ACE form, so those names are looked through here. */
 async function namesLike(db: Queryable, typed: string): Promise<string[]> {
@@ -38,7 +38,7 @@ async function valuesFor(db: Queryable, filter: DomainFilter): Promise<unknown[]
   const lasts = [to, month && lastDayOfMonth(month)].filter(Boolean).sort();
   const days =
     firsts.length + lasts.length > 0 ? [firsts.at(-1) ?? "-infinity", lasts[0] ?? "infinity"] : null;
-  return [atRisk, risk, standing, days, names, customer || null];
+  return [atRisk, risk, standing, days, names, customer ? [customer].flat() : null];
 }
 
 const PLACES = [...OUTLOOKS, ...STANDINGS];

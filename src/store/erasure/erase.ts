@@ -49,7 +49,9 @@ export async function eraseMail(
   );
   await tx.query(
     `WITH gone AS (DELETE FROM domainpost.messages WHERE id = ANY ($1)),
-     emptied AS (
+           unnamed AS (UPDATE domainpost.actions SET subject = '' WHERE subject = ANY ($1::text[] || $2::text[])),
+      unmarked AS (DELETE FROM domainpost.item_marks WHERE item_id = ANY ($1::text[] || $2::text[])),
+      emptied AS (
        UPDATE domainpost.messages SET raw = '', subject = NULL, warnings = '[]', held_events = NULL, awaits_confirmation = false WHERE id = ANY ($2))
      INSERT INTO domainpost.purged_mails (id, auth, purged_by) SELECT unnest($1::text[] || $2::text[]), 'pass', $3
      ON CONFLICT (id) DO UPDATE SET auth = 'pass', purged_by = $3, purged_at = now()`,
@@ -82,7 +84,9 @@ export function eraseRecords(tx: Transaction, topic: string): Promise<Erased> {
     tx,
     `WITH ${Object.entries(BY_TOPIC).map(([table, column]) => `${table} AS (DELETE FROM domainpost.${table} WHERE ${column} = $1)`)},
      tracked AS (DELETE FROM domainpost.tracked_states WHERE object = $1 RETURNING reference),
-     marks AS (DELETE FROM domainpost.item_marks WHERE item_id IN ($1, 'notice:' || $1) OR item_id IN (SELECT 'tracked:' || reference FROM tracked)),
+     unnamed AS (UPDATE domainpost.actions SET subject = '' WHERE subject IN (
+         SELECT reference FROM tracked UNION ALL SELECT request ->> 'reference' FROM domainpost.stopped_requests WHERE object = $1)),
+       marks AS (DELETE FROM domainpost.item_marks WHERE item_id IN ($1, 'notice:' || $1) OR item_id IN (SELECT 'tracked:' || reference FROM tracked)),
      orderings AS (UPDATE domainpost.payment_orders SET topic = NULL WHERE topic = $1),
      orders AS (
        UPDATE domainpost.orders SET items = (

@@ -1,25 +1,10 @@
+import type { ActionName } from "../../state/activity.js";
 import type { Queryable } from "../connection/postgres.js";
 
-type Action =
-  | "dismiss_mail"
-  | "undo_dismissal"
-  | "release_mail"
-  | "undo_release"
-  | "add_user"
-  | "remove_user"
-  | "replace_calendar_key"
-  | "import_statement"
-  | "write_order_again"
-  | "unsettle"
-  | "stop_tracking"
-  | "resume_tracking"
-  | "retry_request"
-  | "rename_customer"
-  | "erase";
-
+/** For an action that leaves no other record. */
 export async function recordAction(
   db: Queryable,
-  action: Action,
+  action: ActionName,
   subject: string,
   by: string,
 ): Promise<void> {

@@ -25,7 +25,7 @@ function readPosition(after: string | undefined): readonly [time: string, id: st
 }
 
 /** `source` ends in a WHERE clause, and numbers its values from $4. */
-async function selectPage<Row extends { id: string }>(
+export async function selectPage<Row extends { id: string }>(
   db: Queryable,
   source: string,
   values: unknown[],

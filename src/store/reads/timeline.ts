@@ -1,4 +1,5 @@
 import { DAY_MS } from "../../protocol/calendar.js";
+import type { ActionName } from "../../state/activity.js";
 import type { RegistryAnswer } from "../../state/domains/types.js";
 import { topicOfBill } from "../../state/facts.js";
 import { groupBy } from "../../state/group-by.js";
@@ -18,15 +19,43 @@ import type {
   ProseEntry,
   TimelineEntry,
 } from "../../state/timeline.js";
-import { type Queryable, select } from "../connection/postgres.js";
+import { type Queryable, select, selectValues } from "../connection/postgres.js";
+import { selectActivityAbout } from "./activity.js";
 
 const oldestFirst = (a: DomainEntry, b: DomainEntry): number => Date.parse(a.at) - Date.parse(b.at);
+
+/** Those that no other kind of entry shows. */
+const SHOWN_ACTIONS: readonly ActionName[] = [
+  "release_mail",
+  "undo_release",
+  "dismiss_mail",
+  "undo_dismissal",
+  "void_order",
+  "write_order_again",
+  "settle",
+  "unsettle",
+  "stop_tracking",
+  "resume_tracking",
+  "retry_request",
+];
+
+/** The orders, debits and tracked requests of the bills and processes, and all mail and requests of the domain. */
+const RELATED = `
+  SELECT 'order:' || order_id FROM domainpost.payment_orders WHERE payment_id = ANY ($1)
+  UNION SELECT id FROM domainpost.bank_transactions WHERE payment_id = ANY ($1)
+  UNION SELECT reference FROM domainpost.tracked_states WHERE object = ANY ($4) AND (object = $3 OR payment_id = ANY ($1) OR process_ids && $2)
+  UNION SELECT request ->> 'reference' FROM domainpost.stopped_requests WHERE object = $3
+  UNION SELECT message_id FROM domainpost.prose_readings WHERE topics @> ARRAY[$3]
+  UNION SELECT id FROM domainpost.messages
+  WHERE id = ANY (ARRAY(SELECT subject FROM domainpost.actions WHERE action IN ('undo_release', 'dismiss_mail')))
+    AND held_events @> jsonb_build_array(jsonb_build_object('topic', $3::text))`;
 
 /** Every mail, mark, order and debit behind the matches, oldest first. A `domain` adds its bills that were removed. */
 export async function timelineOf(
   db: Queryable,
   { payments, processes }: Matches,
   domain?: string,
+  references: readonly string[] = [],
 ): Promise<TimelineEntry[]> {
   const topics = [...processes.map(({ object }) => object), ...payments.map(topicOfBill)];
   const byKey = groupBy(payments, billKeyOf);
@@ -79,10 +108,23 @@ export async function timelineOf(
      WHERE topic = ANY ($1) AND at IS NOT NULL ORDER BY id`,
     [domain ? [...topics, domain] : topics],
   );
+  const shownMails = mails.filter(
+    ({ event, at }) => event.type === "process.reported" || isOfPayment(billKeyOf(event), at),
+  );
+  const related = await selectValues<string>(db, RELATED, [
+    payments.map(({ id }) => id),
+    processes.map(({ id }) => id),
+    domain,
+    [...topics, domain],
+  ]);
+  const actions = await selectActivityAbout(
+    db,
+    [...related, ...shownMails.map(({ messageId }) => messageId), ...references],
+    SHOWN_ACTIONS,
+  );
   return [
-    ...mails.filter(
-      ({ event, at }) => event.type === "process.reported" || isOfPayment(billKeyOf(event), at),
-    ),
+    ...shownMails,
+    ...actions.map((action) => ({ type: "action" as const, ...action })),
     ...[...marks, ...acceptances].flatMap(({ key, requestedAt, ...entry }) =>
       isOfPayment(key, requestedAt) ? entry : [],
     ),

@@ -101,7 +101,7 @@ export function selectWatch(db: Queryable, { deadlines }: SourceSettings): Promi
 export function selectItemMarks(db: Queryable): Promise<ItemMark[]> {
   return select(
     db,
-    "SELECT kind, item_id AS id, until, causes, stage FROM domainpost.item_marks ORDER BY item_marks.id",
+    "SELECT kind, item_id AS id, until, causes, stage, recorded_by AS by, recorded_at AS at FROM domainpost.item_marks ORDER BY item_marks.id",
   );
 }
 

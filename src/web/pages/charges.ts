@@ -31,7 +31,7 @@ export function chargesPage(
     </div>
     <p class="lead">${credit.chargesLead}</p>
     <form class="actions narrow" action="/charges">
-      <label>${lists.customer} <input name="customer" value="${customer}" maxlength="200"></label>
+      <label>${lists.customer} <input name="customer" list="customers" value="${customer}" maxlength="200"></label>
       <label>${credit.from} <input type="date" name="from" value="${from}"></label>
       <label>${credit.to} <input type="date" name="to" value="${to}"></label>
       <button>${domains.filter}</button>
@@ -39,5 +39,5 @@ export function chargesPage(
     ${totals.map((total) => html`<p><strong>${credit.sum}: ${describeTotal(total, words)}</strong></p>`)}
     ${rows.length > 0 ? table([lists.domain, numeric(credit.years), numeric(credit.amount)], rows) : list([], credit.noCharges)}
     ${hidden > 0 && html`<p class="more muted">${pages.more(hidden)}</p>`}`;
-  return { title: credit.charges, body };
+  return { title: credit.charges, body, hasCustomerField: true };
 }

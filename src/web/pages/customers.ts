@@ -96,11 +96,11 @@ export function customerPage(customer: Customer, words: Words): Page {
       ])}
       <p class="advice">${lists.forecastLead} ${unpriced > 0 && lists.unpriced(unpriced)}</p>
       <form class="actions narrow" method="post" action="${path}/rename">
-        <label>${credit.newName} <input name="to" value="${name}" required maxlength="200"></label><button>${credit.rename}</button>
+        <label>${credit.newName} <input name="to" list="customers" value="${name}" required maxlength="200"></label><button>${credit.rename}</button>
       </form>
     </div>
     ${bills.length > 0 && html`<div id="due">${section(lists.dueNow, list(bills.slice(0, SHOWN).map((bill) => billRow(bill, words))))}</div>`}
     <div id="forecast">${section(lists.nextYear, renewalTable(customer, words), links)}</div>
     ${charges.length > 0 && section(credit.charges, monthlyCharges(customer, words))}`;
-  return { title: name, body };
+  return { title: name, body, hasCustomerField: true };
 }

@@ -1,11 +1,14 @@
 /** One domain, and the pages that act on some. */
 
+import { DAY_MS } from "../../protocol/calendar.js";
 import { harmDayOf, lifeCycleOf } from "../../state/domains/life-cycle.js";
 import type { Domain } from "../../state/domains/types.js";
 import { RENEWALS } from "../../state/domains/types.js";
 import type { OrderedBill } from "../../state/money/orders.js";
 import type { DomainStory } from "../../state/timeline.js";
-import { type Html, html } from "../../text/html.js";
+import { RECENT_DAYS } from "../../state/today.js";
+import { type Content, type Html, html } from "../../text/html.js";
+import { describeExpiry } from "../../words/describe.js";
 import { readableName } from "../../words/formats.js";
 import { describeNeed } from "../../words/needs.js";
 import { warnOfOrder } from "../../words/orders.js";
@@ -42,7 +45,7 @@ function actions(story: DomainStory, canCheck: boolean, words: Words): Html {
     </form>
     <form class="actions narrow" method="post" action="/domains/${domain}/set">
       ${back}<input type="hidden" name="wasCustomer" value="${customer}"><input type="hidden" name="wasNote" value="${note}">
-      <label>${lists.customer} <input name="customer" value="${customer}" maxlength="200"></label>
+      <label>${lists.customer} <input name="customer" list="customers" value="${customer}" maxlength="200"></label>
       <label>${lists.note} <input name="note" value="${note}" maxlength="500"></label>
       <button>${lists.save}</button>
     </form>
@@ -50,6 +53,20 @@ function actions(story: DomainStory, canCheck: boolean, words: Words): Html {
       ${back}<label>${domains.renews} <select name="renews"><option value="">${domains.asTheAccount}</option>${ways}</select></label>
       <button>${domains.setRenews}</button>
     </form>`;
+}
+
+/** For a month after someone typed a date that does not count. */
+function overruledExpiry(story: DomainStory, words: Words): Content {
+  const typed = story.timeline
+    .flatMap((entry) => (entry.type === "note" && entry.action === "set_expiry" ? entry : []))
+    .at(-1);
+  if (
+    !typed?.expiresOn ||
+    typed.expiresOn === story.expiresOn ||
+    Date.now() - Date.parse(typed.at) > RECENT_DAYS * DAY_MS
+  )
+    return null;
+  return html`<p class="risk">${words.domains.overruled(typed.by, words.format.day(typed.expiresOn), describeExpiry(story, words))}</p>`;
 }
 
 export function domainPage(story: DomainStory, canCheck: boolean, words: Words): Page {
@@ -64,6 +81,7 @@ export function domainPage(story: DomainStory, canCheck: boolean, words: Words):
   const body = html`<h1>${title} ${domainBadge(story, words)}</h1>
     ${risk && html`<div class="risk">${riskExplained(story, words)}</div>`}
     ${notice && html`<p class="risk">${describeNeed({ kind: "notice", row: story }, words).evidence}</p>`}
+    ${overruledExpiry(story, words)}
     <div class="card padded">
       ${facts([
         [domains.expires, expiry],
@@ -79,7 +97,7 @@ export function domainPage(story: DomainStory, canCheck: boolean, words: Words):
     </div>
     ${matchSections(story, words)}
     ${timelineSection(timeline, words)}`;
-  return { title, body };
+  return { title, body, hasCustomerField: true };
 }
 
 export function letGoPage(

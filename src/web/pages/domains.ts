@@ -48,7 +48,7 @@ function cellsOf(row: Domain, words: Words): Content[] {
   const { domain, expiresOn, expirySource, customer, note } = row;
   return [
     html`<input type="checkbox" name="d:${domain}" aria-label="${words.lists.tick(domain)}">`,
-    html`${domainLink(domain)}${note && html`<p class="muted">${note}</p>`}`,
+    html`${domainLink(domain)}${customer && html`<p class="muted on-phone">${customer}</p>`}${note && html`<p class="muted">${note}</p>`}`,
     expiresOn &&
       html`<time title="${expirySource && words.domains.sources[expirySource]}">${expirySource === "estimate" && "≈ "}${words.format.day(expiresOn)}</time>`,
     domainBadge(row, words),
@@ -65,7 +65,7 @@ function tableForm({ rows, count }: DomainTable, view: DomainView, words: Words)
     sorting(lists.state, "urgency", view),
     sorting(lists.customer, "customer", view),
   ];
-  return html`<form method="post" action="/domains/ticked">
+  return html`<form method="post" action="/domains/ticked" data-ticks="${queryString({ ...view, page: undefined, sort: undefined })}">
       ${comeBack(`/domains${queryString(view)}#table`)}<input type="hidden" name="view" value="${queryString(view).slice(1)}">
       ${table(
         heads,
@@ -74,11 +74,12 @@ function tableForm({ rows, count }: DomainTable, view: DomainView, words: Words)
       )}
       <fieldset class="card bar-below">
         <legend class="unseen">${lists.withTicked}</legend>
-        <input name="customer" maxlength="200" aria-label="${lists.customer}" placeholder="${lists.customer}">
+        <input name="customer" list="customers" maxlength="200" aria-label="${lists.customer}" placeholder="${lists.customer}">
         <button name="action" value="customer">${lists.setCustomer}</button>
         <button name="action" value="ask-let-go">${domains.letGo}…</button>
         <button name="action" value="keep">${domains.keep}</button>
         <button name="action" value="remove">${lists.remove}</button>
+        <span class="muted" data-elsewhere hidden>${lists.tickedElsewhere}: <b></b></span>
         ${count > rows.length && html`<label><input type="checkbox" name="all"> ${lists.allMatching(count)}</label>`}
       </fieldset>
     </form>`;
@@ -105,7 +106,7 @@ export function domainsPage(
       <form class="actions narrow" action="/domains#table">
         ${Object.entries({ status, month, sort }).map(([field, value]) => value && html`<input type="hidden" name="${field}" value="${value}">`)}
         <input name="name" value="${name}" aria-label="${domains.nameContains}" placeholder="${domains.nameContains}" maxlength="253" autocapitalize="none">
-        <input name="customer" value="${customer}" aria-label="${lists.whose}" placeholder="${lists.whose}" maxlength="200">
+        <input name="customer" list="customers" value="${customer}" aria-label="${lists.whose}" placeholder="${lists.whose}" maxlength="200">
         <label>${pages.expiresFrom} <input type="date" name="from" value="${from}"></label>
         <label>${pages.expiresTo} <input type="date" name="to" value="${to}"></label>
         <button>${domains.filter}</button>
@@ -114,5 +115,5 @@ export function domainsPage(
       ${rows.length > 0 ? tableForm(found, view, words) : list([], domains.none)}
       ${count > rows.length && html`<p class="more tools">${page > 1 && turn(page - 1, "prev", lists.previous)}<span>${lists.range(offset + 1, offset + rows.length, count)}</span>${offset + rows.length < count && turn(page + 1, "next", pages.next)}</p>`}
     </section>`;
-  return { title: pages.domains, body };
+  return { title: pages.domains, body, hasCustomerField: true };
 }

@@ -16,3 +16,11 @@ export function erasePage({ isErased, ...erasure }: Erasure & { isErased: boolea
     body: html`<h1>${title}</h1><div class="card padded">${sentences}${!isErased && choice}</div>`,
   };
 }
+
+export function nothingLeftPage(subject: string, { erasure, pages }: Words): Page {
+  const title = erasure.done(readableName(subject));
+  return {
+    title,
+    body: html`<h1>${title}</h1><p class="lead">${erasure.nothingLeft}</p><p><a href="/">${pages.back}</a></p>`,
+  };
+}

@@ -55,7 +55,7 @@ function columnChoices(read: DomainList, { lists }: Words): Html {
     ),
   );
   return html`<input type="hidden" name="shown" value="${shown}"><details open><summary>${lists.columns}</summary>
-    ${offered.map(([sheet, own]) => html`${offered.length > 1 && html`<h2>${read.sheets[sheet]?.name}</h2>`}<div class="actions">${own.map(choiceFor)}</div>`)}
+    ${offered.map(([sheet, own]) => html`${offered.length > 1 && html`<h2 class="more">${read.sheets[sheet]?.name}</h2>`}<div class="actions">${own.map(choiceFor)}</div>`)}
     <div class="actions"><button>${lists.readAgain}</button></div></details>`;
 }
 

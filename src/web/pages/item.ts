@@ -6,7 +6,7 @@ import type { Item } from "../../state/today.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import { describeDeadline } from "../../words/describe.js";
 import { daysUntil, readableName } from "../../words/formats.js";
-import { describeItem } from "../../words/overview.js";
+import { describeItem, describeMark } from "../../words/overview.js";
 import type { Words } from "../../words/words.js";
 import { comeBack, queryString } from "./parts.js";
 
@@ -117,7 +117,8 @@ export function itemRow(
         ${path === "/" ? html`<strong>${name}</strong>` : html`<a href="${path}">${name}</a>`}
         ${actBy && !isPastSaving && html`<span class="deadline">${describeDeadline(actBy, words)}</span>`}
         <p class="evidence">${withWholeDates(evidence)}</p>
-        ${hasOwnAdvice && html`<p class="advice">${advice}</p>`}
+        ${item.mark && html`<p class="muted">${describeMark(item.mark, words)}</p>`}
+      ${hasOwnAdvice && html`<p class="advice">${advice}</p>`}
       </div>
       <form class="steps" method="post" action="${action}/dismiss">${comeBack(back)}${buttons}</form>
     </li>`;

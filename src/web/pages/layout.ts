@@ -12,6 +12,8 @@ export interface Page {
   readonly query?: string;
   /** A file that the browser is to fetch once it shows the page, relative to the page. */
   readonly download?: string;
+  /** Its inputs with `list="customers"` then suggest names. */
+  readonly hasCustomerField?: boolean;
 }
 
 interface Frame {

@@ -1,14 +1,20 @@
 import type { Release } from "../../app/queries/mail.js";
 import type { StoredMail } from "../../mail/record.js";
+import type { Activity } from "../../state/activity.js";
 import type { OrderedBill } from "../../state/money/orders.js";
 import { type Content, html } from "../../text/html.js";
 import { describeEvent, describeReplacement } from "../../words/describe.js";
 import { warnOfStake } from "../../words/orders.js";
 import type { Words } from "../../words/words.js";
+import { activitySection } from "./activity.js";
 import type { Page } from "./layout.js";
 import { badge, comeBack, facts, inEnglish, list, section, when } from "./parts.js";
 import type { MailBills } from "./proposals.js";
 import { billSection } from "./proposals.js";
+
+/** Codes are English words, for those who also read the manual. */
+const codeOf = ({ code }: { code: string }, { language }: Words): Content =>
+  language === "en" && html`<code>${code}</code>`;
 
 function heldSections(
   { id, problems, dismissedAt }: StoredMail,
@@ -19,7 +25,7 @@ function heldSections(
   const { mail } = words;
   const causes = problems.map(
     (problem) =>
-      html`<li><div><p>${mail.problem(problem)}</p>${inEnglish(mail.details(problem), words)}</div><code>${problem.code}</code></li>`,
+      html`<li><div><p>${mail.problem(problem)}</p>${inEnglish(mail.details(problem), words)}</div>${codeOf(problem, words)}</li>`,
   );
   const choice = html`${replaces.map((replacement) => html`<p class="error">${describeReplacement(replacement, words)}</p>`)}<p class="advice">${mail.caution}</p>
     <form class="actions" method="post" action="/mail/${id}/release">
@@ -40,7 +46,8 @@ function heldSections(
 
 /** `preview` is given for a held mail. */
 export function mailPage(
-  stored: StoredMail & MailBills & { readonly atStake: readonly OrderedBill[] },
+  stored: StoredMail &
+    MailBills & { readonly atStake: readonly OrderedBill[]; readonly activity: readonly Activity[] },
   preview: Release | undefined,
   back: string | undefined,
   words: Words,
@@ -73,11 +80,13 @@ export function mailPage(
         [mail.dismissed, dismissedAt && when(dismissedAt, words)],
       ])}
       ${status === "no_lines" && !stored.reading?.isWaiting && dismissedAt === null && releasedAt === null && dismissal}
+      ${dismissedAt && html`<form class="actions" method="post" action="/today/${id}/undo">${comeBack(`/mail/${id}`)}<button>${words.pages.bringBack}</button></form>`}
       ${stored.atStake.map((bill) => html`<p class="error">${warnOfStake(bill, words)}</p>`)}
       ${releasedAt && html`<form class="actions" method="post" action="/mail/${id}/undo"><button>${mail.undoRelease}</button></form>`}
     </div>
     ${preview && heldSections(stored, preview, back, words)}
-    ${warnings.length > 0 && section(mail.warnings, list(warnings.map((warning) => html`<li><div><p>${mail.warning(warning)}</p>${inEnglish(mail.details(warning), words)}</div><code>${warning.code}</code></li>`)))}
-    ${status === "no_lines" ? html`<div class="beside"><div>${content}</div>${billSection(stored, words)}</div>` : content}`;
+    ${warnings.length > 0 && section(mail.warnings, list(warnings.map((warning) => html`<li><div><p>${mail.warning(warning)}</p>${inEnglish(mail.details(warning), words)}</div>${codeOf(warning, words)}</li>`)))}
+    ${status === "no_lines" ? html`<div class="beside"><div>${content}</div>${billSection(stored, words)}</div>` : content}
+    ${activitySection(stored.activity, words)}`;
   return { title, body };
 }

@@ -35,7 +35,7 @@ export function money(amount: string, currency: string, { format }: Words): Html
 }
 
 export function roughly(isEstimate: boolean, amount: string, currency: string, words: Words): Html {
-  return html`${isEstimate && html`≈&nbsp;`}${money(amount, currency, words)}`;
+  return html`<span class="money">${isEstimate && "≈ "}${words.format.money(amount, currency)}</span>`;
 }
 
 export function when(instant: string, { format }: Words): Html {
@@ -120,3 +120,6 @@ export const eraseLink = (subject: string, { erasure }: Words): Html =>
 export const inEnglish = (text: string | null, { pages }: Words): Content =>
   text &&
   html`<details><summary class="muted">${pages.inEnglish}</summary><p class="muted" lang="en">${withoutCommands(text)}</p></details>`;
+
+export const customerSuggestions = (names: readonly string[]): Html =>
+  html`<datalist id="customers">${names.map((name) => html`<option value="${name}">`)}</datalist>`;

@@ -22,7 +22,18 @@ import {
 import { explainRisks, riskName } from "../../words/explain-risks.js";
 import { daysUntil, readableName } from "../../words/formats.js";
 import type { Words } from "../../words/words.js";
-import { badge, daysAgo, domainLink, list, money, searchLink, section, trackedPath, when } from "./parts.js";
+import {
+  badge,
+  daysAgo,
+  domainLink,
+  inEnglish,
+  list,
+  money,
+  searchLink,
+  section,
+  trackedPath,
+  when,
+} from "./parts.js";
 
 export function domainBadge(row: Domain, words: Words): Html {
   const { risk, standing, billToConfirm } = row;
@@ -126,7 +137,7 @@ export function processRow(process: Process, words: Words): Html {
       <div>
         ${searchLink(object)}
         <p class="muted">${details.filter(Boolean).join(" · ")}</p>
-        ${status === "failed" && html`<p>${words.code(code).meaning} (${code}). ${problems.length === 0 && html`<q>${message}</q>`}</p>`}
+        ${status === "failed" && html`<p>${words.code(code).meaning} (${code}). ${problems.length === 0 && pages.quoted(message) === message && html`<q>${message}</q>`}</p>${problems.length === 0 && pages.quoted(message) !== message && inEnglish(message, words)}`}
         ${problems}
         ${advice && html`<p class="advice">${advice} ${code === REGISTRAR_FAULT && searchLink(id, pages.getReport)}</p>`}
       </div>

@@ -5,11 +5,11 @@ import type { MailboxHealth } from "../../state/rows.js";
 import { type Group, isToPay, type Today } from "../../state/today.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import { describeAmount } from "../../words/describe-credit.js";
-import { describeGroup, describeWatch, shortNameOf } from "../../words/overview.js";
+import { describeGroup, describeMark, describeWatch, shortNameOf } from "../../words/overview.js";
 import type { Words } from "../../words/words.js";
 import { itemRow } from "./item.js";
 import type { Page } from "./layout.js";
-import { badge, inEnglish, list, queryString, section, when } from "./parts.js";
+import { badge, comeBack, inEnglish, list, queryString, section, when } from "./parts.js";
 
 export interface TodayView {
   /** The one group that is shown whole, or the group whose fold is open. */
@@ -113,7 +113,7 @@ function standing(
     ordered > 0 && html`<a href="/orders">${bank.awaitingDebit}: ${ordered}</a>`,
     credit?.amount &&
       html`<a href="/credit">${today.credit}: ${describeAmount({ ...credit, amount: credit.amount }, words)}</a>`,
-    html`<a href="/statements">${bank.uploadStatement}</a>`,
+    html`<a class="changes" href="/statements">${bank.uploadStatement}</a>`,
   ];
   const lead =
     watch.firstScanPercent === null
@@ -131,7 +131,27 @@ function watchNotes({ watch, counts, putAside }: Today, words: Words): Content {
     watch.tldsWithoutRdap.length > 0 &&
       domains.withoutRdap(format.list(watch.tldsWithoutRdap.map((tld) => `.${tld}`))),
   ];
-  return html`<p class="muted more">${notes.filter(Boolean).join(" ")} ${putAside > 0 && html`<a href="/?aside=1">${pages.putAside}: ${putAside}</a>`}</p>`;
+  return html`<p class="muted more">${notes.filter(Boolean).join(" ")}</p>
+    ${watch.watched === 0 && html`<p class="actions"><a class="button primary" href="/domains/import">${words.lists.add}</a></p>`}
+    <p class="more tools"><a href="/?aside=1">${pages.putAside}${putAside > 0 && `: ${putAside}`}</a><a href="/activity">${words.activity.title}</a></p>`;
+}
+
+function dismissedSection({ dismissedMail = [] }: Today, words: Words): Content {
+  const { activity, mail, pages } = words;
+  const rows = dismissedMail.map(
+    ({ id, subject, sender, mark }) => html`<li>
+      <div><a href="/mail/${id}">${subject ?? mail.noSubject}</a><p class="muted">${sender}${mark && ` · ${describeMark(mark, words, false)}`}</p></div>
+      <form class="steps" method="post" action="/today/${id}/undo">${comeBack("/?aside=1")}<button>${pages.bringBack}</button></form>
+    </li>`,
+  );
+  return (
+    rows.length > 0 &&
+    section(
+      activity.dismissedMail,
+      list(rows),
+      html`<a href="/quarantine?status=dismissed">${pages.statuses.all}</a>`,
+    )
+  );
 }
 
 export function todayPage(
@@ -146,7 +166,7 @@ export function todayPage(
     const title = view.isPutAside ? pages.putAside : today.heading;
     return {
       title,
-      body: html`<h1>${title}</h1><p><a href="/">${pages.wholeList}</a></p>${groups.length > 0 ? groups : list([], pages.nothingLeft)}`,
+      body: html`<h1>${title}</h1><p><a href="/">${pages.wholeList}</a></p>${groups}${dismissedSection(found, words) || (groups.length === 0 && list([], pages.nothingLeft))}`,
     };
   }
   const folders = list(

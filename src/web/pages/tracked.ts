@@ -35,10 +35,10 @@ export function trackedListPage(
       <label>${tracked.reference} <input name="reference" required maxlength="100"></label>
       <label>${tracked.operation} <select name="operation">${operations}</select></label>
       <label>${tracked.object} <input name="object" required autocapitalize="none" spellcheck="false"></label>
-      <label>${words.lists.customer} <input name="customer" maxlength="200"></label>
+      <label>${words.lists.customer} <input name="customer" list="customers" maxlength="200"></label>
       <button>${tracked.add}</button>
     </form>`;
-  return { title: tracked.title, body };
+  return { title: tracked.title, body, hasCustomerField: true };
 }
 
 /** All that may say why it has not ended. Its bill and its reports are shown beside this. */

@@ -4,6 +4,7 @@ import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import { placeOrder, voidOrder, writeOrderAgain } from "../../app/actions/orders.js";
 import { importStatements, settleDoubt, unsettleDoubt } from "../../app/actions/statements.js";
+import { activityAbout } from "../../app/queries/activity.js";
 import {
   billsToOrder,
   listCandidates,
@@ -22,6 +23,7 @@ import { warningAbout } from "../../words/orders.js";
 import { refusal } from "../../words/refusals.js";
 import { ENGLISH } from "../../words/words.js";
 import { HttpError } from "../errors.js";
+import { activitySection } from "../pages/activity.js";
 import { statementsPage } from "../pages/bank.js";
 import type { Page } from "../pages/layout.js";
 import { orderPage, pastOrderPage, pastOrdersPage, voidQuestion } from "../pages/orders.js";
@@ -84,7 +86,13 @@ export const BANK_ROUTES: Routes = [
       return { ...order, warning: warningAbout(order, ENGLISH), file };
     },
   }),
-  page("/orders/:id", orderOrNextStep),
+  page("/orders/:id", async (visit) => {
+    const shown = await orderOrNextStep(visit);
+    return {
+      ...shown,
+      body: [shown.body, activitySection(await activityAbout(visit.app, `order:${visit.id}`), visit.words)],
+    };
+  }),
   page("/orders/:id/void", async ({ app, id, words }) => voidQuestion(await showOrder(app, id), words)),
   page("/orders/:id/file", async ({ app, id, query, words }) => {
     const order = await showOrder(app, id);

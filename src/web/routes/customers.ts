@@ -1,7 +1,13 @@
 import { z } from "zod";
 import { renameCustomer } from "../../app/actions/domains.js";
 import { listBills } from "../../app/queries/bills.js";
-import { isCustomerKnown, listCharges, listCustomers, showCustomer } from "../../app/queries/customers.js";
+import {
+  customersMeantBy,
+  isCustomerKnown,
+  listCharges,
+  listCustomers,
+  showCustomer,
+} from "../../app/queries/customers.js";
 import { pragueDay } from "../../protocol/calendar.js";
 import { CHARGE_FIELDS } from "../../state/money/charges.js";
 import { BILL_FIELDS, dueOf } from "../../state/rows.js";
@@ -80,14 +86,19 @@ export const CUSTOMER_ROUTES: Routes = [
   }),
   page("/charges", async ({ app, query, words }) => {
     const view = CHARGE_VIEW.parse(query);
+    const meant = view.customer ? await customersMeantBy(app, view.customer) : [];
+    if (meant.length === 1) view.customer = meant[0];
     const filter = Object.keys(view).length > 0 ? view : { from: `${pragueDay(Date.now()).slice(0, 7)}-01` };
     return chargesPage(await listCharges(app, { ...filter, limit: SHOWN_CHARGES }), filter, words);
   }),
-  page("/charges.csv", async ({ app, query }) =>
-    csvFile("charges.csv", (await listCharges(app, CHARGE_VIEW.parse(query))).items, CHARGE_FIELDS, query),
+  page("/charges.csv", async ({ app, query, words }) =>
+    csvFile("charges.csv", (await listCharges(app, CHARGE_VIEW.parse(query))).items, CHARGE_FIELDS, {
+      query,
+      words,
+    }),
   ),
 
-  page("/customers/:id/renewals.csv", async ({ app, id, query }) => {
+  page("/customers/:id/renewals.csv", async ({ app, id, query, words }) => {
     const { name, currency, renewals, bills } = await showCustomer(app, id);
     const due = new Map(bills.map((bill) => [bill.domain, dueOf(bill)]));
     const rows = renewals.map((row) => ({ ...row, customer: name, currency, dueNow: due.get(row.domain) }));
@@ -106,11 +117,11 @@ export const CUSTOMER_ROUTES: Routes = [
         "years",
         "basis",
       ],
-      query,
+      { query, words },
     );
   }),
-  page("/customers/:id/payments.csv", async ({ app, id, query }) => {
+  page("/customers/:id/payments.csv", async ({ app, id, query, words }) => {
     const { items } = await listBills(app, { ...PERIOD.parse(query), customer: id, limit: MOST_BILLS });
-    return csvFile("payments.csv", items, BILL_FIELDS, query);
+    return csvFile("payments.csv", items, BILL_FIELDS, { query, words });
   }),
 ];

@@ -4,12 +4,16 @@ import {
   keepDomains,
   letGo,
   refreshDomains,
+  refuseKnownToRegistrar,
   removeDomains,
   setDetails,
   setExpiry,
   syncDomains,
+  wouldEndDomain,
 } from "../../app/actions/domains.js";
+import type { App } from "../../app/app.js";
 import { listOrdered } from "../../app/queries/bank.js";
+import { customersMeantBy } from "../../app/queries/customers.js";
 import { allDomains, domainTable, listDomains, showDomain, showDomains } from "../../app/queries/domains.js";
 import { DOMAIN_SORTS, type DomainFilter, type DomainSort } from "../../state/domains/listing.js";
 import { type Domain, RISKS, STANDINGS } from "../../state/domains/types.js";
@@ -43,12 +47,12 @@ const VIEW = z.object({
 });
 
 /** The filter of the table, as its address gives it. */
-export function filterOf(query: unknown): DomainFilter {
+export async function filterOf(app: App, query: unknown): Promise<DomainFilter> {
   const { status, month, name, customer, from, to } = VIEW.parse(query);
   return {
     month,
     name,
-    customer,
+    customer: customer && (await customersMeantBy(app, customer)),
     from,
     to,
     ...(status === "at_risk" ? { atRisk: true } : status && { standing: [status] }),
@@ -74,7 +78,7 @@ async function actOnTicked(visit: Visit): Promise<Page | string> {
   const { app, body } = visit;
   const view = new URLSearchParams(body.view);
   const domains = body.all
-    ? (await allDomains(app, filterOf(Object.fromEntries(view)))).map(({ domain }) => domain)
+    ? (await allDomains(app, await filterOf(app, Object.fromEntries(view)))).map(({ domain }) => domain)
     : Object.keys(body).flatMap((field) => (field.startsWith("d:") ? field.slice(2) : []));
   if (domains.length === 0) throw new HttpError(400, refusal("chooseDomain"));
   const verb = z.enum(["customer", "keep", "remove", "ask-let-go", "let-go"]).parse(body.action);
@@ -82,6 +86,11 @@ async function actOnTicked(visit: Visit): Promise<Page | string> {
   if (body.yes === undefined && (verb === "remove" || verb === "customer")) {
     const customer = body.customer?.trim() ?? "";
     const chosen = await showDomains(app, domains);
+    if (verb === "remove")
+      await refuseKnownToRegistrar(
+        app.pool,
+        chosen.map(({ domain }) => domain),
+      );
     const losing =
       verb === "remove" ? chosen : chosen.filter((row) => row.customer && row.customer !== customer);
     const { done } = visit.words;
@@ -102,6 +111,26 @@ async function actOnTicked(visit: Visit): Promise<Page | string> {
   const actions = { customer: setDetails, keep: keepDomains, remove: removeDomains, "let-go": letGo };
   await actions[verb](app, { domains, customer: body.customer });
   return "/domains";
+}
+
+async function askIfExpiryEnds({ app, id, body, words }: Visit): Promise<Page | undefined> {
+  if (!(await wouldEndDomain(app, id, body.expiresOn))) return undefined;
+  const { done, format } = words;
+  const [path, title] = [
+    `/domains/${encodeURIComponent(id)}`,
+    done.pastExpiryQuestion(format.day(body.expiresOn ?? "")),
+  ];
+  return questionPage(
+    {
+      title,
+      lead: done.pastExpiryLead,
+      names: [readableName(id)],
+      action: `${path}/set-expiry`,
+      fields: { ...body, yes: "1" },
+      cancel: path,
+    },
+    words,
+  );
 }
 
 const given = (domain: string): { domains: string[] } => ({ domains: [domain] });
@@ -134,7 +163,13 @@ export const DOMAIN_ROUTES: Routes = [
   page("/domains", async ({ app, query, words }) => {
     const view = VIEW.parse(query);
     const offset = (Number(view.page ?? 1) - 1) * PAGE_SIZE;
-    const [table, months] = await domainTable(app, filterOf(view), view.sort ?? "urgency", offset, PAGE_SIZE);
+    const [table, months] = await domainTable(
+      app,
+      await filterOf(app, view),
+      view.sort ?? "urgency",
+      offset,
+      PAGE_SIZE,
+    );
     if (table.rows.length === 0 && offset > 0)
       return `/domains${queryString({ ...view, page: `${Math.max(1, Math.ceil(table.count / PAGE_SIZE))}` })}#table`;
     const canSync = app.settings.registrar !== undefined;
@@ -173,6 +208,7 @@ export const DOMAIN_ROUTES: Routes = [
   offer("/domains/{domain}/set-expiry", setExpiry, {
     ...ON_DOMAIN,
     summary: "Record when a domain expires",
+    button: { ...ON_DOMAIN.button, ask: askIfExpiryEnds },
   }),
   offer("/domains/{domain}/set", setDetails, {
     ...ON_DOMAIN,

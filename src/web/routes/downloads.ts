@@ -1,14 +1,20 @@
 import { toCsv } from "../../text/csv.js";
+import { czechHeading, inCzechWords } from "../../words/czech-file.js";
 import { toExcelCsv } from "../../words/spreadsheet.js";
-import type { Download, Form } from "../route.js";
+import type { Download, Form, Visit } from "../route.js";
 
-/** With `excel` in the query, in the form for a Czech spreadsheet. */
+/** With `excel` in the query, in the form for a Czech spreadsheet, and on Czech pages in Czech. */
 export function csvFile(
   name: string,
   rows: readonly object[],
   fields: readonly string[],
-  query: unknown,
+  { query, words }: Pick<Visit, "query" | "words">,
 ): Download {
-  const write = (query as Form).excel === undefined ? toCsv : toExcelCsv;
-  return { name, type: "text/csv; charset=utf-8", content: write(rows, fields) };
+  const type = "text/csv; charset=utf-8";
+  if ((query as Form).excel === undefined) return { name, type, content: toCsv(rows, fields) };
+  const content =
+    words.language === "cs"
+      ? toExcelCsv(inCzechWords(rows, words), fields, true, fields.map(czechHeading))
+      : toExcelCsv(rows, fields);
+  return { name, type, content };
 }

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { erase } from "../../app/actions/erase.js";
-import { erasePage } from "../pages/erase.js";
+import { NotFoundError } from "../../runtime/errors.js";
+import { erasePage, nothingLeftPage } from "../pages/erase.js";
 import { type Form, form, offer, page, type Routes } from "../route.js";
 
 const count = z.int();
@@ -20,7 +21,13 @@ export const ERASE_ROUTES: Routes = [
   page("/erase", async ({ app, query, words }) =>
     erasePage(await erase(app, { subject: (query as Form).subject ?? "" }), words),
   ),
-  form("/erase", async ({ app, body, words }) =>
-    erasePage(await erase(app, { subject: body.subject ?? "", yes: true }), words),
-  ),
+  form("/erase", async ({ app, body: { subject = "" }, words }) => {
+    try {
+      return erasePage(await erase(app, { subject, yes: true }), words);
+    } catch (error) {
+      // The page was reloaded, or a colleague was quicker.
+      if (error instanceof NotFoundError) return nothingLeftPage(subject, words);
+      throw error;
+    }
+  }),
 ];

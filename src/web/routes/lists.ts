@@ -140,17 +140,17 @@ export const LIST_ROUTES: Routes = [
   page("/domains/import", async ({ words }) => importPage("", null, words)),
   form("/domains/import", preview, MAX_FILE_BYTES),
   form("/domains/imported", (visit) => orForm("", visit.words, importPreviewed(visit)), MAX_FILE_BYTES),
-  page("/domains.csv", async ({ app, query }) => {
+  page("/domains.csv", async ({ app, query, words }) => {
     return csvFile(
       "domains.csv",
-      await allDomains(app, filterOf(query), sortOf(query)),
+      await allDomains(app, await filterOf(app, query), sortOf(query)),
       DOMAIN_FIELDS,
-      query,
+      { query, words },
     );
   }),
   page("/domains.ics", async ({ app, query, request, words }) => {
     // With only the key, a filter could be used to learn more than expiries.
-    const entries = await listCalendar(app, request.user ? filterOf(query) : {});
+    const entries = await listCalendar(app, request.user ? await filterOf(app, query) : {});
     const content = calendarFile(entries, words, Date.now());
     return { name: "domains.ics", type: "text/calendar; charset=utf-8", content };
   }),

@@ -3,6 +3,7 @@
 import { z } from "zod";
 import { dismissMail, purgeMail, releaseMail, undoRelease } from "../../app/actions/held-mail.js";
 import { sendTestNotification } from "../../app/actions/subscribers.js";
+import { activityAbout } from "../../app/queries/activity.js";
 import { showReading } from "../../app/queries/bills.js";
 import { listMailboxes } from "../../app/queries/health.js";
 import {
@@ -56,7 +57,13 @@ export const MAIL_ROUTES: Routes = [
     const preview = mail.status === "quarantined" ? await previewRelease(app, id) : undefined;
     const atStake = mail.releasedAt ? await billsAtStake(app, id) : [];
     return mailPage(
-      { ...mail, atStake, ...(await showReading(app, id)), currency: app.settings.currency },
+      {
+        ...mail,
+        atStake,
+        activity: await activityAbout(app, id),
+        ...(await showReading(app, id)),
+        currency: app.settings.currency,
+      },
       preview?.release,
       ownPath((query as Form).back),
       words,

@@ -38,7 +38,7 @@ export const PROPOSAL_ROUTES: Routes = [
     const mailIds = Object.keys(body);
     if (mailIds.length === 0) throw new HttpError(400, refusal("chooseBill"));
     const { confirmed } = await confirmPlainProposals(app, { mailIds });
-    return confirmed.length > 0 ? "/order" : { unchanged: "/order" };
+    return confirmed.length > 0 ? "/order" : { next: "/order", isUnchanged: true };
   }),
   offer("/payments/proposed/{id}/confirm", confirmProposal, {
     summary: "Make a bill of one proposal, by its mail's id. What is given corrects what was read",

@@ -18,6 +18,7 @@ const VIEW = z.object({
 });
 const SHOWN = { folded: 10, whole: 200 };
 const SNOOZE_DAYS = 7;
+const inAWeek = (): string => addDays(pragueDay(Date.now()), SNOOZE_DAYS);
 /** Alerts that release 0.3.0 sent link to groups by keys of this form, and those links lead to the whole list. */
 const OUTDATED_KEY = /^domain-[a-z_]+\d+-/;
 
@@ -60,7 +61,12 @@ export const TODAY_ROUTES: Routes = [
     ...ON_ITEM,
     summary:
       "Put an item off, by its id or its domain. It comes back before its day to act, and three days before any harm",
-    button: { ...ON_ITEM.button, defaults: () => ({ until: addDays(pragueDay(Date.now()), SNOOZE_DAYS) }) },
+    button: {
+      ...ON_ITEM.button,
+      defaults: () => ({ until: inAWeek() }),
+      say: ({ until }, { activity, format }) =>
+        `${activity.snoozed(format.day(until ?? ""))}${(until ?? "") < inAWeek() ? ` ${activity.cutShort}` : ""}`,
+    },
   }),
   offer("/today/{id}/dismiss", dismissItem, {
     ...ON_ITEM,

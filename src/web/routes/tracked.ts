@@ -10,7 +10,7 @@ import { ENGLISH } from "../../words/words.js";
 import { PAGE_SIZE } from "../pages/lists.js";
 import { trackedPath } from "../pages/parts.js";
 import { TRACKED_TABS, trackedListPage, trackedPage } from "../pages/tracked.js";
-import { form, get, offer, page, put, type Routes, remove } from "../route.js";
+import { form, get, offer, page, put, type Routes, remove, unchanged } from "../route.js";
 import * as schemas from "../schemas.js";
 
 const { tracked, process } = schemas;
@@ -100,11 +100,11 @@ export const TRACKED_ROUTES: Routes = [
     response: tracked,
     answer: ({ app, id }) => stopTracking(app, { reference: id }),
   }),
-  form("/tracked/:id/remove", ({ app, id }) =>
-    stopTracking(app, { reference: id }).then(
+  form("/tracked/:id/remove", (visit) =>
+    stopTracking(visit.app, { reference: visit.id }).then(
       () => "/tracked",
       (error: unknown) => {
-        if (error instanceof NotFoundError) return { unchanged: "/tracked" };
+        if (error instanceof NotFoundError) return unchanged(visit, "/tracked");
         throw error;
       },
     ),
