@@ -113,6 +113,8 @@ test("every command runs in a process of its own", async () => {
     ["unavailable export", "out", "example-"],
     ["check", "taken.example", "registered"],
     ["mailboxes", "", "No folder"],
+    ["mailboxes read-stray", "", "No unread mail"],
+    ["activity", "", "import_domain"],
     ["mailboxes forget", "none", "No such folder", 1],
     ["db-url", "", url],
     ["db-stop", "", "DATABASE_URL is set", 2],

@@ -47,7 +47,7 @@ const LOCALS = {
   "store/today/needs.ts": (_, expression) =>
     Object.entries(sources)
       .filter(([kind]) => [kind, undefined].includes(/SELECT '(\w+)' AS kind/.exec(expression)?.[1]))
-      .map(([kind, source]) => ({ kind, source, ...source })),
+      .map(([kind, source]) => ({ kind, source, ...source, settings })),
 };
 
 /** Columns that may be null, though not in the rows that their statement asks for. */

@@ -116,6 +116,8 @@ test("every route answers as its schema and the OpenAPI document say", async () 
     "/calendar/replace": [{ path: expect.stringContaining("key=") }],
     "/messages/{id}": [{ text: expect.stringContaining("DOMAINREN|forged") }, held],
     "/mailboxes": [{ items: [] }],
+    "/mailboxes/read-stray": [{ mails: 0 }],
+    "/activity": [{ next: null }],
     "/events": [{ items: [{ type: "payment.cancelled" }] }, "", "?type=payment.cancelled"],
     "put /tracked/{reference}": [
       { status: "waiting" },

@@ -62,14 +62,15 @@ export function selectNotifications(
   );
 }
 
+const PRUNED_AT_ONCE = 20_000;
+
 /** Removes old notifications, but none that a subscriber is still owed. */
 export async function pruneNotifications(db: Queryable, keepDays: number): Promise<void> {
-  const CHUNK = 20_000;
   // Its idea of the time moves a week a run at most, so that one run under a wrong clock erases little.
   await db.query(
     "UPDATE domainpost.installation SET pruned_at = least(now(), pruned_at + interval '7 days')",
   );
-  for (let removed = CHUNK; removed === CHUNK; ) {
+  for (let removed = PRUNED_AT_ONCE; removed === PRUNED_AT_ONCE; ) {
     ({ removed } = await selectOne<{ removed: number }>(
       db,
       `WITH gone AS (
@@ -78,7 +79,7 @@ export async function pruneNotifications(db: Queryable, keepDays: number): Promi
            WHERE created_at < (SELECT pruned_at FROM domainpost.installation) - $1::float8 * interval '1 day'
              AND cursor <= ALL (SELECT cursor FROM domainpost.subscribers)
              AND NOT EXISTS (SELECT FROM domainpost.deliveries d WHERE d.cursor = n.cursor)
-           LIMIT ${CHUNK}) RETURNING type, cursor),
+           LIMIT ${PRUNED_AT_ONCE}) RETURNING type, cursor),
        noted AS (
          UPDATE domainpost.installation SET pruned_cursors = pruned_cursors || (
            SELECT jsonb_object_agg(type, greatest(last, (pruned_cursors ->> type)::bigint)) FROM (SELECT type, max(cursor) AS last FROM gone GROUP BY type) types)
@@ -108,8 +109,13 @@ export function hasPrunedAfter(
 
 /** The cursor to start after, for all that has been announced since a time. */
 export async function selectCursorBefore(db: Queryable, time: string): Promise<number> {
-  const sql = `SELECT coalesce(min(cursor) FILTER (WHERE created_at >= $1) - 1, max(cursor), 0) AS cursor FROM domainpost.notifications`;
-  return (await selectOne<{ cursor: number }>(db, sql, [time])).cursor;
+  return (
+    await selectOne<{ cursor: number }>(
+      db,
+      `SELECT coalesce(min(cursor) FILTER (WHERE created_at >= $1) - 1, max(cursor), 0) AS cursor FROM domainpost.notifications`,
+      [time],
+    )
+  ).cursor;
 }
 
 /** What held mail had put into notifications goes with it. */

@@ -86,14 +86,14 @@ export async function loadNeeds(
   return needs;
 }
 
-export function selectWatch(db: Queryable, { deadlines }: SourceSettings): Promise<Watch> {
+export function selectWatch(db: Queryable, settings: SourceSettings): Promise<Watch> {
   return selectOne(
     db,
     `SELECT count(*) AS watched, count(*) FILTER (WHERE expires_on IS NULL) AS undated,
        count(*) FILTER (WHERE checked_at > now() - interval '7 days') AS checked, max(checked_at) AS "checkedAt",
        coalesce(array_agg(DISTINCT substring(domain from '[.](.*)')) FILTER (WHERE lacks_rdap), '{}') AS "tldsWithoutRdap",
        (SELECT least(99, 100 * sum(checkpoint) / (sum(highest_uid) + 1))::integer FROM domainpost.folders
-        WHERE ${isFirstScan(deadlines.mailboxAlertSeconds)} HAVING count(*) > 0) AS "firstScanPercent"
+        WHERE ${isFirstScan(settings.deadlines.mailboxAlertSeconds)} HAVING count(*) > 0) AS "firstScanPercent"
      FROM domainpost.domain_states WHERE standing = 'active'`,
   );
 }

@@ -30,7 +30,9 @@ test("a backup is private, and restores every row into a server or the embedded 
   expect(await cli.ok(["restore", file], { DATABASE_URL: target })).toContain("Restored 1500 mails");
   const order = ["payments", "order", "--json", "--output"];
   const [{ restored_from }] = await sqlOn(target)("SELECT restored_from FROM domainpost.installation");
-  await sql("UPDATE domainpost.installation SET restored_from = $1", [restored_from]);
+  await sql("UPDATE domainpost.installation SET restored_from = $1, pruned_cursors = '{\"restore\": 0}'", [
+    restored_from,
+  ]);
   expect(await everyRow(sqlOn(target), pool)).toEqual(await everyRow(sql, pool));
 
   const warnings = [];
