@@ -7,6 +7,11 @@ const NEEDS_MORE = /support\/(?:browser|cli|dovecot|postgres|redis|stack|store|w
 
 const include = readdirSync("test", { recursive: true, encoding: "utf8" })
   .map((path) => `test/${path}`)
-  .filter((path) => path.endsWith(".test.ts") && !NEEDS_MORE.test(readFileSync(path, "utf8")));
+  .filter(
+    (path) =>
+      path.endsWith(".test.ts") &&
+      !path.startsWith("test/slow/") &&
+      !NEEDS_MORE.test(readFileSync(path, "utf8")),
+  );
 
-export default defineConfig({ test: { ...full.test, include, globalSetup: [] } });
+export default defineConfig({ ...full, test: { ...full.test, include, globalSetup: [] } });

@@ -40,7 +40,7 @@ export async function latency(): Promise<void> {
         )
       ).close,
     );
-    await cli.service([], { REDIS_URL: redisUrl, POLL_SECONDS: "3600" });
+    await cli.serviceProcess([], { REDIS_URL: redisUrl, POLL_SECONDS: "3600" });
     await until(() => imap.sent.includes("IDLE"), "IDLE");
     for (let index = 0; index < MAILS; index++) {
       await sleep(50);

@@ -9,7 +9,7 @@ export async function timePages(settings: object, paths: readonly string[], boun
     ...settings,
     HTTP_LISTEN: address,
     PAYEE_ACCOUNT: "19-2000145399/0800",
-  }).service(["--role", "web"]);
+  }).serviceProcess(["--role", "web"]);
   await service.logged("dashboard ready");
   for (const path of paths) {
     const times: number[] = [];

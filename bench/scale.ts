@@ -36,7 +36,7 @@ async function emptyPoll(
     if (command.includes(" IDLE") && current.startedAt > 0)
       polls.push({ ms: performance.now() - current.startedAt, bytes: current.bytes });
   };
-  const service = await cli.service(["--role", "poller,worker"]);
+  const service = await cli.serviceProcess(["--role", "poller,worker"]);
   await until(() => polls.length >= POLLS, "the polls");
   await service.stop();
   return { ms: median(polls.map(({ ms }) => ms)), bytes: median(polls.map(({ bytes }) => bytes)) };

@@ -48,7 +48,7 @@ async function measureUpload(what: string, path: string, file: Buffer | string):
     postgresUrl,
     settings: { HTTP_LISTEN: `127.0.0.1:${port}` },
   });
-  const service = await cli.service();
+  const service = await cli.serviceProcess();
   await service.logged("dashboard ready");
   const origin = `http://127.0.0.1:${port}`;
   const slowest = { health: 0, mail: 0 };

@@ -39,6 +39,8 @@ export class Dispatcher {
   readonly #held = new Map<string, Batch>();
   /** When this instance's own worker first failed at a held batch. */
   readonly #refused = new Map<string, { error: unknown; at: number }>();
+  /** Nothing yet shows that another instance takes this one's jobs. */
+  #isOnlyWorker = false;
 
   /** `patienceMs` is how long an outage may last before a batch is given up. A service waits for ever. */
   constructor(parts: DispatcherParts, patienceMs: number) {
@@ -85,6 +87,7 @@ export class Dispatcher {
   /** Hands the queue's batches to `store` until the signal comes. One whose storing fails stays in the queue. */
   work(store: (batch: Batch, failures: number) => Promise<void>, signal: AbortSignal): Promise<void> {
     const { backend, installationId, log } = this.#parts;
+    this.#isOnlyWorker = true;
     const handle: JobHandler<BatchJob> = async ({ id = "", data, attemptsMade }) => {
       try {
         const batch = data?.version === 1 && (this.#held.get(id) ?? (await this.#unpack(id)));
@@ -122,7 +125,10 @@ export class Dispatcher {
   #ensureQueued(batch: Batch, isFirstTime: boolean): Promise<void> {
     return this.#queue.use(async (queue) => {
       if (!isFirstTime && (await queue.getJobState(batch.id)) !== "unknown") return;
-      await this.#payloads.put(batch.id, await packBatch(batch));
+      // The own worker takes a batch from memory. Any other drops a job that has no payload, and gets one from then on.
+      this.#isOnlyWorker &&= isFirstTime;
+      if (!(this.#isOnlyWorker && batch.backlogOf))
+        await this.#payloads.put(batch.id, await packBatch(batch));
       await queue.add("batch", { version: 1 }, { ...JOB_OPTIONS, jobId: batch.id });
     });
   }

@@ -26,7 +26,7 @@ async function setUp(answer?) {
 test("a delivery is signed, follows no redirect, and is retried with the same id", async () => {
   const answers = [[302, {}, { location: "/elsewhere" }], [204]];
   const { store, cli, requests, owed, notifications } = await setUp(() => answers.shift());
-  await Promise.all([cli.service(["--role", "notifier"]), cli.service(["--role", "notifier"])]);
+  await Promise.all([cli.serviceProcess(["--role", "notifier"]), cli.service(["--role", "notifier"])]);
   await store([bill("háčky.cz", 1)]);
   await store([bill("old.cz", 2, { date: daysFromNow(-400) })]);
   await expect.poll(async () => [requests.length, await owed()]).toEqual([2, 0]);
@@ -64,7 +64,7 @@ test("retries span about three days, after which the delivery is listed and can 
 
 test("an endpoint that never answers times out, and holds up neither mail nor other subscribers", async () => {
   const { cli, url, requests, sql } = await setUp(() => new Promise(() => {}));
-  const service = await cli.service(["--role", "notifier,worker"]);
+  const service = await cli.serviceProcess(["--role", "notifier,worker"]);
   const received = [];
   closeLater(
     (

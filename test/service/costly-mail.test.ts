@@ -28,7 +28,7 @@ describe.skipIf(lacks("dovecot", "redis"))("costly mail in the folder", () => {
     const port = await freePort();
     const { dovecot, cli, sql } = await startStack({ settings: { HTTP_LISTEN: `127.0.0.1:${port}` } });
     dovecot.deliver([...Array.from({ length: 20 }, () => costlyMail()), bill("behind.cz", 1)]);
-    const service = await cli.service();
+    const service = await cli.serviceProcess();
     await expect.poll(() => countOf(sql, "payment_requests")).toBe(1);
     dovecot.deliver([bill("later.cz", 2)]);
     await expect.poll(() => countOf(sql, "payment_requests")).toBe(2);

@@ -84,7 +84,7 @@ describe.skipIf(lacks("dovecot", "redis"))("from the mailbox to Postgres", () =>
 
   test("the service hears of new mail through IDLE, logs JSON without secrets, and ends well on SIGTERM", async () => {
     const { dovecot, imap, cli, stored, url } = await startStack({ settings: { POLL_SECONDS: "3600" } });
-    const service = await cli.service();
+    const service = await cli.serviceProcess();
     await expect.poll(() => imap.sent).toContain("IDLE");
     for (const count of [1, 2, 3]) {
       dovecot.deliver(bills(1, count));
@@ -100,7 +100,7 @@ describe.skipIf(lacks("dovecot", "redis"))("from the mailbox to Postgres", () =>
     const { dovecot, cli, sql, stored } = await startStack();
     const { mails, rows } = corpus(3000);
     dovecot.deliver(mails);
-    const service = await cli.service();
+    const service = await cli.serviceProcess();
     await service.logged("stored mail");
     expect((await service.stop()).code).toBe(0);
     await cli.ok(["run", "--once"]);
@@ -111,7 +111,7 @@ describe.skipIf(lacks("dovecot", "redis"))("from the mailbox to Postgres", () =>
     const dovecot = await startDovecot();
     dovecot.deliver([bill("priklad.cz", 1), report("jina.cz", 1001)]);
     const cli = commandLine({ IMAP_URL: dovecot.url() });
-    const service = await cli.service();
+    const service = await cli.serviceProcess();
     await service.logged("stored mail");
     expect(await cli.json(["payments"])).toMatchObject([{ domain: "priklad.cz", status: "open" }]);
     const url = (await cli.ok(["db-url"])).trim();

@@ -11,9 +11,9 @@ describe.skipIf(lacks("dovecot", "redis"))("several instances", () => {
     async (signal) => {
       const { dovecot, imap, cli, sql, stored } = await startStack();
       const { mails, rows } = corpus(2000);
-      const leader = await cli.service(["--role", "poller"]);
+      const leader = await cli.serviceProcess(["--role", "poller"]);
       await leader.logged("watching");
-      await Promise.all([cli.service(), cli.service(["--role", "worker"])]);
+      await Promise.all([cli.serviceProcess(), cli.serviceProcess(["--role", "worker"])]);
       dovecot.deliver(mails.slice(0, 1500));
       await expect.poll(stored).toBe(1500);
       expect(imap.connections).toBe(1);
@@ -28,7 +28,7 @@ describe.skipIf(lacks("dovecot", "redis"))("several instances", () => {
   test("with different databases can share a Redis", async () => {
     const { dovecot, cli, stored } = await startStack();
     const other = await migratedDatabase();
-    await cli.service(["--role", "worker"], { DATABASE_URL: other.url });
+    await cli.serviceProcess(["--role", "worker"], { DATABASE_URL: other.url });
     dovecot.deliver(bills(1500));
     await cli.ok(["run", "--once"]);
     expect([await stored(), await countOf(other.sql, "messages")]).toEqual([1500, 0]);

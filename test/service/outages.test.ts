@@ -37,14 +37,14 @@ describe.skipIf(lacks("dovecot", "redis"))("the service recovers by itself", () 
     const stall = await stallWorkers(stack);
     dovecot.deliver(bills(10));
     const [doomed] = await Promise.all([
-      cli.service(["--role", "worker"]),
-      cli.service(["--role", "poller"]),
+      cli.serviceProcess(["--role", "worker"]),
+      cli.serviceProcess(["--role", "poller"]),
     ]);
     await expect.poll(stall.waiting).toBe(1);
     await doomed.stop("SIGKILL");
     await stall.resume();
     expect([await stored(), (await folder()).checkpoint]).toEqual([0, 0]);
-    await cli.service(["--role", "worker"]);
+    await cli.serviceProcess(["--role", "worker"]);
     await expect.poll(stored).toBe(10);
   });
 
@@ -54,7 +54,7 @@ describe.skipIf(lacks("dovecot", "redis"))("the service recovers by itself", () 
     dovecot.deliver(mails);
     const cli = commandLine({ IMAP_URL: dovecot.url() });
     closeLater(() => shutDown(`${cli.cwd}/data`));
-    const service = await cli.service();
+    const service = await cli.serviceProcess();
     await service.logged("stored mail");
     await service.stop("SIGKILL");
     await cli.ok(["run", "--once"]);
@@ -65,12 +65,12 @@ describe.skipIf(lacks("dovecot", "redis"))("the service recovers by itself", () 
   test("when Redis is emptied or restarted under waiting jobs, and holds only a few while no worker runs", async () => {
     const { dovecot, redis, cli, stored, folder } = await startStack();
     dovecot.deliver(bills(4000));
-    await cli.service(["--role", "poller"]);
+    await cli.serviceProcess(["--role", "poller"]);
     await expect.poll(() => jobsIn(redis)).toBe(3);
     await redis.call("FLUSHALL");
     await expect.poll(() => jobsIn(redis)).toBe(3);
     await redis.kill();
-    await cli.service(["--role", "worker"]);
+    await cli.serviceProcess(["--role", "worker"]);
     expect((await folder()).checkpoint).toBe(0);
     await redis.start();
     await expect.poll(stored).toBe(4000);
@@ -127,7 +127,7 @@ describe.skipIf(lacks("dovecot", "redis"))("the service recovers by itself", () 
   test("when its connections to Redis and Postgres go silent", async () => {
     const { dovecot, redis, url, cli, stored } = await startStack();
     const [queue, database] = [await proxied(redis.url), await proxied(url)];
-    await cli.service([], { REDIS_URL: queue.url, DATABASE_URL: database.url, ...HURRIED });
+    await cli.serviceProcess([], { REDIS_URL: queue.url, DATABASE_URL: database.url, ...HURRIED });
     dovecot.deliver(bills(1));
     await expect.poll(stored).toBe(1);
     queue.proxy.freeze();
@@ -139,7 +139,7 @@ describe.skipIf(lacks("dovecot", "redis"))("the service recovers by itself", () 
   test("and still ends well on SIGTERM while Redis and Postgres are away", async () => {
     const postgres = await startPostgres();
     const { redis, cli } = await startStack({ postgresUrl: postgres.url });
-    const service = await cli.service();
+    const service = await cli.serviceProcess();
     await service.logged("watching");
     await Promise.all([redis.kill(), postgres.stop()]);
     expect(await service.stop()).toMatchObject({ code: 0, stderr: expect.stringContaining('"stopped"') });

@@ -49,7 +49,7 @@ const FAILS_ON = (word: string, how: string) =>
 describe.skipIf(lacks("dovecot", "redis"))("mail that cannot be read for the machine's fault", () => {
   test("is read by the next reader when one freezes", async () => {
     const { cli, dovecot, stored, held } = await setUp();
-    const service = await cli.service();
+    const service = await cli.serviceProcess();
     dovecot.deliver(bills(1));
     await expect.poll(stored).toBe(1);
     const [frozen] = readersOf(service.child.pid);
@@ -91,7 +91,7 @@ describe.skipIf(lacks("dovecot", "redis"))("mail that cannot be read for the mac
     const { cli, dovecot, stored, held, isTold, folder } = await setUp();
     const { settings, mend } = inReaders(cli, code);
     dovecot.deliver(bills(2));
-    await cli.service([], settings);
+    await cli.serviceProcess([], settings);
     await isTold();
     await expect.poll(async () => (await folder()).last_error).toContain(cause);
     expect(await stored()).toBe(0);
@@ -108,7 +108,7 @@ describe.skipIf(lacks("dovecot", "redis"))("mail that cannot be read for the mac
       ...[8, 9].map((n) => bill(`t${n}.cz`, n, { kind: "DOMAINTRAN" })),
       ...bills(2, 3),
     ]);
-    const service = await cli.service([], settings);
+    const service = await cli.serviceProcess([], settings);
     await expect.poll(stored).toBe(4);
     await isTold();
     dovecot.deliver(bills(1, 5));
@@ -148,20 +148,20 @@ describe.skipIf(lacks("dovecot", "redis"))("a person is told when mail waits", (
   test("for a worker", async () => {
     const { cli, dovecot, stored, isTold } = await setUp();
     dovecot.deliver(bills(1));
-    await cli.service(["--role", "poller", "--role", "notifier"]);
+    await cli.serviceProcess(["--role", "poller", "--role", "notifier"]);
     await isTold();
-    await cli.service(["--role", "worker"]);
+    await cli.serviceProcess(["--role", "worker"]);
     await expect.poll(stored).toBe(1);
   });
 
   test("for a poller, but not while one rests between polls, nor between runs from cron", async () => {
     const { cli, told, isTold, folder } = await setUp({ MAILBOX_ALERT_SECONDS: "2" });
     await cli.ok(["run", "--once"]);
-    await cli.service(["--role", "notifier"]);
-    await sleep(8000);
+    await cli.serviceProcess(["--role", "notifier"]);
+    await sleep(4500);
     expect([told(), (await folder()).failing_since]).toEqual(["", null]);
-    const poller = await cli.service(["--role", "poller", "--role", "worker"], { POLL_SECONDS: "9" });
-    await sleep(11_000);
+    const poller = await cli.serviceProcess(["--role", "poller", "--role", "worker"], { POLL_SECONDS: "5" });
+    await sleep(6000);
     expect([told(), (await folder()).failing_since]).toEqual(["", null]);
     await poller.stop("SIGKILL");
     await isTold();
@@ -176,7 +176,7 @@ describe.skipIf(lacks("dovecot", "redis"))("a person is told when mail waits", (
       code: 1,
       stderr: expect.stringContaining("no room"),
     });
-    await cli.service();
+    await cli.serviceProcess();
     await isTold();
     expect([await stored(), await held()]).toEqual([39, 0]);
     await sql("DROP TRIGGER refuse ON domainpost.events");
@@ -208,7 +208,7 @@ describe("a person is told", () => {
     expect(await sql("SELECT domain FROM domainpost.domain_states WHERE review_at = 'epoch'")).toEqual([
       { domain: "a.cz" },
     ]);
-    await cli.service(["--role", "notifier"]);
+    await cli.serviceProcess(["--role", "notifier"]);
     await expect.poll(told).toContain("not kept up to date");
     await sql("DROP TRIGGER refuse ON domainpost.domain_states");
     await expect.poll(today).toContain("Nothing needs you");
@@ -217,7 +217,7 @@ describe("a person is told", () => {
   test("of a job that keeps failing, until it works again", async () => {
     const { cli, sql, told, today } = await notifier();
     await sql("CREATE TRIGGER refuse BEFORE UPDATE ON domainpost.payment_states EXECUTE FUNCTION refuse()");
-    await cli.service(["--role", "notifier"]);
+    await cli.serviceProcess(["--role", "notifier"]);
     await expect.poll(told).toMatch(/"deadlines" keeps failing/);
     await sql("DROP TRIGGER refuse ON domainpost.payment_states");
     await expect.poll(today).not.toContain('"deadlines"');

@@ -1,6 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { tempDir } from "./cleanup.js";
-import { canRunHere, runHere } from "./in-process.js";
+import { canRunHere, canServeHere, runHere, serveHere } from "./in-process.js";
 import { start, until } from "./processes.js";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
@@ -29,7 +29,7 @@ export function jsonLines(text: string) {
     .map((line) => JSON.parse(line));
 }
 
-/** The built command, in an empty folder. `spawn` and `service` start it as a user does, and so does `run` where it must. */
+/** The built command, in an empty folder. `spawn` and `serviceProcess` start it as a user does. `run` and `service` do so only where they must. */
 export function commandLine(settings = {}, cwd = tempDir(), main = MAIN) {
   const envWith = (more: object) => environment({ DATA_DIR: `${cwd}/data`, ...settings, ...more });
   const spawn = (args: string[], more = {}, input = "") =>
@@ -43,16 +43,26 @@ export function commandLine(settings = {}, cwd = tempDir(), main = MAIN) {
     if (code !== 0) throw new Error(`domainpost ${args.join(" ")} exited with ${code}: ${stderr}`);
     return stdout;
   }
-  async function service(args: string[] = [], more = {}) {
-    const running = spawn(["run", ...args], more);
+  async function untilStarted(running) {
     const logged = (message: string) =>
       until(() => running.output.stderr.includes(message), `"${message}" in the log`);
     await logged('"started"');
     return { ...running, logged };
   }
+  const serviceProcess = (args: string[] = [], more = {}) => untilStarted(spawn(["run", ...args], more));
+  const service = (args: string[] = [], more = {}) =>
+    main === MAIN && canServeHere(envWith(more))
+      ? untilStarted(serveHere(args, envWith(more)))
+      : serviceProcess(args, more);
   const json = async (args: string[], more = {}) => jsonLines(await ok([...args, "--json"], more));
-  return { cwd, spawn, run, ok, json, service };
+  return { cwd, spawn, run, ok, json, service, serviceProcess };
 }
 
 /** Makes the limits on silent servers and dead instances a quarter as long. */
 export const HURRIED = { DOMAINPOST_HURRY: "4" };
+
+export const startScript = (name: string, args: string[], settings = {}) =>
+  start(process.execPath, ["--import", "tsx", `scripts/${name}.ts`, ...args], {
+    cwd: ROOT,
+    env: environment(settings),
+  });

@@ -1,7 +1,11 @@
 /** Runs a command in the test's own process, which spares it Node's start. One at a time, since it borrows `process`. */
 import fs from "node:fs";
+import { loadSettings, runService } from "../../src/index.js";
+import { closeLater } from "./cleanup.js";
 
 let isBusy = false;
+
+const tunesNode = (env: object) => Object.keys(env).some((name) => /^(?:NODE_|TZ$|DOMAINPOST_)/.test(name));
 
 /** What reads standard input, or tunes Node itself, needs a process of its own. */
 export const canRunHere = (args: string[], env: object) =>
@@ -9,7 +13,7 @@ export const canRunHere = (args: string[], env: object) =>
   process.env.VITEST !== undefined &&
   !["init", "login"].includes(args[0]) &&
   !args.includes("-") &&
-  !Object.keys(env).some((name) => /^(?:NODE_|TZ$|DOMAINPOST_)/.test(name));
+  !tunesNode(env);
 
 export async function runHere(args: string[], cwd: string, env: object) {
   isBusy = true;
@@ -41,4 +45,43 @@ export async function runHere(args: string[], cwd: string, env: object) {
       for (const listener of kept) process.on(name, listener);
     }
   }
+}
+
+/** A proxy holds for the whole process. */
+export const canServeHere = (env) =>
+  process.env.VITEST !== undefined &&
+  env.DATABASE_URL &&
+  !tunesNode(env) &&
+  !/PROXY/i.test(Object.keys(env).join());
+
+/** The service in the test's own process, with as much of a child process's handle as needs no signal. */
+export function serveHere(args: string[], env: object) {
+  const output = { stdout: "", stderr: "" };
+  const lineAt = (level: string) => (fields, msg) => {
+    output.stderr += `${JSON.stringify({ level, ...fields, msg })}\n`;
+  };
+  const log = { debug() {}, info: lineAt("info"), warn: lineAt("warn"), error: lineAt("error") };
+  const roles = args.filter((arg) => arg !== "--role").flatMap((arg) => arg.split(","));
+  const stopping = new AbortController();
+  const exited = runService({
+    settings: loadSettings(env),
+    roles: roles.length > 0 ? roles : undefined,
+    signal: stopping.signal,
+    log,
+  })
+    .then(
+      () => 0,
+      (error) => {
+        output.stderr += `${error.message}\n`;
+        return 1;
+      },
+    )
+    .then((code) => ({ code, signal: null, ...output }));
+  function stop(signal?: string) {
+    if (signal) throw new Error("A signal needs serviceProcess().");
+    stopping.abort();
+    return exited;
+  }
+  closeLater(() => stop());
+  return { output, exited, stop };
 }

@@ -4,6 +4,7 @@ import { chownSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { start as startApp } from "../../src/app/start.js";
 import { loadSettings } from "../../src/config/settings.js";
+import { keepReaderReady } from "../../src/mail/readers/pool.js";
 import { connect, createPool } from "../../src/store/connection/postgres.js";
 import { openDatabase } from "../../src/store/database.js";
 import { findBinaries, isRoot } from "../../src/store/embedded/binaries.js";
@@ -54,10 +55,18 @@ export async function startPostgres(...options: string[]) {
   return { url, folder, start, stop, kill: () => end("SIGKILL") };
 }
 
+async function dropDatabase(serverUrl: string, name: string) {
+  const client = await connect(serverUrl);
+  await client.query(`DROP DATABASE ${name} WITH (FORCE)`).finally(() => client.end());
+}
+
 export async function emptyDatabase(serverUrl = process.env.TEST_POSTGRES_URL, template = "template1") {
   const name = `test_${randomUUID().replaceAll("-", "")}`;
   const client = await connect(serverUrl);
   await client.query(`CREATE DATABASE ${name} TEMPLATE ${template}`).finally(() => client.end());
+  // The shared server's autovacuum would keep visiting hundreds of them.
+  if (process.env.VITEST_POOL_ID && serverUrl === process.env.TEST_POSTGRES_URL)
+    closeLater(() => dropDatabase(serverUrl, name));
   return serverUrl.replace(/\w+$/, name);
 }
 
@@ -95,6 +104,8 @@ export async function migratedDatabase(serverUrl?: string) {
     closeLater(started.close);
     return { ...started, actor: "test" };
   }
+  // Otherwise each test would wait for a reader to start.
+  if (process.env.VITEST) closeLater(keepReaderReady());
   const app = await startWith();
   const sql = async (text: string, values = []) => (await app.pool.query(text, values)).rows;
   return { url, pool: app.pool, app, startWith, sql };

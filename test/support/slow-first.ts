@@ -1,6 +1,7 @@
 import { BaseSequencer } from "vitest/node";
 
-const SLOW = /\/(?:scripts|package|patterns|as-a-process|routine)\.test\.ts$|\/service\//;
+const SLOW =
+  /\/(?:chaos|demo|patterns|simulation|releases|alerts|as-a-process|routine)\.test\.ts$|\/service\//;
 
 /** A fresh checkout knows no durations, and a slow file that starts last would run on alone. */
 export class SlowFirst extends BaseSequencer {

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { NotFoundError } from "../../runtime/errors.js";
+import { selectTopics } from "../../store/derived/topics.js";
 import { countMail } from "../../store/mail/figures.js";
 import { pagesOfMail } from "../../store/mail/stored.js";
 import { deleteFolders } from "../../store/mailboxes/folders.js";
@@ -8,6 +9,7 @@ import { recordAction } from "../../store/people/actions.js";
 import { action } from "../action.js";
 import { reviewPrices } from "../changes/prices.js";
 import { reviewDomains } from "../changes/review.js";
+import { deriveTopics } from "../changes/topics.js";
 import { reprocessMail } from "../mail/reprocess.js";
 
 /** Reads all stored mail again, and derives all that follows from it. */
@@ -17,6 +19,7 @@ export const reprocess = action({
     const { pool, onProgress } = caller;
     const total = await countMail(pool);
     const report = await reprocessMail(caller, pagesOfMail(pool, "all"), (done) => onProgress?.(done, total));
+    await deriveTopics(pool, await selectTopics(pool, "all"));
     await reviewPrices(pool);
     await reviewDomains(caller);
     return report;

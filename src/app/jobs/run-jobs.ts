@@ -3,7 +3,7 @@
 import { describeError } from "../../runtime/errors.js";
 import { keepRunning } from "../../runtime/retry.js";
 import { TaskGroup } from "../../runtime/task-group.js";
-import { Bell, sleep } from "../../runtime/waiting.js";
+import { Bell, sleep, timeLimit } from "../../runtime/waiting.js";
 import { isBacklogLoading } from "../../store/derived/topics.js";
 import { clearFault, noteFault } from "../../store/faults.js";
 import type { Pipeline } from "../app.js";
@@ -55,7 +55,7 @@ async function takeTurns(job: Job, subject: string, parts: Parts, signal: AbortS
         const hasMore = (await job.run(signal, subject)) === true;
         if (mayBeOnRecord) await clearFault(parts.pool, "job", name).catch(() => {});
         mayBeOnRecord = false;
-        if (!hasMore) await woken.wait(job.everyMs, signal);
+        if (!hasMore) await woken.wait(timeLimit(job.everyMs), signal);
       }
     } catch (error) {
       mayBeOnRecord = true;

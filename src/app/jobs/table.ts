@@ -8,7 +8,7 @@ import { Relay } from "../../notify/relay.js";
 import { webhookRelay } from "../../notify/webhook.js";
 import { DAY_MS } from "../../protocol/calendar.js";
 import { UserError } from "../../runtime/errors.js";
-import { sleep, timeLimit } from "../../runtime/waiting.js";
+import { sleep } from "../../runtime/waiting.js";
 import { dropMessagesOfUnusedChannels } from "../../store/alerts/messages.js";
 import { forgetBank } from "../../store/bank/feed.js";
 import { selectBacklog } from "../../store/derived/topics.js";
@@ -53,7 +53,7 @@ export function notifierJobs(pipeline: Pipeline, isOnce: boolean): Job[] {
   };
 
   const jobs: (Job | false | undefined)[] = [
-    { name: "clock", everyMs: timeLimit(60_000), run: () => undoTheFuture(pool) },
+    { name: "clock", everyMs: 60_000, run: () => undoTheFuture(pool) },
     !registrar && { name: "registrar", everyMs: DAY_MS, run: () => forgetRegistrar(pool) },
     registrar && {
       name: "registrar",
@@ -78,7 +78,7 @@ export function notifierJobs(pipeline: Pipeline, isOnce: boolean): Job[] {
         each: async () => (await tldsWithDueChecks(pool)).filter((tld) => registries.mayAsk(tld)),
         run: (signal, tld) => checkNextDue(pipeline, tld, signal),
       },
-    { name: "refused domains", everyMs: timeLimit(20_000), run: () => retryRefusedTopics(pool) },
+    { name: "refused domains", everyMs: 20_000, run: () => retryRefusedTopics(pool) },
     { name: "prices", everyMs: HOUR_MS, afterMailMs: 0, run: () => reviewPrices(pool) },
     {
       name: "deadlines",

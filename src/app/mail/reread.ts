@@ -4,7 +4,7 @@ import { readUnderLimits } from "../../mail/readers/under-limits.js";
 import { type MailRecord, type ReadSettings, toRecord } from "../../mail/record.js";
 import type { Problem } from "../../protocol/findings.js";
 import type { Transaction } from "../../store/connection/postgres.js";
-import { writeEvents } from "../../store/mail/events.js";
+import { withChangedEvents, writeEvents } from "../../store/mail/events.js";
 import { lockMail, type RawMail, selectRawMail, updateMessages } from "../../store/mail/stored.js";
 import type { App } from "../app.js";
 import { changeWithin } from "../changes/change.js";
@@ -50,7 +50,7 @@ export async function rewrite(tx: Transaction, rereads: readonly Reread[]): Prom
   const records = rereads.map(({ record }) => record);
   const statusBefore = new Map<string, string>(rereads.map(({ stored }) => [stored.id, stored.status]));
   await updateMessages(tx, records);
-  const written = await writeEvents(tx, records);
+  const written = await writeEvents(tx, await withChangedEvents(tx, records));
   return changeWithin(tx, async () => {
     const { ids, topics, announcements } = await withProse(tx, records, await holdMail(tx, records, records));
     return {

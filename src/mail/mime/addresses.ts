@@ -1,3 +1,4 @@
+import { domainToUnicode } from "node:url";
 import { remembering } from "../../text/remembering.js";
 import { offTheClock } from "../readers/clock.js";
 import type { Headers } from "./headers.js";
@@ -9,14 +10,14 @@ const PLAIN_FORM = new RegExp(
 );
 const MAX_LENGTH = 2000;
 
-async function askMailparser(value: string): Promise<string[]> {
-  const { simpleParser } = await offTheClock(import("mailparser"));
-  // mailparser takes an address out of an encoded word, where it is only ever a display name.
-  const plain = value.replace(/=\?[^?\s]+\?[bq]\?[^?\s]*\?=/gi, "name");
-  const { from } = await simpleParser(Buffer.from(`From: ${plain}\r\n\r\n`, "latin1"));
-  return (from?.value ?? [])
-    .flatMap((entry) => entry.group ?? [entry])
-    .flatMap(({ address }) => address || []);
+async function parseAddresses(value: string): Promise<string[]> {
+  const { default: addressparser } = await offTheClock(import("nodemailer/lib/addressparser"));
+  // An encoded word is only ever a display name, whatever it holds.
+  const plain = Buffer.from(value.replace(/=\?[^?\s]+\?[bq]\?[^?\s]*\?=/gi, "name"), "latin1").toString();
+  return addressparser(plain, { flatten: true }).flatMap(({ address }) =>
+    // Earlier releases read such a domain in Unicode, and a mail's id depends on its sender.
+    address ? address.replace(/(?<=@)xn--[^@]{1,250}$/, (domain) => domainToUnicode(domain) || domain) : [],
+  );
 }
 
 /** Null if the value is not of the plain form. */
@@ -37,7 +38,7 @@ export async function addressesIn(headers: Headers, name: string): Promise<strin
   const addresses = new Set<string>();
   for (const value of values.slice(0, 10)) {
     const plain = plainAddress(value);
-    for (const address of plain ? [plain] : await askMailparser(value.slice(0, MAX_LENGTH)))
+    for (const address of plain ? [plain] : await parseAddresses(value.slice(0, MAX_LENGTH)))
       addresses.add(address.toLowerCase());
   }
   return [...addresses];

@@ -1,3 +1,4 @@
+import { timeLimit } from "../../runtime/waiting.js";
 import type { MailboxHealth } from "../../state/rows.js";
 import { MAILBOX_COLUMNS } from "../columns.js";
 import { hasRows, LOCKS, type Queryable, select } from "../connection/postgres.js";
@@ -91,7 +92,7 @@ export async function markStalled(db: Queryable, seconds: number): Promise<void>
   await db.query(
     `UPDATE domainpost.folders SET failing_since = advanced_at
      WHERE advanced_at <= now() - $1::float8 * interval '1 second' AND NOT announced_unreachable
-       AND coalesce(failing_since > advanced_at, true) AND coalesce(rests_until < now() - interval '5 seconds', true)`,
+       AND coalesce(failing_since > advanced_at, true) AND coalesce(rests_until < now() - interval '${timeLimit(5000)} ms', true)`,
     [seconds],
   );
 }

@@ -82,7 +82,7 @@ test("a channel that is down delays no other, shows, obeys Retry-After, and gets
   const { cli, send, sql } = await startWeb([report("a.cz", 2304)], { ...settings, ...HURRIED });
   slack.fault = () => [429, {}, { "retry-after": "6" }];
   teams.fault = () => new Promise(() => {});
-  const first = await cli.service(NOTIFIER);
+  const first = await cli.serviceProcess(NOTIFIER);
   await expect.poll(() => texts().map(({ length }) => length)).toEqual([1, 0, 0, 1]);
   await expect.poll(async () => (await send("/")).body).toContain("The slack channel fails");
   expect((await send("/metrics")).body).toMatch(
@@ -92,7 +92,7 @@ test("a channel that is down delays no other, shows, obeys Retry-After, and gets
   const { stderr } = await first.stop("SIGKILL");
   [slack.fault, teams.fault] = [];
 
-  await cli.service(NOTIFIER);
+  await cli.serviceProcess(NOTIFIER);
   await expect.poll(() => texts().map(({ length }) => length)).toEqual([1, 1, 1, 1]);
   expect(slack.requests[1].at - slack.requests[0].at).toBeGreaterThanOrEqual(6000);
   expect(stderr).not.toContain("SECRET");

@@ -47,7 +47,7 @@ test("the address that db-url prints works until db-stop, on loopback and only w
 test("the service brings back a server that was killed, and a killed service leaves nothing in the way", async () => {
   const { cli, pid, isUp } = embedded();
   await cli.ok(["import", "-"], {}, bill("a.cz", 1));
-  const service = await cli.service(["--role", "worker"]);
+  const service = await cli.serviceProcess(["--role", "worker"]);
   const first = pid();
   process.kill(first, "SIGKILL");
   await expect.poll(async () => pid() !== first && (await isUp())).toBe(true);
@@ -62,7 +62,7 @@ test("whoever runs follows the server to a new port when another program has tak
   const { cli, dataDir, pid, port } = embedded();
   await cli.ok(["import", "-"], {}, bill("a.cz", 1));
   const follower = cli.spawn(["events", "--follow", "--after", "0", "--json"]);
-  const service = await cli.service(["--role", "worker"]);
+  const service = await cli.serviceProcess(["--role", "worker"]);
   await expect.poll(() => follower.output.stdout).toContain("a.cz");
 
   // Paused, neither can start the server again before its port is taken.

@@ -1,13 +1,13 @@
 import { cpSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { freePort } from "../src/store/embedded/free-port.js";
-import { tempDir } from "./support/cleanup.js";
-import { environment, jsonLines, ROOT } from "./support/cli.js";
-import { startDovecot } from "./support/dovecot.js";
-import { bills } from "./support/mails.js";
-import { start } from "./support/processes.js";
-import { lacks } from "./support/programs.js";
+import { freePort } from "../../src/store/embedded/free-port.js";
+import { tempDir } from "../support/cleanup.js";
+import { environment, jsonLines, ROOT } from "../support/cli.js";
+import { startDovecot } from "../support/dovecot.js";
+import { bills } from "../support/mails.js";
+import { start } from "../support/processes.js";
+import { lacks } from "../support/programs.js";
 
 async function sh(cwd: string, script: string) {
   const { code, stdout, stderr } = await start("sh", ["-ec", script], { cwd }).exited;
