@@ -5,9 +5,6 @@ import type { SnapshotChange, SnapshotOptions } from "../state/snapshots.js";
 import { lookUpName } from "../store/snapshots/read-snapshots.js";
 import { replaceSnapshots } from "../store/snapshots/replace-snapshots.js";
 import type { App } from "./app.js";
-import { query } from "./query.js";
-
-export const lookUpInSnapshots = query(lookUpName);
 
 /** Replaces the snapshot of each TLD in the file, all at once or not at all. */
 export async function importSnapshot(
@@ -17,3 +14,5 @@ export async function importSnapshot(
 ): Promise<SnapshotChange[]> {
   return replaceSnapshots(url, path, readUnavailableNames(path, options), options.force ?? false);
 }
+
+export { lookUpName };

@@ -47,12 +47,12 @@ export async function outcomeOf(
   reference: string,
   { wait, signal, settings }: OutcomeOptions = {},
 ): Promise<TrackedRequest> {
-  const [{ withSharedApp }, { getTracked }] = await Promise.all([
+  const [{ withSharedApp }, { findTracked }] = await Promise.all([
     import("./shared-app.js"),
     import("../app/queries/tracked.js"),
   ]);
   return withSharedApp(settings, async ({ app, outcomes }) => {
-    const request = await (wait ? outcomes.waitFor(reference, signal) : getTracked(app, reference));
+    const request = await (wait ? outcomes.waitFor(reference, signal) : findTracked(app, reference));
     if (wait && request.endedAt === null) signal?.throwIfAborted();
     return request;
   });

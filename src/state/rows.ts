@@ -1,40 +1,65 @@
 /** The rows that users see: in SQL, in `--json`, over HTTP and in notifications. Times are ISO 8601. */
 
-import type { NameserverResult, Operation, PaymentKind } from "../protocol/events.js";
+import type { NameserverResult, Operation } from "../protocol/events.js";
+import { PAYMENT_KINDS } from "../protocol/events.js";
 import type { Problem } from "../protocol/findings.js";
 import type { Proposal } from "../protocol/proposal.js";
+import {
+  AMOUNT,
+  DAY,
+  enumOf,
+  type Field,
+  FLAG,
+  IDS,
+  INTEGER,
+  nullable,
+  type TableRow,
+  TEXT,
+  TIME,
+} from "./fields.js";
+
+/** The registrar may name one that is not known here. */
+const OPERATION = TEXT as Field<Operation>;
+const NAMESERVERS: Field<readonly NameserverResult[]> = { sqlType: "jsonb" };
 
 export const PROCESS_STATUSES = ["pending", "succeeded", "failed"] as const;
 export type ProcessStatus = (typeof PROCESS_STATUSES)[number];
 
-export interface Process {
-  readonly id: string;
-  readonly operation: Operation;
-  readonly object: string;
-  readonly ticketGr: string | null;
-  readonly ticketCr: string | null;
-  readonly interfaceTicket: string | null;
-  /** As the report has it, and with its RFC 2047 words decoded. */
-  readonly requestSubject: string | null;
-  readonly decodedSubject?: string | null;
-  readonly confirmationId: number | null;
-  readonly status: ProcessStatus;
-  /** The code that decided the status. */
-  readonly code: number;
-  /** The registry's words for that code. */
-  readonly message: string;
-  readonly nameserverCheck: "passed" | "failed" | null;
-  /** The items of the latest name server test. */
-  readonly nameservers: readonly NameserverResult[];
-  /** Its status rests on a name server test alone. */
-  readonly provisional?: boolean;
-  /** It is a step of a change, and no request of its own. */
-  readonly subprocess?: boolean;
+export const PROCESS_TABLE = {
+  first: {
+    id: TEXT,
+    operation: OPERATION,
+    object: TEXT,
+    ticketGr: nullable(TEXT),
+    ticketCr: nullable(TEXT),
+    interfaceTicket: nullable(TEXT),
+    /** As the report has it, and with its RFC 2047 words decoded. */
+    requestSubject: nullable(TEXT),
+    confirmationId: nullable(INTEGER),
+    status: enumOf(PROCESS_STATUSES),
+    /** The code that decided the status. */
+    code: INTEGER,
+    /** The registry's words for that code. */
+    message: TEXT,
+    nameserverCheck: nullable(enumOf(["passed", "failed"])),
+    /** The items of the latest name server test. */
+    nameservers: NAMESERVERS,
+    parentId: nullable(TEXT),
+    startedAt: TIME,
+    updatedAt: TIME,
+  },
+  later: {
+    decodedSubject: nullable(TEXT),
+    /** Its status rests on a name server test alone. */
+    provisional: FLAG,
+    /** It is a step of a change, and no request of its own. */
+    subprocess: FLAG,
+  },
+};
+
+export interface Process extends TableRow<typeof PROCESS_TABLE> {
   /** Only where it is so: it is pending or has failed, but has since been done or sent again, and needs nobody. */
   readonly overtaken?: boolean;
-  readonly parentId: string | null;
-  readonly startedAt: string;
-  readonly updatedAt: string;
 }
 
 export const PAYMENT_STATUSES = ["open", "expired", "superseded", "paid", "cancelled", "fulfilled"] as const;
@@ -61,47 +86,53 @@ export type BillSource = (typeof BILL_SOURCES)[number];
 /** The debit came back, the debit was smaller, or the bill was raised. */
 export const REOPENINGS = ["returned", "short", "raised"] as const;
 
-export interface PaymentRequest {
-  readonly id: string;
-  readonly kind: PaymentKind;
-  readonly domain: string | null;
-  readonly credit: number | null;
-  readonly variableSymbol: string;
-  readonly amount: string;
-  readonly currency: string;
-  readonly validUntil: string;
-  readonly paymentUrl: string | null;
-  readonly status: PaymentStatus;
-  /** The process that fulfilled it. */
-  readonly processId: string | null;
-  /** When its first mail was sent. */
-  readonly requestedAt: string;
-  /** When it last went into a payment order, which is no payment. */
-  readonly orderedAt?: string | null;
-  /** Whether to pay it now. If it is open and this is false, `notPayable` says why. */
-  readonly payable?: boolean;
-  readonly notPayable?: NotPayable | null;
-  /** Its last valid day, or the domain's expiry if that is sooner. */
-  readonly payBy?: string;
-  /** The variable symbol of an earlier bill for the same debt. */
-  readonly replaces?: string | null;
-  /** The id of the bill that is to be paid in its place, while a person can still choose between the two. */
-  readonly replacedBy?: string | null;
-  /** What went out under its symbol and has not come back, with what is marked paid and no debit shows. */
-  readonly amountPaid?: string;
-  /** What is left of its debt. This is what to pay while it is payable. */
-  readonly amountDue?: string;
-  /** The day of its last debit, or of its mark. */
-  readonly paidOn?: string | null;
-  readonly fulfilledAt?: string | null;
-  /** Whose the domain is while the bill is unpaid, and afterwards whose it was then. */
-  readonly customer?: string | null;
-  readonly source?: BillSource;
-  /** While it asks more than a person has seen: what was asked before, or the usual price. */
-  readonly earlierAmount?: string | null;
-  /** Why something is due although it was marked paid. */
-  readonly reopened?: (typeof REOPENINGS)[number] | null;
-}
+export const BILL_TABLE = {
+  first: {
+    id: TEXT,
+    kind: enumOf(PAYMENT_KINDS),
+    domain: nullable(TEXT),
+    credit: nullable(INTEGER),
+    variableSymbol: TEXT,
+    amount: AMOUNT,
+    currency: TEXT,
+    validUntil: DAY,
+    paymentUrl: nullable(TEXT),
+    status: enumOf(PAYMENT_STATUSES),
+    /** The process that fulfilled it. */
+    processId: nullable(TEXT),
+    /** When its first mail was sent. */
+    requestedAt: TIME,
+  },
+  later: {
+    /** When it last went into a payment order, which is no payment. */
+    orderedAt: nullable(TIME),
+    /** Whether to pay it now. If it is open and this is false, `notPayable` says why. */
+    payable: FLAG,
+    notPayable: nullable(enumOf(NOT_PAYABLE)),
+    /** Its last valid day, or the domain's expiry if that is sooner. */
+    payBy: DAY,
+    /** The variable symbol of an earlier bill for the same debt. */
+    replaces: nullable(TEXT),
+    /** The id of the bill that is to be paid in its place, while a person can still choose between the two. */
+    replacedBy: nullable(TEXT),
+    /** What went out under its symbol and has not come back, with what is marked paid and no debit shows. */
+    amountPaid: AMOUNT,
+    /** What is left of its debt. This is what to pay while it is payable. */
+    amountDue: AMOUNT,
+    /** The day of its last debit, or of its mark. */
+    paidOn: nullable(DAY),
+    fulfilledAt: nullable(TIME),
+    /** Whose the domain is while the bill is unpaid, and afterwards whose it was then. */
+    customer: nullable(TEXT),
+    source: enumOf(BILL_SOURCES),
+    /** While it asks more than a person has seen: what was asked before, or the usual price. */
+    earlierAmount: nullable(AMOUNT),
+    /** Why something is due although it was marked paid. */
+    reopened: nullable(enumOf(REOPENINGS)),
+  },
+};
+
+export interface PaymentRequest extends TableRow<typeof BILL_TABLE> {}
 
 /** The columns of the CSV form. */
 export const BILL_FIELDS = [
@@ -178,37 +209,43 @@ export type TrackedStatus = (typeof TRACKED_STATUSES)[number];
 
 export const SETTLERS = ["mail", "registrar", "registry"] as const;
 
-export interface TrackedRequest {
-  readonly reference: string;
-  readonly operation: Operation;
-  readonly object: string;
-  readonly status: TrackedStatus;
-  /** It has not ended, and `dueAt` has passed. */
-  readonly overdue: boolean;
-  /** Of the report that decided the status. */
-  readonly code: number | null;
-  readonly message: string | null;
-  readonly processId: string | null;
-  readonly paymentId: string | null;
-  readonly nameserverCheck: "passed" | "failed" | null;
-  readonly sentAt: string;
-  readonly dueAt: string;
-  readonly endedAt: string | null;
-  /** All of its attempts and steps. */
-  readonly processIds: readonly string[];
-  /** Processes with its operation and object, under another subject. */
-  readonly nearMissIds: readonly string[];
-  /** Mails without machine lines that name it. */
-  readonly mailIds: readonly string[];
-  /** Its success rests on a name server test alone, so it may still fail. */
-  readonly provisional?: boolean;
-  /** What showed how it ended: a report, the registrar's list, or the registry's record. */
-  readonly settledBy?: (typeof SETTLERS)[number] | null;
-  /** When it was last sent again. */
-  readonly retriedAt?: string | null;
-  /** Whose the name will be. */
-  readonly customer?: string | null;
-}
+export const TRACKED_TABLE = {
+  first: {
+    reference: TEXT,
+    operation: OPERATION,
+    object: TEXT,
+    status: enumOf(TRACKED_STATUSES),
+    /** It has not ended, and `dueAt` has passed. */
+    overdue: FLAG,
+    /** Of the report that decided the status. */
+    code: nullable(INTEGER),
+    message: nullable(TEXT),
+    processId: nullable(TEXT),
+    paymentId: nullable(TEXT),
+    nameserverCheck: nullable(enumOf(["passed", "failed"])),
+    sentAt: TIME,
+    dueAt: TIME,
+    endedAt: nullable(TIME),
+    /** All of its attempts and steps. */
+    processIds: IDS,
+    /** Processes with its operation and object, under another subject. */
+    nearMissIds: IDS,
+    /** Mails without machine lines that name it. */
+    mailIds: IDS,
+  },
+  later: {
+    /** Its success rests on a name server test alone, so it may still fail. */
+    provisional: FLAG,
+    /** What showed how it ended: a report, the registrar's list, or the registry's record. */
+    settledBy: nullable(enumOf(SETTLERS)),
+    /** When it was last sent again. */
+    retriedAt: nullable(TIME),
+    /** Whose the name will be. */
+    customer: nullable(TEXT),
+  },
+};
+
+export interface TrackedRequest extends TableRow<typeof TRACKED_TABLE> {}
 
 /** With the held mail that may be its report. */
 export type TrackedWithHeld = TrackedRequest & { readonly heldMailIds: readonly string[] };

@@ -1,17 +1,16 @@
+import { fieldsIn } from "../state/fields.js";
+import { BILL_TABLE, PROCESS_TABLE, TRACKED_TABLE } from "../state/rows.js";
+import { selectList } from "./row-sql.js";
+
 /** The select lists that give the rows of `state/rows.ts`. */
 
 export const epochMs = (column: string): string => `round(date_part('epoch', ${column}) * 1000)`;
 
-export const PROCESS_COLUMNS = `id, operation, object, ticket_gr AS "ticketGr", ticket_cr AS "ticketCr",
-  interface_ticket AS "interfaceTicket", request_subject AS "requestSubject", confirmation_id AS "confirmationId",
-  status, code, message, nameserver_check AS "nameserverCheck", nameservers, parent_id AS "parentId",
-  started_at AS "startedAt", updated_at AS "updatedAt", decoded_subject AS "decodedSubject", provisional, subprocess`;
+export const PROCESS_COLUMNS = selectList(fieldsIn(PROCESS_TABLE));
 
 export const IS_OVERDUE = "(ended_at IS NULL AND due_at <= now())";
 
-export const TRACKED_COLUMNS = `reference, operation, object, status, ${IS_OVERDUE} AS overdue, code, message, process_id AS "processId",
-  payment_id AS "paymentId", nameserver_check AS "nameserverCheck", sent_at AS "sentAt", due_at AS "dueAt", ended_at AS "endedAt",
-  process_ids AS "processIds", near_miss_ids AS "nearMissIds", mail_ids AS "mailIds", customer, provisional, settled_by AS "settledBy", retried_at AS "retriedAt"`;
+export const TRACKED_COLUMNS = selectList(fieldsIn(TRACKED_TABLE), { overdue: IS_OVERDUE });
 
 /** Of a row of `tracked_states`, with the held mail since its sending that is about its object or names it. */
 export const TRACKED_WITH_HELD = `${TRACKED_COLUMNS}, ARRAY(
@@ -19,14 +18,6 @@ export const TRACKED_WITH_HELD = `${TRACKED_COLUMNS}, ARRAY(
     AND m.sent_at >= tracked_states.sent_at - interval '1 hour' AND (held_events @> jsonb_build_array(jsonb_build_object('topic', object))
       OR EXISTS (SELECT FROM domainpost.mail_words WHERE message_id = m.id AND position(' ' || key || ' ' IN ' ' || mail_words.subject || ' ' || body || ' ') > 0))
   ORDER BY m.sent_at, m.id LIMIT 20) AS "heldMailIds"`;
-
-/** Of a process `p` that is pending or has failed: the same thing has been done since, or was sent again. */
-export const IS_OVERTAKEN = `(EXISTS (
-    SELECT FROM domainpost.processes later
-    WHERE later.object = p.object AND later.operation = p.operation AND later.status = 'succeeded' AND later.updated_at > p.updated_at)
-  OR EXISTS (
-    SELECT FROM domainpost.tracked_states t WHERE t.object = p.object
-      AND (t.status = 'succeeded' AND p.id = ANY (t.process_ids) OR p.id = ANY (t.retried_ids) AND p.updated_at <= t.retried_after)))`;
 
 /** `hasWords`, for the database. */
 export const holdsWords = (words: string, wanted: string): string =>
@@ -41,14 +32,11 @@ export const namesReference = (key: string): string =>
 export const mayHoldWords = (wanted: string): string =>
   `string_to_array(unaccented, ' ') @> (SELECT string_to_array(domainpost.unaccented(${wanted} COLLATE "default"), ' '))`;
 
-const ORDERED_AT = "(SELECT max(ordered_at) FROM domainpost.standing_orderings WHERE payment_id = id)";
-
-export const PAYMENT_COLUMNS = `id, kind, domain, credit, variable_symbol AS "variableSymbol", amount, currency,
-  valid_until AS "validUntil", payment_url AS "paymentUrl", status, process_id AS "processId",
-  requested_at AS "requestedAt", ${ORDERED_AT} AS "orderedAt",
-  status = 'open' AND valid_until >= domainpost.today() AND not_payable IS NULL AS payable, not_payable AS "notPayable",
-  coalesce(pay_by, valid_until) AS "payBy", replaces, amount_paid AS "amountPaid", amount_due AS "amountDue", paid_on AS "paidOn",
-  fulfilled_at AS "fulfilledAt", customer, source, earlier_amount AS "earlierAmount", reopened, replaced_by AS "replacedBy"`;
+export const PAYMENT_COLUMNS = selectList(fieldsIn(BILL_TABLE), {
+  orderedAt: "(SELECT max(ordered_at) FROM domainpost.standing_orderings WHERE payment_id = id)",
+  payable: "status = 'open' AND valid_until >= domainpost.today() AND not_payable IS NULL",
+  payBy: "coalesce(pay_by, valid_until)",
+});
 
 export const QUARANTINE_COLUMNS = `id, status, sender, subject, sent_at AS "sentAt", problems`;
 
@@ -86,9 +74,6 @@ export const DOMAIN_COLUMNS = `domain, standing, risk, expires_on AS "expiresOn"
   checked_at AS "checkedAt", check_error AS "checkError", evidence, advice, act_by AS "actBy", grounds,
   risks, all_grounds AS "allGrounds", harm_on AS "harmOn", notice, customer, note, bill_to_confirm AS "billToConfirm", renews`;
 
-/** Of a bill in an order: its time is not up. */
-export const AWAITS_DEBIT = "(debit_due_at > now())";
-
 export const VALID_BILLS =
   "domainpost.payment_states WHERE status = 'open' AND valid_until >= domainpost.today()";
 
@@ -115,7 +100,3 @@ export const DEBIT_DOMAIN = `CASE WHEN payment_id IS NOT NULL THEN (SELECT domai
 export const JUDGED_COLUMNS = `${TRANSACTION_COLUMNS}, outcome, payment_id AS "paymentId", surplus, ${DEBIT_DOMAIN} AS domain, asked, missing,
   coalesce(currency, (SELECT p.currency FROM domainpost.payment_states p WHERE p.id = t.payment_id), 'CZK') AS currency,
   (SELECT min(order_id) FROM domainpost.entry_shares WHERE entry_id = t.id) AS "orderId"`;
-
-/** For `ON CONFLICT DO UPDATE`: the columns take the values that were offered. */
-export const overwrite = (columns: string): string =>
-  `(${columns}) = (${columns.replace(/\w+/g, "excluded.$&")})`;

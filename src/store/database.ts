@@ -7,6 +7,7 @@ import { budgetFor, isOutOfConnections, OUT_OF_CONNECTIONS } from "./connection/
 import type { Migrating } from "./connection/migrate.js";
 import { migrate, migrateQueue } from "./connection/migrate.js";
 import { refuseTransactionPooler } from "./connection/pooler.js";
+import type { Queryable } from "./connection/postgres.js";
 import { createPool, type Pool, selectOne } from "./connection/postgres.js";
 import { adviceOnTls } from "./connection/tls.js";
 import { hasCluster } from "./embedded/cluster.js";
@@ -15,7 +16,8 @@ import type { Lease, Stay } from "./embedded/lease.js";
 /** Longer than the ten seconds for which a worker blocks on an empty queue. */
 export const SILENCE_TIMEOUT_MS = 10_000 + timeLimit(10_000);
 
-export interface Database {
+/** A read of the store takes this as it takes a pool. */
+export interface Database extends Queryable {
   readonly url: string;
   readonly pool: Pool;
   /** For the queue, if that is in Postgres. */
@@ -98,7 +100,15 @@ export async function openDatabase(
     if (!settings.redisUrl && (opening.usesQueue || migrated.length > 0))
       await migrateQueue(pool, server.url, opening);
     const { id } = await selectOne<{ id: string }>(pool, "SELECT id FROM domainpost.installation");
-    return { url: server.url, pool, queuePool, installationId: id, migrated, close };
+    return {
+      url: server.url,
+      pool,
+      query: pool.query.bind(pool),
+      queuePool,
+      installationId: id,
+      migrated,
+      close,
+    };
   } catch (error) {
     await close();
     throw explainDatabaseError(error);

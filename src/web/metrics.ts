@@ -3,13 +3,8 @@
 import type { FastifyInstance } from "fastify";
 import { Gauge, Registry } from "prom-client";
 import type { Pipeline } from "../app/app.js";
-import {
-  countDomainsByRisk,
-  countMailByStatus,
-  listMailboxes,
-  listWaitingChannels,
-} from "../app/queries/health.js";
-import { listSubscribers } from "../app/queries/notifications.js";
+import { countDomainsByRisk, listChannels, listMailboxes, mailFigures } from "../app/queries/health.js";
+import { selectSubscribers } from "../app/queries/notifications.js";
 import { findBlindSpots } from "../app/queries/today.js";
 import { asRemembered } from "../app/settings.js";
 import { channelNames } from "../config/alerts.js";
@@ -21,10 +16,10 @@ async function collect(app: Pipeline): Promise<Registry> {
   const { dispatcher, settings } = app;
   const [mailboxes, figures, subscribers, risks, channels, blindSpots, jobs] = await Promise.all([
     listMailboxes(app),
-    countMailByStatus(app),
-    listSubscribers(app),
+    mailFigures(app),
+    selectSubscribers(app),
     countDomainsByRisk(app),
-    listWaitingChannels(app),
+    listChannels(app),
     findBlindSpots(app),
     withTimeout(dispatcher.countJobs(), 3000, "The queue").catch(() => null),
   ]);

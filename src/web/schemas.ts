@@ -3,7 +3,7 @@
 import { type ZodType, z } from "zod";
 import { ISAVAIL_STATUSES } from "../availability/isavail/types.js";
 import type { Availability } from "../availability/result.js";
-import { PAYMENT_KINDS, type RegistrarEvent } from "../protocol/events.js";
+import type { RegistrarEvent } from "../protocol/events.js";
 import { PROBLEM_CODES } from "../protocol/findings.js";
 import { ACTIONS } from "../state/activity.js";
 import { type Domain, EXPIRY_SOURCES, RENEWALS, RISKS, STANDINGS } from "../state/domains/types.js";
@@ -13,21 +13,19 @@ import { ORDER_STATUSES } from "../state/money/orders.js";
 import { NOTIFICATION_TYPES } from "../state/notifications.js";
 import type { WaitingProposal } from "../state/rows.js";
 import {
-  BILL_SOURCES,
+  BILL_TABLE,
   type Mailbox,
-  NOT_PAYABLE,
   OBJECTIONS,
   PAYMENT_STATUSES,
   type PaymentRequest,
-  PROCESS_STATUSES,
+  PROCESS_TABLE,
   type Process,
   type QuarantinedMail,
-  REOPENINGS,
   type RowPage,
-  SETTLERS,
-  TRACKED_STATUSES,
+  TRACKED_TABLE,
   type TrackedRequest,
 } from "../state/rows.js";
+import { shapeOf } from "./row-schema.js";
 
 const time = z.iso.datetime();
 const optionalText = z.string().nullable();
@@ -35,38 +33,17 @@ const nameservers = z.array(
   z.object({ host: z.string(), serial: optionalText, problem: optionalText, code: z.int().optional() }),
 );
 
-const terms = {
-  kind: z.enum(PAYMENT_KINDS),
-  domain: optionalText,
-  credit: z.int().nullable(),
-  variableSymbol: z.string(),
-  amount: z.string().describe("A decimal with two places"),
-  validUntil: z.iso.date(),
-  paymentUrl: optionalText,
-};
+export const payment = z.object(shapeOf(BILL_TABLE)) satisfies ZodType<PaymentRequest>;
 
-export const payment = z.object({
-  id: z.string(),
-  ...terms,
-  currency: z.string(),
-  status: z.enum(PAYMENT_STATUSES),
-  processId: optionalText,
-  requestedAt: time,
-  orderedAt: time.nullable().optional(),
-  payable: z.boolean().optional(),
-  notPayable: z.enum(NOT_PAYABLE).nullable().optional(),
-  payBy: z.iso.date().optional(),
-  replaces: optionalText.optional(),
-  replacedBy: optionalText.optional(),
-  amountPaid: z.string().optional(),
-  amountDue: z.string().optional().describe("What to pay while it is payable"),
-  paidOn: z.iso.date().nullable().optional(),
-  fulfilledAt: time.nullable().optional(),
-  customer: optionalText.optional(),
-  source: z.enum(BILL_SOURCES).optional(),
-  earlierAmount: optionalText.optional(),
-  reopened: z.enum(REOPENINGS).nullable().optional(),
-}) satisfies ZodType<PaymentRequest>;
+const terms = payment.pick({
+  kind: true,
+  domain: true,
+  credit: true,
+  variableSymbol: true,
+  amount: true,
+  validUntil: true,
+  paymentUrl: true,
+}).shape;
 
 export const proposal = z.object({
   mailId: z.string(),
@@ -84,55 +61,26 @@ export const proposal = z.object({
   objections: z.array(z.enum(OBJECTIONS)).describe("Why it is not plain"),
 }) satisfies ZodType<WaitingProposal>;
 
-const report = {
-  operation: z.string(),
-  object: z.string(),
-  code: z.int(),
-  message: z.string(),
-  requestSubject: optionalText,
-  interfaceTicket: optionalText,
-  ticketGr: optionalText,
-  ticketCr: optionalText,
-  confirmationId: z.int().nullable(),
-  nameservers,
-};
-
 export const process = z.object({
-  id: z.string(),
-  ...report,
-  status: z.enum(PROCESS_STATUSES),
-  nameserverCheck: z.enum(["passed", "failed"]).nullable(),
-  decodedSubject: optionalText.optional(),
-  provisional: z.boolean().optional(),
-  subprocess: z.boolean().optional(),
+  ...shapeOf(PROCESS_TABLE),
+  nameservers,
   overtaken: z.boolean().optional(),
-  parentId: optionalText,
-  startedAt: time,
-  updatedAt: time,
 }) satisfies ZodType<Process>;
 
-export const tracked = z.object({
-  reference: z.string(),
-  operation: z.string(),
-  object: z.string(),
-  status: z.enum(TRACKED_STATUSES),
-  overdue: z.boolean(),
-  code: z.int().nullable(),
-  message: optionalText,
-  processId: optionalText,
-  paymentId: optionalText,
-  nameserverCheck: process.shape.nameserverCheck,
-  sentAt: time,
-  dueAt: time,
-  endedAt: time.nullable(),
-  processIds: z.array(z.string()),
-  nearMissIds: z.array(z.string()),
-  mailIds: z.array(z.string()),
-  provisional: z.boolean().optional(),
-  settledBy: z.enum(SETTLERS).nullable().optional(),
-  retriedAt: time.nullable().optional(),
-  customer: optionalText.optional(),
-}) satisfies ZodType<TrackedRequest>;
+const report = process.pick({
+  operation: true,
+  object: true,
+  code: true,
+  message: true,
+  requestSubject: true,
+  interfaceTicket: true,
+  ticketGr: true,
+  ticketCr: true,
+  confirmationId: true,
+  nameservers: true,
+}).shape;
+
+export const tracked = z.object(shapeOf(TRACKED_TABLE)) satisfies ZodType<TrackedRequest>;
 
 const event = z.union([
   z.object({ type: z.literal("payment.requested"), ...terms }),

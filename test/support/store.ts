@@ -1,5 +1,5 @@
 import { commit, readParcels } from "../../src/app/mail/way.js";
-import { listNotifications } from "../../src/app/queries/notifications.js";
+import { selectNotifications } from "../../src/app/queries/notifications.js";
 import { migratedDatabase } from "./postgres.js";
 
 /** A migrated database, and a short cut into it past the queue. */
@@ -14,7 +14,7 @@ export async function testStore() {
       mails.push(...batch.mails);
     return commit(database.pool, { mails });
   }
-  const notifications = (after = 0) => listNotifications(database.app, { after, limit: 100_000 });
+  const notifications = (after = 0) => selectNotifications(database.app, { after, limit: 100_000 });
   const types = async () => (await notifications()).map(({ type }) => type);
   return { ...database, store, notifications, types };
 }

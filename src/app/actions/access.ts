@@ -8,9 +8,6 @@ import { recordAction } from "../../store/people/actions.js";
 import { insertUser, markRemoved, newSecret, selectUsers } from "../../store/people/users.js";
 import { action } from "../action.js";
 import { change } from "../changes/change.js";
-import { query } from "../query.js";
-
-export const listUsers = query(selectUsers);
 
 /** The token is shown this once. */
 export const addUser = action({
@@ -53,3 +50,5 @@ export const replaceCalendarKey = action({
       await recordAction(tx, "replace_calendar_key", "", actor);
     }),
 });
+
+export { selectUsers };

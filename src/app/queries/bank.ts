@@ -3,7 +3,7 @@ import { pragueDay } from "../../protocol/calendar.js";
 import { NotFoundError } from "../../runtime/errors.js";
 import { isPastGrace } from "../../state/money/bills.js";
 import type { JudgedTransaction } from "../../state/money/debits.js";
-import type { ItemState } from "../../state/money/orders.js";
+import type { ItemState, OrderedBill } from "../../state/money/orders.js";
 import { type PastOrder, summariseOrder } from "../../state/money/orders.js";
 import { symbolsOf } from "../../state/money/statements.js";
 import type { PaymentRequest } from "../../state/rows.js";
@@ -17,14 +17,10 @@ import { selectBriefNeeds, selectItemMarks } from "../../store/today/needs.js";
 import { refusal } from "../../words/refusals.js";
 import type { App } from "../app.js";
 import { reviewDomains } from "../changes/review.js";
-import { domainQuery, query } from "../query.js";
+import { domainQuery } from "../query.js";
 
-export const listOrders = query(async (pool, limit?: number, before?: number) =>
-  (await selectOrders(pool, limit, before)).map(summariseOrder),
-);
-export const listDoubts = query(selectDoubts);
-
-export const listSettled = query(selectSettled);
+export const listOrders = async (pool: Queryable, limit?: number, before?: number): Promise<PastOrder[]> =>
+  (await selectOrders(pool, limit, before)).map(summariseOrder);
 
 export async function findOrder(db: Queryable, id: string): Promise<PastOrder> {
   const order = await selectOrder(db, id);
@@ -46,7 +42,7 @@ export function orderFile({ settings }: App, order: PastOrder): Buffer {
 }
 
 /** The domains' bills that are in an order and that nothing has paid. Signing it pays them whatever is said here. */
-export const listOrdered = query(async (pool, domains: readonly string[]) =>
+export const listOrdered = async (pool: Queryable, domains: readonly string[]): Promise<OrderedBill[]> =>
   (await selectWithOrders(pool, { topics: domains })).filter(
     ({ orderId, status, notPayable, paidOn, validUntil }) =>
       orderId !== null &&
@@ -54,8 +50,7 @@ export const listOrdered = query(async (pool, domains: readonly string[]) =>
       status !== "fulfilled" &&
       notPayable !== "renewed" &&
       !isPastGrace(validUntil, Date.now()),
-  ),
-);
+  );
 
 /** What an order could be made of, and when the backup was made if one has been restored since the last. */
 export async function billsToOrder(
@@ -85,11 +80,14 @@ export interface Candidates {
 }
 
 /** The unpaid bills and orders that the debits could be meant for. */
-export const listCandidates = query(
-  async (pool, debits: readonly JudgedTransaction[]): Promise<Candidates> => {
-    const bills = await selectUnpaidBills(pool, { symbols: symbolsOf(debits) });
-    if (debits.every(({ outcome }) => outcome !== "unmatched")) return { bills, orders: [] };
-    const open = (await selectOpenBills(pool)).filter(({ id }) => !bills.some((bill) => bill.id === id));
-    return { bills: [...bills, ...open], orders: (await selectOrders(pool, 20)).map(summariseOrder) };
-  },
-);
+export const listCandidates = async (
+  pool: Queryable,
+  debits: readonly JudgedTransaction[],
+): Promise<Candidates> => {
+  const bills = await selectUnpaidBills(pool, { symbols: symbolsOf(debits) });
+  if (debits.every(({ outcome }) => outcome !== "unmatched")) return { bills, orders: [] };
+  const open = (await selectOpenBills(pool)).filter(({ id }) => !bills.some((bill) => bill.id === id));
+  return { bills: [...bills, ...open], orders: (await selectOrders(pool, 20)).map(summariseOrder) };
+};
+
+export { selectDoubts, selectSettled };

@@ -12,9 +12,7 @@ import { selectBills } from "../../store/reads/lists.js";
 import { timelineOf } from "../../store/reads/timeline.js";
 import { refusal } from "../../words/refusals.js";
 import type { App } from "../app.js";
-import { domainQuery, query } from "../query.js";
-
-export const listBills = query(selectBills);
+import { domainQuery } from "../query.js";
 
 /** Where a symbol has come back over the years, the one bill with a `likely` status is meant. */
 export async function findBill(
@@ -67,4 +65,4 @@ export async function findOrderedBill(db: Queryable, id: string): Promise<Ordere
   return ordered ?? { ...bill, orderId: null };
 }
 
-export const showOrderedBill = query(findOrderedBill);
+export { selectBills };

@@ -16,7 +16,7 @@ import {
 import { refusal } from "../../words/refusals.js";
 import type { App } from "../app.js";
 import { reviewDomains } from "../changes/review.js";
-import { domainQuery, query } from "../query.js";
+import { domainQuery } from "../query.js";
 
 /** Customers, and what was bought for them. */
 
@@ -32,9 +32,8 @@ export async function findCustomer(
   return { name: rows[0].customer, domains: [...new Set(rows.map(({ domain }) => domain))] };
 }
 
-export const isCustomerKnown = query(
-  async (pool, typed: string) => (await selectDomainsOfCustomer(pool, typed)).length > 0,
-);
+export const isCustomerKnown = async (pool: Queryable, typed: string): Promise<boolean> =>
+  (await selectDomainsOfCustomer(pool, typed)).length > 0;
 
 export async function showCustomer(app: App, typed: string): Promise<Customer> {
   const { pool, settings } = app;

@@ -9,7 +9,7 @@ import { selectStuckJobs } from "../../store/faults.js";
 import { mailFigures } from "../../store/mail/figures.js";
 import { selectMailboxes } from "../../store/mailboxes/folders.js";
 import type { App } from "../app.js";
-import { domainQuery, query } from "../query.js";
+import { domainQuery } from "../query.js";
 
 export function mailboxHealth({ pool, settings }: App): Promise<MailboxHealth[]> {
   return selectMailboxes(pool, settings.deadlines.mailboxAlertSeconds);
@@ -40,8 +40,6 @@ export function listStuckJobs({ pool, settings }: App): Promise<string[]> {
   return selectStuckJobs(pool, settings.deadlines.mailboxAlertSeconds);
 }
 
-export const countMailByStatus = query(mailFigures);
 export const countDomainsByRisk = domainQuery(countByRisk);
-export const listWaitingChannels = query(listChannels);
 
-export { isOutOfConnections, OUT_OF_CONNECTIONS };
+export { isOutOfConnections, listChannels, mailFigures, OUT_OF_CONNECTIONS };

@@ -14,10 +14,6 @@ import { selectHeldMail, selectPutAway } from "../../store/reads/lists.js";
 import { refusal } from "../../words/refusals.js";
 import type { App } from "../app.js";
 import { type Reread, readAgain } from "../mail/reread.js";
-import { query } from "../query.js";
-
-export const listPutAway = query(selectPutAway);
-export const listHeldMail = query(selectHeldMail);
 
 export async function showMail({ pool }: App, id: string): Promise<StoredMail> {
   const row = await selectMail(pool, id);
@@ -91,3 +87,5 @@ export async function billsAtStake({ pool }: App, id: string): Promise<OrderedBi
       asked.some(({ validUntil }) => !isPastGrace(bill.validUntil, Date.parse(validUntil))),
   );
 }
+
+export { selectHeldMail, selectPutAway };

@@ -11,11 +11,6 @@ import {
 } from "../../store/outbox/notifications.js";
 import { selectSubscribers } from "../../store/outbox/subscribers.js";
 import type { App, Pipeline } from "../app.js";
-import { query } from "../query.js";
-
-export const listNotifications = query(selectNotifications);
-export const listSubscribers = query(selectSubscribers);
-export const listFailedDeliveries = query(selectFailedDeliveries);
 
 const PAGE_SIZE = 1000;
 
@@ -48,8 +43,6 @@ export async function* streamNotifications(
   }
 }
 
-export const hasMissed = query(hasPrunedAfter);
-
 /** Reads again after each notification, until what it reads is what is awaited or the time is up. */
 export async function readWhen<Result>(
   { listener, signal: gone }: Pick<Pipeline, "listener"> & { signal: AbortSignal },
@@ -70,3 +63,5 @@ export async function readWhen<Result>(
     stopListening();
   }
 }
+
+export { hasPrunedAfter, selectFailedDeliveries, selectNotifications, selectSubscribers };

@@ -4,6 +4,7 @@ import type {
   Process,
   ProcessFilter,
   QuarantinedMail,
+  RowPage,
   TrackedRequest,
 } from "../../state/rows.js";
 import type { DomainStory, Matches, WithTimeline } from "../../state/timeline.js";
@@ -18,20 +19,22 @@ import { timelineOf } from "../../store/reads/timeline.js";
 import { selectTrackedMatches, selectTrackedRequest } from "../../store/tracked/requests.js";
 import { wordsOf } from "../../text/whole-words.js";
 import type { App } from "../app.js";
-import { query } from "../query.js";
 import { showDomain } from "./domains.js";
 
-export const listProcesses = query(async (pool, filter: ProcessFilter & PageRequest) => {
+export const listProcesses = async (
+  pool: Queryable,
+  filter: ProcessFilter & PageRequest,
+): Promise<RowPage<Process>> => {
   const page = await selectProcesses(pool, filter);
   return { ...page, items: await withOvertaken(pool, page.items) };
-});
+};
 
 /** Domains that hold the term, and domains and ids that begin like it. */
-export const listSimilar = query(async (pool, typed: string) => {
+export const listSimilar = async (pool: Queryable, typed: string): Promise<string[]> => {
   const name = typed.replaceAll("\0", "").trim();
   const { rows } = name === "" ? { rows: [] } : await sortedDomains(pool, { name }, "name", 0, 50);
   return [...new Set([...rows.map(({ domain }) => domain), ...(await suggestTopics(pool, name))])];
-});
+};
 
 export async function showProcess({ pool }: App, id: string): Promise<WithTimeline<Process>> {
   const [process] = (await selectByIds(pool, [id], null)).processes;

@@ -17,16 +17,12 @@ import {
 import { wordsOf } from "../../text/whole-words.js";
 import { refusal } from "../../words/refusals.js";
 import type { App } from "../app.js";
-import { query } from "../query.js";
 
 export async function findTracked(db: Queryable, reference: string): Promise<TrackedRequest> {
   const request = await selectTrackedRequest(db, wordsOf(reference));
   if (!request) throw new NotFoundError(refusal("notTracked", reference));
   return request;
 }
-
-export const listTracked = query(selectTrackedPage);
-export const getTracked = query(findTracked);
 
 export interface TrackedStory extends WithTimeline<TrackedWithHeld & Matches> {
   readonly nearMisses: readonly Process[];
@@ -86,3 +82,5 @@ export class Outcomes {
     }
   }
 }
+
+export { selectTrackedPage };

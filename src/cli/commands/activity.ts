@@ -14,9 +14,9 @@ const ACTIVITY: ListLayout<Activity> = {
 };
 
 async function list(options: ActivityFilter & FormatOptions): Promise<void> {
-  const { listActivity } = await import("../../app/queries/activity.js");
+  const { selectActivity } = await import("../../app/queries/activity.js");
   return withApp((app) =>
-    printPages((page) => listActivity(app, { ...options, ...page }), ACTIVITY, options),
+    printPages((page) => selectActivity(app, { ...options, ...page }), ACTIVITY, options),
   );
 }
 

@@ -18,8 +18,8 @@ const DELIVERIES: ListLayout<FailedDelivery> = {
 };
 
 async function deliveries(options: FormatOptions): Promise<void> {
-  const { listFailedDeliveries } = await import("../../app/queries/notifications.js");
-  await printRows(await withApp(listFailedDeliveries), DELIVERIES, options);
+  const { selectFailedDeliveries } = await import("../../app/queries/notifications.js");
+  await printRows(await withApp(selectFailedDeliveries), DELIVERIES, options);
 }
 
 async function retry(ids: string[], { subscriber }: { subscriber?: string }): Promise<void> {

@@ -17,7 +17,7 @@ interface Options {
 }
 
 async function serve({ listen, proxy, rate }: Options): Promise<void> {
-  const { lookUpInSnapshots } = await import("../../app/snapshots.js");
+  const { lookUpName } = await import("../../app/snapshots.js");
   return withApp(async (app) => {
     const signal = stopSignal();
     const log = createLogger(app.settings.logLevel);
@@ -26,7 +26,7 @@ async function serve({ listen, proxy, rate }: Options): Promise<void> {
       proxies: proxy?.flatMap((list) => list.split(",")),
       queriesPerSecond: rate,
       lookup: async ({ domain, language }) =>
-        toIsavailAnswer(domain, await lookUpInSnapshots(app, domain), language),
+        toIsavailAnswer(domain, await lookUpName(app, domain), language),
       onError: (error) => log.warn({ error: describeError(error) }, "lookup failed"),
     }).catch((error: unknown) => {
       throw error instanceof UserError

@@ -31,13 +31,13 @@ export const PAYMENTS: ListLayout<PaymentRequest> = {
 };
 
 async function payments(options: PaymentFilter & FormatOptions): Promise<void> {
-  const { listBills } = await import("../../app/queries/bills.js");
+  const { selectBills } = await import("../../app/queries/bills.js");
   const [from, to] = await Promise.all(
     [options.from, options.to].map((day) => (day === undefined ? day : typedDay(day))),
   );
   if (from && to && from > to) throw new UsageError(`--from ${from} is after --to ${to}.`);
   return withApp((app) =>
-    printPages((page) => listBills(app, { ...options, from, to, ...page }), PAYMENTS, options),
+    printPages((page) => selectBills(app, { ...options, from, to, ...page }), PAYMENTS, options),
   );
 }
 

@@ -28,9 +28,9 @@ export const QUARANTINE: ListLayout<QuarantinedMail> = {
 };
 
 async function quarantine(options: FormatOptions & { dismissed?: boolean }): Promise<void> {
-  const { listHeldMail } = await import("../../app/queries/mail.js");
+  const { selectHeldMail } = await import("../../app/queries/mail.js");
   return withApp((app) =>
-    printPages((page) => listHeldMail(app, { ...options, ...page }), QUARANTINE, options),
+    printPages((page) => selectHeldMail(app, { ...options, ...page }), QUARANTINE, options),
   );
 }
 

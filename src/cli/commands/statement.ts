@@ -60,8 +60,8 @@ async function fetchNow(options: FormatOptions): Promise<void> {
 }
 
 async function doubts(options: FormatOptions): Promise<void> {
-  const { listDoubts } = await import("../../app/queries/bank.js");
-  await printRows(await withApp(listDoubts), DEBITS, options);
+  const { selectDoubts } = await import("../../app/queries/bank.js");
+  await printRows(await withApp(selectDoubts), DEBITS, options);
 }
 
 async function settle(id: string, { pays }: { pays?: string }): Promise<void> {

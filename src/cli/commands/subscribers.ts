@@ -22,8 +22,8 @@ const SUBSCRIBERS: ListLayout<Subscriber> = {
 };
 
 async function subscribers(options: FormatOptions): Promise<void> {
-  const { listSubscribers } = await import("../../app/queries/notifications.js");
-  await printRows(await withApp(listSubscribers), SUBSCRIBERS, options);
+  const { selectSubscribers } = await import("../../app/queries/notifications.js");
+  await printRows(await withApp(selectSubscribers), SUBSCRIBERS, options);
 }
 
 async function printReplay(name: string, replay: Replay, options: FormatOptions): Promise<void> {

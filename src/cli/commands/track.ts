@@ -54,8 +54,10 @@ export const TRACKED: ListLayout<TrackedRequest> = {
 const LONGEST_WAIT_MS = 2 ** 31 - 1;
 
 async function list(options: FormatOptions & { status?: (TrackedStatus | "overdue")[] }): Promise<void> {
-  const { listTracked } = await import("../../app/queries/tracked.js");
-  return withApp((app) => printPages((page) => listTracked(app, { ...options, ...page }), TRACKED, options));
+  const { selectTrackedPage } = await import("../../app/queries/tracked.js");
+  return withApp((app) =>
+    printPages((page) => selectTrackedPage(app, { ...options, ...page }), TRACKED, options),
+  );
 }
 
 async function add(

@@ -18,8 +18,8 @@ const USERS: ListLayout<Omit<User, "id"> & { addedAt: string }> = {
 };
 
 async function list(options: FormatOptions): Promise<void> {
-  const { listUsers } = await import("../../app/actions/access.js");
-  await printRows(await withApp(listUsers), USERS, options);
+  const { selectUsers } = await import("../../app/actions/access.js");
+  await printRows(await withApp(selectUsers), USERS, options);
 }
 
 async function add(

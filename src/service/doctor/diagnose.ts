@@ -3,16 +3,20 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { App } from "../../app/app.js";
+import {
+  budgetFor,
+  buildFor,
+  describeServer,
+  recentVerdicts,
+  refuseUnmeantDatabase,
+  wasJustMade,
+} from "../../app/queries/diagnostics.js";
 import { start } from "../../app/start.js";
 import { type Difference, describeOverruled } from "../../config/deciding.js";
 import type { Settings } from "../../config/types.js";
 import { diagnosisOf } from "../../runtime/errors.js";
 import type { Logger } from "../../runtime/log.js";
 import type { SenderVerdict } from "../../sources/imap/recent-verdicts.js";
-import { budgetFor } from "../../store/connection/budget.js";
-import { describeServer, refuseUnmeantDatabase, wasJustMade } from "../../store/database.js";
-import { buildFor } from "../../store/embedded/cluster.js";
-import { recentVerdicts } from "../../store/mail/figures.js";
 import { checkBlindSpots } from "./blind-spots.js";
 import { type Diagnosis, failed, ok, warning } from "./diagnosis.js";
 import { checkHttp } from "./http.js";

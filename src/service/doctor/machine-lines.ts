@@ -1,8 +1,8 @@
 /** How much of the registrar's mail has machine lines, and what follows from that. */
 
 import type { App } from "../../app/app.js";
-import type { SenderFigures } from "../../store/mail/figures.js";
-import { selectSenderFigures } from "../../store/mail/figures.js";
+import type { SenderFigures } from "../../app/queries/diagnostics.js";
+import { selectSenderFigures } from "../../app/queries/diagnostics.js";
 import { type Diagnosis, ok, warning } from "./diagnosis.js";
 
 function judgeBills(seen: string, { mails, withLines, proposals, receipts }: SenderFigures): Diagnosis {

@@ -1,10 +1,10 @@
+import type { Pool } from "../../app/queries/diagnostics.js";
 import type { ImapAccount } from "../../config/types.js";
 import { admittedSenders, type MailPolicy } from "../../protocol/mail-policy.js";
 import { diagnosisOf } from "../../runtime/errors.js";
 import { Connection } from "../../sources/imap/connection.js";
 import { Login } from "../../sources/imap/login.js";
 import { listNewest, type SenderVerdict, verdictsOn } from "../../sources/imap/recent-verdicts.js";
-import type { Pool } from "../../store/connection/postgres.js";
 import { type Diagnosis, failed, ok, warning } from "./diagnosis.js";
 
 async function checkFolder(

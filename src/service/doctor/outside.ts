@@ -2,6 +2,8 @@
 
 import { NO_CHANNEL } from "../../alerts/channels/configured.js";
 import { tryLogin } from "../../app/outside/registrar.js";
+import type { Pool } from "../../app/queries/diagnostics.js";
+import { isPaused, selectSubscribers, WEBHOOK } from "../../app/queries/diagnostics.js";
 import { isKnownToTakeAbo } from "../../bank/abo-order.js";
 import { channelNames } from "../../config/alerts.js";
 import { readEnvironment } from "../../config/environment.js";
@@ -12,9 +14,6 @@ import { remarksOnSecrets } from "../../config/webhook.js";
 import { diagnosisOf } from "../../runtime/errors.js";
 import { isLoopback } from "../../runtime/loopback.js";
 import { bareHost, portOf } from "../../runtime/proxy.js";
-import { isPaused } from "../../store/connection/pace.js";
-import type { Pool } from "../../store/connection/postgres.js";
-import { selectSubscribers, WEBHOOK } from "../../store/outbox/subscribers.js";
 import { type Diagnosis, failed, ok, warning } from "./diagnosis.js";
 import { checkConnectable, checkReachable } from "./ports.js";
 

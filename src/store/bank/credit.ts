@@ -5,7 +5,7 @@ import type {
   PlannedRenewal,
   TopUp,
 } from "../../state/money/credit.js";
-import { AWAITS_DEBIT, WITH_PRICES, YEAR_PRICE } from "../columns.js";
+import { WITH_PRICES, YEAR_PRICE } from "../columns.js";
 import type { Queryable, Transaction } from "../connection/postgres.js";
 import { hasRows, select, selectOne, selectValues } from "../connection/postgres.js";
 
@@ -24,7 +24,7 @@ const TOP_UPS = `
     (SELECT min(imported_at) FROM domainpost.entry_shares WHERE payment_id = p.id AND booked_on = paid_on),
     (SELECT max(recorded_at) FROM domainpost.payment_marks WHERE topic = p.topic AND action = 'paid')) AS "knownAt"
   FROM domainpost.payment_states p WHERE kind = 'CREDIT' AND currency = $1
-    AND (status = 'paid' AND paid_on >= $2::timestamptz::date - 1 OR status = 'open' AND not_payable = 'ordered' AND ${AWAITS_DEBIT})`;
+    AND (status = 'paid' AND paid_on >= $2::timestamptz::date - 1 OR status = 'open' AND not_payable = 'ordered' AND debit_due_at > now())`;
 
 /** With the renewals up to a day. */
 export async function selectCreditRecords(

@@ -4,16 +4,11 @@ import type { JudgedTransaction } from "../../state/money/debits.js";
 import { JUDGED_COLUMNS } from "../columns.js";
 import { type Queryable, select, type Transaction } from "../connection/postgres.js";
 
-/** Of a debit `t`: the rules doubt it, and no person has settled that. */
-export const IS_IN_DOUBT = `(in_doubt AND outcome IS DISTINCT FROM settled_outcome AND NOT (is_history AND outcome IN ('wrong_amount', 'double_payment')))`;
-
-export const DOUBTFUL = `domainpost.bank_transactions t WHERE ${IS_IN_DOUBT}`;
-
 /** All of them, or the one with that id. */
 export function selectDoubts(db: Queryable, id?: string): Promise<JudgedTransaction[]> {
   return select(
     db,
-    `SELECT ${JUDGED_COLUMNS} FROM ${DOUBTFUL} AND id = coalesce($1, id) ORDER BY booked_on DESC, id`,
+    `SELECT ${JUDGED_COLUMNS} FROM domainpost.doubtful_debits t WHERE id = coalesce($1, id) ORDER BY booked_on DESC, id`,
     [id],
   );
 }

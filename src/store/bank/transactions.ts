@@ -3,7 +3,6 @@ import type { BankEntry } from "../../state/money/statements.js";
 import { symbolsOf } from "../../state/money/statements.js";
 import { ENTRIES, JUDGED_COLUMNS } from "../columns.js";
 import { type Queryable, select, selectValues, type Transaction } from "../connection/postgres.js";
-import { IS_IN_DOUBT } from "./doubts.js";
 
 const TABLES = { bank_transactions: "'debit', 'reversal'", bank_credits: "'credit', 'credit_reversal'" };
 const ENTRIES_AT_ONCE = 10_000;
@@ -35,7 +34,7 @@ export function selectImported(
 ): Promise<Imported[]> {
   return select(
     db,
-    `SELECT ${JUDGED_COLUMNS}, id = ANY ($2) AS "isNew", place IS NULL AS "isEarlier", ${IS_IN_DOUBT} AS "isInDoubt",
+    `SELECT ${JUDGED_COLUMNS}, id = ANY ($2) AS "isNew", place IS NULL AS "isEarlier", EXISTS (SELECT FROM domainpost.doubtful_debits d WHERE d.id = t.id) AS "isInDoubt",
        coalesce(returned_by = ANY ($2) AND outcome <> 'unmatched', false) AS "hasComeBack",
        (SELECT status FROM domainpost.payment_requests WHERE id = payment_id) AS "billStatus",
        ARRAY(SELECT p.id::text FROM domainpost.payment_states p WHERE status = 'paid' AND p.id = ANY (

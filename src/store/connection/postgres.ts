@@ -6,7 +6,7 @@ import { withSslMode } from "./tls.js";
 
 export type Pool = pg.Pool;
 export type Transaction = pg.PoolClient;
-export type Queryable = pg.Pool | pg.ClientBase;
+export type Queryable = Pick<pg.Pool, "query">;
 
 const { DATE, TIMESTAMPTZ, INT8 } = pg.types.builtins;
 const parseTimestamp = pg.types.getTypeParser(TIMESTAMPTZ) as (text: string) => Date;

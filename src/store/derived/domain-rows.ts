@@ -4,8 +4,9 @@ import type { DomainRecords } from "../../state/derive-all.js";
 import type { Domain, Listing, Note, RegistryAnswer, RegistryCheck } from "../../state/domains/types.js";
 import { groupBy } from "../../state/group-by.js";
 import type { Spending } from "../../state/money/charges.js";
-import { DOMAIN_COLUMNS, epochMs, overwrite } from "../columns.js";
+import { DOMAIN_COLUMNS, epochMs } from "../columns.js";
 import { inOneTrip, select, type Transaction } from "../connection/postgres.js";
+import { overwrite } from "../row-sql.js";
 
 export interface StoredDomain extends Domain, Spending {
   readonly renewsOn: string | null;

@@ -26,9 +26,11 @@ import {
 } from "../columns.js";
 import { hasRows, inOneTrip, select, type Transaction } from "../connection/postgres.js";
 import { payeesOf, selectInstallation } from "../installation.js";
+import { selectList } from "../row-sql.js";
 import { type LoadedDomains, loadDomainRecords } from "./domain-rows.js";
 import type { StoredProse } from "./prose-records.js";
 import { loadProseRecords } from "./prose-records.js";
+import { BILL_INTERNALS } from "./save-state.js";
 
 export interface Scope {
   /** The domains, ids and credits whose facts have changed. */
@@ -62,8 +64,8 @@ type WithTopic<Row> = Row & { readonly topic: string };
 
 const FACTS = `SELECT id, message_id AS "messageId", ${epochMs("occurred_at")} AS at, forwarded, currency, data AS event
   FROM domainpost.events WHERE topic = ANY ($1)`;
-const BILLS = `SELECT ${PAYMENT_COLUMNS}, topic, in_question AS "isInQuestion", debt_ordered_at AS "debtOrderedAt",
-  debit_due_at AS "debitDueAt" FROM domainpost.payment_states WHERE topic = ANY ($1)`;
+const BILLS = `SELECT ${PAYMENT_COLUMNS}, ${selectList(BILL_INTERNALS)} FROM domainpost.payment_states WHERE topic = ANY ($1)`;
+
 const PROCESSES = `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes WHERE object = ANY ($1)`;
 const TRACKED = `SELECT key, ${TRACKED_COLUMNS}, retried_ids AS "retriedIds", retried_after AS "retriedAfter", ARRAY(
     SELECT id FROM (SELECT (SELECT sent_at FROM domainpost.messages WHERE id = message_id) AS at, message_id AS id FROM domainpost.mail_words

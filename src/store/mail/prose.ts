@@ -5,9 +5,10 @@ import type { ProseReading } from "../../protocol/proposal.js";
 import type { ProposalState } from "../../state/money/proposals.js";
 import { topicsOfProse } from "../../state/money/proposals.js";
 import type { WaitingProposal } from "../../state/rows.js";
-import { overwrite, PROPOSAL_COLUMNS, PROSE, WAITING_PROPOSALS } from "../columns.js";
+import { PROPOSAL_COLUMNS, PROSE, WAITING_PROPOSALS } from "../columns.js";
 import type { Queryable, Transaction } from "../connection/postgres.js";
 import { inOneTrip, select, selectValues } from "../connection/postgres.js";
+import { overwrite } from "../row-sql.js";
 
 const READ = "purpose, fields, quotes, domains, accounts, topics";
 

@@ -1,4 +1,3 @@
-import { RECENT_DAYS } from "../../state/today.js";
 import { STRAY_CHANNEL } from "../connection/listener.js";
 import type { Queryable } from "../connection/postgres.js";
 import { selectValues } from "../connection/postgres.js";
@@ -19,11 +18,6 @@ const IS_SAME =
 
 const asJson = (mails: readonly StrayMail[]): string =>
   JSON.stringify(mails.map((mail, place) => ({ ...mail, place })));
-
-/** Each row `s` that has not been read. Mail that a person has filed away after it was stored is no loss. */
-export const UNREAD_STRAY = `s.status <> 'read' AND s.sent_at > now() - interval '${RECENT_DAYS} days'
-  AND NOT EXISTS (SELECT FROM domainpost.messages m WHERE m.sender = s.sender AND m.sent_at = s.sent_at
-    AND position(convert_to(s.message_id, 'UTF8') IN m.raw) > 0)`;
 
 /** Makes these the account's only ones. Returns those among them that a person wants read. */
 export async function saveStrayMail<Mail extends StrayMail>(
@@ -57,7 +51,7 @@ export async function markStrayRead(
 /** `place` is an account and a folder, with a slash. Returns how many mails are wanted, and wakes the pollers. */
 export async function wantStrayMail(db: Queryable, place: string | undefined): Promise<number> {
   const { rowCount } = await db.query(
-    `UPDATE domainpost.stray_mail s SET status = 'wanted' WHERE ${UNREAD_STRAY} AND coalesce(account || '/' || folder = $1, true)`,
+    `UPDATE domainpost.unread_stray_mail SET status = 'wanted' WHERE coalesce(account || '/' || folder = $1, true)`,
     [place],
   );
   await db.query(`NOTIFY ${STRAY_CHANNEL}`);

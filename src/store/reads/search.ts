@@ -2,7 +2,7 @@ import { readTypedName, toAce } from "../../protocol/domain-name.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
 import type { Matches } from "../../state/timeline.js";
 import { wordsOf } from "../../text/whole-words.js";
-import { holdsWords, IS_OVERTAKEN, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../columns.js";
+import { holdsWords, PAYMENT_COLUMNS, PROCESS_COLUMNS } from "../columns.js";
 import { type Queryable, select, selectValues } from "../connection/postgres.js";
 import { toTopic } from "./lists.js";
 
@@ -12,11 +12,9 @@ export async function withOvertaken(db: Queryable, processes: readonly Process[]
   const open = processes.filter(({ status }) => status !== "succeeded").map(({ id }) => id);
   const ids =
     open.length > 0
-      ? await selectValues<string>(
-          db,
-          `SELECT id FROM domainpost.processes p WHERE id = ANY ($1) AND ${IS_OVERTAKEN}`,
-          [open],
-        )
+      ? await selectValues<string>(db, `SELECT id FROM domainpost.overtaken_processes WHERE id = ANY ($1)`, [
+          open,
+        ])
       : [];
   return processes.map((process) => (ids.includes(process.id) ? { ...process, overtaken: true } : process));
 }

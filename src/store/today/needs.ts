@@ -11,7 +11,7 @@ import {
   type Today,
   type Watch,
 } from "../../state/today.js";
-import { AWAITS_DEBIT, VALID_BILLS } from "../columns.js";
+import { VALID_BILLS } from "../columns.js";
 import { type Queryable, select, selectOne, type Transaction } from "../connection/postgres.js";
 import { isFirstScan } from "../mailboxes/folders.js";
 import { briefColumns, type SourceSettings, sourcesFor } from "./sources.js";
@@ -126,7 +126,7 @@ export function selectPayableTotals(db: Queryable): Promise<Today["totals"][numb
 export function countAwaitingDebit(db: Queryable): Promise<{ ordered: number }> {
   return selectOne(
     db,
-    `SELECT count(*) AS ordered FROM ${VALID_BILLS} AND not_payable = 'ordered' AND ${AWAITS_DEBIT}`,
+    `SELECT count(*) AS ordered FROM ${VALID_BILLS} AND not_payable = 'ordered' AND debit_due_at > now()`,
   );
 }
 

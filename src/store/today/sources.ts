@@ -1,18 +1,14 @@
-/** Where each kind of need is found. */
+/** For each kind of item: the view that lists it, and how its rows are ranked and grouped. */
 
-import pg from "pg";
 import type { Settings } from "../../config/types.js";
-import { LAST_CALL_DAYS, LETTER_DAYS, type NeedKind, RECENT_DAYS, TIERS } from "../../state/today.js";
+import { LAST_CALL_DAYS, LETTER_DAYS, type NeedKind, TIERS } from "../../state/today.js";
 import { CHANNELS } from "../alerts/messages.js";
-import { DOUBTFUL } from "../bank/doubts.js";
 import { FAILING_FEED, FEED_COLUMNS } from "../bank/feed.js";
 import {
-  AWAITS_DEBIT,
   DEBIT_DOMAIN,
   DOMAIN_COLUMNS,
   HELD_FOR_A_PERSON,
   IS_OVERDUE,
-  IS_OVERTAKEN,
   IS_SUSPECT,
   JUDGED_COLUMNS,
   MAILBOX_COLUMNS,
@@ -22,12 +18,11 @@ import {
   PROPOSAL_COLUMNS,
   QUARANTINE_COLUMNS,
   TRACKED_WITH_HELD,
-  VALID_BILLS,
   WAITING_PROPOSALS,
 } from "../columns.js";
-import { AT_RISK, urgencyOf } from "../domains/reads.js";
+import { AT_RISK } from "../domains/reads.js";
 import { isFirstScan, overdueAfter } from "../mailboxes/folders.js";
-import { blindSpotsQuery } from "./blind-spots.js";
+import { blindSpotsQuery, textArray } from "./blind-spots.js";
 
 /** All of these are SQL. */
 export interface NeedSource {
@@ -70,12 +65,6 @@ export type SourceSettings = Pick<
   "policy" | "rdap" | "whois" | "registrar" | "creditWarnBelow" | "deadlines"
 >;
 
-const RECENTLY = `now() - interval '${RECENT_DAYS} days'`;
-const letGo = (name: string): string =>
-  `${name} IN (SELECT domain FROM domainpost.domain_states WHERE urgency = ${urgencyOf("let_go")})`;
-const hasRisk = (name: string, risk: string): string =>
-  `EXISTS (SELECT FROM domainpost.domain_states d WHERE d.domain = ${name} AND '${risk}' = ANY (d.risks))`;
-
 export const CREDIT_RUNS_OUT = "(shortfall ->> 'runsOutOn')::date";
 
 const BILL = {
@@ -94,19 +83,6 @@ const REQUEST = {
 };
 const MAIL = { order: "sent_at DESC, id DESC", id: "id" };
 const DOMAIN = { columns: DOMAIN_COLUMNS, order: "domain", domain: "domain" };
-
-/** A failure, or a failed name server test, that nothing later has put right. A failed renewal counts while it is a risk. */
-const FAILURES = `domainpost.processes p WHERE (status = 'failed' OR nameserver_check = 'failed') AND updated_at > ${RECENTLY}
-  AND NOT CASE WHEN status = 'failed' THEN ${IS_OVERTAKEN} ELSE EXISTS (
-    SELECT FROM domainpost.processes later WHERE later.object = p.object AND later.updated_at > p.updated_at AND later.nameserver_check IS NOT NULL) END
-  AND NOT ${letGo("object")} AND (operation <> 'DOMAINREN' OR status <> 'failed' OR ${hasRisk("object", "renewal_failed")})`;
-
-const PENDING = `domainpost.processes p WHERE status = 'pending' AND updated_at > ${RECENTLY} AND NOT ${letGo("object")}
-  AND NOT ${IS_OVERTAKEN}`;
-
-/** Of a mail without machine lines: it is a receipt, or its proposal waits or has been dealt with. */
-const NEEDS_NO_READING = `EXISTS (SELECT FROM domainpost.prose_readings r WHERE message_id = id AND (purpose = 'receipt'
-  OR purpose = 'bill' AND r.status IS DISTINCT FROM 'differs' AND (r.status IS DISTINCT FROM 'open' OR last_day >= domainpost.today())))`;
 
 export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, NeedSource>> {
   const { policy, rdap, whois, registrar, deadlines } = settings;
@@ -171,8 +147,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
     },
     bill: {
       ...BILL,
-      from: `${VALID_BILLS} AND (not_payable IS NULL OR not_payable = 'amount_changed' OR in_question
-        OR (not_payable = 'ordered' AND NOT ${AWAITS_DEBIT}))`,
+      from: "domainpost.today_bills WHERE true",
       causes: causesOfBill("debt_ordered_at"),
       order: "id",
       likeness: "coalesce(not_payable, '')",
@@ -193,7 +168,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       causes: "objections",
     },
     order: {
-      from: `domainpost.orders WHERE is_outdated AND made_at > ${RECENTLY}`,
+      from: "domainpost.today_orders orders WHERE true",
       columns: ORDER_COLUMNS,
       order: "orders.id",
       id: "'order:' || id",
@@ -203,7 +178,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
     },
     failure: {
       ...REQUEST,
-      from: FAILURES,
+      from: "domainpost.today_failures WHERE true",
       likeness:
         "CASE WHEN status = 'failed' THEN code::text ELSE coalesce(nameservers -> 0 ->> 'code', 'test') END",
       causes: "ARRAY[code::text]",
@@ -224,7 +199,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       causes: "ARRAY[notice ->> 'on' || (notice ->> 'changes')]",
     },
     debit: {
-      from: `${DOUBTFUL} AND (booked_on >= domainpost.today() - ${RECENT_DAYS} OR missing > 0 AND EXISTS (SELECT FROM ${VALID_BILLS} AND id = t.payment_id))`,
+      from: "domainpost.today_debits t WHERE true",
       columns: JUDGED_COLUMNS,
       order: "booked_on DESC, id",
       id: "id",
@@ -235,24 +210,20 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
     },
     expired_bill: {
       ...BILL,
-      from: `domainpost.payment_requests WHERE status = 'expired' AND valid_until BETWEEN domainpost.today() - ${RECENT_DAYS} AND domainpost.today()
-        AND coalesce(not_payable, 'ordered') IN ('ordered', 'amount_changed') AND (kind <> 'DOMAINREN' OR ${hasRisk("topic", "unpaid")})`,
+      from: "domainpost.today_expired_bills WHERE true",
       order: "valid_until DESC, id",
       causes: causesOfBill("ordered_at"),
     },
-    confirmation: { ...REQUEST, from: PENDING },
+    confirmation: { ...REQUEST, from: "domainpost.today_confirmations WHERE true" },
     letter: {
       ...MAIL,
-      from: `domainpost.messages WHERE status = 'no_lines' AND dismissed_at IS NULL AND (
-        released_at IS NULL AND sent_at > now() - interval '${LETTER_DAYS} days' AND sender = ANY (ARRAY[${policy.billingSenders.map(pg.escapeLiteral)}]::text[])
-          AND NOT ${NEEDS_NO_READING}
-        OR released_at IS NOT NULL AND warnings @? '$[*] ? (@.code == "released" && exists(@.line))')`,
+      from: `domainpost.today_letters(${textArray(policy.billingSenders)}, ${LETTER_DAYS}) WHERE true`,
       columns: `${QUARANTINE_COLUMNS}, released_at IS NOT NULL AS "isReleased"`,
       likeness: "CASE WHEN released_at IS NULL THEN '' ELSE 'released' END",
     },
     unchecked: {
       ...DOMAIN,
-      from: `domainpost.domain_states WHERE standing = 'active' AND NOT lacks_rdap AND failing_since < now() - interval '7 days' AND ${(rdap ?? whois) !== undefined}`,
+      from: `domainpost.today_unchecked_domains WHERE ${(rdap ?? whois) !== undefined}`,
       id: "domain",
       causes: "ARRAY[failing_since::text]",
     },

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { listActivity } from "../../app/queries/activity.js";
+import { selectActivity } from "../../app/queries/activity.js";
 import { ACTIONS } from "../../state/activity.js";
 import { activityPage } from "../pages/activity.js";
 import { PAGE_SIZE } from "../pages/lists.js";
@@ -19,10 +19,10 @@ export const ACTIVITY_ROUTES: Routes = [
     summary: "Who did what, newest first",
     query: { ...FILTER, ...schemas.paging },
     response: schemas.pageOf(schemas.activity),
-    answer: ({ app, query }) => listActivity(app, query),
+    answer: ({ app, query }) => selectActivity(app, query),
   }),
   page("/activity", async ({ app, query, words }) => {
     const { after, ...filter } = VIEW.parse(query);
-    return activityPage(await listActivity(app, { ...filter, after, limit: PAGE_SIZE }), filter, words);
+    return activityPage(await selectActivity(app, { ...filter, after, limit: PAGE_SIZE }), filter, words);
   }),
 ];

@@ -8,10 +8,10 @@ import { activityAbout } from "../../app/queries/activity.js";
 import {
   billsToOrder,
   listCandidates,
-  listDoubts,
   listOrders,
-  listSettled,
   orderFile,
+  selectDoubts,
+  selectSettled,
   showOrder,
 } from "../../app/queries/bank.js";
 import { pragueDay } from "../../protocol/calendar.js";
@@ -39,7 +39,7 @@ const asDownload = (id: number | null, file: Buffer | null): Download => ({
 });
 
 async function statements({ app, words }: Visit, imported?: readonly Imported[]): Promise<Page> {
-  const [all, settled] = await Promise.all([listDoubts(app), listSettled(app, 20)]);
+  const [all, settled] = await Promise.all([selectDoubts(app), selectSettled(app, 20)]);
   const doubts = all.slice(0, 200);
   const candidates = await listCandidates(app, doubts);
   const isChecked = isPayeeChecked(app.settings.payeeIbans);
@@ -160,7 +160,7 @@ export const BANK_ROUTES: Routes = [
   get("/doubts", {
     summary: "List the debits that name a bill's symbol and were not taken as its payment",
     response: schemas.pageOf(schemas.doubt),
-    answer: async ({ app }) => ({ items: await listDoubts(app), next: null }),
+    answer: async ({ app }) => ({ items: await selectDoubts(app), next: null }),
   }),
   offer("/doubts/{id}/settle", settleDoubt, {
     summary: "Take a debit off the doubts",

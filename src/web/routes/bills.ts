@@ -2,7 +2,7 @@ import QRCode from "qrcode";
 import { z } from "zod";
 import { name } from "../../app/action.js";
 import { acceptBill, markBill, unacceptBill } from "../../app/actions/bills.js";
-import { listBills, qrPayment, showBill } from "../../app/queries/bills.js";
+import { qrPayment, selectBills, showBill } from "../../app/queries/bills.js";
 import { PAYMENT_KINDS } from "../../protocol/events.js";
 import type { Mark } from "../../state/money/marks.js";
 import { PAYMENT_STATUSES, type PaymentRequest } from "../../state/rows.js";
@@ -43,7 +43,7 @@ export const BILL_ROUTES: Routes = [
       ...schemas.paging,
     },
     response: schemas.pageOf(schemas.payment),
-    answer: ({ app, query }) => listBills(app, query),
+    answer: ({ app, query }) => selectBills(app, query),
   }),
   listRoute(
     {
@@ -53,7 +53,7 @@ export const BILL_ROUTES: Routes = [
       whenEmpty: "noPayments",
       lead: bankLinks,
     },
-    listBills,
+    selectBills,
   ),
   get("/payments/{id}", {
     summary: "One bill, by id or variable symbol, with its timeline",

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { renameCustomer } from "../../app/actions/domains.js";
-import { listBills } from "../../app/queries/bills.js";
+import { selectBills } from "../../app/queries/bills.js";
 import {
   customersMeantBy,
   isCustomerKnown,
@@ -121,7 +121,7 @@ export const CUSTOMER_ROUTES: Routes = [
     );
   }),
   page("/customers/:id/payments.csv", async ({ app, id, query, words }) => {
-    const { items } = await listBills(app, { ...PERIOD.parse(query), customer: id, limit: MOST_BILLS });
+    const { items } = await selectBills(app, { ...PERIOD.parse(query), customer: id, limit: MOST_BILLS });
     return csvFile("payments.csv", items, BILL_FIELDS, { query, words });
   }),
 ];

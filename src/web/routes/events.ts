@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { hasMissed, listNotifications, readWhen } from "../../app/queries/notifications.js";
+import { hasPrunedAfter, readWhen, selectNotifications } from "../../app/queries/notifications.js";
 import type { Notification, NotificationType } from "../../state/notifications.js";
 import { NOTIFICATION_TYPES } from "../../state/notifications.js";
 import type { TokenScope } from "../../state/rows.js";
@@ -37,8 +37,8 @@ export const EVENT_ROUTES: Routes = [
     async answer({ app, query: { type, after, limit, wait } }) {
       const filter = { types: typesFor(app.scope, type), after, limit: limit + 1 };
       const read = async (): Promise<[Notification[], boolean]> => [
-        await listNotifications(app, filter),
-        await hasMissed(app, filter),
+        await selectNotifications(app, filter),
+        await hasPrunedAfter(app, filter),
       ];
       const [rows, missed] = await readWhen(app, wait, read, ([found, isLate]) => isLate || found.length > 0);
       return { ...schemas.pageFrom(rows, limit, ({ cursor }) => cursor), missed };

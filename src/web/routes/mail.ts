@@ -8,9 +8,9 @@ import { showReading } from "../../app/queries/bills.js";
 import { listMailboxes } from "../../app/queries/health.js";
 import {
   billsAtStake,
-  listHeldMail,
-  listPutAway,
   previewRelease,
+  selectHeldMail,
+  selectPutAway,
   showAttachment,
   showMail,
 } from "../../app/queries/mail.js";
@@ -40,12 +40,12 @@ export const MAIL_ROUTES: Routes = [
     summary: "List held mail, newest first",
     query: { dismissed: z.stringbool().optional(), ...schemas.paging },
     response: schemas.pageOf(schemas.quarantinedMail),
-    answer: ({ app, query }) => listHeldMail(app, query),
+    answer: ({ app, query }) => selectHeldMail(app, query),
   }),
   listRoute(
     { name: "quarantine", tabs: ["held", "dismissed", "released"], toRow: mailRow, whenEmpty: "noHeldMail" },
     (app, { status: [how] = [], ...paging }) =>
-      how ? listPutAway(app, how, paging) : listHeldMail(app, paging),
+      how ? selectPutAway(app, how, paging) : selectHeldMail(app, paging),
   ),
   get("/messages/{id}", {
     summary: "One stored mail, with its text",

@@ -7,7 +7,7 @@ import {
   confirmProposal,
   removeBill,
 } from "../../app/actions/enter-bills.js";
-import { listProposals, showOrderedBill } from "../../app/queries/bills.js";
+import { findOrderedBill, listProposals } from "../../app/queries/bills.js";
 import type { PaymentRequest } from "../../state/rows.js";
 import { billTitle } from "../../words/describe.js";
 import { warnOfRemoval } from "../../words/orders.js";
@@ -57,7 +57,7 @@ export const PROPOSAL_ROUTES: Routes = [
   }),
 
   page("/payments/:id/remove", async ({ app, id, words }) => {
-    const bill = await showOrderedBill(app, id);
+    const bill = await findOrderedBill(app, id);
     const [path, { removeQuestion: title }] = [`/payments/${bill.id}`, words.proposals];
     const lead = warnOfRemoval(bill, words) ?? words.proposals.removeLead;
     return questionPage(

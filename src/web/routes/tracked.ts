@@ -2,7 +2,7 @@ import { z } from "zod";
 import { resumeTracking, retryRequest, stopTracking, trackRequest } from "../../app/actions/tracked.js";
 import { readWhen } from "../../app/queries/notifications.js";
 import type { TrackedStory } from "../../app/queries/tracked.js";
-import { getTracked, listTracked, showTracked } from "../../app/queries/tracked.js";
+import { findTracked, selectTrackedPage, showTracked } from "../../app/queries/tracked.js";
 import { NotFoundError } from "../../runtime/errors.js";
 import { TRACKED_STATUSES } from "../../state/rows.js";
 import { explainTracked } from "../../words/describe.js";
@@ -40,7 +40,7 @@ export const TRACKED_ROUTES: Routes = [
     summary: "List tracked requests, the last first",
     query: { status: schemas.anyOf([...TRACKED_STATUSES, "overdue"]), ...schemas.paging },
     response: schemas.pageOf(tracked),
-    answer: ({ app, query }) => listTracked(app, query),
+    answer: ({ app, query }) => selectTrackedPage(app, query),
   }),
   page("/tracked", async ({ app, query, words }) => {
     const { status, after } = VIEW.parse(query);
@@ -49,7 +49,7 @@ export const TRACKED_ROUTES: Routes = [
       after,
       limit: PAGE_SIZE,
     };
-    return trackedListPage(await listTracked(app, filter), status, words);
+    return trackedListPage(await selectTrackedPage(app, filter), status, words);
   }),
   put("/tracked/{reference}", {
     summary: "Track a request. The same again changes nothing, and other values are refused",
@@ -79,7 +79,7 @@ export const TRACKED_ROUTES: Routes = [
         await readWhen(
           app,
           wait,
-          () => getTracked(app, id),
+          () => findTracked(app, id),
           ({ endedAt }) => endedAt !== null,
         );
       const story = await showTracked(app, id);

@@ -12,7 +12,7 @@ import { importDomains } from "../../../src/app/actions/import-domains.js";
 import { placeOrder } from "../../../src/app/actions/orders.js";
 import { bringBack, dismissItem } from "../../../src/app/actions/today.js";
 import { reprocess } from "../../../src/app/actions/upkeep.js";
-import { listBills, listProposals, showBill } from "../../../src/app/queries/bills.js";
+import { listProposals, selectBills, showBill } from "../../../src/app/queries/bills.js";
 import { showDomain } from "../../../src/app/queries/domains.js";
 import { search } from "../../../src/app/queries/search.js";
 import { findToday } from "../../../src/app/queries/today.js";
@@ -37,7 +37,7 @@ async function team(watched = { "mlyn.cz": 15 }) {
     app,
     cli: commandLine({ DATABASE_URL: database.url }),
     waiting: () => listProposals(app),
-    bills: async () => (await listBills(app, { limit: 1000 })).items,
+    bills: async () => (await selectBills(app, { limit: 1000 })).items,
     items: async () => itemsAsJson(await findToday(app, { shown: 1000 })),
   };
 }

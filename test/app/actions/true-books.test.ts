@@ -4,8 +4,8 @@ import { acceptBill, markBill } from "../../../src/app/actions/bills.js";
 import { placeOrder, voidOrder } from "../../../src/app/actions/orders.js";
 import { importStatements } from "../../../src/app/actions/statements.js";
 import { commit, readParcels } from "../../../src/app/mail/way.js";
-import { listDoubts, listOrders } from "../../../src/app/queries/bank.js";
-import { listBills } from "../../../src/app/queries/bills.js";
+import { listOrders, selectDoubts } from "../../../src/app/queries/bank.js";
+import { selectBills } from "../../../src/app/queries/bills.js";
 import { findToday } from "../../../src/app/queries/today.js";
 import { start as startApp } from "../../../src/app/start.js";
 import { loadSettings } from "../../../src/config/settings.js";
@@ -75,10 +75,12 @@ test("once all statements are in, the books are the bank's", {
     voidOrder: (id, yes) => voidOrder(app, { id: `${id}`, yes }),
     import: (entries, isCsv) =>
       importStatements(app, { files: [{ name: "statement", bytes: (isCsv ? csvOf : gpcOf)(entries) }] }),
-    bills: async (domain) => (await listBills(app, { domain, limit: 100 })).items,
+    bills: async (domain) => (await selectBills(app, { domain, limit: 100 })).items,
     orders: () => listOrders(app),
     doubts: async () =>
-      (await listDoubts(app)).filter(({ bookedOn }) => Date.now() - Date.parse(bookedOn) < 200 * 86_400_000),
+      (await selectDoubts(app)).filter(
+        ({ bookedOn }) => Date.now() - Date.parse(bookedOn) < 200 * 86_400_000,
+      ),
     isOnToday: async ({ domain }) => JSON.stringify(await findToday(app, { shown: 10_000 })).includes(domain),
   };
   await expect(

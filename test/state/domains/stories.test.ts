@@ -10,7 +10,7 @@ import { snoozeItem } from "../../../src/app/actions/today.js";
 import { reviewDomains } from "../../../src/app/changes/review.js";
 import { deriveTopics } from "../../../src/app/changes/topics.js";
 import { checkDomain } from "../../../src/app/outside/registries.js";
-import { listDoubts, listOrders } from "../../../src/app/queries/bank.js";
+import { listOrders, selectDoubts } from "../../../src/app/queries/bank.js";
 import { findDomains } from "../../../src/app/queries/domains.js";
 import { findToday } from "../../../src/app/queries/today.js";
 import { readReply } from "../../../src/registry/reply.js";
@@ -118,7 +118,7 @@ const COMMANDS = {
     voidOrder(app, { id: `${(await listOrders(app)).find(({ items }) => items[0].domain === domain).id}` }),
   "settle --pays": async (app, { domain, symbol }) =>
     settleDoubt(app, {
-      id: (await listDoubts(app)).find((debit) => debit.domain === domain).id,
+      id: (await selectDoubts(app)).find((debit) => debit.domain === domain).id,
       pays: `${symbol}`,
     }),
 };
@@ -199,7 +199,7 @@ beforeAll(async () => {
     ).map((row) => [row.domain, row]),
   );
   const { payments } = await placeOrder(database.app, {});
-  outcome = { items, rows, ordered: payments, doubts: await listDoubts(database.app) };
+  outcome = { items, rows, ordered: payments, doubts: await selectDoubts(database.app) };
 });
 afterEach(() => vi.useRealTimers());
 
