@@ -1,6 +1,6 @@
 /** 50,000 domains: the pages, and a pass in which every one of them is due. */
 import { strictEqual } from "node:assert";
-import { reviewDomains } from "../src/app/changes/review.js";
+import { updateStaleDomains } from "../src/app/changes/stale-domains.js";
 import { commandLine } from "../test/support/cli.js";
 import { countOf, migratedDatabase, startPostgres } from "../test/support/postgres.js";
 import { dayFromNow } from "../test/support/registry.js";
@@ -21,7 +21,7 @@ export async function domains(): Promise<void> {
   await sql("VACUUM ANALYZE");
 
   const startedAt = performance.now();
-  await reviewDomains(app);
+  await updateStaleDomains(app);
   const seconds = (performance.now() - startedAt) / 1000;
   strictEqual(await countOf(sql, "domain_states WHERE review_at > now()"), DOMAINS);
   await judgeTime(`a pass over ${DOMAINS} domains`, `${seconds.toFixed(1)} s`, seconds * 1000, 200);

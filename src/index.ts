@@ -46,7 +46,7 @@ export type { Proposal } from "./protocol/proposal.js";
 export { explainCode, type ResultCode } from "./protocol/result-codes.js";
 export type { Logger } from "./runtime/log.js";
 export type { Role, ServiceOptions } from "./service/options.js";
-export type { Domain, ExpirySource, Grounds, Risk, Standing } from "./state/domains/types.js";
+export type { Domain, ExpirySource, Risk, RiskEvidence as Grounds, Standing } from "./state/domains/types.js";
 export type { Notification, NotificationType } from "./state/notifications.js";
 export type {
   Mailbox,

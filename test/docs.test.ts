@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { startSandbox } from "../dist/library/testing.js";
-import { markBill } from "../src/app/actions/bills.js";
+import { markBill } from "../src/app/actions/money/bills.js";
 import { createProgram } from "../src/cli/program.js";
 import { parseLines } from "../src/index.js";
 import { createClient } from "../src/library/client.js";

@@ -1,7 +1,7 @@
 /** Two people who keep making payment orders throughout a chaos run. */
 import { deepStrictEqual, ok } from "node:assert";
 import { setTimeout as sleep } from "node:timers/promises";
-import { placeOrder } from "../../src/app/actions/orders.js";
+import { placeOrder } from "../../src/app/actions/money/orders.js";
 import { loadSettings } from "../../src/config/settings.js";
 import { ACCOUNTS, readOrder } from "../../test/support/bank.js";
 import type { Stack } from "../../test/support/stack.js";

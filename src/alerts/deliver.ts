@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import { onAbort, sleep } from "../runtime/waiting.js";
 import {
-  markPutOff,
+  markPostponed,
   markRefused,
   markSent,
   markUnsent,
@@ -9,8 +9,8 @@ import {
   nextPast,
   type Waiting,
 } from "../store/alerts/messages.js";
-import { paced, ServerPaused } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
+import { rateLimited, ServerPaused } from "../store/connection/rate-limit.js";
 import type { Channel, Failure } from "./channels/channel.js";
 import type { Message } from "./message.js";
 
@@ -29,7 +29,7 @@ interface Attempt {
 /** A mail that is on its way when the service stops gets this long to be confirmed. */
 const GRACE_MS = 15_000;
 
-async function sendWithGrace(
+async function sendWithTimeout(
   channel: Channel,
   message: Message,
   signal: AbortSignal,
@@ -45,11 +45,11 @@ async function attempt(
   waiting: Waiting<Message>,
   signal: AbortSignal,
 ): Promise<Attempt> {
-  const failure = await sendWithGrace(channel, waiting.message, signal);
+  const failure = await sendWithTimeout(channel, waiting.message, signal);
   if (failure === null || failure.stillOwedTo) {
     const seconds = RETRY_SECONDS[Math.min(waiting.attempts, RETRY_SECONDS.length) - 1] ?? 0;
     await (failure?.stillOwedTo?.length
-      ? markPutOff(pool, waiting.id, failure.error, failure.stillOwedTo, seconds)
+      ? markPostponed(pool, waiting.id, failure.error, failure.stillOwedTo, seconds)
       : markSent(pool, waiting.id));
     return { failure, pauseMs: BETWEEN_MESSAGES_MS };
   }
@@ -89,7 +89,7 @@ export async function deliver(pool: Pool, channel: Channel, signal: AbortSignal)
   };
   try {
     while (await nextMessage(pool, channel.name)) {
-      const { failure } = await paced(pool, pace, () => sendNext(pool, channel, signal));
+      const { failure } = await rateLimited(pool, pace, () => sendNext(pool, channel, signal));
       if (failure) return failure;
     }
     return null;

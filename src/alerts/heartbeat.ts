@@ -6,7 +6,7 @@ import { sleep } from "../runtime/waiting.js";
 
 const INTERVAL_MS = 60_000;
 
-export async function beat(url: string, isWell: boolean, log: Logger): Promise<void> {
+export async function sendHeartbeat(url: string, isWell: boolean, log: Logger): Promise<void> {
   const target = new URL(url);
   // Uptime Kuma takes the verdict as a parameter, and Healthchecks and its like as a path.
   if (target.pathname.includes("/api/push/")) {
@@ -29,6 +29,6 @@ export async function runHeartbeat(
   while (!signal.aborted) {
     const verdict = await isWell();
     if (signal.aborted) return;
-    await Promise.all([beat(url, verdict, log), sleep(INTERVAL_MS, signal)]);
+    await Promise.all([sendHeartbeat(url, verdict, log), sleep(INTERVAL_MS, signal)]);
   }
 }

@@ -5,13 +5,13 @@ import { spaydFor } from "../bank/spayd.js";
 import type { Settings } from "../config/types.js";
 import { pragueDay } from "../protocol/calendar.js";
 import { groupBy } from "../state/group-by.js";
-import { type Group, type Item, isToPay, type Overview, type Today } from "../state/today.js";
-import type { News } from "../store/today/news.js";
+import { type FoldedItem, type Group, isToPay, type Overview, type Today } from "../state/today/items.js";
+import type { PendingAlerts } from "../store/today/pending-alerts.js";
 import { describeDeadline } from "../words/describe.js";
 import type { Language } from "../words/language.js";
 import { describeGroup, describeItem, shortNameOf, summarise } from "../words/overview.js";
 import { type Words, wordsIn } from "../words/words.js";
-import { harmless } from "./harmless.js";
+import { neutralise } from "./neutralise.js";
 
 export interface Paragraph {
   readonly title: string;
@@ -52,7 +52,7 @@ const SECTIONS = ["domains", "other", "bills", "lost"] as const;
 
 const wordsOf = ({ language = "en" }: MessageSettings): Words => wordsIn(language);
 
-function spaydOf({ lead, folded }: Item, payeeIban: string | undefined): string | undefined {
+function spaydOf({ lead, folded }: FoldedItem, payeeIban: string | undefined): string | undefined {
   const [bill] = [lead, ...folded].flatMap(({ kind, row }) => (kind === "bill" && row.payable ? row : []));
   try {
     return bill && spaydFor(bill, payeeIban);
@@ -64,7 +64,7 @@ function spaydOf({ lead, folded }: Item, payeeIban: string | undefined): string 
 function entriesOf(group: Group, spelledOut: number, settings: MessageSettings): Paragraph[] {
   const { publicUrl, payeeIban } = settings;
   const words = wordsOf(settings);
-  const foreign = (text: string): string => harmless(text, words.alerts.linkLeftOut);
+  const foreign = (text: string): string => neutralise(text, words.alerts.linkLeftOut);
   const { title, advice } = describeGroup(group, words);
   const url = publicUrl && `${publicUrl}/?group=${group.key}`;
   // Mail that failed the sender check is only counted, so that no stranger can write into a message.
@@ -119,7 +119,7 @@ function compose(
 
 export function urgentMessage(
   overview: Overview,
-  recoveries: News["recoveries"],
+  recoveries: PendingAlerts["recoveries"],
   settings: MessageSettings,
 ): Message {
   const words = wordsOf(settings);

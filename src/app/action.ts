@@ -1,6 +1,6 @@
 import { type ZodError, type ZodObject, z } from "zod";
 import { UsageError } from "../runtime/errors.js";
-import { refusal } from "../words/refusals.js";
+import { errorText } from "../words/refusals.js";
 import type { Caller } from "./app.js";
 
 /** Something that a user can do. Commands, routes and buttons all call these, and check nothing themselves. */
@@ -11,7 +11,7 @@ export interface Action<Input extends ZodObject, Result> {
 
 export function badInput({ issues }: ZodError): UsageError {
   return new UsageError(
-    refusal("badInput", issues.map(({ path, message }) => [...path, message].join(": ")).join(". ")),
+    errorText("badInput", issues.map(({ path, message }) => [...path, message].join(": ")).join(". ")),
   );
 }
 

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { emptyTally } from "../mail/record.js";
+import { emptyCounts } from "../mail/record.js";
 import { subscriberQueueName } from "../notify/names.js";
 import { addDays, pragueDay } from "../protocol/calendar.js";
 import { PAYMENT_KINDS } from "../protocol/events.js";
@@ -8,17 +8,17 @@ import { ACTION_PENDING, isNameserverTest, isSuccess } from "../protocol/result-
 import { writeBill, writeMail, writeReport } from "../protocol/write-mail.js";
 import { QueueClient } from "../queue/queue-client.js";
 import { UsageError, UserError } from "../runtime/errors.js";
-import type { Parcel } from "../sources/parcel.js";
+import type { FetchedBatch } from "../sources/fetched-batch.js";
 import type { TrackedRequest } from "../state/rows.js";
 import { emptyTables } from "../store/erasure/empty.js";
 import { queueSubscriberNames } from "../store/outbox/subscribers.js";
-import { markDueNow } from "../store/tracked/requests.js";
+import { markDueNow } from "../store/requests/tracked.js";
 import { wordsOf } from "../text/whole-words.js";
 import type { Pipeline } from "./app.js";
 import { change } from "./changes/change.js";
 import { announceDeadlines } from "./jobs/deadlines.js";
-import { takeMail } from "./mail/way.js";
-import { findTracked } from "./queries/tracked.js";
+import { ingestMail } from "./mail/ingest.js";
+import { findTracked } from "./queries/requests.js";
 
 /** The sandbox's registrar. It writes mail, which goes the way of all mail, and each call ends once the state has changed. */
 
@@ -102,12 +102,12 @@ export class SandboxRegistrar {
     const sentAt = Math.max(Date.now(), (this.#lastSentAt.get(request.object) ?? 0) + 1000);
     this.#lastSentAt.set(request.object, sentAt);
     const raw = write(request, new Date(sentAt));
-    async function* parcels(): AsyncGenerator<Parcel> {
+    async function* parcels(): AsyncGenerator<FetchedBatch> {
       yield { deliveries: [{ raw, size: raw.length, arrivedAt: sentAt, source: "sandbox" }] };
     }
-    await takeMail(
+    await ingestMail(
       this.#pipeline,
-      { name: `sandbox ${randomUUID()}`, parcels: parcels(), tally: emptyTally() },
+      { name: `sandbox ${randomUUID()}`, parcels: parcels(), tally: emptyCounts() },
       new AbortController().signal,
     );
     return findTracked(pool, reference);

@@ -1,13 +1,19 @@
 import { isDeepStrictEqual } from "node:util";
-import { type Adopted, type Adoption, adopt, type Remembered, withRemembered } from "../config/deciding.js";
+import {
+  type Adopted,
+  type Adoption,
+  adopt,
+  applyStoredSettings,
+  type Remembered,
+} from "../config/stored-settings.js";
 import type { Settings } from "../config/types.js";
 import { pragueDay } from "../protocol/calendar.js";
 import { DEFAULT_THRESHOLDS } from "../state/domains/types.js";
 import type { Payees } from "../state/money/debits.js";
-import { selectDebitSymbols } from "../store/bank/transactions.js";
 import type { Pool } from "../store/connection/postgres.js";
 import { markDue, selectTopics } from "../store/derived/topics.js";
-import { type Installation, saveRemembered, selectInstallation } from "../store/installation.js";
+import { type Installation, saveStoredSettings, selectInstallation } from "../store/installation.js";
+import { selectDebitSymbols } from "../store/money/transactions.js";
 import type { App } from "./app.js";
 
 /** An account that is dropped stays the registrar's for debits up to today. */
@@ -35,7 +41,11 @@ export async function adoptSettings(
     const before = await selectInstallation(tx);
     const adopted = adopt(before.remembered, settings, adoption);
     const hasChanged = (...keys: string[]): boolean => adopted.changes.some(({ key }) => keys.includes(key));
-    await saveRemembered(tx, adopted.remembered, formerPayeesAfter(before, adopted.remembered.payees ?? []));
+    await saveStoredSettings(
+      tx,
+      adopted.remembered,
+      formerPayeesAfter(before, adopted.remembered.payees ?? []),
+    );
     if (hasChanged("registrarHandles", "currency", "autoRenewDays", ...Object.keys(DEFAULT_THRESHOLDS)))
       await markDue(tx, null);
     return {
@@ -52,6 +62,9 @@ export async function adoptSettings(
 }
 
 /** For a process that runs on while others adopt settings. */
-export async function asRemembered<Started extends App>(app: Started): Promise<Started> {
-  return { ...app, settings: withRemembered(app.settings, (await selectInstallation(app.pool)).remembered) };
+export async function withStoredSettings<Started extends App>(app: Started): Promise<Started> {
+  return {
+    ...app,
+    settings: applyStoredSettings(app.settings, (await selectInstallation(app.pool)).remembered),
+  };
 }

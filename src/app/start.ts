@@ -1,10 +1,10 @@
 import {
   type Adoption,
-  DECIDING_NAMES,
+  applyStoredSettings,
   type Difference,
-  describeOverruled,
-  withRemembered,
-} from "../config/deciding.js";
+  describeOverridden,
+  STORED_SETTING_NAMES,
+} from "../config/stored-settings.js";
 import type { Settings } from "../config/types.js";
 import { Registries } from "../registry/registries.js";
 import type { Logger } from "../runtime/log.js";
@@ -12,7 +12,7 @@ import {
   type Database,
   describePlace,
   explainDatabaseError,
-  type Opening,
+  type OpenOptions,
   openDatabase,
   refuseUnmeantDatabase,
   wasJustMade,
@@ -21,21 +21,21 @@ import { selectInstallation } from "../store/installation.js";
 import type { App } from "./app.js";
 import { adoptSettings } from "./settings.js";
 
-export interface Start extends Opening, Adoption {
+export interface Start extends OpenOptions, Adoption {
   /** Told of each setting that yields to the remembered one. By default that is logged. */
   readonly onOverruled?: (difference: Difference) => void;
 }
 
 /** Adopts settings, and finishes what migrations have left to do. */
 export async function startOn(database: Database, own: Settings, log: Logger, how: Start = {}): Promise<App> {
-  const { onOverruled = (difference) => log.warn({}, describeOverruled(difference)) } = how;
+  const { onOverruled = (difference) => log.warn({}, describeOverridden(difference)) } = how;
   const { pool } = database;
   const known = await selectInstallation(pool);
   const { remembered, changes, overruled } = await adoptSettings(pool, known.remembered, own, how);
   for (const { key, own: to, remembered: from } of changes)
-    log.info({ setting: DECIDING_NAMES[key], from, to }, "adopted a setting");
+    log.info({ setting: STORED_SETTING_NAMES[key], from, to }, "adopted a setting");
   for (const difference of overruled) onOverruled(difference);
-  const settings = withRemembered(own, remembered);
+  const settings = applyStoredSettings(own, remembered);
   const app = {
     ...database,
     settings,

@@ -3,43 +3,43 @@
 import { admittedSenders } from "../protocol/mail-policy.js";
 import { sleep, timeLimit, withTimeout } from "../runtime/waiting.js";
 import { NO_SYMBOL } from "../state/money/statements.js";
-import { selectUnmatchedSymbols } from "../store/bank/transactions.js";
 import { appliedMigrations } from "../store/connection/migrate.js";
 import { transaction } from "../store/connection/postgres.js";
 import { refuseNewerSchema } from "../store/connection/schema-version.js";
 import { selectTopics } from "../store/derived/topics.js";
 import { markUpgraded } from "../store/installation.js";
 import { pagesOfMail, updateVerdicts } from "../store/mail/stored.js";
+import { selectUnmatchedSymbols } from "../store/money/transactions.js";
 import type { App } from "./app.js";
 import { change } from "./changes/change.js";
-import { reviewPrices } from "./changes/prices.js";
+import { updateUsualPrices } from "./changes/prices.js";
 import { deriveTopics } from "./changes/topics.js";
-import { reprocessMail, reviewPasses } from "./mail/reprocess.js";
-import { lockUnchanged, type Reread, readAgain, rewrite } from "./mail/reread.js";
+import { lockUnchanged, type ReparsedMail, reparseMail, saveReparsed } from "./mail/reparse.js";
+import { recheckSenderPasses, reprocessMail } from "./mail/reprocess.js";
 
 /** A mail that came through a sealer may only seem so, if the command lacks the service's TRUSTED_SEALERS. */
-const isForged = ({ stored, record }: Reread): boolean =>
+const isForged = ({ stored, record }: ReparsedMail): boolean =>
   record.auth === "fail" && !/\barc=pass/i.test(stored.raw.toString("latin1"));
 
 /** Judges passed mail by today's rules. It stays accepted, unless its server had in truth failed it. */
 async function upgradeVerdicts(app: App): Promise<void> {
   for await (const ids of pagesOfMail(app.pool, "passed", admittedSenders(app.settings.policy))) {
-    const rereads = await readAgain(app, ids);
+    const rereads = await reparseMail(app, ids);
     await transaction(app.pool, async (tx) => {
       const unchanged = await lockUnchanged(tx, rereads);
       const records = unchanged.map(({ record }) => record);
       await updateVerdicts(tx, records);
-      if (unchanged.some(isForged)) await rewrite(tx, unchanged.filter(isForged));
+      if (unchanged.some(isForged)) await saveReparsed(tx, unchanged.filter(isForged));
     });
   }
-  await reviewPasses(app);
+  await recheckSenderPasses(app);
 }
 
 /** In this order, so that the rows which are made quietly are there before other steps touch them. */
 const STEPS: Readonly<Record<string, (app: App) => Promise<void>>> = {
   async domains({ pool }) {
     await deriveTopics(pool, await selectTopics(pool, "all"), "upgrade");
-    await reviewPrices(pool, "upgrade");
+    await updateUsualPrices(pool, "upgrade");
   },
   async causes({ pool }) {
     for (const which of ["atRisk", "ordered"] as const)

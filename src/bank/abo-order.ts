@@ -5,7 +5,7 @@ import { partsOf } from "../protocol/bank-account.js";
 import { bareSymbol } from "../protocol/events.js";
 import { UsageError } from "../runtime/errors.js";
 import type { OrderItem } from "../state/money/orders.js";
-import { refusal } from "../words/refusals.js";
+import { errorText } from "../words/refusals.js";
 
 /** Česká spořitelna's limit, the lowest that is known. */
 export const MAX_ITEMS = 500;
@@ -23,7 +23,7 @@ export interface Parties {
 
 function accountOf(iban: string | undefined, lack: "noPayer" | "noPayee"): Account {
   const parts = iban?.startsWith("CZ") && partsOf(iban);
-  if (!parts) throw new UsageError(refusal(lack));
+  if (!parts) throw new UsageError(errorText(lack));
   return { bank: parts.bank, written: `${parts.prefix}-${parts.number}` };
 }
 

@@ -4,7 +4,7 @@ import { Malformed } from "../protocol/findings.js";
 import { UserError } from "../runtime/errors.js";
 import type { BankEntry } from "../state/money/statements.js";
 import { decodeText, withoutByteOrderMark } from "../text/charset.js";
-import { refusal } from "../words/refusals.js";
+import { errorText } from "../words/refusals.js";
 import { readCamt } from "./camt.js";
 import { readCsvStatement } from "./csv.js";
 import { isGpc, type ReversalCode, readGpc } from "./gpc.js";
@@ -36,6 +36,6 @@ export function readStatement(name: string, bytes: Buffer, reversalCode?: Revers
     return readByContent(bytes, reversalCode);
   } catch (error) {
     if (!(error instanceof Malformed)) throw error;
-    throw new UserError(refusal("notAStatement", name, error.message));
+    throw new UserError(errorText("notAStatement", name, error.message));
   }
 }

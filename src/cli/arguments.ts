@@ -2,7 +2,7 @@ import { InvalidArgumentError } from "commander";
 import { parseEndpoint } from "../config/endpoint.js";
 import type { Endpoint } from "../config/types.js";
 import { UserError, unreadableFile } from "../runtime/errors.js";
-import { MAX_FILE_BYTES, readWhole, readWholeStream } from "../runtime/read-whole.js";
+import { MAX_FILE_BYTES, readFileWithLimit, readStreamWithLimit } from "../runtime/read-with-limit.js";
 
 export function wholeNumber(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError("Give a whole number.");
@@ -30,8 +30,8 @@ export function instant(text: string): Date {
 export async function readInput(path: string): Promise<Buffer> {
   try {
     return path === "-"
-      ? await readWholeStream(process.stdin, "Standard input", MAX_FILE_BYTES)
-      : readWhole(path, MAX_FILE_BYTES);
+      ? await readStreamWithLimit(process.stdin, "Standard input", MAX_FILE_BYTES)
+      : readFileWithLimit(path, MAX_FILE_BYTES);
   } catch (error) {
     throw error instanceof UserError
       ? new UserError(`${error.message} Split it into smaller files.`)

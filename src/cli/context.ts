@@ -1,13 +1,13 @@
 import { userInfo } from "node:os";
 import type { Caller } from "../app/app.js";
-import type { Upkeep } from "../app/server.js";
+import type { MaintenanceContext } from "../app/maintenance.js";
 import type { Start } from "../app/start.js";
-import { describeOverruled } from "../config/deciding.js";
 import { loadSettings } from "../config/settings.js";
+import { describeOverridden } from "../config/stored-settings.js";
 import type { Settings } from "../config/types.js";
 import { createLogger } from "../runtime/log.js";
 import { onInterrupt } from "./signals.js";
-import { complain } from "./terminal/output.js";
+import { printWarning } from "./terminal/output.js";
 import { withProgress } from "./terminal/progress.js";
 
 const INTERRUPTED = 130;
@@ -24,7 +24,7 @@ function currentUser(): string {
   }
 }
 
-export interface Use extends Start {
+export interface AppOptions extends Start {
   readonly settings?: Settings;
   /** Whether it brings data of its own or sets up, and so may be the first to use the usual place. */
   readonly makes?: boolean;
@@ -35,17 +35,20 @@ export interface Use extends Start {
 /** Starts the app for one command, and lets go of it however the command ends. */
 export async function withApp<Result>(
   work: (app: Caller) => Promise<Result>,
-  { settings = loadSettings(), makes, progress = "", ...how }: Use = {},
+  { settings = loadSettings(), makes, progress = "", ...how }: AppOptions = {},
 ): Promise<Result> {
   const log = createLogger(settings.logLevel === "info" ? "warn" : settings.logLevel);
   const { describePlace, refuseUnmeantDatabase, start, wasJustMade } = await import("../app/start.js");
   if (!makes) refuseUnmeantDatabase(settings);
-  const app = await start(settings, log, { onOverruled: (own) => complain(describeOverruled(own)), ...how });
+  const app = await start(settings, log, {
+    onOverruled: (own) => printWarning(describeOverridden(own)),
+    ...how,
+  });
   if (
     wasJustMade(app) &&
     (!makes || (settings.isDefaultDataDir && !settings.databaseUrl && settings.accounts.length === 0))
   )
-    complain(
+    printWarning(
       `A new, empty database was made in ${describePlace(settings)}. If you meant another, run this in the folder with its .env, or set ENV_FILE.`,
     );
   cleanUpOnInterrupt(app.close);
@@ -55,12 +58,12 @@ export async function withApp<Result>(
 }
 
 /** For a command that works on the database server itself. */
-export function forUpkeep(): Upkeep {
+export function maintenanceContext(): MaintenanceContext {
   return { settings: loadSettings(), log: createLogger("warn"), onInterrupt: cleanUpOnInterrupt };
 }
 
 /** For a command that may come before the first `run`, though not before there are settings. */
-export function whileSettingUp(): Use {
+export function whileSettingUp(): AppOptions {
   const settings = loadSettings();
   return {
     settings,

@@ -5,7 +5,7 @@ import { readProxy } from "../config/proxy.js";
 import { describeError, UsageError } from "../runtime/errors.js";
 import { useProxy } from "../runtime/proxy.js";
 import { Command } from "./command.js";
-import { complain, OutputClosed } from "./terminal/output.js";
+import { OutputClosed, printWarning } from "./terminal/output.js";
 
 /**
  * Each command is declared and carried out in one file. That file loads database and queue code
@@ -109,7 +109,7 @@ export async function runCommand(args: readonly string[]): Promise<void> {
     if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
     else if (!(error instanceof OutputClosed)) {
       const isDebugging = process.env.LOG_LEVEL === "debug" && error instanceof Error;
-      complain(isDebugging ? (error.stack ?? "") : describeError(error));
+      printWarning(isDebugging ? (error.stack ?? "") : describeError(error));
       process.exitCode = error instanceof UsageError ? 2 : 1;
     }
   }

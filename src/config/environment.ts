@@ -1,13 +1,15 @@
 import { dirname, resolve } from "node:path";
 import { describeError, errorCode, UsageError } from "../runtime/errors.js";
-import { MAX_SETTINGS_BYTES, readWhole } from "../runtime/read-whole.js";
+import { MAX_SETTINGS_BYTES, readFileWithLimit } from "../runtime/read-with-limit.js";
 import { withoutByteOrderMark } from "../text/charset.js";
 import { parseDotEnv, parseDotEnvValue } from "./dotenv.js";
 import type { Environment } from "./types.js";
 import type { Kind } from "./values.js";
 
 function readText(path: string): string {
-  return withoutByteOrderMark(readWhole(path, MAX_SETTINGS_BYTES)).toString().replaceAll("\r\n", "\n");
+  return withoutByteOrderMark(readFileWithLimit(path, MAX_SETTINGS_BYTES))
+    .toString()
+    .replaceAll("\r\n", "\n");
 }
 
 export const settingsFile = (): string => process.env.ENV_FILE || ".env";

@@ -9,12 +9,12 @@ import { DEFAULT_THRESHOLDS } from "../state/domains/types.js";
 import { LANGUAGES } from "../words/language.js";
 import { readAlerts } from "./alerts.js";
 import { readBank } from "./bank.js";
-import { DECIDING_NAMES, USUAL } from "./deciding.js";
 import { parseEndpoint } from "./endpoint.js";
 import { readEnvironment, SettingsReader } from "./environment.js";
 import { readImapAccounts } from "./imap-accounts.js";
 import { readProxy } from "./proxy.js";
 import { readRegistries } from "./registries.js";
+import { STORED_SETTING_NAMES, USUAL } from "./stored-settings.js";
 import type { Environment, HttpSettings, Settings } from "./types.js";
 import { bearerToken, listOf, number, oneOf, parsed, text, url } from "./values.js";
 import { readWebhook } from "./webhook.js";
@@ -152,7 +152,7 @@ export function loadSettings(env: Environment = readEnvironment(), { needsMailbo
     ),
     language: reader.read("UI_LANGUAGE", oneOf(LANGUAGES)),
     publicUrl: address,
-    named: Object.fromEntries(Object.values(DECIDING_NAMES).map((name) => [name, env[name]?.trim()])),
+    named: Object.fromEntries(Object.values(STORED_SETTING_NAMES).map((name) => [name, env[name]?.trim()])),
   };
   if (reader.faults.length > 0) throw new UsageError(["Bad settings:", ...reader.faults].join("\n  "));
   return settings;

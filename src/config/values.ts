@@ -1,5 +1,5 @@
 /** The kinds of value that settings take. */
-import { MAX_SETTINGS_BYTES, readWhole } from "../runtime/read-whole.js";
+import { MAX_SETTINGS_BYTES, readFileWithLimit } from "../runtime/read-with-limit.js";
 
 export interface Kind<Value> {
   /** Null or undefined if the text is not such a value. */
@@ -62,7 +62,7 @@ export function url(protocols: readonly string[], example: string): Kind<string>
 
 export const certificates = parsed((path) => {
   try {
-    const pem = readWhole(path, MAX_SETTINGS_BYTES).toString();
+    const pem = readFileWithLimit(path, MAX_SETTINGS_BYTES).toString();
     return pem.includes("BEGIN CERTIFICATE") ? pem : null;
   } catch {
     return null;

@@ -1,6 +1,6 @@
 /** A shop may make hundreds of calls at once. Those that overlap share their connections, and the last closes them. */
 import type { Caller } from "../app/app.js";
-import { Outcomes } from "../app/queries/tracked.js";
+import { OutcomeWaiter } from "../app/queries/requests.js";
 import { start } from "../app/start.js";
 import { loadSettings } from "../config/settings.js";
 import type { Settings } from "../config/types.js";
@@ -9,7 +9,7 @@ import { type Place, refuseLoneRedis } from "./place.js";
 
 interface Shared {
   readonly app: Caller;
-  readonly outcomes: Outcomes;
+  readonly outcomes: OutcomeWaiter;
 }
 
 const open = new Map<string, { readonly shared: Promise<Shared>; users: number }>();
@@ -18,7 +18,7 @@ async function share(given: Place): Promise<Shared> {
   refuseLoneRedis(given);
   const settings = "policy" in given ? (given as Settings) : { ...loadSettings({}), ...given };
   const app = { ...(await start(settings, createLogger("warn"), { neverUpgrades: true })), actor: "program" };
-  return { app, outcomes: new Outcomes(app) };
+  return { app, outcomes: new OutcomeWaiter(app) };
 }
 
 export async function withSharedApp<Result>(

@@ -1,4 +1,4 @@
-import { type Job, keepDoing } from "../app/jobs/run-jobs.js";
+import { type Job, runJob } from "../app/jobs/run-jobs.js";
 import { startOn } from "../app/start.js";
 import { loadSettings } from "../config/settings.js";
 import type { Settings } from "../config/types.js";
@@ -88,7 +88,7 @@ export async function startSubscriber(
     isWokenByNotifications: true,
     run: () => relay.pass(),
   };
-  group.start((signal) => keepDoing(job, { ...database, listener, log, isCaughtUp: () => true }, signal));
+  group.start((signal) => runJob(job, { ...database, listener, log, isCaughtUp: () => true }, signal));
   group.start((signal) =>
     runWorker(backend, { queue: subscriberQueueName(name), concurrency, handle }, log, signal),
   );

@@ -36,7 +36,7 @@ export interface OutcomeOptions extends TrackOptions {
 export async function track(request: RequestToTrack, options: TrackOptions = {}): Promise<TrackedRequest> {
   const [{ withSharedApp }, { trackRequest }] = await Promise.all([
     import("./shared-app.js"),
-    import("../app/actions/tracked.js"),
+    import("../app/actions/requests.js"),
   ]);
   const sentAt = request.sentAt instanceof Date ? (request.sentAt.toJSON() ?? "") : request.sentAt;
   return withSharedApp(options.settings, ({ app }) => trackRequest(app, { ...request, sentAt }));
@@ -49,7 +49,7 @@ export async function outcomeOf(
 ): Promise<TrackedRequest> {
   const [{ withSharedApp }, { findTracked }] = await Promise.all([
     import("./shared-app.js"),
-    import("../app/queries/tracked.js"),
+    import("../app/queries/requests.js"),
   ]);
   return withSharedApp(settings, async ({ app, outcomes }) => {
     const request = await (wait ? outcomes.waitFor(reference, signal) : findTracked(app, reference));

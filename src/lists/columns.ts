@@ -1,6 +1,6 @@
 /** Which column of a table holds what. */
 import { UserError } from "../runtime/errors.js";
-import { refusal } from "../words/refusals.js";
+import { errorText } from "../words/refusals.js";
 import { registeredNameIn } from "./registered-name.js";
 import { LOOKS_LIKE_DATE, NAME_HEADING, type Row, type Table } from "./table.js";
 
@@ -94,7 +94,7 @@ export function chosenColumns(roles: Readonly<Record<number, string>>): Columns 
   function columnOf(role: Role): number {
     const [column = "-1", second] = Object.keys(roles).filter((at) => roles[Number(at)] === role);
     if (second !== undefined || (role === "name" && column === "-1"))
-      throw new UserError(refusal("chooseColumns"));
+      throw new UserError(errorText("chooseColumns"));
     return Number(column);
   }
   return {

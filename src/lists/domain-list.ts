@@ -3,7 +3,7 @@
 import { stringify } from "csv-stringify/sync";
 import { type Translated, UserError } from "../runtime/errors.js";
 import type { ListedDomain } from "../state/domains/types.js";
-import { refusal } from "../words/refusals.js";
+import { errorText } from "../words/refusals.js";
 import type { JudgedSheet, SheetFate } from "./choose-sheets.js";
 import { judgeSheets } from "./choose-sheets.js";
 import {
@@ -78,9 +78,9 @@ function describeColumns(table: Table, columns: Columns, sheet: number): ListCol
 
 function refuseEmpty(sheets: readonly JudgedSheet[]): never {
   const hidden = sheets.find(({ names }) => names > 0);
-  if (hidden) throw new UserError(refusal("onlyHidden", hidden.name ?? ""));
+  if (hidden) throw new UserError(errorText("onlyHidden", hidden.name ?? ""));
   const lacksValues = sheets.some(({ table }) => table.body.some(({ cells }) => cells.includes(NO_VALUE)));
-  throw new UserError(refusal(lacksValues ? "noValues" : "emptyList"));
+  throw new UserError(errorText(lacksValues ? "noValues" : "emptyList"));
 }
 
 /** Throws for a file that is no list at all. Of two lines that disagree about a name, the first stands. */
@@ -91,7 +91,7 @@ export function readDomainList(bytes: Buffer, choice?: Choice): DomainList {
   );
   if (read.length === 0) refuseEmpty(sheets);
   if (read.reduce((sum, [, { table }]) => sum + table.body.length, 0) > MAX_LINES)
-    throw new UserError(refusal("listTooLong", MAX_LINES));
+    throw new UserError(errorText("listTooLong", MAX_LINES));
   const domains = new Map<string, { listed: ListedDomain; line: number; sheet: string | null }>();
   const shortened = new Map<string, string>();
   const [faults, remarks]: [Remark[], Remark[]] = [[], []];
@@ -102,8 +102,8 @@ export function readDomainList(bytes: Buffer, choice?: Choice): DomainList {
     const sheet = read.length > 1 ? name : null;
     const chosen = choice?.[index];
     const columns = chosen ? { ...chosenColumns(chosen), isExpiryUnclear: false } : findColumns(table);
-    if (columns.isExpiryUnclear && !choice) throw new UserError(refusal("severalDates"));
-    if (columns.isExpiryUnclear) remarks.push(refusal("chooseExpiry"));
+    if (columns.isExpiryUnclear && !choice) throw new UserError(errorText("severalDates"));
+    if (columns.isExpiryUnclear) remarks.push(errorText("chooseExpiry"));
     const words = chosen ? new Map<number, string>() : textColumns(table, columns);
     const readRow = rowReader(
       table,
@@ -121,7 +121,8 @@ export function readDomainList(bytes: Buffer, choice?: Choice): DomainList {
       const { domain, expiresOn } = found.listed;
       const earlier = domains.get(domain);
       const conflict = earlier && conflictBetween(earlier.listed, found.listed);
-      if (conflict) return { ...refusal("conflict", domain, conflict, earlier.line, earlier.sheet), domain };
+      if (conflict)
+        return { ...errorText("conflict", domain, conflict, earlier.line, earlier.sheet), domain };
       const listed = {
         ...found.listed,
         ...earlier?.listed,
@@ -130,13 +131,13 @@ export function readDomainList(bytes: Buffer, choice?: Choice): DomainList {
       domains.set(domain, { line: row.line, sheet, ...earlier, listed });
       if (found.shortenedFrom) shortened.set(found.shortenedFrom, domain);
       for (const remark of found.remarks)
-        remarks.push({ ...refusal("inLine", row.line, remark, sheet), domain });
+        remarks.push({ ...errorText("inLine", row.line, remark, sheet), domain });
       return undefined;
     }
     for (const row of table.body.filter((each) => !repeatsHeadings(each, table))) {
       const fault = take(row);
-      if (fault && faults.push({ ...fault, ...refusal("inLine", row.line, fault, sheet) }) > MAX_FAULTS)
-        throw new UserError(refusal("tooManyFaults", MAX_FAULTS));
+      if (fault && faults.push({ ...fault, ...errorText("inLine", row.line, fault, sheet) }) > MAX_FAULTS)
+        throw new UserError(errorText("tooManyFaults", MAX_FAULTS));
     }
   }
   const titled = [

@@ -5,7 +5,7 @@ import { Malformed, quote } from "../protocol/findings.js";
 import type { Translated } from "../runtime/errors.js";
 import { LONGEST_TERM_YEARS } from "../state/domains/life-cycle.js";
 import type { ListedDomain } from "../state/domains/types.js";
-import { refusal } from "../words/refusals.js";
+import { errorText } from "../words/refusals.js";
 import { type Columns, DAY_NUMBER } from "./columns.js";
 import { registeredNameIn } from "./registered-name.js";
 import { isCellError, NO_VALUE } from "./sheet.js";
@@ -27,19 +27,19 @@ function readExpiry(
   domain: string,
 ): string | null | Translated {
   const [cell = "", text = ""] = [cells[column], texts[column]];
-  if (/^#{3,}$/.test(text)) return refusal("tooNarrow");
-  if (text === NO_VALUE) return refusal("noValues");
+  if (/^#{3,}$/.test(text)) return errorText("tooNarrow");
+  if (text === NO_VALUE) return errorText("noValues");
   if (/^#[\p{Lu}\d/_]+[!?]?$/u.test(text))
-    return refusal("notADate", quote(text), `${quote(text)} is a spreadsheet's error, and no date.`);
+    return errorText("notADate", quote(text), `${quote(text)} is a spreadsheet's error, and no date.`);
   if (/^(?:|-|–|n\/a|null)$/i.test(cell)) return null;
   try {
     const day = DAY_NUMBER.test(cell)
       ? addDays(dayZero, Number.parseInt(cell, 10))
       : readTypedDay(cell, domain, order);
-    return day > latest ? refusal("tooFarAhead", day) : day;
+    return day > latest ? errorText("tooFarAhead", day) : day;
   } catch (error) {
     if (!(error instanceof Malformed)) throw error;
-    return refusal("notADate", quote(cell), error.message);
+    return errorText("notADate", quote(cell), error.message);
   }
 }
 
@@ -74,12 +74,12 @@ export function rowReader(
     const name = registeredNameIn(written);
     if (name === null)
       return written === NO_VALUE
-        ? refusal("noValues")
-        : refusal("notAName", quote(written || cells.join(" ").trim()));
+        ? errorText("noValues")
+        : errorText("notAName", quote(written || cells.join(" ").trim()));
     const { domain, shortenedFrom, isHosted } = name;
-    if (isHosted) return refusal("hostedName", domain);
+    if (isHosted) return errorText("hostedName", domain);
     if (cells.filter((cell, at) => mayHoldSeveral(at) && registeredNameIn(cell)).length > 1)
-      return refusal("severalNames");
+      return errorText("severalNames");
     const expiresOn = readExpiry(row, dates, domain);
     if (typeof expiresOn === "object" && expiresOn !== null) return expiresOn;
     const details = DETAILS.flatMap((role) => {
@@ -87,7 +87,7 @@ export function rowReader(
       return text ? [[role, text] as const] : [];
     });
     const [tooLong] = details.find(([role, text]) => text.length > MAX_LENGTHS[role]) ?? [];
-    if (tooLong) return refusal("textTooLong", tooLong === "note", MAX_LENGTHS[tooLong]);
+    if (tooLong) return errorText("textTooLong", tooLong === "note", MAX_LENGTHS[tooLong]);
     return {
       listed: {
         domain,
@@ -99,7 +99,7 @@ export function rowReader(
       remarks: details
         .filter(([, text]) => isCellError(text))
         .map(([role, text]) =>
-          refusal("cellError", domain, role === "note", text === NO_VALUE ? null : text),
+          errorText("cellError", domain, role === "note", text === NO_VALUE ? null : text),
         ),
     };
   };

@@ -3,7 +3,7 @@
 import { CsvError, parse } from "csv-parse/sync";
 import { UserError } from "../runtime/errors.js";
 import { decodeText, withoutByteOrderMark } from "../text/charset.js";
-import { refusal } from "../words/refusals.js";
+import { errorText } from "../words/refusals.js";
 import { DAY_ZERO, MAX_CELLS, MAX_COLUMNS, MAX_LINES, type Sheet, type WrittenRow } from "./sheet.js";
 import { readWorkbook } from "./workbook.js";
 
@@ -17,11 +17,11 @@ function readRecords(text: string, delimiter: string): WrittenRow[] {
   function take(record: string[], { lines }: { lines: number }): null {
     const cells = record.slice(0, MAX_COLUMNS);
     if (cells.some(Boolean) && !cells.some((cell) => /[.。]\p{L}/u.test(cell)) && ++nameless > MAX_FAULTS)
-      throw new UserError(refusal("tooManyFaults", MAX_FAULTS));
+      throw new UserError(errorText("tooManyFaults", MAX_FAULTS));
     // Spreadsheets pad each row to the widest.
     while (cells.length > 2 && cells.at(-1) === "") cells.pop();
     count += cells.length;
-    if (count > MAX_CELLS) throw new UserError(refusal("tooManyCells", MAX_CELLS));
+    if (count > MAX_CELLS) throw new UserError(errorText("tooManyCells", MAX_CELLS));
     if (cells.some(Boolean)) rows.push({ line: lines, cells });
     return null;
   }
@@ -33,7 +33,7 @@ function readRecords(text: string, delimiter: string): WrittenRow[] {
     return rows;
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    throw new UserError(refusal("openQuote"));
+    throw new UserError(errorText("openQuote"));
   } finally {
     Error.stackTraceLimit = stackTraceLimit;
   }
@@ -58,16 +58,16 @@ const ENCRYPTED = Buffer.from("EncryptedPackage", "utf16le");
 export function readSheets(bytes: Buffer): Sheet[] {
   const start = bytes.toString("hex", 0, 4);
   if (start === "504b0304") return readWorkbook(bytes);
-  if (start === "d0cf11e0" && bytes.includes(ENCRYPTED)) throw new UserError(refusal("hasPassword"));
-  if (start === "d0cf11e0" || start === "25504446") throw new UserError(refusal("notAList"));
+  if (start === "d0cf11e0" && bytes.includes(ENCRYPTED)) throw new UserError(errorText("hasPassword"));
+  if (start === "d0cf11e0" || start === "25504446") throw new UserError(errorText("notAList"));
   const content = withoutByteOrderMark(bytes);
-  if (isBinary(content)) throw new UserError(refusal("notText"));
+  if (isBinary(content)) throw new UserError(errorText("notText"));
   const text = decodeText(content, "windows-1250").text.replace(/\r\n?/g, "\n");
   if (
     /^\s*(?:<(?:[!?]|(?:html|head|meta|body|table|style|div)[\s>])|MIME-Version:)/i.test(text.slice(0, 1000))
   )
-    throw new UserError(refusal("isMarkup"));
+    throw new UserError(errorText("isMarkup"));
   if (text.split("\n", MAX_LINES + 1).length > MAX_LINES)
-    throw new UserError(refusal("listTooLong", MAX_LINES));
+    throw new UserError(errorText("listTooLong", MAX_LINES));
   return [{ name: null, isHidden: false, rows: readText(text), dayZero: DAY_ZERO }];
 }

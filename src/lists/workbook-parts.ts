@@ -4,7 +4,7 @@ import { posix } from "node:path";
 import querystring from "node:querystring";
 import { StringDecoder } from "node:string_decoder";
 import { Parser } from "htmlparser2";
-import { Budget } from "../mail/containers/budget.js";
+import { UnpackBudget } from "../mail/containers/budget.js";
 import { unzip } from "../mail/containers/zip.js";
 import { withoutByteOrderMark } from "../text/charset.js";
 
@@ -37,7 +37,7 @@ export class Parts {
   readonly #files = new Map<string, Buffer>();
 
   constructor(zip: Buffer) {
-    for (const { name, bytes } of unzip(zip, new Budget(MAX_UNPACKED_BYTES, MAX_FILES)))
+    for (const { name, bytes } of unzip(zip, new UnpackBudget(MAX_UNPACKED_BYTES, MAX_FILES)))
       this.#files.set(partName(name), bytes);
   }
 

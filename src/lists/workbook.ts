@@ -1,8 +1,8 @@
 /** The sheets of an `.xlsx` workbook, as their owner sees them. */
 
 import { addDays, daysBetween } from "../protocol/calendar.js";
-import { describeError, passOnMachineFault, UserError } from "../runtime/errors.js";
-import { refusal } from "../words/refusals.js";
+import { describeError, rethrowResourceError, UserError } from "../runtime/errors.js";
+import { errorText } from "../words/refusals.js";
 import { BUILT_IN_FORMATS, DAYS_FROM_1900_TO_1904, type Shown, showNumber } from "./cell-formats.js";
 import {
   DAY_ZERO,
@@ -100,7 +100,7 @@ function closeGaps(rows: readonly SparseRow[]): WrittenRow[] {
       values[at] = value;
     }
     count += cells.length;
-    if (count > MAX_CELLS) throw new UserError(refusal("tooManyCells", MAX_CELLS));
+    if (count > MAX_CELLS) throw new UserError(errorText("tooManyCells", MAX_CELLS));
     return { line, cells, values };
   });
 }
@@ -129,7 +129,7 @@ function readRows(parts: Parts, part: string, book: Book): WrittenRow[] {
       cell = undefined;
       if (shown.text === "" || column < 0) return;
       if (rows.at(-1)?.line !== line && rows.push({ line, cells: [] }) > MAX_LINES)
-        throw new UserError(refusal("listTooLong", MAX_LINES));
+        throw new UserError(errorText("listTooLong", MAX_LINES));
       rows.at(-1)?.cells.push({ column, ...shown });
     },
   });
@@ -172,7 +172,7 @@ function sheetsIn(parts: Parts): Sheet[] {
       if (id) listed.set(related.find((each) => each.id === id)?.part ?? "", attributes);
     },
   });
-  if (listed.size === 0) throw new UserError(refusal("notAList"));
+  if (listed.size === 0) throw new UserError(errorText("notAList"));
   const book = {
     strings: readStrings(parts, partOf("sharedStrings")),
     formats: readFormats(parts, partOf("styles")),
@@ -193,7 +193,7 @@ export function readWorkbook(bytes: Buffer): Sheet[] {
   try {
     return sheetsIn(new Parts(bytes));
   } catch (error) {
-    passOnMachineFault(error);
-    throw error instanceof UserError ? error : new UserError(refusal("badWorkbook", describeError(error)));
+    rethrowResourceError(error);
+    throw error instanceof UserError ? error : new UserError(errorText("badWorkbook", describeError(error)));
   }
 }

@@ -4,8 +4,8 @@ import { isAdmitted, isRegistrar, type MailPolicy, OWN_MAIL_HEADER } from "../pr
 import { tidy } from "../text/charset.js";
 import type { Findings } from "./examine.js";
 import { mailIdOf, NO_BODY } from "./fingerprint.js";
-import type { Heading } from "./heading.js";
-import type { Reading, ReadingRules } from "./reading.js";
+import type { MailHeaders } from "./mail-headers.js";
+import type { ParseOptions, ParseResult } from "./parse-result.js";
 
 const MAX_FINDINGS = 50;
 
@@ -20,20 +20,20 @@ function distinct<Finding extends Problem | Warning>(findings: readonly Finding[
     .map((finding) => ({ ...finding, message: tidy(finding.message) }));
 }
 
-const storableSender = ({ sender }: Heading): string | null => sender && tidy(sender.slice(0, 320));
+const storableSender = ({ sender }: MailHeaders): string | null => sender && tidy(sender.slice(0, 320));
 
-const overruled = (problem: Problem): Warning => ({
+const asReleased = (problem: Problem): Warning => ({
   ...problem,
   code: "released",
   message: `Released despite: ${problem.message}`,
 });
 
 export function decide(
-  heading: Heading,
+  heading: MailHeaders,
   id: string,
   findings: Findings,
-  { policy, isReleased }: ReadingRules,
-): Reading {
+  { policy, isReleased }: ParseOptions,
+): ParseResult {
   const { originals, auth, events, isComplete } = findings;
   const [original] = originals;
   const [problems, warnings] = [distinct(findings.problems), distinct(findings.warnings)];
@@ -53,23 +53,23 @@ export function decide(
     events: isHeld ? [] : events,
     heldEvents: isHeld && isComplete && events.length > 0 ? events.map(({ event }) => event) : null,
     problems: isHeld ? problems : [],
-    warnings: isHeld ? warnings : problems.map(overruled).concat(warnings),
+    warnings: isHeld ? warnings : problems.map(asReleased).concat(warnings),
   };
 }
 
 /** For a mail whose content was not read. Its id is made of `body` as it came. */
 export function decideUnread(
-  heading: Heading,
+  heading: MailHeaders,
   body: Buffer,
   problems: readonly Problem[],
-  rules: ReadingRules,
-): Reading {
+  rules: ParseOptions,
+): ParseResult {
   const auth = heading.check.verdict;
   const findings = { originals: [], auth, events: [], isComplete: false, problems, warnings: [] };
   return decide(heading, mailIdOf(heading, body), findings, rules);
 }
 
-function whyIgnored(heading: Heading, policy: MailPolicy): string {
+function whyIgnored(heading: MailHeaders, policy: MailPolicy): string {
   const sender = storableSender(heading);
   if (heading.headers.has(OWN_MAIL_HEADER)) return "Domainpost itself sent this mail.";
   if (sender === null) return "The mail has no From address.";
@@ -78,7 +78,7 @@ function whyIgnored(heading: Heading, policy: MailPolicy): string {
     : `${sender} is not in BILLING_SENDERS or PROCESS_SENDERS. If they forward the registrar's mail, add them to TRUSTED_FORWARDERS.`;
 }
 
-export function ignore(heading: Heading, policy: MailPolicy): Reading {
+export function ignore(heading: MailHeaders, policy: MailPolicy): ParseResult {
   return {
     ...decideUnread(heading, NO_BODY, [], { policy }),
     status: "ignored",

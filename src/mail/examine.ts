@@ -10,7 +10,7 @@ import { asOriginal, findOriginals, type Original } from "./forwards/originals.j
 import { isReply, withoutQuotedReply } from "./forwards/quoted-mail.js";
 import { textsToAccountFor, unopenedParts, unreadLines } from "./lines/accounting.js";
 import { checkWriter, readOriginal } from "./lines/original-events.js";
-import { salvage } from "./lines/salvage.js";
+import { recoverLines } from "./lines/recover-lines.js";
 import { checkSender } from "./trust/authentication.js";
 import { senderProblems } from "./trust/problems.js";
 import type { AuthVerdict } from "./trust/results.js";
@@ -93,7 +93,7 @@ export async function examineFully(mail: OpenedMail, policy: MailPolicy): Promis
   const unopened = unopenedParts(mail, policy);
   // Where the text and the HTML disagree, only the text is offered.
   const isTorn = inLines.some(({ code }) => code === "unreadable");
-  const salvaged = unread.length > 0 && !isTorn ? salvage(texts, known, policy.paymentHosts) : [];
+  const salvaged = unread.length > 0 && !isTorn ? recoverLines(texts, known, policy.paymentHosts) : [];
   const events = [...read, ...salvaged.map((event) => ({ event, at: originals[0]?.at ?? heading.at }))];
   const unaccounted = [...(inLines.length > 0 ? inLines : unread), ...unopened];
 

@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { idFor } from "../state/ids.js";
-import type { Heading } from "./heading.js";
+import type { MailHeaders } from "./mail-headers.js";
 import type { Content } from "./mime/content.js";
 import { firstHeader } from "./mime/headers.js";
 
@@ -34,7 +34,7 @@ function canonical(text: string): string {
  * for different mails even under one `Message-ID`. Stored mail is known by it, so a change to what goes
  * in would store old mail again on the next full scan.
  */
-export function mailIdOf({ headers, sender, subject }: Heading, content: Content | Buffer): string {
+export function mailIdOf({ headers, sender, subject }: MailHeaders, content: Content | Buffer): string {
   const messageId = firstHeader(headers, "message-id");
   const date = firstHeader(headers, "date");
   let key = `${sender ?? ""}\n${messageId.trim()}\n${date.trim()}\n${subject ?? ""}`;

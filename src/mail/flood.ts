@@ -15,7 +15,7 @@ export const ONE_OF_A_FLOOD: Problem = {
 export const isForged = ({ record }: Mail): boolean =>
   record.status === "quarantined" && record.auth === "fail";
 
-export function cutShort({ record, raw }: Mail): Mail {
+export function truncateMail({ record, raw }: Mail): Mail {
   const problems = [...record.problems.slice(0, 1), ONE_OF_A_FLOOD];
   return {
     record: { ...record, problems, warnings: [], heldEvents: null, words: "" },

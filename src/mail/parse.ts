@@ -1,14 +1,14 @@
 /** The parser as users call it. */
 import { DEFAULT_POLICY, type MailPolicy } from "../protocol/mail-policy.js";
 import { MAX_MAIL_BYTES } from "./limits.js";
+import type { ParseResult } from "./parse-result.js";
 import type { ParsedMail } from "./parsed-mail.js";
 import { ifTooCostly, inReader } from "./readers/pool.js";
 import { readUnderLimits, refusedAsTooCostly } from "./readers/under-limits.js";
-import type { Reading } from "./reading.js";
 
 const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
-function asParsed(reading: Reading): ParsedMail {
+function asParsed(reading: ParseResult): ParsedMail {
   const { status, sender, subject, at, forwardedBy, auth, problems, warnings } = reading;
   const date = at === null ? null : new Date(at).toISOString();
   const events = reading.events.map(({ event }) => event);

@@ -2,19 +2,19 @@
 
 import type { Problem } from "../protocol/findings.js";
 import { isInScope, type MailPolicy, OWN_MAIL_HEADER } from "../protocol/mail-policy.js";
-import { passOnMachineFault } from "../runtime/errors.js";
-import { Budget } from "./containers/budget.js";
+import { rethrowResourceError } from "../runtime/errors.js";
+import { UnpackBudget } from "./containers/budget.js";
 import { asPlainMail, openDelivery, openMail } from "./containers/open-mail.js";
 import { decide, decideUnread, ignore } from "./decide.js";
 import { examineFully, examinePlain, type Findings } from "./examine.js";
 import { mailIdOf, NO_BODY } from "./fingerprint.js";
 import { ONE_OF_A_FLOOD } from "./flood.js";
-import { type Heading, readHeading } from "./heading.js";
 import { MAX_MAIL_BYTES, maxEventBytes, QUICK_EVENT_BYTES, quickUnpackedBytes, TooLarge } from "./limits.js";
+import { type MailHeaders, readMailHeaders } from "./mail-headers.js";
 import { readContent } from "./mime/content.js";
 import { type Envelope, withoutHeaderGaps } from "./mime/envelope.js";
-import { offTheClock } from "./readers/clock.js";
-import type { Delivery, Reading, ReadingRules } from "./reading.js";
+import type { ParseOptions, ParseResult, RawDelivery } from "./parse-result.js";
+import { withoutTimeLimit } from "./readers/clock.js";
 import { fieldsOf, searchableWords } from "./searchable.js";
 
 /** Anyone can send mail that is held, so less of its text is indexed. */
@@ -24,27 +24,27 @@ interface Opened {
   readonly asDelivered: Envelope;
   /** The same, unless an empty line had cut its headers in two. */
   readonly envelope: Envelope;
-  readonly heading: Heading;
+  readonly heading: MailHeaders;
 }
 
-async function open({ raw, arrivedAt }: Delivery, policy: MailPolicy): Promise<Opened> {
+async function open({ raw, arrivedAt }: RawDelivery, policy: MailPolicy): Promise<Opened> {
   const asDelivered = await openDelivery(raw);
   const envelope = withoutHeaderGaps(asDelivered);
-  const heading = await readHeading(envelope.headers, arrivedAt, policy);
+  const heading = await readMailHeaders(envelope.headers, arrivedAt, policy);
   const isSenderUnseen = !asDelivered.headers.has("from");
   return { asDelivered, envelope, heading: isSenderUnseen ? { ...heading, isSenderUnseen } : heading };
 }
 
-function isToBeRead({ sender, headers }: Heading, { policy, isReleased }: ReadingRules): boolean {
+function isToBeRead({ sender, headers }: MailHeaders, { policy, isReleased }: ParseOptions): boolean {
   return (isReleased || isInScope(sender ?? "", policy)) && !headers.has(OWN_MAIL_HEADER);
 }
 
-/** Ids are older than the mending of headers, so a mended mail is known by its form as delivered. */
+/** Ids are older than the repair of headers, so a repaired mail is known by its form as delivered. */
 async function idAsDelivered(envelope: Envelope, policy: MailPolicy): Promise<string> {
   return mailIdOf(
-    await readHeading(envelope.headers, null, policy),
+    await readMailHeaders(envelope.headers, null, policy),
     await readContent(envelope).catch((error: unknown) => {
-      passOnMachineFault(error);
+      rethrowResourceError(error);
       return envelope.body;
     }),
   );
@@ -61,9 +61,9 @@ function withinLimit(findings: Findings, mailBytes: number): Findings {
 async function readOpened(
   opened: Opened,
   size: number,
-  rules: ReadingRules,
-  budget: Budget,
-): Promise<Reading> {
+  rules: ParseOptions,
+  budget: UnpackBudget,
+): Promise<ParseResult> {
   const { envelope, heading } = opened;
   const { policy, isReleased } = rules;
   const content = await readContent(envelope);
@@ -77,7 +77,7 @@ async function readOpened(
   const reading = decide(heading, id, bounded, rules);
   if (reading.status === "accepted") return reading;
   if (reading.status === "no_lines") {
-    const { readProseMail } = await offTheClock(import("./prose/read-prose-mail.js"));
+    const { readProseMail } = await withoutTimeLimit(import("./prose/read-prose-mail.js"));
     return readProseMail(reading, mail, findings.originals, rules);
   }
   const texts = (findings.originals[0] ?? mail).texts.slice(0, 10).map(({ text }) => text);
@@ -86,10 +86,10 @@ async function readOpened(
 
 /** Reads one mail. What cannot be read is quarantined. Time and memory are not limited here, so call it in a reader. */
 export async function readMail(
-  delivery: Delivery,
-  rules: ReadingRules,
-  budget = new Budget(),
-): Promise<Reading> {
+  delivery: RawDelivery,
+  rules: ParseOptions,
+  budget = new UnpackBudget(),
+): Promise<ParseResult> {
   const opened = await open(delivery, rules.policy);
   const { envelope, heading } = opened;
   const { raw, size } = delivery;
@@ -103,7 +103,7 @@ export async function readMail(
   try {
     return await readOpened(opened, size, rules, budget);
   } catch (error) {
-    passOnMachineFault(error);
+    rethrowResourceError(error);
     const code = error instanceof TooLarge ? "too_large" : "unreadable";
     const message = error instanceof Error ? error.message : String(error);
     return decideUnread(heading, envelope.body, [{ code, message }], rules);
@@ -111,8 +111,8 @@ export async function readMail(
 }
 
 /** Null for a mail that unpacks to much, or has many events. */
-export async function readUsualMail(delivery: Delivery, rules: ReadingRules): Promise<Reading | null> {
-  const budget = new Budget(quickUnpackedBytes(delivery.size));
+export async function readUsualMail(delivery: RawDelivery, rules: ParseOptions): Promise<ParseResult | null> {
+  const budget = new UnpackBudget(quickUnpackedBytes(delivery.size));
   const reading = await readMail(delivery, rules, budget);
   const isHeavy = JSON.stringify(reading.heldEvents ?? reading.events).length > QUICK_EVENT_BYTES;
   return isHeavy || budget.isOverdrawn ? null : reading;
@@ -120,10 +120,10 @@ export async function readUsualMail(delivery: Delivery, rules: ReadingRules): Pr
 
 /** Holds a mail by its headers alone, unless they show it to be someone else's. No one's word can make it readable. */
 export async function holdUnread(
-  delivery: Delivery,
-  rules: ReadingRules,
+  delivery: RawDelivery,
+  rules: ParseOptions,
   problem: Problem,
-): Promise<Reading> {
+): Promise<ParseResult> {
   const { envelope, heading } = await open(delivery, rules.policy);
   return isToBeRead(heading, rules)
     ? decideUnread(heading, envelope.body, [problem], { policy: rules.policy })

@@ -2,8 +2,8 @@ import type { RegistrarEvent } from "../protocol/events.js";
 import type { Problem, Warning } from "../protocol/findings.js";
 import type { MailPolicy } from "../protocol/mail-policy.js";
 import type { ProseReading } from "../protocol/proposal.js";
-import { topicOf } from "../state/facts.js";
-import type { Delivery, Reading } from "./reading.js";
+import { topicOf } from "../state/events.js";
+import type { ParseResult, RawDelivery } from "./parse-result.js";
 import type { AuthVerdict } from "./trust/results.js";
 
 export type StoredStatus = "accepted" | "no_lines" | "quarantined";
@@ -40,7 +40,7 @@ export interface Mail {
   readonly raw: Buffer;
 }
 
-export interface SourcedDelivery extends Delivery {
+export interface SourcedDelivery extends RawDelivery {
   readonly arrivedAt: number;
   /** Where it was found, for people to read. */
   readonly source: string;
@@ -52,7 +52,7 @@ export interface ReadSettings {
 }
 
 export function toRecord(
-  reading: Reading,
+  reading: ParseResult,
   status: StoredStatus,
   delivery: SourcedDelivery,
   { policy, currency }: ReadSettings,
@@ -87,15 +87,15 @@ export function toRecord(
 }
 
 /** How many mails of a batch were new, by status, and how many were known already. */
-export type Tally = Record<StoredStatus | "duplicate", number>;
+export type MailCounts = Record<StoredStatus | "duplicate", number>;
 
-export function emptyTally(): Tally {
+export function emptyCounts(): MailCounts {
   return { accepted: 0, no_lines: 0, quarantined: 0, duplicate: 0 };
 }
 
 /** Returns what it has added. */
-export function addTally(total: Tally, more: Tally): Tally {
-  for (const key of Object.keys(more) as (keyof Tally)[]) total[key] += more[key];
+export function addCounts(total: MailCounts, more: MailCounts): MailCounts {
+  for (const key of Object.keys(more) as (keyof MailCounts)[]) total[key] += more[key];
   return more;
 }
 

@@ -5,7 +5,7 @@ import { decodeText, tidy } from "../text/charset.js";
 import { decodeHeader } from "../text/encoded-words.js";
 import { attachmentsOf } from "./attachments.js";
 import { type OpenedMail, openDelivery, openMail } from "./containers/open-mail.js";
-import { readHeading } from "./heading.js";
+import { readMailHeaders } from "./mail-headers.js";
 import { readContent } from "./mime/content.js";
 import type { Part } from "./mime/envelope.js";
 import { type Envelope, withoutHeaderGaps } from "./mime/envelope.js";
@@ -30,7 +30,7 @@ function textOf({ texts, mails }: OpenedMail): string {
 }
 
 async function open(envelope: Envelope): Promise<OpenedMail> {
-  const heading = await readHeading(envelope.headers, null, DEFAULT_POLICY);
+  const heading = await readMailHeaders(envelope.headers, null, DEFAULT_POLICY);
   return openMail(envelope, heading, await readContent(envelope), DEFAULT_POLICY);
 }
 

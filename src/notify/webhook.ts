@@ -5,8 +5,8 @@ import { describeError } from "../runtime/errors.js";
 import { send } from "../runtime/http.js";
 import type { Logger } from "../runtime/log.js";
 import type { Notification } from "../state/notifications.js";
-import { endPause, isPaused, pauseServer } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
+import { endPause, isPaused, pauseServer } from "../store/connection/rate-limit.js";
 import { claimDue, fanOut, markDelivered, markFailures } from "../store/outbox/deliveries.js";
 import { registerSubscriber, selectSubscriberCursor, WEBHOOK } from "../store/outbox/subscribers.js";
 
@@ -100,7 +100,7 @@ export async function webhookPass(pool: Pool, webhook: WebhookSettings, log: Log
 
 /**
  * Gives the pass that a running service repeats. Its settings ask for the webhook, so a subscriber that someone has
- * removed meanwhile is registered again where it stood. A start ends any pause, since the endpoint may have been mended.
+ * removed meanwhile is registered again where it stood. A start ends any pause, since the endpoint may have been fixed.
  */
 export function webhookRelay(
   pool: Pool,

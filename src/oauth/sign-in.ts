@@ -6,7 +6,7 @@ import type { AddressInfo } from "node:net";
 import * as oauth from "openid-client";
 import { describeError, UsageError, UserError } from "../runtime/errors.js";
 import { isLoopback } from "../runtime/loopback.js";
-import { fetchOutside } from "../runtime/proxy.js";
+import { fetchViaProxy } from "../runtime/proxy.js";
 
 export interface OAuthApp {
   readonly provider: "gmail" | "microsoft";
@@ -80,7 +80,7 @@ function configure({
   const configuration = new oauth.Configuration(server, clientId, clientSecret);
   oauth.allowInsecureRequests(configuration);
   configuration[oauth.customFetch] = async (url, init) => {
-    const response = await fetchOutside(new URL(url), init as RequestInit);
+    const response = await fetchViaProxy(new URL(url), init as RequestInit);
     return new Response(await response.arrayBuffer(), {
       status: response.status,
       headers: [...response.headers],

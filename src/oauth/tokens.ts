@@ -1,5 +1,5 @@
 import type { OAuthSettings } from "../config/types.js";
-import { describeError, serverWords, UserError } from "../runtime/errors.js";
+import { describeError, serverMessage, UserError } from "../runtime/errors.js";
 import { jsonIn, send } from "../runtime/http.js";
 import type { Pool } from "../store/connection/postgres.js";
 import { withRefreshToken } from "../store/mailboxes/oauth-tokens.js";
@@ -111,7 +111,7 @@ export class TokenSource {
     const answer: TokenResponse = jsonIn(response);
     if (response.ok && typeof answer.access_token === "string") return answer;
     const code = /^\w{1,60}$/.test(String(answer.error ?? "")) ? answer.error : `HTTP ${response.status}`;
-    const words = serverWords(answer.error_description, [clientSecret ?? "", grant.refresh_token ?? ""]);
+    const words = serverMessage(answer.error_description, [clientSecret ?? "", grant.refresh_token ?? ""]);
     const said = `No OAuth token for ${name}: the provider answered ${code}${words && ` (${words})`}.`;
     if (response.status !== 400 && response.status !== 401) throw new NoToken(said);
     const login = `domainpost login${prefix === "IMAP" ? "" : ` --account ${prefix}`}`;

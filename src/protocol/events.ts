@@ -64,7 +64,7 @@ export function bareSymbol(variableSymbol: string): string {
 }
 
 /** What an event says, without the parts that rewrapping or a link filter can alter. */
-export function gistOf(event: RegistrarEvent): string {
+export function signatureOf(event: RegistrarEvent): string {
   return event.type === "payment.requested"
     ? [
         event.kind,

@@ -9,7 +9,7 @@ import {
 import { Malformed, type Problem, quote, type Warning } from "./findings.js";
 import { FIELD_COUNTS, isProcessDetail } from "./keywords.js";
 import { readNameservers } from "./nameservers.js";
-import { distrustOf, readLinks } from "./payment-link.js";
+import { linkProblemOf, readLinks } from "./payment-link.js";
 import { isDocumented, isNameserverTest } from "./result-codes.js";
 import { type MachineLine, type OtherLine, unwrapLines } from "./unwrap-lines.js";
 import {
@@ -118,7 +118,7 @@ function readFirstLine(line: MachineLine): RegistrarEvent {
   return readRequest(line, keyword as PaymentKind);
 }
 
-function warnOfNovelty(event: RegistrarEvent, line: number, warnings: Warning[]): void {
+function warnOfUnknownValues(event: RegistrarEvent, line: number, warnings: Warning[]): void {
   if (event.type !== "process.reported") return;
   if (!Object.hasOwn(OPERATIONS, event.operation)) {
     warnings.push({
@@ -142,7 +142,7 @@ function readPaymentUrl(
   reading: LinesReading,
 ): string | null {
   const { target, shown } = readLinks(rest.trim());
-  const distrust = distrustOf(target, paymentHosts) ?? (shown && distrustOf(shown, paymentHosts));
+  const distrust = linkProblemOf(target, paymentHosts) ?? (shown && linkProblemOf(shown, paymentHosts));
   const plain = target.isHidden ? shown : target;
   if (distrust) reading.problems.push({ code: "untrusted_payment_url", message: distrust, line });
   else if (plain && !plain.isHidden) return plain.url.href;
@@ -175,7 +175,7 @@ function readBlock({ first, details }: Block, paymentHosts: readonly string[], r
       } else Object.assign(event, { paymentUrl: readPaymentUrl(current, paymentHosts, reading) });
     }
     reading.events.push({ event, line: first.line });
-    warnOfNovelty(event, first.line, reading.warnings);
+    warnOfUnknownValues(event, first.line, reading.warnings);
   } catch (error) {
     if (!(error instanceof Malformed)) throw error;
     reading.problems.push({ code: "malformed_line", message: error.message, line: current.line });

@@ -21,7 +21,7 @@ export function readLinks(text: string): { readonly target: Link; readonly shown
 }
 
 /** Why the link makes its mail suspect, or null. Never repeats the link: it may be logged. */
-export function distrustOf({ url, isHidden }: Link, paymentHosts: readonly string[]): string | null {
+export function linkProblemOf({ url, isHidden }: Link, paymentHosts: readonly string[]): string | null {
   if (url.protocol !== "https:") return "The payment link does not use https.";
   if (url.username || url.password) return "The payment link has a user name in front of its host.";
   // Mimecast and Sophos hide the target, but name its domain.

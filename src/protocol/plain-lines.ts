@@ -4,7 +4,7 @@
  */
 
 import type { Keyword } from "./keywords.js";
-import { countLineEnds } from "./stretches.js";
+import { countLineEnds } from "./line-ranges.js";
 import type { MachineLine } from "./unwrap-lines.js";
 
 /** Without anything that could be a further field or a link, and without a space at its end. */

@@ -1,9 +1,9 @@
 /** Finds the machine lines in prose, each whole and by itself, however they were wrapped or run together. */
 
 import { isProcessDetail, type Keyword, keywordOf } from "./keywords.js";
+import { type LineRange, lineRangesOf } from "./line-ranges.js";
 import { withoutNameLinks } from "./link-wrappers.js";
-import { type Stretch, stretchesOf } from "./stretches.js";
-import { hasScrapAt, type Unwrapped, unwrapFixedLine, unwrapFreeText } from "./wraps.js";
+import { hasFragmentAt, type Unwrapped, unwrapFixedLine, unwrapFreeText } from "./wraps.js";
 
 export interface MachineLine {
   readonly keyword: Keyword;
@@ -67,14 +67,14 @@ function layoutOf(text: string): Layout {
 /** Reads the lines one by one: machine lines whole, and the prose lines that hold a pipe. */
 export function* unwrapLines(text: string): Generator<MachineLine | OtherLine> {
   let layout: Layout | undefined;
-  for (const stretch of stretchesOf(text)) {
+  for (const range of lineRangesOf(text)) {
     layout ??= layoutOf(text);
-    yield* unwrapStretch(stretch, layout);
+    yield* unwrapRange(range, layout);
   }
 }
 
-function* unwrapStretch(
-  { lines, above }: Stretch,
+function* unwrapRange(
+  { lines, above }: LineRange,
   { doubleSpaced, subjects }: Layout,
 ): Generator<MachineLine | OtherLine> {
   function unwrap(keyword: Keyword, start: number): Unwrapped {
@@ -97,7 +97,7 @@ function* unwrapStretch(
       continue;
     }
     const { whole, end, ...doubt } = unwrap(keyword, start);
-    const isInDoubt = doubt.isInDoubt || (keyword.startsWith("PROCESS") && hasScrapAt(lines, end));
+    const isInDoubt = doubt.isInDoubt || (keyword.startsWith("PROCESS") && hasFragmentAt(lines, end));
     // In a wrapped message, the words before a keyword may be its end or a prefix, so the check for missed lines is left to hold it.
     const cut = keyword === "PROCESS" && end > start + 1 ? -1 : joinedLineAt(keyword, whole);
     const own = cut < 0 ? whole : whole.slice(0, cut).trimEnd();

@@ -75,7 +75,7 @@ function joinFreeText(first: string, rest: readonly string[]): string {
 const countPipes = (text: string): number => text.split("|", 6).length - 1;
 
 /** A scrap of fields that an empty line has cut off, with more of the same report below it. */
-export function hasScrapAt(lines: readonly string[], start: number): boolean {
+export function hasFragmentAt(lines: readonly string[], start: number): boolean {
   const [scrap = "", below = ""] = lines.slice(start, start + 5).filter((line) => line !== "");
   return (
     /^(?:[^\s\d|]*[\d|]\S*|\p{Ll}+)$/u.test(scrap) &&

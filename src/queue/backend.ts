@@ -63,7 +63,7 @@ function borrow(pool: Pool): Pool {
 }
 
 /** While the server is away, closing would wait for it. */
-const endsSoon = (closing: Promise<unknown>): Promise<boolean> => succeedsWithin(closing, 2000);
+const closesInTime = (closing: Promise<unknown>): Promise<boolean> => succeedsWithin(closing, 2000);
 
 export interface OpenQueue<Data> {
   readonly queue: AnyQueue<Data>;
@@ -83,7 +83,7 @@ export function openQueue<Data>(backend: Backend, name: string): OpenQueue<Data>
   return {
     queue: queue as unknown as AnyQueue<Data>,
     async close() {
-      await endsSoon(queue.close());
+      await closesInTime(queue.close());
     },
   };
 }
@@ -112,7 +112,7 @@ export function openWorker<Data>(
   return {
     worker: worker as unknown as AnyWorker<Data>,
     async close() {
-      if (!(await endsSoon(worker.close()))) await endsSoon(worker.disconnect());
+      if (!(await closesInTime(worker.close()))) await closesInTime(worker.disconnect());
     },
   };
 }

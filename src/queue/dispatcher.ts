@@ -1,8 +1,8 @@
 import type { JobsOptions } from "bullmq";
-import type { Tally } from "../mail/record.js";
+import type { MailCounts } from "../mail/record.js";
 import { describeError } from "../runtime/errors.js";
 import type { Logger } from "../runtime/log.js";
-import { Bell } from "../runtime/waiting.js";
+import { WakeSignal } from "../runtime/waiting.js";
 import type { Listener } from "../store/connection/listener.js";
 import { type Database, explainDatabaseError } from "../store/database.js";
 import { takeReceipt } from "../store/mail/receipts.js";
@@ -51,10 +51,10 @@ export class Dispatcher {
   }
 
   /** Resolves when the batch is committed, and throws if the signal comes first. */
-  async deliver(batch: Batch, signal: AbortSignal): Promise<Tally> {
+  async deliver(batch: Batch, signal: AbortSignal): Promise<MailCounts> {
     const { pool, listener, log } = this.#parts;
-    const stored = new Bell();
-    const stopListening = listener.onStored((id = batch.id) => id === batch.id && stored.ring());
+    const stored = new WakeSignal();
+    const stopListening = listener.onStored((id = batch.id) => id === batch.id && stored.wake());
     let failingSince: number | undefined;
     this.#held.set(batch.id, batch);
     try {

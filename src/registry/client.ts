@@ -6,8 +6,8 @@ import { type Answer, send } from "../runtime/http.js";
 import { isLoopback } from "../runtime/loopback.js";
 import { lifeCycleOf, tldOf } from "../state/domains/life-cycle.js";
 import type { RegistryAnswer } from "../state/domains/types.js";
-import { paced, ServerPaused } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
+import { rateLimited, ServerPaused } from "../store/connection/rate-limit.js";
 import { type FailedCheck, hasAnswerUnder } from "../store/domains/checks.js";
 import { Bootstrap } from "./bootstrap.js";
 import { LacksRdap, readReply } from "./reply.js";
@@ -113,7 +113,7 @@ export class RdapClient {
         timeoutMs: TIMEOUT_MS,
         signal,
       };
-      const answer = await paced(
+      const answer = await rateLimited(
         this.#pool,
         { server: url.host, pauseMs, patienceMs: patienceMs + intervalMs, signal },
         () => send(url, request),

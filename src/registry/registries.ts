@@ -1,8 +1,8 @@
 import type { Settings } from "../config/types.js";
 import { EXPIRY_TOLD_BY, tldOf } from "../state/domains/life-cycle.js";
 import type { RegistryAnswer } from "../state/domains/types.js";
-import { paced } from "../store/connection/pace.js";
 import type { Pool } from "../store/connection/postgres.js";
+import { rateLimited } from "../store/connection/rate-limit.js";
 import type { FailedCheck } from "../store/domains/checks.js";
 import { failedCheck, RdapClient, USUAL_PAUSE_SECONDS } from "./client.js";
 import { askWhois, isThrottled, readWhois } from "./whois.js";
@@ -40,7 +40,7 @@ export class Registries {
       Math.max(intervalMs, isThrottled(reply) ? USUAL_PAUSE_SECONDS * 1000 : 0);
     try {
       const pace = { server: `whois ${host}:${port}`, pauseMs, patienceMs: patienceMs + intervalMs, signal };
-      const reply = await paced(this.#pool, pace, () => askWhois(whois, domain, signal));
+      const reply = await rateLimited(this.#pool, pace, () => askWhois(whois, domain, signal));
       return isThrottled(reply)
         ? { error: "The registry asked for a pause.", retryInSeconds: USUAL_PAUSE_SECONDS }
         : readWhois(domain, reply);

@@ -28,10 +28,10 @@ export class NotFoundError extends UserError {}
 export class UsageError extends UserError {}
 
 /** The settings have switched off what was asked for. */
-export class SwitchedOff extends UsageError {}
+export class FeatureDisabled extends UsageError {}
 
 /** Whether TLS was spoken to a port that answered in plain text. OpenSSL's reason is all that tells. */
-export const speaksNoTls = (error: unknown): boolean =>
+export const isPlaintextPort = (error: unknown): boolean =>
   /wrong version number|packet length too long/.test(`${error}`);
 
 export function errorCode(error: unknown): string | undefined {
@@ -45,10 +45,10 @@ function withoutLogin(word: string): string {
 }
 
 /** OpenSSL wraps its few words in numbers and names of source files. */
-function inPlainWords(text: string): string {
+function simplifyTlsError(text: string): string {
   const reason = /SSL routines:\w{0,60}:([^:]{1,100})/.exec(text)?.[1];
   if (reason === undefined) return text;
-  return speaksNoTls(reason) ? "The server does not speak TLS on that port" : `TLS failed (${reason})`;
+  return isPlaintextPort(reason) ? "The server does not speak TLS on that port" : `TLS failed (${reason})`;
 }
 
 /** One line about any error, safe to log: credentials in URLs and whole web links are cut out. */
@@ -56,7 +56,7 @@ export function describeError(error: unknown): string {
   if (error instanceof AggregateError && error.errors.length > 0) return describeError(error.errors[0]);
   if (error instanceof UserError) return error.message;
   const text = error instanceof Error ? error.message || errorCode(error) || error.name : String(error);
-  const safe = inPlainWords(text)
+  const safe = simplifyTlsError(text)
     .slice(0, 1000)
     .replace(/\S+/g, withoutLogin)
     .replace(/(https?:\/\/[^\s/"]+)\/[^\s"]*/g, "$1/…");
@@ -84,7 +84,7 @@ export function withoutSecrets(text: string, secrets: readonly string[]): string
 }
 
 /** The first line of what a server gave as its reason, safe to show. */
-export function serverWords(said: unknown, secrets: readonly string[]): string {
+export function serverMessage(said: unknown, secrets: readonly string[]): string {
   const [line = ""] =
     typeof said === "string"
       ? withoutSecrets(said, secrets)
@@ -101,16 +101,16 @@ export class TimedOut extends Error {
 }
 
 /** The machine lacks memory, processes or a file of ours. The input is not to blame, and may be tried again. */
-export class MachineFault extends UserError {}
+export class ResourceError extends UserError {}
 
 /** For a catch that would otherwise blame the input. */
-export function passOnMachineFault(error: unknown): void {
+export function rethrowResourceError(error: unknown): void {
   const isShortage =
     /^(?:ENOMEM|EMFILE|ENFILE|EAGAIN|Z_MEM_ERROR|ERR_MEMORY_ALLOCATION_FAILED)$/.test(
       errorCode(error) ?? "",
     ) ||
     // V8 gives this one no code.
     (error instanceof RangeError && /allocation failed/i.test(error.message));
-  if (isShortage) throw new MachineFault(describeError(error));
-  if (error instanceof MachineFault) throw error;
+  if (isShortage) throw new ResourceError(describeError(error));
+  if (error instanceof ResourceError) throw error;
 }

@@ -1,6 +1,6 @@
 /** Requests to other people's servers: bounded in time and size, and never redirected unasked. */
 import { TimedOut } from "./errors.js";
-import { basicLogin, fetchOutside } from "./proxy.js";
+import { basicLogin, fetchViaProxy } from "./proxy.js";
 import { onAbort } from "./waiting.js";
 
 export interface Request {
@@ -60,7 +60,7 @@ export async function send(
   const timer = setTimeout(() => controller.abort(new TimedOut(timeoutMs)), timeoutMs);
   const stopListening = signal && onAbort(signal, () => controller.abort());
   try {
-    const response = await (isDirect ? fetch : fetchOutside)(target, {
+    const response = await (isDirect ? fetch : fetchViaProxy)(target, {
       method,
       headers: [...headers],
       body,

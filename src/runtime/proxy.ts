@@ -50,7 +50,7 @@ export function basicLogin({ username, password }: URL): string | undefined {
 }
 
 /** `fetch`, through the proxy where there is one. */
-export async function fetchOutside(target: URL, init: RequestInit): Promise<Response> {
+export async function fetchViaProxy(target: URL, init: RequestInit): Promise<Response> {
   const [proxy, address] = [current, proxyFor(target)];
   if (!proxy || !address) return fetch(target, init);
   const undici = await import("undici");

@@ -46,17 +46,17 @@ export function succeedsWithin(work: Promise<unknown>, ms: number): Promise<bool
   );
 }
 
-/** Wakes one sleeper. A ring while it is busy is kept, so that it cannot be missed. */
-export class Bell {
+/** Wakes one sleeper. A call while it is busy is kept, so that it cannot be missed. */
+export class WakeSignal {
   #rung = false;
   #wake: (() => void) | undefined;
 
-  readonly ring = (): void => {
+  readonly wake = (): void => {
     this.#rung = true;
     this.#wake?.();
   };
 
-  get isRung(): boolean {
+  get isWoken(): boolean {
     return this.#rung;
   }
 

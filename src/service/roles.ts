@@ -1,9 +1,9 @@
 import type { Pipeline } from "../app/app.js";
-import { doOnce, type Job, keepDoing } from "../app/jobs/run-jobs.js";
+import { type Job, runJob, runJobsOnce } from "../app/jobs/run-jobs.js";
 import { notifierJobs, workerJobs } from "../app/jobs/table.js";
 import { Poller } from "../app/mail/poller.js";
 import { watchSchema } from "../app/upgrades.js";
-import { addTally, emptyTally } from "../mail/record.js";
+import { addCounts, emptyCounts } from "../mail/record.js";
 import { describeError, UserError } from "../runtime/errors.js";
 import { TaskGroup } from "../runtime/task-group.js";
 import { sleep, untilAborted } from "../runtime/waiting.js";
@@ -11,14 +11,14 @@ import { Login } from "../sources/imap/login.js";
 import type { HealthCheck } from "./health-check.js";
 import type { Role } from "./options.js";
 
-export interface Duties {
+export interface RoleOptions {
   readonly roles: readonly Role[];
   readonly signal: AbortSignal;
   readonly health: HealthCheck;
   readonly onProgress: (done: number, total: number) => void;
 }
 
-function createPollers(pipeline: Pipeline, { roles, onProgress }: Duties): Poller[] {
+function createPollers(pipeline: Pipeline, { roles, onProgress }: RoleOptions): Poller[] {
   const accounts = roles.includes("poller") ? pipeline.settings.accounts : [];
   const progress = new Map<Poller, readonly [done: number, total: number]>();
   const sum = (index: 0 | 1): number =>
@@ -36,7 +36,7 @@ function createPollers(pipeline: Pipeline, { roles, onProgress }: Duties): Polle
   });
 }
 
-function jobsOf(pipeline: Pipeline, { roles }: Duties, isOnce: boolean): Job[] {
+function jobsOf(pipeline: Pipeline, { roles }: RoleOptions, isOnce: boolean): Job[] {
   return [
     ...(roles.includes("worker") ? workerJobs(pipeline, isOnce) : []),
     ...(roles.includes("notifier") ? notifierJobs(pipeline, isOnce) : []),
@@ -44,7 +44,7 @@ function jobsOf(pipeline: Pipeline, { roles }: Duties, isOnce: boolean): Job[] {
 }
 
 /** One failing folder or job does not keep the others from catching up. It is reported at the end. */
-export async function catchUp(pipeline: Pipeline, duties: Duties): Promise<void> {
+export async function catchUp(pipeline: Pipeline, duties: RoleOptions): Promise<void> {
   const { roles, signal } = duties;
   const pollers = createPollers(pipeline, duties);
   const polls = await Promise.allSettled(pollers.map((poller) => poller.pollOnce(signal)));
@@ -52,15 +52,15 @@ export async function catchUp(pipeline: Pipeline, duties: Duties): Promise<void>
   const waitsForQueue = roles.includes("worker") && failures.length === 0;
   while (waitsForQueue && !signal.aborted && (await pipeline.dispatcher.countJobs()) > 0)
     await sleep(20, signal);
-  failures.push(...(await doOnce(jobsOf(pipeline, duties, true), signal)));
+  failures.push(...(await runJobsOnce(jobsOf(pipeline, duties, true), signal)));
   if (failures.length > 0) throw new UserError([...new Set(failures.map(describeError))].join("\n"));
 
-  const tally = emptyTally();
-  for (const poller of pollers) addTally(tally, poller.tally);
+  const tally = emptyCounts();
+  for (const poller of pollers) addCounts(tally, poller.tally);
   if (!signal.aborted) pipeline.log.info(tally, "caught up");
 }
 
-export async function serve(started: Pipeline, duties: Duties): Promise<void> {
+export async function serve(started: Pipeline, duties: RoleOptions): Promise<void> {
   const { roles } = duties;
   const { settings, backend, log } = started;
   const group = new TaskGroup(duties.signal);
@@ -72,8 +72,7 @@ export async function serve(started: Pipeline, duties: Duties): Promise<void> {
   const pipeline = { ...started, isCaughtUp: () => unsettled.size === 0 };
   duties.health.pipeline = pipeline;
   group.start((signal) => watchSchema(pipeline, signal));
-  for (const job of jobsOf(pipeline, duties, false))
-    group.start((signal) => keepDoing(job, pipeline, signal));
+  for (const job of jobsOf(pipeline, duties, false)) group.start((signal) => runJob(job, pipeline, signal));
   const { http, databaseUrl, dataDir } = settings;
   if (roles.includes("web") && http)
     group.start(async (signal) => (await import("../web/server.js")).runWebServer(pipeline, http, signal));

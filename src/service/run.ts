@@ -1,8 +1,8 @@
-import { beat, runHeartbeat } from "../alerts/heartbeat.js";
+import { runHeartbeat, sendHeartbeat } from "../alerts/heartbeat.js";
 import { alertsReachNoOne } from "../app/queries/health.js";
 import { start } from "../app/start.js";
-import { type Adoption, DECIDING_KEYS, READING_KEYS } from "../config/deciding.js";
 import { loadSettings } from "../config/settings.js";
+import { type Adoption, READING_KEYS, STORED_SETTING_KEYS } from "../config/stored-settings.js";
 import { keepReaderReady } from "../mail/readers/pool.js";
 import { UsageError } from "../runtime/errors.js";
 import { type Logger, openLog } from "../runtime/log.js";
@@ -36,7 +36,7 @@ async function onceDatabaseAnswers(
  * with nothing but the web role and DATABASE_URL takes nothing from the others.
  */
 function adoptionBy(roles: readonly Role[]): Adoption {
-  const resets = DECIDING_KEYS.filter((key) =>
+  const resets = STORED_SETTING_KEYS.filter((key) =>
     roles.includes(READING_KEYS.includes(key) ? "poller" : "notifier"),
   );
   return { overrides: true, resets };
@@ -68,7 +68,7 @@ export async function run(options: ServiceOptions): Promise<void> {
 
   async function workOnce(): Promise<void> {
     const report = async (isWell: boolean): Promise<unknown> =>
-      heartbeatUrl && !signal.aborted && beat(heartbeatUrl, isWell, log);
+      heartbeatUrl && !signal.aborted && sendHeartbeat(heartbeatUrl, isWell, log);
     await work().catch(async (error: unknown) => {
       await report(false);
       throw error;

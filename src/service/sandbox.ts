@@ -5,11 +5,11 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Pipeline } from "../app/app.js";
-import { keepDoing } from "../app/jobs/run-jobs.js";
+import { runJob } from "../app/jobs/run-jobs.js";
 import { notifierJobs, workerJobs } from "../app/jobs/table.js";
 import { withPipeline } from "../app/mail/pipeline.js";
+import { shutDown } from "../app/maintenance.js";
 import { SandboxRegistrar } from "../app/sandbox.js";
-import { shutDown } from "../app/server.js";
 import { start } from "../app/start.js";
 import { formatEndpoint } from "../config/endpoint.js";
 import { loadSettings } from "../config/settings.js";
@@ -62,7 +62,7 @@ export async function runSandbox(
         throw new UserError(`Cannot listen on ${formatEndpoint(listen)} (${errorCode(error)}).`);
       });
       for (const job of [...workerJobs(pipeline, false), ...notifierJobs(pipeline, false)])
-        group.start((stop) => keepDoing(job, pipeline, stop));
+        group.start((stop) => runJob(job, pipeline, stop));
       await onReady({ url, token, settings: { databaseUrl: pipeline.url, redisUrl: undefined, dataDir } });
       await untilAborted(group.signal);
     } finally {

@@ -3,12 +3,12 @@
 import { createReadStream, existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { Readable } from "node:stream";
-import { Budget } from "../mail/containers/budget.js";
+import { UnpackBudget } from "../mail/containers/budget.js";
 import { isOutlookFile } from "../mail/containers/kinds.js";
+import type { RawDelivery } from "../mail/parse-result.js";
 import { ifTooCostly, inReader } from "../mail/readers/pool.js";
-import type { Delivery } from "../mail/reading.js";
 import { describeError, UserError, unreadableFile } from "../runtime/errors.js";
-import { readWholeStream, tooLarge } from "../runtime/read-whole.js";
+import { readStreamWithLimit, tooLarge } from "../runtime/read-with-limit.js";
 import { readMailStream } from "./mail-stream.js";
 
 const STANDARD_INPUT = "-";
@@ -70,13 +70,13 @@ async function* chunksOf({ path, size }: MailFile): AsyncGenerator<Buffer> {
 const MAX_ARCHIVE_BYTES = 2 ** 29;
 const MAX_ARCHIVE_FILES = 200_000;
 
-async function* readArchive(file: MailFile): AsyncGenerator<Delivery> {
+async function* readArchive(file: MailFile): AsyncGenerator<RawDelivery> {
   const { unzip } = await import("../mail/containers/zip.js");
   try {
     if (file.size > MAX_ARCHIVE_BYTES && file.size < Infinity) throw tooLarge("It", MAX_ARCHIVE_BYTES);
     for (const { bytes } of unzip(
-      await readWholeStream(chunksOf(file), "It", MAX_ARCHIVE_BYTES),
-      new Budget(MAX_ARCHIVE_BYTES, MAX_ARCHIVE_FILES),
+      await readStreamWithLimit(chunksOf(file), "It", MAX_ARCHIVE_BYTES),
+      new UnpackBudget(MAX_ARCHIVE_BYTES, MAX_ARCHIVE_FILES),
     ))
       yield* readMailStream(Readable.from([bytes]));
   } catch (error) {
@@ -87,7 +87,7 @@ async function* readArchive(file: MailFile): AsyncGenerator<Delivery> {
 }
 
 /** An Outlook file that cannot be opened has no sender, and would pass for a stranger's mail. */
-export async function* readMailFile(file: MailFile): AsyncGenerator<Delivery> {
+export async function* readMailFile(file: MailFile): AsyncGenerator<RawDelivery> {
   for await (const delivery of /\.zip$/i.test(file.path)
     ? readArchive(file)
     : readMailStream(chunksOf(file))) {

@@ -3,11 +3,11 @@ import iconv from "iconv-lite";
 import { MAX_HEADER_BYTES, MAX_MAIL_BYTES } from "../mail/limits.js";
 import { readMailTime } from "../mail/mime/dates.js";
 import { headersOf } from "../mail/mime/envelope.js";
-import type { Delivery } from "../mail/reading.js";
+import type { RawDelivery } from "../mail/parse-result.js";
 import { detectUtf16 } from "../text/charset.js";
 
 /** Gathers one mail. Past the size limit it keeps counting but holds only the headers. */
-class Gatherer {
+class MailAccumulator {
   #chunks: Buffer[] = [];
   #size = 0;
 
@@ -16,7 +16,7 @@ class Gatherer {
     this.#size += chunk.length;
   }
 
-  take(): Delivery {
+  take(): RawDelivery {
     const size = this.#size;
     const raw =
       size > MAX_MAIL_BYTES
@@ -29,7 +29,7 @@ class Gatherer {
 }
 
 /** A `From ` line with a time, with a sender alone or bare, and a header below it. Prose has neither. */
-function postmarkOf(text: string): { readonly length: number; readonly date: string } | null {
+function mboxDateOf(text: string): { readonly length: number; readonly date: string } | null {
   const [line, rest = ""] = /^From (.*)\r?\n(?=[!-9;-~]+ *:)/.exec(text) ?? [];
   const date = rest.replace(/^\S* */, "");
   const isPostmark = date === "" || (!rest.startsWith(" ") && /\d:\d\d/.test(date));
@@ -38,9 +38,9 @@ function postmarkOf(text: string): { readonly length: number; readonly date: str
 
 const LOOKAHEAD = 1000;
 
-function withoutMboxMarks({ raw, size }: Delivery): Delivery {
+function withoutMboxMarks({ raw, size }: RawDelivery): RawDelivery {
   const text = raw.toString("latin1");
-  const { length = 0, date = "" } = postmarkOf(text.slice(0, LOOKAHEAD)) ?? {};
+  const { length = 0, date = "" } = mboxDateOf(text.slice(0, LOOKAHEAD)) ?? {};
   const mail = text
     .slice(length)
     .replace(/^>(>*From )/gm, "$1")
@@ -51,14 +51,14 @@ function withoutMboxMarks({ raw, size }: Delivery): Delivery {
   return { raw: bytes, size: size > MAX_MAIL_BYTES ? size : bytes.length, arrivedAt };
 }
 
-async function* splitMbox(chunks: AsyncIterable<Buffer>): AsyncGenerator<Delivery> {
-  const gatherer = new Gatherer();
+async function* splitMbox(chunks: AsyncIterable<Buffer>): AsyncGenerator<RawDelivery> {
+  const gatherer = new MailAccumulator();
   let pending: Buffer = Buffer.alloc(0);
 
-  function* cutUpTo(end: number): Generator<Delivery> {
+  function* cutUpTo(end: number): Generator<RawDelivery> {
     let start = 0;
     for (let at = pending.indexOf("\nFrom "); at >= 0 && at < end; at = pending.indexOf("\nFrom ", at + 1)) {
-      if (!postmarkOf(pending.toString("latin1", at + 1, at + LOOKAHEAD))) continue;
+      if (!mboxDateOf(pending.toString("latin1", at + 1, at + LOOKAHEAD))) continue;
       gatherer.add(pending.subarray(start, at + 1));
       yield withoutMboxMarks(gatherer.take());
       start = at + 1;
@@ -75,7 +75,7 @@ async function* splitMbox(chunks: AsyncIterable<Buffer>): AsyncGenerator<Deliver
   yield withoutMboxMarks(gatherer.take());
 }
 
-export async function* readMailStream(stream: AsyncIterable<Buffer>): AsyncGenerator<Delivery> {
+export async function* readMailStream(stream: AsyncIterable<Buffer>): AsyncGenerator<RawDelivery> {
   const iterator = stream[Symbol.asyncIterator]();
   let head: Buffer = Buffer.alloc(0);
   for (let next = await iterator.next(); !next.done; next = await iterator.next()) {
@@ -96,7 +96,7 @@ export async function* readMailStream(stream: AsyncIterable<Buffer>): AsyncGener
     }
     return yield* splitMbox(mbox());
   }
-  const gatherer = new Gatherer();
+  const gatherer = new MailAccumulator();
   gatherer.add(head);
   for await (const chunk of rest) gatherer.add(chunk);
   yield gatherer.take();

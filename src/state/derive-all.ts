@@ -3,18 +3,18 @@
 import { deriveState, type Records, type State } from "./derive.js";
 import { customersOf } from "./domains/customer.js";
 import { type DomainState, deriveDomain, type Rules } from "./domains/derive-domain.js";
-import { DEFAULT_HANDLES } from "./domains/holding.js";
+import { DEFAULT_HANDLES } from "./domains/ownership.js";
 import type { History, Listing, Note, ProposedBill, RegistryCheck } from "./domains/types.js";
 import { groupBy } from "./group-by.js";
 import type { BillState } from "./money/bill-states.js";
-import type { JudgedBill } from "./money/debts.js";
-import { debtsOf, judgeDebt, noVerdicts, plainPayability } from "./money/debts.js";
+import type { DecidedBill } from "./money/debts.js";
+import { debtsOf, decideDebt, noBillDecisions, plainPayability } from "./money/debts.js";
 import type { OrderedItem } from "./money/orderings.js";
 import type { ItemChange } from "./money/orders.js";
 import { changeOf } from "./money/orders.js";
 import type { ProposalState, ProseMail } from "./money/proposals.js";
 import { deriveProposals } from "./money/proposals.js";
-import { needsRegistry, sightingsOf } from "./requests/sightings.js";
+import { needsRegistry, observationsOf } from "./requests/observations.js";
 
 export interface DomainRecords {
   readonly notes: ReadonlyMap<string, readonly Note[]>;
@@ -23,8 +23,8 @@ export interface DomainRecords {
   readonly rules: Rules;
 }
 
-export interface WholeState extends Omit<State, "payments" | "byDomain" | "orderedItems"> {
-  readonly payments: readonly JudgedBill[];
+export interface DerivedState extends Omit<State, "payments" | "byDomain" | "orderedItems"> {
+  readonly payments: readonly DecidedBill[];
   readonly domains: readonly DomainState[];
   readonly proposals: readonly ProposalState[];
   /** What has become of each bill's place in an order. */
@@ -49,9 +49,9 @@ function deriveRows(
   { notes, checks, listings, rules }: DomainRecords,
   now: number,
   proposals?: ReadonlyMap<string, readonly ProposedBill[]>,
-): Omit<WholeState, "proposals"> {
+): Omit<DerivedState, "proposals"> {
   const { processes, payments, debits, tracked, byDomain, orderedItems } = deriveState(records, (object) =>
-    sightingsOf(
+    observationsOf(
       object,
       listings.get(object) ?? [],
       checks.get(object) ?? [],
@@ -59,7 +59,7 @@ function deriveRows(
     ),
   );
   const domains: DomainState[] = [];
-  const verdicts = noVerdicts();
+  const verdicts = noBillDecisions();
   const requests = groupBy(tracked, ({ object }) => object);
   const customers = new Map<string, (bill: BillState) => string | null>();
   const awaited = new Set(tracked.filter(needsRegistry).map(({ object }) => object));
@@ -86,9 +86,9 @@ function deriveRows(
     payments.filter(({ row }) => row.domain === null),
     ({ topic }) => topic,
   );
-  for (const debt of [...credits.values()].flatMap(debtsOf)) judgeDebt(debt, rules, verdicts);
+  for (const debt of [...credits.values()].flatMap(debtsOf)) decideDebt(debt, rules, verdicts);
   const judged = new Map(verdicts.debits.map((debit) => [debit.transaction, debit]));
-  const bills = payments.map((bill): JudgedBill => {
+  const bills = payments.map((bill): DecidedBill => {
     const { row, topic } = bill;
     const status = verdicts.paidOff.has(row.id) ? "paid" : row.status;
     const customer = customers.get(topic)?.(bill) ?? null;
@@ -131,7 +131,7 @@ function proposedBills(
   return groupBy(named, ({ domain }) => domain);
 }
 
-export function deriveAll(records: Records, ofDomains: DomainRecords, now: number): WholeState {
+export function deriveAll(records: Records, ofDomains: DomainRecords, now: number): DerivedState {
   const { prose = [], facts, payees } = records;
   const rows = deriveRows(records, ofDomains, now);
   if (prose.length === 0) return { ...rows, proposals: [] };

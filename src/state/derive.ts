@@ -1,24 +1,24 @@
 import type { ProcessReported } from "../protocol/events.js";
 import type { History } from "./domains/types.js";
-import { type Fact, topicOf, withoutEchoes } from "./facts.js";
+import { type StoredEvent, topicOf, withoutDuplicates } from "./events.js";
 import { groupBy } from "./group-by.js";
 import { type Acceptance, type BillState, deriveBillStates } from "./money/bill-states.js";
 import { type BillMail, deriveBills, type KnownBill, refersTo } from "./money/bills.js";
 import { type DebitMatch, matchDebits, type Payees } from "./money/debits.js";
-import { withLinesPrevailing } from "./money/entered-bills.js";
+import { preferMachineLines } from "./money/entered-bills.js";
 import type { Mark } from "./money/marks.js";
 import type { OrderedItem, PlacedItem } from "./money/orderings.js";
 import { placeItems } from "./money/orderings.js";
 import type { ProseMail } from "./money/proposals.js";
 import type { BankEntry } from "./money/statements.js";
+import type { Observation } from "./requests/observations.js";
 import { deriveProcesses } from "./requests/processes.js";
-import type { Sighting } from "./requests/sightings.js";
 import { deriveTracked, type Tracking } from "./requests/tracked.js";
 import type { Process } from "./rows.js";
 
 /** Everything on record about some topics. */
 export interface Records {
-  readonly facts: readonly Fact[];
+  readonly facts: readonly StoredEvent[];
   readonly marks: ReadonlyMap<string, readonly Mark[]>;
   readonly acceptances?: ReadonlyMap<string, readonly Acceptance[]>;
   readonly orders?: readonly OrderedItem[];
@@ -41,19 +41,20 @@ export interface State {
   readonly byDomain: ReadonlyMap<string, Pick<History, "payments" | "processes">>;
 }
 
-const isReport = (fact: Fact): fact is Fact<ProcessReported> => fact.event.type === "process.reported";
-const isBillMail = (fact: Fact): fact is BillMail => fact.event.type === "payment.requested";
+const isReport = (fact: StoredEvent): fact is StoredEvent<ProcessReported> =>
+  fact.event.type === "process.reported";
+const isBillMail = (fact: StoredEvent): fact is BillMail => fact.event.type === "payment.requested";
 
 /** Requests, bills and debit matches, from the records alone and in whatever order they come. */
 export function deriveState(
   records: Records,
-  sightingsOf: (object: string) => readonly Sighting[] = () => [],
+  sightingsOf: (object: string) => readonly Observation[] = () => [],
 ): State {
   const { acceptances, orders, knownBills, transactions, payees } = records;
-  const { bills: billMails, marks } = withLinesPrevailing(records.facts.filter(isBillMail), records.marks);
+  const { bills: billMails, marks } = preferMachineLines(records.facts.filter(isBillMail), records.marks);
   const facts = [...records.facts.filter(isReport), ...billMails];
   const topics = [...groupBy(facts, ({ event }) => topicOf(event))].map(([topic, all]) => {
-    const distinct = withoutEchoes(all);
+    const distinct = withoutDuplicates(all);
     const processes = deriveProcesses(distinct.filter(isReport));
     return { topic, processes, bills: deriveBills(distinct.filter(isBillMail), knownBills.get(topic) ?? []) };
   });

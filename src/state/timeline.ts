@@ -81,7 +81,7 @@ export interface ListingEntry {
 }
 
 /** A snooze, or without `until` a dismissal. */
-export interface AsideEntry {
+export interface SnoozeEntry {
   readonly type: "aside";
   readonly at: string;
   readonly until: string | null;
@@ -89,14 +89,14 @@ export interface AsideEntry {
 }
 
 /** A domain's timeline also has what users and its registry said. */
-export type DomainEntry = TimelineEntry | NoteEntry | CheckEntry | ListingEntry | AsideEntry | ProseEntry;
+export type DomainEntry = TimelineEntry | NoteEntry | CheckEntry | ListingEntry | SnoozeEntry | ProseEntry;
 
 export interface Matches {
   readonly payments: readonly PaymentRequest[];
   readonly processes: readonly Process[];
 }
 
-export interface DomainStory extends Domain, Matches {
+export interface DomainDetails extends Domain, Matches {
   readonly timeline: readonly DomainEntry[];
 }
 

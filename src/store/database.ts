@@ -11,7 +11,7 @@ import type { Queryable } from "./connection/postgres.js";
 import { createPool, type Pool, selectOne } from "./connection/postgres.js";
 import { adviceOnTls } from "./connection/tls.js";
 import { hasCluster } from "./embedded/cluster.js";
-import type { Lease, Stay } from "./embedded/lease.js";
+import type { Lease, Lifetime } from "./embedded/lease.js";
 
 /** Longer than the ten seconds for which a worker blocks on an empty queue. */
 export const SILENCE_TIMEOUT_MS = 10_000 + timeLimit(10_000);
@@ -44,8 +44,8 @@ export function explainDatabaseError(error: unknown): UserError {
   return isRefusal ? new UserError(message) : new DatabaseUnreachable(message);
 }
 
-export interface Opening extends Migrating {
-  readonly stay?: Stay;
+export interface OpenOptions extends Migrating {
+  readonly stay?: Lifetime;
   readonly usesQueue?: boolean;
 }
 
@@ -59,7 +59,11 @@ export function describePlace({ databaseUrl, dataDir }: Place): string {
 }
 
 /** The server at `DATABASE_URL`, or else the embedded one, started or joined. */
-export async function reachServer({ databaseUrl, ...home }: Place, stay: Stay, log: Logger): Promise<Lease> {
+export async function connectToServer(
+  { databaseUrl, ...home }: Place,
+  stay: Lifetime,
+  log: Logger,
+): Promise<Lease> {
   if (databaseUrl) return { url: databaseUrl, release: async () => {} };
   return (await import("./embedded/lease.js")).useEmbeddedPostgres(home, stay, log);
 }
@@ -80,10 +84,10 @@ export function wasJustMade({ migrated }: Database): boolean {
 export async function openDatabase(
   settings: Place & Demand,
   log: Logger,
-  opening: Opening = {},
+  opening: OpenOptions = {},
 ): Promise<Database> {
   const budget = budgetFor(settings);
-  const server = await reachServer(settings, opening.stay ?? "command", log);
+  const server = await connectToServer(settings, opening.stay ?? "command", log);
   const pool = createPool(server.url, { max: budget.pool, pipeline: true, query_timeout: timeLimit(30_000) });
   const queuePool = createPool(
     server.url,

@@ -1,6 +1,6 @@
 /** The one row that holds what is true of the whole database. */
 
-import type { Remembered } from "../config/deciding.js";
+import type { Remembered } from "../config/stored-settings.js";
 import type { CustomerRules } from "../state/domains/customer.js";
 import type { UsualPrices } from "../state/domains/types.js";
 import type { Payees } from "../state/money/debits.js";
@@ -28,7 +28,7 @@ export function selectInstallation(db: Queryable): Promise<Installation> {
   );
 }
 
-export async function saveRemembered(
+export async function saveStoredSettings(
   tx: Transaction,
   {
     payees = [],

@@ -2,7 +2,7 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { createRequire } from "node:module";
 import type { Warning } from "../protocol/findings.js";
-import { remembering } from "./remembering.js";
+import { memoize } from "./memoize.js";
 
 export interface Decoded {
   readonly text: string;
@@ -20,7 +20,7 @@ type Czech = "iso-8859-2" | "windows-1250";
 /** `default` is what programs write when they know no better: nothing, ASCII or a Western code page. */
 type Family = Czech | "utf-8" | "default" | "other";
 
-const familyOf = remembering((label): Family => {
+const familyOf = memoize((label): Family => {
   const name = label
     .toLowerCase()
     .replace(/[^a-z0-9]/g, "")
@@ -33,7 +33,7 @@ const familyOf = remembering((label): Family => {
     : "other";
 });
 
-const decoderOf = remembering((page) => new TextDecoder(page));
+const decoderOf = memoize((page) => new TextDecoder(page));
 
 function decodePage(bytes: Buffer, page: Czech): string {
   const text = decoderOf(page).decode(bytes);
@@ -84,7 +84,7 @@ function decodeCzech(bytes: Buffer, label: string, family: Family): Decoded {
 
 /** Line by line: a gateway may have added its UTF-8 banner to a legacy body, or the reverse. */
 function decodeMixed(binary: string, label: string, family: Family): Decoded {
-  const isMostlyUtf8 = remembering((line): boolean => {
+  const isMostlyUtf8 = memoize((line): boolean => {
     const lineBytes = Buffer.from(line, "latin1");
     return (
       readsAsUtf8(lineBytes, "default") || (family === "utf-8" && /[áčéěířšůýž]/.test(lineBytes.toString()))

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { extname } from "node:path";
 import type { FastifyInstance } from "fastify";
 import { z } from "zod";
-import type { Gate } from "../app/gate.js";
+import type { Authenticator } from "../app/authenticator.js";
 import { LANGUAGES } from "../words/language.js";
 import { cookieOf, SESSION_COOKIE } from "./cookies.js";
 import { signInPage } from "./pages/layout.js";
@@ -28,7 +28,7 @@ export function addAssets(app: FastifyInstance): void {
   );
 }
 
-export function addSignIn(app: FastifyInstance, site: Site, gate: Gate): void {
+export function addSignIn(app: FastifyInstance, site: Site, gate: Authenticator): void {
   app.get("/sign-in", (request, reply) =>
     site.send(
       reply,

@@ -1,13 +1,13 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { openApiDocument } from "./openapi.js";
-import { asRouterPath, type Route, type Visitor } from "./route.js";
+import { asRouterPath, type RequestApp, type Route } from "./route.js";
 
 const PREFIX = "/api/v1";
 
 export function addApi(
   server: FastifyInstance,
   all: readonly Route[],
-  visitorOf: (request: FastifyRequest, reply: FastifyReply) => Promise<Visitor>,
+  visitorOf: (request: FastifyRequest, reply: FastifyReply) => Promise<RequestApp>,
   publicUrl: string | undefined,
 ): void {
   const routes = all.filter((route) => "answer" in route);

@@ -1,8 +1,8 @@
 import { ZodError } from "zod";
 import { badInput } from "../app/action.js";
-import { NotFoundError, SwitchedOff, type Translated, UsageError, UserError } from "../runtime/errors.js";
-import { MAX_FILE_BYTES } from "../runtime/read-whole.js";
-import { refusal } from "../words/refusals.js";
+import { FeatureDisabled, NotFoundError, type Translated, UsageError, UserError } from "../runtime/errors.js";
+import { MAX_FILE_BYTES } from "../runtime/read-with-limit.js";
+import { errorText } from "../words/refusals.js";
 
 export class HttpError extends UserError {
   readonly statusCode: number;
@@ -15,7 +15,7 @@ export class HttpError extends UserError {
 
 function statusOf(error: UserError): number {
   if (error instanceof NotFoundError) return 404;
-  return error instanceof UsageError && !(error instanceof SwitchedOff) ? 400 : 409;
+  return error instanceof UsageError && !(error instanceof FeatureDisabled) ? 400 : 409;
 }
 
 /** The answer to an error. Null for one that is not the caller's doing, whose details stay in the log. */
@@ -32,6 +32,6 @@ export function toHttpError(error: unknown): HttpError | null {
   if (statusCode >= 500) return null;
   return new HttpError(
     statusCode,
-    statusCode === 413 ? refusal("tooLarge", MAX_FILE_BYTES / 2 ** 20) : refusal("badInput", message),
+    statusCode === 413 ? errorText("tooLarge", MAX_FILE_BYTES / 2 ** 20) : errorText("badInput", message),
   );
 }

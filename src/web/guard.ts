@@ -3,13 +3,13 @@
 import { isIP } from "node:net";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import type { App } from "../app/app.js";
-import type { Gate } from "../app/gate.js";
+import type { Authenticator } from "../app/authenticator.js";
 import { opensCalendar } from "../app/queries/calendar.js";
 import { parseEndpoint } from "../config/endpoint.js";
 import type { HttpSettings } from "../config/types.js";
 import { isLoopback } from "../runtime/loopback.js";
 import type { TokenScope, User } from "../state/rows.js";
-import { refusal } from "../words/refusals.js";
+import { errorText } from "../words/refusals.js";
 import { cookieOf, SESSION_COOKIE } from "./cookies.js";
 import { HttpError } from "./errors.js";
 import { HEALTH_ROUTES } from "./health.js";
@@ -70,10 +70,10 @@ async function hasCalendarKey({ routeOptions, query }: FastifyRequest, app: App)
   const { key } = query as { key?: unknown };
   if (routeOptions.url !== "/domains.ics" || key === undefined) return false;
   if (await opensCalendar(app, String(key))) return true;
-  throw new HttpError(403, refusal("oldCalendarLink"));
+  throw new HttpError(403, errorText("oldCalendarLink"));
 }
 
-export function addGuard(server: FastifyInstance, app: App, given: HttpSettings, gate: Gate): void {
+export function addGuard(server: FastifyInstance, app: App, given: HttpSettings, gate: Authenticator): void {
   const { publicUrl } = app.settings;
   server.decorateRequest("user", null);
   const address = publicUrl === undefined ? undefined : new URL(publicUrl);
@@ -86,7 +86,7 @@ export function addGuard(server: FastifyInstance, app: App, given: HttpSettings,
       throw new HttpError(403, "This host name is not allowed. Add it to HTTP_HOSTS.");
     const isReading = request.method === "GET" || request.method === "HEAD";
     if (!isReading && isCrossSite(request, given, address?.origin))
-      throw new HttpError(403, refusal("crossSite"));
+      throw new HttpError(403, errorText("crossSite"));
     if (/%00/.test(request.url)) throw new HttpError(400, "The address holds a NUL character.");
     if (SIGN_IN_ROUTES.includes(route) || (await hasCalendarKey(request, app))) return;
     request.user =
@@ -96,7 +96,7 @@ export function addGuard(server: FastifyInstance, app: App, given: HttpSettings,
       throw new HttpError(401, "Send your token, or HTTP_TOKEN, as `Authorization: Bearer …`.");
     }
     const { scope } = request.user;
-    if (scope && !SCOPE_ROUTES[scope].test(route)) throw new HttpError(403, refusal("outOfScope", scope));
-    if (request.user.isReadOnly && !isReading) throw new HttpError(403, refusal("readOnly"));
+    if (scope && !SCOPE_ROUTES[scope].test(route)) throw new HttpError(403, errorText("outOfScope", scope));
+    if (request.user.isReadOnly && !isReading) throw new HttpError(403, errorText("readOnly"));
   });
 }

@@ -6,7 +6,7 @@ import type { Pipeline } from "../app/app.js";
 import { countDomainsByRisk, listChannels, listMailboxes, mailFigures } from "../app/queries/health.js";
 import { selectSubscribers } from "../app/queries/notifications.js";
 import { findBlindSpots } from "../app/queries/today.js";
-import { asRemembered } from "../app/settings.js";
+import { withStoredSettings } from "../app/settings.js";
 import { channelNames } from "../config/alerts.js";
 import { withTimeout } from "../runtime/waiting.js";
 
@@ -108,7 +108,7 @@ async function collect(app: Pipeline): Promise<Registry> {
 
 export function addMetricsRoute(app: FastifyInstance, pipeline: Pipeline): void {
   app.get("/metrics", async (_, reply) => {
-    const registry = await collect(await asRemembered(pipeline));
+    const registry = await collect(await withStoredSettings(pipeline));
     return reply.type(registry.contentType).send(await registry.metrics());
   });
 }

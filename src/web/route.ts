@@ -13,7 +13,7 @@ import type { Words } from "../words/words.js";
 import type { Page } from "./pages/layout.js";
 
 /** The app as a request sees it. */
-export interface Visitor extends Caller, Pipeline {
+export interface RequestApp extends Caller, Pipeline {
   readonly scope: TokenScope | null;
   /** Fires when the client has gone. */
   readonly signal: AbortSignal;
@@ -25,7 +25,7 @@ interface Call<Query, Body> {
   readonly id: string;
   readonly query: Query;
   readonly body: Body;
-  readonly app: Visitor;
+  readonly app: RequestApp;
 }
 
 interface Endpoint<Query, Body> {
@@ -59,7 +59,7 @@ export const remove = api("delete");
 
 export type Form = Readonly<Record<string, string | undefined>>;
 
-export interface Visit extends Call<unknown, Form> {
+export interface PageContext extends Call<unknown, Form> {
   readonly words: Words;
   readonly request: FastifyRequest;
 }
@@ -80,7 +80,7 @@ export interface Pressed {
 }
 
 /** For a button that found nothing to do. It says what was last done to the thing, and by whom. */
-export async function unchanged({ app, id, words }: Visit, next: string): Promise<Pressed> {
+export async function unchanged({ app, id, words }: PageContext, next: string): Promise<Pressed> {
   const last = (await activityAbout(app, id)).at(-1);
   const said = last && words.activity.meanwhile(describeActivity(last, words), words.format.time(last.at));
   return { next, isUnchanged: true, said };
@@ -91,7 +91,7 @@ export interface PageRoute {
   readonly url: string;
   readonly bodyLimit?: number | undefined;
   /** A string is where to send the browser, unless the form says where it came from. */
-  show(visit: Visit): Promise<Page | Download | string | Pressed>;
+  show(visit: PageContext): Promise<Page | Download | string | Pressed>;
 }
 
 export type Route = ApiRoute | PageRoute;
@@ -120,7 +120,7 @@ interface Offer<Input, Result> extends Omit<Endpoint<unknown, unknown>, "answer"
     defaults?(): Partial<Input>;
     next(result: Result, id: string): string;
     /** A question that comes first, unless the form has `yes`. */
-    ask?(visit: Visit): Promise<Page | undefined>;
+    ask?(visit: PageContext): Promise<Page | undefined>;
     say?(result: Result, words: Words): string;
     /** For a button whose work takes away what it acts on. */
     ifGone?(id: string): string;
@@ -128,7 +128,7 @@ interface Offer<Input, Result> extends Omit<Endpoint<unknown, unknown>, "answer"
 }
 
 /** An action as a route of the API, and as a button. */
-export function offer<Input extends ZodObject, Result>(
+export function actionRoutes<Input extends ZodObject, Result>(
   path: string,
   perform: Action<Input, Result>,
   { answer = (result) => result as object, button, ...endpoint }: Offer<z.input<Input>, Result>,
@@ -144,7 +144,7 @@ export function offer<Input extends ZodObject, Result>(
   });
   if (!button) return [route];
   const { defaults, next, ifGone, ask, say } = button;
-  async function press(visit: Visit): Promise<Page | Pressed> {
+  async function press(visit: PageContext): Promise<Page | Pressed> {
     const { id, body, words } = visit;
     const question = body.yes === undefined && (await ask?.(visit));
     if (question) return question;

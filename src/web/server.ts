@@ -1,36 +1,36 @@
 import type { FastifyReply } from "fastify";
 import Fastify, { type FastifyInstance, type FastifyRequest } from "fastify";
 import type { Pipeline } from "../app/app.js";
-import { Gate } from "../app/gate.js";
-import { asRemembered } from "../app/settings.js";
+import { Authenticator } from "../app/authenticator.js";
+import { withStoredSettings } from "../app/settings.js";
 import { Checker } from "../availability/checker.js";
 import { formatEndpoint } from "../config/endpoint.js";
 import { isShortToken, SHORT_TOKEN } from "../config/settings.js";
 import type { HttpSettings } from "../config/types.js";
 import { describeError, errorCode, UserError } from "../runtime/errors.js";
 import { sleep, untilAborted } from "../runtime/waiting.js";
-import { refusal } from "../words/refusals.js";
+import { errorText } from "../words/refusals.js";
 import { addAssets, addSignIn } from "./access.js";
 import { addApi } from "./api.js";
 import { HttpError, toHttpError } from "./errors.js";
 import { addGuard } from "./guard.js";
 import { addHealthRoutes } from "./health.js";
 import { addMetricsRoute } from "./metrics.js";
-import type { Route, Visitor } from "./route.js";
+import type { RequestApp, Route } from "./route.js";
 import { ACTIVITY_ROUTES } from "./routes/activity.js";
-import { BANK_ROUTES } from "./routes/bank.js";
-import { BILL_ROUTES } from "./routes/bills.js";
-import { CREDIT_ROUTES } from "./routes/credit.js";
 import { CUSTOMER_ROUTES } from "./routes/customers.js";
 import { DOMAIN_ROUTES } from "./routes/domains.js";
 import { ERASE_ROUTES } from "./routes/erase.js";
 import { EVENT_ROUTES } from "./routes/events.js";
 import { LIST_ROUTES } from "./routes/lists.js";
 import { MAIL_ROUTES } from "./routes/mail.js";
-import { PROPOSAL_ROUTES } from "./routes/proposals.js";
+import { BILL_ROUTES } from "./routes/money/bills.js";
+import { CREDIT_ROUTES } from "./routes/money/credit.js";
+import { BANK_ROUTES } from "./routes/money/orders.js";
+import { PROPOSAL_ROUTES } from "./routes/money/proposals.js";
+import { TRACKED_ROUTES } from "./routes/requests.js";
 import { SEARCH_ROUTES } from "./routes/search.js";
 import { TODAY_ROUTES } from "./routes/today.js";
-import { TRACKED_ROUTES } from "./routes/tracked.js";
 import { Site } from "./site.js";
 
 export const ROUTES: readonly Route[] = [
@@ -69,15 +69,15 @@ export function createServer(
         ? url.slice(basePath.length).replace(/^(?!\/)/, "/")
         : url,
   });
-  const gate = new Gate(pipeline, http.token);
+  const gate = new Authenticator(pipeline, http.token);
   addGuard(server, pipeline, http, gate);
   server.setNotFoundHandler(() => {
-    throw new HttpError(404, refusal("noPage"));
+    throw new HttpError(404, errorText("noPage"));
   });
   server.setErrorHandler((error, request, reply) => {
     const known = toHttpError(error);
     if (!known) log.error({ route: request.routeOptions.url, error: describeError(error) }, "request failed");
-    const answer = known ?? new HttpError(503, refusal("unavailable"));
+    const answer = known ?? new HttpError(503, errorText("unavailable"));
     reply.code(answer.statusCode);
     return /^\/(?:api\/|metrics)/.test(request.url)
       ? reply.send({ error: answer.message })
@@ -91,10 +91,10 @@ export function createServer(
   );
 
   const checker = new Checker(settings, async () => pool);
-  function visitorOf({ user }: FastifyRequest, reply: FastifyReply): Promise<Visitor> {
+  function visitorOf({ user }: FastifyRequest, reply: FastifyReply): Promise<RequestApp> {
     const gone = new AbortController();
     reply.raw.once("close", () => gone.abort());
-    return asRemembered({
+    return withStoredSettings({
       ...pipeline,
       checker,
       actor: user?.name ?? "",

@@ -9,10 +9,10 @@ import { PAGE_WORDS_IN } from "../words/on-pages.js";
 import type { Words } from "../words/words.js";
 import { cookieOf } from "./cookies.js";
 import type { HttpError } from "./errors.js";
+import { FLASH_COOKIE, flashMessage, NOTHING_DONE } from "./flash.js";
 import { errorPage, layout, type Page, signInPage } from "./pages/layout.js";
 import { customerSuggestions } from "./pages/parts.js";
-import type { Form, PageRoute, Pressed, Visitor } from "./route.js";
-import { NOTHING_DONE, SAID_COOKIE, saidLine } from "./said.js";
+import type { Form, PageRoute, Pressed, RequestApp } from "./route.js";
 
 export const LANGUAGE_COOKIE = "domainpost-language";
 const MINUTE_IN_DAYS = 1 / 1440;
@@ -72,9 +72,9 @@ export class Site {
     const here = method === "GET" ? url : this.#cameFrom(reply.request);
     const canSignOut = user !== null && (user.id !== null || this.#settings.http?.token !== undefined);
     const words = this.wordsFor(reply.request);
-    const pressed = method === "GET" && user ? cookieOf(reply.request, SAID_COOKIE) : undefined;
-    if (pressed) this.setCookie(reply, SAID_COOKIE, "", 0);
-    const said = pressed && saidLine(Buffer.from(pressed, "base64url").toString(), here, words);
+    const pressed = method === "GET" && user ? cookieOf(reply.request, FLASH_COOKIE) : undefined;
+    if (pressed) this.setCookie(reply, FLASH_COOKIE, "", 0);
+    const said = pressed && flashMessage(Buffer.from(pressed, "base64url").toString(), here, words);
     const { markup } = layout(page, words, { here, section: url, user, canSignOut, said });
     const rooted =
       this.basePath === "" ? markup : markup.replace(/(?<=(?:href|action|src)=")(?=\/)/g, this.basePath);
@@ -106,7 +106,7 @@ export class Site {
     return reply.header("set-cookie", `${name}=${value}; ${scope}`);
   }
 
-  async answer({ show }: PageRoute, reply: FastifyReply, app: Visitor): Promise<FastifyReply> {
+  async answer({ show }: PageRoute, reply: FastifyReply, app: RequestApp): Promise<FastifyReply> {
     const { request } = reply;
     const { back, ...body } = FORM.parse(Buffer.isBuffer(request.body) ? {} : request.body);
     const { id = "" } = request.params as Form;
@@ -115,7 +115,7 @@ export class Site {
       const { next, isUnchanged, said = "" }: Pressed = typeof shown === "string" ? { next: shown } : shown;
       const pressed = `${isUnchanged ? NOTHING_DONE : request.url}\n${said.slice(0, 500)}`;
       if (request.method === "POST")
-        this.setCookie(reply, SAID_COOKIE, Buffer.from(pressed).toString("base64url"), MINUTE_IN_DAYS);
+        this.setCookie(reply, FLASH_COOKIE, Buffer.from(pressed).toString("base64url"), MINUTE_IN_DAYS);
       return this.redirect(reply, ownPath(back) ?? next);
     }
     if ("body" in shown && shown.hasCustomerField)

@@ -1,4 +1,4 @@
-import type { BlindSpot } from "../state/today.js";
+import type { BlindSpot } from "../state/today/items.js";
 import { countCs, countEn, inBoth } from "./language.js";
 
 export type Spoken = Omit<BlindSpot, "since" | "detail"> & Record<"since" | "detail", string>;

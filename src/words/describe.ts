@@ -5,7 +5,7 @@ import { NAMESERVERS_FAILED } from "../protocol/result-codes.js";
 import type { Activity } from "../state/activity.js";
 import type { Domain, Renews } from "../state/domains/types.js";
 import type { Erasure } from "../state/erasure.js";
-import type { JudgedTransaction } from "../state/money/debits.js";
+import type { MatchedTransaction } from "../state/money/debits.js";
 import { obstacleOf } from "../state/requests/tracked.js";
 import type { TrackedWithHeld } from "../state/rows.js";
 import { dueOf, type PaymentRequest, type Process } from "../state/rows.js";
@@ -51,7 +51,7 @@ export function describeDue(bill: PaymentRequest, { payments, format }: Words): 
 }
 
 export function describeOutcome(
-  { outcome, surplus, currency, orderId, isInDoubt }: JudgedTransaction & { readonly isInDoubt?: boolean },
+  { outcome, surplus, currency, orderId, isInDoubt }: MatchedTransaction & { readonly isInDoubt?: boolean },
   { payments, bank, format }: Words,
 ): string {
   if (surplus && outcome === "wrong_amount") return bank.surplus(format.money(surplus, currency ?? ""));
@@ -61,7 +61,7 @@ export function describeOutcome(
 
 /** What was due, what went out and what is missing. Null for a debit that is for no one bill. */
 export function describeBalance(
-  { asked, amount, missing, currency, outcome }: JudgedTransaction,
+  { asked, amount, missing, currency, outcome }: MatchedTransaction,
   { bank, format }: Words,
 ): string | null {
   const money = (sum: string): string =>

@@ -1,5 +1,5 @@
 import { adviceOn } from "../state/domains/advice.js";
-import type { Domain, Grounds } from "../state/domains/types.js";
+import type { Domain, RiskEvidence } from "../state/domains/types.js";
 import type { Words } from "./words.js";
 
 export interface Explanation {
@@ -14,7 +14,7 @@ export function riskName({ risk, grounds }: Pick<Domain, "risk" | "grounds">, { 
 }
 
 function evidenceOf(
-  grounds: Grounds,
+  grounds: RiskEvidence,
   { risks, format, code }: Words,
   foreign: (text: string) => string,
 ): string {
@@ -47,13 +47,13 @@ function evidenceOf(
 
 /** `foreign` is given each piece of text that a registry wrote. */
 export function explainRisks(
-  [first, ...more]: readonly Grounds[],
+  [first, ...more]: readonly RiskEvidence[],
   words: Words,
   foreign: (text: string) => string = String,
 ): Explanation {
   if (!first) return { evidence: "", advice: "" };
   // After the expiry these two only repeat what has been said.
-  const repeats = ({ cause }: Grounds): boolean =>
+  const repeats = ({ cause }: RiskEvidence): boolean =>
     first.cause === "expired" &&
     (cause === "expiring" || (cause === "out_of_zone" && first.outage?.hasBegun === true));
   const told = [first, ...more.filter((grounds) => !repeats(grounds))];

@@ -1,5 +1,5 @@
 /** How a list of domains was read, and what importing it does. */
-import type { Surprise } from "../state/domains/listing.js";
+import type { ImportConflict } from "../state/domains/listing.js";
 import { readableName } from "./formats.js";
 import type { Words } from "./words.js";
 
@@ -43,7 +43,10 @@ export function describeOutcome(
   return `${lists.outcome(domains, added, withExpiry)}${letGo > 0 ? ` ${lists.stayLetGo(letGo)}` : ""}`;
 }
 
-export function describeSurprise({ domain, field, from, to }: Surprise, { lists, format }: Words): string {
+export function describeSurprise(
+  { domain, field, from, to }: ImportConflict,
+  { lists, format }: Words,
+): string {
   const shown = (value: string | null): string =>
     value && field === "expiresOn" ? format.day(value) : (value ?? "");
   return lists.surprises[field](readableName(domain), shown(from), shown(to));

@@ -1,20 +1,31 @@
 /** Items, their groups and the whole day in words. */
 
 import type { Risk } from "../state/domains/types.js";
-import type { Group, Item, Need, NeedKind, Overview, Watch } from "../state/today.js";
-import { asksToBePaid } from "../state/today.js";
+import type {
+  FoldedItem,
+  Group,
+  Overview,
+  TodayItem,
+  TodayItemKind,
+  WatchStatus,
+} from "../state/today/items.js";
+import { asksToBePaid } from "../state/today/items.js";
 import { riskName } from "./explain-risks.js";
 import { readableName } from "./formats.js";
-import { type Description, describeNeed, type Foreign } from "./needs.js";
+import { type Description, describeTodayItem, type EscapeForeign } from "./today-items.js";
 import { ENGLISH, type Words } from "./words.js";
 
 /** The lead's words, with the evidence of what is folded into it. There is one piece of advice, and one day. */
-export function describeItem({ lead, folded }: Item, words: Words, foreign?: Foreign): Description {
-  const own = describeNeed(lead, words, foreign);
+export function describeItem(
+  { lead, folded }: FoldedItem,
+  words: Words,
+  foreign?: EscapeForeign,
+): Description {
+  const own = describeTodayItem(lead, words, foreign);
   const partlyPaid = [lead, ...folded].flatMap(({ kind, row }) =>
     kind === "bill" && row.paidOn ? row.id : [],
   );
-  const isSaid = ({ kind, row }: Need): boolean =>
+  const isSaid = ({ kind, row }: TodayItem): boolean =>
     kind === "debit"
       ? row.outcome === "wrong_amount" && partlyPaid.includes(row.paymentId ?? "")
       : lead.kind === "domain" &&
@@ -22,7 +33,7 @@ export function describeItem({ lead, folded }: Item, words: Words, foreign?: For
   const more = folded
     .filter((need) => !isSaid(need))
     .slice(0, 5)
-    .map((need) => ({ need, ...describeNeed(need, words, foreign) }));
+    .map((need) => ({ need, ...describeTodayItem(need, words, foreign) }));
   const sentences = more.map(({ need, title, evidence, advice }) =>
     asksToBePaid(need.kind) && lead.kind === "domain"
       ? evidence
@@ -34,7 +45,7 @@ export function describeItem({ lead, folded }: Item, words: Words, foreign?: For
 
 /** Whether it is snoozed or dismissed, by whom, and when it returns. */
 export function describeMark(
-  { until, by, at }: NonNullable<Item["mark"]>,
+  { until, by, at }: NonNullable<FoldedItem["mark"]>,
   { activity, pages, format }: Words,
   mayReturn = true,
 ): string {
@@ -54,7 +65,7 @@ export function describeGroup({ items, count, isPastSaving }: Group, words: Word
   if (isPastSaving || !lead) return { title: today.pastSaving(count), advice: today.pastSavingAdvice };
   if (lead.kind === "held_mail" && lead.row.isSuspect)
     return { title: alerts.suspects(count), advice: alerts.suspectsAdvice };
-  // Like needs share their advice, except that only some expired bills may have been in an order.
+  // Similar items share their advice, except that only some expired bills may have been in an order.
   const wereOrdered = new Set(
     items.map((item) => item.lead.kind === "expired_bill" && item.lead.row.notPayable === "ordered"),
   );
@@ -66,13 +77,13 @@ export function describeGroup({ items, count, isPastSaving }: Group, words: Word
         : today.counts[lead.kind](count);
   return {
     title: title.replace(/^./, (first) => first.toUpperCase()),
-    advice: wereOrdered.size === 1 ? describeNeed(lead, words).advice : null,
+    advice: wereOrdered.size === 1 ? describeTodayItem(lead, words).advice : null,
   };
 }
 
 /** The shortest name of an item, for a line that lists many. */
-export function shortNameOf(item: Item, words: Words, foreign?: Foreign): string {
-  const { domain, title } = describeNeed(item.lead, words, foreign);
+export function shortNameOf(item: FoldedItem, words: Words, foreign?: EscapeForeign): string {
+  const { domain, title } = describeTodayItem(item.lead, words, foreign);
   return domain === null ? title : readableName(domain);
 }
 
@@ -80,14 +91,14 @@ export interface ItemForPrograms extends Description {
   readonly risk: Risk | null;
   /** The id of the item that this one is folded into. */
   readonly within: string | null;
-  readonly data: Need["row"];
-  readonly putAside?: Item["mark"];
+  readonly data: TodayItem["row"];
+  readonly putAside?: FoldedItem["mark"];
 }
 
-/** For programs: every need in the order of urgency, with its words in English and the row that they are about. */
+/** For programs: every item in the order of urgency, with its words in English and the row that they are about. */
 export function itemsAsJson({ groups }: Overview): ItemForPrograms[] {
-  const asJson = (need: Need, within: string | null): ItemForPrograms => ({
-    ...describeNeed(need, ENGLISH),
+  const asJson = (need: TodayItem, within: string | null): ItemForPrograms => ({
+    ...describeTodayItem(need, ENGLISH),
     risk: need.kind === "domain" ? need.row.risk : null,
     within,
     data: need.row,
@@ -102,8 +113,8 @@ export function itemsAsJson({ groups }: Overview): ItemForPrograms[] {
 }
 
 /** How many items each kind leads. A problem is counted once, whatever is folded into it. */
-function countItems(groups: readonly Group[]): Map<NeedKind, number> {
-  const counts = new Map<NeedKind, number>();
+function countItems(groups: readonly Group[]): Map<TodayItemKind, number> {
+  const counts = new Map<TodayItemKind, number>();
   for (const {
     items: [first],
     count,
@@ -113,7 +124,10 @@ function countItems(groups: readonly Group[]): Map<NeedKind, number> {
   return counts;
 }
 
-export function summarise({ groups, watch }: Overview & { watch?: Watch }, { today, format }: Words): string {
+export function summarise(
+  { groups, watch }: Overview & { watch?: WatchStatus },
+  { today, format }: Words,
+): string {
   const phrases = [...countItems(groups)].map(([kind, count]) => today.counts[kind](count));
   const lost = groups.find(({ isPastSaving }) => isPastSaving);
   const sentences = [phrases.length > 0 && format.list(phrases), lost && today.pastSaving(lost.count)].filter(
@@ -128,6 +142,6 @@ export function summarise({ groups, watch }: Overview & { watch?: Watch }, { tod
 }
 
 /** What is said in place of the domains at risk when there are none. */
-export function describeWatch({ watched, checkedAt }: Watch, { domains, format }: Words): string {
+export function describeWatch({ watched, checkedAt }: WatchStatus, { domains, format }: Words): string {
   return watched === 0 ? domains.noneWatched : domains.watched(watched, checkedAt && format.time(checkedAt));
 }

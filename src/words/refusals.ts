@@ -263,7 +263,10 @@ type ValuesOf<Code extends keyof Refusals> = Refusals[Code] extends (...values: 
 type InEachLanguage = Readonly<Record<Language, string>>;
 
 /** The same refusal in each language, for an error to carry. */
-export function refusal<Code extends keyof Refusals>(code: Code, ...values: ValuesOf<Code>): InEachLanguage {
+export function errorText<Code extends keyof Refusals>(
+  code: Code,
+  ...values: ValuesOf<Code>
+): InEachLanguage {
   const say = (words: Refusals[Code]): string =>
     typeof words === "string" ? words : Reflect.apply(words, null, values);
   return { en: say(REFUSALS.en[code]), cs: say(REFUSALS.cs[code]) };

@@ -1,11 +1,11 @@
 /** Why a domain is at risk and what to do, in words. The advice names no date, so that like items can share it. */
 
 import type { AdviceStep } from "../state/domains/advice.js";
-import type { Grounds, Risk } from "../state/domains/types.js";
+import type { Risk, RiskEvidence } from "../state/domains/types.js";
 import { inBoth } from "./language.js";
 
 /** What a sentence may need, already in words. */
-export interface Said {
+export interface RiskPhrases {
   readonly on: string;
   readonly symbol: string;
   readonly from: string;
@@ -13,11 +13,11 @@ export interface Said {
   readonly failure: string;
 }
 
-type Cause = Grounds["cause"];
+type Cause = RiskEvidence["cause"];
 
 export const RISK_WORDS = inBoth<{
   names: Record<Risk, string>;
-  evidence: Record<Cause, (said: Said) => string>;
+  evidence: Record<Cause, (said: RiskPhrases) => string>;
   advice: Record<AdviceStep, string>;
   notAgain: string;
   thenPay: string;

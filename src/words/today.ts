@@ -1,4 +1,4 @@
-import type { NeedKind } from "../state/today.js";
+import type { TodayItemKind } from "../state/today/items.js";
 import { countCs, countEn, inBoth } from "./language.js";
 
 export const TODAY_WORDS = inBoth(
@@ -27,7 +27,7 @@ export const TODAY_WORDS = inBoth(
         countEn(count, "domain unchecked for a week", "domains unchecked for a week"),
       channel: (count: number): string => countEn(count, "failing channel"),
       bank: (_: number): string => "statements not being fetched",
-    } satisfies Record<NeedKind, (count: number) => string>,
+    } satisfies Record<TodayItemKind, (count: number) => string>,
     actBy: (day: string): string => `By ${day}.`,
     atOnce: "At once.",
     pastSaving: (count: number): string => `${countEn(count, "domain is", "domains are")} past saving`,

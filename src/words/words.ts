@@ -13,10 +13,10 @@ import { MAIL_WORDS } from "./mail.js";
 import { PAGE_WORDS } from "./pages.js";
 import { PAYMENT_WORDS } from "./payments.js";
 import { PROPOSAL_WORDS } from "./proposals.js";
+import { TRACKED_WORDS } from "./requests.js";
 import { CODE_WORDS } from "./result-codes.js";
 import { RISK_WORDS } from "./risks.js";
 import { TODAY_WORDS } from "./today.js";
-import { TRACKED_WORDS } from "./tracked.js";
 
 const SUBJECTS = {
   format: FORMATS,

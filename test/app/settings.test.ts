@@ -1,7 +1,7 @@
 /** The settings that decide state are the database's, whatever environment a command is run in. */
 import { readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { importStatements } from "../../src/app/actions/statements.js";
+import { importStatements } from "../../src/app/actions/money/statements.js";
 import { loadSettings, subscribe } from "../../src/index.js";
 import { ACCOUNTS, readOrder } from "../support/bank.js";
 import { commandLine, environment } from "../support/cli.js";

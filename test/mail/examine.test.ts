@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { asPlainMail, openMail } from "../../src/mail/containers/open-mail.js";
 import { examineFully, examinePlain } from "../../src/mail/examine.js";
-import { readHeading } from "../../src/mail/heading.js";
+import { readMailHeaders } from "../../src/mail/mail-headers.js";
 import { readContent } from "../../src/mail/mime/content.js";
 import { openEnvelope } from "../../src/mail/mime/envelope.js";
 import { DEFAULT_POLICY } from "../../src/protocol/mail-policy.js";
@@ -79,7 +79,7 @@ test("the short way for plain mail finds just what the long way does", async () 
         }, prose(lines));
         const body = file ? multipart("mixed", [part(text), file]) : text;
         const envelope = openEnvelope(mail(body, { from, subject }));
-        const heading = await readHeading(envelope.headers, null, DEFAULT_POLICY);
+        const heading = await readMailHeaders(envelope.headers, null, DEFAULT_POLICY);
         const content = await readContent(envelope);
         const opened = await openMail(envelope, heading, content, DEFAULT_POLICY);
         expect(asPlainMail(heading, content) ?? opened).toEqual(opened);

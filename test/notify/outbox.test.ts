@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { markBill } from "../../src/app/actions/bills.js";
-import { reprocess } from "../../src/app/actions/upkeep.js";
+import { reprocess } from "../../src/app/actions/maintenance.js";
+import { markBill } from "../../src/app/actions/money/bills.js";
 import { announceDeadlines } from "../../src/app/jobs/deadlines.js";
 import { connect } from "../../src/store/connection/postgres.js";
 import { pruneNotifications } from "../../src/store/outbox/notifications.js";

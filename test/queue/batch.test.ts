@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { commit } from "../../src/app/mail/way.js";
+import { commit } from "../../src/app/mail/ingest.js";
 import { unpackBatch } from "../../src/queue/batch.js";
 import { testStore } from "../support/store.js";
 

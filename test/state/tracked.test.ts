@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { trackRequest } from "../../src/app/actions/tracked.js";
+import { trackRequest } from "../../src/app/actions/requests.js";
 import { seededRandom, shuffled } from "../support/corpus.js";
 import { bill, mail, orderReport, REPORTS } from "../support/mails.js";
 import { testStore } from "../support/store.js";

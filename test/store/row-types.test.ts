@@ -39,12 +39,12 @@ const LOCALS = {
     (await evaluateIn(file, "Object.keys(TOPICS)")).map((which) => ({ which })),
   "store/mail/stored.ts": async (file) =>
     (await evaluateIn(file, "Object.keys(KINDS)")).map((kind) => ({ kind })),
-  "store/today/news.ts": async (file) =>
+  "store/today/pending-alerts.ts": async (file) =>
     (await evaluateIn(file, "queriesFor(settings)", { settings })).map((queries) => ({
       ...queries,
       queries,
     })),
-  "store/today/needs.ts": (_, expression) =>
+  "store/today/items.ts": (_, expression) =>
     Object.entries(sources)
       .filter(([kind]) => [kind, undefined].includes(/SELECT '(\w+)' AS kind/.exec(expression)?.[1]))
       .map(([kind, source]) => ({ kind, source, ...source, settings })),

@@ -46,7 +46,7 @@ function* nodesIn(node) {
   for (const child of children) yield* nodesIn(child);
 }
 
-/** `needs` has the row of each kind of `Need`, whose statements are built from a table. */
+/** `needs` has the row of each kind of `TodayItem`, whose statements are built from a table. */
 export function typedStatements() {
   const api = new API({ cwd: ROOT });
   try {

@@ -1,4 +1,4 @@
-import { commit, readParcels } from "../../src/app/mail/way.js";
+import { commit, parseBatches } from "../../src/app/mail/ingest.js";
 import { selectNotifications } from "../../src/app/queries/notifications.js";
 import { migratedDatabase } from "./postgres.js";
 
@@ -10,7 +10,7 @@ export async function testStore() {
     const deliveries = raws.map((raw) => ({ raw, size: raw.length, arrivedAt: Date.now(), source: "test" }));
     const rules = { ...settings, policy: { ...settings.policy, ...policy } };
     const mails = [];
-    for await (const batch of readParcels([{ deliveries }], rules, new AbortController().signal))
+    for await (const batch of parseBatches([{ deliveries }], rules, new AbortController().signal))
       mails.push(...batch.mails);
     return commit(database.pool, { mails });
   }

@@ -17,7 +17,7 @@ export interface Failure {
 
 export interface Channel {
   readonly name: ChannelName;
-  /** What it logs in with. A pause after a refusal holds for that login alone, so a mended one is tried at once. */
+  /** What it logs in with. A pause after a refusal holds for that login alone, so a corrected one is tried at once. */
   readonly login?: string;
   /** Resolves to null once the channel has the message. A mail server may take minutes, unless `giveUp` comes first. */
   send(message: Message, giveUp: AbortSignal): Promise<Failure | null>;

@@ -2,7 +2,7 @@
 import { createTransport } from "nodemailer";
 import type { GraphSettings } from "../../config/types.js";
 import { TokenRefused, TokenSource } from "../../oauth/tokens.js";
-import { describeError, serverWords } from "../../runtime/errors.js";
+import { describeError, serverMessage } from "../../runtime/errors.js";
 import { type Answer, jsonIn, send } from "../../runtime/http.js";
 import type { Pool } from "../../store/connection/postgres.js";
 import type { Message } from "../message.js";
@@ -31,7 +31,7 @@ export function graphChannel({ url, sender, to, oauth }: GraphSettings, pool: Po
       signal,
     });
     const { error }: { error?: { message?: unknown } } = jsonIn(answer);
-    return { ...answer, words: serverWords(error?.message, [value]) };
+    return { ...answer, words: serverMessage(error?.message, [value]) };
   }
 
   return {

@@ -3,7 +3,7 @@ import { createTransport } from "nodemailer";
 import { domainOfSender } from "../../config/alert-mail.js";
 import { type LoginUrl, parseLoginUrl } from "../../config/login-url.js";
 import type { SmtpSettings } from "../../config/types.js";
-import { describeError, errorCode, speaksNoTls, withoutSecrets } from "../../runtime/errors.js";
+import { describeError, errorCode, isPlaintextPort, withoutSecrets } from "../../runtime/errors.js";
 import { isLoopback } from "../../runtime/loopback.js";
 import { timeLimit, unlessAborted } from "../../runtime/waiting.js";
 import type { Message } from "../message.js";
@@ -22,14 +22,14 @@ interface Refusal {
   readonly responseCode?: number | undefined;
 }
 
-const isForNow = ({ responseCode = 500 }: Refusal): boolean => responseCode < 500;
+const isTemporary = ({ responseCode = 500 }: Refusal): boolean => responseCode < 500;
 const recipientsIn = (refusals: readonly Refusal[]): string[] =>
   refusals.flatMap(({ recipient }) => recipient ?? []);
 
 /** Some recipients have the mail, and these do not. */
 function partialFailure(refusals: readonly Refusal[]): Failure {
-  const deferred = recipientsIn(refusals.filter(isForNow));
-  const refused = recipientsIn(refusals.filter((refusal) => !isForNow(refusal)));
+  const deferred = recipientsIn(refusals.filter(isTemporary));
+  const refused = recipientsIn(refusals.filter((refusal) => !isTemporary(refusal)));
   const error = [
     deferred.length > 0 && `The server put off ${deferred.join(", ")} until later.`,
     refused.length > 0 && `The server refused ${refused.join(", ")}. Check ALERT_TO.`,
@@ -43,11 +43,11 @@ function failureOf(error: unknown, secrets: readonly string[]): Failure {
     error: `${cause}. ${advice}`,
     ...more,
   });
-  const retryAfterSeconds = isForNow(error as Refusal) ? 120 : AFTER_REFUSED_LOGIN_SECONDS;
+  const retryAfterSeconds = isTemporary(error as Refusal) ? 120 : AFTER_REFUSED_LOGIN_SECONDS;
   if (errorCode(error) === "EAUTH")
     return saying("Check the user and the password in SMTP_URL.", { retryAfterSeconds, lacks: "password" });
   if (errorCode(error) === "EMESSAGE") return { error: `${cause}.`, isRefused: true };
-  if (speaksNoTls(error)) return saying("Write smtp:// in SMTP_URL, or use port 465.");
+  if (isPlaintextPort(error)) return saying("Write smtp:// in SMTP_URL, or use port 465.");
   if (/certificate/i.test(cause))
     return saying("If a private authority signed its certificate, set SMTP_CA_FILE.");
   if (!/STARTTLS/.test(cause)) return { error: `${cause}.` };

@@ -2,7 +2,7 @@
 
 import { z } from "zod";
 import { addYears, pragueDay } from "../../protocol/calendar.js";
-import { SwitchedOff, UsageError, UserError } from "../../runtime/errors.js";
+import { FeatureDisabled, UsageError, UserError } from "../../runtime/errors.js";
 import { LONGEST_TERM_YEARS } from "../../state/domains/life-cycle.js";
 import type { Domain } from "../../state/domains/types.js";
 import { RENEWALS } from "../../state/domains/types.js";
@@ -12,38 +12,42 @@ import { selectDomainsOfCustomer } from "../../store/domains/customers.js";
 import { insertNote, knownFromRegistrar, type NewNote } from "../../store/domains/notes.js";
 import { insertRename } from "../../store/installation.js";
 import { recordAction } from "../../store/people/actions.js";
-import { refusal } from "../../words/refusals.js";
+import { errorText } from "../../words/refusals.js";
 import { action, name, oneLine } from "../action.js";
 import type { Caller } from "../app.js";
-import { change, rehearse } from "../changes/change.js";
+import { change, dryRunChange } from "../changes/change.js";
 import { checkDomain } from "../outside/registries.js";
 import { findCustomer } from "../queries/customers.js";
 import { findDomains, showDomains } from "../queries/domains.js";
 
-const seen = z.string().optional().describe("Refuse if someone has changed it from this");
+const expectedValue = z.string().optional().describe("Refuse if someone has changed it from this");
 const domains = z.array(z.string());
 export const expiry = z.iso.date().regex(/^(?:199|2)/, "is not a plausible date");
 function refuseTypo(expiresOn: string | null | undefined): void {
   if (expiresOn && expiresOn > addYears(pragueDay(Date.now()), LONGEST_TERM_YEARS))
-    throw new UsageError(refusal("tooFarAhead", expiresOn));
+    throw new UsageError(errorText("tooFarAhead", expiresOn));
 }
 
 const namesOf = async (db: Queryable, typed: readonly string[]): Promise<string[]> =>
   (await findDomains(db, typed)).map(({ domain }) => domain);
 
 /** A note that sets a field, with the value that its writer had before their eyes. */
-interface Said extends NewNote {
+interface NoteWithExpectation extends NewNote {
   readonly over?: readonly [field: "customer" | "note" | "expiresOn", seen: string | undefined];
 }
 
-function refuseIfChanged(row: Domain, { over, text, expiresOn }: Said): void {
+function refuseIfChanged(row: Domain, { over, text, expiresOn }: NoteWithExpectation): void {
   const now = (over && row[over[0]]) ?? "";
   if (over?.[1] !== undefined && now !== over[1] && now !== (text ?? expiresOn))
-    throw new UserError(refusal("changedMeanwhile", row.domain, now));
+    throw new UserError(errorText("changedMeanwhile", row.domain, now));
 }
 
 /** Returns the domains as they stand afterwards. If one of them is not known, nothing is changed. */
-async function note({ pool, actor }: Caller, typed: readonly string[], ...notes: Said[]): Promise<Domain[]> {
+async function recordNotes(
+  { pool, actor }: Caller,
+  typed: readonly string[],
+  ...notes: NoteWithExpectation[]
+): Promise<Domain[]> {
   for (const { expiresOn } of notes) refuseTypo(expiresOn);
   return change(pool, async (tx) => {
     const rows = await findDomains(tx, typed);
@@ -58,18 +62,18 @@ async function note({ pool, actor }: Caller, typed: readonly string[], ...notes:
 
 export const letGo = action({
   input: z.object({ domains }),
-  run: (input, caller) => note(caller, input.domains, { action: "let_go" }),
+  run: (input, caller) => recordNotes(caller, input.domains, { action: "let_go" }),
 });
 
 export const keepDomains = action({
   input: z.object({ domains }),
-  run: (input, caller) => note(caller, input.domains, { action: "keep" }),
+  run: (input, caller) => recordNotes(caller, input.domains, { action: "keep" }),
 });
 
 export const setExpiry = action({
-  input: z.object({ domains, expiresOn: expiry, wasExpiresOn: seen }),
+  input: z.object({ domains, expiresOn: expiry, wasExpiresOn: expectedValue }),
   run: (input, caller) =>
-    note(caller, input.domains, {
+    recordNotes(caller, input.domains, {
       action: "set_expiry",
       expiresOn: input.expiresOn,
       over: ["expiresOn", input.wasExpiresOn],
@@ -84,7 +88,7 @@ export async function wouldEndDomain(
 ): Promise<boolean> {
   const day = expiry.safeParse(expiresOn).data;
   if (!day || day >= pragueDay(Date.now())) return false;
-  return rehearse(pool, async (tx) => {
+  return dryRunChange(pool, async (tx) => {
     const [before] = await findDomains(tx, [typed]);
     const topics = before ? [before.domain] : [];
     await insertNote(tx, topics, { action: "set_expiry", expiresOn: day }, actor);
@@ -104,18 +108,18 @@ export const setDetails = action({
       .enum([...RENEWALS, ""])
       .optional()
       .describe("Empty for whatever the account does"),
-    wasCustomer: seen,
-    wasNote: seen,
+    wasCustomer: expectedValue,
+    wasNote: expectedValue,
   }),
   run(input, caller) {
     if ((input.customer ?? "").length > 200 || (input.note ?? "").length > 500)
       throw new UsageError("A customer has up to 200 characters, and a note up to 500.");
-    const notes: Said[] = [
+    const notes: NoteWithExpectation[] = [
       { action: "set_customer", text: input.customer, over: ["customer", input.wasCustomer] },
       { action: "set_note", text: input.note, over: ["note", input.wasNote] },
       { action: "set_renews", text: input.renews },
     ];
-    return note(
+    return recordNotes(
       caller,
       input.domains,
       ...notes.filter(({ text, over }) => text !== undefined && text !== over?.[1]),
@@ -140,7 +144,7 @@ export const renameCustomer = action({
 
 export async function refuseKnownToRegistrar(db: Queryable, names: readonly string[]): Promise<void> {
   const [known] = await knownFromRegistrar(db, names);
-  if (known) throw new UserError(refusal("notOnlyImported", known));
+  if (known) throw new UserError(errorText("notOnlyImported", known));
 }
 
 /** Forgets names that only an import brought. That they were removed stays on record. */
@@ -166,7 +170,7 @@ export const refreshDomains = action({
         ? await namesOf(pool, typed)
         : (await domainsToCheck(pool)).filter((name) => registries.mayAsk(name));
     if (!(settings.rdap ?? settings.whois) || !names.every((name) => registries.mayAsk(name)))
-      throw new SwitchedOff(refusal("noRegistries"));
+      throw new FeatureDisabled(errorText("noRegistries"));
     const failures: { domain: string; error: string }[] = [];
     for (const [index, domain] of names.entries()) {
       const failure = await checkDomain(caller, domain);

@@ -13,14 +13,14 @@ import * as store from "../../store/erasure/erase.js";
 import { selectProseTopics } from "../../store/mail/prose.js";
 import { recordAction } from "../../store/people/actions.js";
 import { toTopic } from "../../store/reads/lists.js";
-import { selectObjectsWithMail } from "../../store/tracked/requests.js";
+import { selectObjectsWithMail } from "../../store/requests/tracked.js";
 import { wordsOf } from "../../text/whole-words.js";
 import { readableName } from "../../words/formats.js";
-import { refusal } from "../../words/refusals.js";
+import { errorText } from "../../words/refusals.js";
 import { action, name } from "../action.js";
 import type { Caller } from "../app.js";
 import { changeWithin } from "../changes/change.js";
-import { reviewPasses } from "../mail/reprocess.js";
+import { recheckSenderPasses } from "../mail/reprocess.js";
 
 interface Outcome {
   readonly erasure: Erasure;
@@ -44,7 +44,7 @@ async function eraseWithin(tx: Transaction, typed: string, actor: string): Promi
   const eventTopics = await store.eraseMail(tx, topic, mails, actor);
   return changeWithin(tx, async () => {
     const { tracked, isKnown, isInUse } = await store.eraseRecords(tx, topic ?? typed);
-    if (found.length + tracked === 0 && !isKnown) throw new NotFoundError(refusal("nothingStored", typed));
+    if (found.length + tracked === 0 && !isKnown) throw new NotFoundError(errorText("nothingStored", typed));
     await recordAction(tx, "erase", "", actor);
     const last = await store.selectLastCursor(tx);
     // Afterwards, so that the news of its rows' removal goes too.
@@ -99,7 +99,7 @@ export const erase = action({
       (tx) => eraseWithin(tx, subject, caller.actor),
       yes ? "COMMIT" : "ROLLBACK",
     );
-    if (yes) await Promise.all([removeJobs(caller, queued), reviewPasses(caller)]);
+    if (yes) await Promise.all([removeJobs(caller, queued), recheckSenderPasses(caller)]);
     return { ...erasure, isErased: yes };
   },
 });

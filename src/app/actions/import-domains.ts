@@ -1,15 +1,15 @@
 import { z } from "zod";
 import { UserError } from "../../runtime/errors.js";
-import { type ImportOutcome, surprisesIn } from "../../state/domains/listing.js";
+import { type ImportOutcome, importConflictsIn } from "../../state/domains/listing.js";
 import type { Domain, ListedDomain } from "../../state/domains/types.js";
 import type { Transaction } from "../../store/connection/postgres.js";
 import { insertImportNotes } from "../../store/domains/notes.js";
 import { selectDomainsNamed } from "../../store/domains/reads.js";
 import { insertUpload, selectUpload } from "../../store/domains/uploads.js";
-import { refusal } from "../../words/refusals.js";
+import { errorText } from "../../words/refusals.js";
 import { action } from "../action.js";
 import type { App } from "../app.js";
-import { type Change, change, rehearse } from "../changes/change.js";
+import { type Change, change, dryRunChange } from "../changes/change.js";
 import { TOPICS_AT_ONCE } from "../changes/topics.js";
 
 type Effect = Pick<ImportOutcome, "added" | "letGo" | "surprises">;
@@ -34,7 +34,7 @@ async function record(
     return {
       added: rows.length - before.size,
       letGo: [...after.values()].filter(({ standing }) => standing === "let_go").length,
-      surprises: rows.flatMap((row) => surprisesIn(row, before.get(row.domain), after.get(row.domain))),
+      surprises: rows.flatMap((row) => importConflictsIn(row, before.get(row.domain), after.get(row.domain))),
     };
   }
   return { topics: await insertImportNotes(tx, rows, actor), cause: "user", result };
@@ -47,7 +47,7 @@ export const importDomains = action({
     const effects: Effect[] = [];
     for (let start = 0; start < rows.length; start += TOPICS_AT_ONCE)
       effects.push(
-        await (dryRun ? rehearse : change)(pool, (tx) =>
+        await (dryRun ? dryRunChange : change)(pool, (tx) =>
           record(tx, rows.slice(start, start + TOPICS_AT_ONCE), actor),
         ),
       );
@@ -68,6 +68,6 @@ export const keepUpload = ({ pool }: App, bytes: Buffer): Promise<string> => ins
 
 export async function findUpload({ pool }: App, id: string): Promise<Buffer> {
   const bytes = await selectUpload(pool, id);
-  if (!bytes) throw new UserError(refusal("uploadGone"));
+  if (!bytes) throw new UserError(errorText("uploadGone"));
   return bytes;
 }

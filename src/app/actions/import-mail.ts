@@ -1,17 +1,17 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
-import type { Reading } from "../../mail/reading.js";
-import { emptyTally, type SourcedDelivery } from "../../mail/record.js";
+import type { ParseResult } from "../../mail/parse-result.js";
+import { emptyCounts, type SourcedDelivery } from "../../mail/record.js";
 import { mentionsLine } from "../../protocol/keywords.js";
 import { BATCH_BYTES, BATCH_MAILS } from "../../queue/batch.js";
 import { UserError } from "../../runtime/errors.js";
+import type { FetchedBatch } from "../../sources/fetched-batch.js";
 import { findMailFiles, readMailFile } from "../../sources/files.js";
-import type { Parcel } from "../../sources/parcel.js";
 import { tidy } from "../../text/charset.js";
 import { action } from "../action.js";
-import { reviewPrices } from "../changes/prices.js";
+import { updateUsualPrices } from "../changes/prices.js";
+import { ingestMail } from "../mail/ingest.js";
 import { withPipeline } from "../mail/pipeline.js";
-import { takeMail } from "../mail/way.js";
 
 const MAX_REASONS = 10_000;
 
@@ -22,7 +22,7 @@ export const importMail = action({
     const failures: string[] = [];
     let [mails, bytesRead] = [0, 0];
 
-    async function* inParcels(): AsyncGenerator<Parcel> {
+    async function* inParcels(): AsyncGenerator<FetchedBatch> {
       let [deliveries, bytes]: [SourcedDelivery[], number] = [[], 0];
       for (const file of findMailFiles(paths)) {
         try {
@@ -47,7 +47,7 @@ export const importMail = action({
     }
 
     const reasons = new Map<string, number>();
-    function onIgnored({ raw, source: path }: SourcedDelivery, { sender, warnings }: Reading): void {
+    function onIgnored({ raw, source: path }: SourcedDelivery, { sender, warnings }: ParseResult): void {
       const reason = warnings[0]?.message ?? "";
       if (sender === null && mentionsLine(raw.toString("latin1", 0, 100_000)))
         failures.push(
@@ -57,11 +57,11 @@ export const importMail = action({
         reasons.set(reason, (reasons.get(reason) ?? 0) + 1);
     }
 
-    const source = { name: `import ${randomUUID()}`, parcels: inParcels(), tally: emptyTally(), onIgnored };
+    const source = { name: `import ${randomUUID()}`, parcels: inParcels(), tally: emptyCounts(), onIgnored };
     await withPipeline(caller, { hasWorker: true, isAttended: true }, (pipeline) =>
-      takeMail(pipeline, source, new AbortController().signal),
+      ingestMail(pipeline, source, new AbortController().signal),
     );
-    await reviewPrices(caller.pool);
+    await updateUsualPrices(caller.pool);
     const ignored = Object.values(source.tally).reduce((rest, part) => rest - part, mails);
     return { ...source.tally, ignored, failures, reasons: [...reasons].sort((a, b) => b[1] - a[1]) };
   },

@@ -6,8 +6,8 @@ import { QueueClient } from "../../queue/queue-client.js";
 import { NotFoundError, UsageError } from "../../runtime/errors.js";
 import { NOTIFICATION_TYPES } from "../../state/notifications.js";
 import { inventNotification } from "../../state/test-notification.js";
-import { endPause } from "../../store/connection/pace.js";
 import type { Queryable } from "../../store/connection/postgres.js";
+import { endPause } from "../../store/connection/rate-limit.js";
 import { resetDeliveries, rewindSubscriber } from "../../store/outbox/deliveries.js";
 import { hasPrunedAfter, insertTest, selectCursorBefore } from "../../store/outbox/notifications.js";
 import {

@@ -2,17 +2,17 @@
 
 import type { Announcement } from "../../state/notifications.js";
 import {
-  inOneTrip,
   lockState,
   type Pool,
+  pipelined,
   type Transaction,
   transaction,
 } from "../../store/connection/postgres.js";
 import { type Loaded, loadRecords, type Scope } from "../../store/derived/load-records.js";
 import { saveState } from "../../store/derived/save-state.js";
 import { announce } from "../../store/outbox/notifications.js";
-import { reviewBooks } from "./books.js";
 import { type Cause, changesOf } from "./differences.js";
+import { reconcileOrders } from "./orders.js";
 
 /** What has been recorded. */
 export interface Change<Result = void> extends Partial<Scope> {
@@ -30,7 +30,7 @@ export function change<Result = void>(pool: Pool, record: Recording<Result>): Pr
 }
 
 /** Gives the result that the change would have, and keeps nothing of it. */
-export function rehearse<Result>(pool: Pool, record: Recording<Result>): Promise<Result> {
+export function dryRunChange<Result>(pool: Pool, record: Recording<Result>): Promise<Result> {
   return transaction(pool, async (tx) => {
     await tx.query("SAVEPOINT rehearsal");
     const result = await changeWithin(tx, record);
@@ -44,11 +44,11 @@ export async function changeWithin<Result = void>(
   tx: Transaction,
   record: Recording<Result>,
 ): Promise<Result> {
-  const [, recorded = {}] = await inOneTrip(lockState(tx), record(tx));
+  const [, recorded = {}] = await pipelined(lockState(tx), record(tx));
   const { topics = [], symbols = [], cause = "records", announcements = [], result } = recorded;
   const hasMovedMoney =
     topics.length + symbols.length > 0 && (await derive(tx, [...new Set(topics)], symbols, cause));
-  if (hasMovedMoney || symbols.length > 0) await reviewBooks(tx, (more) => derive(tx, [], more, cause));
+  if (hasMovedMoney || symbols.length > 0) await reconcileOrders(tx, (more) => derive(tx, [], more, cause));
   await announce(tx, announcements);
   return result?.() as Result;
 }
@@ -81,9 +81,9 @@ async function derive(
       loaded.hasBooks &&
       rows.payments.length + rows.gone.payments.length + rows.debits.length + rows.items.length > 0;
     const earlier = saving;
-    saving = inOneTrip(saveState(tx, rows), announce(tx, announcements));
+    saving = pipelined(saveState(tx, rows), announce(tx, announcements));
     saving.catch(() => {});
-    [, , loaded] = await inOneTrip(earlier, ahead ? undefined : saving, ahead ?? load(start));
+    [, , loaded] = await pipelined(earlier, ahead ? undefined : saving, ahead ?? load(start));
   }
   return hasMovedMoney;
 }

@@ -2,12 +2,12 @@ import { isDeepStrictEqual } from "node:util";
 import { addDays, pragueDay } from "../../protocol/calendar.js";
 import type { CreditStatus } from "../../state/money/credit.js";
 import { creditStatusOf, SHORT_WITHIN_DAYS } from "../../state/money/credit.js";
-import { saveCreditStatus, selectCreditRecords, selectCreditStatus } from "../../store/bank/credit.js";
+import { saveCreditStatus, selectCreditRecords, selectCreditStatus } from "../../store/money/credit.js";
 import type { App } from "../app.js";
 
 /** The credit rests on all domains at once and on the day, so it is worked out apart from any topic, and stored for alerts. */
 
-export async function reviewCredit({ pool, settings }: App): Promise<CreditStatus | null> {
+export async function updateCreditStatus({ pool, settings }: App): Promise<CreditStatus | null> {
   const today = pragueDay(Date.now());
   const [records, stored] = await Promise.all([
     selectCreditRecords(pool, settings.currency, addDays(today, SHORT_WITHIN_DAYS)),

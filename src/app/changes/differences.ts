@@ -58,7 +58,7 @@ const NO_RISK = {
 };
 
 function toStored(
-  { row, outlook, reviewAt, holdsSince, ...internal }: DomainState,
+  { row, severity, reviewAt, holdsSince, ...internal }: DomainState,
   before?: StoredDomain,
 ): StoredDomain {
   const [first, ...more] = row.allGrounds;
@@ -67,7 +67,7 @@ function toStored(
     : NO_WORDS;
   return Object.assign(internal, row, words, {
     checkError: before?.checkError ?? null,
-    urgency: urgencyOf(outlook ?? row.standing),
+    urgency: urgencyOf(severity ?? row.standing),
     reviewAt: reviewAt && Math.ceil(reviewAt),
     holdsSince: holdsSince && Math.floor(holdsSince),
   });

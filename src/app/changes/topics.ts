@@ -2,7 +2,7 @@
 import type { Problem } from "../../protocol/findings.js";
 import { describeError } from "../../runtime/errors.js";
 import { mailAnnouncement } from "../../state/notifications.js";
-import { isDataFault, type Pool, transaction } from "../../store/connection/postgres.js";
+import { isDataError, type Pool, transaction } from "../../store/connection/postgres.js";
 import { type Backlog, forgetBacklog } from "../../store/derived/topics.js";
 import { clearFault, noteFault, selectTopicsToRetry } from "../../store/faults.js";
 import { removeEvents } from "../../store/mail/events.js";
@@ -22,7 +22,7 @@ export const refusedBy = (error: unknown): Problem => ({
  * Holds the topic's mail, the last stored first, until the database takes the state of what is left. If no mail is
  * to blame, that is a blind spot, and the topic is tried again.
  */
-async function holdRefused(pool: Pool, topic: string, cause: unknown): Promise<void> {
+async function quarantineRejectedMail(pool: Pool, topic: string, cause: unknown): Promise<void> {
   const mails = await selectMailAbout(pool, topic);
   for (let count = 1; count <= mails.length; count++) {
     const ids = mails.slice(0, count);
@@ -35,17 +35,17 @@ async function holdRefused(pool: Pool, topic: string, cause: unknown): Promise<v
         }));
       });
     } catch (error) {
-      if (!isDataFault(error)) throw error;
+      if (!isDataError(error)) throw error;
     }
   }
   await noteFault(pool, "topic", topic, describeError(cause));
 }
 
-export async function retryRefusedTopics(pool: Pool): Promise<void> {
+export async function retryFailedTopics(pool: Pool): Promise<void> {
   for (const topic of await selectTopicsToRetry(pool))
     await change(pool, (tx) => clearFault(tx, "topic", topic).then(() => ({ topics: [topic] }))).catch(
       (error: unknown) => {
-        if (!isDataFault(error)) throw error;
+        if (!isDataError(error)) throw error;
         return noteFault(pool, "topic", topic, describeError(error));
       },
     );
@@ -61,10 +61,10 @@ export async function deriveTopics(
   for (let start = 0; start < topics.length; start += share) {
     const some = topics.slice(start, start + share);
     await change(pool, async () => ({ topics: some, cause })).catch((error: unknown) => {
-      if (!isDataFault(error)) throw error;
+      if (!isDataError(error)) throw error;
       return some.length > 1
         ? deriveTopics(pool, some, cause, Math.ceil(some.length / 2))
-        : holdRefused(pool, some.join(), error);
+        : quarantineRejectedMail(pool, some.join(), error);
     });
   }
 }

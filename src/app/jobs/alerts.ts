@@ -7,7 +7,7 @@ import type { AlertSettings } from "../../config/types.js";
 import { queueMessage } from "../../store/alerts/messages.js";
 import { type Schedule, setDigestDay, setGathering, withSchedule } from "../../store/alerts/schedule.js";
 import type { Transaction } from "../../store/connection/postgres.js";
-import { hasNews, type Scope, takeNews } from "../../store/today/news.js";
+import { hasPendingAlerts, type Scope, takePendingAlerts } from "../../store/today/pending-alerts.js";
 import type { App } from "../app.js";
 import { findToday, overviewOf } from "../queries/today.js";
 
@@ -23,7 +23,7 @@ async function queueDigestIfDue(
   const { settings } = app;
   const channels = channelNames(settings.alerts);
   // Taken first, so that nothing is noted as told which the digest has not seen.
-  const { recoveries } = await takeNews(tx, settings);
+  const { recoveries } = await takePendingAlerts(tx, settings);
   const today = await findToday(app, { shown: NAMED_A_GROUP });
   if (recoveries.length > 0)
     await queueMessage(tx, channels, urgentMessage({ ...today, groups: [] }, recoveries, settings));
@@ -36,11 +36,11 @@ async function queueDigestIfDue(
 export function queueAlerts(app: App, alerts: AlertSettings, scope: Scope = "all"): Promise<void> {
   return withSchedule(app.pool, async (tx, schedule) => {
     if (scope === "all") await queueDigestIfDue(app, alerts, tx, schedule);
-    const isNews = await hasNews(tx, app.settings, scope);
+    const isNews = await hasPendingAlerts(tx, app.settings, scope);
     const isTime = isNews && (schedule.gatheredSeconds ?? 0) >= alerts.gatherSeconds;
     await setGathering(tx, isNews && !isTime);
     if (!isTime) return;
-    const { entries, recoveries } = await takeNews(tx, app.settings, scope);
+    const { entries, recoveries } = await takePendingAlerts(tx, app.settings, scope);
     const overview = await overviewOf(app, entries, NAMED_A_GROUP);
     // That a channel fails is for the others to say. It would itself say so only once it works again.
     const isAboutChannels = recoveries.length === 0 && entries.every(({ kind }) => kind === "channel");

@@ -4,7 +4,7 @@ import { type Pool, transaction } from "../../store/connection/postgres.js";
 import { change } from "../changes/change.js";
 
 /** A clock that ran ahead leaves nothing behind once it is right again. */
-export async function undoTheFuture(pool: Pool): Promise<void> {
+export async function repairClockSkew(pool: Pool): Promise<void> {
   if (await isClockBehind(pool)) return;
   await transaction(pool, rewindSchedules);
   await change(pool, async (tx) => ({

@@ -2,13 +2,17 @@
 import { DAY_MS } from "../../protocol/calendar.js";
 import { type Announcement, isHistorical, type NotificationType } from "../../state/notifications.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
-import { inOneTrip } from "../../store/connection/postgres.js";
+import { pipelined } from "../../store/connection/postgres.js";
 import { markStalled } from "../../store/mailboxes/folders.js";
 import * as deadlines from "../../store/outbox/deadlines.js";
 import type { App } from "../app.js";
 import { change } from "../changes/change.js";
 
-function told(type: NotificationType, data: PaymentRequest | Process, since = Date.now()): Announcement {
+function announcementOf(
+  type: NotificationType,
+  data: PaymentRequest | Process,
+  since = Date.now(),
+): Announcement {
   return { type, subject: data.id, historical: isHistorical(since, Date.now()), data };
 }
 
@@ -16,16 +20,18 @@ function told(type: NotificationType, data: PaymentRequest | Process, since = Da
 export function announceDeadlines({ pool, settings }: App): Promise<boolean> {
   const { dueSoonDays, stalledDays } = settings.deadlines;
   return change(pool, async (tx) => {
-    const [dueSoon, expired, stalled, overdue] = await inOneTrip(
+    const [dueSoon, expired, stalled, overdue] = await pipelined(
       deadlines.takeBillsDueSoon(tx, dueSoonDays),
       deadlines.takeExpiredBills(tx),
       deadlines.takeStalledRequests(tx, stalledDays),
       deadlines.takeOverdueRequests(tx),
     );
     const announcements = [
-      ...dueSoon.map((bill) => told("payment.due_soon", bill)),
-      ...expired.map((bill) => told("payment.expired", bill, Date.parse(bill.validUntil))),
-      ...stalled.map((row) => told("process.stalled", row, Date.parse(row.startedAt) + stalledDays * DAY_MS)),
+      ...dueSoon.map((bill) => announcementOf("payment.due_soon", bill)),
+      ...expired.map((bill) => announcementOf("payment.expired", bill, Date.parse(bill.validUntil))),
+      ...stalled.map((row) =>
+        announcementOf("process.stalled", row, Date.parse(row.startedAt) + stalledDays * DAY_MS),
+      ),
       ...overdue.map(
         (data): Announcement => ({
           type: "tracked.overdue",

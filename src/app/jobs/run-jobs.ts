@@ -3,7 +3,7 @@
 import { describeError } from "../../runtime/errors.js";
 import { keepRunning } from "../../runtime/retry.js";
 import { TaskGroup } from "../../runtime/task-group.js";
-import { Bell, sleep, timeLimit } from "../../runtime/waiting.js";
+import { sleep, timeLimit, WakeSignal } from "../../runtime/waiting.js";
 import { isBacklogLoading } from "../../store/derived/topics.js";
 import { clearFault, noteFault } from "../../store/faults.js";
 import type { Pipeline } from "../app.js";
@@ -41,9 +41,9 @@ async function waitForMail(
   }
 }
 
-async function takeTurns(job: Job, subject: string, parts: Parts, signal: AbortSignal): Promise<void> {
-  const woken = new Bell();
-  const stopListening = job.isWokenByNotifications && parts.listener.onNotification(woken.ring);
+async function repeatJob(job: Job, subject: string, parts: Parts, signal: AbortSignal): Promise<void> {
+  const woken = new WakeSignal();
+  const stopListening = job.isWokenByNotifications && parts.listener.onNotification(woken.wake);
   const name = `${job.name} ${subject}`.trim();
   // An earlier run may have left a fault on record. Where the database is away, none can be noted or cleared.
   let mayBeOnRecord = true;
@@ -68,20 +68,20 @@ async function takeTurns(job: Job, subject: string, parts: Parts, signal: AbortS
 }
 
 /** Through any failure, until the signal comes. */
-export async function keepDoing(job: Job, parts: Parts, signal: AbortSignal): Promise<void> {
-  if (!job.each) return takeTurns(job, "", parts, signal);
+export async function runJob(job: Job, parts: Parts, signal: AbortSignal): Promise<void> {
+  if (!job.each) return repeatJob(job, "", parts, signal);
   const running = new Map<string, TaskGroup>();
   async function followSubjects(): Promise<void> {
     const subjects = (await job.each?.()) ?? [];
     for (const subject of subjects.filter((candidate) => !running.has(candidate))) {
       const group = new TaskGroup(signal);
-      group.start((stop) => takeTurns(job, subject, parts, stop));
+      group.start((stop) => repeatJob(job, subject, parts, stop));
       running.set(subject, group);
     }
     for (const [subject, group] of running)
       if (!subjects.includes(subject) && running.delete(subject)) await group.stop();
   }
-  await takeTurns(
+  await repeatJob(
     { name: `${job.name} (all)`, everyMs: job.everyMs, run: followSubjects },
     "",
     parts,
@@ -91,7 +91,7 @@ export async function keepDoing(job: Job, parts: Parts, signal: AbortSignal): Pr
 }
 
 /** A job that fails keeps no other from running. Returns the failures. */
-export async function doOnce(jobs: readonly Job[], signal: AbortSignal): Promise<unknown[]> {
+export async function runJobsOnce(jobs: readonly Job[], signal: AbortSignal): Promise<unknown[]> {
   const failures: unknown[] = [];
   async function finish(job: Job, subject: string): Promise<void> {
     try {

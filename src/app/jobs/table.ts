@@ -10,21 +10,21 @@ import { DAY_MS } from "../../protocol/calendar.js";
 import { UserError } from "../../runtime/errors.js";
 import { sleep } from "../../runtime/waiting.js";
 import { dropMessagesOfUnusedChannels } from "../../store/alerts/messages.js";
-import { forgetBank } from "../../store/bank/feed.js";
 import { selectBacklog } from "../../store/derived/topics.js";
 import { tldsWithDueChecks } from "../../store/domains/checks.js";
 import { pruneUploads } from "../../store/domains/uploads.js";
+import { forgetBank } from "../../store/money/feed.js";
 import { pruneNotifications } from "../../store/outbox/notifications.js";
 import { queueSubscriberNames } from "../../store/outbox/subscribers.js";
 import { forgetRegistrar } from "../../store/registrar/feed.js";
 import type { App, Pipeline } from "../app.js";
-import { reviewCredit } from "../changes/credit.js";
-import { reviewPrices } from "../changes/prices.js";
-import { reviewDomains } from "../changes/review.js";
-import { deriveBacklog, retryRefusedTopics } from "../changes/topics.js";
+import { updateCreditStatus } from "../changes/credit.js";
+import { updateUsualPrices } from "../changes/prices.js";
+import { updateStaleDomains } from "../changes/stale-domains.js";
+import { deriveBacklog, retryFailedTopics } from "../changes/topics.js";
 import { checkNextDue } from "../outside/registries.js";
-import { asRemembered } from "../settings.js";
-import { undoTheFuture } from "./clock.js";
+import { withStoredSettings } from "../settings.js";
+import { repairClockSkew } from "./clock.js";
 import { announceDeadlines, announceMailboxes } from "./deadlines.js";
 import type { Job } from "./run-jobs.js";
 
@@ -53,7 +53,7 @@ export function notifierJobs(pipeline: Pipeline, isOnce: boolean): Job[] {
   };
 
   const jobs: (Job | false | undefined)[] = [
-    { name: "clock", everyMs: 60_000, run: () => undoTheFuture(pool) },
+    { name: "clock", everyMs: 60_000, run: () => repairClockSkew(pool) },
     !registrar && { name: "registrar", everyMs: DAY_MS, run: () => forgetRegistrar(pool) },
     registrar && {
       name: "registrar",
@@ -78,21 +78,21 @@ export function notifierJobs(pipeline: Pipeline, isOnce: boolean): Job[] {
         each: async () => (await tldsWithDueChecks(pool)).filter((tld) => registries.mayAsk(tld)),
         run: (signal, tld) => checkNextDue(pipeline, tld, signal),
       },
-    { name: "refused domains", everyMs: 20_000, run: () => retryRefusedTopics(pool) },
-    { name: "prices", everyMs: HOUR_MS, afterMailMs: 0, run: () => reviewPrices(pool) },
+    { name: "refused domains", everyMs: 20_000, run: () => retryFailedTopics(pool) },
+    { name: "prices", everyMs: HOUR_MS, afterMailMs: 0, run: () => updateUsualPrices(pool) },
     {
       name: "deadlines",
       everyMs: 2000,
       afterMailMs: 1000,
       run: async () =>
-        (await announceDeadlines(await asRemembered(pipeline))) ||
-        reviewDomains({ pool, isCaughtUp: () => true }),
+        (await announceDeadlines(await withStoredSettings(pipeline))) ||
+        updateStaleDomains({ pool, isCaughtUp: () => true }),
     },
     {
       name: "credit",
       everyMs: 3000,
       afterMailMs: 0,
-      run: async () => void (await reviewCredit(await asRemembered(pipeline))),
+      run: async () => void (await updateCreditStatus(await withStoredSettings(pipeline))),
     },
     {
       name: "mailboxes",
@@ -131,7 +131,7 @@ export function notifierJobs(pipeline: Pipeline, isOnce: boolean): Job[] {
       whileMailLoads: async () => (await import("./alerts.js")).queueAlerts(pipeline, alerts, "outages"),
       run: async () =>
         (await import("./alerts.js")).queueAlerts(
-          await asRemembered(pipeline),
+          await withStoredSettings(pipeline),
           isOnce ? { ...alerts, gatherSeconds: 0 } : alerts,
         ),
     },

@@ -7,7 +7,7 @@ import { Listener } from "../../store/connection/listener.js";
 import { explainDatabaseError } from "../../store/database.js";
 import { registerSubscriber, WEBHOOK } from "../../store/outbox/subscribers.js";
 import type { App, Pipeline } from "../app.js";
-import { storeBatch } from "./way.js";
+import { storeBatch } from "./ingest.js";
 
 export interface PipelineOptions {
   readonly hasWorker: boolean;

@@ -1,8 +1,9 @@
-import { emptyTally, type Tally } from "../../mail/record.js";
+import { emptyCounts, type MailCounts } from "../../mail/record.js";
 import { scopeOf } from "../../protocol/mail-policy.js";
-import { MachineFault } from "../../runtime/errors.js";
+import { ResourceError } from "../../runtime/errors.js";
 import { type Backoff, backoffDelay, keepRunning } from "../../runtime/retry.js";
 import { sleep } from "../../runtime/waiting.js";
+import type { FetchedBatch } from "../../sources/fetched-batch.js";
 import { Connection, type FolderStatus } from "../../sources/imap/connection.js";
 import { MailboxError, Throttled } from "../../sources/imap/errors.js";
 import { findOldestShown } from "../../sources/imap/hidden-mail.js";
@@ -10,7 +11,6 @@ import { idleFor } from "../../sources/imap/idle.js";
 import type { Login } from "../../sources/imap/login.js";
 import { downloadAlone, scanFolder } from "../../sources/imap/scan.js";
 import { StrayMailWatch } from "../../sources/imap/stray-mail.js";
-import type { Parcel } from "../../sources/parcel.js";
 import { withSession } from "../../store/connection/session.js";
 import {
   deleteMistyped,
@@ -21,7 +21,7 @@ import {
   tryLockFolder,
 } from "../../store/mailboxes/folders.js";
 import type { Pipeline } from "../app.js";
-import { takeMail } from "./way.js";
+import { ingestMail } from "./ingest.js";
 
 const RECONNECT: Backoff = { firstMs: 500, longestMs: 30_000 };
 const TAKE_OVER_INTERVAL_MS = 2000;
@@ -40,7 +40,7 @@ export class Poller {
   /** Called when a poll has ended either way, or when another instance has the folder. */
   onSettled: () => void = () => {};
   onProgress: (done: number, total: number) => void = () => {};
-  readonly tally: Tally = emptyTally();
+  readonly tally: MailCounts = emptyCounts();
   readonly #login: Login;
   readonly #path: string;
   readonly #pipeline: Pipeline;
@@ -58,8 +58,8 @@ export class Poller {
     this.#pipeline = pipeline;
     this.#where = { account: login.account.name, folder: path };
     const { folders } = login.account;
-    const take = (parcels: AsyncIterable<Parcel>, signal: AbortSignal): Promise<void> =>
-      takeMail(pipeline, { name: `stray ${login.account.name}`, parcels, tally: this.tally }, signal);
+    const take = (parcels: AsyncIterable<FetchedBatch>, signal: AbortSignal): Promise<void> =>
+      ingestMail(pipeline, { name: `stray ${login.account.name}`, parcels, tally: this.tally }, signal);
     const isMain = path === (folders.find((folder) => folder === "INBOX") ?? folders[0]);
     this.#strayMail = isMain ? new StrayMailWatch(login, pipeline, take) : undefined;
   }
@@ -79,7 +79,7 @@ export class Poller {
         });
       } catch (error) {
         if (signal.aborted) return;
-        if (!(error instanceof MailboxError || error instanceof MachineFault)) throw error;
+        if (!(error instanceof MailboxError || error instanceof ResourceError)) throw error;
         await markFailing(this.#pipeline.pool, folderId, error.message);
         // A server that ends sessions early is tried for as long as each session gets somewhere.
         if (JSON.stringify(this.tally) !== before) attempt = 0;
@@ -109,7 +109,7 @@ export class Poller {
       await this.#withImap(signal, (connection) => {
         const stopListening = this.#pipeline.listener.onStrayWanted(() => {
           if (this.#strayMail) this.#strayMail.dueAt = 0;
-          connection.news.ring();
+          connection.news.wake();
         });
         return this.#follow(connection, folderId).finally(stopListening);
       });
@@ -130,7 +130,7 @@ export class Poller {
     let examinedAt = performance.now();
     while (!connection.signal.aborted) {
       const fault = await this.#poll(connection, folderId, status).catch((error: unknown) => {
-        if (error instanceof MachineFault) return error;
+        if (error instanceof ResourceError) return error;
         throw error;
       });
       if (fault) log.warn({ ...this.#where, error: fault.message }, "mail is left waiting");
@@ -143,7 +143,7 @@ export class Poller {
       const untilNextPoll = Math.min(
         examinedAt + settings.pollSeconds * 1000 - performance.now(),
         (this.#strayMail?.dueAt ?? Infinity) - Date.now(),
-        fault instanceof MachineFault ? AFTER_MACHINE_FAULT_MS : Infinity,
+        fault instanceof ResourceError ? AFTER_MACHINE_FAULT_MS : Infinity,
       );
       const wasAnnounced = await idleFor(
         connection,
@@ -163,8 +163,12 @@ export class Poller {
     const [withheld, slow, onProgress] = [this.#withheld, this.#slow, this.onProgress];
     const scan = { connection, withheld, slow, folderId, status, settings, onProgress };
     this.#shownFrom = status.mayHideMail ? await findOldestShown(connection, status, this.#shownFrom) : null;
-    const take = (parcels: AsyncIterable<Parcel>): Promise<void> =>
-      takeMail(this.#pipeline, { name: `folder ${folderId}`, parcels, tally: this.tally }, connection.signal);
+    const take = (parcels: AsyncIterable<FetchedBatch>): Promise<void> =>
+      ingestMail(
+        this.#pipeline,
+        { name: `folder ${folderId}`, parcels, tally: this.tally },
+        connection.signal,
+      );
     const isAnyMissed = await connection.arrivals.isAnyMissedBy(async () => {
       // One slow mail is read after each scan, so that new mail never waits for more than one.
       do {

@@ -1,17 +1,21 @@
 import type { MailRecord } from "../../mail/record.js";
 import { groupBy } from "../../state/group-by.js";
 import { mailAnnouncement } from "../../state/notifications.js";
-import { inOneTrip, type Transaction } from "../../store/connection/postgres.js";
+import { pipelined, type Transaction } from "../../store/connection/postgres.js";
 import { saveReadings, selectProseTopics } from "../../store/mail/prose.js";
 import { saveWords } from "../../store/mail/words.js";
-import { selectNamedIn, selectObjectsWithMail } from "../../store/tracked/requests.js";
-import type { Held } from "./holding.js";
+import { selectNamedIn, selectObjectsWithMail } from "../../store/requests/tracked.js";
+import type { Quarantined } from "./quarantine.js";
 
 /** Adds to what was held: each mail with only prose is announced, read for a bill, and attached to the tracked requests that it names. */
-export async function withProse(tx: Transaction, written: readonly MailRecord[], held: Held): Promise<Held> {
+export async function withProse(
+  tx: Transaction,
+  written: readonly MailRecord[],
+  held: Quarantined,
+): Promise<Quarantined> {
   if (written.length + held.ids.size === 0) return held;
   const prose = written.filter(({ id, status }) => status === "no_lines" && !held.ids.has(id));
-  const [, readTopics, heldTopics, named, attached] = await inOneTrip(
+  const [, readTopics, heldTopics, named, attached] = await pipelined(
     saveWords(tx, written),
     saveReadings(tx, written),
     selectProseTopics(tx, [...held.ids]),

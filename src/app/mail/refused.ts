@@ -1,13 +1,13 @@
 /** Finds the mail that the database refuses, and stores it as held. */
 
-import { addTally, emptyTally, type Mail, type Tally } from "../../mail/record.js";
+import { addCounts, emptyCounts, type Mail, type MailCounts } from "../../mail/record.js";
 import { describeError } from "../../runtime/errors.js";
 import type { Logger } from "../../runtime/log.js";
 import { sleep } from "../../runtime/waiting.js";
-import { isDataFault } from "../../store/connection/postgres.js";
+import { isDataError } from "../../store/connection/postgres.js";
 import { refusedBy } from "../changes/topics.js";
 
-type Store = (mails: readonly Mail[]) => Promise<Tally>;
+type Store = (mails: readonly Mail[]) => Promise<MailCounts>;
 
 const ATTEMPTS_ALONE = 3;
 
@@ -19,7 +19,7 @@ function asRefused({ record, raw }: Mail, cause: unknown, keepsSubject: boolean)
 }
 
 /** Stores the first form of the mail that the database takes. */
-async function storeAlone(mail: Mail, store: Store, log: Logger): Promise<Tally> {
+async function storeAlone(mail: Mail, store: Store, log: Logger): Promise<MailCounts> {
   let cause: unknown;
   for (let attempt = 1; ; attempt++) {
     const form = attempt <= ATTEMPTS_ALONE ? mail : asRefused(mail, cause, attempt === ATTEMPTS_ALONE + 1);
@@ -32,7 +32,7 @@ async function storeAlone(mail: Mail, store: Store, log: Logger): Promise<Tally>
         );
       return tally;
     } catch (error) {
-      if (!isDataFault(error) || attempt === ATTEMPTS_ALONE + 2) throw error;
+      if (!isDataError(error) || attempt === ATTEMPTS_ALONE + 2) throw error;
       cause ??= error;
       await sleep(50 * attempt);
     }
@@ -43,8 +43,12 @@ async function storeAlone(mail: Mail, store: Store, log: Logger): Promise<Tally>
 const FAILURES_OF_AN_OUTAGE = 12;
 
 /** Halves mails that fail together until each part is stored. What fails alone and not by its data is thrown at the end. */
-export async function storeByHalves(mails: readonly Mail[], store: Store, log: Logger): Promise<Tally> {
-  const total = emptyTally();
+export async function storeByBisecting(
+  mails: readonly Mail[],
+  store: Store,
+  log: Logger,
+): Promise<MailCounts> {
+  const total = emptyCounts();
   const left: unknown[] = [];
   let failures = 0;
   async function storeHalves(some: readonly Mail[]): Promise<void> {
@@ -53,10 +57,10 @@ export async function storeByHalves(mails: readonly Mail[], store: Store, log: L
       const [first, second] = half;
       if (!first) continue;
       try {
-        addTally(total, await (second ? store(half) : storeAlone(first, store, log)));
+        addCounts(total, await (second ? store(half) : storeAlone(first, store, log)));
         failures = 0;
       } catch (error) {
-        if (!isDataFault(error) && ++failures === FAILURES_OF_AN_OUTAGE) throw error;
+        if (!isDataError(error) && ++failures === FAILURES_OF_AN_OUTAGE) throw error;
         if (second) await storeHalves(half);
         else left.push(error);
       }

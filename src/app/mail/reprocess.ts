@@ -2,12 +2,12 @@
 import type { StoredStatus } from "../../mail/record.js";
 import { admittedSenders } from "../../protocol/mail-policy.js";
 import { describeError } from "../../runtime/errors.js";
-import { isDataFault, transaction } from "../../store/connection/postgres.js";
+import { isDataError, transaction } from "../../store/connection/postgres.js";
 import { recountPasses } from "../../store/mail/sender-passes.js";
 import { pagesOfMail } from "../../store/mail/stored.js";
 import type { App } from "../app.js";
 import { change } from "../changes/change.js";
-import { lockUnchanged, readAgain, rewrite } from "./reread.js";
+import { lockUnchanged, reparseMail, saveReparsed } from "./reparse.js";
 
 export interface ReprocessReport extends Record<StoredStatus, number> {
   /** How many mails now have another status. */
@@ -23,11 +23,11 @@ type Outcomes = Map<
 >;
 
 async function reprocessSome(app: App, ids: readonly string[], outcomes: Outcomes): Promise<void> {
-  const rereads = await readAgain(app, ids);
+  const rereads = await reparseMail(app, ids);
   try {
     const [written, held] = await transaction(app.pool, async (tx) => {
       const unchanged = await lockUnchanged(tx, rereads);
-      return [unchanged, await rewrite(tx, unchanged)] as const;
+      return [unchanged, await saveReparsed(tx, unchanged)] as const;
     });
     for (const { stored, record } of written) {
       const earlier = outcomes.get(stored.id);
@@ -39,7 +39,7 @@ async function reprocessSome(app: App, ids: readonly string[], outcomes: Outcome
       .map(({ stored }) => stored.id);
     if (changedMeanwhile.length > 0) await reprocessSome(app, changedMeanwhile, outcomes);
   } catch (error) {
-    if (!isDataFault(error)) throw error;
+    if (!isDataError(error)) throw error;
     if (ids.length === 1) outcomes.set(ids.join(), { error: describeError(error) });
     else for (const id of ids) await reprocessSome(app, [id], outcomes);
   }
@@ -58,7 +58,7 @@ function reportOf(outcomes: Outcomes): ReprocessReport {
 }
 
 /** Works out again which senders have passed, and frees the mail that only a pass which has gone was holding. */
-export async function reviewPasses(app: App, outcomes: Outcomes = new Map()): Promise<void> {
+export async function recheckSenderPasses(app: App, outcomes: Outcomes = new Map()): Promise<void> {
   await change(app.pool, (tx) => recountPasses(tx).then(() => ({})));
   for await (const ids of pagesOfMail(app.pool, "needingNoPass", admittedSenders(app.settings.policy)))
     await reprocessSome(app, ids, outcomes);
@@ -75,6 +75,6 @@ export async function reprocessMail(
     await reprocessSome(app, ids, outcomes);
     onProgress?.(outcomes.size);
   }
-  await reviewPasses(app, outcomes);
+  await recheckSenderPasses(app, outcomes);
   return reportOf(outcomes);
 }

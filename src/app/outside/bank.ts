@@ -15,15 +15,15 @@ import { UserError, withoutSecrets } from "../../runtime/errors.js";
 import type { Answer } from "../../runtime/http.js";
 import { groupBy } from "../../state/group-by.js";
 import type { Imported } from "../../state/money/imported.js";
-import { type BankEntry, identify, symbolsOf, tellsMore } from "../../state/money/statements.js";
+import { addsDetail, type BankEntry, deduplicateEntries, symbolsOf } from "../../state/money/statements.js";
 import { isWorthKeeping } from "../../state/money/whole-orders.js";
-import { claimFetch, markBankFailing, markFetched, openBankFeed } from "../../store/bank/feed.js";
-import { selectOrderTotals } from "../../store/bank/orders.js";
-import { saveBankEntries, selectBankEntries, selectImported } from "../../store/bank/transactions.js";
-import { paced } from "../../store/connection/pace.js";
 import type { Pool, Transaction } from "../../store/connection/postgres.js";
-import { inOneTrip } from "../../store/connection/postgres.js";
+import { pipelined } from "../../store/connection/postgres.js";
+import { rateLimited } from "../../store/connection/rate-limit.js";
 import { payeesOf, selectInstallation } from "../../store/installation.js";
+import { claimFetch, markBankFailing, markFetched, openBankFeed } from "../../store/money/feed.js";
+import { selectOrderTotals } from "../../store/money/orders.js";
+import { saveBankEntries, selectBankEntries, selectImported } from "../../store/money/transactions.js";
 import { type Change, change } from "../changes/change.js";
 
 /** Records what is not yet known. The result is the debits with what became of each, also earlier ones that came back. */
@@ -31,7 +31,7 @@ export async function recordStatements(
   tx: Transaction,
   read: readonly (readonly BankEntry[])[],
 ): Promise<Change<Imported[]>> {
-  const [totals, installation] = await inOneTrip(selectOrderTotals(tx), selectInstallation(tx));
+  const [totals, installation] = await pipelined(selectOrderTotals(tx), selectInstallation(tx));
   const [ordered, payees] = [new Set(totals), payeesOf(installation)];
   const statements = read.map((entries) => entries.filter((entry) => isWorthKeeping(entry, ordered, payees)));
   const keyOf = ({ variableSymbol, bookedOn }: BankEntry): string => `${variableSymbol} ${bookedOn}`;
@@ -43,13 +43,13 @@ export async function recordStatements(
   const [added, changed]: [BankEntry[], BankEntry[]] = [[], []];
   const entries = statements.flatMap((statement) => {
     const ids = [...new Set(statement.map(keyOf))].flatMap((key) => idsByKey.get(key) ?? []);
-    const identified = identify(
+    const identified = deduplicateEntries(
       statement,
       ids.sort().flatMap((id) => byId.get(id) ?? []),
     );
     for (const given of identified) {
       const known = byId.get(given.id);
-      if (known && !tellsMore(given, known)) continue;
+      if (known && !addsDetail(given, known)) continue;
       const entry = { ...given, type: known?.type ?? given.type };
       if (!known) {
         added.push(entry);
@@ -79,8 +79,10 @@ async function fetchPeriod(
   to: string,
   signal?: AbortSignal,
 ): Promise<Imported[]> {
-  const { ok, status, body } = await paced(pool, { server: "bank", pauseMs, patienceMs: 0, signal }, () =>
-    askForPeriod(fio, from, to, signal),
+  const { ok, status, body } = await rateLimited(
+    pool,
+    { server: "bank", pauseMs, patienceMs: 0, signal },
+    () => askForPeriod(fio, from, to, signal),
   ).catch((error: unknown) => {
     throw explainSilence(error);
   });

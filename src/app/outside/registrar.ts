@@ -4,8 +4,8 @@ import type { RegistrarSettings } from "../../config/types.js";
 import { ask, type Command, RegistrarFailure } from "../../registrar/client.js";
 import { creditIn, namesIn } from "../../registrar/reply.js";
 import { UserError } from "../../runtime/errors.js";
-import { paced } from "../../store/connection/pace.js";
 import type { Pool, Transaction } from "../../store/connection/postgres.js";
+import { rateLimited } from "../../store/connection/rate-limit.js";
 import { noteBacklog, selectBacklog } from "../../store/derived/topics.js";
 import { saveOwnPayer } from "../../store/installation.js";
 import {
@@ -81,7 +81,7 @@ function askIfAllowed(
   settings: RegistrarSettings,
   signal?: AbortSignal,
 ): Promise<unknown> {
-  return paced(pool, { server: "registrar", pauseMs: () => 0, patienceMs: 0, signal }, async () => {
+  return rateLimited(pool, { server: "registrar", pauseMs: () => 0, patienceMs: 0, signal }, async () => {
     const seconds = await secondsToWait(pool);
     if (seconds > 0)
       throw new UserError(

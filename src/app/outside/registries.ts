@@ -1,5 +1,5 @@
 import { describeError } from "../../runtime/errors.js";
-import { isDataFault } from "../../store/connection/postgres.js";
+import { isDataError } from "../../store/connection/postgres.js";
 import {
   claimDueCheck,
   type FailedCheck,
@@ -30,7 +30,7 @@ export async function checkDomain(
     await change(pool, (tx) => insertAnswer(tx, domain, answer).then(() => ({ topics: [domain] })));
     return null;
   } catch (error) {
-    if (!isDataFault(error)) throw error;
+    if (!isDataError(error)) throw error;
     return fail({ error: `Its answer could not be stored: ${describeError(error)}`, retryInSeconds: 3600 });
   }
 }

@@ -3,7 +3,7 @@ import { createHmac } from "node:crypto";
 import { selectInstallation } from "../../store/installation.js";
 import { isUser, selectUserId } from "../../store/people/users.js";
 import type { App, Caller } from "../app.js";
-import { isSameSecret } from "../gate.js";
+import { isSameSecret } from "../authenticator.js";
 
 async function keyOf({ pool }: App, userId: string | number | undefined): Promise<string> {
   const { calendarKey } = await selectInstallation(pool);

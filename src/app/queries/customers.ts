@@ -13,9 +13,9 @@ import {
   selectPayableBillsOf,
   selectPricedDomains,
 } from "../../store/domains/customers.js";
-import { refusal } from "../../words/refusals.js";
+import { errorText } from "../../words/refusals.js";
 import type { App } from "../app.js";
-import { reviewDomains } from "../changes/review.js";
+import { updateStaleDomains } from "../changes/stale-domains.js";
 import { domainQuery } from "../query.js";
 
 /** Customers, and what was bought for them. */
@@ -28,7 +28,7 @@ export async function findCustomer(
   typed: string,
 ): Promise<{ name: string; domains: string[] }> {
   const rows = await selectDomainsOfCustomer(db, typed);
-  if (!rows[0]) throw new NotFoundError(refusal("unknownCustomer", typed));
+  if (!rows[0]) throw new NotFoundError(errorText("unknownCustomer", typed));
   return { name: rows[0].customer, domains: [...new Set(rows.map(({ domain }) => domain))] };
 }
 
@@ -37,7 +37,7 @@ export const isCustomerKnown = async (pool: Queryable, typed: string): Promise<b
 
 export async function showCustomer(app: App, typed: string): Promise<Customer> {
   const { pool, settings } = app;
-  await reviewDomains(app);
+  await updateStaleDomains(app);
   const [{ name }, domains, bills, charges] = await Promise.all([
     findCustomer(pool, typed),
     selectPricedDomains(pool, typed),
@@ -51,7 +51,7 @@ export async function showCustomer(app: App, typed: string): Promise<Customer> {
 export const listCharges = domainQuery(
   async (pool, filter: ChargeFilter & { limit?: number | undefined }) => {
     const { customer, from, to } = filter;
-    if (from && to && from > to) throw new UsageError(refusal("periodReversed", from, to));
+    if (from && to && from > to) throw new UsageError(errorText("periodReversed", from, to));
     if (customer) await findCustomer(pool, customer);
     const [items, totals] = await Promise.all([
       selectCharges(pool, filter),

@@ -2,7 +2,7 @@ import { readTypedName, toDomain } from "../../protocol/domain-name.js";
 import { NotFoundError } from "../../runtime/errors.js";
 import type { DomainFilter, DomainSort } from "../../state/domains/listing.js";
 import type { Domain } from "../../state/domains/types.js";
-import type { DomainStory } from "../../state/timeline.js";
+import type { DomainDetails } from "../../state/timeline.js";
 import type { Queryable } from "../../store/connection/postgres.js";
 import {
   expiriesByMonth,
@@ -13,7 +13,7 @@ import {
 } from "../../store/domains/reads.js";
 import { selectMatches } from "../../store/reads/search.js";
 import { domainTimelineOf } from "../../store/reads/timeline.js";
-import { refusal } from "../../words/refusals.js";
+import { errorText } from "../../words/refusals.js";
 import type { App } from "../app.js";
 import { domainQuery } from "../query.js";
 
@@ -24,7 +24,7 @@ export async function findDomains(db: Queryable, typed: readonly string[]): Prom
   const byName = new Map<string | null | undefined, Domain>(rows.map((row) => [row.domain, row]));
   const found = forms.map(([exact, loose], index) => {
     const row = byName.get(exact) ?? byName.get(loose);
-    if (!row) throw new NotFoundError(refusal("unknownDomain", typed[index] ?? ""));
+    if (!row) throw new NotFoundError(errorText("unknownDomain", typed[index] ?? ""));
     return row;
   });
   return [...new Set(found)];
@@ -45,7 +45,7 @@ export const allDomains = domainQuery(
     (await sortedDomains(pool, filter, sort, 0, 2 ** 31)).rows,
 );
 
-export async function showDomain(app: App, typed: string): Promise<DomainStory> {
+export async function showDomain(app: App, typed: string): Promise<DomainDetails> {
   const [row] = (await showDomains(app, [typed])) as [Domain];
   const matches = await selectMatches(app.pool, row.domain);
   return { ...row, ...matches, timeline: await domainTimelineOf(app.pool, row.domain, matches) };

@@ -2,7 +2,7 @@
 
 import { channelNames } from "../../config/alerts.js";
 import type { Mailbox, MailboxHealth } from "../../state/rows.js";
-import { isNobodyTold, listChannels } from "../../store/alerts/messages.js";
+import { areAllChannelsFailing, listChannels } from "../../store/alerts/messages.js";
 import { isOutOfConnections, OUT_OF_CONNECTIONS } from "../../store/connection/budget.js";
 import { countByRisk } from "../../store/domains/reads.js";
 import { selectStuckJobs } from "../../store/faults.js";
@@ -33,7 +33,7 @@ export async function watchedFolders(app: App): Promise<(MailboxHealth | undefin
 
 /** With `isLasting`, one stumble does not count. */
 export function alertsReachNoOne({ pool, settings }: App, isLasting: boolean): Promise<boolean> {
-  return isNobodyTold(pool, channelNames(settings.alerts), isLasting);
+  return areAllChannelsFailing(pool, channelNames(settings.alerts), isLasting);
 }
 
 export function listStuckJobs({ pool, settings }: App): Promise<string[]> {

@@ -4,20 +4,20 @@ import type { AttachedFile } from "../../mail/view.js";
 import type { RegistrarEvent } from "../../protocol/events.js";
 import type { Problem, Warning } from "../../protocol/findings.js";
 import { NotFoundError } from "../../runtime/errors.js";
-import { topicOf, topicOfBill } from "../../state/facts.js";
+import { topicOf, topicOfBill } from "../../state/events.js";
 import { billKeyOf, isPastGrace } from "../../state/money/bills.js";
 import type { OrderedBill } from "../../state/money/orders.js";
 import type { PaymentRequest } from "../../state/rows.js";
-import { selectBillsAskedIn, selectUnpaidBills, selectWithOrders } from "../../store/bank/bills.js";
 import { selectMail } from "../../store/mail/stored.js";
+import { selectBillsAskedIn, selectUnpaidBills, selectWithOrders } from "../../store/money/bills.js";
 import { selectHeldMail, selectPutAway } from "../../store/reads/lists.js";
-import { refusal } from "../../words/refusals.js";
+import { errorText } from "../../words/refusals.js";
 import type { App } from "../app.js";
-import { type Reread, readAgain } from "../mail/reread.js";
+import { type ReparsedMail, reparseMail } from "../mail/reparse.js";
 
 export async function showMail({ pool }: App, id: string): Promise<StoredMail> {
   const row = await selectMail(pool, id);
-  if (!row) throw new NotFoundError(refusal("unknownMail", id));
+  if (!row) throw new NotFoundError(errorText("unknownMail", id));
   const { raw, ...mail } = row;
   return { ...mail, ...(await viewUnderLimits(raw)) };
 }
@@ -25,7 +25,7 @@ export async function showMail({ pool }: App, id: string): Promise<StoredMail> {
 export async function showAttachment({ pool }: App, id: string, number: number): Promise<AttachedFile> {
   const row = await selectMail(pool, id);
   const file = row && (await attachmentUnderLimits(row.raw, number));
-  if (!file) throw new NotFoundError(refusal(row ? "noAttachment" : "unknownMail", id));
+  if (!file) throw new NotFoundError(errorText(row ? "noAttachment" : "unknownMail", id));
   return file;
 }
 
@@ -48,9 +48,9 @@ export const releaseOf = ({ events, warnings }: MailRecord): Release => ({
   warnings,
 });
 
-export async function readAsReleased(app: App, id: string): Promise<Reread> {
-  const [reread] = await readAgain(app, [id], { isReleased: true });
-  if (reread?.stored.status !== "quarantined") throw new NotFoundError(refusal("notHeld", id));
+export async function readAsReleased(app: App, id: string): Promise<ReparsedMail> {
+  const [reread] = await reparseMail(app, [id], { isReleased: true });
+  if (reread?.stored.status !== "quarantined") throw new NotFoundError(errorText("notHeld", id));
   return reread;
 }
 
@@ -77,7 +77,7 @@ export async function previewRelease(
 }
 
 /** The mail's bills that are ordered or paid. They go if its release is taken back, and the money does not come back. */
-export async function billsAtStake({ pool }: App, id: string): Promise<OrderedBill[]> {
+export async function affectedBills({ pool }: App, id: string): Promise<OrderedBill[]> {
   const asked = await selectBillsAskedIn(pool, id);
   const keys = asked.map(billKeyOf);
   return (await selectWithOrders(pool, { topics: asked.map(topicOf) })).filter(

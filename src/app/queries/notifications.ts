@@ -1,6 +1,6 @@
 import { describeError } from "../../runtime/errors.js";
 import { TaskGroup } from "../../runtime/task-group.js";
-import { Bell } from "../../runtime/waiting.js";
+import { WakeSignal } from "../../runtime/waiting.js";
 import type { Notification } from "../../state/notifications.js";
 import { Listener } from "../../store/connection/listener.js";
 import { selectFailedDeliveries } from "../../store/outbox/deliveries.js";
@@ -21,8 +21,8 @@ export async function* streamNotifications(
   signal?: AbortSignal,
 ): AsyncGenerator<Notification[]> {
   const group = new TaskGroup(signal);
-  const [listener, news] = [new Listener(), new Bell()];
-  listener.onNotification(news.ring);
+  const [listener, news] = [new Listener(), new WakeSignal()];
+  listener.onNotification(news.wake);
   if (signal) group.start((stop) => listener.run(url, log, stop));
   function sitOut(error: unknown): [] {
     if (!signal) throw error;
@@ -50,8 +50,8 @@ export async function readWhen<Result>(
   read: () => Promise<Result>,
   isAwaited: (result: Result) => boolean,
 ): Promise<Result> {
-  const [news, endsAt] = [new Bell(), performance.now() + seconds * 1000];
-  const stopListening = listener.onNotification(news.ring);
+  const [news, endsAt] = [new WakeSignal(), performance.now() + seconds * 1000];
+  const stopListening = listener.onNotification(news.wake);
   try {
     for (;;) {
       const [result, leftMs] = [await read(), endsAt - performance.now()];

@@ -7,8 +7,8 @@ import type {
   RowPage,
   TrackedRequest,
 } from "../../state/rows.js";
-import type { DomainStory, Matches, WithTimeline } from "../../state/timeline.js";
-import type { Letter } from "../../state/today.js";
+import type { DomainDetails, Matches, WithTimeline } from "../../state/timeline.js";
+import type { Letter } from "../../state/today/items.js";
 import type { Queryable } from "../../store/connection/postgres.js";
 import { selectCustomersLike } from "../../store/domains/customers.js";
 import { sortedDomains } from "../../store/domains/reads.js";
@@ -16,7 +16,7 @@ import { selectHeldMailWith, selectProseWith } from "../../store/mail/words.js";
 import { selectProcesses, toTopic } from "../../store/reads/lists.js";
 import { selectByIds, selectMatches, suggestTopics, withOvertaken } from "../../store/reads/search.js";
 import { timelineOf } from "../../store/reads/timeline.js";
-import { selectTrackedMatches, selectTrackedRequest } from "../../store/tracked/requests.js";
+import { selectTrackedMatches, selectTrackedRequest } from "../../store/requests/tracked.js";
 import { wordsOf } from "../../text/whole-words.js";
 import type { App } from "../app.js";
 import { showDomain } from "./domains.js";
@@ -82,7 +82,7 @@ export const isEmpty = ({ timeline, ...lists }: Found): boolean =>
   Object.values(lists).every((list) => list.length === 0);
 
 /** Like `showDomain`, for a term that may be anything. */
-export function searchDomain(app: App, term: string): Promise<DomainStory | undefined> {
+export function searchDomain(app: App, term: string): Promise<DomainDetails | undefined> {
   return showDomain(app, term).catch((error: unknown) => {
     if (!(error instanceof NotFoundError)) throw error;
     return undefined;

@@ -1,46 +1,46 @@
 /** What needs a person. */
 
 import { pragueDay } from "../../protocol/calendar.js";
-import type { ItemMark } from "../../state/today.js";
+import type { ItemMark } from "../../state/today/items.js";
 import {
-  arrange,
   type BlindSpot,
-  type BriefNeed,
   countByKind,
   type Group,
+  groupItems,
+  type ItemSummary,
   type Overview,
   type Today,
   withMoreToPay,
-  withoutMarked,
-} from "../../state/today.js";
+  withoutSnoozed,
+} from "../../state/today/items.js";
 import { selectActivityAbout } from "../../store/reads/activity.js";
 import { selectPutAway } from "../../store/reads/lists.js";
 import {
   countAwaitingDebit,
-  loadNeeds,
+  loadItems,
   selectBlindSpots,
-  selectFirstNeeds,
+  selectFirstItems,
   selectItemMarks,
   selectPayableTotals,
   selectWatch,
-} from "../../store/today/needs.js";
+} from "../../store/today/items.js";
 import type { App } from "../app.js";
-import { reviewCredit } from "../changes/credit.js";
-import { reviewDomains } from "../changes/review.js";
+import { updateCreditStatus } from "../changes/credit.js";
+import { updateStaleDomains } from "../changes/stale-domains.js";
 
 /** `shown` is how many items of each group are read whole. One that has ended meanwhile is left out. */
 export async function overviewOf(
   { pool, settings }: App,
-  entries: readonly BriefNeed[],
+  entries: readonly ItemSummary[],
   shown: number,
   only?: string,
   marks: readonly ItemMark[] = [],
 ): Promise<Overview> {
-  const arranged = arrange(entries)
+  const arranged = groupItems(entries)
     .filter(({ key }) => only === undefined || key === only)
     .map((group) => ({ ...group, items: group.items.slice(0, shown) }));
   const wanted = arranged.flatMap(({ items }) => items.flatMap(({ lead, folded }) => [lead, ...folded]));
-  const needs = await loadNeeds(pool, wanted, settings);
+  const needs = await loadItems(pool, wanted, settings);
   const groups = arranged.map(
     (group): Group => ({
       ...group,
@@ -64,10 +64,10 @@ export async function overviewOf(
 /** Those that nobody has put aside. */
 export async function findBlindSpots(app: App): Promise<BlindSpot[]> {
   const { pool, settings } = app;
-  await reviewDomains(app);
-  await reviewCredit(app);
+  await updateStaleDomains(app);
+  await updateCreditStatus(app);
   const [spots, marks] = await Promise.all([selectBlindSpots(pool, settings), selectItemMarks(pool)]);
-  return withoutMarked(spots, marks, pragueDay(Date.now()));
+  return withoutSnoozed(spots, marks, pragueDay(Date.now()));
 }
 
 const MOST_DISMISSED = 100;
@@ -96,19 +96,19 @@ export interface TodayView {
 
 export async function findToday(app: App, { shown, only, isPutAside }: TodayView): Promise<Today> {
   const { pool, settings } = app;
-  await reviewDomains(app);
-  const credit = await reviewCredit(app);
+  await updateStaleDomains(app);
+  const credit = await updateCreditStatus(app);
   const [{ entries: all, moreToPay }, marks, watch, totals, { ordered }] = await Promise.all([
-    selectFirstNeeds(pool, settings, shown),
+    selectFirstItems(pool, settings, shown),
     selectItemMarks(pool),
     selectWatch(pool, settings),
     selectPayableTotals(pool),
     countAwaitingDebit(pool),
   ]);
-  const open = withoutMarked(all, marks, pragueDay(Date.now()));
+  const open = withoutSnoozed(all, marks, pragueDay(Date.now()));
   const isOpen = new Set(open.length < all.length ? open : undefined);
   const aside = open.length < all.length ? all.filter((entry) => !isOpen.has(entry)) : [];
-  const putAside = arrange(aside).reduce((sum, { count }) => sum + count, 0);
+  const putAside = groupItems(aside).reduce((sum, { count }) => sum + count, 0);
   const overview = await overviewOf(app, isPutAside ? aside : open, shown, only, isPutAside ? marks : []);
   return {
     ...(isPutAside ? overview : withMoreToPay(overview, moreToPay)),

@@ -6,9 +6,9 @@ import type { Choice, DomainList } from "../../lists/domain-list.js";
 import { findProgram } from "../../mail/readers/program.js";
 import { type Ending, type PendingJob, Reader } from "../../mail/readers/reader.js";
 import type { Answer } from "../../mail/readers/tasks.js";
-import { MachineFault, UserError } from "../../runtime/errors.js";
+import { ResourceError, UserError } from "../../runtime/errors.js";
 import type { BankEntry } from "../../state/money/statements.js";
-import { refusal } from "../../words/refusals.js";
+import { errorText } from "../../words/refusals.js";
 import type { Outcome, TASKS } from "./tasks.js";
 
 const MAX_MS = 30_000;
@@ -24,8 +24,8 @@ function inNewReader(task: keyof typeof TASKS, input: readonly unknown[]): Promi
     const onEnd = ({ cause }: Ending<PendingJob>): void =>
       reject(
         cause.kind === "machine"
-          ? new MachineFault(`The process that reads files fails: ${cause.message}. Nothing was imported.`)
-          : new UserError(refusal("tooCostly")),
+          ? new ResourceError(`The process that reads files fails: ${cause.message}. Nothing was imported.`)
+          : new UserError(errorText("tooCostly")),
       );
     const reader = new Reader<PendingJob>(
       { onAnswers() {}, onEnd },
@@ -44,7 +44,10 @@ function inNewReader(task: keyof typeof TASKS, input: readonly unknown[]): Promi
 let turn: Promise<unknown> = Promise.resolve();
 
 /** One at a time, so that a crowd of uploads takes the memory of one. */
-async function readApart<Result>(task: keyof typeof TASKS, input: readonly unknown[]): Promise<Result> {
+async function readInSubprocess<Result>(
+  task: keyof typeof TASKS,
+  input: readonly unknown[],
+): Promise<Result> {
   const reading = turn.then(() => inNewReader(task, input));
   turn = reading.then(
     () => {},
@@ -56,7 +59,7 @@ async function readApart<Result>(task: keyof typeof TASKS, input: readonly unkno
 }
 
 export async function readListFile(bytes: Buffer, choice?: Choice): Promise<DomainList> {
-  if (!isSmall(bytes)) return readApart("readDomainList", [bytes, choice]);
+  if (!isSmall(bytes)) return readInSubprocess("readDomainList", [bytes, choice]);
   return (await import("../../lists/domain-list.js")).readDomainList(bytes, choice);
 }
 
@@ -67,5 +70,5 @@ export async function readStatementFile(
 ): Promise<BankEntry[][]> {
   return isSmall(bytes)
     ? readStatement(name, bytes, reversalCode)
-    : readApart("readStatement", [name, bytes, reversalCode]);
+    : readInSubprocess("readStatement", [name, bytes, reversalCode]);
 }

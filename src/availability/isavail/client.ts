@@ -6,8 +6,8 @@ import { isIP } from "node:net";
 import { toDomain } from "../../protocol/domain-name.js";
 import { describeError, UsageError } from "../../runtime/errors.js";
 import { sleep, withTimeout } from "../../runtime/waiting.js";
+import { type ClientState, loadClientState, saveClientState } from "./client-state.js";
 import { decodeReply, type Reply } from "./decode-reply.js";
-import { type Memory, recall, remember } from "./memory.js";
 import { encodeQuery } from "./query.js";
 import type { IsavailAnswer, IsavailLanguage, IsavailQuery, IsavailVersion } from "./types.js";
 
@@ -42,14 +42,14 @@ const LEAST_BACKOFF_MS = 250;
 /** Asks an ISAVAIL server, one name at a time, however many calls are made at once. */
 export class IsavailClient {
   readonly #options: IsavailClientOptions;
-  readonly #memory: Memory;
+  readonly #memory: ClientState;
   #version: IsavailVersion | undefined;
   #slowdown = 1;
   #turn: Promise<unknown> = Promise.resolve();
 
   constructor(options: IsavailClientOptions) {
     this.#options = options;
-    this.#memory = recall(options.cookieFile);
+    this.#memory = loadClientState(options.cookieFile);
     this.#version = options.version;
   }
 
@@ -100,7 +100,7 @@ export class IsavailClient {
       return await this.#converse(socket, query);
     } finally {
       socket.close();
-      if (cookieFile) remember(cookieFile, this.#memory);
+      if (cookieFile) saveClientState(cookieFile, this.#memory);
     }
   }
 

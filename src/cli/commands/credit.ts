@@ -35,12 +35,12 @@ function printCredit(forecast: CreditForecast, options: FormatOptions): Promise<
 }
 
 async function show(options: FormatOptions): Promise<void> {
-  const { showCredit } = await import("../../app/queries/credit.js");
+  const { showCredit } = await import("../../app/queries/money/credit.js");
   await printCredit(await withApp(showCredit), options);
 }
 
-const actions = (): Promise<typeof import("../../app/actions/credit.js")> =>
-  import("../../app/actions/credit.js");
+const actions = (): Promise<typeof import("../../app/actions/money/credit.js")> =>
+  import("../../app/actions/money/credit.js");
 
 async function set(amount: string, options: FormatOptions): Promise<void> {
   const { setCredit } = await actions();

@@ -1,32 +1,32 @@
 import { loadSettings } from "../../config/settings.js";
 import { UsageError } from "../../runtime/errors.js";
 import type { Command } from "../command.js";
-import { forUpkeep, whileSettingUp, withApp } from "../context.js";
-import { complain, count, print, refuseTerminal } from "../terminal/output.js";
+import { maintenanceContext, whileSettingUp, withApp } from "../context.js";
+import { count, print, printWarning, refuseTerminal } from "../terminal/output.js";
 
-const server = (): Promise<typeof import("../../app/server.js")> => import("../../app/server.js");
+const server = (): Promise<typeof import("../../app/maintenance.js")> => import("../../app/maintenance.js");
 
 async function backup(path: string): Promise<void> {
-  const [{ saveBackup, describePlace }, upkeep] = [await server(), forUpkeep()];
+  const [{ saveBackup, describePlace }, upkeep] = [await server(), maintenanceContext()];
   if (path === "-") refuseTerminal();
   const mails = count(await saveBackup(upkeep, path === "-" ? process.stdout : path), "mail");
   const saved = `Saved the database in ${describePlace(upkeep.settings)}, with ${mails}`;
-  if (path === "-") complain(`${saved}.`);
+  if (path === "-") printWarning(`${saved}.`);
   else await print(`${saved}, to ${path}.`);
 }
 
 async function restore(path: string): Promise<void> {
-  const [{ restoreBackup, describePlace }, upkeep] = [await server(), forUpkeep()];
+  const [{ restoreBackup, describePlace }, upkeep] = [await server(), maintenanceContext()];
   if (path === "-" && process.stdin.isTTY)
     throw new UsageError("Send the backup to standard input, as in `domainpost restore - < file`.");
   await restoreBackup(upkeep, path, async (mails, madeAt) => {
     await withApp(async () => {}, { usesQueue: true });
     await print(`Restored ${count(mails, "mail")}, as of ${madeAt}, into ${describePlace(upkeep.settings)}.`);
   });
-  complain(
+  printWarning(
     "Payment orders made since that backup are forgotten. Import your newest bank statement before you order again, or a bill may be paid twice.",
   );
-  complain(
+  printWarning(
     "So are the requests that were tracked since then. Have your shop track its open orders again, with their `sentAt`, or it will not hear how they end.",
   );
 }
@@ -50,11 +50,11 @@ async function printUrl(): Promise<void> {
   const wasRunning = (await server()).isRunning(dataDir);
   await withApp(({ url }) => print(url), { ...whileSettingUp(), stay: wasRunning ? "command" : "pin" });
   if (!wasRunning)
-    complain("The embedded Postgres was started for this address. `domainpost db-stop` stops it.");
+    printWarning("The embedded Postgres was started for this address. `domainpost db-stop` stops it.");
 }
 
 async function stop(): Promise<void> {
-  await (await server()).stopEmbedded(forUpkeep());
+  await (await server()).stopEmbedded(maintenanceContext());
   await print("The embedded Postgres is stopped.");
 }
 

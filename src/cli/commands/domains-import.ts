@@ -6,7 +6,7 @@ import { ENGLISH } from "../../words/words.js";
 import { readInputs } from "../arguments.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
-import { complain, count, print, printJson } from "../terminal/output.js";
+import { count, print, printJson, printWarning } from "../terminal/output.js";
 import { printTable } from "../terminal/table.js";
 
 async function readLists(paths: readonly string[]): Promise<(DomainList & { path: string })[]> {
@@ -33,7 +33,7 @@ async function importLists(
     const earlier = listed.get(row.domain);
     const field = earlier && conflictBetween(earlier, row);
     if (field)
-      complain(
+      printWarning(
         `${row.domain}: the files disagree, and the later one's "${row[field]}" replaces "${earlier[field]}".`,
       );
     listed.set(row.domain, { ...earlier, ...row, expiresOn: row.expiresOn ?? earlier?.expiresOn ?? null });
@@ -62,9 +62,9 @@ async function importLists(
       for (const line of describeList(list, ENGLISH))
         await print(lists.length > 1 ? `${list.path}: ${line}` : line);
   }
-  for (const fault of faults) complain(fault);
+  for (const fault of faults) printWarning(fault);
   if (faults.length === 0) return;
-  complain(
+  printWarning(
     `Left out: ${count(faults.length, "line")}. Mend the file and import it again, which doubles nothing.`,
   );
   process.exitCode = 1;

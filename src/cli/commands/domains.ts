@@ -15,7 +15,7 @@ import {
   printResult,
   printRows,
 } from "../terminal/listing.js";
-import { complain, count, write } from "../terminal/output.js";
+import { count, printWarning, write } from "../terminal/output.js";
 import { typedDay } from "../typed-day.js";
 import { declareImport } from "./domains-import.js";
 
@@ -53,7 +53,7 @@ const actions = (): Promise<typeof import("../../app/actions/domains.js")> =>
 async function refresh(domains: string[], options: FormatOptions): Promise<void> {
   const { refreshDomains } = await actions();
   const { rows, failures } = await withApp((app) => refreshDomains(app, { domains }), { progress: "Asking" });
-  for (const { domain, error } of failures) complain(`${domain}: ${error}`);
+  for (const { domain, error } of failures) printWarning(`${domain}: ${error}`);
   if (failures.length > 0) process.exitCode = 1;
   await printRows(rows, DOMAINS, options);
 }
@@ -72,7 +72,7 @@ async function note(
   if (name === "setDetails" && (options.customer ?? options.note ?? options.renews) === undefined)
     throw new UsageError("Give --customer, --note or --renews. An empty one takes it away.");
   const perform = (await actions())[name];
-  const { listOrdered } = await import("../../app/queries/bank.js");
+  const { listOrdered } = await import("../../app/queries/money/orders.js");
   return withApp(async (app) => {
     const rows = await perform(app, { ...options, domains });
     const ordered =
@@ -82,7 +82,7 @@ async function note(
             rows.map(({ domain }) => domain),
           )
         : [];
-    for (const bill of ordered) complain(warnOfOrder(bill, ENGLISH));
+    for (const bill of ordered) printWarning(warnOfOrder(bill, ENGLISH));
     await printRows(rows, DOMAINS, options);
   });
 }
@@ -95,11 +95,11 @@ async function recordExpiry(domain: string, date: string, options: FormatOptions
     if (isEnded)
       await (canAsk()
         ? confirm(`${pastExpiryLead} ${pastExpiryQuestion(expiresOn)}`)
-        : complain(pastExpiryLead));
+        : printWarning(pastExpiryLead));
     const rows = await setExpiry(app, { domains: [domain], expiresOn });
     await printRows(rows, DOMAINS, options);
     if (!options.json && rows.some((row) => app.registries.mayAsk(row.domain)))
-      complain("If the registry gives another date, that one counts. `domainpost show` then has both.");
+      printWarning("If the registry gives another date, that one counts. `domainpost show` then has both.");
   });
 }
 
@@ -110,7 +110,7 @@ async function sync(options: FormatOptions): Promise<void> {
   const list = `The registrar lists ${count(done.domains, "domain")}: ${done.added} new, and ${done.left} have left.`;
   await printResult(options, done, `${list} Credit: ${credit.join(", ") || "not known"}.`);
   if (done.isDoubted)
-    complain(
+    printWarning(
       "That is far fewer than before, so nothing was changed. It counts once a later list confirms it.",
     );
 }

@@ -1,10 +1,10 @@
-import { describeOverruled, forImport, READING_KEYS } from "../../config/deciding.js";
 import { loadSettings } from "../../config/settings.js";
+import { describeOverridden, forImport, READING_KEYS } from "../../config/stored-settings.js";
 import { sizeOfMailFiles } from "../../sources/files.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, printResult } from "../terminal/listing.js";
-import { complain, count } from "../terminal/output.js";
+import { count, printWarning } from "../terminal/output.js";
 
 const SHOWN_REASONS = 5;
 
@@ -18,17 +18,17 @@ async function importFiles(paths: string[], options: FormatOptions): Promise<voi
       makes: true,
       usesQueue: true,
       progress: "Importing",
-      onOverruled: (own) => READING_KEYS.includes(own.key) || complain(describeOverruled(own)),
+      onOverruled: (own) => READING_KEYS.includes(own.key) || printWarning(describeOverridden(own)),
     },
   );
   const total = Object.values(tally).reduce((sum, part) => sum + part, 0);
   const parts = Object.entries(tally).map(([status, part]) => `${part} ${status}`);
   await printResult(options, tally, `${count(total, "mail")}: ${parts.join(", ")}.`);
-  if (tally.quarantined > 0) complain("`domainpost quarantine` lists the held mail with its cause.");
-  for (const [reason, times] of reasons.slice(0, SHOWN_REASONS)) complain(`${times} ignored: ${reason}`);
+  if (tally.quarantined > 0) printWarning("`domainpost quarantine` lists the held mail with its cause.");
+  for (const [reason, times] of reasons.slice(0, SHOWN_REASONS)) printWarning(`${times} ignored: ${reason}`);
   if (reasons.length > SHOWN_REASONS)
-    complain("For the rest, `domainpost parse` says why a mail is ignored.");
-  for (const failure of failures) complain(failure);
+    printWarning("For the rest, `domainpost parse` says why a mail is ignored.");
+  for (const failure of failures) printWarning(failure);
   if (failures.length > 0) process.exitCode = 1;
 }
 

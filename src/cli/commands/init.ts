@@ -9,11 +9,11 @@ import { readProxy } from "../../config/proxy.js";
 import { loadSettings } from "../../config/settings.js";
 import { UsageError, UserError } from "../../runtime/errors.js";
 import { useProxy } from "../../runtime/proxy.js";
-import { unwritableFile } from "../../runtime/write-whole.js";
+import { unwritableFile } from "../../runtime/write-atomically.js";
 import { commandAsStarted } from "../as-started.js";
 import type { Command } from "../command.js";
 import type { Answers } from "../setup/answers.js";
-import { complain, count, print } from "../terminal/output.js";
+import { count, print, printWarning } from "../terminal/output.js";
 
 /** Each flag is its setting's name in lower case, and may come from the environment. */
 const FLAGS = {
@@ -82,7 +82,7 @@ async function fromFlags(given: Answers): Promise<Answers> {
       `${path}: ${count(mails, "mail")} from the registrar, ${watched.includes(path) ? "watched" : "not watched (see IMAP_FOLDERS)"}.`,
     );
   const proposal = await findProposal(answers);
-  if (proposal) complain(adviseOn(proposal));
+  if (proposal) printWarning(adviseOn(proposal));
   await tryStorage(answers);
   for (const name of await tryChannels(answers)) await print(`A trial alert was sent by ${name}.`);
   if (answers.MASTERAPI_USER) await print(await tryRegistrar(answers));
@@ -167,7 +167,7 @@ async function init(flags: Partial<Answers>): Promise<void> {
       throw unwritableFile(settingsFile(), error);
     });
   if (channelNames(loadSettings(answers).alerts).length === 0)
-    complain("No channel is set yet, so nobody will be told anything. See docs/alerts.md.");
+    printWarning("No channel is set yet, so nobody will be told anything. See docs/alerts.md.");
   if (/^\d/.test(answers.AUTO_RENEW_DAYS ?? "") && !answers.MASTERAPI_USER)
     await print(
       "Look up your credit at the registrar now and then, and tell it with `domainpost credit set <amount>`.",

@@ -6,14 +6,14 @@ import { text } from "../../config/values.js";
 import type { OAuthApp, SignIn } from "../../oauth/sign-in.js";
 import { UsageError } from "../../runtime/errors.js";
 import { commandAsStarted } from "../as-started.js";
-import { complain, print } from "../terminal/output.js";
+import { print, printWarning } from "../terminal/output.js";
 
 const PROVIDERS = ["gmail", "microsoft"] as const;
 
 export async function signInAtTerminal(app: OAuthApp): Promise<SignIn> {
   const { signIn } = await import("../../oauth/sign-in.js");
   const lines = createInterface({ input: process.stdin });
-  return signIn(app, { tell: complain, onLine: (callback) => lines.on("line", callback) }).finally(() =>
+  return signIn(app, { tell: printWarning, onLine: (callback) => lines.on("line", callback) }).finally(() =>
     lines.close(),
   );
 }
@@ -71,7 +71,7 @@ async function login(
     isForGraph,
     scope: own("OAUTH_SCOPE")?.endsWith("/.default") ? undefined : own("OAUTH_SCOPE"),
   });
-  complain(
+  printWarning(
     `Signed in. Put these lines in .env${isForGraph ? ", beside GRAPH_SENDER and ALERT_TO" : ""}, then run \`${commandAsStarted()} doctor\`:`,
   );
   await print(

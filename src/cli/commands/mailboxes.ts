@@ -22,13 +22,13 @@ async function mailboxes(options: FormatOptions): Promise<void> {
 }
 
 async function forget(account: string, folder: string | undefined): Promise<void> {
-  const { forgetFolders } = await import("../../app/actions/upkeep.js");
+  const { forgetFolders } = await import("../../app/actions/maintenance.js");
   const forgotten = await withApp((app) => forgetFolders(app, { account, folder }));
   await print(`Forgot ${count(forgotten, "folder")}. The stored mail stays.`);
 }
 
 async function readStray(folder: string | undefined, options: FormatOptions): Promise<void> {
-  const { readStrayMail } = await import("../../app/actions/upkeep.js");
+  const { readStrayMail } = await import("../../app/actions/maintenance.js");
   const done = await withApp((app) => readStrayMail(app, { folder }));
   const said = `The service, or the next \`run --once\`, will read ${count(done.mails, "mail")}.`;
   await printResult(

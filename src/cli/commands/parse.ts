@@ -4,7 +4,7 @@ import { describeFinding } from "../../protocol/findings.js";
 import { UserError } from "../../runtime/errors.js";
 import { findMailFiles, readMailFile } from "../../sources/files.js";
 import type { Command } from "../command.js";
-import { complain, printJson } from "../terminal/output.js";
+import { printJson, printWarning } from "../terminal/output.js";
 
 async function parse(paths: string[]): Promise<void> {
   const { policy } = loadSettings();
@@ -16,13 +16,13 @@ async function parse(paths: string[]): Promise<void> {
           await printJson([{ file: file.path, ...mail }]);
           const causes = mail.status === "ignored" ? mail.warnings : mail.problems;
           if (causes.length > 0)
-            complain(`${file.path}: ${mail.status}. ${causes.map(describeFinding).join(" ")}`);
+            printWarning(`${file.path}: ${mail.status}. ${causes.map(describeFinding).join(" ")}`);
           if (mail.status === "quarantined") process.exitCode = 1;
         }
       }
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
-      complain(error.message);
+      printWarning(error.message);
       process.exitCode = 1;
     }
   }

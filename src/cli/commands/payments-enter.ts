@@ -11,7 +11,7 @@ import { withApp } from "../context.js";
 import { describeBill } from "../terminal/bills.js";
 import type { FormatOptions, ListLayout } from "../terminal/listing.js";
 import { printResult, printRows } from "../terminal/listing.js";
-import { complain, count, print, printJson } from "../terminal/output.js";
+import { count, print, printJson, printWarning } from "../terminal/output.js";
 import { typedDay } from "../typed-day.js";
 
 const PROPOSALS: ListLayout<WaitingProposal> = {
@@ -42,8 +42,8 @@ interface Flags extends FormatOptions {
   readonly currency?: string;
 }
 
-const actions = (): Promise<typeof import("../../app/actions/enter-bills.js")> =>
-  import("../../app/actions/enter-bills.js");
+const actions = (): Promise<typeof import("../../app/actions/money/enter-bills.js")> =>
+  import("../../app/actions/money/enter-bills.js");
 
 async function fieldsOf({
   symbol,
@@ -72,7 +72,7 @@ function report(bill: PaymentRequest, options: FormatOptions): Promise<void> {
 }
 
 async function proposed(options: FormatOptions): Promise<void> {
-  const { listProposals } = await import("../../app/queries/bills.js");
+  const { listProposals } = await import("../../app/queries/money/bills.js");
   await printRows(await withApp(listProposals), PROPOSALS, options);
 }
 
@@ -80,7 +80,7 @@ async function confirmAll(options: FormatOptions): Promise<void> {
   const { confirmPlainProposals } = await actions();
   const { confirmed, waiting } = await withApp((app) => confirmPlainProposals(app, {}));
   if (waiting > 0)
-    complain(
+    printWarning(
       `${count(waiting, "proposal is", "proposals are")} not plain. \`domainpost payments proposed\` says why.`,
     );
   await (options.json ? printJson(confirmed) : print(`Confirmed ${count(confirmed.length, "bill")}.`));
@@ -94,13 +94,13 @@ async function confirm(id: string | undefined, options: Flags & { all?: boolean 
     throw new UsageError("Give a mail's id, with any corrections, or else --all alone.");
   const [{ confirmProposal }, { showReading }] = [
     await actions(),
-    await import("../../app/queries/bills.js"),
+    await import("../../app/queries/money/bills.js"),
   ];
   const bill = await withApp(async (app) => {
     const { reading } = await showReading(app, id);
     const made = await confirmProposal(app, { id, ...fields });
     if (reading?.objections.includes("other_account"))
-      complain(
+      printWarning(
         `${ENGLISH.proposals.objections.other_account} The bill is paid to PAYEE_ACCOUNT all the same.`,
       );
     return made;
@@ -117,7 +117,7 @@ async function remove(id: string, options: FormatOptions): Promise<void> {
   const { removeBill } = await actions();
   const { orderId, ...bill } = await withApp((app) => removeBill(app, { id }));
   const warning = warnOfRemoval({ ...bill, orderId }, ENGLISH);
-  if (warning) complain(warning);
+  if (warning) printWarning(warning);
   await printResult(options, bill, `${describeBill(bill)}: removed.`);
 }
 

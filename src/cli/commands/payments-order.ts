@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { rm, writeFile } from "node:fs/promises";
 import { UsageError, UserError } from "../../runtime/errors.js";
-import { writeWhole } from "../../runtime/write-whole.js";
+import { writeAtomically } from "../../runtime/write-atomically.js";
 import { groupBy } from "../../state/group-by.js";
 import type { Obstacle, PastOrder } from "../../state/money/orders.js";
 import { pragueTime } from "../../words/formats.js";
@@ -11,7 +11,7 @@ import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { canAsk, confirm } from "../terminal/confirm.js";
 import { type FormatOptions, type ListLayout, printResult, printRows } from "../terminal/listing.js";
-import { complain, count, print, printJson, refuseTerminal, write } from "../terminal/output.js";
+import { count, print, printJson, printWarning, refuseTerminal, write } from "../terminal/output.js";
 
 interface Options {
   readonly output: string;
@@ -28,7 +28,7 @@ const REMEDIES: Partial<Record<Obstacle, string>> = {
 };
 
 const writeOrderFile = (path: string, file: Buffer): Promise<void> =>
-  writeWhole(path, (draft) => writeFile(draft, file, { flush: true }));
+  writeAtomically(path, (draft) => writeFile(draft, file, { flush: true }));
 
 function isPipe(output: string | undefined, json: boolean | undefined): boolean {
   if (output !== "-") return false;
@@ -46,7 +46,7 @@ const pipeOrder = (id: number | null, file: Buffer): Promise<void> =>
   });
 
 async function order(names: string[], { output, again, json }: Options): Promise<void> {
-  const { placeOrder } = await import("../../app/actions/orders.js");
+  const { placeOrder } = await import("../../app/actions/money/orders.js");
   const isPiped = isPipe(output, json);
   let isWritten = false;
   async function saveFile(file: Buffer): Promise<void> {
@@ -69,11 +69,11 @@ async function order(names: string[], { output, again, json }: Options): Promise
   );
   for (const [code, bills] of groupBy(placed.leftOut, (bill) => bill.code)) {
     const named = bills.map(({ id, domain }) => (domain ? `${domain} (${id})` : id)).join(", ");
-    complain(`Left out ${named}: ${bills[0].reason}.${REMEDIES[code] ?? ""}`);
+    printWarning(`Left out ${named}: ${bills[0].reason}.${REMEDIES[code] ?? ""}`);
   }
   for (const { domain, id, replaces } of placed.payments)
-    if (replaces) complain(`${domain ?? id}: ${ENGLISH.payments.replaces(replaces)}`);
-  if (placed.warning) complain(placed.warning);
+    if (replaces) printWarning(`${domain ?? id}: ${ENGLISH.payments.replaces(replaces)}`);
+  if (placed.warning) printWarning(placed.warning);
   if (placed.count === 0 && names.length > 0) process.exitCode = 1;
   if (json) return printJson([placed]);
   if (isPiped && file) await pipeOrder(placed.id, file);
@@ -81,7 +81,7 @@ async function order(names: string[], { output, again, json }: Options): Promise
     placed.count === 0
       ? "There is nothing to pay, so no file was written."
       : `Wrote ${count(placed.count, "payment")}, ${placed.total} CZK in all, to ${isPiped ? "standard output" : output}. Upload it in your bank today, and sign it there.`;
-  await (isPiped ? complain(said) : print(said));
+  await (isPiped ? printWarning(said) : print(said));
 }
 
 export function declareOrder(command: Command): void {
@@ -109,8 +109,8 @@ const ORDERS: ListLayout<PastOrder> = {
 };
 
 async function orders(id: string | undefined, options: FormatOptions & { output?: string }): Promise<void> {
-  const { listOrders, showOrder } = await import("../../app/queries/bank.js");
-  const { writeOrderAgain } = await import("../../app/actions/orders.js");
+  const { listOrders, showOrder } = await import("../../app/queries/money/orders.js");
+  const { writeOrderAgain } = await import("../../app/actions/money/orders.js");
   const { output } = options;
   if (output !== undefined && id === undefined)
     throw new UsageError("Give the number of the order to write.");
@@ -122,20 +122,20 @@ async function orders(id: string | undefined, options: FormatOptions & { output?
     if (!isPiped && existsSync(output))
       throw new UserError(`Cannot write ${output}: it exists already. Name another file.`);
     if (past.unpaid < past.count && past.status !== "void")
-      complain(
+      printWarning(
         `${past.count - past.unpaid} of its ${past.count} bills are paid or settled. Signing it would pay them twice.`,
       );
     for (const { id, domain, code } of past.changes)
-      complain(`${domain ?? id} has changed: ${describeChange(code, ENGLISH)}.`);
+      printWarning(`${domain ?? id} has changed: ${describeChange(code, ENGLISH)}.`);
     if (past.changes.length > 0 && past.status === "made")
-      complain(
+      printWarning(
         `Do not sign this file. If the order was never signed, run \`domainpost payments void-order ${past.id}\` and order again.`,
       );
     const saveFile = (file: Buffer): Promise<void> =>
       isPiped ? pipeOrder(past.id, file) : writeOrderFile(output, file);
     await writeOrderAgain({ ...app, saveFile }, { id: `${past.id}` });
     const said = `Wrote order ${past.id} to ${isPiped ? "standard output" : output}, due today. It is no new order.`;
-    await (isPiped ? complain(said) : printResult(options, past, said));
+    await (isPiped ? printWarning(said) : printResult(options, past, said));
   });
 }
 
@@ -149,8 +149,8 @@ export function declareOrders(command: Command): void {
 }
 
 async function voidIt(id: string, options: FormatOptions & { yes?: boolean }): Promise<void> {
-  const { voidOrder } = await import("../../app/actions/orders.js");
-  const { showOrder } = await import("../../app/queries/bank.js");
+  const { voidOrder } = await import("../../app/actions/money/orders.js");
+  const { showOrder } = await import("../../app/queries/money/orders.js");
   const voided = await withApp(async (app) => {
     const { status, debited, count: bills } = await showOrder(app, id);
     const asks = status !== "void" && debited > 0 && !options.yes && !options.json && canAsk();

@@ -1,6 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import { UsageError } from "../../runtime/errors.js";
-import { unwritableFile } from "../../runtime/write-whole.js";
+import { unwritableFile } from "../../runtime/write-atomically.js";
 import type { Mark } from "../../state/money/marks.js";
 import { BILL_FIELDS, PAYMENT_STATUSES, type PaymentFilter, type PaymentRequest } from "../../state/rows.js";
 import { ENGLISH } from "../../words/words.js";
@@ -31,7 +31,7 @@ export const PAYMENTS: ListLayout<PaymentRequest> = {
 };
 
 async function payments(options: PaymentFilter & FormatOptions): Promise<void> {
-  const { selectBills } = await import("../../app/queries/bills.js");
+  const { selectBills } = await import("../../app/queries/money/bills.js");
   const [from, to] = await Promise.all(
     [options.from, options.to].map((day) => (day === undefined ? day : typedDay(day))),
   );
@@ -48,7 +48,7 @@ interface MarkOptions {
 }
 
 async function mark(given: Mark["action"], id: string, options: MarkOptions): Promise<void> {
-  const { markBill } = await import("../../app/actions/bills.js");
+  const { markBill } = await import("../../app/actions/money/bills.js");
   const bill = await withApp((app) =>
     markBill(app, { id, mark: options.undo ? "undone" : given, note: options.note }),
   );
@@ -56,8 +56,8 @@ async function mark(given: Mark["action"], id: string, options: MarkOptions): Pr
 }
 
 async function accept(id: string, options: FormatOptions & { undo?: boolean }): Promise<void> {
-  const { acceptBill, unacceptBill } = await import("../../app/actions/bills.js");
-  const { showBill } = await import("../../app/queries/bills.js");
+  const { acceptBill, unacceptBill } = await import("../../app/actions/money/bills.js");
+  const { showBill } = await import("../../app/queries/money/bills.js");
   const [before, bill] = await withApp(
     async (app) =>
       [await showBill(app, id), await (options.undo ? unacceptBill : acceptBill)(app, { id })] as const,
@@ -84,7 +84,7 @@ async function qr(
   id: string,
   { output, force, json }: FormatOptions & { output?: string; force?: boolean },
 ): Promise<void> {
-  const { qrPayment } = await import("../../app/queries/bills.js");
+  const { qrPayment } = await import("../../app/queries/money/bills.js");
   if (output !== undefined && !/\.(?:png|svg)$/i.test(output))
     throw new UsageError("The file's name must end in .png or .svg.");
   const bill = await withApp((app) => qrPayment(app, id, force));

@@ -10,7 +10,7 @@ import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { canAsk, confirm } from "../terminal/confirm.js";
 import { type FormatOptions, type ListLayout, printPages, printResult } from "../terminal/listing.js";
-import { complain, count, print, printJson } from "../terminal/output.js";
+import { count, print, printJson, printWarning } from "../terminal/output.js";
 
 export const QUARANTINE: ListLayout<QuarantinedMail> = {
   columns: [
@@ -41,8 +41,8 @@ async function printRelease(
   await print(events.flatMap(writeMachineLines).join("\n") || "It has no machine line that can be read.");
   for (const replacement of replaces) await print(describeReplacement(replacement, ENGLISH));
   for (const problem of problems)
-    complain(describeFinding({ ...problem, message: `Despite: ${problem.message}` }));
-  for (const warning of warnings) if (warning.code !== "released") complain(describeFinding(warning));
+    printWarning(describeFinding({ ...problem, message: `Despite: ${problem.message}` }));
+  for (const warning of warnings) if (warning.code !== "released") printWarning(describeFinding(warning));
 }
 
 async function release(
@@ -50,7 +50,7 @@ async function release(
   { preview, yes, json }: FormatOptions & { preview?: boolean; yes?: boolean },
 ): Promise<void> {
   const { previewRelease } = await import("../../app/queries/mail.js");
-  const { releaseMail } = await import("../../app/actions/held-mail.js");
+  const { releaseMail } = await import("../../app/actions/mail.js");
   return withApp(async (app) => {
     const offered = await previewRelease(app, id);
     if (!json) await printRelease(offered.release, offered.problems);
@@ -63,24 +63,24 @@ async function release(
 }
 
 async function undo(id: string): Promise<void> {
-  const { undoRelease } = await import("../../app/actions/held-mail.js");
+  const { undoRelease } = await import("../../app/actions/mail.js");
   for (const bill of await withApp((app) => undoRelease(app, { id })))
-    complain(`${warnOfStake(bill, ENGLISH)} Releasing the mail again brings the bill back.`);
+    printWarning(`${warnOfStake(bill, ENGLISH)} Releasing the mail again brings the bill back.`);
   await print(`Took back the release of ${id}.`);
 }
 
 async function dismiss(id: string): Promise<void> {
-  const { dismissMail } = await import("../../app/actions/held-mail.js");
+  const { dismissMail } = await import("../../app/actions/mail.js");
   await withApp((app) => dismissMail(app, { id }));
   await print(`Dismissed ${id}. It stays stored, and \`domainpost quarantine --dismissed\` lists it.`);
 }
 
 async function purge(ids: string[], options: FormatOptions & { forged?: boolean }): Promise<void> {
-  const { purgeMail } = await import("../../app/actions/held-mail.js");
+  const { purgeMail } = await import("../../app/actions/mail.js");
   const done = await withApp((app) => purgeMail(app, { ids, forged: options.forged }));
   const erased = count(done.purged.length, "held mail");
   if (done.spared)
-    complain(
+    printWarning(
       `Kept ${count(done.spared, "mail")} with a pass in some header, which may be real. Name one by its id to erase it.`,
     );
   await printResult(options, done, `Erased ${erased}. The mailbox was left as it is.`);

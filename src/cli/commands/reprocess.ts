@@ -1,12 +1,12 @@
-import { emptyKeysOf } from "../../config/deciding.js";
 import { loadSettings } from "../../config/settings.js";
+import { emptyKeysOf } from "../../config/stored-settings.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, printResult } from "../terminal/listing.js";
-import { complain, count } from "../terminal/output.js";
+import { count, printWarning } from "../terminal/output.js";
 
 async function reprocessAll(options: FormatOptions): Promise<void> {
-  const { reprocess } = await import("../../app/actions/upkeep.js");
+  const { reprocess } = await import("../../app/actions/maintenance.js");
   const settings = loadSettings();
   const report = await withApp((app) => reprocess(app, {}), {
     settings,
@@ -18,7 +18,7 @@ async function reprocessAll(options: FormatOptions): Promise<void> {
   const summary = `${accepted} accepted, ${no_lines} no_lines, ${quarantined} quarantined. ${changed} changed status.`;
   await printResult(options, report, `${count(accepted + no_lines + quarantined, "mail")}: ${summary}`);
   for (const { id, error } of refused)
-    complain(`${id} stays as it was, because the database refused it: ${error}`);
+    printWarning(`${id} stays as it was, because the database refused it: ${error}`);
   if (refused.length > 0) process.exitCode = 1;
 }
 

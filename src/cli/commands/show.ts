@@ -1,10 +1,10 @@
+import type { TrackedDetails } from "../../app/queries/requests.js";
 import type { Found } from "../../app/queries/search.js";
-import type { TrackedStory } from "../../app/queries/tracked.js";
 import type { StoredMail } from "../../mail/record.js";
 import { describeFinding } from "../../protocol/findings.js";
 import { NotFoundError } from "../../runtime/errors.js";
 import type { DomainEntry } from "../../state/timeline.js";
-import type { Letter } from "../../state/today.js";
+import type { Letter } from "../../state/today/items.js";
 import { adviceFor, describeEntry, explainTracked, nameOf } from "../../words/describe.js";
 import { pragueTime } from "../../words/formats.js";
 import { ENGLISH } from "../../words/words.js";
@@ -79,7 +79,7 @@ async function printMatches(
 
 const EXPLAINED = 10;
 
-async function printWhyOpen(story: TrackedStory): Promise<void> {
+async function printWhyOpen(story: TrackedDetails): Promise<void> {
   const { reference, heldMails, mails, nearMisses } = story;
   const { evidence, advice } = explainTracked(story, ENGLISH);
   if (!advice) return;
@@ -95,7 +95,7 @@ async function printWhyOpen(story: TrackedStory): Promise<void> {
 async function show(term: string, { json }: { json?: boolean }): Promise<void> {
   const { isEmpty, search, searchDomain, listSimilar } = await import("../../app/queries/search.js");
   const { showMail } = await import("../../app/queries/mail.js");
-  const { showTracked } = await import("../../app/queries/tracked.js");
+  const { showTracked } = await import("../../app/queries/requests.js");
   return withApp(async (app) => {
     const mail = /^msg_[0-9a-f]+$/.test(term) && (await showMail(app, term));
     if (mail) return json ? printJson([mail]) : printMail(mail);

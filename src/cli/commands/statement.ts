@@ -1,16 +1,16 @@
 import type { App } from "../../app/app.js";
-import { isPayeeChecked, type JudgedTransaction } from "../../state/money/debits.js";
-import { type Imported, tally } from "../../state/money/imported.js";
+import { isPayeeChecked, type MatchedTransaction } from "../../state/money/debits.js";
+import { type Imported, summariseImport } from "../../state/money/imported.js";
 import { describeOutcome } from "../../words/describe.js";
 import { ENGLISH } from "../../words/words.js";
 import { readInputs } from "../arguments.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, type ListLayout, printRows } from "../terminal/listing.js";
-import { complain, count, print, printJson } from "../terminal/output.js";
+import { count, print, printJson, printWarning } from "../terminal/output.js";
 import { printTable } from "../terminal/table.js";
 
-const DEBITS: ListLayout<JudgedTransaction> = {
+const DEBITS: ListLayout<MatchedTransaction> = {
   columns: [
     ["booked", "bookedOn"],
     ["amount", "amount", "right"],
@@ -31,9 +31,9 @@ async function report(
   judged: readonly Imported[],
   { json }: FormatOptions,
 ): Promise<void> {
-  if (!isPayeeChecked(settings.payeeIbans)) complain(ENGLISH.bank.payeeUnchecked);
+  if (!isPayeeChecked(settings.payeeIbans)) printWarning(ENGLISH.bank.payeeUnchecked);
   if (json) return printJson(judged);
-  const { added, known, comeBack, unmatched, shown } = tally(judged);
+  const { added, known, comeBack, unmatched, shown } = summariseImport(judged);
   if (shown.length > 0) await printTable(DEBITS.columns, shown);
   await print(
     `${count(added, "new transaction")}, ${known} known already. ` +
@@ -46,7 +46,7 @@ async function importFiles(
   paths: string[],
   options: FormatOptions & { reversalCode?: string },
 ): Promise<void> {
-  const { importStatements } = await import("../../app/actions/statements.js");
+  const { importStatements } = await import("../../app/actions/money/statements.js");
   const files = await readInputs(paths);
   return withApp(async (app) => report(app, await importStatements(app, { ...options, files }), options), {
     makes: true,
@@ -54,24 +54,24 @@ async function importFiles(
 }
 
 async function fetchNow(options: FormatOptions): Promise<void> {
-  const { fetchStatementsNow } = await import("../../app/actions/statements.js");
-  const onWait = (): void => complain("Waiting, since the bank takes one request in 30 seconds.");
+  const { fetchStatementsNow } = await import("../../app/actions/money/statements.js");
+  const onWait = (): void => printWarning("Waiting, since the bank takes one request in 30 seconds.");
   return withApp(async (app) => report(app, await fetchStatementsNow({ ...app, onWait }, {}), options));
 }
 
 async function doubts(options: FormatOptions): Promise<void> {
-  const { selectDoubts } = await import("../../app/queries/bank.js");
+  const { selectDoubts } = await import("../../app/queries/money/orders.js");
   await printRows(await withApp(selectDoubts), DEBITS, options);
 }
 
 async function settle(id: string, { pays }: { pays?: string }): Promise<void> {
-  const { settleDoubt } = await import("../../app/actions/statements.js");
+  const { settleDoubt } = await import("../../app/actions/money/statements.js");
   await withApp((app) => settleDoubt(app, { id, pays }));
   await print(`${id} is no longer in doubt. ${pays ? `${pays} is marked paid.` : "No request has changed."}`);
 }
 
 async function unsettle(id: string): Promise<void> {
-  const { unsettleDoubt } = await import("../../app/actions/statements.js");
+  const { unsettleDoubt } = await import("../../app/actions/money/statements.js");
   await withApp((app) => unsettleDoubt(app, { id }));
   await print(`${id} is no longer settled, and marks no bill paid.`);
 }

@@ -5,7 +5,7 @@ import { instant, wholeNumber } from "../arguments.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
 import { type FormatOptions, type ListLayout, printResult, printRows } from "../terminal/listing.js";
-import { complain, print } from "../terminal/output.js";
+import { print, printWarning } from "../terminal/output.js";
 import type { StreamOptions } from "./events.js";
 
 const SUBSCRIBERS: ListLayout<Subscriber> = {
@@ -32,7 +32,8 @@ async function printReplay(name: string, replay: Replay, options: FormatOptions)
     replay,
     `${name} will be sent ${countEn(replay.count, "earlier notification")}.`,
   );
-  if (replay.missed) complain("Some that came after that cursor are no longer kept. See NOTIFICATION_DAYS.");
+  if (replay.missed)
+    printWarning("Some that came after that cursor are no longer kept. See NOTIFICATION_DAYS.");
 }
 
 async function add(name: string, options: StreamOptions & { historical?: boolean }): Promise<void> {
@@ -61,7 +62,7 @@ async function remove(name: string): Promise<void> {
   await withApp((app) => removeSubscriber(app, { name }), { usesQueue: true });
   await print(`Removed ${name}.`);
   if (name === "webhook")
-    complain(
+    printWarning(
       "What it was owed is dropped. A service that has WEBHOOK_URL goes on posting new notifications, so unset that to stop it.",
     );
 }

@@ -1,4 +1,4 @@
-import type { Group } from "../../state/today.js";
+import type { Group } from "../../state/today/items.js";
 import { describeDeadline } from "../../words/describe.js";
 import {
   describeGroup,
@@ -90,8 +90,8 @@ async function dismiss(id: string, options: FormatOptions): Promise<void> {
 }
 
 async function undo(id: string, options: FormatOptions): Promise<void> {
-  const { bringBack } = await import("../../app/actions/today.js");
-  await printResult(options, await withApp((app) => bringBack(app, { id })), `${id} is back on the list.`);
+  const { restoreItem } = await import("../../app/actions/today.js");
+  await printResult(options, await withApp((app) => restoreItem(app, { id })), `${id} is back on the list.`);
 }
 
 export function declare(command: Command): void {

@@ -12,7 +12,7 @@ import {
   printResult,
   printRows,
 } from "../terminal/listing.js";
-import { complain } from "../terminal/output.js";
+import { printWarning } from "../terminal/output.js";
 
 export const TRACKED: ListLayout<TrackedRequest> = {
   columns: [
@@ -54,7 +54,7 @@ export const TRACKED: ListLayout<TrackedRequest> = {
 const LONGEST_WAIT_MS = 2 ** 31 - 1;
 
 async function list(options: FormatOptions & { status?: (TrackedStatus | "overdue")[] }): Promise<void> {
-  const { selectTrackedPage } = await import("../../app/queries/tracked.js");
+  const { selectTrackedPage } = await import("../../app/queries/requests.js");
   return withApp((app) =>
     printPages((page) => selectTrackedPage(app, { ...options, ...page }), TRACKED, options),
   );
@@ -66,7 +66,7 @@ async function add(
   object: string,
   { sent, within, customer, json }: FormatOptions & { sent?: Date; within?: string; customer?: string },
 ): Promise<void> {
-  const { trackRequest } = await import("../../app/actions/tracked.js");
+  const { trackRequest } = await import("../../app/actions/requests.js");
   const request = await withApp((app) =>
     trackRequest(app, { reference, operation, object, sentAt: sent?.toISOString(), within, customer }),
   );
@@ -74,7 +74,7 @@ async function add(
 }
 
 async function remove(reference: string, options: FormatOptions): Promise<void> {
-  const { stopTracking } = await import("../../app/actions/tracked.js");
+  const { stopTracking } = await import("../../app/actions/requests.js");
   const request = await withApp((app) => stopTracking(app, { reference }));
   await printResult(options, request, `${request.reference} is no longer tracked.`);
 }
@@ -84,7 +84,7 @@ async function again(
   reference: string,
   options: FormatOptions & { within?: string },
 ): Promise<void> {
-  const perform = (await import("../../app/actions/tracked.js"))[name];
+  const perform = (await import("../../app/actions/requests.js"))[name];
   await printRows([await withApp((app) => perform(app, { ...options, reference }))], TRACKED, options);
 }
 
@@ -92,13 +92,13 @@ async function wait(
   reference: string,
   { timeout, json }: FormatOptions & { timeout?: number },
 ): Promise<void> {
-  const { Outcomes } = await import("../../app/queries/tracked.js");
+  const { OutcomeWaiter } = await import("../../app/queries/requests.js");
   const signal =
     timeout === undefined ? undefined : AbortSignal.timeout(Math.min(timeout * 1000, LONGEST_WAIT_MS));
-  const request = await withApp((app) => new Outcomes(app).waitFor(reference, signal));
+  const request = await withApp((app) => new OutcomeWaiter(app).waitFor(reference, signal));
   if (request.status !== "succeeded") process.exitCode = 1;
   await printRows([request], TRACKED, { json });
-  if (request.endedAt === null) complain(`It has not ended within ${timeout} s.`);
+  if (request.endedAt === null) printWarning(`It has not ended within ${timeout} s.`);
 }
 
 export function declare(command: Command): void {

@@ -4,7 +4,7 @@ import type { SnapshotOptions } from "../../state/snapshots.js";
 import { instant } from "../arguments.js";
 import type { Command } from "../command.js";
 import { withApp } from "../context.js";
-import { complain, count, print, printJson } from "../terminal/output.js";
+import { count, print, printJson, printWarning } from "../terminal/output.js";
 import { withProgress } from "../terminal/progress.js";
 
 /** Each file stands or falls by itself. */
@@ -26,11 +26,11 @@ async function importSnapshots(
           );
           await (options.json ? printJson(changes) : print(lines.join("\n")));
           if (changes.some(({ snapshotAt }) => Date.parse(snapshotAt) > Date.now() + DAY_MS)) {
-            complain(`${path} is dated in the future, so the next real snapshot will need --force.`);
+            printWarning(`${path} is dated in the future, so the next real snapshot will need --force.`);
           }
         } catch (error) {
           if (!(error instanceof UserError)) throw error;
-          complain(`${error.message} Nothing of it was imported.`);
+          printWarning(`${error.message} Nothing of it was imported.`);
           process.exitCode = 1;
         }
       }

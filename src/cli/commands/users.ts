@@ -4,7 +4,7 @@ import { pragueTime } from "../../words/formats.js";
 import type { Command } from "../command.js";
 import { whileSettingUp, withApp } from "../context.js";
 import { type FormatOptions, type ListLayout, printResult, printRows } from "../terminal/listing.js";
-import { complain, print } from "../terminal/output.js";
+import { print, printWarning } from "../terminal/output.js";
 
 const USERS: ListLayout<Omit<User, "id"> & { addedAt: string }> = {
   columns: [
@@ -32,7 +32,7 @@ async function add(
     whileSettingUp(),
   );
   await printResult(options, user, user.token);
-  complain(
+  printWarning(
     `That is the token of ${name}, and it is not shown again. From now on the dashboard, the API and /metrics ask for a token.`,
   );
 }

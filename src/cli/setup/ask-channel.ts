@@ -51,7 +51,7 @@ async function askGraph({ IMAP_USER: user = "", IMAP_URL: imap = "", ...known }:
 }
 
 /** The one answer that the fault is about, if there is one and the person gives it. */
-async function askToMend({ SMTP_URL = "" }: Answers, fault: unknown): Promise<Answers | undefined> {
+async function askForCorrection({ SMTP_URL = "" }: Answers, fault: unknown): Promise<Answers | undefined> {
   const [{ lacks }, server] = [fault as Failure, parseLoginUrl(SMTP_URL, "smtp")];
   if (server?.user && lacks === "password") {
     const password = await askSecret("Its password, or nothing to choose again");
@@ -90,7 +90,7 @@ async function askWhich(given: Answers): Promise<Answers | undefined> {
 export function askChannel(given: Answers): Promise<Answers> {
   let channel: Answers | undefined;
   return untilItWorks(async (fault) => {
-    const mended = channel && (await askToMend(channel, fault));
+    const mended = channel && (await askForCorrection(channel, fault));
     channel = mended ? { ...channel, ...mended } : await askWhich(given);
     if (!channel) return {};
     if ((await tryChannels({ ...given, ...channel })).length === 0)

@@ -1,6 +1,6 @@
 import * as prompts from "@clack/prompts";
 import type { OAuthApp } from "../../oauth/sign-in.js";
-import { LoginRefused, OffersNoStartTls, SpeaksNoTls } from "../../sources/imap/errors.js";
+import { LoginRefused, OffersNoStartTls, PlaintextPort } from "../../sources/imap/errors.js";
 import { describeProposal } from "../../sources/imap/propose-trust.js";
 import type { SurveyedFolder } from "../../sources/imap/survey.js";
 import { providerOf, signInAtTerminal, tenantFor } from "../commands/login.js";
@@ -55,7 +55,7 @@ async function askAll(last: Answers): Promise<SignedIn> {
 }
 
 /** The one answer that the fault is about, if there is one and the person gives it. */
-async function askToMend(
+async function askForCorrection(
   { IMAP_URL = "", IMAP_PASSWORD }: Answers,
   fault: unknown,
 ): Promise<Answers | undefined> {
@@ -63,7 +63,7 @@ async function askToMend(
     const password = await askSecret("Its password, or nothing to change the mailbox or the server");
     return password ? { IMAP_PASSWORD: password } : undefined;
   }
-  if (fault instanceof SpeaksNoTls && (await askIf("Try that port with STARTTLS?")))
+  if (fault instanceof PlaintextPort && (await askIf("Try that port with STARTTLS?")))
     return { IMAP_URL: IMAP_URL.replace("imaps:", "imap:") };
   return fault instanceof OffersNoStartTls &&
     (await askIf("Send the password in clear? Anyone on the way can read it.", false))
@@ -76,7 +76,7 @@ export function askMailbox(
 ): Promise<{ mailbox: Answers; folders: SurveyedFolder[]; accessToken: string | undefined }> {
   let last: SignedIn = { login: {} };
   return untilItWorks(async (fault) => {
-    const mended = fault ? await askToMend(last.login, fault) : undefined;
+    const mended = fault ? await askForCorrection(last.login, fault) : undefined;
     last = mended ? { ...last, login: { ...last.login, ...mended } } : await askAll(last.login);
     const { login: mailbox, accessToken } = last;
     prompts.log.step("Logging in, and looking for the registrar's mail…");

@@ -1,5 +1,5 @@
 import type { PageRequest, RowPage } from "../../state/rows.js";
-import { complain, print, printJson, write } from "./output.js";
+import { print, printJson, printWarning, write } from "./output.js";
 import { type Column, printTable } from "./table.js";
 
 export interface FormatOptions {
@@ -39,7 +39,7 @@ export async function printPages<Row extends object>(
     after = next ?? undefined;
   }
   if (rows.length > 0) await printTable(columns, rows);
-  else if (!json && !csv && !excel) complain(whenEmpty);
+  else if (!json && !csv && !excel) printWarning(whenEmpty);
 }
 
 export function printRows<Row extends object>(

@@ -20,7 +20,7 @@ export function print(text: string): Promise<void> {
   return write(`${printable(text)}\n`);
 }
 
-export function complain(text: string): void {
+export function printWarning(text: string): void {
   process.stderr.write(`${printable(text)}\n`);
 }
 

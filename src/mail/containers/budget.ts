@@ -1,7 +1,7 @@
 import { MAX_UNPACKED_BYTES, MAX_UNPACKED_FILES, TooLarge } from "../limits.js";
 
 /** What is left to unpack. All containers in one mail share it, so nesting gains a bomb nothing. */
-export class Budget {
+export class UnpackBudget {
   readonly #maxBytes: number;
   readonly #maxFiles: number;
   #bytes = 0;

@@ -4,7 +4,7 @@
  */
 
 import { CannotOpen, MAX_NESTING, TooLarge } from "../limits.js";
-import type { Budget } from "./budget.js";
+import type { UnpackBudget } from "./budget.js";
 
 export interface Storage {
   readonly streams: Map<string, () => Buffer>;
@@ -17,7 +17,7 @@ const SMALL_STREAM = 4096;
 const ENTRY_BYTES = 128;
 const STORAGE = 1;
 
-export function openCompoundFile(file: Buffer, budget: Budget): Storage {
+export function openCompoundFile(file: Buffer, budget: UnpackBudget): Storage {
   const size = file.readUInt16LE(30) === 12 ? 4096 : 512;
 
   function take(source: Buffer, start: number, length: number): Buffer {

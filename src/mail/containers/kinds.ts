@@ -15,7 +15,7 @@ const isZip = (bytes: Buffer): boolean =>
   bytes[0] === 0x50 && bytes.toString("latin1", 0, 4) === "PK\x03\x04";
 
 /** Pictures, PDFs and office documents hold no machine lines. */
-export const isHarmlessName = (name: string): boolean =>
+export const isBinaryFileName = (name: string): boolean =>
   OFFICE_FILE.test(name) ||
   /\.(?:pdf|png|jpe?g|gif|webp|heic|tiff?|bmp|svg|mp[34]|mov|avi)$|\/$|^__MACOSX\//i.test(name);
 
@@ -50,7 +50,7 @@ export function kindOf({ type, filename, bytes }: Part): Kind {
   )
     return "archive";
   const isBinary = start.includes("\0") && detectUtf16(bytes) === null;
-  return isBinary || /^(?:image|audio|video)\/|pdf/.test(type) || isHarmlessName(filename)
+  return isBinary || /^(?:image|audio|video)\/|pdf/.test(type) || isBinaryFileName(filename)
     ? "harmless"
     : "text";
 }

@@ -2,7 +2,7 @@
 import { decodeText } from "../../text/charset.js";
 import { plainPart } from "../mime/content.js";
 import type { Part } from "../mime/envelope.js";
-import type { Budget } from "./budget.js";
+import type { UnpackBudget } from "./budget.js";
 import { compressedRtfToText } from "./rtf.js";
 
 /** By property id. Unicode text is a string, and all else its bytes. */
@@ -41,7 +41,7 @@ export function textOf(properties: Properties, id: number): string {
   return (typeof value === "string" ? value : decodeText(value).text).replace(/(?<!\0)\0+$/, "");
 }
 
-function bodyOf(properties: Properties, budget: Budget): Part[] {
+function bodyOf(properties: Properties, budget: UnpackBudget): Part[] {
   const text = (type: string, content: string): Part =>
     plainPart(Buffer.from(content), { type, charset: "utf-8" });
   const [plain, html] = [textOf(properties, PROPERTY.body), textOf(properties, PROPERTY.html)];
@@ -50,7 +50,7 @@ function bodyOf(properties: Properties, budget: Budget): Part[] {
   return [...(plain ? [text("text/plain", plain)] : []), ...(html ? [text("text/html", html)] : [])];
 }
 
-export function partsOfMapi({ properties, attachments }: MapiMessage, budget: Budget): Part[] {
+export function partsOfMapi({ properties, attachments }: MapiMessage, budget: UnpackBudget): Part[] {
   const files = attachments.map(({ name, content }) =>
     Buffer.isBuffer(content)
       ? plainPart(content, { type: "application/octet-stream", filename: name, isAttachment: true })
@@ -91,7 +91,7 @@ function headersOf(properties: Properties): string {
   return [...kept, ...lacking.map(([name, value]) => `${name}: ${value}`)].join("\r\n");
 }
 
-export function toMime(message: MapiMessage, budget: Budget): Buffer {
+export function toMime(message: MapiMessage, budget: UnpackBudget): Buffer {
   const parts = partsOfMapi(message, budget).map(({ type, filename, isAttachment, bytes }) => {
     budget.spend(bytes.length);
     const disposition = isAttachment

@@ -1,17 +1,17 @@
-/** A mail with all that is inside it laid open: texts mended, containers unpacked, and attached mails likewise. */
+/** A mail with all that is inside it laid open: texts repaired, containers unpacked, and attached mails likewise. */
 
 import type { Problem, Warning } from "../../protocol/findings.js";
 import { mentionsLine, PIPED_KEYWORDS } from "../../protocol/keywords.js";
 import type { MailPolicy } from "../../protocol/mail-policy.js";
-import { passOnMachineFault } from "../../runtime/errors.js";
+import { rethrowResourceError } from "../../runtime/errors.js";
 import { decodeText, tidy } from "../../text/charset.js";
-import { type Heading, readHeading } from "../heading.js";
 import { CannotOpen, MAX_CONTAINER_DEPTH, MAX_FORWARD_DEPTH, TooLarge } from "../limits.js";
+import { type MailHeaders, readMailHeaders } from "../mail-headers.js";
 import { type Content, type PartText, readContent, readText, sortParts, type Text } from "../mime/content.js";
 import { type Envelope, openEnvelope, type Part, withoutHeaderGaps } from "../mime/envelope.js";
-import { mendedBytes } from "../mime/mending.js";
-import { offTheClock } from "../readers/clock.js";
-import { Budget } from "./budget.js";
+import { repairedBytes } from "../mime/repair.js";
+import { withoutTimeLimit } from "../readers/clock.js";
+import { UnpackBudget } from "./budget.js";
 import { isOutlookFile, kindOf, startsLikeMail } from "./kinds.js";
 import { CONTAINER_NAMES, unpack } from "./unpack.js";
 
@@ -22,7 +22,7 @@ export interface Unopened {
 }
 
 export interface OpenedMail {
-  readonly heading: Heading;
+  readonly heading: MailHeaders;
   readonly texts: Text[];
   readonly mails: OpenedMail[];
   /** All that is attached to it, and what containers among that hold. */
@@ -35,7 +35,7 @@ export interface OpenedMail {
 
 interface Place {
   readonly policy: MailPolicy;
-  readonly budget: Budget;
+  readonly budget: UnpackBudget;
   readonly forwards: number;
   readonly containers: number;
 }
@@ -45,7 +45,7 @@ const PGP_MARK = "-----BEGIN PGP MESSAGE-----";
 const FORWARD_SUBJECT = /^(?:\[[^\]]*\] ?)?(?:fwd?|wg|tr|pd|rv|vs|vb|enc)\s?:/i;
 
 function unopenedBy(error: unknown, what: string, looksLikeMail: boolean): Unopened {
-  passOnMachineFault(error);
+  rethrowResourceError(error);
   const cause = error instanceof CannotOpen ? error.message : "It is damaged.";
   const code = error instanceof TooLarge ? "too_large" : "unreadable";
   return {
@@ -58,7 +58,7 @@ function unopenedBy(error: unknown, what: string, looksLikeMail: boolean): Unope
 const withoutPreview = (text: string): string => text.replace(/^Content preview:(?:.+\n){0,20}/m, "");
 
 async function addText(mail: OpenedMail, read: PartText, hasMails: boolean): Promise<void> {
-  const bytes = mendedBytes(read.part, read.text);
+  const bytes = repairedBytes(read.part, read.text);
   const { source, text, warning } = bytes ? await readText({ ...read.part, bytes }) : read;
 
   mail.texts.push({
@@ -80,7 +80,7 @@ async function addText(mail: OpenedMail, read: PartText, hasMails: boolean): Pro
 async function addMail(mail: OpenedMail, bytes: Buffer, place: Place): Promise<void> {
   const envelope = withoutHeaderGaps(openEnvelope(bytes));
   // The attached mail reached another mailbox, whose server is not the configured one.
-  const heading = await readHeading(envelope.headers, mail.heading.at, {
+  const heading = await readMailHeaders(envelope.headers, mail.heading.at, {
     ...place.policy,
     authServerIds: [],
     authVerdictBelow: [],
@@ -158,11 +158,11 @@ async function fill(mail: OpenedMail, envelope: Envelope, content: Content, plac
 }
 
 /** A mail with one text that has machine lines, and nothing to mend or unpack. Null for any other. */
-export function asPlainMail(heading: Heading, { texts, mails, files }: Content): OpenedMail | null {
+export function asPlainMail(heading: MailHeaders, { texts, mails, files }: Content): OpenedMail | null {
   const only = texts.length === 1 && mails.length === 0 ? texts[0] : undefined;
   if (only?.source !== "plain") return null;
   const { source, text, part, warning } = only;
-  if (!mentionsLine(text) || text.includes(PGP_MARK) || mendedBytes(part, text)) return null;
+  if (!mentionsLine(text) || text.includes(PGP_MARK) || repairedBytes(part, text)) return null;
   if (files.some((file) => kindOf(file) !== "harmless")) return null;
   return {
     heading,
@@ -176,10 +176,10 @@ export function asPlainMail(heading: Heading, { texts, mails, files }: Content):
 
 export async function openMail(
   envelope: Envelope,
-  heading: Heading,
+  heading: MailHeaders,
   content: Content,
   policy: MailPolicy,
-  budget = new Budget(),
+  budget = new UnpackBudget(),
 ): Promise<OpenedMail> {
   const mail: OpenedMail = { heading, texts: [], mails: [], files: [], unopened: [], warnings: [] };
   await fill(mail, envelope, content, { policy, budget, forwards: 0, containers: 0 }).catch(
@@ -193,11 +193,11 @@ export async function openMail(
 /** The mail in a file or a mailbox, which may be an Outlook file. A damaged one is left as it is. */
 export async function openDelivery(raw: Buffer): Promise<Envelope> {
   if (!isOutlookFile(raw)) return openEnvelope(raw);
-  const { outlookFileToMime } = await offTheClock(import("./outlook-file.js"));
+  const { outlookFileToMime } = await withoutTimeLimit(import("./outlook-file.js"));
   try {
-    return openEnvelope(outlookFileToMime(raw, new Budget()));
+    return openEnvelope(outlookFileToMime(raw, new UnpackBudget()));
   } catch (error) {
-    passOnMachineFault(error);
+    rethrowResourceError(error);
     return openEnvelope(raw);
   }
 }

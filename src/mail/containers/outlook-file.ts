@@ -1,7 +1,7 @@
 /** Outlook's `.msg` (MS-OXMSG). */
 
 import { CannotOpen } from "../limits.js";
-import type { Budget } from "./budget.js";
+import type { UnpackBudget } from "./budget.js";
 import { openCompoundFile, type Storage } from "./compound-file.js";
 import { isOutlookFile } from "./kinds.js";
 import { type MapiMessage, PROPERTY, type Properties, propertyValue, textOf, toMime } from "./mapi.js";
@@ -23,7 +23,7 @@ function propertiesOf({ streams }: Storage): Properties {
 }
 
 /** Values of fixed length stand together, sixteen bytes each, behind a header whose length varies. */
-function readMessage(storage: Storage, headerBytes: number, budget: Budget): MapiMessage {
+function readMessage(storage: Storage, headerBytes: number, budget: UnpackBudget): MapiMessage {
   const properties = propertiesOf(storage);
   const fixed = storage.streams.get("__properties_version1.0")?.() ?? Buffer.alloc(0);
   for (let at = headerBytes; at + 16 <= fixed.length; at += 16) {
@@ -46,7 +46,7 @@ function readMessage(storage: Storage, headerBytes: number, budget: Budget): Map
   return { properties, attachments };
 }
 
-export function outlookFileToMime(bytes: Buffer, budget: Budget): Buffer {
+export function outlookFileToMime(bytes: Buffer, budget: UnpackBudget): Buffer {
   if (!isOutlookFile(bytes)) throw new CannotOpen("It is damaged.");
   return toMime(readMessage(openCompoundFile(bytes, budget), 32, budget), budget);
 }

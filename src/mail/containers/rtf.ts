@@ -2,7 +2,7 @@
 import { decompressRTF } from "@kenjiuno/decompressrtf";
 import iconv from "iconv-lite";
 import { CannotOpen, TooLarge } from "../limits.js";
-import type { Budget } from "./budget.js";
+import type { UnpackBudget } from "./budget.js";
 
 /** It grows eightfold at most, in an array of numbers. */
 const MAX_COMPRESSED_BYTES = 1024 * 1024;
@@ -32,7 +32,7 @@ function toText(rtf: string): string {
   let text = "";
   let depth = 0;
   let unseenFrom = Infinity;
-  /** Each Unicode character is followed by a stand-in for old readers. */
+  /** Each Unicode character is followed by a placeholder for old readers. */
   let skipsNext = false;
   for (const [token, word, number, hex, symbol, brace] of rtf.matchAll(TOKEN)) {
     const control = word ?? symbol;
@@ -50,7 +50,7 @@ function toText(rtf: string): string {
   return text;
 }
 
-export function compressedRtfToText(bytes: Buffer, budget: Budget): string {
+export function compressedRtfToText(bytes: Buffer, budget: UnpackBudget): string {
   if (bytes.length > MAX_COMPRESSED_BYTES) throw new TooLarge("Its rich text is over 1 MB.");
   if (bytes.readUInt32LE(0) > bytes.length) throw new CannotOpen("Its rich text is cut short.");
   budget.spend(bytes.length * 9);

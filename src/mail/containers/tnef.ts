@@ -1,7 +1,7 @@
 /** Outlook's `winmail.dat` (MS-OXTNEF): a list of attributes, two of which hold lists of MAPI properties. */
 
 import { CannotOpen, MAX_FORWARD_DEPTH, TooLarge } from "../limits.js";
-import type { Budget } from "./budget.js";
+import type { UnpackBudget } from "./budget.js";
 import { type MapiMessage, PROPERTY, type Properties, propertyValue, textOf } from "./mapi.js";
 
 const SIGNATURE = 0x223e9f78;
@@ -65,7 +65,7 @@ function readProperties(cursor: Cursor, properties: Properties): void {
   }
 }
 
-export function readTnef(bytes: Buffer, budget: Budget, depth = 0): MapiMessage {
+export function readTnef(bytes: Buffer, budget: UnpackBudget, depth = 0): MapiMessage {
   if (depth > MAX_FORWARD_DEPTH) throw new TooLarge(`It is nested over ${MAX_FORWARD_DEPTH} deep.`);
   const cursor = new Cursor(bytes);
   if (cursor.number(4) !== SIGNATURE) throw new CannotOpen("It is damaged.");

@@ -8,8 +8,8 @@ import { plainPart } from "../mime/content.js";
 import { openEnvelope, type Part } from "../mime/envelope.js";
 import { plainParts } from "../mime/plain-parts.js";
 import { splitParts } from "../mime/split-parts.js";
-import { offTheClock } from "../readers/clock.js";
-import type { Budget } from "./budget.js";
+import { withoutTimeLimit } from "../readers/clock.js";
+import type { UnpackBudget } from "./budget.js";
 import type { Kind } from "./kinds.js";
 
 export type Container = Exclude<Kind, "mail" | "text" | "harmless">;
@@ -27,7 +27,7 @@ export const CONTAINER_NAMES: Readonly<Record<Container, string>> = {
 const file = (bytes: Buffer, filename: string): Part =>
   plainPart(bytes, { type: "application/octet-stream", filename, isAttachment: true });
 
-function gunzip(bytes: Buffer, budget: Budget): Buffer {
+function gunzip(bytes: Buffer, budget: UnpackBudget): Buffer {
   // Paid in advance, so that many files which each stop at the limit cannot add up.
   budget.spend(Math.min(bytes.length * 1000, MAX_MAIL_BYTES), 1);
   try {
@@ -38,16 +38,20 @@ function gunzip(bytes: Buffer, budget: Budget): Buffer {
 }
 
 /** Throws an error whose message says why not, as a sentence about "it". */
-export async function unpack(kind: Container, { bytes, filename }: Part, budget: Budget): Promise<Part[]> {
+export async function unpack(
+  kind: Container,
+  { bytes, filename }: Part,
+  budget: UnpackBudget,
+): Promise<Part[]> {
   switch (kind) {
     case "outlook":
       return [
-        plainPart((await offTheClock(import("./outlook-file.js"))).outlookFileToMime(bytes, budget), {
+        plainPart((await withoutTimeLimit(import("./outlook-file.js"))).outlookFileToMime(bytes, budget), {
           type: "message/rfc822",
         }),
       ];
     case "tnef": {
-      const [{ readTnef }, { partsOfMapi }] = await offTheClock(
+      const [{ readTnef }, { partsOfMapi }] = await withoutTimeLimit(
         Promise.all([import("./tnef.js"), import("./mapi.js")]),
       );
       const parts = partsOfMapi(readTnef(bytes, budget), budget);
@@ -56,13 +60,13 @@ export async function unpack(kind: Container, { bytes, filename }: Part, budget:
       return parts;
     }
     case "zip":
-      return [...(await offTheClock(import("./zip.js"))).unzip(bytes, budget)].map((entry) =>
+      return [...(await withoutTimeLimit(import("./zip.js"))).unzip(bytes, budget)].map((entry) =>
         file(entry.bytes, entry.name),
       );
     case "gzip":
       return [file(gunzip(bytes, budget), filename.replace(/\.gz$/i, ""))];
     case "smime": {
-      const entity = (await offTheClock(import("./smime.js"))).signedContent(bytes);
+      const entity = (await withoutTimeLimit(import("./smime.js"))).signedContent(bytes);
       budget.spend(entity.length, 1);
       const envelope = openEnvelope(entity);
       if (!envelope.headers.has("content-type")) return [plainPart(entity)];

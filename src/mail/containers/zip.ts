@@ -1,7 +1,7 @@
 import { Unzip, UnzipInflate } from "fflate";
 import { CannotOpen } from "../limits.js";
-import type { Budget } from "./budget.js";
-import { isHarmlessName } from "./kinds.js";
+import type { UnpackBudget } from "./budget.js";
+import { isBinaryFileName } from "./kinds.js";
 
 export interface ZippedFile {
   readonly name: string;
@@ -23,13 +23,13 @@ function checkDirectory(zip: Buffer): void {
 }
 
 /** The files that could hold machine lines. The sizes that an archive states are not believed. */
-export function* unzip(zip: Buffer, budget: Budget): Generator<ZippedFile> {
+export function* unzip(zip: Buffer, budget: UnpackBudget): Generator<ZippedFile> {
   checkDirectory(zip);
   const finished: ZippedFile[] = [];
   let unfinished = 0;
   let failure: unknown;
   const reader = new Unzip((file) => {
-    if (isHarmlessName(file.name)) return;
+    if (isBinaryFileName(file.name)) return;
     budget.spend(0, 1);
     const chunks: Uint8Array[] = [];
     unfinished++;

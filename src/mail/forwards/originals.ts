@@ -4,7 +4,7 @@ import type { Warning } from "../../protocol/findings.js";
 import { mentionsLine } from "../../protocol/keywords.js";
 import { domainOfAddress, isAdmitted, isRegistrar, type MailPolicy } from "../../protocol/mail-policy.js";
 import type { OpenedMail } from "../containers/open-mail.js";
-import { type Heading, storableSubject } from "../heading.js";
+import { type MailHeaders, storableSubject } from "../mail-headers.js";
 import { addressesIn } from "../mime/addresses.js";
 import type { Text } from "../mime/content.js";
 import { type MailTime, readMailTime } from "../mime/dates.js";
@@ -35,7 +35,7 @@ export function asOriginal({ heading, texts, warnings }: OpenedMail, sender: str
   };
 }
 
-function timeOfQuoted({ date }: QuotedMail, forward: Heading): MailTime {
+function timeOfQuoted({ date }: QuotedMail, forward: MailHeaders): MailTime {
   const at = readMailTime(date);
   if (at !== null && (forward.at === null || at < forward.at + 5 * 365 * DAY_MS)) return { at };
   const message = "The original's date is not readable, so the date of the forward counts.";

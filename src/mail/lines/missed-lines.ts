@@ -4,7 +4,7 @@
  */
 
 import { toDomain } from "../../protocol/domain-name.js";
-import { bareSymbol, gistOf, type ProcessReported, type RegistrarEvent } from "../../protocol/events.js";
+import { bareSymbol, type ProcessReported, type RegistrarEvent, signatureOf } from "../../protocol/events.js";
 import { quote } from "../../protocol/findings.js";
 import { PIPED_KEYWORDS } from "../../protocol/keywords.js";
 import { readAmount, readDay } from "../../protocol/values.js";
@@ -69,7 +69,7 @@ function nameIn(field: string): string {
   return (toDomain(name) ?? name).toUpperCase();
 }
 
-function billGist(kind: string, rest: string): string | null {
+function billSignature(kind: string, rest: string): string | null {
   const [name = "", symbol = "", amount = "", date = ""] = rest.split("|", 4);
   try {
     const day = readDay(/^(?:\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]\d{4})/.exec(date)?.[0] ?? "");
@@ -85,7 +85,7 @@ function billGist(kind: string, rest: string): string | null {
   }
 }
 
-function reportGist(rest: string): string {
+function reportSignature(rest: string): string {
   const [operation = "", object = "", code = ""] = rest.split("|", 3);
   return `${operation}|${nameIn(object)}|${code.slice(0, 4)}`.toUpperCase();
 }
@@ -150,7 +150,7 @@ export function findUnreadLine(text: string, { events, hasDroppedLink }: Account
     .replace(EMPTY_DETAIL, "")
     .replace(LOOSELY_WRITTEN, (keyword) => keyword.toLowerCase());
   const flat = withoutSubjects(flatten(marked), events);
-  const groups = groupBy(events, (event) => gistOf(event).toUpperCase());
+  const groups = groupBy(events, (event) => signatureOf(event).toUpperCase());
   const byGist = new Map([...groups].map(([gist, alike]) => [gist, new Details(alike, hasDroppedLink)]));
   let above: Details | undefined;
   let operationAt = -1;
@@ -163,7 +163,9 @@ export function findUnreadLine(text: string, { events, hasDroppedLink }: Account
     if (!isLine || index === operationAt || (keyword === "PROCESSSUB" && !above)) continue;
     const isDetail = keyword === "ONLINE" || (keyword.startsWith("PROCESS") && keyword !== "PROCESS");
     if (!isDetail)
-      above = byGist.get(keyword === "PROCESS" ? reportGist(rest) : (billGist(keyword, rest) ?? ""));
+      above = byGist.get(
+        keyword === "PROCESS" ? reportSignature(rest) : (billSignature(keyword, rest) ?? ""),
+      );
     if (keyword === "PROCESS") operationAt = index + match.length;
     const isRead = above && (!isDetail || above.has(keyword, rest));
     // A link is never repeated, since the message may be logged.

@@ -1,5 +1,5 @@
 /** The events of one registrar mail, however many of its parts repeat them. */
-import { gistOf } from "../../protocol/events.js";
+import { signatureOf } from "../../protocol/events.js";
 import type { Problem } from "../../protocol/findings.js";
 import { type LinesReading, type LocatedEvent, readMachineLines } from "../../protocol/machine-lines.js";
 import type { MailPolicy } from "../../protocol/mail-policy.js";
@@ -40,9 +40,9 @@ function readTexts(
 /** People see the HTML and programs the text, so the two must not tell different stories. */
 function disagreements(plain: LinesReading, html: LinesReading): Problem[] {
   if (plain.problems.length > 0) return [];
-  const gists = new Set(plain.events.map(({ event }) => gistOf(event)));
+  const gists = new Set(plain.events.map(({ event }) => signatureOf(event)));
   const links = html.problems.filter(({ code }) => code === "untrusted_payment_url");
-  if (html.events.every(({ event }) => gists.has(gistOf(event)))) return links;
+  if (html.events.every(({ event }) => gists.has(signatureOf(event)))) return links;
   return [{ code: "unreadable", message: "The text and the HTML hold different machine lines." }, ...links];
 }
 
@@ -63,9 +63,9 @@ export function readAllTexts(
   const files = read("attachment");
   if (!hasLines(body)) return hasLines(files) ? files : body;
   // Beside a body with lines, a file only adds events. What is wrong in it is left to the check for missed lines.
-  const gists = new Set(body.events.map(({ event }) => gistOf(event)));
+  const gists = new Set(body.events.map(({ event }) => signatureOf(event)));
   const added =
-    files.problems.length > 0 ? [] : files.events.filter(({ event }) => !gists.has(gistOf(event)));
+    files.problems.length > 0 ? [] : files.events.filter(({ event }) => !gists.has(signatureOf(event)));
   return { ...body, events: [...body.events, ...added] };
 }
 

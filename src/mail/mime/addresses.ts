@@ -1,6 +1,6 @@
 import { domainToUnicode } from "node:url";
-import { remembering } from "../../text/remembering.js";
-import { offTheClock } from "../readers/clock.js";
+import { memoize } from "../../text/memoize.js";
+import { withoutTimeLimit } from "../readers/clock.js";
 import type { Headers } from "./headers.js";
 
 const ADDRESS = String.raw`[\w.+-]{1,64}@[a-z0-9.-]{1,253}`;
@@ -11,7 +11,7 @@ const PLAIN_FORM = new RegExp(
 const MAX_LENGTH = 2000;
 
 async function parseAddresses(value: string): Promise<string[]> {
-  const { default: addressparser } = await offTheClock(import("nodemailer/lib/addressparser"));
+  const { default: addressparser } = await withoutTimeLimit(import("nodemailer/lib/addressparser"));
   // An encoded word is only ever a display name, whatever it holds.
   const plain = Buffer.from(value.replace(/=\?[^?\s]+\?[bq]\?[^?\s]*\?=/gi, "name"), "latin1").toString();
   return addressparser(plain, { flatten: true }).flatMap(({ address }) =>
@@ -21,7 +21,7 @@ async function parseAddresses(value: string): Promise<string[]> {
 }
 
 /** Null if the value is not of the plain form. */
-const plainAddress = remembering((value): string | null => {
+const plainAddress = memoize((value): string | null => {
   const match = PLAIN_FORM.exec(value.trim());
   return match && (match[1] ?? match[2] ?? "").toLowerCase();
 });

@@ -4,7 +4,7 @@ import type { Warning } from "../../protocol/findings.js";
 import { keywordOf } from "../../protocol/keywords.js";
 import { decodeText, tidy } from "../../text/charset.js";
 import { MAX_LINE_LENGTH, TooLarge } from "../limits.js";
-import { offTheClock } from "../readers/clock.js";
+import { withoutTimeLimit } from "../readers/clock.js";
 import type { Envelope, Part } from "./envelope.js";
 import { plainParts } from "./plain-parts.js";
 import { splitParts, UnreadableMime } from "./split-parts.js";
@@ -13,7 +13,7 @@ export interface Text {
   /** `stray` text lies outside every part. It is never read, only accounted for. */
   readonly source: "plain" | "html" | "attachment" | "stray";
   readonly text: string;
-  /** What it was made of, if that needed no mending. */
+  /** What it was made of, if that needed no repair. */
   readonly part?: Part;
 }
 
@@ -22,7 +22,7 @@ export interface PartText extends Text {
   readonly warning: Warning | undefined;
 }
 
-/** Nothing here is mended or unpacked, because a mail's id is made of it and must never change. */
+/** Nothing here is repaired or unpacked, because a mail's id is made of it and must never change. */
 export interface Content {
   readonly texts: PartText[];
   readonly mails: Part[];
@@ -55,7 +55,7 @@ type ToText = (markup: string) => string;
 
 const asItIs: ToText = (text) => text;
 const isHtml = ({ type }: Part): boolean => type === "text/html";
-const loadHtmlReader = async (): Promise<ToText> => (await offTheClock(import("./html.js"))).htmlToText;
+const loadHtmlReader = async (): Promise<ToText> => (await withoutTimeLimit(import("./html.js"))).htmlToText;
 
 function textOf(part: Part, toText: ToText): PartText {
   const decoded = decodeText(part.bytes, charsetOf(part));

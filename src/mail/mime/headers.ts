@@ -1,9 +1,9 @@
-import { remembering } from "../../text/remembering.js";
+import { memoize } from "../../text/memoize.js";
 
 const isBlankAt = (text: string, at: number): boolean =>
   at < text.length && (text.charCodeAt(at) === 0x20 || text.charCodeAt(at) === 0x09);
 const unfolded = (text: string): string => (text.includes("\n") ? text.replace(/\r?\n/g, "") : text);
-const nameOf = remembering((written) => unfolded(written).trimEnd().toLowerCase());
+const nameOf = memoize((written) => unfolded(written).trimEnd().toLowerCase());
 
 /** Most of what a provider adds is never looked at, so a value is unfolded only when it is asked for. */
 class Header {

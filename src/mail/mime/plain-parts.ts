@@ -2,7 +2,7 @@
  * The fast path for the two shapes that nearly all registrar mail has: one part, or a flat multipart
  * written by the book. Anything else is left to mailparser's splitter, whose result this must equal.
  */
-import { remembering } from "../../text/remembering.js";
+import { memoize } from "../../text/memoize.js";
 import { MAX_HEADER_BYTES } from "../limits.js";
 import type { Envelope, Part } from "./envelope.js";
 import { firstHeader, type Headers, parseHeaders } from "./headers.js";
@@ -16,12 +16,12 @@ const MAX_PLAIN_PARTS = 10;
 const MAX_PLAIN_HEADER_BYTES = 2000;
 
 /** Null unless it is the type of a plain leaf. */
-const readType = remembering((value) => {
+const readType = memoize((value) => {
   const [, type, , charset = "", , name = ""] = LEAF_TYPE.exec(value) ?? [];
   return type ? { type: type.toLowerCase(), charset, name } : null;
 });
 
-const readDisposition = remembering((value) => {
+const readDisposition = memoize((value) => {
   const [, disposition, , filename] = DISPOSITION.exec(value) ?? [];
   return disposition ? { isAttachment: disposition.toLowerCase() === "attachment", filename } : null;
 });

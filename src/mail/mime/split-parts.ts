@@ -2,7 +2,7 @@
 
 import type { MimeNode, SplitterChunk } from "@zone-eu/mailsplit";
 import { MAX_HEADER_BYTES, MAX_NESTING, MAX_PARTS, TooLarge } from "../limits.js";
-import { offTheClock } from "../readers/clock.js";
+import { withoutTimeLimit } from "../readers/clock.js";
 import type { Envelope, Part } from "./envelope.js";
 import { decodeTransfer } from "./transfer-encoding.js";
 
@@ -16,7 +16,7 @@ function depthOf(node: MimeNode): number {
 export async function splitParts({ bytes, headerBytes }: Envelope): Promise<Part[]> {
   if (headerBytes > MAX_HEADER_BYTES)
     throw new TooLarge(`The headers are over ${MAX_HEADER_BYTES / 1024} KB.`);
-  const { Splitter } = await offTheClock(import("@zone-eu/mailsplit"));
+  const { Splitter } = await withoutTimeLimit(import("@zone-eu/mailsplit"));
   const splitter = new Splitter({
     ignoreEmbedded: true,
     maxChildNodes: MAX_PARTS + 1,

@@ -1,5 +1,5 @@
+import { memoize } from "../../text/memoize.js";
 import { decodeQuotedPrintable } from "../../text/quoted-printable.js";
-import { remembering } from "../../text/remembering.js";
 
 function decodeBase64(body: Buffer): Buffer {
   // Node stops at the first padding, and some programs pad every line.
@@ -28,7 +28,7 @@ function decodeUuencode(body: Buffer): Buffer {
   );
 }
 
-const decoderOf = remembering((encoding): ((body: Buffer) => Buffer) => {
+const decoderOf = memoize((encoding): ((body: Buffer) => Buffer) => {
   const name = encoding.toLowerCase().replace(/[^a-z0-9]/g, "");
   if (name === "quotedprintable") return decodeQuotedPrintable;
   if (name === "base64") return decodeBase64;

@@ -1,6 +1,6 @@
 /** The text layer of a PDF, laid out as it is seen. The order in which a PDF draws its words says nothing. */
 import { getDocument } from "unpdf/pdfjs";
-import { passOnMachineFault } from "../../runtime/errors.js";
+import { rethrowResourceError } from "../../runtime/errors.js";
 import { MAX_PDF_BYTES, MAX_PDF_PAGES } from "../limits.js";
 
 interface Word {
@@ -66,7 +66,7 @@ export async function pdfText(bytes: Buffer): Promise<string | null> {
     }
     return pages.join("\n\n").trimEnd() || null;
   } catch (error) {
-    passOnMachineFault(error);
+    rethrowResourceError(error);
     return null;
   } finally {
     await loading.destroy();

@@ -9,8 +9,8 @@ import type { Original } from "../forwards/originals.js";
 import { isReply, withoutQuotedReply } from "../forwards/quoted-mail.js";
 import { MAX_PDFS } from "../limits.js";
 import { sourceTextOf, type Text } from "../mime/content.js";
-import { offTheClock } from "../readers/clock.js";
-import type { Reading, ReadingRules } from "../reading.js";
+import type { ParseOptions, ParseResult } from "../parse-result.js";
+import { withoutTimeLimit } from "../readers/clock.js";
 import { searchableWords } from "../searchable.js";
 import { htmlLayout } from "./html-layout.js";
 
@@ -27,7 +27,7 @@ function ownText({ text, part }: Text, subject: string): string {
 }
 
 async function textsOfPdfs(pdfs: readonly Buffer[]): Promise<(string | null)[]> {
-  const { pdfText } = await offTheClock(import("./pdf-text.js"));
+  const { pdfText } = await withoutTimeLimit(import("./pdf-text.js"));
   const texts: (string | null)[] = [];
   for (const [index, pdf] of pdfs.entries()) {
     const text = index < MAX_PDFS ? await pdfText(pdf) : null;
@@ -42,11 +42,11 @@ const hostsOf = ({ paymentHosts, billingSenders, processSenders }: MailPolicy): 
 ];
 
 export async function readProseMail(
-  reading: Reading,
+  reading: ParseResult,
   mail: OpenedMail,
   originals: readonly Original[],
-  { policy, isReleased, readsPdfs }: ReadingRules,
-): Promise<Reading> {
+  { policy, isReleased, readsPdfs }: ParseOptions,
+): Promise<ParseResult> {
   const subject = reading.subject ?? "";
   const texts = (originals.length > 0 ? originals : [mail]).flatMap((each) => each.texts).slice(0, MAX_TEXTS);
   const bodies = texts.map((text) => ownText(text, subject));

@@ -2,7 +2,7 @@
  * This process's reader. It starts when there is work, and ends when there has been none for a moment. There is only
  * one, on any number of cores: reading is a quarter of a backlog's work, and a second would take 90 MB.
  */
-import { describeError, MachineFault, UserError } from "../../runtime/errors.js";
+import { describeError, ResourceError, UserError } from "../../runtime/errors.js";
 import { MAX_READING_MS } from "../limits.js";
 import { type Ending, type PendingJob, Reader } from "./reader.js";
 import type { InputOf, ResultOf, Task } from "./tasks.js";
@@ -20,7 +20,7 @@ const READERS_LOST_IN_A_ROW = TRIES.machine + 2;
 class TooCostly extends Error {}
 
 /** No reader got through this mail, though they may get through others. */
-export class NotRead extends MachineFault {}
+export class NotRead extends ResourceError {}
 
 interface Queued extends PendingJob {
   readonly bytes: number;
@@ -59,7 +59,7 @@ function retry({ unanswered, cause }: Ending<Queued>): void {
   if (unanswered.length === 0) return;
   const isMachine = cause.kind === "machine";
   if (isMachine && ++lostInARow === READERS_LOST_IN_A_ROW) {
-    failAll(unanswered, new MachineFault(explain(cause.message)));
+    failAll(unanswered, new ResourceError(explain(cause.message)));
     return;
   }
   const known = !isMachine && cause.job;
@@ -117,13 +117,13 @@ function dispatch(): void {
       current ??= startReader();
       current.give(jobs);
     } catch (error) {
-      failAll(jobs, error instanceof UserError ? error : new MachineFault(explain(describeError(error))));
+      failAll(jobs, error instanceof UserError ? error : new ResourceError(explain(describeError(error))));
     }
   }
   if (!current?.backlog) idleTimer = setTimeout(keepers > 0 ? endGrownReader : endReader, IDLE_MS).unref();
 }
 
-/** Has a reader do the task. Jobs that are asked for together travel together. Rejects with `TooCostly` or `MachineFault`. */
+/** Has a reader do the task. Jobs that are asked for together travel together. Rejects with `TooCostly` or `ResourceError`. */
 export function inReader<Name extends Task>(
   task: Name,
   input: InputOf<Name>,

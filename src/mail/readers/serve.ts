@@ -1,7 +1,7 @@
 /** What a reader's process does. It is sent lists of jobs, and answers them in order. */
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import { passOnMachineFault } from "../../runtime/errors.js";
+import { rethrowResourceError } from "../../runtime/errors.js";
 import { clock, JOB, LIMIT_MS } from "./clock.js";
 import type { Answer, ReaderJob } from "./tasks.js";
 
@@ -25,7 +25,7 @@ async function answer(tasks: Tasks, { task, input, limitMs }: ReaderJob): Promis
     return { result: await Reflect.apply(tasks[task] as Tasks[string], null, input) };
   } catch (error) {
     // That ends this process, which would remember a module as one that cannot be loaded.
-    passOnMachineFault(error);
+    rethrowResourceError(error);
     return { error: String(error) };
   } finally {
     Atomics.store(clock, LIMIT_MS, 0);

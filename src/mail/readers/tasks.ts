@@ -2,22 +2,26 @@
 
 import type { MailPolicy } from "../../protocol/mail-policy.js";
 import { openDelivery } from "../containers/open-mail.js";
-import { readHeading } from "../heading.js";
+import { readMailHeaders } from "../mail-headers.js";
 import { firstHeader } from "../mime/headers.js";
 import { readPastedLines } from "../pasted-lines.js";
 import { holdUnread, readMail, readUsualMail } from "../read-mail.js";
 import type { SenderCheck } from "../trust/authentication.js";
-import { findUnheard, type Unheard } from "../trust/unheard.js";
+import { findIgnoredVerdicts, type IgnoredVerdicts } from "../trust/ignored-verdicts.js";
 import { readAttachment, viewMail } from "../view.js";
 
 async function checkHeaders(
   raw: Buffer,
   policy: MailPolicy,
-): Promise<SenderCheck & Unheard & { sender: string | null; at: number | null; messageId: string }> {
-  const { sender, at, check, headers } = await readHeading((await openDelivery(raw)).headers, null, policy);
+): Promise<SenderCheck & IgnoredVerdicts & { sender: string | null; at: number | null; messageId: string }> {
+  const { sender, at, check, headers } = await readMailHeaders(
+    (await openDelivery(raw)).headers,
+    null,
+    policy,
+  );
   return {
     ...check,
-    ...findUnheard(headers, sender ?? "", policy),
+    ...findIgnoredVerdicts(headers, sender ?? "", policy),
     sender,
     at,
     messageId: /[!-~]{1,200}/.exec(firstHeader(headers, "message-id") ?? "")?.[0] ?? "",

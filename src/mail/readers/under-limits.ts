@@ -4,7 +4,7 @@ import { hash } from "node:crypto";
 import type { Problem } from "../../protocol/findings.js";
 import { idFor } from "../../state/ids.js";
 import { MAX_READING_MB, MAX_READING_MS, QUICK_PDF_READING_MS, QUICK_READING_MS } from "../limits.js";
-import type { Delivery, Reading, ReadingRules } from "../reading.js";
+import type { ParseOptions, ParseResult, RawDelivery } from "../parse-result.js";
 import type { AttachedFile, MailView } from "../view.js";
 import { ifTooCostly, inReader, NotRead } from "./pool.js";
 
@@ -15,7 +15,7 @@ const TOO_COSTLY: Problem = {
 };
 
 /** Not even the headers could be read, so the mail may be anyone's. */
-export function refusedAsTooCostly(raw: Buffer): Reading {
+export function refusedAsTooCostly(raw: Buffer): ParseResult {
   return {
     id: idFor("msg", hash("sha256", raw)),
     status: "quarantined",
@@ -34,16 +34,16 @@ export function refusedAsTooCostly(raw: Buffer): Reading {
 }
 
 /** Only these three travel to the reader, whatever else the caller's object has. */
-const bare = ({ raw, size, arrivedAt }: Delivery): Delivery => ({ raw, size, arrivedAt });
+const bare = ({ raw, size, arrivedAt }: RawDelivery): RawDelivery => ({ raw, size, arrivedAt });
 
-const hasPdfs = ({ warnings }: Reading): boolean => warnings.some(({ code }) => code === "pdf_unread");
+const hasPdfs = ({ warnings }: ParseResult): boolean => warnings.some(({ code }) => code === "pdf_unread");
 
 /** For a catch: null if the task was too costly, or brought its reader down. */
 const nullIfUnreadable = (error: unknown): null =>
   error instanceof NotRead ? null : ifTooCostly(() => null)(error);
 
 /** PDFs are read in a second pass, so that one which is too costly leaves the first reading as it is. */
-export async function readUnderLimits(delivery: Delivery, rules: ReadingRules): Promise<Reading> {
+export async function readUnderLimits(delivery: RawDelivery, rules: ParseOptions): Promise<ParseResult> {
   const reading = await inReader("readMail", [bare(delivery), rules]).catch(
     ifTooCostly(() =>
       inReader("holdUnread", [bare(delivery), rules, TOO_COSTLY]).catch(
@@ -57,8 +57,8 @@ export async function readUnderLimits(delivery: Delivery, rules: ReadingRules): 
 }
 
 /** Null for a mail that needs more than nearly all others do, or that brings its reader down. */
-export async function readIfQuick(delivery: Delivery, rules: ReadingRules): Promise<Reading | null> {
-  const read = (given: ReadingRules, limitMs: number): Promise<Reading | null> =>
+export async function readIfQuick(delivery: RawDelivery, rules: ParseOptions): Promise<ParseResult | null> {
+  const read = (given: ParseOptions, limitMs: number): Promise<ParseResult | null> =>
     inReader("readUsualMail", [bare(delivery), given], limitMs).catch(nullIfUnreadable);
   const reading = await read(rules, QUICK_READING_MS);
   return reading && hasPdfs(reading) ? read({ ...rules, readsPdfs: true }, QUICK_PDF_READING_MS) : reading;

@@ -8,11 +8,11 @@ import { MICROSOFT, organisationOf } from "./hops.js";
 import { areConsistent, ownHeaders, type Placed, resultsHeaders } from "./own-headers.js";
 import {
   type AuthVerdict,
+  isAlignedWith,
   judge,
   parseResults,
   type Result,
   type ResultsHeader,
-  speaksFor,
 } from "./results.js";
 import { isSealedByTrusted } from "./seals.js";
 
@@ -104,7 +104,8 @@ function isFailure({ all, sender }: Evidence, header: Placed, isExcusable: boole
   const isDmarc = ({ method }: Result): boolean => method === "dmarc";
   const passesDmarc = ({ results }: Placed): boolean =>
     results.some(
-      (result) => isDmarc(result) && result.outcome === "pass" && speaksFor(result, domainOfAddress(sender)),
+      (result) =>
+        isDmarc(result) && result.outcome === "pass" && isAlignedWith(result, domainOfAddress(sender)),
     );
   return (
     !isExcusable ||
@@ -129,14 +130,19 @@ function verdictOf(sure: Evidence, policy: MailPolicy): AuthVerdict {
   return verdictWithinTenant(sure, policy);
 }
 
-interface Weighed extends Pick<SenderCheck, "verdict"> {
+interface AuthEvidence extends Pick<SenderCheck, "verdict"> {
   /** What the receiving server calls itself in its results. */
   readonly name: string | undefined;
 }
 
-const NO_EVIDENCE: Weighed = { verdict: "none", name: undefined };
+const NO_EVIDENCE: AuthEvidence = { verdict: "none", name: undefined };
 
-function weighEvidence(headers: Headers, entry: EntryHops, sender: string, policy: MailPolicy): Weighed {
+function evaluateEvidence(
+  headers: Headers,
+  entry: EntryHops,
+  sender: string,
+  policy: MailPolicy,
+): AuthEvidence {
   const all = resultsHeaders(headers, entry, policy);
   const own = all.length > 0 ? ownHeaders(all, entry, policy.authServerIds) : [];
   const verdict = verdictOf({ headers, entry, all, own, sender }, policy);
@@ -148,7 +154,9 @@ export function checkSender(headers: Headers, sender: string, policy: MailPolicy
   const entry = findEntry(headers);
   const hasResults = headers.has("authentication-results");
   const { verdict, name } =
-    hasResults || headers.has(AUTHENTICATED_AS) ? weighEvidence(headers, entry, sender, policy) : NO_EVIDENCE;
+    hasResults || headers.has(AUTHENTICATED_AS)
+      ? evaluateEvidence(headers, entry, sender, policy)
+      : NO_EVIDENCE;
   return {
     verdict,
     server: entry.server ?? name ?? (entry.near?.by || null),

@@ -1,16 +1,16 @@
 /** One `Received` line: who wrote it, and whether the mail came to them from inside their own service. */
-import { remembering } from "../../text/remembering.js";
+import { memoize } from "../../text/memoize.js";
 import { withoutComments } from "../mime/headers.js";
 
 /**
  * `surely` rests on what a sender cannot supply. `possibly` may as well be a stranger behind NAT, or a neighbour at
  * the same hoster. With `no` the mail entered here: from the internet, or from an account on the host.
  */
-export type Inside = "surely" | "possibly" | "no";
+export type InternalHop = "surely" | "possibly" | "no";
 
 export interface Hop {
   readonly by: string;
-  readonly inside: Inside;
+  readonly inside: InternalHop;
   /** A user of this Exchange server handed the mail in. */
   readonly isFromMailbox: boolean;
 }
@@ -19,7 +19,7 @@ export const GMAIL = "mx.google.com";
 export const MICROSOFT = "outlook.com";
 
 /** `example.cz` for `mx2.example.cz`, since one service has many hosts. Null for an address or a bare name. */
-export const organisationOf = remembering((host): string | null => {
+export const organisationOf = memoize((host): string | null => {
   if (/(?:^|\.)(?:office365|microsoft|exchangelabs)\.com$/.test(host)) return MICROSOFT;
   const [domain = null] =
     /(?<![^.])[^.]+\.(?:(?:com?|net|org|gov|edu|ac)\.[a-z]{2}|[a-z][a-z\d-]+)$/.exec(host.slice(-253)) ?? [];
@@ -57,12 +57,12 @@ function clausesOf(text: string): Clauses | null {
 }
 
 interface Client {
-  readonly inside: Inside;
+  readonly inside: InternalHop;
   /** The organisation that its name is in. The client has a say in that. */
   readonly claims: string | null;
 }
 
-const clientOf = remembering((from): Client => {
+const clientOf = memoize((from): Client => {
   const addresses = from.match(ADDRESSES) ?? [];
   const [, greeting = "", reverseName] = /^([^ ]+)(?: \(([^ ()[\]]*[^ ()[\].])\.? \[)?/.exec(from) ?? [];
   // Exim leads with the address that it saw, and other servers with the greeting.
@@ -76,7 +76,7 @@ const clientOf = remembering((from): Client => {
   return { inside: isPrivate ? "possibly" : "no", claims };
 });
 
-function judge(text: string, { from, by, protocol }: Clauses): Inside {
+function judge(text: string, { from, by, protocol }: Clauses): InternalHop {
   const organisation = organisationOf(by);
   if (organisation === MICROSOFT) return by.endsWith(".protection.outlook.com") ? "no" : "surely";
   if (by === GMAIL || /^(?:local|mapi)/.test(protocol) || HANDED_IN.test(text)) return "no";

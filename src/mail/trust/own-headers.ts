@@ -3,7 +3,7 @@ import { isNamedIn, type MailPolicy } from "../../protocol/mail-policy.js";
 import type { Headers } from "../mime/headers.js";
 import type { EntryHops } from "./entry.js";
 import { GMAIL, MICROSOFT, organisationOf } from "./hops.js";
-import { parseResults, type Result, type ResultsHeader, speaksFor } from "./results.js";
+import { isAlignedWith, parseResults, type Result, type ResultsHeader } from "./results.js";
 
 export interface Placed extends ResultsHeader {
   readonly index: number;
@@ -68,7 +68,8 @@ export function ownHeaders(all: readonly Placed[], entry: EntryHops, serverIds: 
  */
 export function areConsistent(headers: readonly Placed[], senderDomain: string): boolean {
   if (headers.length > MAX_HEADERS) return false;
-  const isPass = (result: Result): boolean => result.outcome === "pass" && speaksFor(result, senderDomain);
+  const isPass = (result: Result): boolean =>
+    result.outcome === "pass" && isAlignedWith(result, senderDomain);
   const answersTo = (isAbout: (result: Result) => boolean): Set<boolean> =>
     new Set(
       headers.flatMap(({ results }) => (results.some(isAbout) ? results.filter(isAbout).some(isPass) : [])),

@@ -1,6 +1,6 @@
 import type { Problem } from "../../protocol/findings.js";
 import type { MailPolicy } from "../../protocol/mail-policy.js";
-import type { Heading } from "../heading.js";
+import type { MailHeaders } from "../mail-headers.js";
 import type { AuthVerdict } from "./results.js";
 
 export interface Suspicions {
@@ -11,7 +11,7 @@ export interface Suspicions {
 
 /** What one mail shows by itself. `auto` has one more rule, which needs the other mail and is applied in the store. */
 export function senderProblems(
-  { sender, hasSeveralSenders, isSenderUnseen, headers }: Heading,
+  { sender, hasSeveralSenders, isSenderUnseen, headers }: MailHeaders,
   suspicions: Suspicions,
   { senderAuth }: MailPolicy,
 ): Problem[] {

@@ -1,7 +1,7 @@
 /** One `Authentication-Results` header (RFC 8601), and what a set of results says about a sender. */
 
 import { isWithin } from "../../protocol/domain-name.js";
-import { remembering } from "../../text/remembering.js";
+import { memoize } from "../../text/memoize.js";
 import { withoutComments } from "../mime/headers.js";
 
 export type AuthVerdict = "pass" | "fail" | "none";
@@ -36,7 +36,7 @@ export const parseResults = (value: string): ResultsHeader =>
     ),
   );
 
-const parseClauses = remembering((text): ResultsHeader => {
+const parseClauses = memoize((text): ResultsHeader => {
   // The sender chooses what stands in quotes, so only a plain name or address is let out of them.
   const unquoted = text
     .toLowerCase()
@@ -56,13 +56,13 @@ const parseClauses = remembering((text): ResultsHeader => {
 const isOverride = ({ method, outcome, domain }: Result): boolean =>
   method === "compauth" && outcome === "pass" && domain === "130";
 
-export const speaksFor = ({ method, domain }: Result, senderDomain: string): boolean =>
+export const isAlignedWith = ({ method, domain }: Result, senderDomain: string): boolean =>
   domain === undefined
     ? method === "dmarc"
     : isWithin(domain, senderDomain) || (domain.includes(".") && isWithin(senderDomain, domain));
 
 export function judge(all: readonly Result[], senderDomain: string): AuthVerdict {
-  const isAligned = (result: Result): boolean => speaksFor(result, senderDomain);
+  const isAligned = (result: Result): boolean => isAlignedWith(result, senderDomain);
   const results = all.filter(({ method }) => method !== "arc" && method !== "compauth");
   if (all.some(isOverride) && results.some((result) => result.method === "dmarc" && isAligned(result)))
     return "pass";

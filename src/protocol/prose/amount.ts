@@ -1,10 +1,10 @@
 /** The sum to pay, among prices without VAT, the tax itself, fees and balances. */
 import { hellersOf } from "../amounts.js";
+import { bestOf, type Candidate, candidatesIn } from "./candidates.js";
 import { currenciesIn, type Mention } from "./mentions.js";
-import { bestOf, type Reading, readingsIn } from "./readings.js";
 import type { Sentence } from "./sentences.js";
 
-export interface AmountReading extends Reading {
+export interface AmountReading extends Candidate {
   readonly currency: string | null;
 }
 
@@ -69,7 +69,7 @@ const SURE_RANK = 8;
 /** The best readings. Short of a label that says "to pay", a larger sum or a tax that is left over casts doubt on them. */
 export function amountsIn(sentences: readonly Sentence[]): AmountReading[] {
   const only = onlyCurrencyIn(sentences);
-  const all = readingsIn(sentences, rankOf, 0).map(({ mention, value, ...reading }) => ({
+  const all = candidatesIn(sentences, rankOf, 0).map(({ mention, value, ...reading }) => ({
     ...reading,
     value: mention.type === "number" && value ? `${Number(value)}.00` : value,
     currency: currenciesIn(mention.text)[0] ?? currenciesIn(mention.before)[0] ?? only,

@@ -1,8 +1,8 @@
 /** The symbol, the last day, the domain and the account, each told from its like by the words around it. */
 import { isWithin } from "../domain-name.js";
 import { bareSymbol } from "../events.js";
+import { bestOf, type Candidate, candidatesIn } from "./candidates.js";
 import type { Mention } from "./mentions.js";
-import { bestOf, type Reading, readingsIn } from "./readings.js";
 import type { Sentence } from "./sentences.js";
 
 const SYMBOL = String.raw`(?:\bvar(?:iab[a-z]{0,7})?\.? ?s(?:ym|ymb[a-z]{0,5})?\b|\bsymbol platby|payment symbol|\bv\.? ?s\b|payment reference)`;
@@ -11,12 +11,12 @@ const FILLER =
 const SYMBOL_BEFORE = new RegExp(`${SYMBOL}(?:[ .:=#()/,–-]{1,6}(?:${FILLER})\\b){0,4}[ .:=#)(–-]{0,6}$`);
 const SYMBOL_AFTER = new RegExp(`^ (?:[a-z]{1,9} ){0,2}(?:jako|ako|as)(?: the| your)? ${SYMBOL}`);
 
-export function symbolsIn(sentences: readonly Sentence[]): Reading[] {
+export function symbolsIn(sentences: readonly Sentence[]): Candidate[] {
   const rankOf = ({ type, before, after }: Mention): number | null | undefined => {
     if (type !== "number") return null;
     return SYMBOL_BEFORE.test(before.slice(-100)) || SYMBOL_AFTER.test(after) ? 1 : undefined;
   };
-  return readingsIn(sentences, rankOf).map(({ value, ...reading }) => ({
+  return candidatesIn(sentences, rankOf).map(({ value, ...reading }) => ({
     ...reading,
     value: value && value.length <= 10 && Number(value) > 0 ? bareSymbol(value) : null,
   }));
@@ -70,8 +70,8 @@ function rankOfDay(mention: Mention, { folded, mentions }: Sentence): number | n
 const isAfterName = (mention: Mention, mentions: readonly Mention[]): boolean =>
   mentions.some(({ type, start }) => type === "domain" && start < mention.start);
 
-export const lastDaysIn = (sentences: readonly Sentence[]): Reading[] =>
-  bestOf(readingsIn(sentences, rankOfDay));
+export const lastDaysIn = (sentences: readonly Sentence[]): Candidate[] =>
+  bestOf(candidatesIn(sentences, rankOfDay));
 
 const REGISTRIES = ["nic.cz", "sk-nic.sk", "eurid.eu", "icann.org", "mojeid.cz"];
 const NAMED_AS_DOMAIN = /dom[ea]i?n[a-z]{0,3}(?: name)?[ :]{0,3}$/;
@@ -81,7 +81,7 @@ const COMPANY = /^,? ?(?:s\. ?r\. ?o|a\. ?s\b|spol\.|ltd|inc\b|gmbh)/;
 const SIGNATURE = /^(?:s pozdrav|s pratelskym|(?:best |kind )?regards|sincerely)/;
 
 /** Every name that the text may be about. Those of the registrar and the registries, of companies and of web sites are not. */
-export function domainsIn(sentences: readonly Sentence[], ownHosts: readonly string[]): Reading[] {
+export function domainsIn(sentences: readonly Sentence[], ownHosts: readonly string[]): Candidate[] {
   const end = sentences.findIndex(({ folded }) => SIGNATURE.test(folded));
   const signature = new Set(end < 0 ? [] : sentences.slice(end));
   function rankOf({ type, value, text, before, after }: Mention, sentence: Sentence): number | null {
@@ -92,13 +92,13 @@ export function domainsIn(sentences: readonly Sentence[], ownHosts: readonly str
     return isOther || signature.has(sentence) ? null : 1;
   }
   // A wrap behind a hyphen leaves the end of a name, which is another name.
-  return readingsIn(sentences, rankOf).map((reading) =>
+  return candidatesIn(sentences, rankOf).map((reading) =>
     /[a-z\d]- {1,2}$/.test(reading.mention.before) ? { ...reading, value: null } : reading,
   );
 }
 
-export const accountsIn = (sentences: readonly Sentence[]): Reading[] =>
-  readingsIn(sentences, ({ type, value, before }) =>
+export const accountsIn = (sentences: readonly Sentence[]): Candidate[] =>
+  candidatesIn(sentences, ({ type, value, before }) =>
     type === "account" &&
     (/^[A-Z]/.test(value ?? "") || /\bu(?:cet|ct[ue])\b|c\. ?u\.|spojeni|account/.test(before))
       ? 1

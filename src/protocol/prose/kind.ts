@@ -1,8 +1,8 @@
 /** What a bill is for: a renewal, a registration, a transfer or credit. */
 
 import type { PaymentKind } from "../events.js";
+import type { Candidate } from "./candidates.js";
 import type { MentionType } from "./mentions.js";
-import type { Reading } from "./readings.js";
 import type { Sentence } from "./sentences.js";
 
 /** These only sound like a kind: a way to pay, or the registration that a renewal extends. */
@@ -32,11 +32,11 @@ const EXPIRING =
   /expir|vyprs|\b(?:s?konci|konec|koniec|uplyne|zanikne|runs out|ends)\b|(?:dalsi|nasledujici) (?:rok|obdobi)|(?:another|next) year/;
 const MAX_QUOTE = 140;
 
-function readingOf({ text }: Sentence, value: PaymentKind, rank = 1): Reading {
+function readingOf({ text }: Sentence, value: PaymentKind, rank = 1): Candidate {
   return { value, rank, quote: text.length > MAX_QUOTE ? `${text.slice(0, MAX_QUOTE)}…` : text };
 }
 
-function kindsIn(sentence: Sentence): Reading[] {
+function kindsIn(sentence: Sentence): Candidate[] {
   const { folded, mentions } = sentence;
   const marks: Partial<Record<MentionType, string>> = { money: "§", domain: "@" };
   const marked =
@@ -52,7 +52,7 @@ function kindsIn(sentence: Sentence): Reading[] {
 }
 
 /** The first sentence that says it, and those that name the domain. Later ones tell what else could be done. */
-export function kindsOf(sentences: readonly Sentence[], domains: readonly string[]): Reading[] {
+export function kindsOf(sentences: readonly Sentence[], domains: readonly string[]): Candidate[] {
   const naming = sentences.filter(({ mentions }) =>
     mentions.some(({ value }) => domains.includes(value ?? "")),
   );
@@ -66,7 +66,7 @@ export function kindsOf(sentences: readonly Sentence[], domains: readonly string
 }
 
 /** A transfer is billed only when it comes with a renewal. */
-export function withoutImpliedRenewal(readings: readonly Reading[]): readonly Reading[] {
+export function withoutImpliedRenewal(readings: readonly Candidate[]): readonly Candidate[] {
   const isTransfer = readings.some(({ value }) => value === "DOMAINTRAN");
   return readings.filter(({ value }) => !isTransfer || value !== "DOMAINREN");
 }

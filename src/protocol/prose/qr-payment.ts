@@ -3,7 +3,7 @@ import { toIban } from "../bank-account.js";
 import { calendarDay } from "../calendar.js";
 import { bareSymbol } from "../events.js";
 import type { ProposalField } from "../proposal.js";
-import type { Reading } from "./readings.js";
+import type { Candidate } from "./candidates.js";
 
 export const QR_PAYMENT = /SPD\*\d\.\d\*[^\n\t]{1,1000}/g;
 
@@ -19,7 +19,7 @@ const KEYS: Readonly<Record<string, readonly [ProposalField, (value: string) => 
   ],
 };
 
-export function readQrPayment(text: string, field: ProposalField): Reading[] {
+export function readQrPayment(text: string, field: ProposalField): Candidate[] {
   return text.split("*").flatMap((pair) => {
     const [, key = "", value = ""] = /^([A-Z-]{2,4}):([\w.+]{1,60})/.exec(pair) ?? [];
     const [own, read] = KEYS[key] ?? [];

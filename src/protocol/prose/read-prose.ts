@@ -3,11 +3,11 @@
 import type { PaymentKind } from "../events.js";
 import { PROPOSAL_FIELDS, type ProposalField, type ProseReading } from "../proposal.js";
 import { amountsIn, isNothingDue, isPartlyPaid, onlyCurrencyIn } from "./amount.js";
+import { agreedValue, type Candidate } from "./candidates.js";
 import { accountsIn, domainsIn, lastDaysIn, symbolsIn } from "./fields.js";
 import { kindsOf, withoutImpliedRenewal } from "./kind.js";
 import { purposeOf } from "./purpose.js";
 import { messageOf, QR_PAYMENT, readQrPayment } from "./qr-payment.js";
-import { agreedValue, type Reading } from "./readings.js";
 import { type Sentence, sentencesOf } from "./sentences.js";
 
 export interface Prose {
@@ -18,7 +18,7 @@ export interface Prose {
   readonly attachments: readonly (string | null)[];
 }
 
-type Readings = Record<ProposalField, readonly Reading[]>;
+type Readings = Record<ProposalField, readonly Candidate[]>;
 
 const MAX_LENGTH = 30_000;
 const MAX_QUOTES = 3;
@@ -27,7 +27,7 @@ const MAX_NAMED = 100;
 const byField = <Value>(read: (field: ProposalField) => Value): Record<ProposalField, Value> =>
   Object.fromEntries(PROPOSAL_FIELDS.map((field) => [field, read(field)])) as Record<ProposalField, Value>;
 
-const distinctValues = (readings: readonly Reading[]): string[] =>
+const distinctValues = (readings: readonly Candidate[]): string[] =>
   [...new Set(readings.flatMap(({ value }) => value ?? []))].slice(0, MAX_NAMED);
 
 interface Source {

@@ -3,7 +3,7 @@ import { findBlindSpots } from "../../app/queries/today.js";
 import type { Settings } from "../../config/types.js";
 import { Login } from "../../sources/imap/login.js";
 import { StrayMailWatch } from "../../sources/imap/stray-mail.js";
-import { describeNeed } from "../../words/needs.js";
+import { describeTodayItem } from "../../words/today-items.js";
 import { ENGLISH } from "../../words/words.js";
 import { type Diagnosis, ok, warning } from "./diagnosis.js";
 
@@ -26,7 +26,7 @@ export async function* checkBlindSpots(app: App, reached: Settings["accounts"]):
   }
   const spots = await findBlindSpots(app);
   for (const row of spots) {
-    const { title, evidence, advice } = describeNeed({ kind: "blind_spot", row }, ENGLISH);
+    const { title, evidence, advice } = describeTodayItem({ kind: "blind_spot", row }, ENGLISH);
     yield warning("blind spots", `${title}. ${evidence} ${advice}`);
   }
   if (spots.length === 0) yield ok("blind spots", "None is known.");

@@ -12,7 +12,7 @@ import {
   wasJustMade,
 } from "../../app/queries/diagnostics.js";
 import { start } from "../../app/start.js";
-import { type Difference, describeOverruled } from "../../config/deciding.js";
+import { type Difference, describeOverridden } from "../../config/stored-settings.js";
 import type { Settings } from "../../config/types.js";
 import { diagnosisOf } from "../../runtime/errors.js";
 import type { Logger } from "../../runtime/log.js";
@@ -66,7 +66,7 @@ export async function* diagnose(settings: Settings, log: Logger): AsyncGenerator
       if (accounts.length === 0) refuseUnmeantDatabase(settings);
       app = await start(settings, log, { usesQueue: true, onOverruled: (own) => overruled.push(own) });
       yield* checkDatabase(app);
-      yield* overruled.map((difference) => warning("settings", describeOverruled(difference)));
+      yield* overruled.map((difference) => warning("settings", describeOverridden(difference)));
     } catch (error) {
       yield failed("database", diagnosisOf(error));
     }

@@ -1,6 +1,6 @@
 import type { FetchMessageObject, FetchQueryObject, ImapFlow } from "imapflow";
 import type { ImapAccount } from "../../config/types.js";
-import { Bell, succeedsWithin } from "../../runtime/waiting.js";
+import { succeedsWithin, WakeSignal } from "../../runtime/waiting.js";
 import { Arrivals } from "./arrivals.js";
 import { asDenial, describeImapError, isRefusal, isThrottling, MailboxError, Throttled } from "./errors.js";
 import { FetchAnswer } from "./fetch-answer.js";
@@ -36,7 +36,7 @@ function mayHideMail({ capabilities }: ImapFlow, shown: number): boolean {
 /** The way to one folder, read-only. Where the server hangs up in mid-work, it logs in again. */
 export class Connection {
   /** Rung when the server announces mail, or when some may have come unannounced. */
-  readonly news = new Bell();
+  readonly news = new WakeSignal();
   readonly arrivals = new Arrivals();
   readonly account: ImapAccount;
   readonly path: string;
@@ -52,7 +52,7 @@ export class Connection {
     this.signal = signal;
     this.#login = login;
     this.#session = session;
-    session.client.on("exists", this.news.ring).on("exists", this.arrivals.announce);
+    session.client.on("exists", this.news.wake).on("exists", this.arrivals.announce);
   }
 
   static async open(login: Login, path: string, signal: AbortSignal): Promise<Connection> {
@@ -103,10 +103,10 @@ export class Connection {
     const before = this.#status;
     this.client.close();
     this.#session = await this.#login.open(this.signal);
-    this.client.on("exists", this.news.ring).on("exists", this.arrivals.announce);
+    this.client.on("exists", this.news.wake).on("exists", this.arrivals.announce);
     const now = await this.examine();
     if (now.uidValidity !== before?.uidValidity) throw this.failure("its mail was given new UIDs meanwhile");
-    if (now.uidNext !== before.uidNext) this.news.ring();
+    if (now.uidNext !== before.uidNext) this.news.wake();
     return this.client;
   }
 

@@ -1,6 +1,12 @@
 import { formatEndpoint } from "../../config/endpoint.js";
 import type { ImapAccount } from "../../config/types.js";
-import { describeError, errorCode, speaksNoTls, UserError, withoutSecrets } from "../../runtime/errors.js";
+import {
+  describeError,
+  errorCode,
+  isPlaintextPort,
+  UserError,
+  withoutSecrets,
+} from "../../runtime/errors.js";
 
 /** The fault lies with the mailbox or the way to it, not with our database or queue. */
 export class MailboxError extends UserError {}
@@ -12,7 +18,7 @@ export class LoginRefused extends MailboxError {}
 export class MailboxDenied extends LoginRefused {}
 
 /** The port wants plain text first, and maybe STARTTLS after that. */
-export class SpeaksNoTls extends MailboxError {}
+export class PlaintextPort extends MailboxError {}
 
 export class OffersNoStartTls extends MailboxError {}
 
@@ -104,8 +110,8 @@ export function explainConnectError(error: unknown, account: ImapAccount): Mailb
     return new MailboxError(
       advising(`If a private authority signed its certificate, set ${prefix}_CA_FILE.`),
     );
-  if (speaksNoTls(error))
-    return new SpeaksNoTls(advising(`Write imap:// in ${prefix}_URL, or use port 993.`));
+  if (isPlaintextPort(error))
+    return new PlaintextPort(advising(`Write imap:// in ${prefix}_URL, or use port 993.`));
   return tlsFailed
     ? new OffersNoStartTls(
         advising(`Use imaps://, or set ${prefix}_ALLOW_PLAINTEXT=true to send the password in clear.`),

@@ -18,7 +18,7 @@ const FAILURES_IN_A_ROW = 3;
 const AFTER_FAILURES: Backoff = { firstMs: 20, longestMs: 1000 };
 
 /** Waits throttling out, or throws if it lasts. What came before it is returned, so that it is not asked for twice. */
-export async function fetchPolitely(
+export async function fetchWithBackoff(
   connection: Connection,
   uids: string,
   query: FetchQueryObject,
@@ -48,7 +48,7 @@ export async function findPresent(connection: Connection, ranges: readonly UidRa
   const found = new Set<number>();
   let doubt: Reply | undefined;
   for (const set of toSets(ranges)) {
-    const reply = await fetchPolitely(connection, set, {});
+    const reply = await fetchWithBackoff(connection, set, {});
     // "n:*" includes the last mail even when n is past it, and a flag change brings a row of its own.
     for (const { uid } of reply.rows) if (isWithin(ranges, uid)) found.add(uid);
     if (reply.error || reply.isCutShort) doubt = reply;
@@ -81,7 +81,7 @@ export async function fetchEach<Value>(
     const before = values.size;
     let error: unknown;
     for (const set of toSets(toRanges(asked))) {
-      const reply = await fetchPolitely(connection, set, query, asked.length >= BACKLOG_MAILS);
+      const reply = await fetchWithBackoff(connection, set, query, asked.length >= BACKLOG_MAILS);
       for (const row of reply.rows) {
         const value = read(row);
         if (value !== undefined) values.set(row.uid, value);
@@ -91,7 +91,7 @@ export async function fetchEach<Value>(
     left = left.filter((uid) => !values.has(uid));
     if (values.size > before) [failuresInARow, width] = [0, error ? 1 : 1.5 * width];
     else if (asked.length > 1 && error) width = 1;
-    else if (asked.length > 1) [left, width] = [await stillThere(connection, left), 1];
+    else if (asked.length > 1) [left, width] = [await findRemaining(connection, left), 1];
     else {
       failed.push(...asked);
       left = left.slice(1);
@@ -100,10 +100,10 @@ export async function fetchEach<Value>(
       await sleep(backoffDelay(failuresInARow, AFTER_FAILURES), connection.signal);
     }
   }
-  return { values, withheld: await stillThere(connection, failed) };
+  return { values, withheld: await findRemaining(connection, failed) };
 }
 
-async function stillThere(connection: Connection, uids: readonly number[]): Promise<number[]> {
+async function findRemaining(connection: Connection, uids: readonly number[]): Promise<number[]> {
   if (uids.length === 0) return [];
   // A server tells of expunged mail only between commands.
   await (await connection.resume()).noop().catch(() => {});

@@ -6,8 +6,8 @@ import type { SourcedDelivery } from "../../mail/record.js";
 import { isInScope, type MailPolicy } from "../../protocol/mail-policy.js";
 import type { UidRange } from "../../store/mailboxes/folders.js";
 import type { Connection } from "./connection.js";
-import { BACKLOG_MAILS, fetchEach, fetchPolitely, findPresent } from "./fetching.js";
-import { isStandIn, looksLikeStandIn } from "./stand-in.js";
+import { BACKLOG_MAILS, fetchEach, fetchWithBackoff, findPresent } from "./fetching.js";
+import { isPlaceholder, looksLikePlaceholder } from "./placeholder.js";
 import { isWithin, rangesWithout, toSet } from "./uids.js";
 
 /** What is known of a mail before its body is downloaded. */
@@ -35,7 +35,9 @@ async function toListing(
   const senders = await addressesIn(parseHeaders(header), "from");
   // Without a sender the headers are damaged, and the mail's own bytes will tell.
   const isWanted =
-    senders.length === 0 || senders.some((address) => isInScope(address, policy)) || looksLikeStandIn(header);
+    senders.length === 0 ||
+    senders.some((address) => isInScope(address, policy)) ||
+    looksLikePlaceholder(header);
   return { uid, size, isWanted };
 }
 
@@ -51,7 +53,7 @@ export async function listMail(
   const { mailbox } = await connection.resume();
   if (mailbox && mailbox.exists === 0) return [];
   const isBacklog = range[1] !== Infinity && range[1] - range[0] >= BACKLOG_MAILS;
-  const reply = await fetchPolitely(connection, toSet(range), LISTING, isBacklog);
+  const reply = await fetchWithBackoff(connection, toSet(range), LISTING, isBacklog);
   const inRange = reply.rows.filter(({ uid }) => isWithin([range], uid));
   const rows = new Map(inRange.filter(withHeaders).map((row) => [row.uid, row]));
   const isClean = !reply.error && !reply.isCutShort && inRange.every(({ uid }) => rows.has(uid));
@@ -76,7 +78,7 @@ function toDelivery({
   internalDate,
 }: FetchMessageObject): Pick<SourcedDelivery, "raw" | "arrivedAt"> | undefined {
   const raw = source ?? headers?.subarray(0, MAX_HEADER_BYTES);
-  return raw?.length && !isStandIn(raw)
+  return raw?.length && !isPlaceholder(raw)
     ? { raw, arrivedAt: new Date(internalDate ?? 0).getTime() || 0 }
     : undefined;
 }

@@ -9,16 +9,16 @@ export async function idleFor(connection: Connection, ms: number): Promise<boole
   const client = await connection.resume();
   const end = performance.now() + ms;
   const heartbeatMs = 0.75 * account.timeoutMs;
-  client.on("close", news.ring);
+  client.on("close", news.wake);
   try {
     for (let left = ms; ; left = end - performance.now()) {
       // The next command ends the IDLE.
-      if (!news.isRung && left > 0) client.idle().catch(() => {});
+      if (!news.isWoken && left > 0) client.idle().catch(() => {});
       const hasRung = await news.wait(Math.max(0, Math.min(left, heartbeatMs)), signal);
       if (hasRung || left <= heartbeatMs || signal.aborted) return hasRung;
       await client.noop().catch(() => client.close());
     }
   } finally {
-    client.off("close", news.ring);
+    client.off("close", news.wake);
   }
 }

@@ -5,7 +5,7 @@ import { ifTooCostly, inReader } from "../../mail/readers/pool.js";
 import { DAY_MS } from "../../protocol/calendar.js";
 import type { MailPolicy } from "../../protocol/mail-policy.js";
 import { isRegistrar } from "../../protocol/mail-policy.js";
-import { RECENT_DAYS } from "../../state/today.js";
+import { RECENT_DAYS } from "../../state/today/items.js";
 import type { StrayMail } from "../../store/mailboxes/stray-mail.js";
 import { toRanges, toSets } from "./uids.js";
 

@@ -1,7 +1,7 @@
 /** What the user's server said of their newest mail from the registrar. */
 import { ifTooCostly, inReader } from "../../mail/readers/pool.js";
+import type { IgnoredVerdicts } from "../../mail/trust/ignored-verdicts.js";
 import type { AuthVerdict } from "../../mail/trust/results.js";
-import type { Unheard } from "../../mail/trust/unheard.js";
 import type { MailPolicy } from "../../protocol/mail-policy.js";
 import type { Connection } from "./connection.js";
 import { downloadHeaders, type ListedMail, listMail } from "./folder.js";
@@ -14,7 +14,7 @@ export interface SenderVerdict {
   readonly auth: AuthVerdict;
   /** Unless the verdict is a stored one. */
   readonly block?: Buffer;
-  readonly unheard?: Unheard;
+  readonly unheard?: IgnoredVerdicts;
 }
 
 export async function listNewest(connection: Connection, policy: MailPolicy): Promise<ListedMail[]> {

@@ -5,7 +5,7 @@ import { MAX_MAIL_BYTES } from "../../mail/limits.js";
 import { BATCH_BYTES, BATCH_MAILS } from "../../queue/batch.js";
 import { readAhead } from "../../runtime/waiting.js";
 import type { ScanPlan, UidRange } from "../../store/mailboxes/folders.js";
-import type { Parcel } from "../parcel.js";
+import type { FetchedBatch } from "../fetched-batch.js";
 import type { Connection, FolderStatus } from "./connection.js";
 import { downloadMail, type ListedMail, listMail } from "./folder.js";
 import { isWithin, rangesWithout } from "./uids.js";
@@ -26,13 +26,13 @@ export interface Scan {
 /** Each may cost a login, so a scan stops trying withheld mail after this many have failed again. */
 const RETRIES_A_SCAN = 3;
 
-interface Stretch {
+interface BatchRange {
   readonly range: UidRange;
   readonly wanted: readonly ListedMail[];
 }
 
 /** Cuts a listed range into stretches of one batch each. Together they cover the range. */
-function* cutIntoBatches([first, last]: UidRange, listings: readonly ListedMail[]): Generator<Stretch> {
+function* cutIntoBatches([first, last]: UidRange, listings: readonly ListedMail[]): Generator<BatchRange> {
   let start = first;
   let wanted: ListedMail[] = [];
   let bytes = 0;
@@ -52,7 +52,7 @@ function* cutIntoBatches([first, last]: UidRange, listings: readonly ListedMail[
 async function* walkGap(
   { connection, status, settings }: Scan,
   [first, last]: UidRange,
-): AsyncGenerator<Stretch> {
+): AsyncGenerator<BatchRange> {
   const knownEnd = last === Infinity ? status.uidNext - 1 : last;
   let start = first;
   for (let width = BATCH_MAILS; start <= knownEnd; ) {
@@ -73,23 +73,26 @@ async function* downloadGaps(
   scan: Scan,
   generation: number,
   gaps: readonly UidRange[],
-): AsyncGenerator<Required<Omit<Parcel, "slow">>> {
+): AsyncGenerator<Required<Omit<FetchedBatch, "slow">>> {
   const { connection, folderId, status } = scan;
   for (const gap of gaps)
     for await (const { range, wanted } of walkGap(scan, gap)) {
       const { deliveries, withheld } = await downloadMail(connection, wanted);
       for (const uid of withheld) scan.withheld.add(uid);
       const ranges = rangesWithout([range], withheld);
-      yield { deliveries, stretch: { folderId, generation, uidValidity: status.uidValidity, ranges } };
+      yield { deliveries, uidRanges: { folderId, generation, uidValidity: status.uidValidity, ranges } };
     }
 }
 
 /** A mail that was slow to read, or withheld. It gets all the time that it needs. */
-export const downloadAlone = (scan: Scan, { generation }: ScanPlan, uid: number): AsyncGenerator<Parcel> =>
-  downloadGaps(scan, generation, [[uid, uid]]);
+export const downloadAlone = (
+  scan: Scan,
+  { generation }: ScanPlan,
+  uid: number,
+): AsyncGenerator<FetchedBatch> => downloadGaps(scan, generation, [[uid, uid]]);
 
 /** Downloads all that the plan leaves to do, but for the mail that is known to be slow. */
-export async function* scanFolder(scan: Scan, plan: ScanPlan): AsyncGenerator<Parcel> {
+export async function* scanFolder(scan: Scan, plan: ScanPlan): AsyncGenerator<FetchedBatch> {
   const { status, withheld, slow } = scan;
   const allGaps = plan.gaps.map(([first, last]): UidRange => [first, last ?? Infinity]);
   for (const uids of [withheld, slow]) for (const uid of uids) if (!isWithin(allGaps, uid)) uids.delete(uid);
@@ -100,7 +103,7 @@ export async function* scanFolder(scan: Scan, plan: ScanPlan): AsyncGenerator<Pa
   let done = 0;
   for await (const parcel of readAhead(downloadGaps(scan, plan.generation, gaps))) {
     yield { ...parcel, slow };
-    done += sizeOf(parcel.stretch.ranges);
+    done += sizeOf(parcel.uidRanges.ranges);
     scan.onProgress(done, sizeOf(gaps));
   }
   scan.onProgress(done, done);

@@ -9,7 +9,7 @@ import { groupBy } from "../../state/group-by.js";
 import type { Pool } from "../../store/connection/postgres.js";
 import { markVanished } from "../../store/mailboxes/folders.js";
 import { markStrayRead, saveStrayMail } from "../../store/mailboxes/stray-mail.js";
-import type { Parcel } from "../parcel.js";
+import type { FetchedBatch } from "../fetched-batch.js";
 import { Connection } from "./connection.js";
 import { downloadMail } from "./folder.js";
 import type { Login } from "./login.js";
@@ -24,7 +24,7 @@ interface Parts {
   readonly log: Logger;
 }
 
-type Take = (parcels: AsyncIterable<Parcel>, signal: AbortSignal) => Promise<void>;
+type Take = (parcels: AsyncIterable<FetchedBatch>, signal: AbortSignal) => Promise<void>;
 
 const isUnchanged = (now: FolderState, before: FolderState | undefined): boolean =>
   now.uidValidity === before?.uidValidity &&
@@ -127,7 +127,7 @@ export class StrayMailWatch {
     mails: readonly FoundMail[],
     read: FoundMail[],
     signal: AbortSignal,
-  ): AsyncGenerator<Parcel> {
+  ): AsyncGenerator<FetchedBatch> {
     const connection = await Connection.open(this.#login, folder, signal);
     try {
       await connection.examine();

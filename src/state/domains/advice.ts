@@ -1,5 +1,5 @@
 /** What to do about a domain's risks, as codes. Domains with the same codes get the same words, and are shown together. */
-import type { Grounds, NextStep } from "./types.js";
+import type { NextStep, RiskEvidence } from "./types.js";
 
 /** The causes that paying does not end, each with the advice that it takes. */
 const OWN_ADVICE = {
@@ -26,14 +26,15 @@ export type AdviceStep = NextStep | (typeof OWN_ADVICE)[keyof typeof OWN_ADVICE]
 /** A number is the result code of a failed renewal, which has advice of its own. */
 export type Advice = readonly [step: AdviceStep | number, reminder?: "notAgain" | "thenPay" | "seeCredit"];
 
-const isObstacle = ({ cause }: Grounds): boolean => cause === "renewal_blocked" || cause === "renewal_failed";
+const isObstacle = ({ cause }: RiskEvidence): boolean =>
+  cause === "renewal_blocked" || cause === "renewal_failed";
 
 /** What stands in the way of a renewal comes before the renewal itself. */
-export function adviceOn(first: Grounds, more: readonly Grounds[]): Advice {
+export function adviceOn(first: RiskEvidence, more: readonly RiskEvidence[]): Advice {
   const { next = "order_renewal" } = first;
   const isLost = next === "restore" || next === "give_up";
   const leading = (first.cause === "expired" && !isLost && more.find(isObstacle)) || first;
-  const byCause: Partial<Record<Grounds["cause"], AdviceStep>> = OWN_ADVICE;
+  const byCause: Partial<Record<RiskEvidence["cause"], AdviceStep>> = OWN_ADVICE;
   const own = leading.cause === "renewal_failed" ? leading.code : byCause[leading.cause];
   if (own === undefined || (own === "may_expire" && next === "ask_payer")) return [next];
   if (leading.cause === "renewal_failed" && next === "check_credit") return [own, "seeCredit"];

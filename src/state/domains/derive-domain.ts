@@ -3,32 +3,32 @@ import { GRACE_DAYS } from "../money/bills.js";
 import type { Spending } from "../money/charges.js";
 import { spendingOf } from "../money/charges.js";
 import {
+  type BillDecisions,
   type Debt,
   debtsOf,
-  judgeDebt,
-  judgeSettled,
+  decideDebt,
+  decideSettled,
   plainPayability,
   type Settlement,
-  type Verdicts,
 } from "../money/debts.js";
 import { priceKeyOf } from "../money/prices.js";
 import { findNotice } from "./answers.js";
+import { autoRenewalOf, renewsOf } from "./auto-renewal.js";
 import { Clock } from "./clock.js";
 import type { CustomerRules } from "./customer.js";
-import { type DomainLife, follow, lastDayOf } from "./follow.js";
-import { DEFAULT_HANDLES, isElsewhere } from "./holding.js";
 import { FORMER_AFTER_DAYS, lastDayToPay, lifeCycleOf } from "./life-cycle.js";
 import { nextCheckAt } from "./next-check.js";
-import { type Outlook, summariseRisks } from "./outlook.js";
+import { DEFAULT_HANDLES, isElsewhere } from "./ownership.js";
+import { type DomainHistoryState, lastDayOf, replayHistory } from "./replay-history.js";
 import { type DomainCase, findRisks } from "./risks.js";
-import { renewsOf, selfRenewalOf } from "./self-renewal.js";
+import { type Severity, summariseRisks } from "./severity.js";
 import { stepsOf } from "./steps.js";
 import { dueOn, type EndedTerm, isRenewal } from "./term.js";
 import type { Domain, History, ProposedBill, Standing, Thresholds, UsualPrices } from "./types.js";
 
 export interface DomainState extends Spending {
   readonly row: Required<Omit<Domain, "evidence" | "advice" | "checkError">>;
-  readonly outlook: Outlook | null;
+  readonly severity: Severity | null;
   /** When time alone may next change the row. */
   readonly reviewAt: number | null;
   /** When it last did. Before that the row is wrong, as it is once a clock that ran ahead has been set right. */
@@ -48,9 +48,9 @@ export interface Rules extends Thresholds, CustomerRules {
   readonly registrarHandles?: readonly string[];
 }
 
-function standingOf(life: DomainLife, clock: Clock): Standing {
-  if (life.holding.letGo) return "let_go";
-  if (life.holding.claim === "asked") return "requested";
+function standingOf(life: DomainHistoryState, clock: Clock): Standing {
+  if (life.ownership.letGo) return "let_go";
+  if (life.ownership.claim === "asked") return "requested";
   const lastDay = lastDayOf(life);
   return lastDay !== null && clock.hasReached(lastDay, FORMER_AFTER_DAYS + 1) ? "former" : "active";
 }
@@ -89,20 +89,20 @@ const isLeftToCredit = ({ newest, bills, orderedAt }: Debt): boolean =>
     ({ row, payments, acceptances }) => row.source !== "user" && payments.length + acceptances.length === 0,
   );
 
-function judgeBills(
-  { holding, term, cycle, overruled }: DomainLife,
+function decideBills(
+  { ownership, term, cycle, overruled }: DomainHistoryState,
   history: History,
   { prices = {}, stalledDays }: Rules,
   fromCredit: { readonly isLate: boolean } | null,
-  verdicts: Verdicts,
+  verdicts: BillDecisions,
 ): Pick<DomainCase, "renewal" | "request"> {
   for (let ended = term.previous; ended; ended = ended.previous)
-    judgeSettled(ended.bills, settlementOf(ended), verdicts);
+    decideSettled(ended.bills, settlementOf(ended), verdicts);
   const debts = debtsOf(term.bills);
   const isWithheld = ({ newest, bills }: Debt): boolean =>
-    isRenewal(newest) && isElsewhere(holding, cycle) && !bills.some((bill) => overruled.includes(bill));
+    isRenewal(newest) && isElsewhere(ownership, cycle) && !bills.some((bill) => overruled.includes(bill));
   for (const debt of debts) {
-    const closed = holding.letGo
+    const closed = ownership.letGo
       ? "let_go"
       : isWithheld(debt)
         ? "not_ours"
@@ -110,7 +110,7 @@ function judgeBills(
           ? "from_credit"
           : undefined;
     const due = isRenewal(debt.newest) && !term.expiry?.isEarliest ? dueOn(term) : null;
-    judgeDebt(
+    decideDebt(
       debt,
       {
         closed,
@@ -122,7 +122,9 @@ function judgeBills(
       verdicts,
     );
   }
-  const renewal = isElsewhere(holding, cycle) ? undefined : debts.findLast(({ newest }) => isRenewal(newest));
+  const renewal = isElsewhere(ownership, cycle)
+    ? undefined
+    : debts.findLast(({ newest }) => isRenewal(newest));
   return {
     renewal: renewal && {
       ...renewal,
@@ -133,7 +135,11 @@ function judgeBills(
 }
 
 /** The proposals that are of this term, and whose time has not run out. */
-function currentProposals({ proposals }: History, { term }: DomainLife, clock: Clock): ProposedBill[] {
+function currentProposals(
+  { proposals }: History,
+  { term }: DomainHistoryState,
+  clock: Clock,
+): ProposedBill[] {
   return proposals.filter(
     ({ isShared, isBilled, sentAt, lastDay }) =>
       !(isShared && sentAt < (term.previous?.ending.at ?? 0)) &&
@@ -142,19 +148,24 @@ function currentProposals({ proposals }: History, { term }: DomainLife, clock: C
 }
 
 /** A domain's row, from its history and the time alone. What is decided about its bills is added to `verdicts`. */
-export function deriveDomain(history: History, rules: Rules, now: number, verdicts: Verdicts): DomainState {
+export function deriveDomain(
+  history: History,
+  rules: Rules,
+  now: number,
+  verdicts: BillDecisions,
+): DomainState {
   const { domain, notes, checks, listings, processes } = history;
   const { currency = "CZK", prices = {} } = rules;
   const clock = new Clock(now);
-  const life = follow(stepsOf(history), {
+  const life = replayHistory(stepsOf(history), {
     cycle: lifeCycleOf(domain),
     handles: rules.registrarHandles ?? DEFAULT_HANDLES,
   });
   const standing = standingOf(life, clock);
   const renews = renewsOf(history, rules);
-  const isHere = life.holding.claim === "held" && !isElsewhere(life.holding, life.cycle);
-  const planned = renews === "credit" && isHere ? selfRenewalOf(life.term, rules) : null;
-  const { renewal, request } = judgeBills(
+  const isHere = life.ownership.claim === "held" && !isElsewhere(life.ownership, life.cycle);
+  const planned = renews === "credit" && isHere ? autoRenewalOf(life.term, rules) : null;
+  const { renewal, request } = decideBills(
     life,
     history,
     rules,
@@ -184,7 +195,7 @@ export function deriveDomain(history: History, rules: Rules, now: number, verdic
   const { expiry, previous } = life.term;
   const checkedAt = checks.at(-1)?.lastSeenAt;
   const priced = renewal?.payability.earlierAmount ? undefined : renewal?.newest;
-  const canRenew = standing === "active" && answer?.outlook !== "past_saving";
+  const canRenew = standing === "active" && answer?.severity !== "past_saving";
   return {
     row: {
       domain,
@@ -199,7 +210,8 @@ export function deriveDomain(history: History, rules: Rules, now: number, verdic
       harmOn: answer?.harmOn ?? null,
       grounds: answer?.allGrounds[0] ?? null,
       allGrounds: answer?.allGrounds ?? [],
-      notice: standing === "active" && !life.holding.loss ? findNotice(life.answers, processes, clock) : null,
+      notice:
+        standing === "active" && !life.ownership.loss ? findNotice(life.answers, processes, clock) : null,
       customer: history.customerAt(Infinity),
       renews,
       note: notes.findLast(({ action }) => action === "set_note")?.text || null,
@@ -207,7 +219,7 @@ export function deriveDomain(history: History, rules: Rules, now: number, verdic
     },
     ...spendingOf(life.term, history, priced, currency, prices[priceKeyOf(domain, currency)]),
     renewsOn: (canRenew && selfRenewal?.on) || null,
-    outlook: answer?.outlook ?? null,
+    severity: answer?.severity ?? null,
     reviewAt: clock.nextChange,
     holdsSince: clock.lastChange,
     checkDueAt: nextCheckAt(subject, standing, first !== undefined),

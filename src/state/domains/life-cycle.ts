@@ -82,7 +82,7 @@ export function lifeCycleOf(domain: string): LifeCycle {
 }
 
 /** The day on which a name that is not renewed stops working. */
-export const harmDayOf = ({ worksForDays }: LifeCycle, expiresOn: string): string =>
+export const outageDayOf = ({ worksForDays }: LifeCycle, expiresOn: string): string =>
   addDays(expiresOn, worksForDays);
 
 /** The last day on which paying keeps a name from expiring. */

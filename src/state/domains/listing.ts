@@ -107,7 +107,7 @@ export const DOMAIN_SORTS = [
 export type DomainSort = (typeof DOMAIN_SORTS)[number];
 
 /** What an import does that its list does not show. */
-export interface Surprise {
+export interface ImportConflict {
   readonly domain: string;
   /** A customer or a note is replaced. An expiry is not taken, and the one that stays is `to`. */
   readonly field: "customer" | "note" | "expiresOn";
@@ -122,16 +122,16 @@ export interface ImportOutcome {
   readonly withExpiry: number;
   /** How many stay let go. */
   readonly letGo: number;
-  readonly surprises: readonly Surprise[];
+  readonly surprises: readonly ImportConflict[];
 }
 
-export function surprisesIn(
+export function importConflictsIn(
   listed: ListedDomain,
   before: Domain | undefined,
   after: Domain | undefined,
-): Surprise[] {
+): ImportConflict[] {
   const { domain, expiresOn } = listed;
-  const replaced = (["customer", "note"] as const).flatMap((field): Surprise[] => {
+  const replaced = (["customer", "note"] as const).flatMap((field): ImportConflict[] => {
     const [from, to = null] = [before?.[field], after?.[field]];
     return from && from !== to ? [{ domain, field, from, to }] : [];
   });

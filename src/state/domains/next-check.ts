@@ -1,10 +1,10 @@
 /** When to ask the registry about a domain next. */
 
 import { DAY_MS } from "../../protocol/calendar.js";
-import { needsRegistry } from "../requests/sightings.js";
+import { needsRegistry } from "../requests/observations.js";
 import { SIGHTING_WINDOW_MS } from "../requests/tracked.js";
-import { lastDayOf } from "./follow.js";
 import { FORMER_AFTER_DAYS, REGISTRY_LAG_DAYS } from "./life-cycle.js";
+import { lastDayOf } from "./replay-history.js";
 import { type DomainCase, isOnItsWay } from "./risks.js";
 import { dueOn } from "./term.js";
 import type { Standing } from "./types.js";

@@ -1,25 +1,25 @@
-/** Why a domain is in danger. Each rule gives its grounds and the day to act by, or nothing. */
+/** Why a domain is in danger. Each rule gives its evidence and the day to act by, or nothing. */
 
 import { addDays, addYears, DAY_MS, daysBetween, earliest, pragueDay } from "../../protocol/calendar.js";
 import type { BillState } from "../money/bill-states.js";
 import type { Debt, Payability } from "../money/debts.js";
 import { isOutOfDns, sinceWhen } from "./answers.js";
+import type { AutoRenewal } from "./auto-renewal.js";
 import type { Clock } from "./clock.js";
-import type { DomainLife } from "./follow.js";
-import { FORMER_AFTER_DAYS, harmDayOf, lastDayToPay } from "./life-cycle.js";
-import type { SelfRenewal } from "./self-renewal.js";
+import { FORMER_AFTER_DAYS, lastDayToPay, outageDayOf } from "./life-cycle.js";
+import type { DomainHistoryState } from "./replay-history.js";
 import { dueOn, type EndedTerm, isRenewal } from "./term.js";
 import type { ProposedBill } from "./types.js";
 import {
-  type Grounds,
   type History,
   type RegistryCheck,
   RISKS,
   type Risk,
+  type RiskEvidence,
   type Thresholds,
 } from "./types.js";
 
-export interface DomainCase extends DomainLife {
+export interface DomainCase extends DomainHistoryState {
   readonly history: History;
   readonly thresholds: Thresholds;
   readonly clock: Clock;
@@ -30,22 +30,22 @@ export interface DomainCase extends DomainLife {
   /** A mail without machine lines that asks for the renewal, while there is no bill that could be paid. */
   readonly proposal: ProposedBill | undefined;
   /** Set while the registrar is to renew it from credit, and no bill is being paid in place of that. */
-  readonly selfRenewal: SelfRenewal | null;
+  readonly selfRenewal: AutoRenewal | null;
 }
 
-interface Danger {
-  readonly grounds: Grounds;
+interface Threat {
+  readonly grounds: RiskEvidence;
   readonly actBy: string;
   readonly harmOn: string | null;
 }
 
-export interface Finding extends Danger {
+export interface Finding extends Threat {
   readonly risk: Risk;
 }
 
 const BILL_LATE_DAYS = 14;
 
-const atOnce = (grounds: Grounds, harmOn: string | null = null): Danger => ({
+const urgentThreat = (grounds: RiskEvidence, harmOn: string | null = null): Threat => ({
   grounds,
   actBy: grounds.on,
   harmOn,
@@ -56,10 +56,10 @@ const about = ({ row }: BillState): { paymentId: string; variableSymbol: string 
 });
 
 /** For all that ends in the name not being renewed. */
-function byExpiry({ term, cycle, clock }: DomainCase, grounds: Grounds, sooner?: string): Danger {
+function byExpiry({ term, cycle, clock }: DomainCase, grounds: RiskEvidence, sooner?: string): Threat {
   const due = dueOn(term);
   if (due === null) return { grounds, actBy: sooner ?? grounds.on, harmOn: null };
-  const harmOn = harmDayOf(cycle, due);
+  const harmOn = outageDayOf(cycle, due);
   return {
     grounds,
     actBy: earliest(clock.hasReached(due, 1) ? harmOn : lastDayToPay(cycle, due), sooner),
@@ -67,41 +67,41 @@ function byExpiry({ term, cycle, clock }: DomainCase, grounds: Grounds, sooner?:
   };
 }
 
-function gone({ holding: { loss }, term, cycle }: DomainCase): Danger | undefined {
+function gone({ ownership: { loss }, term, cycle }: DomainCase): Threat | undefined {
   if (!loss || loss.cause === "moved" || loss.cause === "unlisted") return undefined;
   const due = dueOn(term);
-  const harmOn = earliest(loss.on, due && harmDayOf(cycle, due));
+  const harmOn = earliest(loss.on, due && outageDayOf(cycle, due));
   return { grounds: loss, actBy: harmOn, harmOn };
 }
 
-function moved({ holding: { loss } }: DomainCase): Danger | undefined {
-  return loss?.cause === "moved" || loss?.cause === "unlisted" ? atOnce(loss) : undefined;
+function moved({ ownership: { loss } }: DomainCase): Threat | undefined {
+  return loss?.cause === "moved" || loss?.cause === "unlisted" ? urgentThreat(loss) : undefined;
 }
 
-function leaving({ answers, holding, request }: DomainCase): Danger | undefined {
+function leaving({ answers, ownership, request }: DomainCase): Threat | undefined {
   const on = sinceWhen(answers, ({ statuses }) => statuses.includes("pending transfer"));
-  const isOurs = holding.movingUntil >= (answers.at(-1)?.firstSeenAt ?? 0) || request?.paid !== undefined;
-  return on && !isOurs ? atOnce({ cause: "leaving", on }) : undefined;
+  const isOurs = ownership.movingUntil >= (answers.at(-1)?.firstSeenAt ?? 0) || request?.paid !== undefined;
+  return on && !isOurs ? urgentThreat({ cause: "leaving", on }) : undefined;
 }
 
-function expired(subject: DomainCase): Danger | undefined {
+function expired(subject: DomainCase): Threat | undefined {
   const { expiry } = subject.term;
   if (!expiry || expiry.source === "estimate" || !subject.clock.hasReached(expiry.on, 1)) return undefined;
   return byExpiry(subject, { cause: "expired", on: expiry.on });
 }
 
-function outOfDns({ answers, holding, history }: DomainCase): Danger | undefined {
+function outOfDns({ answers, ownership, history }: DomainCase): Threat | undefined {
   const newest = answers.at(-1);
   const on = sinceWhen(answers, (check) => isOutOfDns(check, answers, history.processes));
-  // A renewal or a change may have mended it, and the registry is about to be asked.
-  if (!on || !newest || holding.awaitsRegistrySince !== null) return undefined;
-  return atOnce(
+  // A renewal or a change may have fixed it, and the registry is about to be asked.
+  if (!on || !newest || ownership.awaitsRegistrySince !== null) return undefined;
+  return urgentThreat(
     { cause: newest.statuses.some((status) => status.endsWith("hold")) ? "hold" : "out_of_zone", on },
     on,
   );
 }
 
-function renewalBlocked(subject: DomainCase): Danger | undefined {
+function renewalBlocked(subject: DomainCase): Threat | undefined {
   const due = dueOn(subject.term);
   const on = sinceWhen(subject.answers, ({ statuses }: RegistryCheck) =>
     statuses.includes("server renew prohibited"),
@@ -111,7 +111,7 @@ function renewalBlocked(subject: DomainCase): Danger | undefined {
   return byExpiry(subject, { cause: "renewal_blocked", on });
 }
 
-function renewalFailed(subject: DomainCase): Danger | undefined {
+function renewalFailed(subject: DomainCase): Threat | undefined {
   const { failure } = subject.term;
   return failure
     ? byExpiry(subject, { cause: "renewal_failed", on: pragueDay(failure.at), code: failure.code })
@@ -136,19 +136,19 @@ function stalledPayment(
   return isLate ? debt?.paid : undefined;
 }
 
-function paidForRequest(subject: DomainCase): Danger | undefined {
+function paidForRequest(subject: DomainCase): Threat | undefined {
   const bill = stalledPayment(subject, subject.request, null);
   if (!bill) return undefined;
   const on = pragueDay(bill.paidAt ?? 0);
   if (subject.clock.hasReached(on, FORMER_AFTER_DAYS + 1)) return undefined;
-  return atOnce({
+  return urgentThreat({
     cause: bill.row.kind === "DOMAINREG" ? "paid_registration" : "paid_transfer",
     on,
     ...about(bill),
   });
 }
 
-function paidNotFulfilled(subject: DomainCase): Danger | undefined {
+function paidNotFulfilled(subject: DomainCase): Threat | undefined {
   const { term, renewal } = subject;
   if (term.promise?.isDisputed && term.previous)
     return byExpiry(subject, { cause: "not_at_registry", on: pragueDay(term.previous.ending.at) });
@@ -158,7 +158,7 @@ function paidNotFulfilled(subject: DomainCase): Danger | undefined {
     : paidForRequest(subject);
 }
 
-function unpaid(subject: DomainCase): Danger | undefined {
+function unpaid(subject: DomainCase): Threat | undefined {
   const { renewal, clock, thresholds, term } = subject;
   if (!renewal || renewal.paid || term.promise?.isDisputed || subject.proposal || subject.selfRenewal)
     return undefined;
@@ -180,7 +180,7 @@ function unpaid(subject: DomainCase): Danger | undefined {
 }
 
 /** A proposal is urgent when its bill would be. Of a bill for several domains, only the expiry tells whether it did its work. */
-function proposed(subject: DomainCase): Danger | undefined {
+function proposed(subject: DomainCase): Threat | undefined {
   const { proposal, term, clock, thresholds } = subject;
   if (!proposal || term.promise?.isDisputed) return undefined;
   const due = proposal.isShared ? dueOn(term) : null;
@@ -211,7 +211,7 @@ function usualRenewalDay(last: EndedTerm | null, expiresOn: string): string | un
     : undefined;
 }
 
-function noBill(subject: DomainCase): Danger | undefined {
+function noBill(subject: DomainCase): Threat | undefined {
   const { term, renewal, request, proposal, selfRenewal, clock, thresholds } = subject;
   const { expiry, addedYearOn, previous } = term;
   if (proposal) return proposal.isBilled ? proposed(subject) : undefined;
@@ -225,7 +225,7 @@ function noBill(subject: DomainCase): Danger | undefined {
   const renewsOn = usualRenewalDay(previous, expiry.on);
   // Renewals that came only when the name had stopped working were rescues, and no habit to rely on.
   const lastDay = lastDayToPay(subject.cycle, expiry.on);
-  const usualDay = renewsOn && renewsOn < harmDayOf(subject.cycle, lastDay) ? renewsOn : undefined;
+  const usualDay = renewsOn && renewsOn < outageDayOf(subject.cycle, lastDay) ? renewsOn : undefined;
   const isNear = clock.hasReached(expiry.on, expiry.isEarliest ? 0 : -Math.floor(thresholds.expiryWarnDays));
   if (isNear && (!usualDay || clock.hasReached(earliest(addDays(usualDay, 1), lastDay))))
     return byExpiry(subject, { cause: isEstimate ? "may_expire" : "expiring", on: expiry.on });
@@ -239,16 +239,16 @@ function noBill(subject: DomainCase): Danger | undefined {
 }
 
 /** Whether a transfer of ours is under way. */
-export const isOnItsWay = ({ holding, request, clock }: DomainCase): boolean =>
-  (holding.movingUntil > 0 && !clock.hasPassed(holding.movingUntil)) ||
+export const isOnItsWay = ({ ownership, request, clock }: DomainCase): boolean =>
+  (ownership.movingUntil > 0 && !clock.hasPassed(ownership.movingUntil)) ||
   (request?.paid?.row.kind === "DOMAINTRAN" &&
     !clock.hasPassed((request.paid.paidAt ?? 0) + FORMER_AFTER_DAYS * DAY_MS));
 
 /** A name that is wanted, and is at another registrar, expires there all the same. */
-function expiresElsewhere(subject: DomainCase): Danger | undefined {
-  const { holding, term, clock, thresholds } = subject;
+function expiresElsewhere(subject: DomainCase): Threat | undefined {
+  const { ownership, term, clock, thresholds } = subject;
   const due = dueOn(term);
-  const isWanted = holding.loss ? moved(subject) !== undefined : isOnItsWay(subject);
+  const isWanted = ownership.loss ? moved(subject) !== undefined : isOnItsWay(subject);
   return due && isWanted && clock.hasReached(due, -Math.floor(thresholds.expiryWarnDays))
     ? byExpiry(subject, {
         cause: clock.hasReached(due, 1) ? "expired_elsewhere" : "expiring_elsewhere",
@@ -257,7 +257,7 @@ function expiresElsewhere(subject: DomainCase): Danger | undefined {
     : undefined;
 }
 
-const RULES: Readonly<Record<Risk, (subject: DomainCase) => Danger | undefined>> = {
+const RULES: Readonly<Record<Risk, (subject: DomainCase) => Threat | undefined>> = {
   gone,
   moved,
   leaving,
@@ -273,7 +273,7 @@ const RULES: Readonly<Record<Risk, (subject: DomainCase) => Danger | undefined>>
 
 /** The worst first. Of a name that is lost or not yet ours, only a payment for getting it, and its expiry, can be at stake besides. */
 export function findRisks(subject: DomainCase): Finding[] {
-  const { claim, loss } = subject.holding;
+  const { claim, loss } = subject.ownership;
   const rules =
     claim === "held" && !loss
       ? RULES

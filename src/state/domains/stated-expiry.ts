@@ -21,7 +21,7 @@ import {
 } from "./term.js";
 import type { ExpirySource } from "./types.js";
 
-export interface Statement extends Pick<Ending, "isElsewhere" | "isByList"> {
+export interface StatedExpiry extends Pick<Ending, "isElsewhere" | "isByList"> {
   readonly on: string;
   readonly source: Exclude<ExpirySource, "estimate">;
   readonly at: number;
@@ -31,7 +31,7 @@ export interface Statement extends Pick<Ending, "isElsewhere" | "isByList"> {
   readonly isAutomatic?: boolean;
 }
 
-const isFirm = ({ expiry }: Term): boolean => expiry !== null && expiry.source !== "estimate";
+const isExpiryKnown = ({ expiry }: Term): boolean => expiry !== null && expiry.source !== "estimate";
 
 /** Whether the date is the one from before the renewal that began this term. */
 function predatesRenewal({ previous, expiry, promise }: Term, on: string): boolean {
@@ -41,11 +41,11 @@ function predatesRenewal({ previous, expiry, promise }: Term, on: string): boole
   return wasKnown || daysBetween(pragueDay(previous.ending.at), on) < A_YEAR_ON_DAYS;
 }
 
-function hasMovedOn(term: Term, on: string): boolean {
+function isNextTerm(term: Term, on: string): boolean {
   const due = term.promise?.isDisputed ? term.promise.on : dueOn(term);
   const daysOn = due === null ? null : daysBetween(due, on);
   const askedAt = Math.max(term.bills.findLast(isRenewal)?.billedAt ?? 0, term.failure?.at ?? 0);
-  if (isFirm(term) || askedAt === 0) return (daysOn ?? 0) >= A_YEAR_ON_DAYS;
+  if (isExpiryKnown(term) || askedAt === 0) return (daysOn ?? 0) >= A_YEAR_ON_DAYS;
   // An estimate may be years off. But nobody is billed for a name that has nearly a year to run.
   const isLater = daysOn === null || daysOn >= SAME_YEAR_DAYS || term.expiry?.isEarliest === true;
   return isLater && daysBetween(pragueDay(askedAt), on) >= A_YEAR_ON_DAYS;
@@ -54,7 +54,7 @@ function hasMovedOn(term: Term, on: string): boolean {
 /** The old expiry, if the registry may have added the year by itself and the registrar can still take it back. */
 function addedYearIn(
   term: Term,
-  { on, at, isPaidThrough, isAutomatic }: Statement,
+  { on, at, isPaidThrough, isAutomatic }: StatedExpiry,
   cycle: LifeCycle,
 ): string | null {
   if (isPaidThrough || !cycle.addsAYearItself) return null;
@@ -64,10 +64,10 @@ function addedYearIn(
   const { ending } = term.previous ?? {};
   const isPaid =
     ending !== undefined && ending.by !== "time" && ending.at > Date.parse(old) - FORMER_AFTER_DAYS * DAY_MS;
-  return hasMovedOn(term, on) || (isAutomatic && !isPaid) ? old : null;
+  return isNextTerm(term, on) || (isAutomatic && !isPaid) ? old : null;
 }
 
-export function afterStatement(term: Term, statement: Statement, cycle: LifeCycle): Term {
+export function afterStatedExpiry(term: Term, statement: StatedExpiry, cycle: LifeCycle): Term {
   const { on, source, at, isElsewhere, isByList } = statement;
   const { previous, promise } = term;
   const expiry = { on, source };
@@ -85,7 +85,7 @@ export function afterStatement(term: Term, statement: Statement, cycle: LifeCycl
   const addedYearOn = addedYearIn(term, statement, cycle);
   const billedAt = term.bills.findLast(isRenewal)?.billedAt;
   const isCorrection = source === "user" && billedAt !== undefined && isNear(on, billedAt);
-  if (!addedYearOn && !isCorrection && hasMovedOn(term, on))
+  if (!addedYearOn && !isCorrection && isNextTerm(term, on))
     return end(term, { at, by: source, operation: "DOMAINREN", isElsewhere, isByList }, expiry);
   const isCertain = source === "registry" || source === "user";
   return {
@@ -107,7 +107,7 @@ export function isStaleImport(term: Term, on: string, at: number): boolean {
 }
 
 export interface OutsideDate {
-  readonly statement: Statement;
+  readonly statement: StatedExpiry;
   /** When its source first gave this date. */
   readonly since: number;
 }
@@ -116,7 +116,7 @@ export interface OutsideDate {
 const FRESH_DAYS = 30;
 
 /** Where registrar and registry disagree, the later date counts for two days, and then the earlier. */
-export function reconcile(newest: OutsideDate, other: OutsideDate | undefined): Statement {
+export function reconcile(newest: OutsideDate, other: OutsideDate | undefined): StatedExpiry {
   const { on, at } = newest.statement;
   if (!other || other.statement.on === on || at - other.statement.at > FRESH_DAYS * DAY_MS)
     return newest.statement;

@@ -45,7 +45,7 @@ const timesOf = ({ firstSeenAt, lastSeenAt }: RegistryCheck | Listing): number[]
   lastSeenAt > firstSeenAt ? [firstSeenAt, lastSeenAt] : [firstSeenAt];
 
 /** Some registries call a name deleted for all the days on which it has only expired. */
-function asMeant(check: RegistryCheck, at: number, domain: string): RegistryCheck {
+function normaliseSteps(check: RegistryCheck, at: number, domain: string): RegistryCheck {
   if (check.outcome !== "deleting" || check.expiresOn === null) return check;
   const { callsExpiredDeleted, renewableForDays } = lifeCycleOf(domain);
   const days = daysBetween(check.expiresOn, pragueDay(at));
@@ -70,6 +70,7 @@ export function stepsOf({ domain, payments, processes, notes, checks, listings, 
   for (const listing of listings)
     for (const at of timesOf(listing)) steps.push({ type: "listed", listing, at });
   for (const check of checks)
-    for (const at of timesOf(check)) steps.push({ type: "answered", check: asMeant(check, at, domain), at });
+    for (const at of timesOf(check))
+      steps.push({ type: "answered", check: normaliseSteps(check, at, domain), at });
   return steps.sort((a, b) => a.at - b.at);
 }

@@ -1,4 +1,4 @@
-/** The term: the stretch up to one expiry, with its bills and the attempts to renew. */
+/** The term: the period up to one expiry, with its bills and the attempts to renew. */
 import { addYears, DAY_MS, daysBetween, earliest, pragueDay } from "../../protocol/calendar.js";
 import type { BillState } from "../money/bill-states.js";
 import { FORMER_AFTER_DAYS } from "./life-cycle.js";
@@ -88,7 +88,7 @@ export const isFormerBy = (day: string, at: number): boolean =>
   at >= Date.parse(day) + (FORMER_AFTER_DAYS + 1) * DAY_MS;
 
 /** For a sign of life. A name that is alive long after its expiry was renewed, or registered, for more years than we saw. */
-export function outlive(term: Term, at: number): Term {
+export function rollExpiryForward(term: Term, at: number): Term {
   const { expiry, bills, failure } = term;
   const day = dueOn(term) ?? bills.at(-1)?.row.validUntil ?? (failure && pragueDay(failure.at));
   if (!day || !isFormerBy(day, at)) return term;
@@ -135,7 +135,7 @@ export function afterSuccess(before: Term, ending: Ending): Term {
   if (isRepeatedReport(before, ending)) return before;
   if (operation === "DOMAINREG")
     return end(before, ending, { on: addYears(pragueDay(at), 1), source: "estimate" });
-  const term = outlive(before, at);
+  const term = rollExpiryForward(before, at);
   // A transfer is billed only when it comes with a renewal.
   const renews =
     operation === "DOMAINREN" ||
@@ -145,7 +145,7 @@ export function afterSuccess(before: Term, ending: Ending): Term {
 
 /** A bill that crosses the success in the mail belongs to the term that has ended. `isLost` says that it cannot. */
 export function afterBill(before: Term, bill: BillState, isLost: boolean): Term {
-  const term = isRenewal(bill) ? outlive(before, bill.billedAt) : before;
+  const term = isRenewal(bill) ? rollExpiryForward(before, bill.billedAt) : before;
   const ended = isLost ? null : justEnded(term, bill.billedAt);
   // A person who moves the expiry to the near future has corrected it, and its bill is yet to be paid.
   const isCorrected = ended?.ending.by === "user" && isNear(term.expiry?.on, bill.billedAt);
@@ -173,7 +173,7 @@ export function afterAcceptance(term: Term, bill: BillState): Term {
 
 /** A name that was just renewed, or has nearly a year to run, is in no danger from a refusal. */
 export function afterFailedRenewal(before: Term, at: number, code: number): Term {
-  const term = outlive(before, at);
+  const term = rollExpiryForward(before, at);
   const due = term.expiry?.source === "estimate" ? null : dueOn(term);
   const isRenewed =
     justEnded(term, at) !== null &&

@@ -43,7 +43,7 @@ export type NextStep =
   | "restore"
   | "give_up";
 
-interface Circumstances {
+interface RiskContext {
   readonly on: string;
   readonly next?: NextStep;
   /** Who gets its bills, if that is someone else. */
@@ -60,7 +60,7 @@ interface Circumstances {
 }
 
 /** The facts behind a risk, for putting into words in any language. `on` is the day that the cause names. */
-export type Grounds = Circumstances &
+export type RiskEvidence = RiskContext &
   (
     | {
         readonly cause:
@@ -124,10 +124,10 @@ export interface Domain {
   readonly evidence: string | null;
   readonly advice: string | null;
   readonly actBy: string | null;
-  readonly grounds: Grounds | null;
-  /** Every risk that applies, of which `risk` is the first, and the grounds of each. */
+  readonly grounds: RiskEvidence | null;
+  /** Every risk that applies, of which `risk` is the first, and the evidence for each. */
   readonly risks?: readonly Risk[];
-  readonly allGrounds?: readonly Grounds[];
+  readonly allGrounds?: readonly RiskEvidence[];
   /** With a risk: the day on which the name stops working, or stopped. */
   readonly harmOn?: string | null;
   readonly notice?: Notice | null;

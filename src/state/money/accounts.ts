@@ -50,7 +50,7 @@ export function whyReopened(bills: readonly BillState[]): PaymentRequest["reopen
  * The outcomes of an account's debits. Money beyond the debt is a doubt, and so is a part while the rest is missing.
  * `doneAt` is when the registrar had done what the debt was for.
  */
-export function judgeDebits(
+export function classifyDebits(
   { debits }: Account,
   bills: readonly BillState[],
   newest: BillState,

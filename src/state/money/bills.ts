@@ -1,11 +1,11 @@
 /** Joins a bill's mail and its reminders into one request, and gives each request a lasting id. */
 import { addDays, DAY_MS, hasDayEnded } from "../../protocol/calendar.js";
-import { bareSymbol, gistOf, type PaymentRequested } from "../../protocol/events.js";
-import { byTime, type Fact } from "../facts.js";
+import { bareSymbol, type PaymentRequested, signatureOf } from "../../protocol/events.js";
+import { byTime, type StoredEvent } from "../events.js";
 import { groupBy } from "../group-by.js";
 import { idFor } from "../ids.js";
 
-export type BillMail = Fact<PaymentRequested>;
+export type BillMail = StoredEvent<PaymentRequested>;
 
 /** How long after its last valid day a request can still be reminded of, paid or fulfilled. */
 export const GRACE_DAYS = 60;
@@ -34,7 +34,7 @@ export interface KnownBill extends BillReference {
 }
 
 export function billKeyOf(request: Omit<PaymentRequested, "type">): string {
-  if (request.kind === "CREDIT") return gistOf({ ...request, type: "payment.requested" });
+  if (request.kind === "CREDIT") return signatureOf({ ...request, type: "payment.requested" });
   return `${request.kind}|${request.domain}|${bareSymbol(request.variableSymbol)}`;
 }
 

@@ -4,7 +4,7 @@ import { hellersOf } from "../../protocol/amounts.js";
 import { isAccount, namesAccount, partsOf } from "../../protocol/bank-account.js";
 import { addDays, pragueDay } from "../../protocol/calendar.js";
 import { bareSymbol } from "../../protocol/events.js";
-import { remembering } from "../../text/remembering.js";
+import { memoize } from "../../text/memoize.js";
 import { groupBy } from "../group-by.js";
 import { type Bill, GRACE_DAYS } from "./bills.js";
 import { findReturns } from "./returns.js";
@@ -35,7 +35,7 @@ export type DebitOutcome =
   | "reversed"
   | "reversal";
 
-export interface JudgedTransaction extends BankTransaction {
+export interface MatchedTransaction extends BankTransaction {
   readonly outcome: DebitOutcome;
   readonly paymentId: string | null;
   readonly domain: string | null;
@@ -50,7 +50,7 @@ export interface JudgedTransaction extends BankTransaction {
 }
 
 export interface DebitMatch
-  extends Pick<JudgedTransaction, "outcome" | "paymentId" | "surplus" | "asked" | "missing"> {
+  extends Pick<MatchedTransaction, "outcome" | "paymentId" | "surplus" | "asked" | "missing"> {
   readonly transaction: BankEntry;
   /** What is left of it after returns and reversals, in hellers. */
   readonly net: bigint;
@@ -93,7 +93,7 @@ export function isRegistrars(entry: BankEntry, { current, former }: Payees): boo
 }
 
 /** Why the money of a debit did not reach the registrar, whatever its amount. */
-function whyAstray(
+function whyMisdirected(
   debit: BankEntry,
   currencies: ReadonlySet<string>,
   payees: Payees,
@@ -120,7 +120,7 @@ function judgeBy(bills: readonly Bill[]): (debit: BankEntry) => Fit {
       to: addDays(bill.newest.event.validUntil, GRACE_DAYS),
     };
   });
-  const onDay = remembering((day): ((amount: string) => Fit) => {
+  const onDay = memoize((day): ((amount: string) => Fit) => {
     const current = periods.filter(({ from, to }) => day >= from && day <= to);
     if (current.length === 0) return () => [bills.length === 0 ? "unmatched" : "out_of_period"];
     const madeBy = (some: Readonly<typeof current>): Bill[] =>
@@ -128,7 +128,7 @@ function judgeBy(bills: readonly Bill[]): (debit: BankEntry) => Fit {
     const [, likeliest] = chooseAmong(
       preferring(madeBy(current), ({ newest }) => newest.event.validUntil >= day),
     );
-    return remembering((amount): Fit => {
+    return memoize((amount): Fit => {
       const asking = current.filter(({ bill }) => bill.amounts.includes(amount));
       const inFull = preferring(asking, ({ bill }) => bill.newest.event.amount === amount);
       return inFull.length > 0 ? chooseAmong(madeBy(inFull)) : ["wrong_amount", likeliest];
@@ -198,7 +198,7 @@ export function matchDebits(
         if (fit === "out_of_period") return judged(reversal ? "reversed" : fit);
         const bill =
           (rivals.some((rival) => accepted.has(rival)) && rivals.findLast(isOpen)) || rivals.at(-1);
-        const astray = whyAstray(transaction, currencies, payees);
+        const astray = whyMisdirected(transaction, currencies, payees);
         const meant = { paymentId: bill?.id ?? null, isAstray: astray !== undefined };
         const undone = reversal ? "reversed" : back && net === 0n ? "returned" : undefined;
         if (undone || astray || !bill) return judged(undone ?? astray ?? fit, meant);

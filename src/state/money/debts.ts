@@ -4,7 +4,7 @@ import { amountOf } from "../../protocol/amounts.js";
 import { DAY_MS, earliest, startOfPragueDay } from "../../protocol/calendar.js";
 import { groupBy } from "../group-by.js";
 import type { NotPayable, PaymentRequest } from "../rows.js";
-import { type Account, accountOf, judgeDebits, whyReopened } from "./accounts.js";
+import { type Account, accountOf, classifyDebits, whyReopened } from "./accounts.js";
 import type { BillState } from "./bill-states.js";
 import { preferredAt } from "./bill-states.js";
 import { isPastGrace } from "./bills.js";
@@ -43,7 +43,7 @@ export interface Payability {
   readonly debitDueAt: string | null;
 }
 
-export interface JudgedBill extends BillState {
+export interface DecidedBill extends BillState {
   readonly topic: string;
   readonly payability: Payability;
   readonly isForMoreYears: boolean;
@@ -143,7 +143,7 @@ function debitDueAt(orderedAt: number, payBy: string, stalledDays: number): numb
   );
 }
 
-function whyNot(debt: Debt, bill: BillState, { closed, usualPrice }: DebtTerms): NotPayable | null {
+function notPayableReason(debt: Debt, bill: BillState, { closed, usualPrice }: DebtTerms): NotPayable | null {
   if (bill.row.status !== "open") return null;
   if (closed) return closed;
   if (debt.paid) return "paid_otherwise";
@@ -168,13 +168,13 @@ export function plainPayability({ row }: BillState): Payability {
   };
 }
 
-export interface JudgedDebt extends Debt {
+export interface DecidedDebt extends Debt {
   /** The registrar is known to have done what it was for. */
   readonly hasEnded: boolean;
 }
 
 /** What has been decided about some bills, by their ids, and about their debits. */
-export interface Verdicts {
+export interface BillDecisions {
   readonly payabilities: Map<string, Payability>;
   readonly debits: DebitMatch[];
   /** Bills whose own debits made up the rest of their debt. */
@@ -182,10 +182,10 @@ export interface Verdicts {
   /** Bills that came after their term had ended, and are no reminders. */
   readonly forMoreYears: Set<string>;
   /** By the id of each of its bills. */
-  readonly debts: Map<string, JudgedDebt>;
+  readonly debts: Map<string, DecidedDebt>;
 }
 
-export const noVerdicts = (): Verdicts => ({
+export const noBillDecisions = (): BillDecisions => ({
   payabilities: new Map(),
   debits: [],
   paidOff: new Set(),
@@ -194,11 +194,13 @@ export const noVerdicts = (): Verdicts => ({
 });
 
 /** `endedAt` is when the debt's term was shown to have ended. */
-function judgeMoney(debt: Debt, endedAt: number | null, verdicts: Verdicts): void {
+function decideMoney(debt: Debt, endedAt: number | null, verdicts: BillDecisions): void {
   const { bills, allBills, newest, paid } = debt;
   const doneAt = bills.find(({ fulfilledAt }) => fulfilledAt !== null)?.fulfilledAt ?? endedAt;
   const due = doneAt === null ? debt.due : 0n;
-  const judged = new Map(judgeDebits(debt, bills, newest, doneAt).map((debit) => [debit.transaction, debit]));
+  const judged = new Map(
+    classifyDebits(debt, bills, newest, doneAt).map((debit) => [debit.transaction, debit]),
+  );
   for (const { row, debits } of allBills) {
     verdicts.debts.set(row.id, { ...debt, hasEnded: doneAt !== null });
     for (const matched of debits) {
@@ -221,8 +223,8 @@ function judgeMoney(debt: Debt, endedAt: number | null, verdicts: Verdicts): voi
   if (paid && newest.row.status === "open" && newest.payments.length > 0) verdicts.paidOff.add(newest.row.id);
 }
 
-export function judgeDebt(debt: Debt, terms: DebtTerms, verdicts: Verdicts): void {
-  judgeMoney(debt, null, verdicts);
+export function decideDebt(debt: Debt, terms: DebtTerms, verdicts: BillDecisions): void {
+  decideMoney(debt, null, verdicts);
   const topUp = secondTopUp(debt);
   const isUnpaid =
     debt.newest.row.status === "open" && debt.allBills.every(({ payments }) => payments.length === 0);
@@ -236,7 +238,7 @@ export function judgeDebt(debt: Debt, terms: DebtTerms, verdicts: Verdicts): voi
     const orderedAt = bill === debt.newest ? debt.orderedAt : null;
     const isOwed = bill === debt.newest && status === "open" && !debt.paid;
     const payBy = earliest(validUntil, terms.dueOn);
-    const notPayable = verdicts.paidOff.has(id) ? null : whyNot(debt, bill, terms);
+    const notPayable = verdicts.paidOff.has(id) ? null : notPayableReason(debt, bill, terms);
     verdicts.payabilities.set(id, {
       notPayable,
       isInQuestion: (isOwed && isDoubted) || (bill === topUp && notPayable !== null),
@@ -260,10 +262,10 @@ export interface Settlement {
 }
 
 /** The bills of a term that has ended. None is to be paid, but one that is no reminder may be for more years. */
-export function judgeSettled(
+export function decideSettled(
   bills: readonly BillState[],
   { at, proven }: Settlement,
-  verdicts: Verdicts,
+  verdicts: BillDecisions,
 ): void {
   const settled = bills.filter(({ billedAt }) => billedAt <= at);
   const isReminder = ({ row, billedAt }: BillState): boolean =>
@@ -280,7 +282,7 @@ export function judgeSettled(
         (debt.newest.row.kind === proven ||
           debt.bills.some(({ fulfilledAt }) => fulfilledAt !== null) ||
           (debt.newest.billedAt > at && proven !== null));
-      judgeMoney(debt, isProven ? at : null, verdicts);
+      decideMoney(debt, isProven ? at : null, verdicts);
       for (const bill of debt.bills) {
         if (bill.row.status !== "open" || verdicts.paidOff.has(bill.row.id)) continue;
         if (!isOfTerm) verdicts.forMoreYears.add(bill.row.id);

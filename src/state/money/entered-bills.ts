@@ -2,7 +2,7 @@
 
 import { hasDayEnded } from "../../protocol/calendar.js";
 import { bareSymbol } from "../../protocol/events.js";
-import { byTime, topicOf } from "../facts.js";
+import { byTime, topicOf } from "../events.js";
 import { groupBy } from "../group-by.js";
 import { type BillMail, billKeyOf, isPastGrace } from "./bills.js";
 import type { Mark } from "./marks.js";
@@ -25,7 +25,7 @@ const periodOf = ({ at, event }: BillMail): BillPeriod => ({ ...event, billedAt:
  * An entered bill takes the terms of the machine lines that have its symbol, and so joins their bill. It brings its
  * marks along, also if it was entered under another domain or kind.
  */
-export function withLinesPrevailing(
+export function preferMachineLines(
   bills: readonly BillMail[],
   marks: ReadonlyMap<string, readonly Mark[]>,
 ): { bills: readonly BillMail[]; marks: ReadonlyMap<string, readonly Mark[]> } {

@@ -1,9 +1,9 @@
 /** What an imported statement came to. */
 
 import type { PaymentStatus } from "../rows.js";
-import type { JudgedTransaction } from "./debits.js";
+import type { MatchedTransaction } from "./debits.js";
 
-export interface Imported extends JudgedTransaction {
+export interface Imported extends MatchedTransaction {
   readonly isNew: boolean;
   /** It is from an earlier statement, and this one brought its money back. */
   readonly isEarlier: boolean;
@@ -15,7 +15,7 @@ export interface Imported extends JudgedTransaction {
   readonly paidBills: readonly string[];
 }
 
-export interface Tally {
+export interface ImportSummary {
   /** Debits, reversals and returns that were not known. */
   readonly added: number;
   /** The debits that this statement returns or reverses. */
@@ -29,7 +29,7 @@ export interface Tally {
   readonly doubts: number;
 }
 
-export function tally(imported: readonly Imported[]): Tally {
+export function summariseImport(imported: readonly Imported[]): ImportSummary {
   const added = imported.filter(({ isNew }) => isNew);
   const paying = added.filter(
     ({ outcome, surplus }) => outcome === "paid" || (outcome === "wrong_amount" && surplus),

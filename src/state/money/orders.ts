@@ -1,7 +1,7 @@
 import { hellersOf, sumOf } from "../../protocol/amounts.js";
 import { dueOf, type NotPayable, type PaymentRequest, type PaymentStatus } from "../rows.js";
 import { asPayment, moneyIn } from "./bill-states.js";
-import type { JudgedBill, JudgedDebt } from "./debts.js";
+import type { DecidedBill, DecidedDebt } from "./debts.js";
 import type { Ordering } from "./orderings.js";
 
 /** Why a bill is left out of an order. */
@@ -53,8 +53,8 @@ export const isInLaterOrder = ({ change }: ItemState): boolean =>
 /** What has become of an ordered item. Null while its order holds the debt as it was. */
 export function changeOf(
   { item, debitId }: Ordering,
-  bill: JudgedBill,
-  debt: JudgedDebt | undefined,
+  bill: DecidedBill,
+  debt: DecidedDebt | undefined,
 ): ItemChange | null {
   const orderings = (debt?.allBills ?? [bill]).flatMap((each) => each.orderings);
   const isOrderedSince = orderings.some((later) => later.item.at > item.at);

@@ -10,9 +10,9 @@ import { missingFields, type Proposal, type ProseReading } from "../../protocol/
 import { groupBy } from "../group-by.js";
 import type { Objection } from "../rows.js";
 import { OBJECTIONS } from "../rows.js";
-import { LETTER_DAYS } from "../today.js";
+import { LETTER_DAYS } from "../today/items.js";
 import type { BillMail } from "./bills.js";
-import type { JudgedBill } from "./debts.js";
+import type { DecidedBill } from "./debts.js";
 import { areOfOnePeriod, type BillPeriod } from "./entered-bills.js";
 
 export interface ProseMail extends Omit<ProseReading, "quotes"> {
@@ -55,7 +55,7 @@ export function topicsOfProse(mailId: string, { purpose, fields, domains }: Pros
   return fields.domain ? [fields.domain] : [...domains, `credit:${fields.variableSymbol ?? mailId}`];
 }
 
-/** What is missing gets a stand-in, which is never stored or shown. */
+/** What is missing gets a placeholder, which is never stored or shown. */
 function asTrialBill(mail: ProseMail, currency: string): BillMail {
   const { kind, domain, variableSymbol, amount } = mail.fields;
   return {
@@ -96,7 +96,7 @@ function saysLess(short: Proposal, whole: Omit<Proposal, "account">): boolean {
 /** What the bills that exist say of a proposal, if they decide it. */
 function statusByBills(
   mail: ProseMail,
-  bills: readonly JudgedBill[],
+  bills: readonly DecidedBill[],
   today: string,
 ): ProposalStatus | undefined {
   const { fields } = mail;
@@ -115,7 +115,7 @@ function statusByBills(
   return agree(fields.amount, row.amount) || row.status === "fulfilled" ? "billed" : "differs";
 }
 
-function statusByTrial(mail: ProseMail, bill: JudgedBill): ProposalStatus {
+function statusByTrial(mail: ProseMail, bill: DecidedBill): ProposalStatus {
   const { status } = bill.row;
   const { notPayable } = bill.payability;
   if (status === "fulfilled" || (notPayable === "renewed" && !bill.isForMoreYears)) return "ended";
@@ -126,19 +126,19 @@ function statusByTrial(mail: ProseMail, bill: JudgedBill): ProposalStatus {
 
 export interface ProposalContext {
   /** As they are, without any proposal. */
-  readonly bills: readonly JudgedBill[];
+  readonly bills: readonly DecidedBill[];
   readonly watched: ReadonlySet<string>;
   readonly currency: string;
   readonly payees: readonly string[];
   readonly now: number;
   /** The bills as they would be with these beside them. */
-  withTrialBills(trials: readonly BillMail[]): readonly JudgedBill[];
+  withTrialBills(trials: readonly BillMail[]): readonly DecidedBill[];
 }
 
 function objectionsTo(
   { fields, accounts, sentAt }: ProseMail,
-  trial: JudgedBill | undefined,
-  sameSymbol: { readonly bills: readonly JudgedBill[]; readonly mails: readonly ProseMail[] },
+  trial: DecidedBill | undefined,
+  sameSymbol: { readonly bills: readonly DecidedBill[]; readonly mails: readonly ProseMail[] },
   { watched, currency, payees }: ProposalContext,
 ): Objection[] {
   const withheld = trial?.payability.notPayable;
@@ -166,7 +166,7 @@ export function deriveProposals(mails: readonly ProseMail[], context: ProposalCo
     variableSymbol: bareSymbol(row.variableSymbol),
   }));
   const mailsOf = relatedBy(mails, ({ fields }) => fields);
-  const currentBills = (mail: ProseMail): JudgedBill[] =>
+  const currentBills = (mail: ProseMail): DecidedBill[] =>
     billsOf(mail.fields).filter(({ row, billedAt }) => areOfOnePeriod(periodOf(mail), { ...row, billedAt }));
 
   function statusByRecords(mail: ProseMail): ProposalStatus | undefined {

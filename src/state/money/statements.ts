@@ -63,14 +63,17 @@ function mayBeSame(entry: BankEntry, known: BankEntry): boolean {
 }
 
 /** A known entry is filled in if an earlier release, or a poorer format, gave less of it. */
-export const tellsMore = (entry: BankEntry, known: BankEntry): boolean =>
+export const addsDetail = (entry: BankEntry, known: BankEntry): boolean =>
   known.counterBank === null || (!namesAccount(known.counterAccount) && namesAccount(entry.counterAccount));
 
 /**
  * Gives each entry the id of the known one that it repeats. Some banks number their entries afresh in each
  * statement, so like entries are paired off whatever their numbers, and only those left over are new.
  */
-export function identify(statement: readonly BankEntry[], known: readonly BankEntry[]): BankEntry[] {
+export function deduplicateEntries(
+  statement: readonly BankEntry[],
+  known: readonly BankEntry[],
+): BankEntry[] {
   const [ids, knownIds] = [statement, known].map((entries) => new Set(entries.map(({ id }) => id)));
   const unpaired = groupBy(
     known.filter(({ id }) => !ids?.has(id)),

@@ -61,7 +61,7 @@ const mayBeRegistrars = (entry: BankEntry, payees: Payees): boolean =>
  * Shares out each debit that has the total of exactly one live order, and the return or reversal of such a debit.
  * `known` are the symbols of bills: a debit under one is that bill's, unless the bill is one of several in the order.
  */
-export function shareOut(
+export function splitAmongBills(
   entries: readonly BankEntry[],
   orders: readonly TimedOrder[],
   known: ReadonlySet<string>,

@@ -6,8 +6,8 @@ import { REGISTRY_LAG_DAYS } from "../domains/life-cycle.js";
 import { groupBy } from "../group-by.js";
 import type { BillState } from "../money/bill-states.js";
 import type { TrackedRequest, TrackedStatus, TrackedWithHeld } from "../rows.js";
+import type { Observation } from "./observations.js";
 import { CLOCK_SLACK_MS, isChange, type ProcessState, type Report } from "./processes.js";
-import type { Sighting } from "./sightings.js";
 
 /** As it was last derived, with the mails that name it now. */
 export interface Tracking extends TrackedRequest {
@@ -52,7 +52,7 @@ function outcomeOfAll(processes: readonly ProcessState[]): Outcome {
 }
 
 /** Mail may come out of order. A late "pending" does not take back the success that a name server test has shown. */
-const stillStands = ({ status, processId }: Tracking, { status: now, process }: Outcome): boolean =>
+const isStillValid = ({ status, processId }: Tracking, { status: now, process }: Outcome): boolean =>
   status === "succeeded" &&
   now === "pending" &&
   process?.row.id === processId &&
@@ -64,13 +64,13 @@ const isAfterSending = ({ sentAt }: Tracking, at: number): boolean =>
   at >= Date.parse(sentAt) - CLOCK_SLACK_MS;
 
 /** A failure from before it was sent again no longer counts, however late its mail comes. */
-function isSpent({ retriedIds, retriedAfter }: Tracking, { row }: ProcessState): boolean {
+function isAssigned({ retriedIds, retriedAfter }: Tracking, { row }: ProcessState): boolean {
   if (retriedAfter === null || row.status !== "failed") return false;
   return row.updatedAt < retriedAfter || (row.updatedAt === retriedAfter && retriedIds.includes(row.id));
 }
 
 const currentOf = (request: Tracking, own: readonly ProcessState[]): ProcessState[] =>
-  own.filter((process) => !isSpent(request, process));
+  own.filter((process) => !isAssigned(request, process));
 
 const isWithin = ({ key }: Tracking, other: Tracking): boolean =>
   other.key !== key && hasWords(other.key, key);
@@ -120,21 +120,21 @@ function assign(
   return assigned;
 }
 
-/** For how long after it was sent a request may still be what a sighting shows. */
+/** For how long after it was sent a request may still be what an observation shows. */
 export const SIGHTING_WINDOW_MS = 60 * DAY_MS;
 
 /**
- * Each sighting that no report explains settles one request, the oldest that has not failed. The registry cannot tell
+ * Each observation that no report explains settles one request, the oldest that has not failed. The registry cannot tell
  * the registrar's customers apart, so its record does not overrule a failure that was reported earlier.
  */
-function assignSightings(
+function assignObservations(
   outcomes: ReadonlyMap<Tracking, Outcome>,
   processes: readonly ProcessState[],
-  sightings: readonly Sighting[],
-): Map<Tracking, Sighting> {
-  const settled = new Map<Tracking, Sighting>();
-  for (const sighting of sightings) {
-    const { operation, by, notBefore, notAfter, at } = sighting;
+  observations: readonly Observation[],
+): Map<Tracking, Observation> {
+  const settled = new Map<Tracking, Observation>();
+  for (const observation of observations) {
+    const { operation, by, notBefore, notAfter, at } = observation;
     const isReported = processes.some(
       ({ row, succeededAt }) =>
         row.operation === operation &&
@@ -151,7 +151,7 @@ function assignSightings(
       return request.operation === operation && isInTime && isOpen && !settled.has(request);
     });
     const [request] = candidates.find(([, { status }]) => status !== "failed") ?? candidates[0] ?? [];
-    if (request) settled.set(request, sighting);
+    if (request) settled.set(request, observation);
   }
   return settled;
 }
@@ -202,21 +202,21 @@ export function deriveTracked(
   requests: readonly Tracking[],
   processes: readonly ProcessState[],
   bills: readonly BillState[],
-  sightings: readonly Sighting[] = [],
+  observations: readonly Observation[] = [],
 ): Tracking[] {
   const assigned = assign(requests, processes);
   const outcomes = new Map(
     [...assigned].map(([request, own]) => [request, outcomeOfAll(currentOf(request, own))]),
   );
-  const settled = assignSightings(outcomes, processes, sightings);
+  const settled = assignObservations(outcomes, processes, observations);
   const named = requests.filter(({ namedIn }) => namedIn.length > 0);
   return [...assigned].map(([request, own]) => {
-    const sighting = settled.get(request);
-    const outcome: Outcome = sighting ? { status: "succeeded" } : (outcomes.get(request) ?? WAITING);
-    if (stillStands(request, outcome)) return request;
+    const observation = settled.get(request);
+    const outcome: Outcome = observation ? { status: "succeeded" } : (outcomes.get(request) ?? WAITING);
+    if (isStillValid(request, outcome)) return request;
     const { status, process, report } = outcome;
     const endedAt =
-      sighting?.at ?? (hasEnded(outcome) && report ? (process?.succeededAt ?? report.at) : Infinity);
+      observation?.at ?? (hasEnded(outcome) && report ? (process?.succeededAt ?? report.at) : Infinity);
     const processIds = own.map(({ row }) => row.id);
     const paymentId = billOf(request, processIds, endedAt, bills);
     const tested = own.findLast(({ row }) => row.nameserverCheck !== null && !row.subprocess);
@@ -230,7 +230,7 @@ export function deriveTracked(
       nameserverCheck: tested?.row.nameserverCheck ?? null,
       endedAt: endedAt < Infinity ? new Date(endedAt).toISOString() : null,
       provisional: status === "succeeded" && process?.row.provisional === true,
-      settledBy: sighting?.by ?? (endedAt < Infinity ? "mail" : null),
+      settledBy: observation?.by ?? (endedAt < Infinity ? "mail" : null),
       processIds,
       nearMissIds: nearMissesOf(request, own, endedAt, processes),
       mailIds: request.namedIn.filter(

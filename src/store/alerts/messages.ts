@@ -1,6 +1,6 @@
 /** The outbox for people. */
 
-import type { ChannelHealth } from "../../state/today.js";
+import type { ChannelHealth } from "../../state/today/items.js";
 import { hasRows, type Queryable, select } from "../connection/postgres.js";
 
 export interface Waiting<Message> {
@@ -70,7 +70,7 @@ export async function markRefused(db: Queryable, id: number): Promise<void> {
 }
 
 /** Keeps the message for the recipients that do not have it yet. */
-export async function markPutOff(
+export async function markPostponed(
   db: Queryable,
   id: number,
   error: string,
@@ -85,7 +85,7 @@ export async function markPutOff(
 }
 
 /** Whether something needs a person, and every channel has failed to say so. With `isLasting`, one stumble does not count. */
-export function isNobodyTold(
+export function areAllChannelsFailing(
   db: Queryable,
   channels: readonly string[],
   isLasting: boolean,

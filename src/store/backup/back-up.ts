@@ -3,7 +3,7 @@ import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
 import type pg from "pg";
 import { to as copyTo } from "pg-copy-streams";
-import { unwritableFile, writeWhole } from "../../runtime/write-whole.js";
+import { unwritableFile, writeAtomically } from "../../runtime/write-atomically.js";
 import { appliedMigrations } from "../connection/migrate.js";
 import { select } from "../connection/postgres.js";
 import { countMail } from "../mail/figures.js";
@@ -38,7 +38,7 @@ export async function backUp(client: pg.Client, to: string | NodeJS.WritableStre
   const writeTo = (stream: NodeJS.WritableStream): Promise<void> =>
     pipeline(contentOf(client, header), createGzip({ level: 3 }), stream);
   if (typeof to === "string")
-    await writeWhole(to, (draft) => writeTo(createWriteStream(draft, { mode: 0o600, flush: true })));
+    await writeAtomically(to, (draft) => writeTo(createWriteStream(draft, { mode: 0o600, flush: true })));
   else
     await writeTo(to).catch((error: unknown) => {
       throw unwritableFile("the backup", error);

@@ -4,7 +4,7 @@ import { from as copyFrom } from "pg-copy-streams";
 import { describeError, UserError } from "../../runtime/errors.js";
 import { appliedMigrations, applyMigrations, beginMigrating } from "../connection/migrate.js";
 import { refuseOlderInstances } from "../connection/older-instances.js";
-import { hasRows, isDataFault, select } from "../connection/postgres.js";
+import { hasRows, isDataError, select } from "../connection/postgres.js";
 import { KNOWN_MIGRATIONS } from "../connection/schema-version.js";
 import { countMail } from "../mail/figures.js";
 import { columnsSql, type Header, listTables, type Table, tableSql } from "./format.js";
@@ -84,7 +84,7 @@ export async function restore(
       backup.rows(),
       client.query(copyFrom(`COPY ${tableSql(table)} (${columnsSql(table)}) FROM STDIN`)),
     ).catch((error: unknown) => {
-      throw isDataFault(error) ? backup.fault(`is damaged (${describeError(error).slice(0, 100)})`) : error;
+      throw isDataError(error) ? backup.fault(`is damaged (${describeError(error).slice(0, 100)})`) : error;
     });
   }
   await backup.end();

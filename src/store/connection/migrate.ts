@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import type pg from "pg";
 import { describeError, errorCode, UserError } from "../../runtime/errors.js";
 import { refuseOlderInstances } from "./older-instances.js";
-import { connect, hangUp, hasRows, type Pool, type Queryable, selectValues } from "./postgres.js";
+import { connect, disconnect, hasRows, type Pool, type Queryable, selectValues } from "./postgres.js";
 import { KNOWN_MIGRATIONS, MIGRATIONS_DIR, refuseNewerSchema } from "./schema-version.js";
 
 const MIGRATION_LOCK = 0x64700000;
@@ -117,6 +117,6 @@ export async function migrate(
   } catch (error) {
     throw explainRefusal(error);
   } finally {
-    hangUp(client);
+    disconnect(client);
   }
 }

@@ -1,6 +1,6 @@
 import type pg from "pg";
 import { UsageError } from "../../runtime/errors.js";
-import { connect, hangUp, type Pool, selectOne } from "./postgres.js";
+import { connect, disconnect, type Pool, selectOne } from "./postgres.js";
 
 const backendOf = async (client: pg.ClientBase): Promise<number> =>
   (await selectOne<{ pid: number }>(client, "SELECT pg_backend_pid() AS pid")).pid;
@@ -28,12 +28,12 @@ export async function refuseTransactionPooler(pool: Pool, url: string): Promise<
   const one = await connect(url);
   try {
     const other = await connect(url);
-    if (await keepsSessions(one, other).finally(() => hangUp(other))) return;
+    if (await keepsSessions(one, other).finally(() => disconnect(other))) return;
   } catch (error) {
     // PgBouncer's answer to BEGIN in statement mode.
     if (!/statement pooling/.test(String(error))) throw error;
   } finally {
-    hangUp(one);
+    disconnect(one);
   }
   throw new UsageError(
     "DATABASE_URL leads to a pooler in transaction mode, where locks and LISTEN do not work. Connect to Postgres directly, or use the pooler's session mode (in PgBouncer, pool_mode = session).",

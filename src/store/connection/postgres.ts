@@ -76,14 +76,14 @@ export async function connect(url: string): Promise<pg.Client> {
   const client = new Client(connectionOptions(url));
   await client.connect();
   await withTimeout(client.query(SESSION), 10_000, "Postgres").catch((error: unknown) => {
-    hangUp(client);
+    disconnect(client);
     throw error;
   });
   return client;
 }
 
 /** Closes a connection without waiting for a server that may be gone. */
-export function hangUp(client: pg.Client): void {
+export function disconnect(client: pg.Client): void {
   client.end().catch(() => {});
   client.connection.stream.destroy();
 }
@@ -124,7 +124,7 @@ export async function hasRows(db: Queryable, sql: string, values: unknown[] = []
  * Awaits statements that were sent one behind the other without waiting, which the server runs in that
  * order. The first failure is the cause; those behind it only say that the transaction is aborted.
  */
-export async function inOneTrip<Results extends readonly unknown[]>(
+export async function pipelined<Results extends readonly unknown[]>(
   ...statements: { [Index in keyof Results]: Promise<Results[Index]> | Results[Index] }
 ): Promise<Results> {
   const results = (await Promise.allSettled(statements)).map((outcome) => {
@@ -154,7 +154,7 @@ export async function transaction<Result>(
 ): Promise<Result> {
   const client = await pool.connect();
   try {
-    const [, result] = await inOneTrip(begin(client), work(client));
+    const [, result] = await pipelined(begin(client), work(client));
     await client.query(end);
     client.release();
     return result;
@@ -189,7 +189,7 @@ export async function lockState(tx: Transaction): Promise<void> {
  * Whether an error comes from the data rather than from the server or the network: a data exception,
  * a broken constraint, a limit, a trigger's objection, or a bug that this data reaches.
  */
-export function isDataFault(error: unknown): boolean {
+export function isDataError(error: unknown): boolean {
   if (error instanceof pg.DatabaseError) return /^(?:09|21|22|23|27|44|54|P0)/.test(error.code ?? "");
   return (error instanceof TypeError || error instanceof RangeError) && errorCode(error) === undefined;
 }

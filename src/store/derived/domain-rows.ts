@@ -5,7 +5,7 @@ import type { Domain, Listing, Note, RegistryAnswer, RegistryCheck } from "../..
 import { groupBy } from "../../state/group-by.js";
 import type { Spending } from "../../state/money/charges.js";
 import { DOMAIN_COLUMNS, epochMs } from "../columns.js";
-import { inOneTrip, select, type Transaction } from "../connection/postgres.js";
+import { pipelined, select, type Transaction } from "../connection/postgres.js";
 import { overwrite } from "../row-sql.js";
 
 export interface StoredDomain extends Domain, Spending {
@@ -28,7 +28,7 @@ const SEEN = `${epochMs("first_seen_at")} AS "firstSeenAt", ${epochMs("last_seen
 
 export async function loadDomainRecords(tx: Transaction, topics: readonly string[]): Promise<LoadedDomains> {
   const names = [topics.filter((topic) => topic.includes("."))];
-  const [rows, notes, checks, listings] = await inOneTrip(
+  const [rows, notes, checks, listings] = await pipelined(
     select<StoredDomain>(
       tx,
       `SELECT ${DOMAIN_COLUMNS}, advice_code AS "adviceCode", urgency, ${epochMs("review_at")} AS "reviewAt", ${epochMs("look_due_at")} AS "checkDueAt",

@@ -3,7 +3,7 @@
 import type { Records } from "../../state/derive.js";
 import type { DomainRecords } from "../../state/derive-all.js";
 import { DEFAULT_THRESHOLDS } from "../../state/domains/types.js";
-import type { Fact } from "../../state/facts.js";
+import type { StoredEvent } from "../../state/events.js";
 import { groupBy } from "../../state/group-by.js";
 import type { Acceptance } from "../../state/money/bill-states.js";
 import { billKeyOf } from "../../state/money/bills.js";
@@ -24,7 +24,7 @@ import {
   SHARE_COLUMNS,
   TRACKED_COLUMNS,
 } from "../columns.js";
-import { hasRows, inOneTrip, select, type Transaction } from "../connection/postgres.js";
+import { hasRows, pipelined, select, type Transaction } from "../connection/postgres.js";
 import { payeesOf, selectInstallation } from "../installation.js";
 import { selectList } from "../row-sql.js";
 import { type LoadedDomains, loadDomainRecords } from "./domain-rows.js";
@@ -122,8 +122,8 @@ export async function loadRecords(tx: Transaction, scope: Scope): Promise<Loaded
     installation,
     { entered, prose, linked },
     hasBooks,
-  ] = await inOneTrip(
-    select<Fact>(tx, FACTS, [topics]),
+  ] = await pipelined(
+    select<StoredEvent>(tx, FACTS, [topics]),
     select<StoredBill>(tx, BILLS, [topics]),
     select<WithTopic<Mark>>(tx, MARKS, [topics]),
     select<WithTopic<Acceptance>>(tx, ACCEPTANCES, [topics]),

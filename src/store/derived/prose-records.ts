@@ -1,8 +1,8 @@
 /** Bills that did not come as machine lines: those that people entered, and those that mail proposes. */
-import type { Fact } from "../../state/facts.js";
+import type { StoredEvent } from "../../state/events.js";
 import type { ProposalState, ProseMail } from "../../state/money/proposals.js";
 import { epochMs, PROSE } from "../columns.js";
-import { inOneTrip, select, selectValues, type Transaction } from "../connection/postgres.js";
+import { pipelined, select, selectValues, type Transaction } from "../connection/postgres.js";
 
 export interface StoredProse extends ProseMail, Pick<ProposalState, "objections"> {
   readonly subject: string | null;
@@ -13,7 +13,7 @@ export interface StoredProse extends ProseMail, Pick<ProposalState, "objections"
 }
 
 export interface ProseRecords {
-  readonly entered: readonly Fact[];
+  readonly entered: readonly StoredEvent[];
   readonly prose: readonly StoredProse[];
   /** The topics that a symbol or a mail ties to those asked for. */
   readonly linked: readonly string[];
@@ -41,8 +41,8 @@ const LINKED = `WITH own AS (
   UNION SELECT unnest(topics) COLLATE "C" FROM domainpost.prose_readings WHERE symbol = ANY ((TABLE symbols)::bigint[])`;
 
 export async function loadProseRecords(tx: Transaction, topics: readonly string[]): Promise<ProseRecords> {
-  const [entered, prose, linked] = await inOneTrip(
-    select<Fact>(tx, ENTERED, [topics]),
+  const [entered, prose, linked] = await pipelined(
+    select<StoredEvent>(tx, ENTERED, [topics]),
     select<StoredProse>(tx, MAILS, [topics]),
     selectValues<string>(tx, LINKED, [topics]),
   );

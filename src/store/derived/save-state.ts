@@ -6,7 +6,7 @@ import type { Tracking } from "../../state/requests/tracked.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
 import { BILL_TABLE, PROCESS_TABLE, TRACKED_TABLE } from "../../state/rows.js";
 import { wordsOf } from "../../text/whole-words.js";
-import { inOneTrip, type Transaction } from "../connection/postgres.js";
+import { pipelined, type Transaction } from "../connection/postgres.js";
 import { storedFields, updateBy, upsertById } from "../row-sql.js";
 import { type StoredDomain, saveDomains } from "./domain-rows.js";
 import type { StoredItem } from "./load-records.js";
@@ -82,7 +82,7 @@ export async function saveState(tx: Transaction, { gone, ...rows }: StateChanges
     rows.debits
       .filter(({ transaction }) => (transaction.isShare ?? false) === areShares)
       .map(({ transaction: { id }, isLoose, ...result }) => ({ id, is_loose: isLoose, ...result }));
-  await inOneTrip(
+  await pipelined(
     remove("domain_states", "domain", gone.domains),
     remove("processes", "id", gone.processes),
     remove("payment_states", "id", gone.payments),

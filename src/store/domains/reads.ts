@@ -9,14 +9,14 @@ import type {
   DomainTable,
   MonthOfExpiries,
 } from "../../state/domains/listing.js";
-import { OUTLOOKS, type Outlook } from "../../state/domains/outlook.js";
+import { SEVERITIES, type Severity } from "../../state/domains/severity.js";
 import { type Domain, RISKS, type Risk, STANDINGS, type Standing } from "../../state/domains/types.js";
 import type { PageRequest, RowPage } from "../../state/rows.js";
 import { DOMAIN_COLUMNS } from "../columns.js";
 import { type Queryable, select, selectOne, selectValues } from "../connection/postgres.js";
 
 /** Takes the `valuesFor` a filter, as $1 to $6. */
-const MATCHING = `($1::boolean IS NULL OR (urgency < ${OUTLOOKS.length}) = $1) AND ($2::text[] IS NULL OR risks && $2)
+const MATCHING = `($1::boolean IS NULL OR (urgency < ${SEVERITIES.length}) = $1) AND ($2::text[] IS NULL OR risks && $2)
   AND ($3::text[] IS NULL OR standing = ANY ($3)) AND ($4::date[] IS NULL OR expires_on BETWEEN $4[1] AND $4[2])
   AND ($5::text[] IS NULL OR strpos(domain, $5[1]) > 0 OR domain = ANY ($5)) AND ($6::text[] IS NULL OR domainpost.folded(customer) IN (SELECT domainpost.folded(unnest($6))))`;
 
@@ -41,13 +41,13 @@ async function valuesFor(db: Queryable, filter: DomainFilter): Promise<unknown[]
   return [atRisk, risk, standing, days, names, customer ? [customer].flat() : null];
 }
 
-const PLACES = [...OUTLOOKS, ...STANDINGS];
+const PLACES = [...SEVERITIES, ...STANDINGS];
 
 /** A domain's place in lists: by what can still be saved if it is at risk, and behind all those by its standing. */
-export const urgencyOf = (place: Outlook | Standing): number => PLACES.indexOf(place);
+export const urgencyOf = (place: Severity | Standing): number => PLACES.indexOf(place);
 
 export const BY_URGENCY = "urgency, coalesce(act_by, expires_on, '9999-12-31'), domain";
-export const AT_RISK = `urgency < ${OUTLOOKS.length}`;
+export const AT_RISK = `urgency < ${SEVERITIES.length}`;
 
 function readPosition(after: string | undefined): string[] {
   if (after === undefined) return ["-1", "0001-01-01", ""];

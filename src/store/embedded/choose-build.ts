@@ -3,7 +3,7 @@ import { UsageError, UserError } from "../../runtime/errors.js";
 import { findBinaries } from "./binaries.js";
 import { type Build, buildIn, systemBuilds } from "./system-build.js";
 
-export interface Home {
+export interface ClusterLocation {
   readonly dataDir: string;
   readonly postgresBin?: string | undefined;
 }
@@ -15,7 +15,7 @@ function packagedBuild(dataDir: string): Build | undefined {
   return bin === undefined ? undefined : buildIn(bin, true);
 }
 
-export function buildForNewFolder({ dataDir, postgresBin }: Home): Build {
+export function buildForNewFolder({ dataDir, postgresBin }: ClusterLocation): Build {
   const build = postgresBin
     ? buildIn(postgresBin)
     : (systemBuilds().find(({ major }) => major >= OLDEST) ?? packagedBuild(dataDir));
@@ -29,7 +29,7 @@ export function buildForNewFolder({ dataDir, postgresBin }: Home): Build {
 
 /** `madeWith` is the folder of the system's programs that made it, if the package did not. */
 export function buildForVersion(
-  { dataDir, postgresBin }: Home,
+  { dataDir, postgresBin }: ClusterLocation,
   major: number,
   madeWith: string | undefined,
 ): Build {

@@ -24,7 +24,7 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { UserError } from "../../runtime/errors.js";
 import { isRoot } from "./binaries.js";
-import { buildForNewFolder, buildForVersion, type Home } from "./choose-build.js";
+import { buildForNewFolder, buildForVersion, type ClusterLocation } from "./choose-build.js";
 import { freePort } from "./free-port.js";
 import type { Build } from "./system-build.js";
 
@@ -47,7 +47,7 @@ export function readAccess(dataDir: string): Access {
   return JSON.parse(readFileSync(join(clusterDir(dataDir), ACCESS_FILE), "utf8")) as Access;
 }
 
-export function buildFor(home: Home): Build {
+export function buildFor(home: ClusterLocation): Build {
   const major = Number(readFileSync(join(clusterDir(home.dataDir), "PG_VERSION"), "utf8"));
   return buildForVersion(home, major, readAccess(home.dataDir).madeWith);
 }
@@ -141,7 +141,7 @@ function adopt(dataDir: string): void {
 }
 
 /** Builds the cluster aside and moves it into place, so that a crash or a rival leaves no half of one. */
-export async function ensureCluster(home: Home): Promise<void> {
+export async function ensureCluster(home: ClusterLocation): Promise<void> {
   const { dataDir } = home;
   if (hasCluster(dataDir)) return adopt(dataDir);
   const { bin, isPackaged } = buildForNewFolder(home);

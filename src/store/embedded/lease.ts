@@ -9,9 +9,9 @@ import { describeError, errorCode, UserError } from "../../runtime/errors.js";
 import type { Logger } from "../../runtime/log.js";
 import { keepRunning } from "../../runtime/retry.js";
 import { TaskGroup } from "../../runtime/task-group.js";
-import { Bell } from "../../runtime/waiting.js";
-import { hangUp, hasRows, LOCKS, redirect } from "../connection/postgres.js";
-import type { Home } from "./choose-build.js";
+import { WakeSignal } from "../../runtime/waiting.js";
+import { disconnect, hasRows, LOCKS, redirect } from "../connection/postgres.js";
+import type { ClusterLocation } from "./choose-build.js";
 import { clusterDir, ensureCluster, writeOwned } from "./cluster.js";
 import { type Attachment, attach, shutDown } from "./server.js";
 
@@ -19,7 +19,7 @@ import { type Attachment, attach, shutDown } from "./server.js";
  * Who stops the server. After `pin` it stays up for outside clients: a `command` that is last out leaves
  * it running, and only the `service` stops it.
  */
-export type Stay = "command" | "service" | "pin";
+export type Lifetime = "command" | "service" | "pin";
 
 const PIN_FILE = "keep-running";
 
@@ -28,7 +28,7 @@ export interface Lease {
   release(): Promise<void>;
 }
 
-async function hold(home: Home): Promise<Attachment> {
+async function hold(home: ClusterLocation): Promise<Attachment> {
   for (let attempt = 1; ; attempt++) {
     const attachment = await attach(home);
     try {
@@ -36,13 +36,13 @@ async function hold(home: Home): Promise<Attachment> {
       return attachment;
     } catch (error) {
       // The last holder was just stopping the server.
-      hangUp(attachment.client);
+      disconnect(attachment.client);
       if (attempt === 5) throw error;
     }
   }
 }
 
-async function isLastOut({ client }: Attachment): Promise<boolean> {
+async function isLastHolder({ client }: Attachment): Promise<boolean> {
   try {
     // Letting go first means that of two who leave together, one is sure to find itself last.
     await client.query("SELECT pg_advisory_unlock_shared($1, 0)", [LOCKS.embedded]);
@@ -52,7 +52,7 @@ async function isLastOut({ client }: Attachment): Promise<boolean> {
   }
 }
 
-async function firstHold(home: Home): Promise<Attachment> {
+async function firstHold(home: ClusterLocation): Promise<Attachment> {
   try {
     await ensureCluster(home);
     return await hold(home);
@@ -64,18 +64,22 @@ async function firstHold(home: Home): Promise<Attachment> {
   }
 }
 
-export async function useEmbeddedPostgres(home: Home, stay: Stay, log: Logger): Promise<Lease> {
+export async function useEmbeddedPostgres(
+  home: ClusterLocation,
+  stay: Lifetime,
+  log: Logger,
+): Promise<Lease> {
   const { dataDir } = home;
   let held = await firstHold(home);
   const { url } = held;
   const pin = join(clusterDir(dataDir), PIN_FILE);
   if (stay === "pin") writeOwned(clusterDir(dataDir), PIN_FILE, "");
 
-  const lost = new Bell();
+  const lost = new WakeSignal();
   let isHeld = true;
   const onEnd = (): void => {
     isHeld = false;
-    lost.ring();
+    lost.wake();
   };
   held.client.on("end", onEnd);
   const watch = new TaskGroup();
@@ -95,8 +99,8 @@ export async function useEmbeddedPostgres(home: Home, stay: Stay, log: Logger): 
   async function release(): Promise<void> {
     await watch.stop();
     if (stay === "service") rmSync(pin, { force: true });
-    if (!existsSync(pin) && (await isLastOut(held))) await shutDown(dataDir);
-    hangUp(held.client);
+    if (!existsSync(pin) && (await isLastHolder(held))) await shutDown(dataDir);
+    disconnect(held.client);
   }
 
   return { url, release };

@@ -7,7 +7,7 @@ import type pg from "pg";
 import { describeError, UserError } from "../../runtime/errors.js";
 import { sleep } from "../../runtime/waiting.js";
 import { connect } from "../connection/postgres.js";
-import type { Home } from "./choose-build.js";
+import type { ClusterLocation } from "./choose-build.js";
 import { buildFor, clusterDir, readAccess, spawnOnCluster, writeAccess, writeOwned } from "./cluster.js";
 import { freePort } from "./free-port.js";
 
@@ -62,7 +62,7 @@ export function isRunning(dataDir: string): boolean {
   return lockFile !== null && isOurServer(lockFile);
 }
 
-async function launch(home: Home): Promise<{ hasExited: () => boolean }> {
+async function launch(home: ClusterLocation): Promise<{ hasExited: () => boolean }> {
   const { dataDir } = home;
   const folder = clusterDir(dataDir);
   const logPath = join(folder, LOG_FILE);
@@ -109,7 +109,7 @@ export interface Attachment {
 }
 
 /** Connects to the server of this folder, starting it if none runs. Rivals are settled by its lock file. */
-export async function attach(home: Home): Promise<Attachment> {
+export async function attach(home: ClusterLocation): Promise<Attachment> {
   const { dataDir } = home;
   const deadline = performance.now() + START_TIMEOUT_MS;
   let launches = 0;

@@ -1,7 +1,7 @@
 import type { MailRecord } from "../../mail/record.js";
-import { topicOf } from "../../state/facts.js";
+import { topicOf } from "../../state/events.js";
 import { processIdOf } from "../../state/requests/processes.js";
-import { inOneTrip, selectValues, type Transaction } from "../connection/postgres.js";
+import { pipelined, selectValues, type Transaction } from "../connection/postgres.js";
 
 const rowsOf = (records: readonly MailRecord[]): (object & { topic: string })[] =>
   records.flatMap(({ id, events, forwardedBy, currency }) =>
@@ -55,5 +55,5 @@ export async function writeEvents(
   added: readonly MailRecord[] = [],
 ): Promise<string[]> {
   const ids = replaced.map(({ id }) => id);
-  return (await inOneTrip(removeEvents(tx, ids), insertEvents(tx, [...added, ...replaced]))).flat();
+  return (await pipelined(removeEvents(tx, ids), insertEvents(tx, [...added, ...replaced]))).flat();
 }

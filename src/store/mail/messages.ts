@@ -1,6 +1,6 @@
 import type { Mail, MailRecord } from "../../mail/record.js";
 import { groupBy } from "../../state/group-by.js";
-import { inOneTrip, select, type Transaction } from "../connection/postgres.js";
+import { pipelined, select, type Transaction } from "../connection/postgres.js";
 
 const rankOf = (row: string): string => `array_position('{fail,none,pass}'::text[], ${row}.auth)`;
 
@@ -88,7 +88,7 @@ export async function upsertMessages(tx: Transaction, mails: readonly Mail[]): P
   const written = new Map<string, { record: MailRecord; isNew: boolean }>();
   const statements = [...groups.values()];
   for (const [index, rows] of (
-    await inOneTrip(...statements.map((group) => upsertSome(tx, group)))
+    await pipelined(...statements.map((group) => upsertSome(tx, group)))
   ).entries()) {
     const isNew = new Map(rows.map((row) => [row.id, row.isNew || written.get(row.id)?.isNew]));
     for (const { record } of statements[index] ?? [])

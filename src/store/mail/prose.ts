@@ -7,7 +7,7 @@ import { topicsOfProse } from "../../state/money/proposals.js";
 import type { WaitingProposal } from "../../state/rows.js";
 import { PROPOSAL_COLUMNS, PROSE, WAITING_PROPOSALS } from "../columns.js";
 import type { Queryable, Transaction } from "../connection/postgres.js";
-import { inOneTrip, select, selectValues } from "../connection/postgres.js";
+import { pipelined, select, selectValues } from "../connection/postgres.js";
 import { overwrite } from "../row-sql.js";
 
 const READ = "purpose, fields, quotes, domains, accounts, topics";
@@ -18,7 +18,7 @@ export async function saveReadings(tx: Transaction, records: readonly MailRecord
   const rows = records.flatMap(({ id, prose }) =>
     prose ? { id, ...prose, topics: topicsOfProse(id, prose) } : [],
   );
-  const [before] = await inOneTrip(
+  const [before] = await pipelined(
     selectProseTopics(tx, ids),
     tx.query("DELETE FROM domainpost.prose_readings WHERE message_id = ANY ($1) AND message_id <> ALL ($2)", [
       ids,

@@ -39,7 +39,7 @@ export async function recountPasses(tx: Transaction): Promise<void> {
   );
 }
 
-/** An SQL condition: `holdLackingPass` has held the mail, and would not now. */
+/** An SQL condition: `quarantineWithoutPass` has held the mail, and would not now. */
 export const NEEDS_NO_PASS = `status = 'quarantined' AND lacks_pass AND NOT EXISTS (
   SELECT FROM domainpost.confirmed_senders c
   WHERE (c.server, c.sender) = (received_by, coalesce(forwarded_by, messages.sender)) AND c.since <= received_at)`;
@@ -50,7 +50,7 @@ export const NEEDS_NO_PASS = `status = 'quarantined' AND lacks_pass AND NOT EXIS
  * is skipped, which cannot deadlock: that transaction will come here for its own rows. `why` has a `%s` for the
  * server and one for the sender.
  */
-export function holdLackingPass(
+export function quarantineWithoutPass(
   tx: Transaction,
   ids: readonly string[] | null,
   why: string,

@@ -2,16 +2,16 @@
 
 import type { MailRecord } from "../../mail/record.js";
 import type { QuarantinedMail } from "../../state/rows.js";
-import type { Letter } from "../../state/today.js";
+import type { Letter } from "../../state/today/items.js";
 import { wordsOf } from "../../text/whole-words.js";
 import { holdsWords, mayHoldWords, QUARANTINE_COLUMNS } from "../columns.js";
-import { inOneTrip, type Queryable, select, type Transaction } from "../connection/postgres.js";
+import { pipelined, type Queryable, select, type Transaction } from "../connection/postgres.js";
 
 export async function saveWords(tx: Transaction, records: readonly MailRecord[]): Promise<void> {
   const rows = records.flatMap(({ id, status, subject, words, names = [] }) =>
     status === "accepted" ? [] : { id, subject: wordsOf(subject ?? ""), body: words ?? "", names },
   );
-  await inOneTrip(
+  await pipelined(
     tx.query("DELETE FROM domainpost.mail_words WHERE message_id = ANY ($1)", [records.map(({ id }) => id)]),
     tx.query(
       `INSERT INTO domainpost.mail_words (message_id, subject, body, names)
@@ -41,7 +41,7 @@ export function selectHeldMailWith(db: Queryable, words: string, id: string): Pr
   );
 }
 
-export function selectMailHeadings(db: Queryable, ids: readonly string[]): Promise<Letter[]> {
+export function selectMailSummaries(db: Queryable, ids: readonly string[]): Promise<Letter[]> {
   return select(
     db,
     `SELECT ${QUARANTINE_COLUMNS} FROM domainpost.messages WHERE id = ANY ($1) ORDER BY sent_at, id`,

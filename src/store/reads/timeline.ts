@@ -1,12 +1,11 @@
 import { DAY_MS } from "../../protocol/calendar.js";
 import type { ActionName } from "../../state/activity.js";
 import type { RegistryAnswer } from "../../state/domains/types.js";
-import { topicOfBill } from "../../state/facts.js";
+import { topicOfBill } from "../../state/events.js";
 import { groupBy } from "../../state/group-by.js";
 import { billKeyOf, isPastGrace } from "../../state/money/bills.js";
 import type {
   AmountEntry,
-  AsideEntry,
   CheckEntry,
   DebitEntry,
   DomainEntry,
@@ -17,6 +16,7 @@ import type {
   Matches,
   NoteEntry,
   ProseEntry,
+  SnoozeEntry,
   TimelineEntry,
 } from "../../state/timeline.js";
 import { type Queryable, select, selectValues } from "../connection/postgres.js";
@@ -166,7 +166,7 @@ export async function domainTimelineOf(
        FROM domainpost.domain_listings WHERE domain = $1 ORDER BY id`,
       [domain],
     ),
-    select<AsideEntry>(
+    select<SnoozeEntry>(
       db,
       "SELECT DISTINCT 'aside' AS type, recorded_at AS at, until, recorded_by AS by FROM domainpost.item_marks WHERE item_id = ANY ($1)",
       [items],

@@ -1,6 +1,6 @@
 import { to as copyTo } from "pg-copy-streams";
 import type { NameStatus } from "../../state/snapshots.js";
-import { connect, hangUp, type Queryable, select } from "../connection/postgres.js";
+import { connect, disconnect, type Queryable, select } from "../connection/postgres.js";
 
 export interface Snapshot {
   readonly tld: string;
@@ -46,6 +46,6 @@ export async function forEachSnapshot(
       );
     }
   } finally {
-    hangUp(client);
+    disconnect(client);
   }
 }

@@ -10,7 +10,7 @@ import {
   type SnapshotFile,
   type UnavailableName,
 } from "../../state/snapshots.js";
-import { connect, hangUp, hasRows, LOCKS, select } from "../connection/postgres.js";
+import { connect, disconnect, hasRows, LOCKS, select } from "../connection/postgres.js";
 import type { Snapshot } from "./read-snapshots.js";
 
 /** Returns how many rows each TLD of the file has. The values are checked already and need no escaping. */
@@ -165,6 +165,6 @@ export async function replaceSnapshots(
     await client.query("COMMIT");
     return changes;
   } finally {
-    hangUp(client);
+    disconnect(client);
   }
 }

@@ -1,9 +1,8 @@
 /** For each kind of item: the view that lists it, and how its rows are ranked and grouped. */
 
 import type { Settings } from "../../config/types.js";
-import { LAST_CALL_DAYS, LETTER_DAYS, type NeedKind, TIERS } from "../../state/today.js";
+import { LAST_CALL_DAYS, LETTER_DAYS, TIERS, type TodayItemKind } from "../../state/today/items.js";
 import { CHANNELS } from "../alerts/messages.js";
-import { FAILING_FEED, FEED_COLUMNS } from "../bank/feed.js";
 import {
   DEBIT_DOMAIN,
   DOMAIN_COLUMNS,
@@ -22,19 +21,20 @@ import {
 } from "../columns.js";
 import { AT_RISK } from "../domains/reads.js";
 import { isFirstScan, overdueAfter } from "../mailboxes/folders.js";
+import { FAILING_FEED, FEED_COLUMNS } from "../money/feed.js";
 import { blindSpotsQuery, textArray } from "./blind-spots.js";
 
 /** All of these are SQL. */
-export interface NeedSource {
+export interface ItemSource {
   /** Ends in a WHERE clause. */
   readonly from: string;
   /** Of the whole row. */
   readonly columns: string;
   readonly order: string;
-  /** These give a `BriefNeed`. */
+  /** These give a `ItemSummary`. */
   readonly id: string;
   readonly domain?: string;
-  readonly likeness?: string;
+  readonly groupKey?: string;
   readonly tier?: string | number;
   readonly actBy?: string;
   readonly harmOn?: string;
@@ -46,17 +46,17 @@ export interface NeedSource {
 export const stageBy = (harmOn: string): string =>
   `CASE WHEN ${harmOn} <= domainpost.today() THEN 0 WHEN ${harmOn} <= domainpost.today() + ${LAST_CALL_DAYS} THEN 1 ELSE 2 END`;
 
-export function briefColumns({
+export function summaryColumns({
   id,
   domain = "NULL",
-  likeness = "''",
+  groupKey = "''",
   tier = TIERS.undated,
   actBy = "NULL",
   harmOn = "NULL",
   lastDay = harmOn,
   causes = "'{}'",
-}: NeedSource): string {
-  return `${id} AS id, ${domain} AS domain, ${likeness} AS likeness, ${tier} AS tier, ${actBy} AS "actBy", ${harmOn} AS "harmOn",
+}: ItemSource): string {
+  return `${id} AS id, ${domain} AS domain, ${groupKey} AS "groupKey", ${tier} AS tier, ${actBy} AS "actBy", ${harmOn} AS "harmOn",
     ${stageBy(lastDay)} AS stage, to_json((${causes})::text[]) AS causes`;
 }
 
@@ -84,7 +84,7 @@ const REQUEST = {
 const MAIL = { order: "sent_at DESC, id DESC", id: "id" };
 const DOMAIN = { columns: DOMAIN_COLUMNS, order: "domain", domain: "domain" };
 
-export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, NeedSource>> {
+export function sourcesFor(settings: SourceSettings): Readonly<Record<TodayItemKind, ItemSource>> {
   const { policy, rdap, whois, registrar, deadlines } = settings;
   const warnBelow = `${settings.creditWarnBelow ?? registrar?.creditWarnBelow ?? "NULL"}::numeric(14, 2)`;
   return {
@@ -100,7 +100,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       ...DOMAIN,
       from: `domainpost.domain_states WHERE ${AT_RISK}`,
       id: "domain",
-      likeness: "concat_ws('.', risk, advice_code)",
+      groupKey: "concat_ws('.', risk, advice_code)",
       tier: `(ARRAY[${TIERS.dark}, ${TIERS.dated}, ${TIERS.unsure}, ${TIERS.past_saving}])[urgency + 1]`,
       actBy: "act_by",
       harmOn: "harm_on",
@@ -125,7 +125,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       columns: "cause, subject, count, since, detail",
       order: "cause, subject",
       id: "'blind_spot:' || cause || ':' || subject",
-      likeness: "cause",
+      groupKey: "cause",
       causes: "ARRAY[coalesce(since, '')]",
     },
     credit: {
@@ -143,14 +143,14 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       ...MAIL,
       from: HELD_FOR_A_PERSON,
       columns: `${QUARANTINE_COLUMNS}, ${IS_SUSPECT} AS "isSuspect"`,
-      likeness: `CASE WHEN ${IS_SUSPECT} THEN 'suspect' ELSE '' END`,
+      groupKey: `CASE WHEN ${IS_SUSPECT} THEN 'suspect' ELSE '' END`,
     },
     bill: {
       ...BILL,
       from: "domainpost.today_bills WHERE true",
       causes: causesOfBill("debt_ordered_at"),
       order: "id",
-      likeness: "coalesce(not_payable, '')",
+      groupKey: "coalesce(not_payable, '')",
       tier: `CASE WHEN not_payable = 'not_ours' THEN ${TIERS.undated} ELSE ${TIERS.dated} END`,
       actBy: "pay_by",
       // A renewal comes back with its domain's risk. Other bills have none.
@@ -162,7 +162,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       order: "pay_by, message_id",
       id: "message_id",
       domain: "fields ->> 'domain'",
-      likeness: "CASE WHEN objections = '{}' THEN 'plain' ELSE 'check' END",
+      groupKey: "CASE WHEN objections = '{}' THEN 'plain' ELSE 'check' END",
       tier: TIERS.dated,
       actBy: "pay_by",
       causes: "objections",
@@ -179,7 +179,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
     failure: {
       ...REQUEST,
       from: "domainpost.today_failures WHERE true",
-      likeness:
+      groupKey:
         "CASE WHEN status = 'failed' THEN code::text ELSE coalesce(nameservers -> 0 ->> 'code', 'test') END",
       causes: "ARRAY[code::text]",
     },
@@ -189,7 +189,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       columns: TRACKED_WITH_HELD,
       order: "due_at, key",
       id: "'tracked:' || reference",
-      likeness: "status",
+      groupKey: "status",
       causes: "ARRAY[due_at::text]",
     },
     notice: {
@@ -204,7 +204,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       order: "booked_on DESC, id",
       id: "id",
       domain: DEBIT_DOMAIN,
-      likeness:
+      groupKey:
         "CASE WHEN surplus IS NULL THEN (outcome IN ('returned', 'reversed'))::text || (outcome = 'unmatched') ELSE 'surplus' END",
       causes: "ARRAY[outcome]",
     },
@@ -219,7 +219,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<NeedKind, 
       ...MAIL,
       from: `domainpost.today_letters(${textArray(policy.billingSenders)}, ${LETTER_DAYS}) WHERE true`,
       columns: `${QUARANTINE_COLUMNS}, released_at IS NOT NULL AS "isReleased"`,
-      likeness: "CASE WHEN released_at IS NULL THEN '' ELSE 'released' END",
+      groupKey: "CASE WHEN released_at IS NULL THEN '' ELSE 'released' END",
     },
     unchecked: {
       ...DOMAIN,

@@ -1,30 +1,30 @@
 /** One domain, and the pages that act on some. */
 
 import { DAY_MS } from "../../protocol/calendar.js";
-import { harmDayOf, lifeCycleOf } from "../../state/domains/life-cycle.js";
+import { lifeCycleOf, outageDayOf } from "../../state/domains/life-cycle.js";
 import type { Domain } from "../../state/domains/types.js";
 import { RENEWALS } from "../../state/domains/types.js";
 import type { OrderedBill } from "../../state/money/orders.js";
-import type { DomainStory } from "../../state/timeline.js";
-import { RECENT_DAYS } from "../../state/today.js";
+import type { DomainDetails } from "../../state/timeline.js";
+import { RECENT_DAYS } from "../../state/today/items.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import { describeExpiry } from "../../words/describe.js";
 import { readableName } from "../../words/formats.js";
-import { describeNeed } from "../../words/needs.js";
 import { warnOfOrder } from "../../words/orders.js";
+import { describeTodayItem } from "../../words/today-items.js";
 import type { Words } from "../../words/words.js";
 import { canKeep } from "./item.js";
 import type { Page } from "./layout.js";
-import { comeBack, customerLink, eraseLink, facts, queryString, table, when } from "./parts.js";
+import { customerLink, eraseLink, facts, queryString, returnField, table, when } from "./parts.js";
 import { domainBadge, matchSections, riskExplained, timelineSection } from "./rows.js";
 
-function actions(story: DomainStory, canCheck: boolean, words: Words): Html {
+function actions(story: DomainDetails, canCheck: boolean, words: Words): Html {
   const { domains, lists } = words;
   const { domain, standing, expiresOn, customer, note, timeline, payments, billToConfirm } = story;
   const isOnlyImported =
     payments.length === 0 && timeline.every(({ type }) => type !== "mail" && type !== "listing");
   const hasBill = payments.some(({ status, notPayable }) => status === "open" && notPayable !== "renewed");
-  const back = comeBack(`/domains/${domain}`);
+  const back = returnField(`/domains/${domain}`);
   const said = timeline
     .flatMap((entry) => (entry.type === "note" && entry.action === "set_renews" ? [entry.text] : []))
     .at(-1);
@@ -56,7 +56,7 @@ function actions(story: DomainStory, canCheck: boolean, words: Words): Html {
 }
 
 /** For a month after someone typed a date that does not count. */
-function overruledExpiry(story: DomainStory, words: Words): Content {
+function overruledExpiry(story: DomainDetails, words: Words): Content {
   const typed = story.timeline
     .flatMap((entry) => (entry.type === "note" && entry.action === "set_expiry" ? entry : []))
     .at(-1);
@@ -69,7 +69,7 @@ function overruledExpiry(story: DomainStory, words: Words): Content {
   return html`<p class="risk">${words.domains.overruled(typed.by, words.format.day(typed.expiresOn), describeExpiry(story, words))}</p>`;
 }
 
-export function domainPage(story: DomainStory, canCheck: boolean, words: Words): Page {
+export function domainPage(story: DomainDetails, canCheck: boolean, words: Words): Page {
   const { domain, expiresOn, expirySource, registrar, checkedAt, checkError } = story;
   const { risk, harmOn, notice, customer, note, timeline } = story;
   const { domains, lists, format } = words;
@@ -80,7 +80,7 @@ export function domainPage(story: DomainStory, canCheck: boolean, words: Words):
       : domains.noExpiry;
   const body = html`<h1>${title} ${domainBadge(story, words)}</h1>
     ${risk && html`<div class="risk">${riskExplained(story, words)}</div>`}
-    ${notice && html`<p class="risk">${describeNeed({ kind: "notice", row: story }, words).evidence}</p>`}
+    ${notice && html`<p class="risk">${describeTodayItem({ kind: "notice", row: story }, words).evidence}</p>`}
     ${overruledExpiry(story, words)}
     <div class="card padded">
       ${facts([
@@ -108,7 +108,7 @@ export function letGoPage(
 ): Page {
   const { lists, format, bank } = words;
   const rows = chosen.map(({ domain, expiresOn, expirySource, harmOn, customer }) => {
-    const day = harmOn ?? (expiresOn && harmDayOf(lifeCycleOf(domain), expiresOn));
+    const day = harmOn ?? (expiresOn && outageDayOf(lifeCycleOf(domain), expiresOn));
     return [
       html`${readableName(domain)}<input type="hidden" name="d:${domain}" value="on">`,
       day
@@ -121,7 +121,7 @@ export function letGoPage(
   const body = html`<h1>${title}</h1><p class="lead">${lists.letGoLead}</p>
     ${ordered.map((bill) => html`<p class="error" role="alert">${warnOfOrder(bill, words)} <a href="/orders/${bill.orderId}">${bank.orderNumber(bill.orderId ?? 0)}</a></p>`)}
     <form method="post" action="/domains/ticked">
-      ${comeBack(back)}${table([lists.domain, lists.stopsWorking, lists.customer], rows)}
+      ${returnField(back)}${table([lists.domain, lists.stopsWorking, lists.customer], rows)}
       <p class="actions"><button class="danger" name="action" value="let-go">${lists.confirmLetGo}</button><a href="${back}">${lists.cancel}</a></p>
     </form>`;
   return { title, body };

@@ -5,7 +5,7 @@ import { type Domain, STANDINGS } from "../../state/domains/types.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
-import { comeBack, customerLink, domainLink, list, queryString, table, tabs } from "./parts.js";
+import { customerLink, domainLink, list, queryString, returnField, table, tabs } from "./parts.js";
 import { domainBadge } from "./rows.js";
 
 export const DOMAIN_TABS = ["at_risk", ...STANDINGS] as const;
@@ -66,7 +66,7 @@ function tableForm({ rows, count }: DomainTable, view: DomainView, words: Words)
     sorting(lists.customer, "customer", view),
   ];
   return html`<form method="post" action="/domains/ticked" data-ticks="${queryString({ ...view, page: undefined, sort: undefined })}">
-      ${comeBack(`/domains${queryString(view)}#table`)}<input type="hidden" name="view" value="${queryString(view).slice(1)}">
+      ${returnField(`/domains${queryString(view)}#table`)}<input type="hidden" name="view" value="${queryString(view).slice(1)}">
       ${table(
         heads,
         rows.map((row) => cellsOf(row, words)),

@@ -2,13 +2,13 @@
 
 import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
 import type { Domain } from "../../state/domains/types.js";
-import type { Item } from "../../state/today.js";
+import type { FoldedItem } from "../../state/today/items.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import { describeDeadline } from "../../words/describe.js";
 import { daysUntil, readableName } from "../../words/formats.js";
 import { describeItem, describeMark } from "../../words/overview.js";
 import type { Words } from "../../words/words.js";
-import { comeBack, queryString } from "./parts.js";
+import { queryString, returnField } from "./parts.js";
 
 interface Place {
   readonly id: string;
@@ -32,7 +32,7 @@ export function canKeep({ risk, grounds }: Domain): boolean {
 }
 
 function nextStep(
-  { lead, folded }: Item,
+  { lead, folded }: FoldedItem,
   path: string,
   back: string,
   { pages, payments, proposals, domains, mail, bank, today }: Words,
@@ -83,7 +83,7 @@ function nextStep(
 }
 
 export function itemRow(
-  item: Item,
+  item: FoldedItem,
   { id: anchor, back, hasOwnAdvice, isPastSaving, isPutAside }: Place,
   words: Words,
 ): Html {
@@ -120,6 +120,6 @@ export function itemRow(
         ${item.mark && html`<p class="muted">${describeMark(item.mark, words)}</p>`}
       ${hasOwnAdvice && html`<p class="advice">${advice}</p>`}
       </div>
-      <form class="steps" method="post" action="${action}/dismiss">${comeBack(back)}${buttons}</form>
+      <form class="steps" method="post" action="${action}/dismiss">${returnField(back)}${buttons}</form>
     </li>`;
 }

@@ -101,7 +101,7 @@ interface Attempt {
   readonly back: string;
 }
 
-/** What was typed is offered again, to be mended. */
+/** What was typed is offered again, to be corrected. */
 function retryForm(
   { action, form }: Attempt,
   { lists, domains, pages, proposals, credit, tracked }: Words,

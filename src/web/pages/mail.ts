@@ -8,9 +8,9 @@ import { warnOfStake } from "../../words/orders.js";
 import type { Words } from "../../words/words.js";
 import { activitySection } from "./activity.js";
 import type { Page } from "./layout.js";
-import { badge, comeBack, facts, inEnglish, list, section, when } from "./parts.js";
-import type { MailBills } from "./proposals.js";
-import { billSection } from "./proposals.js";
+import type { MailBills } from "./money/proposals.js";
+import { billSection } from "./money/proposals.js";
+import { badge, facts, inEnglish, list, returnField, section, when } from "./parts.js";
 
 /** Codes are English words, for those who also read the manual. */
 const codeOf = ({ code }: { code: string }, { language }: Words): Content =>
@@ -29,7 +29,7 @@ function heldSections(
   );
   const choice = html`${replaces.map((replacement) => html`<p class="error">${describeReplacement(replacement, words)}</p>`)}<p class="advice">${mail.caution}</p>
     <form class="actions" method="post" action="/mail/${id}/release">
-      ${comeBack(back)}<button>${mail.release}</button>
+      ${returnField(back)}<button>${mail.release}</button>
       ${dismissedAt === null ? html`<button formaction="/mail/${id}/dismiss">${mail.dismiss}</button>` : html`<button formmethod="get" formaction="/mail/${id}/purge">${mail.purge}…</button>`}
     </form>`;
   return [
@@ -80,7 +80,7 @@ export function mailPage(
         [mail.dismissed, dismissedAt && when(dismissedAt, words)],
       ])}
       ${status === "no_lines" && !stored.reading?.isWaiting && dismissedAt === null && releasedAt === null && dismissal}
-      ${dismissedAt && html`<form class="actions" method="post" action="/today/${id}/undo">${comeBack(`/mail/${id}`)}<button>${words.pages.bringBack}</button></form>`}
+      ${dismissedAt && html`<form class="actions" method="post" action="/today/${id}/undo">${returnField(`/mail/${id}`)}<button>${words.pages.bringBack}</button></form>`}
       ${stored.atStake.map((bill) => html`<p class="error">${warnOfStake(bill, words)}</p>`)}
       ${releasedAt && html`<form class="actions" method="post" action="/mail/${id}/undo"><button>${mail.undoRelease}</button></form>`}
     </div>

@@ -87,7 +87,7 @@ export function queryString(values: Readonly<Record<string, string | undefined>>
 }
 
 /** Where a form sends the browser when it is done. */
-export const comeBack = (path: string | undefined): Content =>
+export const returnField = (path: string | undefined): Content =>
   path && html`<input type="hidden" name="back" value="${path}">`;
 
 /** A column of numbers has its head in `numeric`, and is set to the right. */

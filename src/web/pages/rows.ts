@@ -3,11 +3,11 @@
 import { pragueDay } from "../../protocol/calendar.js";
 import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
 import type { Domain } from "../../state/domains/types.js";
-import type { JudgedTransaction } from "../../state/money/debits.js";
+import type { MatchedTransaction } from "../../state/money/debits.js";
 import { NO_SYMBOL } from "../../state/money/statements.js";
 import { dueOf, type PaymentRequest, type Process, type TrackedRequest } from "../../state/rows.js";
 import type { DomainEntry, Matches } from "../../state/timeline.js";
-import type { Letter } from "../../state/today.js";
+import type { Letter } from "../../state/today/items.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import {
   adviceFor,
@@ -61,7 +61,7 @@ export function domainRow(domain: Domain, words: Words): Html {
     </li>`;
 }
 
-export function debitRow(debit: JudgedTransaction, words: Words, actions?: Content): Html {
+export function debitRow(debit: MatchedTransaction, words: Words, actions?: Content): Html {
   const { variableSymbol, amount, bookedOn, domain, currency, orderId } = debit;
   const { payments, bank, format } = words;
   const balance = describeBalance(debit, words);

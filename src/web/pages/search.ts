@@ -1,5 +1,5 @@
+import type { TrackedDetails } from "../../app/queries/requests.js";
 import type { Found } from "../../app/queries/search.js";
-import type { TrackedStory } from "../../app/queries/tracked.js";
 import { type Availability, describeAvailability } from "../../availability/result.js";
 import { REGISTRAR_FAULT } from "../../protocol/result-codes.js";
 import { writeMachineLines } from "../../protocol/write-lines.js";
@@ -10,14 +10,14 @@ import { readableName } from "../../words/formats.js";
 import type { Words } from "../../words/words.js";
 import type { Page } from "./layout.js";
 import { badge, customerLink, inEnglish, list, searchLink, section } from "./parts.js";
+import { whyOpen } from "./requests.js";
 import { domainRow, mailRow, matchSections, timelineSection, trackedRow } from "./rows.js";
-import { whyOpen } from "./tracked.js";
 
 export interface SearchResult extends Found {
   readonly query: string;
   readonly similar: readonly string[];
   /** Of the tracked request whose reference was typed. */
-  readonly story: TrackedStory | undefined;
+  readonly story: TrackedDetails | undefined;
   readonly availability: Availability | null;
   readonly domain: Domain | undefined;
 }

@@ -2,14 +2,14 @@
 
 import { groupBy } from "../../state/group-by.js";
 import type { MailboxHealth } from "../../state/rows.js";
-import { type Group, isToPay, type Today } from "../../state/today.js";
+import { type Group, isToPay, type Today } from "../../state/today/items.js";
 import { type Content, type Html, html } from "../../text/html.js";
 import { describeAmount } from "../../words/describe-credit.js";
 import { describeGroup, describeMark, describeWatch, shortNameOf } from "../../words/overview.js";
 import type { Words } from "../../words/words.js";
 import { itemRow } from "./item.js";
 import type { Page } from "./layout.js";
-import { badge, comeBack, inEnglish, list, queryString, section, when } from "./parts.js";
+import { badge, inEnglish, list, queryString, returnField, section, when } from "./parts.js";
 
 export interface TodayView {
   /** The one group that is shown whole, or the group whose fold is open. */
@@ -141,7 +141,7 @@ function dismissedSection({ dismissedMail = [] }: Today, words: Words): Content 
   const rows = dismissedMail.map(
     ({ id, subject, sender, mark }) => html`<li>
       <div><a href="/mail/${id}">${subject ?? mail.noSubject}</a><p class="muted">${sender}${mark && ` · ${describeMark(mark, words, false)}`}</p></div>
-      <form class="steps" method="post" action="/today/${id}/undo">${comeBack("/?aside=1")}<button>${pages.bringBack}</button></form>
+      <form class="steps" method="post" action="/today/${id}/undo">${returnField("/?aside=1")}<button>${pages.bringBack}</button></form>
     </li>`,
   );
   return (

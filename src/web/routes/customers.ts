@@ -1,6 +1,5 @@
 import { z } from "zod";
 import { renameCustomer } from "../../app/actions/domains.js";
-import { selectBills } from "../../app/queries/bills.js";
 import {
   customersMeantBy,
   isCustomerKnown,
@@ -8,15 +7,16 @@ import {
   listCustomers,
   showCustomer,
 } from "../../app/queries/customers.js";
+import { selectBills } from "../../app/queries/money/bills.js";
 import { pragueDay } from "../../protocol/calendar.js";
 import { CHARGE_FIELDS } from "../../state/money/charges.js";
 import { BILL_FIELDS, dueOf } from "../../state/rows.js";
-import { chargesPage, SHOWN_CHARGES } from "../pages/charges.js";
 import { customerPage, customersPage } from "../pages/customers.js";
 import type { Page } from "../pages/layout.js";
+import { chargesPage, SHOWN_CHARGES } from "../pages/money/charges.js";
 import { questionPage } from "../pages/question.js";
-import type { Visit } from "../route.js";
-import { form, get, offer, page, type Routes } from "../route.js";
+import type { PageContext } from "../route.js";
+import { actionRoutes, form, get, page, type Routes } from "../route.js";
 import * as schemas from "../schemas.js";
 import { csvFile } from "./downloads.js";
 
@@ -32,7 +32,7 @@ async function renameFromPage({
   id: from,
   body: { to = "", yes },
   words,
-}: Visit): Promise<Page | string> {
+}: PageContext): Promise<Page | string> {
   const pathOf = (name: string): string => `/customers/${encodeURIComponent(name)}`;
   const name = to.trim();
   const [isKnown, isTaken] = [await isCustomerKnown(app, from), await isCustomerKnown(app, name)];
@@ -67,7 +67,7 @@ export const CUSTOMER_ROUTES: Routes = [
     answer: ({ app, id }) => showCustomer(app, id),
   }),
   page("/customers/:id", async ({ app, id, words }) => customerPage(await showCustomer(app, id), words)),
-  offer("/customers/{name}/rename", renameCustomer, {
+  actionRoutes("/customers/{name}/rename", renameCustomer, {
     summary: "Correct a customer's name, or join them to another. They keep their bills and charges",
     given: (from) => ({ from }),
     response: z.object({ from: z.string(), to: z.string(), domains: z.int() }),

@@ -12,14 +12,14 @@ import {
   wouldEndDomain,
 } from "../../app/actions/domains.js";
 import type { App } from "../../app/app.js";
-import { listOrdered } from "../../app/queries/bank.js";
 import { customersMeantBy } from "../../app/queries/customers.js";
 import { allDomains, domainTable, listDomains, showDomain, showDomains } from "../../app/queries/domains.js";
+import { listOrdered } from "../../app/queries/money/orders.js";
 import { DOMAIN_SORTS, type DomainFilter, type DomainSort } from "../../state/domains/listing.js";
 import { type Domain, RISKS, STANDINGS } from "../../state/domains/types.js";
 import { readableName } from "../../words/formats.js";
 import { warnOfOrder } from "../../words/orders.js";
-import { refusal } from "../../words/refusals.js";
+import { errorText } from "../../words/refusals.js";
 import { ENGLISH } from "../../words/words.js";
 import { HttpError } from "../errors.js";
 import { domainPage, letGoPage } from "../pages/domain.js";
@@ -28,7 +28,7 @@ import type { Page } from "../pages/layout.js";
 import { PAGE_SIZE } from "../pages/lists.js";
 import { queryString } from "../pages/parts.js";
 import { questionPage } from "../pages/question.js";
-import { form, get, offer, page, type Routes, type Visit } from "../route.js";
+import { actionRoutes, form, get, type PageContext, page, type Routes } from "../route.js";
 import * as schemas from "../schemas.js";
 import { ownPath } from "../site.js";
 
@@ -61,7 +61,11 @@ export async function filterOf(app: App, query: unknown): Promise<DomainFilter> 
 
 export const sortOf = (query: unknown): DomainSort | undefined => VIEW.parse(query).sort;
 
-async function askToLetGo({ app, words }: Visit, typed: readonly string[], back: string): Promise<Page> {
+async function askToLetGo(
+  { app, words }: PageContext,
+  typed: readonly string[],
+  back: string,
+): Promise<Page> {
   const chosen = await showDomains(app, typed);
   return letGoPage(
     chosen,
@@ -74,13 +78,13 @@ async function askToLetGo({ app, words }: Visit, typed: readonly string[], back:
   );
 }
 
-async function actOnTicked(visit: Visit): Promise<Page | string> {
+async function actOnTicked(visit: PageContext): Promise<Page | string> {
   const { app, body } = visit;
   const view = new URLSearchParams(body.view);
   const domains = body.all
     ? (await allDomains(app, await filterOf(app, Object.fromEntries(view)))).map(({ domain }) => domain)
     : Object.keys(body).flatMap((field) => (field.startsWith("d:") ? field.slice(2) : []));
-  if (domains.length === 0) throw new HttpError(400, refusal("chooseDomain"));
+  if (domains.length === 0) throw new HttpError(400, errorText("chooseDomain"));
   const verb = z.enum(["customer", "keep", "remove", "ask-let-go", "let-go"]).parse(body.action);
   if (verb === "ask-let-go") return askToLetGo(visit, domains, `/domains?${view}#table`);
   if (body.yes === undefined && (verb === "remove" || verb === "customer")) {
@@ -113,7 +117,7 @@ async function actOnTicked(visit: Visit): Promise<Page | string> {
   return "/domains";
 }
 
-async function askIfExpiryEnds({ app, id, body, words }: Visit): Promise<Page | undefined> {
+async function askIfExpiryEnds({ app, id, body, words }: PageContext): Promise<Page | undefined> {
   if (!(await wouldEndDomain(app, id, body.expiresOn))) return undefined;
   const { done, format } = words;
   const [path, title] = [
@@ -188,7 +192,7 @@ export const DOMAIN_ROUTES: Routes = [
     return askToLetGo(visit, [domain], ownPath(back) ?? `/domains/${domain}`);
   }),
   form("/domains/ticked", actOnTicked),
-  offer("/domains/{domain}/let-go", letGo, {
+  actionRoutes("/domains/{domain}/let-go", letGo, {
     ...ON_DOMAIN,
     summary: "Record that a domain may lapse",
     body: NOTHING,
@@ -200,35 +204,35 @@ export const DOMAIN_ROUTES: Routes = [
       return { ...row, warnings: ordered.map((bill) => warnOfOrder(bill, ENGLISH)) };
     },
   }),
-  offer("/domains/{domain}/keep", keepDomains, {
+  actionRoutes("/domains/{domain}/keep", keepDomains, {
     ...ON_DOMAIN,
     summary: "Take a let-go back, or accept a move to another registrar",
     body: NOTHING,
   }),
-  offer("/domains/{domain}/set-expiry", setExpiry, {
+  actionRoutes("/domains/{domain}/set-expiry", setExpiry, {
     ...ON_DOMAIN,
     summary: "Record when a domain expires",
     button: { ...ON_DOMAIN.button, ask: askIfExpiryEnds },
   }),
-  offer("/domains/{domain}/set", setDetails, {
+  actionRoutes("/domains/{domain}/set", setDetails, {
     ...ON_DOMAIN,
     summary: "Record whose a domain is, a note, or how it renews. An empty one takes it away",
     body: z.strictObject({ ...schemas.details, renews: setDetails.input.shape.renews }),
   }),
-  offer("/domains/{domain}/refresh", refreshDomains, {
+  actionRoutes("/domains/{domain}/refresh", refreshDomains, {
     ...ON_DOMAIN,
     summary: "Ask the domain's registry now. If that fails, `checkError` says why",
     body: NOTHING,
     answer: ({ rows }) => ON_DOMAIN.answer(rows),
     button: { next: ({ rows }) => ON_DOMAIN.button.next(rows) },
   }),
-  offer("/domains/{domain}/remove", removeDomains, {
+  actionRoutes("/domains/{domain}/remove", removeDomains, {
     summary: "Forget a name that only an import brought",
     given,
     response: z.object({ removed: z.array(z.string()) }),
     button: { next: () => "/domains" },
   }),
-  offer("/domains/sync", syncDomains, {
+  actionRoutes("/domains/sync", syncDomains, {
     summary: "Ask the registrar for its list of domains and the credit now",
     response: z.object({
       domains: z.int(),

@@ -2,12 +2,12 @@ import { z } from "zod";
 import { erase } from "../../app/actions/erase.js";
 import { NotFoundError } from "../../runtime/errors.js";
 import { erasePage, nothingLeftPage } from "../pages/erase.js";
-import { type Form, form, offer, page, type Routes } from "../route.js";
+import { actionRoutes, type Form, form, page, type Routes } from "../route.js";
 
 const count = z.int();
 
 export const ERASE_ROUTES: Routes = [
-  offer("/erase", erase, {
+  actionRoutes("/erase", erase, {
     summary: "Say what is stored about a domain, a contact or a mail, and with `yes` erase it for good",
     response: z.object({
       subject: z.string(),

@@ -3,7 +3,7 @@ import { hasPrunedAfter, readWhen, selectNotifications } from "../../app/queries
 import type { Notification, NotificationType } from "../../state/notifications.js";
 import { NOTIFICATION_TYPES } from "../../state/notifications.js";
 import type { TokenScope } from "../../state/rows.js";
-import { refusal } from "../../words/refusals.js";
+import { errorText } from "../../words/refusals.js";
 import { HttpError } from "../errors.js";
 import { get, type Routes } from "../route.js";
 import * as schemas from "../schemas.js";
@@ -16,7 +16,7 @@ function typesFor(
 ): NotificationType[] | undefined {
   if (scope === null) return asked;
   if (asked?.some((type) => !TRACKED_TYPES.includes(type)))
-    throw new HttpError(403, refusal("outOfScope", scope));
+    throw new HttpError(403, errorText("outOfScope", scope));
   return asked ?? TRACKED_TYPES;
 }
 

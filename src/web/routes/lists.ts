@@ -12,10 +12,10 @@ import { calendarFile } from "../../lists/calendar-file.js";
 import type { Choice, DomainList } from "../../lists/domain-list.js";
 import { asListText } from "../../lists/domain-list.js";
 import { UserError } from "../../runtime/errors.js";
-import { MAX_FILE_BYTES } from "../../runtime/read-whole.js";
+import { MAX_FILE_BYTES } from "../../runtime/read-with-limit.js";
 import { DOMAIN_FIELDS } from "../../state/domains/listing.js";
 import { describeList } from "../../words/imports.js";
-import { refusal } from "../../words/refusals.js";
+import { errorText } from "../../words/refusals.js";
 import type { Words } from "../../words/words.js";
 import { ENGLISH } from "../../words/words.js";
 import { HttpError } from "../errors.js";
@@ -23,7 +23,7 @@ import { calendarPage } from "../pages/domain.js";
 import type { Preview } from "../pages/import.js";
 import { describeChoice, importedPage, importPage, previewPage } from "../pages/import.js";
 import type { Page } from "../pages/layout.js";
-import { form, get, offer, page, post, type Routes, type Visit } from "../route.js";
+import { actionRoutes, form, get, type PageContext, page, post, type Routes } from "../route.js";
 import * as schemas from "../schemas.js";
 import { filterOf, sortOf } from "./domains.js";
 import { csvFile } from "./downloads.js";
@@ -42,7 +42,7 @@ const orForm = (typed: string, words: Words, showing: Promise<Page>): Promise<Pa
   });
 
 async function previewOf(
-  { app, words }: Visit,
+  { app, words }: PageContext,
   list: DomainList,
   upload: string,
   more: Partial<Preview> = {},
@@ -51,17 +51,17 @@ async function previewOf(
   return previewPage({ list, outcome, upload, typed: "", ...more }, words);
 }
 
-async function preview(visit: Visit): Promise<Page> {
+async function preview(visit: PageContext): Promise<Page> {
   const { files, text: typed } = await readUpload(visit.request);
   async function show(): Promise<Page> {
-    if (files.length === 0 && typed.trim() === "") throw new UserError(refusal("giveNames"));
+    if (files.length === 0 && typed.trim() === "") throw new UserError(errorText("giveNames"));
     const bytes = files[0]?.bytes ?? Buffer.from(typed);
     return previewOf(visit, await readListFile(bytes, {}), await keepUpload(visit.app, bytes), { typed });
   }
   return orForm(typed, visit.words, show());
 }
 
-function choiceIn(body: Visit["body"]): Choice {
+function choiceIn(body: PageContext["body"]): Choice {
   const choice: Record<number, Record<number, string>> = {};
   for (const [field, role = ""] of Object.entries(body)) {
     const [, sheet, column] = /^role-(\d{1,4})-(\d{1,3})$/.exec(field)?.map(Number) ?? [];
@@ -70,7 +70,7 @@ function choiceIn(body: Visit["body"]): Choice {
   return choice;
 }
 
-async function importPreviewed(visit: Visit): Promise<Page> {
+async function importPreviewed(visit: PageContext): Promise<Page> {
   const { app, body, words } = visit;
   const { upload, shown } = body;
   const done = async ({ domains }: DomainList): Promise<Page> =>
@@ -166,7 +166,7 @@ export const LIST_ROUTES: Routes = [
       words,
     ),
   ),
-  offer("/calendar/replace", replaceCalendarKey, {
+  actionRoutes("/calendar/replace", replaceCalendarKey, {
     summary: "Make a new calendar link, which ends the old one",
     response: calendarLink,
     answer: (_, { app }) => calendarKey(app).then(linkWith),

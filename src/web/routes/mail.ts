@@ -1,33 +1,33 @@
 /** Held and stored mail, the folders that it comes from, and the notifications that come of it. */
 
 import { z } from "zod";
-import { dismissMail, purgeMail, releaseMail, undoRelease } from "../../app/actions/held-mail.js";
+import { dismissMail, purgeMail, releaseMail, undoRelease } from "../../app/actions/mail.js";
 import { sendTestNotification } from "../../app/actions/subscribers.js";
 import { activityAbout } from "../../app/queries/activity.js";
-import { showReading } from "../../app/queries/bills.js";
 import { listMailboxes } from "../../app/queries/health.js";
 import {
-  billsAtStake,
+  affectedBills,
   previewRelease,
   selectHeldMail,
   selectPutAway,
   showAttachment,
   showMail,
 } from "../../app/queries/mail.js";
+import { showReading } from "../../app/queries/money/bills.js";
 import type { OrderedBill } from "../../state/money/orders.js";
 import { warnOfStake } from "../../words/orders.js";
 import { ENGLISH } from "../../words/words.js";
 import { mailPage } from "../pages/mail.js";
 import { questionPage } from "../pages/question.js";
 import { mailRow } from "../pages/rows.js";
-import { type Form, get, offer, page, type Routes, type Visit } from "../route.js";
+import { actionRoutes, type Form, get, type PageContext, page, type Routes } from "../route.js";
 import * as schemas from "../schemas.js";
 import { ownPath } from "../site.js";
 import { listRoute } from "./status-list.js";
 
 const ON_MAIL = {
   response: schemas.mail,
-  answer: (_: unknown, { app, id }: Pick<Visit, "app" | "id">) => showMail(app, id),
+  answer: (_: unknown, { app, id }: Pick<PageContext, "app" | "id">) => showMail(app, id),
 };
 const toMail = (_: unknown, id: string): string => `/mail/${id}`;
 const ATTACHMENT = z.object({
@@ -55,7 +55,7 @@ export const MAIL_ROUTES: Routes = [
   page("/mail/:id", async ({ app, id, query, words }) => {
     const mail = await showMail(app, id);
     const preview = mail.status === "quarantined" ? await previewRelease(app, id) : undefined;
-    const atStake = mail.releasedAt ? await billsAtStake(app, id) : [];
+    const atStake = mail.releasedAt ? await affectedBills(app, id) : [];
     return mailPage(
       {
         ...mail,
@@ -100,7 +100,7 @@ export const MAIL_ROUTES: Routes = [
     response: schemas.release,
     answer: async ({ app, id }) => (await previewRelease(app, id)).release,
   }),
-  offer("/quarantine/{id}/release", releaseMail, {
+  actionRoutes("/quarantine/{id}/release", releaseMail, {
     ...ON_MAIL,
     summary: "Accept a held mail",
     // Other fields are ignored, as a whole body once was.
@@ -112,7 +112,7 @@ export const MAIL_ROUTES: Routes = [
       ifGone: (id) => `/mail/${id}`,
     },
   }),
-  offer("/quarantine/{id}/undo", undoRelease, {
+  actionRoutes("/quarantine/{id}/undo", undoRelease, {
     summary: "Take a release back",
     response: schemas.mail.extend({
       atStake: z.array(z.string()).describe("Warnings of its bills that were ordered or paid"),
@@ -123,18 +123,18 @@ export const MAIL_ROUTES: Routes = [
     }),
     button: { path: "/mail/{id}/undo", next: toMail, ifGone: (id) => `/mail/${id}` },
   }),
-  offer("/quarantine/{id}/dismiss", dismissMail, {
+  actionRoutes("/quarantine/{id}/dismiss", dismissMail, {
     ...ON_MAIL,
     summary: "Take a held mail off the list without accepting it",
     button: { path: "/mail/{id}/dismiss", next: () => "/quarantine", ifGone: () => "/quarantine" },
   }),
-  offer("/quarantine/{id}/purge", purgeMail, {
+  actionRoutes("/quarantine/{id}/purge", purgeMail, {
     summary: "Erase a held mail for good",
     given: (id) => ({ ids: [id], forged: false }),
     response: purged,
     button: { path: "/mail/{id}/purge", next: () => "/quarantine", ifGone: () => "/quarantine" },
   }),
-  offer("/quarantine/purge", purgeMail, {
+  actionRoutes("/quarantine/purge", purgeMail, {
     summary: "Erase all held mail that was dismissed",
     given: () => ({ ids: [], forged: false }),
     response: purged,
@@ -144,7 +144,7 @@ export const MAIL_ROUTES: Routes = [
     response: z.object({ items: z.array(schemas.mailbox) }),
     answer: async ({ app }) => ({ items: await listMailboxes(app) }),
   }),
-  offer("/events/test", sendTestNotification, {
+  actionRoutes("/events/test", sendTestNotification, {
     summary: "Send an invented notification, marked as a test",
     response: z.object({ notification: schemas.notification, subscribers: z.array(z.string()) }),
   }),

@@ -2,25 +2,25 @@
 
 import { z } from "zod";
 import { name } from "../../app/action.js";
+import { showTracked } from "../../app/queries/requests.js";
 import { listProcesses, listSimilar, search, searchDomain, showProcess } from "../../app/queries/search.js";
-import { showTracked } from "../../app/queries/tracked.js";
 import { readTypedName } from "../../protocol/domain-name.js";
 import { explainCode } from "../../protocol/result-codes.js";
 import { PROCESS_STATUSES } from "../../state/rows.js";
 import { wordsOf } from "../../text/whole-words.js";
 import { adviceFor } from "../../words/describe.js";
 import type { Page } from "../pages/layout.js";
+import { trackedLink } from "../pages/requests.js";
 import { processRow } from "../pages/rows.js";
 import { searchPage } from "../pages/search.js";
-import { trackedLink } from "../pages/tracked.js";
-import { get, page, type Routes, type Visit } from "../route.js";
+import { get, type PageContext, page, type Routes } from "../route.js";
 import * as schemas from "../schemas.js";
 import { listRoute } from "./status-list.js";
 
 const { anyOf, paging, payment, process, timeline } = schemas;
 
 /** A domain that is watched is known to be taken, so its registry is not asked. */
-async function searchFor({ app, query: given, words }: Visit): Promise<Page> {
+async function searchFor({ app, query: given, words }: PageContext): Promise<Page> {
   const { q: query } = z.object({ q: z.string().trim().max(300).default("") }).parse(given);
   const typed = readTypedName(query);
   const found = await search(app, query);

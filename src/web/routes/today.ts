@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { bringBack, dismissItem, snoozeItem } from "../../app/actions/today.js";
-import { readStrayMail } from "../../app/actions/upkeep.js";
+import { readStrayMail } from "../../app/actions/maintenance.js";
+import { dismissItem, restoreItem, snoozeItem } from "../../app/actions/today.js";
 import { mailboxHealth } from "../../app/queries/health.js";
 import { findToday } from "../../app/queries/today.js";
 import { addDays, pragueDay } from "../../protocol/calendar.js";
@@ -8,7 +8,7 @@ import { groupBy } from "../../state/group-by.js";
 import { itemsAsJson, summarise } from "../../words/overview.js";
 import { ENGLISH } from "../../words/words.js";
 import { todayPage } from "../pages/today.js";
-import { get, offer, page, type Routes } from "../route.js";
+import { actionRoutes, get, page, type Routes } from "../route.js";
 import * as schemas from "../schemas.js";
 
 const VIEW = z.object({
@@ -52,12 +52,12 @@ export const TODAY_ROUTES: Routes = [
     const today = await findToday(app, { shown, only: group, isPutAside });
     return todayPage(today, await mailboxHealth(app), { group, open, isPutAside }, words);
   }),
-  offer("/mailboxes/read-stray", readStrayMail, {
+  actionRoutes("/mailboxes/read-stray", readStrayMail, {
     summary: "Have the registrar's mail that lies in folders which are not watched read",
     response: z.object({ mails: z.int() }),
     button: { next: () => "/" },
   }),
-  offer("/today/{id}/snooze", snoozeItem, {
+  actionRoutes("/today/{id}/snooze", snoozeItem, {
     ...ON_ITEM,
     summary:
       "Put an item off, by its id or its domain. It comes back before its day to act, and three days before any harm",
@@ -68,11 +68,11 @@ export const TODAY_ROUTES: Routes = [
         `${activity.snoozed(format.day(until ?? ""))}${(until ?? "") < inAWeek() ? ` ${activity.cutShort}` : ""}`,
     },
   }),
-  offer("/today/{id}/dismiss", dismissItem, {
+  actionRoutes("/today/{id}/dismiss", dismissItem, {
     ...ON_ITEM,
     summary: "Put an item away, until there is worse news of it",
   }),
-  offer("/today/{id}/undo", bringBack, {
+  actionRoutes("/today/{id}/undo", restoreItem, {
     ...ON_ITEM,
     summary: "Bring back an item that is snoozed or dismissed",
   }),

@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { readParcels } from "../../../src/app/mail/way.js";
+import { parseBatches } from "../../../src/app/mail/ingest.js";
 import { parseMail } from "../../../src/index.js";
 import { DEFAULT_POLICY } from "../../../src/protocol/mail-policy.js";
 import { commandLine } from "../../support/cli.js";
@@ -37,7 +37,7 @@ test("a mail with many events travels alone, behind the usual ones", async () =>
     source: "",
   }));
   const sizes = [];
-  for await (const { mails } of readParcels(
+  for await (const { mails } of parseBatches(
     [{ deliveries }],
     { policy: DEFAULT_POLICY, currency: "CZK" },
     new AbortController().signal,

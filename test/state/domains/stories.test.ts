@@ -1,21 +1,21 @@
 /** Runs each row of stories.txt through the real database, with its clock and ours set back. */
 import { readFileSync } from "node:fs";
 import { afterEach, beforeAll, expect, test, vi } from "vitest";
-import { acceptBill, markBill } from "../../../src/app/actions/bills.js";
 import { keepDomains, letGo, setExpiry } from "../../../src/app/actions/domains.js";
 import { importDomains } from "../../../src/app/actions/import-domains.js";
-import { placeOrder, voidOrder } from "../../../src/app/actions/orders.js";
-import { importStatements, settleDoubt } from "../../../src/app/actions/statements.js";
+import { acceptBill, markBill } from "../../../src/app/actions/money/bills.js";
+import { placeOrder, voidOrder } from "../../../src/app/actions/money/orders.js";
+import { importStatements, settleDoubt } from "../../../src/app/actions/money/statements.js";
 import { snoozeItem } from "../../../src/app/actions/today.js";
-import { reviewDomains } from "../../../src/app/changes/review.js";
+import { updateStaleDomains } from "../../../src/app/changes/stale-domains.js";
 import { deriveTopics } from "../../../src/app/changes/topics.js";
 import { checkDomain } from "../../../src/app/outside/registries.js";
-import { listOrders, selectDoubts } from "../../../src/app/queries/bank.js";
 import { findDomains } from "../../../src/app/queries/domains.js";
+import { listOrders, selectDoubts } from "../../../src/app/queries/money/orders.js";
 import { findToday } from "../../../src/app/queries/today.js";
 import { readReply } from "../../../src/registry/reply.js";
 import { transaction } from "../../../src/store/connection/postgres.js";
-import { hasNews, takeNews } from "../../../src/store/today/news.js";
+import { hasPendingAlerts, takePendingAlerts } from "../../../src/store/today/pending-alerts.js";
 import { itemsAsJson } from "../../../src/words/overview.js";
 import { ACCOUNTS } from "../../support/bank.js";
 import { statement, transactionLine } from "../../support/gpc.js";
@@ -162,7 +162,7 @@ async function wakeOn(database, wake: number, before: number) {
   );
   for (const story of running) for (const event of news(story)) await act(database, story, event);
   await moveBack(database, wake);
-  await reviewDomains(app);
+  await updateStaleDomains(app);
   const asked = new Set(
     (await sql("SELECT domain FROM domainpost.domain_states WHERE look_due_at IS NOT NULL")).map(
       ({ domain }) => domain,
@@ -178,7 +178,7 @@ async function wakeOn(database, wake: number, before: number) {
       await COMMANDS[/^`(.*)`/.exec(text)?.[1]]?.(app, story, text.split(" ").at(-1));
   await moveBack(database, wake);
   const { entries } = await transaction(pool, async (tx) =>
-    hasNews(tx, settings).then(() => takeNews(tx, settings)),
+    hasPendingAlerts(tx, settings).then(() => takePendingAlerts(tx, settings)),
   );
   for (const story of STORIES)
     if (entries.some(({ domain }) => domain === story.domain)) story.alerts.push(wake);

@@ -7,8 +7,8 @@ import { DEFAULT_THRESHOLDS } from "../../../src/state/domains/types.js";
 import { billKeyOf } from "../../../src/state/money/bills.js";
 import { amountToMark } from "../../../src/state/money/marks.js";
 import { obstacleTo, summariseOrder } from "../../../src/state/money/orders.js";
-import { identify } from "../../../src/state/money/statements.js";
-import { joinShares, shareOut } from "../../../src/state/money/whole-orders.js";
+import { deduplicateEntries } from "../../../src/state/money/statements.js";
+import { joinShares, splitAmongBills } from "../../../src/state/money/whole-orders.js";
 import { billLines } from "../../support/mails.js";
 import { playHistories } from "../../support/true-books.js";
 
@@ -50,7 +50,12 @@ function booksInMemory(distort = (records) => records) {
       isDebitedByItems:
         summariseOrder(order).status === "debited" && !shares.some(({ orderId }) => orderId === order.id),
     }));
-    const next = shareOut(entries, timed, new Set(state.bills.map((bill) => bill.variableSymbol)), payees);
+    const next = splitAmongBills(
+      entries,
+      timed,
+      new Set(state.bills.map((bill) => bill.variableSymbol)),
+      payees,
+    );
     if (JSON.stringify(next) !== JSON.stringify(shares)) [shares, state] = [next, undefined];
     state ??= deriveOnce();
   }
@@ -106,7 +111,9 @@ function booksInMemory(distort = (records) => records) {
         ...{ otherSymbols: null, balances: null, importedAt: now },
       }));
       entries.push(
-        ...identify(statement, entries).filter(({ id }) => !entries.some((known) => known.id === id)),
+        ...deduplicateEntries(statement, entries).filter(
+          ({ id }) => !entries.some((known) => known.id === id),
+        ),
       );
       derive();
     },
