@@ -19,7 +19,7 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 120_000,
     // Most tests spend their time waiting for a server.
-    maxWorkers: 5,
+    maxWorkers: 4,
     sequence: { sequencer: SlowFirst },
     expect: { requireAssertions: true, poll: { timeout: 90_000, interval: 100 } },
   },

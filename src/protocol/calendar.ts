@@ -10,8 +10,21 @@ export function calendarDay(year: number, month: number, day: number): string | 
   return exists ? `${pad(year, 4)}-${pad(month, 2)}-${pad(day, 2)}` : null;
 }
 
+/** Formatting a date is slow, and the same few thousand days come up over and over. */
+const formattedDays = new Map<number, string>();
+const MAX_FORMATTED_DAYS = 20_000;
+
+function utcDay(instant: number): string {
+  const number = Math.floor(instant / DAY_MS);
+  let day = formattedDays.get(number);
+  if (day !== undefined) return day;
+  day = new Date(instant).toISOString().slice(0, 10);
+  if (formattedDays.size < MAX_FORMATTED_DAYS) formattedDays.set(number, day);
+  return day;
+}
+
 export function addDays(day: string, days: number): string {
-  return new Date(Date.parse(day) + days * DAY_MS).toISOString().slice(0, 10);
+  return utcDay(Date.parse(day) + days * DAY_MS);
 }
 
 /** How many days `to` lies after `from`. */
@@ -52,7 +65,7 @@ export function toWallClock(instant: number, timeZone = "Europe/Prague"): string
 /** Prague is one or two hours ahead of UTC, so only one hour of the day needs the time zone tables. */
 export function pragueDay(instant: number): string {
   const isInDoubt = Math.floor(instant / HOUR_MS) % 24 === 22;
-  return (isInDoubt ? toWallClock(instant) : new Date(instant + HOUR_MS).toISOString()).slice(0, 10);
+  return isInDoubt ? toWallClock(instant).slice(0, 10) : utcDay(instant + HOUR_MS);
 }
 
 const dayStarts = new Map<string, number>();

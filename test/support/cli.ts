@@ -35,8 +35,8 @@ export function commandLine(settings = {}, cwd = tempDir(), main = MAIN) {
   const spawn = (args: string[], more = {}, input = "") =>
     start(process.execPath, [main, ...args], { cwd, input, env: envWith(more) });
   const run = (args: string[], more = {}, input = "") =>
-    main === MAIN && input === "" && canRunHere(args, envWith(more))
-      ? runHere(args, cwd, envWith(more))
+    main === MAIN && canRunHere(args, envWith(more))
+      ? runHere(args, cwd, envWith(more), input)
       : spawn(args, more, input).exited;
   async function ok(args: string[], more = {}, input = "") {
     const { code, stdout, stderr } = await run(args, more, input);

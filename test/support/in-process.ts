@@ -1,5 +1,6 @@
 /** Runs a command in the test's own process, which spares it Node's start. One at a time, since it borrows `process`. */
 import fs from "node:fs";
+import { Readable } from "node:stream";
 import { loadSettings, runService } from "../../src/index.js";
 import { closeLater } from "./cleanup.js";
 
@@ -7,16 +8,18 @@ let isBusy = false;
 
 const tunesNode = (env: object) => Object.keys(env).some((name) => /^(?:NODE_|TZ$|DOMAINPOST_)/.test(name));
 
-/** What reads standard input, or tunes Node itself, needs a process of its own. */
+/** What asks questions, pipes bytes or tunes Node itself, needs a process of its own. */
 export const canRunHere = (args: string[], env: object) =>
   !isBusy &&
   process.env.VITEST !== undefined &&
   !["init", "login"].includes(args[0]) &&
-  !args.includes("-") &&
+  (!args.includes("-") || args.includes("import")) &&
   !tunesNode(env);
 
-export async function runHere(args: string[], cwd: string, env: object) {
+export async function runHere(args: string[], cwd: string, env: object, input: string | Buffer) {
   isBusy = true;
+  const stdin = Object.getOwnPropertyDescriptor(process, "stdin");
+  Object.defineProperty(process, "stdin", { value: Readable.from([Buffer.from(input)]), configurable: true });
   const output = { stdout: "", stderr: "" };
   const before = { env: process.env, cwd: process.cwd(), writeSync: fs.writeSync };
   const listeners = ["SIGINT", "SIGTERM"].map((name) => [name, process.listeners(name)]);
@@ -36,6 +39,7 @@ export async function runHere(args: string[], cwd: string, env: object) {
     await (await import("../../dist/cli/program.js")).runCommand(args);
     return { code: process.exitCode ?? 0, signal: null, ...output };
   } finally {
+    Object.defineProperty(process, "stdin", stdin);
     delete process.stdout.write;
     delete process.stderr.write;
     [process.env, process.exitCode, fs.writeSync, isBusy] = [before.env, undefined, before.writeSync, false];

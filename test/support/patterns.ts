@@ -5,6 +5,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "acorn";
 import { simple } from "acorn-walk";
+import { check } from "recheck";
 import { ROOT } from "./cli.js";
 
 const DIST = join(ROOT, "dist");
@@ -36,4 +37,25 @@ export function allPatterns() {
     execFileSync(process.execPath, ["--input-type=module", "-e", BUILT, DIST, ...building]).toString(),
   );
   return { patterns: [...written, ...built], building };
+}
+
+/** Each repeats a bounded number of times, which the checker takes for a polynomial. Both meet 2,000 characters at most. */
+const BOUNDED = [String.raw`{1,64}@[\w.-]{1,253}`, String.raw`[a-z][a-z\d+.-]{0,20}:\/\/|mailto:`];
+
+export async function isLinear(source: string, flags: string) {
+  return (await check(source, flags, { timeout: null, randomSeed: 1 })).status === "safe";
+}
+
+/** Without `*`, `+` or `{n,}`, a pattern does a bounded amount of work at each place. */
+export const repeatsWithoutBound = ({ source }) =>
+  /[*+]|,\}/.test(source.replace(/\\./gs, "").replace(/\[[^\]]*\]/g, ""));
+
+export async function slowAmong(patterns) {
+  const slow = [];
+  for (const { file, source, flags } of new Map(
+    patterns.map((each) => [`${each.flags} ${each.source}`, each]),
+  ).values())
+    if (!BOUNDED.some((piece) => source.includes(piece)) && !(await isLinear(source, flags)))
+      slow.push(`${file}: /${source}/`);
+  return slow;
 }

@@ -4,7 +4,7 @@ import { chownSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { start as startApp } from "../../src/app/start.js";
 import { loadSettings } from "../../src/config/settings.js";
-import { keepReaderReady } from "../../src/mail/readers/pool.js";
+
 import { connect, createPool } from "../../src/store/connection/postgres.js";
 import { openDatabase } from "../../src/store/database.js";
 import { findBinaries, isRoot } from "../../src/store/embedded/binaries.js";
@@ -104,8 +104,7 @@ export async function migratedDatabase(serverUrl?: string) {
     closeLater(started.close);
     return { ...started, actor: "test" };
   }
-  // Otherwise each test would wait for a reader to start.
-  if (process.env.VITEST) closeLater(keepReaderReady());
+
   const app = await startWith();
   const sql = async (text: string, values = []) => (await app.pool.query(text, values)).rows;
   return { url, pool: app.pool, app, startWith, sql };

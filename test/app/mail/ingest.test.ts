@@ -65,7 +65,7 @@ test("any order, with any duplicates, in any batches, on any number of workers g
   }
   const empty = () =>
     sql(
-      "DELETE FROM domainpost.messages; DELETE FROM domainpost.processes; DELETE FROM domainpost.payment_states",
+      "DELETE FROM domainpost.messages; DELETE FROM domainpost.processes; DELETE FROM domainpost.payment_states; DELETE FROM domainpost.domain_states",
     );
   const arrivals = fc.array(anyMail, { minLength: 4, maxLength: 16 }).chain((mails) => {
     const twice = [...mails, ...mails.slice(0, 4)];
