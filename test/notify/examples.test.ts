@@ -61,7 +61,7 @@ test.skipIf(lacks("dovecot", "redis"))(
     ]);
     const orders = () => JSON.parse(readFileSync(`${cli.cwd}/orders.json`, "utf8")).orders;
     await expect.poll(orders).toEqual({ "OBJ-1": "done", "OBJ-2": "refused", "OBJ-3": "open" });
-    expect(shop.output.stdout.match(/OBJ-1 is/g)).toHaveLength(1);
+    await expect.poll(() => shop.output.stdout.match(/OBJ-1 is/g)?.length).toBe(1);
   },
 );
 

@@ -128,10 +128,10 @@ test("each statement returns the row that the source says it does", async () => 
   expect(found.statements.length).toBeGreaterThan(100);
 });
 
-test("each kind of need has the row that its type says", async () => {
+test("each kind of item has the row that its type says", async () => {
   const faultsOf = await describing();
   for (const [kind, { columns, from }] of Object.entries(sources))
-    expect(await faultsOf(`SELECT ${columns} FROM ${from}`, found.needs[kind]), kind).toEqual([]);
+    expect(await faultsOf(`SELECT ${columns} FROM ${from}`, found.items[kind]), kind).toEqual([]);
 });
 
 test("no row is read in a way that the check would miss", () => {

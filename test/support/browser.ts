@@ -6,7 +6,13 @@ let shared: ReturnType<typeof chromium.launch> | undefined;
 
 /** A page in the system's Chromium. `complaints` gathers script errors, CSP violations and dialogs. */
 export async function openPage(options = {}) {
-  const args = ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"];
+  const args = [
+    "--disable-quic",
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+    "--disable-features=SpareRendererForSitePerProcess",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+  ];
   shared ??= chromium.launch({ executablePath: findProgram("chromium"), args });
   const context = await (await shared).newContext(options);
   closeLater(() => context.close());

@@ -81,7 +81,29 @@ export async function saveState(tx: Transaction, { gone, ...rows }: StateChanges
   const debits = (areShares: boolean): object[] =>
     rows.debits
       .filter(({ transaction }) => (transaction.isShare ?? false) === areShares)
-      .map(({ transaction: { id }, isLoose, ...result }) => ({ id, is_loose: isLoose, ...result }));
+      .map(
+        ({
+          transaction: { id },
+          isLoose,
+          outcome,
+          paymentId,
+          surplus,
+          asked,
+          missing,
+          isInDoubt,
+          returnedBy,
+        }) => ({
+          id,
+          outcome,
+          paymentId,
+          surplus,
+          asked,
+          missing,
+          isInDoubt,
+          returnedBy,
+          is_loose: isLoose,
+        }),
+      );
   await pipelined(
     remove("domain_states", "domain", gone.domains),
     remove("processes", "id", gone.processes),
