@@ -1,4 +1,4 @@
-/** `npm run bench -- [all | backlog commands scale search domains latency names files uploads crowd sandbox]`. docs/performance.md gives the method. */
+/** `npm run bench -- [all | backlog commands scale search domains latency names files uploads histories crowd sandbox]`. docs/performance.md gives the method. */
 import { cpus } from "node:os";
 import { closeAll, withCleanup } from "../test/support/cleanup.js";
 import { installMissing } from "../test/support/programs.js";
@@ -7,6 +7,7 @@ import { commands } from "./commands.js";
 import { crowd } from "./crowd.js";
 import { domains } from "./domains.js";
 import { files } from "./files.js";
+import { histories } from "./histories.js";
 import { latency } from "./latency.js";
 import { names } from "./names.js";
 import { sandbox } from "./sandbox.js";
@@ -24,6 +25,7 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   names,
   files,
   uploads,
+  histories,
   crowd,
   sandbox,
 };

@@ -2,7 +2,7 @@
 
 import { DAY_MS } from "../../protocol/calendar.js";
 import { needsRegistry } from "../requests/observations.js";
-import { SIGHTING_WINDOW_MS } from "../requests/tracked.js";
+import { OBSERVATION_WINDOW_MS } from "../requests/tracked.js";
 import { FORMER_AFTER_DAYS, REGISTRY_LAG_DAYS } from "./life-cycle.js";
 import { lastDayOf } from "./replay-history.js";
 import { type DomainCase, isOnItsWay } from "./risks.js";
@@ -27,7 +27,7 @@ export function nextCheckAt(subject: DomainCase, standing: Standing, isAtRisk: b
     -Infinity,
   );
   const isAwaited =
-    checkedAt < sentAt + SIGHTING_WINDOW_MS ||
+    checkedAt < sentAt + OBSERVATION_WINDOW_MS ||
     (paidAt !== null && checkedAt < paidAt + FORMER_AFTER_DAYS * DAY_MS) ||
     (standing === "requested" && isOnItsWay(subject));
   if (standing === "let_go" || (standing === "requested" && !isAwaited)) return null;

@@ -120,8 +120,13 @@ function judgeBy(bills: readonly Bill[]): (debit: BankEntry) => Fit {
       to: addDays(bill.newest.event.validUntil, GRACE_DAYS),
     };
   });
+  const byAmount = groupBy(
+    periods.flatMap((period) => [...new Set(period.bill.amounts)].map((amount) => ({ ...period, amount }))),
+    ({ amount }) => amount,
+  );
   const onDay = memoize((day): ((amount: string) => Fit) => {
-    const current = periods.filter(({ from, to }) => day >= from && day <= to);
+    const isCurrent = ({ from, to }: { from: string; to: string }): boolean => day >= from && day <= to;
+    const current = periods.filter(isCurrent);
     if (current.length === 0) return () => [bills.length === 0 ? "unmatched" : "out_of_period"];
     const madeBy = (some: Readonly<typeof current>): Bill[] =>
       preferring(some, ({ madeOn }) => madeOn <= day).map(({ bill }) => bill);
@@ -129,7 +134,7 @@ function judgeBy(bills: readonly Bill[]): (debit: BankEntry) => Fit {
       preferring(madeBy(current), ({ newest }) => newest.event.validUntil >= day),
     );
     return memoize((amount): Fit => {
-      const asking = current.filter(({ bill }) => bill.amounts.includes(amount));
+      const asking = (byAmount.get(amount) ?? []).filter(isCurrent);
       const inFull = preferring(asking, ({ bill }) => bill.newest.event.amount === amount);
       return inFull.length > 0 ? chooseAmong(madeBy(inFull)) : ["wrong_amount", likeliest];
     });
@@ -167,6 +172,7 @@ export function matchDebits(
       );
       const candidates = (symbol !== NO_SYMBOL && billsBySymbol.get(symbol)) || [];
       const judge = judgeBy(candidates);
+      const isAnyAccepted = candidates.some((bill) => accepted.has(bill));
       const currencies = new Set(candidates.map(({ newest }) => newest.currency));
 
       function match(transaction: BankEntry): DebitMatch {
@@ -197,7 +203,8 @@ export function matchDebits(
           });
         if (fit === "out_of_period") return judged(reversal ? "reversed" : fit);
         const bill =
-          (rivals.some((rival) => accepted.has(rival)) && rivals.findLast(isOpen)) || rivals.at(-1);
+          (isAnyAccepted && rivals.some((rival) => accepted.has(rival)) && rivals.findLast(isOpen)) ||
+          rivals.at(-1);
         const astray = whyMisdirected(transaction, currencies, payees);
         const meant = { paymentId: bill?.id ?? null, isAstray: astray !== undefined };
         const undone = reversal ? "reversed" : back && net === 0n ? "returned" : undefined;

@@ -64,13 +64,13 @@ const isAfterSending = ({ sentAt }: Tracking, at: number): boolean =>
   at >= Date.parse(sentAt) - CLOCK_SLACK_MS;
 
 /** A failure from before it was sent again no longer counts, however late its mail comes. */
-function isAssigned({ retriedIds, retriedAfter }: Tracking, { row }: ProcessState): boolean {
+function isBeforeRetry({ retriedIds, retriedAfter }: Tracking, { row }: ProcessState): boolean {
   if (retriedAfter === null || row.status !== "failed") return false;
   return row.updatedAt < retriedAfter || (row.updatedAt === retriedAfter && retriedIds.includes(row.id));
 }
 
 const currentOf = (request: Tracking, own: readonly ProcessState[]): ProcessState[] =>
-  own.filter((process) => !isAssigned(request, process));
+  own.filter((process) => !isBeforeRetry(request, process));
 
 const isWithin = ({ key }: Tracking, other: Tracking): boolean =>
   other.key !== key && hasWords(other.key, key);
@@ -121,7 +121,7 @@ function assign(
 }
 
 /** For how long after it was sent a request may still be what an observation shows. */
-export const SIGHTING_WINDOW_MS = 60 * DAY_MS;
+export const OBSERVATION_WINDOW_MS = 60 * DAY_MS;
 
 /**
  * Each observation that no report explains settles one request, the oldest that has not failed. The registry cannot tell
@@ -139,13 +139,13 @@ function assignObservations(
       ({ row, succeededAt }) =>
         row.operation === operation &&
         succeededAt !== null &&
-        succeededAt >= Math.max(notBefore, at - SIGHTING_WINDOW_MS) - REGISTRY_LAG_DAYS * DAY_MS &&
+        succeededAt >= Math.max(notBefore, at - OBSERVATION_WINDOW_MS) - REGISTRY_LAG_DAYS * DAY_MS &&
         succeededAt <= at + REGISTRY_LAG_DAYS * DAY_MS,
     );
     const candidates = [...(isReported ? [] : outcomes)].filter(([request, { status, report }]) => {
       const isInTime =
         Date.parse(request.sentAt) < notAfter &&
-        at - Date.parse(request.retriedAt ?? request.sentAt) < SIGHTING_WINDOW_MS;
+        at - Date.parse(request.retriedAt ?? request.sentAt) < OBSERVATION_WINDOW_MS;
       const isOpen =
         status === "failed" ? by === "registrar" || (report?.at ?? 0) > at : status !== "succeeded";
       return request.operation === operation && isInTime && isOpen && !settled.has(request);
