@@ -64,8 +64,8 @@ export async function backlog(): Promise<void> {
   judge(
     "faster than stock",
     `${(stock / production).toFixed(1)} times`,
-    stock / production >= 3.5,
-    "at least 3.5",
+    stock / production >= 4.5,
+    "at least 4.5",
   );
   judge(
     "embedded against Redis",
