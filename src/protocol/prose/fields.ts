@@ -7,7 +7,7 @@ import type { Sentence } from "./sentences.js";
 
 const SYMBOL = String.raw`(?:\bvar(?:iab[a-z]{0,7})?\.? ?s(?:ym|ymb[a-z]{0,5})?\b|\bsymbol platby|payment symbol|\bv\.? ?s\b|payment reference)`;
 const FILLER =
-  "platby|pro|pri|platbu|platbe|uhradu|je|is|prosim|please|uvedte|uvadejte|pouzijte|zadejte|use|cislo|cislem|c|no|number|vyzvy|faktury|objednavky|vs|variable symbol|tento|nasledujici|jako|as|of";
+  "platby|pro|pri|platbu|platbe|uhradu|je|is|prosim|please|uvedte|uvadejte|pouzijte|zadejte|vyplnte|napiste|vlozte|use|enter|cislo|cislem|c|no|number|vyzvy|faktury|objednavky|vs|variable symbol|tento|nasledujici|jako|as|of";
 const SYMBOL_BEFORE = new RegExp(`${SYMBOL}(?:[ .:=#()/,–-]{1,6}(?:${FILLER})\\b){0,4}[ .:=#)(–-]{0,6}$`);
 const SYMBOL_AFTER = new RegExp(`^ (?:[a-z]{1,9} ){0,2}(?:jako|ako|as)(?: the| your)? ${SYMBOL}`);
 
@@ -35,12 +35,17 @@ const DAY_LABELS: readonly (readonly [rank: number | null, label: RegExp])[] = [
 ];
 const VALIDITY = /platnost|plat(?:i|n[aey]) do|valid/;
 const PAYING = /uhrad|zaplat|platbu|poukaz|pripsan|\bpay\b|payment|\bpaid\b|settle/;
+/** These ask for a payment only beside a sum: a form or a domain may be sent or transferred too. */
+const SENDING =
+  /(?:posl|zasl|odesl)[ei]te|prevedte|na nas(?:em)? uc[et]|please (?:transfer|send)|remit|our account/;
+const WEEKDAY =
+  /\b(?:pondel[ik]|utery|utork|stred[ayu]|[cs]tvrt[ek]|pia?t[ek]|sobot|nedel|[a-z]{3,6}day)[a-z]{0,2},? $/;
 const DEADLINE =
   /(?:\bdo|\bby|before|until|nejpozdeji|nejdele|najneskor|later than)(?: dne| dna| the| on)?[ :]{0,3}$/;
 
 function rankOfDay(mention: Mention, { folded, mentions }: Sentence): number | null | undefined {
   if (mention.type !== "date") return null;
-  const before = mention.before.slice(-120);
+  const before = mention.before.slice(-120).replace(WEEKDAY, "");
   const ends = DAY_LABELS.map(([, label]) =>
     Math.max(-1, ...[...before.matchAll(label)].map(({ index }) => index)),
   );
@@ -64,7 +69,8 @@ function rankOfDay(mention: Mention, { folded, mentions }: Sentence): number | n
     (previous?.type === "domain" && /^ (?:do|until) $/.test(before))
   )
     return PAYING.test(earlier) ? 1 : null;
-  return PAYING.test(folded) ? 2 : undefined;
+  const isSumSent = SENDING.test(folded) && mentions.some(({ type }) => type === "money");
+  return isSumSent || PAYING.test(folded) ? 2 : undefined;
 }
 
 const isAfterName = (mention: Mention, mentions: readonly Mention[]): boolean =>

@@ -63,11 +63,14 @@ const LABEL =
 const isLabel = (cell: Cell | undefined): boolean =>
   cell !== undefined && !cell.hasValue && cell.text.length < 50 && LABEL.test(fold(cell.text));
 
+/** Four words in a row, or the end of a sentence. A wrapped line may start with a value too. */
+const RUNNING_TEXT = /(?:\p{L}[., ]{1,2}\p{L}{1,30}[., ]{1,2}\p{L}{1,30}[., ]{1,2}\p{L})|\d\.$/u;
+
 /** Mail programs flatten a table to one cell a line: first all of its labels, and then all of its values. */
 function withTablesRestored(rows: readonly Row[]): Row[] {
   const restored: Row[] = [];
   const isLoneValue = (row: Row | undefined): boolean =>
-    row?.length === 1 && row[0]?.startsWithValue === true;
+    row?.length === 1 && row[0]?.startsWithValue === true && !RUNNING_TEXT.test(row[0].text);
   for (let index = 0; index < rows.length; index++) {
     let count = 0;
     while (isLoneValue(rows[index + count])) count++;
@@ -85,15 +88,19 @@ function withTablesRestored(rows: readonly Row[]): Row[] {
   return restored;
 }
 
+/** As a share of the narrower cell. Where a table was wrapped, its cells touch heads that are not theirs. */
+const overlapOf = (a: Cell, b: Cell): number =>
+  (Math.min(a.to, b.to) - Math.max(a.from, b.from)) / Math.min(a.to - a.from, b.to - b.from);
+
 /** The head of a cell's column. A label that has its own value beside it heads none. */
 function headOf(rows: readonly Row[], line: number, column: number): string | undefined {
   const cell = rows[line]?.[column];
   const above = rows.slice(Math.max(0, line - MAX_TABLE_ROWS), line).filter((row) => row.length > 0);
   for (const row of above.reverse()) {
     if (!cell || row.length < 2) return undefined;
-    const overlaps = row.map(({ from, to }) => Math.min(to, cell.to) - Math.max(from, cell.from));
+    const overlaps = row.map((other) => overlapOf(cell, other));
     const widest = Math.max(...overlaps);
-    const place = row.length === rows[line]?.length ? column : widest > 0 ? overlaps.indexOf(widest) : -1;
+    const place = row.length === rows[line]?.length ? column : widest >= 0.5 ? overlaps.indexOf(widest) : -1;
     const head = row[place];
     if (head?.text && !head.hasValue) return row[place + 1]?.startsWithValue ? undefined : head.text;
   }
@@ -133,7 +140,9 @@ function continues(last: Piece, { text, startsWithValue, place }: Piece): boolea
 const SENTENCE_END =
   /(?<=[!?]|(?<!\b(?:[Vv][čc]|VČ|[Vv]ar|VAR|[Ii]ncl|[Ee]xcl|v\.s)|\b\d\d?)\.) (?=\p{Lu})|(?<=(?:[.,]|\p{L} )\d\d\.) (?=\p{Lu}\p{Ll}{1,30}(?![\p{L}]| 20\d\d))/u;
 
-const WRAP_IN_THOUSANDS = /(?<= \d{1,3})\n(?=\d{3}[,. ])/g;
+/** A line break inside "1 089 Kč" or "19. 2. 2027". */
+const WRAP_IN_VALUE =
+  /(?<= \d{1,3})\n(?=\d{3}[,. ])|(?<= \d\d?\.)\n(?=\d\d?\. 20\d\d)|(?<=\d\. \d\d?\.)\n(?=20\d\d\b)/g;
 
 function toSentence(text: string): Sentence {
   const mentions = mentionsIn(text);
@@ -146,7 +155,7 @@ function toSentence(text: string): Sentence {
 
 export function sentencesOf(text: string): Sentence[] {
   const rows = withTablesRestored(
-    text.normalize().replace(WRAP_IN_THOUSANDS, " ").trim().split("\n", MAX_LINES).map(rowOf),
+    text.normalize().replace(WRAP_IN_VALUE, " ").trim().split("\n", MAX_LINES).map(rowOf),
   );
   const passages: string[] = [];
   let last: Piece | undefined;

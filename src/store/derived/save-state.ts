@@ -58,6 +58,12 @@ const SAVE_PROPOSALS = `UPDATE domainpost.prose_readings SET (status, last_day, 
   FROM jsonb_to_recordset($1) AS given ("mailId" text, status text, "lastDay" date, "payBy" date, objections text[])
   WHERE message_id = "mailId"`;
 
+function toDebitRow(debit: DebitMatch): object {
+  const { transaction, outcome, paymentId, surplus, asked, missing, isInDoubt, returnedBy, isLoose } = debit;
+  const { id } = transaction;
+  return { id, outcome, paymentId, surplus, asked, missing, isInDoubt, returnedBy, is_loose: isLoose };
+}
+
 const withWords = (row: Process): object =>
   row.decodedSubject ? { ...row, subjectWords: wordsOf(row.decodedSubject) } : row;
 
@@ -79,31 +85,7 @@ export async function saveState(tx: Transaction, { gone, ...rows }: StateChanges
   const save = (sql: string, some: readonly object[]): unknown =>
     some.length > 0 && tx.query(sql, [JSON.stringify(some)]);
   const debits = (areShares: boolean): object[] =>
-    rows.debits
-      .filter(({ transaction }) => (transaction.isShare ?? false) === areShares)
-      .map(
-        ({
-          transaction: { id },
-          isLoose,
-          outcome,
-          paymentId,
-          surplus,
-          asked,
-          missing,
-          isInDoubt,
-          returnedBy,
-        }) => ({
-          id,
-          outcome,
-          paymentId,
-          surplus,
-          asked,
-          missing,
-          isInDoubt,
-          returnedBy,
-          is_loose: isLoose,
-        }),
-      );
+    rows.debits.filter(({ transaction }) => (transaction.isShare ?? false) === areShares).map(toDebitRow);
   await pipelined(
     remove("domain_states", "domain", gone.domains),
     remove("processes", "id", gone.processes),

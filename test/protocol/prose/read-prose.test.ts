@@ -41,7 +41,7 @@ test.each([
     "with a signature",
     (text: string) => `${text}\nS pozdravem\nVzor.cz, IČ 12345679, tel. +420 222 000 111\n`,
   ],
-  ...[30, 37, 44, 58, 72].map((width) => [`wrapped at ${width}`, wrapAt(width)]),
+  ...[30, 33, 37, 44, 58, 72].map((width) => [`wrapped at ${width}`, wrapAt(width)]),
 ])("%s, a field may go missing but none is wrong, and no bill passes for a receipt", async (_, change) => {
   const wrong = [];
   for (const each of CASES.filter(({ text, expected }) => !text.startsWith("<") && !/xn--/.test(expected))) {
