@@ -1,7 +1,10 @@
 /** How a request to the registry ended, from its reports. Processes, tracked requests and bills all go by this rule. */
+import type { ProcessReported } from "../../protocol/events.js";
 import { ACTION_PENDING, isNameserverTest, isSuccess } from "../../protocol/result-codes.js";
+import type { StoredEvent } from "../events.js";
 import type { ProcessStatus } from "../rows.js";
-import type { Report } from "./processes.js";
+
+export type Report = StoredEvent<ProcessReported>;
 
 export interface Outcome {
   readonly status: ProcessStatus;

@@ -2,13 +2,12 @@ import { DAY_MS } from "../../protocol/calendar.js";
 import type { ProcessReported } from "../../protocol/events.js";
 import { GLUE_MISSING, isNameserverTest, NAMESERVERS_PASSED } from "../../protocol/result-codes.js";
 import { decodeSubject } from "../../text/encoded-words.js";
-import { byTime, type StoredEvent } from "../events.js";
+import { byTime } from "../events.js";
 import { groupBy } from "../group-by.js";
 import { idFor } from "../ids.js";
 import type { Process } from "../rows.js";
-import { outcomeOf } from "./outcome.js";
+import { outcomeOf, type Report } from "./outcome.js";
 
-export type Report = StoredEvent<ProcessReported>;
 type Reports = readonly [Report, ...Report[]];
 
 const PARENT_WINDOW_MS = 30 * DAY_MS;

@@ -7,7 +7,8 @@ import { groupBy } from "../group-by.js";
 import type { BillState } from "../money/bill-states.js";
 import type { TrackedRequest, TrackedStatus, TrackedWithHeld } from "../rows.js";
 import type { Observation } from "./observations.js";
-import { CLOCK_SLACK_MS, isChange, type ProcessState, type Report } from "./processes.js";
+import type { Report } from "./outcome.js";
+import { CLOCK_SLACK_MS, isChange, type ProcessState } from "./processes.js";
 
 /** As it was last derived, with the mails that name it now. */
 export interface Tracking extends TrackedRequest {

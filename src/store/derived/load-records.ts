@@ -4,6 +4,7 @@ import type { Records } from "../../state/derive.js";
 import type { DomainRecords } from "../../state/derive-all.js";
 import { DEFAULT_THRESHOLDS } from "../../state/domains/types.js";
 import type { StoredEvent } from "../../state/events.js";
+import { FLAG, TEXT, TIME } from "../../state/fields.js";
 import { groupBy } from "../../state/group-by.js";
 import type { Acceptance } from "../../state/money/bill-states.js";
 import { billKeyOf } from "../../state/money/bills.js";
@@ -30,7 +31,6 @@ import { selectList } from "../row-sql.js";
 import { type LoadedDomains, loadDomainRecords } from "./domain-rows.js";
 import type { StoredProse } from "./prose-records.js";
 import { loadProseRecords } from "./prose-records.js";
-import { BILL_INTERNALS } from "./save-state.js";
 
 export interface Scope {
   /** The domains, ids and credits whose facts have changed. */
@@ -64,6 +64,9 @@ type WithTopic<Row> = Row & { readonly topic: string };
 
 const FACTS = `SELECT id, message_id AS "messageId", ${epochMs("occurred_at")} AS at, forwarded, currency, data AS event
   FROM domainpost.events WHERE topic = ANY ($1)`;
+/** What is stored with a bill, and not shown. */
+export const BILL_INTERNALS = { topic: TEXT, isInQuestion: FLAG, debtOrderedAt: TIME, debitDueAt: TIME };
+
 const BILLS = `SELECT ${PAYMENT_COLUMNS}, ${selectList(BILL_INTERNALS)} FROM domainpost.payment_states WHERE topic = ANY ($1)`;
 
 const PROCESSES = `SELECT ${PROCESS_COLUMNS} FROM domainpost.processes WHERE object = ANY ($1)`;

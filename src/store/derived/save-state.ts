@@ -1,4 +1,4 @@
-import { AMOUNT, FLAG, TEXT, TIME } from "../../state/fields.js";
+import { AMOUNT, FLAG, TEXT } from "../../state/fields.js";
 import type { DebitMatch } from "../../state/money/debits.js";
 import type { Payability } from "../../state/money/debts.js";
 import type { ProposalState } from "../../state/money/proposals.js";
@@ -9,15 +9,12 @@ import { wordsOf } from "../../text/whole-words.js";
 import { pipelined, type Transaction } from "../connection/postgres.js";
 import { storedFields, updateBy, upsertById } from "../row-sql.js";
 import { type StoredDomain, saveDomains } from "./domain-rows.js";
-import type { StoredItem } from "./load-records.js";
+import { BILL_INTERNALS, type StoredItem } from "./load-records.js";
 
 const SAVE_PROCESSES = upsertById("processes", {
   ...storedFields(PROCESS_TABLE, "provisional"),
   subjectWords: TEXT,
 });
-
-/** What is stored with a bill, and not shown. */
-export const BILL_INTERNALS = { topic: TEXT, isInQuestion: FLAG, debtOrderedAt: TIME, debitDueAt: TIME };
 
 const SAVE_BILLS = upsertById("payment_states", {
   ...storedFields(BILL_TABLE, "orderedAt", "payable"),
