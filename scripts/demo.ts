@@ -139,3 +139,5 @@ try {
   imap.server.close();
   await closeAll();
 }
+// If a connection drops during IDLE, the IMAP server leaves a timer of 30 minutes behind.
+process.exit();

@@ -82,8 +82,9 @@ test("readers end when there is no work, and keep no program from ending", async
 
 test("a reader is kept for the next mail, but not once it has read a backlog", async () => {
   closeLater(keepReaderReady());
-  const kept = readersOf(process.pid);
   await parseMail(bill("a.cz", 1));
+  const kept = readersOf(process.pid);
+  await parseMail(bill("b.cz", 2));
   await sleep(1500);
   expect([kept.length, readersOf(process.pid)]).toEqual([1, kept]);
   await Promise.all(Array.from({ length: 12_000 }, () => parseMail("From: a@b.cz")));
@@ -95,6 +96,7 @@ test.each([0, 100, 1500])("a reader ends when its program is killed after %i ms"
     keepReaderReady(); console.log("started"); setInterval(() => {}, 1000);`;
   const running = start(process.execPath, ["--input-type=module", "-e", program]);
   await once(running.child.stdout, "data");
+  await expect.poll(() => readersOf(running.child.pid), { interval: 1 }).toHaveLength(1);
   const [reader] = readersOf(running.child.pid);
   const isAlive = () => {
     try {
