@@ -1,5 +1,9 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from "node:v8";
+import { V8_FLAGS } from "../runtime/v8-flags.js";
 import { runCommand } from "./program.js";
+
+for (const flag of V8_FLAGS) setFlagsFromString(flag);
 
 // Printing meets the same error, and stops the command.
 process.stdout.on("error", () => {});

@@ -63,7 +63,9 @@ async function dropDatabase(serverUrl: string, name: string) {
 export async function emptyDatabase(serverUrl = process.env.TEST_POSTGRES_URL, template = "template1") {
   const name = `test_${randomUUID().replaceAll("-", "")}`;
   const client = await connect(serverUrl);
-  await client.query(`CREATE DATABASE ${name} TEMPLATE ${template}`).finally(() => client.end());
+  await client
+    .query(`CREATE DATABASE ${name} TEMPLATE ${template} STRATEGY FILE_COPY`)
+    .finally(() => client.end());
   // The shared server's autovacuum would keep visiting hundreds of them.
   if (process.env.VITEST_POOL_ID && serverUrl === process.env.TEST_POSTGRES_URL)
     closeLater(() => dropDatabase(serverUrl, name));

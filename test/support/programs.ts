@@ -15,7 +15,11 @@ const PROGRAMS = {
   script: { names: ["script"], packages: ["bsdutils"] },
   python: { names: ["python3"], packages: ["python3"] },
   promtool: { names: ["promtool"], packages: ["prometheus"] },
-  chromium: { names: ["chromium", "chromium-browser", "google-chrome"], packages: ["chromium"] },
+  // The shell is Chromium without its windows, and opens a page with a fraction of the work.
+  chromium: {
+    names: ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"],
+    packages: ["chromium-headless-shell"],
+  },
 };
 
 const CONDA_PREFIX = fileURLToPath(new URL("../../node_modules/.cache/valkey", import.meta.url));

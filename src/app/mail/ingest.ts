@@ -100,9 +100,18 @@ export async function* parseBatches(
     if (!reading || reading.status === "ignored") return [];
     return [{ record: toRecord(reading, reading.status, delivery, settings), raw: delivery.raw }];
   }
-  for await (const { deliveries, uidRanges, slow } of parcels) {
-    const read = uidRanges && !slow ? readUnderLimits : readIfQuick;
-    const readings = await unlessAborted(Promise.all(deliveries.map((each) => read(each, rules))), signal);
+  async function* startReading(): AsyncGenerator<
+    FetchedBatch & { reading: Promise<(ParseResult | null)[]> }
+  > {
+    for await (const batch of parcels) {
+      const read = batch.uidRanges && !batch.slow ? readUnderLimits : readIfQuick;
+      const reading = Promise.all(batch.deliveries.map((each) => read(each, rules)));
+      reading.catch(() => {});
+      yield { ...batch, reading };
+    }
+  }
+  for await (const { deliveries, uidRanges, slow, reading } of readAhead(startReading())) {
+    const readings = await unlessAborted(reading, signal);
     const unread = deliveries.filter((_, index) => !readings[index]);
     for (const { uid } of unread) if (uid !== undefined) slow?.add(uid);
     const mails = deliveries.flatMap((delivery, index) => mailOf(delivery, readings[index]));

@@ -8,8 +8,10 @@ import { type Ending, type PendingJob, Reader } from "./reader.js";
 import type { InputOf, ResultOf, Task } from "./tasks.js";
 
 const JOBS_A_MESSAGE = 100;
+/** A reader has its next messages at hand, so that it need not wait for this thread. */
+const MAX_JOBS_IN_READER = 3 * JOBS_A_MESSAGE;
 /** What waits in a reader counts against the memory of the mail that it is reading. */
-const BYTES_A_MESSAGE = 8 * 2 ** 20;
+const MAX_BYTES_IN_READER = 8 * 2 ** 20;
 const IDLE_MS = 1000;
 const JOBS_OF_A_BACKLOG = 5000;
 /** The fault may be that of earlier mail's garbage, or of whoever killed the reader. So a job gets new readers. */
@@ -42,7 +44,7 @@ function endReader(): void {
 
 /** Deriving a backlog's state needs the memory that its reader has grown to. */
 export function endGrownReader(): void {
-  if (current?.backlog === 0 && current.answered >= JOBS_OF_A_BACKLOG) endReader();
+  if (current?.unanswered.length === 0 && current.answered >= JOBS_OF_A_BACKLOG) endReader();
 }
 
 process.once("exit", endReader);
@@ -99,20 +101,20 @@ function startReader(): Reader<Queued> {
 }
 
 /** A job that has failed goes alone, so that a further failure can only be its own. */
-function nextJobs(): Queued[] {
+function nextJobs(given: readonly Queued[]): Queued[] {
   let bytes = 0;
-  const end = queue.slice(0, JOBS_A_MESSAGE).findIndex((job) => {
+  const end = [...given, ...queue.slice(0, JOBS_A_MESSAGE)].findIndex((job, index) => {
     bytes += job.bytes;
-    return job.isSuspect || bytes > BYTES_A_MESSAGE;
+    return job.isSuspect || bytes > MAX_BYTES_IN_READER || index === MAX_JOBS_IN_READER;
   });
-  return queue.splice(0, end < 0 ? JOBS_A_MESSAGE : Math.max(1, end));
+  return queue.splice(0, end < 0 ? JOBS_A_MESSAGE : Math.max(1, end) - given.length);
 }
 
 function dispatch(): void {
   clearTimeout(idleTimer);
   while (queue.length > 0) {
-    if (current?.backlog) return;
-    const jobs = nextJobs();
+    const jobs = nextJobs(current?.unanswered ?? []);
+    if (jobs.length === 0) return;
     try {
       current ??= startReader();
       current.give(jobs);
@@ -120,7 +122,8 @@ function dispatch(): void {
       failAll(jobs, error instanceof UserError ? error : new ResourceError(explain(describeError(error))));
     }
   }
-  if (!current?.backlog) idleTimer = setTimeout(keepers > 0 ? endGrownReader : endReader, IDLE_MS).unref();
+  if (!current?.unanswered.length)
+    idleTimer = setTimeout(keepers > 0 ? endGrownReader : endReader, IDLE_MS).unref();
 }
 
 /** Has a reader do the task. Jobs that are asked for together travel together. Rejects with `TooCostly` or `ResourceError`. */

@@ -1,5 +1,6 @@
 import { type ChildProcess, fork } from "node:child_process";
 import type { Socket } from "node:net";
+import { V8_FLAGS } from "../../runtime/v8-flags.js";
 import { timeLimit } from "../../runtime/waiting.js";
 import { MAX_READING_MB } from "../limits.js";
 import { findProgram } from "./program.js";
@@ -45,7 +46,7 @@ export class Reader<Pending extends PendingJob> {
 
   constructor({ onAnswers, onEnd }: ReaderEvents<Pending>, program = findProgram(), heapMb = HEAP_MB) {
     this.#child = fork(program, {
-      execArgv: [`--max-old-space-size=${heapMb}`, `--max-semi-space-size=${YOUNG_MB}`],
+      execArgv: [`--max-old-space-size=${heapMb}`, `--max-semi-space-size=${YOUNG_MB}`, ...V8_FLAGS],
       // Under `node --watch`, this would make the reader report each module that it loads.
       env: { ...process.env, WATCH_REPORT_DEPENDENCIES: undefined },
       serialization: "advanced",
@@ -69,8 +70,8 @@ export class Reader<Pending extends PendingJob> {
     this.#setBusy(false);
   }
 
-  get backlog(): number {
-    return this.#unanswered.length;
+  get unanswered(): readonly Pending[] {
+    return this.#unanswered;
   }
 
   get answered(): number {
@@ -98,7 +99,7 @@ export class Reader<Pending extends PendingJob> {
     this.#answered += answers.length;
     const jobs = this.#unanswered.splice(0, answers.length);
     for (const [index, answer] of answers.entries()) jobs[index]?.answer(answer);
-    if (this.backlog === 0) this.#setBusy(false);
+    if (this.#unanswered.length === 0) this.#setBusy(false);
   }
 
   #complain(text: string): void {

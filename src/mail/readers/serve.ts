@@ -1,5 +1,6 @@
 /** What a reader's process does. It is sent lists of jobs, and answers them in order. */
 import { once } from "node:events";
+import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { rethrowResourceError } from "../../runtime/errors.js";
 import { clock, JOB, LIMIT_MS } from "./clock.js";
@@ -12,6 +13,8 @@ const ANSWER_WITHIN_MS = 50;
 /** A new reader needs a second to get up to speed. So each job done makes this one worth waiting for a little longer. */
 const GRACE_MS_A_JOB = 1;
 const MAX_GRACE_MS = 1000;
+/** The channel holds only a few mails, and the next ones come in only while the event loop turns. */
+const JOBS_A_TURN = 8;
 
 function send(answers: readonly Answer[]): Promise<unknown> {
   return new Promise((resolve) => process.send?.(JSON.stringify(answers), resolve));
@@ -37,6 +40,7 @@ async function answerAll(tasks: Tasks, jobs: readonly ReaderJob[]): Promise<void
   let sentAt = performance.now();
   for (const job of jobs) {
     answers.push(await answer(tasks, job));
+    if (answers.length % JOBS_A_TURN === 0) await setImmediate();
     if (job !== jobs.at(-1) && performance.now() - sentAt < ANSWER_WITHIN_MS) continue;
     await send(answers.splice(0));
     sentAt = performance.now();
