@@ -102,12 +102,12 @@ export class SandboxRegistrar {
     const sentAt = Math.max(Date.now(), (this.#lastSentAt.get(request.object) ?? 0) + 1000);
     this.#lastSentAt.set(request.object, sentAt);
     const raw = write(request, new Date(sentAt));
-    async function* parcels(): AsyncGenerator<FetchedBatch> {
+    async function* batches(): AsyncGenerator<FetchedBatch> {
       yield { deliveries: [{ raw, size: raw.length, arrivedAt: sentAt, source: "sandbox" }] };
     }
     await ingestMail(
       this.#pipeline,
-      { name: `sandbox ${randomUUID()}`, parcels: parcels(), tally: emptyCounts() },
+      { name: `sandbox ${randomUUID()}`, batches: batches(), counts: emptyCounts() },
       new AbortController().signal,
     );
     return findTracked(pool, reference);

@@ -5,7 +5,7 @@ import type { Part } from "./mime/envelope.js";
 
 /** With a policy, without those of a stranger's mail that is attached. */
 export function attachmentsOf({ files, mails }: OpenedMail, policy?: MailPolicy): Part[] {
-  const own = mails.filter(({ heading }) => !policy || isAdmitted(heading.sender ?? "", policy));
+  const own = mails.filter(({ head }) => !policy || isAdmitted(head.sender ?? "", policy));
   return [...files, ...own.flatMap((mail) => attachmentsOf(mail, policy))];
 }
 

@@ -29,7 +29,7 @@ const asReleased = (problem: Problem): Warning => ({
 });
 
 export function decide(
-  heading: MailHeaders,
+  head: MailHeaders,
   id: string,
   findings: Findings,
   { policy, isReleased }: ParseOptions,
@@ -37,19 +37,19 @@ export function decide(
   const { originals, auth, events, isComplete } = findings;
   const [original] = originals;
   const [problems, warnings] = [distinct(findings.problems), distinct(findings.warnings)];
-  const sender = heading.sender ?? "";
+  const sender = head.sender ?? "";
   const isForward = policy.trustedForwarders.includes(sender) && !isRegistrar(sender, policy);
   const isHeld = problems.length > 0 && !isReleased;
   return {
     id,
     status: isHeld ? "quarantined" : events.length > 0 ? "accepted" : "no_lines",
-    sender: original ? original.sender : storableSender(heading),
-    subject: (original ?? heading).subject,
-    at: (original ?? heading).at,
+    sender: original ? original.sender : storableSender(head),
+    subject: (original ?? head).subject,
+    at: (original ?? head).at,
     forwardedBy: isForward ? sender : null,
     auth,
-    receivedBy: heading.check.server && tidy(heading.check.server.slice(0, 253)),
-    receivedAt: heading.receivedAt,
+    receivedBy: head.check.server && tidy(head.check.server.slice(0, 253)),
+    receivedAt: head.receivedAt,
     events: isHeld ? [] : events,
     heldEvents: isHeld && isComplete && events.length > 0 ? events.map(({ event }) => event) : null,
     problems: isHeld ? problems : [],
@@ -59,30 +59,30 @@ export function decide(
 
 /** For a mail whose content was not read. Its id is made of `body` as it came. */
 export function decideUnread(
-  heading: MailHeaders,
+  head: MailHeaders,
   body: Buffer,
   problems: readonly Problem[],
   rules: ParseOptions,
 ): ParseResult {
-  const auth = heading.check.verdict;
+  const auth = head.check.verdict;
   const findings = { originals: [], auth, events: [], isComplete: false, problems, warnings: [] };
-  return decide(heading, mailIdOf(heading, body), findings, rules);
+  return decide(head, mailIdOf(head, body), findings, rules);
 }
 
-function whyIgnored(heading: MailHeaders, policy: MailPolicy): string {
-  const sender = storableSender(heading);
-  if (heading.headers.has(OWN_MAIL_HEADER)) return "Domainpost itself sent this mail.";
+function whyIgnored(head: MailHeaders, policy: MailPolicy): string {
+  const sender = storableSender(head);
+  if (head.headers.has(OWN_MAIL_HEADER)) return "Domainpost itself sent this mail.";
   if (sender === null) return "The mail has no From address.";
   return isAdmitted(sender, policy)
     ? `${sender} is in TRUSTED_FORWARDERS, but forwards nothing here from BILLING_SENDERS or PROCESS_SENDERS.`
     : `${sender} is not in BILLING_SENDERS or PROCESS_SENDERS. If they forward the registrar's mail, add them to TRUSTED_FORWARDERS.`;
 }
 
-export function ignore(heading: MailHeaders, policy: MailPolicy): ParseResult {
+export function ignore(head: MailHeaders, policy: MailPolicy): ParseResult {
   return {
-    ...decideUnread(heading, NO_BODY, [], { policy }),
+    ...decideUnread(head, NO_BODY, [], { policy }),
     status: "ignored",
     forwardedBy: null,
-    warnings: [{ code: "unknown_sender", message: whyIgnored(heading, policy) }],
+    warnings: [{ code: "unknown_sender", message: whyIgnored(head, policy) }],
   };
 }

@@ -44,42 +44,41 @@ function unknownSender(sender: string, events: readonly DatedEvent[]): Problem {
 }
 
 /** A spam filter's report never left the server, so the verdict that counts is in the mail that it wraps. */
-function verdictOf({ heading, mails: [wrapped, second] }: OpenedMail, policy: MailPolicy): AuthVerdict {
+function verdictOf({ head, mails: [wrapped, second] }: OpenedMail, policy: MailPolicy): AuthVerdict {
   const isReport =
-    heading.check.isLocal &&
+    head.check.isLocal &&
     !second &&
-    wrapped?.heading.sender === heading.sender &&
-    isRegistrar(heading.sender ?? "", policy);
-  return (isReport ? checkSender(wrapped.heading.headers, heading.sender ?? "", policy) : heading.check)
-    .verdict;
+    wrapped?.head.sender === head.sender &&
+    isRegistrar(head.sender ?? "", policy);
+  return (isReport ? checkSender(wrapped.head.headers, head.sender ?? "", policy) : head.check).verdict;
 }
 
 /** The registrar's own mail with one text that is written by the book. It must find what `examineFully` would. */
 export function examinePlain(mail: OpenedMail, policy: MailPolicy): Findings | null {
-  const { heading, texts, mails, unopened } = mail;
-  const sender = heading.sender ?? "";
+  const { head, texts, mails, unopened } = mail;
+  const sender = head.sender ?? "";
   const text = texts.length === 1 && mails.length + unopened.length === 0 ? texts[0] : undefined;
   if (text?.source !== "plain" || !isRegistrar(sender, policy)) return null;
   const lines = plainLines(text.text);
-  if (!lines || withoutQuotedReply(text.text, isReply(heading.subject ?? "")).own !== text.text) return null;
+  if (!lines || withoutQuotedReply(text.text, isReply(head.subject ?? "")).own !== text.text) return null;
   const reading = readLines(lines, policy.paymentHosts);
   if (reading.problems.length + reading.warnings.length > 0) return null;
   if (reading.events.some((event) => checkWriter(event, sender, policy).length > 0)) return null;
   const original = asOriginal(mail, sender);
-  const { verdict } = heading.check;
+  const { verdict } = head.check;
   return {
     originals: [original],
     auth: verdict,
     events: reading.events.map(({ event }) => ({ event, at: original.at })),
     isComplete: true,
-    problems: senderProblems(heading, { verdict, hasFailedOriginal: false, hasEvents: true }, policy),
+    problems: senderProblems(head, { verdict, hasFailedOriginal: false, hasEvents: true }, policy),
     warnings: original.warnings,
   };
 }
 
 export async function examineFully(mail: OpenedMail, policy: MailPolicy): Promise<Findings> {
-  const { heading } = mail;
-  const sender = heading.sender ?? "";
+  const { head } = mail;
+  const sender = head.sender ?? "";
   const originals = isAdmitted(sender, policy) ? await findOriginals(mail, policy) : [];
   const readings = originals.map((original) => ({ at: original.at, ...readOriginal(original, policy) }));
   const read = readings.flatMap(({ at, events }) => events.map(({ event }) => ({ event, at })));
@@ -92,9 +91,9 @@ export async function examineFully(mail: OpenedMail, policy: MailPolicy): Promis
   const unread = unreadLines(texts, { events: known, hasDroppedLink });
   const unopened = unopenedParts(mail, policy);
   // Where the text and the HTML disagree, only the text is offered.
-  const isTorn = inLines.some(({ code }) => code === "unreadable");
-  const salvaged = unread.length > 0 && !isTorn ? recoverLines(texts, known, policy.paymentHosts) : [];
-  const events = [...read, ...salvaged.map((event) => ({ event, at: originals[0]?.at ?? heading.at }))];
+  const disagree = inLines.some(({ code }) => code === "unreadable");
+  const recovered = unread.length > 0 && !disagree ? recoverLines(texts, known, policy.paymentHosts) : [];
+  const events = [...read, ...recovered.map((event) => ({ event, at: originals[0]?.at ?? head.at }))];
   const unaccounted = [...(inLines.length > 0 ? inLines : unread), ...unopened];
 
   const verdict = verdictOf(mail, policy);
@@ -109,9 +108,9 @@ export async function examineFully(mail: OpenedMail, policy: MailPolicy): Promis
     isComplete:
       unopened.length === 0 &&
       (unread.length === 0 ||
-        unreadLines(texts, { events: [...known, ...salvaged], hasDroppedLink: true }).length === 0),
+        unreadLines(texts, { events: [...known, ...recovered], hasDroppedLink: true }).length === 0),
     problems: [
-      ...(isRelevant ? senderProblems(heading, suspicions, policy) : []),
+      ...(isRelevant ? senderProblems(head, suspicions, policy) : []),
       ...(isUnknown ? [unknownSender(sender, events), ...unopened] : unaccounted),
     ],
     warnings,

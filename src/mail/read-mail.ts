@@ -24,15 +24,15 @@ interface Opened {
   readonly asDelivered: Envelope;
   /** The same, unless an empty line had cut its headers in two. */
   readonly envelope: Envelope;
-  readonly heading: MailHeaders;
+  readonly head: MailHeaders;
 }
 
 async function open({ raw, arrivedAt }: RawDelivery, policy: MailPolicy): Promise<Opened> {
   const asDelivered = await openDelivery(raw);
   const envelope = withoutHeaderGaps(asDelivered);
-  const heading = await readMailHeaders(envelope.headers, arrivedAt, policy);
+  const head = await readMailHeaders(envelope.headers, arrivedAt, policy);
   const isSenderUnseen = !asDelivered.headers.has("from");
-  return { asDelivered, envelope, heading: isSenderUnseen ? { ...heading, isSenderUnseen } : heading };
+  return { asDelivered, envelope, head: isSenderUnseen ? { ...head, isSenderUnseen } : head };
 }
 
 function isToBeRead({ sender, headers }: MailHeaders, { policy, isReleased }: ParseOptions): boolean {
@@ -64,17 +64,17 @@ async function readOpened(
   rules: ParseOptions,
   budget: UnpackBudget,
 ): Promise<ParseResult> {
-  const { envelope, heading } = opened;
+  const { envelope, head } = opened;
   const { policy, isReleased } = rules;
   const content = await readContent(envelope);
-  const mail = asPlainMail(heading, content) ?? (await openMail(envelope, heading, content, policy, budget));
+  const mail = asPlainMail(head, content) ?? (await openMail(envelope, head, content, policy, budget));
   const findings = examinePlain(mail, policy) ?? (await examineFully(mail, policy));
   if (!isReleased && findings.originals.length === 0 && findings.problems.length === 0)
-    return ignore(heading, policy);
-  const isMended = envelope !== opened.asDelivered && !heading.isSenderUnseen;
-  const id = isMended ? await idAsDelivered(opened.asDelivered, policy) : mailIdOf(heading, content);
+    return ignore(head, policy);
+  const wasRepaired = envelope !== opened.asDelivered && !head.isSenderUnseen;
+  const id = wasRepaired ? await idAsDelivered(opened.asDelivered, policy) : mailIdOf(head, content);
   const bounded = withinLimit(findings, size);
-  const reading = decide(heading, id, bounded, rules);
+  const reading = decide(head, id, bounded, rules);
   if (reading.status === "accepted") return reading;
   if (reading.status === "no_lines") {
     const { readProseMail } = await withoutTimeLimit(import("./prose/read-prose-mail.js"));
@@ -91,22 +91,22 @@ export async function readMail(
   budget = new UnpackBudget(),
 ): Promise<ParseResult> {
   const opened = await open(delivery, rules.policy);
-  const { envelope, heading } = opened;
+  const { envelope, head } = opened;
   const { raw, size } = delivery;
-  if (!isToBeRead(heading, rules)) return ignore(heading, rules.policy);
+  if (!isToBeRead(head, rules)) return ignore(head, rules.policy);
   if (size > MAX_MAIL_BYTES) {
     const message = `The mail has ${size} bytes and the limit is 25 MB. Only its headers are kept.`;
-    return decideUnread(heading, NO_BODY, [{ code: "too_large", message }], rules);
+    return decideUnread(head, NO_BODY, [{ code: "too_large", message }], rules);
   }
   if (size > raw.length && envelope.body.length === 0)
-    return decideUnread(heading, NO_BODY, [ONE_OF_A_FLOOD], rules);
+    return decideUnread(head, NO_BODY, [ONE_OF_A_FLOOD], rules);
   try {
     return await readOpened(opened, size, rules, budget);
   } catch (error) {
     rethrowResourceError(error);
     const code = error instanceof TooLarge ? "too_large" : "unreadable";
     const message = error instanceof Error ? error.message : String(error);
-    return decideUnread(heading, envelope.body, [{ code, message }], rules);
+    return decideUnread(head, envelope.body, [{ code, message }], rules);
   }
 }
 
@@ -124,8 +124,8 @@ export async function holdUnread(
   rules: ParseOptions,
   problem: Problem,
 ): Promise<ParseResult> {
-  const { envelope, heading } = await open(delivery, rules.policy);
-  return isToBeRead(heading, rules)
-    ? decideUnread(heading, envelope.body, [problem], { policy: rules.policy })
-    : ignore(heading, rules.policy);
+  const { envelope, head } = await open(delivery, rules.policy);
+  return isToBeRead(head, rules)
+    ? decideUnread(head, envelope.body, [problem], { policy: rules.policy })
+    : ignore(head, rules.policy);
 }

@@ -21,17 +21,17 @@ function textOf({ texts, mails }: OpenedMail): string {
     ({ source, text }) => source === "plain" || (source === "html" ? !hasPlainLines : text.includes("|")),
   );
   const attached = mails.slice(0, MAX_ATTACHED).map((mail) => {
-    const heading = ["From", "Date", "Subject"].map(
-      (name) => `${name}: ${decodeHeader(firstHeader(mail.heading.headers, name.toLowerCase())).text}`,
+    const head = ["From", "Date", "Subject"].map(
+      (name) => `${name}: ${decodeHeader(firstHeader(mail.head.headers, name.toLowerCase())).text}`,
     );
-    return ["--- Attached mail ---", ...heading, "", textOf(mail)].join("\n");
+    return ["--- Attached mail ---", ...head, "", textOf(mail)].join("\n");
   });
   return [...shown.map(({ text }) => text.trimEnd()), ...attached].join("\n\n");
 }
 
 async function open(envelope: Envelope): Promise<OpenedMail> {
-  const heading = await readMailHeaders(envelope.headers, null, DEFAULT_POLICY);
-  return openMail(envelope, heading, await readContent(envelope), DEFAULT_POLICY);
+  const head = await readMailHeaders(envelope.headers, null, DEFAULT_POLICY);
+  return openMail(envelope, head, await readContent(envelope), DEFAULT_POLICY);
 }
 
 export type MailView = Pick<StoredMail, "text" | "attachments">;

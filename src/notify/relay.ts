@@ -24,7 +24,7 @@ import { subscriberQueueName } from "./names.js";
 /** The most jobs in one queue. The rest wait in Postgres, so an absent subscriber cannot fill Redis. */
 const WINDOW = 2000;
 /** In a queue this full, a job that fails waits for its next attempt in Postgres, and few come back at a time. */
-const CROWD = 100;
+const MANY_JOBS = 100;
 const RETRIES_IN_QUEUE = 20;
 const ATTEMPTS = 19;
 /** People are told of a handler that has not returned for so long. */
@@ -116,7 +116,7 @@ export class Relay {
     await Promise.all([...completed, ...failed].map((job) => job.remove()));
     const putOff: Tried[] = [];
     // A worker may have taken it meanwhile.
-    for (const job of counts.delayed && jobCount > CROWD ? await queue.getDelayed(0, 499) : [])
+    for (const job of counts.delayed && jobCount > MANY_JOBS ? await queue.getDelayed(0, 499) : [])
       if (await succeedsWithin(job.remove(), SILENCE_TIMEOUT_MS)) putOff.push(job);
     await this.#noteFailures(tx, failed, putOff);
     return hasLost || completed.length + failed.length + putOff.length > 0;

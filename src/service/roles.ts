@@ -55,9 +55,9 @@ export async function catchUp(pipeline: Pipeline, duties: RoleOptions): Promise<
   failures.push(...(await runJobsOnce(jobsOf(pipeline, duties, true), signal)));
   if (failures.length > 0) throw new UserError([...new Set(failures.map(describeError))].join("\n"));
 
-  const tally = emptyCounts();
-  for (const poller of pollers) addCounts(tally, poller.tally);
-  if (!signal.aborted) pipeline.log.info(tally, "caught up");
+  const counts = emptyCounts();
+  for (const poller of pollers) addCounts(counts, poller.counts);
+  if (!signal.aborted) pipeline.log.info(counts, "caught up");
 }
 
 export async function serve(started: Pipeline, duties: RoleOptions): Promise<void> {

@@ -64,7 +64,7 @@ export async function run(options: ServiceOptions): Promise<void> {
   if (heartbeatUrl && !once)
     lifetime.start(() => runHeartbeat(heartbeatUrl, () => health.isWell(signal), log, signal));
 
-  let isUntold = false;
+  let areAlertsUndelivered = false;
 
   async function workOnce(): Promise<void> {
     const report = async (isWell: boolean): Promise<unknown> =>
@@ -73,7 +73,7 @@ export async function run(options: ServiceOptions): Promise<void> {
       await report(false);
       throw error;
     });
-    await report(!isUntold);
+    await report(!areAlertsUndelivered);
   }
 
   async function work(): Promise<void> {
@@ -86,7 +86,7 @@ export async function run(options: ServiceOptions): Promise<void> {
     const [{ withPipeline }, { catchUp, serve }] = await loadRoles();
     await withPipeline(app, { hasWorker: roles.includes("worker"), isAttended: once }, async (pipeline) => {
       await (once ? catchUp : serve)(pipeline, { roles, signal, onProgress, health });
-      if (once && heartbeatUrl) isUntold = await alertsReachNoOne(app, false);
+      if (once && heartbeatUrl) areAlertsUndelivered = await alertsReachNoOne(app, false);
     }).finally(app.close);
   }
 

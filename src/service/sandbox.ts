@@ -1,4 +1,4 @@
-/** The real service on a throwaway database, with a registrar to rehearse with. */
+/** The real service on a throwaway database, with a simulated registrar. */
 
 import { randomBytes } from "node:crypto";
 import { mkdtemp, rm } from "node:fs/promises";

@@ -59,7 +59,7 @@ function deriveRows(
     ),
   );
   const domains: DomainState[] = [];
-  const verdicts = noBillDecisions();
+  const decisions = noBillDecisions();
   const requests = groupBy(tracked, ({ object }) => object);
   const customers = new Map<string, (bill: BillState) => string | null>();
   const awaited = new Set(tracked.filter(needsRegistry).map(({ object }) => object));
@@ -78,7 +78,7 @@ function deriveRows(
       tracked: requests.get(domain) ?? [],
       ...customersOf(own, listings.get(domain) ?? [], requests.get(domain) ?? [], rules),
     };
-    const state = deriveDomain(history, rules, now, verdicts);
+    const state = deriveDomain(history, rules, now, decisions);
     domains.push(state);
     customers.set(domain, (bill) => customerOfBill(bill, history, state));
   }
@@ -86,17 +86,17 @@ function deriveRows(
     payments.filter(({ row }) => row.domain === null),
     ({ topic }) => topic,
   );
-  for (const debt of [...credits.values()].flatMap(debtsOf)) decideDebt(debt, rules, verdicts);
-  const judged = new Map(verdicts.debits.map((debit) => [debit.transaction, debit]));
+  for (const debt of [...credits.values()].flatMap(debtsOf)) decideDebt(debt, rules, decisions);
+  const decidedDebits = new Map(decisions.debits.map((debit) => [debit.transaction, debit]));
   const bills = payments.map((bill): DecidedBill => {
     const { row, topic } = bill;
-    const status = verdicts.paidOff.has(row.id) ? "paid" : row.status;
+    const status = decisions.paidOff.has(row.id) ? "paid" : row.status;
     const customer = customers.get(topic)?.(bill) ?? null;
     return {
       ...bill,
       row: { ...row, status, customer },
-      payability: verdicts.payabilities.get(row.id) ?? plainPayability(bill),
-      isForMoreYears: verdicts.forMoreYears.has(row.id),
+      payability: decisions.payabilities.get(row.id) ?? plainPayability(bill),
+      isForMoreYears: decisions.forMoreYears.has(row.id),
     };
   });
   const itemChanges = new Map<OrderedItem, ItemChange | null>(
@@ -104,10 +104,10 @@ function deriveRows(
   );
   for (const bill of bills)
     for (const ordering of bill.orderings)
-      itemChanges.set(ordering.item, changeOf(ordering, bill, verdicts.debts.get(bill.row.id)));
+      itemChanges.set(ordering.item, changeOf(ordering, bill, decisions.debts.get(bill.row.id)));
   return {
     processes,
-    debits: debits.map((debit) => judged.get(debit.transaction) ?? debit),
+    debits: debits.map((debit) => decidedDebits.get(debit.transaction) ?? debit),
     tracked,
     domains,
     payments: bills,

@@ -48,7 +48,7 @@ const isBillMail = (fact: StoredEvent): fact is BillMail => fact.event.type === 
 /** Requests, bills and debit matches, from the records alone and in whatever order they come. */
 export function deriveState(
   records: Records,
-  sightingsOf: (object: string) => readonly Observation[] = () => [],
+  observationsOf: (object: string) => readonly Observation[] = () => [],
 ): State {
   const { acceptances, orders, knownBills, transactions, payees } = records;
   const { bills: billMails, marks } = preferMachineLines(records.facts.filter(isBillMail), records.marks);
@@ -95,7 +95,7 @@ export function deriveState(
       requests,
       byTopic.get(object)?.processes ?? [],
       byTopic.get(object)?.payments ?? [],
-      sightingsOf(object),
+      observationsOf(object),
     ),
   );
   return {

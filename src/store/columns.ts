@@ -97,6 +97,6 @@ export const WITH_PRICES =
 export const DEBIT_DOMAIN = `CASE WHEN payment_id IS NOT NULL THEN (SELECT domain FROM domainpost.payment_states WHERE id = payment_id)
   ELSE (SELECT min(domain) FROM domainpost.payment_states WHERE symbol = t.symbol HAVING min(domain) = max(domain)) END`;
 
-export const JUDGED_COLUMNS = `${TRANSACTION_COLUMNS}, outcome, payment_id AS "paymentId", surplus, ${DEBIT_DOMAIN} AS domain, asked, missing,
+export const MATCHED_COLUMNS = `${TRANSACTION_COLUMNS}, outcome, payment_id AS "paymentId", surplus, ${DEBIT_DOMAIN} AS domain, asked, missing,
   coalesce(currency, (SELECT p.currency FROM domainpost.payment_states p WHERE p.id = t.payment_id), 'CZK') AS currency,
   (SELECT min(order_id) FROM domainpost.entry_shares WHERE entry_id = t.id) AS "orderId"`;

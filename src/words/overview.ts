@@ -31,11 +31,11 @@ export function describeItem(
       : lead.kind === "domain" &&
         (kind === "expired_bill" || (kind === "failure" && row.operation === "DOMAINREN"));
   const more = folded
-    .filter((need) => !isSaid(need))
+    .filter((each) => !isSaid(each))
     .slice(0, 5)
-    .map((need) => ({ need, ...describeTodayItem(need, words, foreign) }));
-  const sentences = more.map(({ need, title, evidence, advice }) =>
-    asksToBePaid(need.kind) && lead.kind === "domain"
+    .map((each) => ({ each, ...describeTodayItem(each, words, foreign) }));
+  const sentences = more.map(({ each, title, evidence, advice }) =>
+    asksToBePaid(each.kind) && lead.kind === "domain"
       ? evidence
       : `${title}: ${evidence.replace(/(?<!\.)$/, ".")} ${advice}`.trim(),
   );
@@ -97,18 +97,18 @@ export interface ItemForPrograms extends Description {
 
 /** For programs: every item in the order of urgency, with its words in English and the row that they are about. */
 export function itemsAsJson({ groups }: Overview): ItemForPrograms[] {
-  const asJson = (need: TodayItem, within: string | null): ItemForPrograms => ({
-    ...describeTodayItem(need, ENGLISH),
-    risk: need.kind === "domain" ? need.row.risk : null,
+  const asJson = (each: TodayItem, within: string | null): ItemForPrograms => ({
+    ...describeTodayItem(each, ENGLISH),
+    risk: each.kind === "domain" ? each.row.risk : null,
     within,
-    data: need.row,
+    data: each.row,
   });
   return groups
     .flatMap(({ items }) => items)
     .sort((a, b) => a.place - b.place)
     .flatMap(({ lead, folded, mark }) => {
       const first = { ...asJson(lead, null), ...(mark && { putAside: mark }) };
-      return [first, ...folded.map((need) => asJson(need, first.id))];
+      return [first, ...folded.map((each) => asJson(each, first.id))];
     });
 }
 

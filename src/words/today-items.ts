@@ -322,10 +322,10 @@ function say({ kind, row }: TodayItem, words: Words, foreign: EscapeForeign): It
 }
 
 export function describeTodayItem(
-  need: TodayItem,
+  item: TodayItem,
   words: Words,
   foreign: EscapeForeign = String,
 ): Description {
-  const { id, domain = null, title, evidence, advice, actBy = null, path } = say(need, words, foreign);
-  return { kind: need.kind, id, domain, title, evidence, advice, actBy, path };
+  const { id, domain = null, title, evidence, advice, actBy = null, path } = say(item, words, foreign);
+  return { kind: item.kind, id, domain, title, evidence, advice, actBy, path };
 }

@@ -79,10 +79,10 @@ test("the short way for plain mail finds just what the long way does", async () 
         }, prose(lines));
         const body = file ? multipart("mixed", [part(text), file]) : text;
         const envelope = openEnvelope(mail(body, { from, subject }));
-        const heading = await readMailHeaders(envelope.headers, null, DEFAULT_POLICY);
+        const head = await readMailHeaders(envelope.headers, null, DEFAULT_POLICY);
         const content = await readContent(envelope);
-        const opened = await openMail(envelope, heading, content, DEFAULT_POLICY);
-        expect(asPlainMail(heading, content) ?? opened).toEqual(opened);
+        const opened = await openMail(envelope, head, content, DEFAULT_POLICY);
+        expect(asPlainMail(head, content) ?? opened).toEqual(opened);
         const plain = examinePlain(opened, DEFAULT_POLICY);
         if (!plain) return;
         short++;

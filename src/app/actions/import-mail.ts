@@ -22,7 +22,7 @@ export const importMail = action({
     const failures: string[] = [];
     let [mails, bytesRead] = [0, 0];
 
-    async function* inParcels(): AsyncGenerator<FetchedBatch> {
+    async function* inBatches(): AsyncGenerator<FetchedBatch> {
       let [deliveries, bytes]: [SourcedDelivery[], number] = [[], 0];
       for (const file of findMailFiles(paths)) {
         try {
@@ -57,12 +57,12 @@ export const importMail = action({
         reasons.set(reason, (reasons.get(reason) ?? 0) + 1);
     }
 
-    const source = { name: `import ${randomUUID()}`, parcels: inParcels(), tally: emptyCounts(), onIgnored };
+    const source = { name: `import ${randomUUID()}`, batches: inBatches(), counts: emptyCounts(), onIgnored };
     await withPipeline(caller, { hasWorker: true, isAttended: true }, (pipeline) =>
       ingestMail(pipeline, source, new AbortController().signal),
     );
     await updateUsualPrices(caller.pool);
-    const ignored = Object.values(source.tally).reduce((rest, part) => rest - part, mails);
-    return { ...source.tally, ignored, failures, reasons: [...reasons].sort((a, b) => b[1] - a[1]) };
+    const ignored = Object.values(source.counts).reduce((rest, part) => rest - part, mails);
+    return { ...source.counts, ignored, failures, reasons: [...reasons].sort((a, b) => b[1] - a[1]) };
   },
 });

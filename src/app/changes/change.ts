@@ -32,9 +32,9 @@ export function change<Result = void>(pool: Pool, record: Recording<Result>): Pr
 /** Gives the result that the change would have, and keeps nothing of it. */
 export function dryRunChange<Result>(pool: Pool, record: Recording<Result>): Promise<Result> {
   return transaction(pool, async (tx) => {
-    await tx.query("SAVEPOINT rehearsal");
+    await tx.query("SAVEPOINT dry_run");
     const result = await changeWithin(tx, record);
-    await tx.query("ROLLBACK TO rehearsal");
+    await tx.query("ROLLBACK TO dry_run");
     return result;
   });
 }

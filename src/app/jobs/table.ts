@@ -47,7 +47,7 @@ export function notifierJobs(pipeline: Pipeline, isOnce: boolean): Job[] {
   let channels: Promise<Channel[]> | undefined;
 
   /** What an outside server did wrong is on record, and people hear of it if it lasts. */
-  const putUpWith = (error: unknown): void => {
+  const logOutsideError = (error: unknown): void => {
     if (!(error instanceof UserError)) throw error;
     log.warn({ error: error.message }, "an outside server could not be asked");
   };
@@ -60,14 +60,14 @@ export function notifierJobs(pipeline: Pipeline, isOnce: boolean): Job[] {
       everyMs: 3000,
       afterMailMs: 0,
       run: async (signal) =>
-        (await import("../outside/registrar.js")).syncIfDue(pool, registrar, signal).catch(putUpWith),
+        (await import("../outside/registrar.js")).syncIfDue(pool, registrar, signal).catch(logOutsideError),
     },
     !fio && { name: "bank", everyMs: DAY_MS, run: () => forgetBank(pool) },
     fio && {
       name: "bank",
       everyMs: 5000,
       run: async (signal) =>
-        (await import("../outside/bank.js")).fetchIfDue(pool, fio, signal).catch(putUpWith),
+        (await import("../outside/bank.js")).fetchIfDue(pool, fio, signal).catch(logOutsideError),
     },
     // Registries are asked so slowly that 2,000 names take an hour, which only the service has.
     !isOnce &&

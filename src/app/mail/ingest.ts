@@ -39,26 +39,26 @@ import { storeByBisecting } from "./refused.js";
 export interface MailSource {
   /** What its backlog is noted under. */
   readonly name: string;
-  readonly parcels: AsyncIterable<FetchedBatch>;
+  readonly batches: AsyncIterable<FetchedBatch>;
   /** Grows with each commit, also if the source fails later. */
-  readonly tally: MailCounts;
+  readonly counts: MailCounts;
   readonly onIgnored?: (delivery: SourcedDelivery, reading: ParseResult) => void;
 }
 
 /** Resolves when all of the source's mail is committed, and the state derived. */
 export async function ingestMail(
   { pool, settings, dispatcher }: Pipeline,
-  { name, parcels, tally, onIgnored }: MailSource,
+  { name, batches, counts, onIgnored }: MailSource,
   signal: AbortSignal,
 ): Promise<void> {
   const send = async (batch: Batch): Promise<MailCounts> =>
-    addCounts(tally, await dispatcher.deliver(batch, signal));
+    addCounts(counts, await dispatcher.deliver(batch, signal));
   const inFlight = new InFlight();
   // The newest batch is kept back until another comes, since only then is it known to be part of a backlog.
   let last: Batch | undefined;
   let failure: { error: unknown } | undefined;
   try {
-    for await (const batch of readAhead(parseBatches(parcels, settings, signal, onIgnored))) {
+    for await (const batch of readAhead(parseBatches(batches, settings, signal, onIgnored))) {
       const earlier = batch.mails.length > 0 ? last : batch.progress && batch;
       if (batch.mails.length > 0) last = batch;
       if (earlier) await inFlight.add(earlier, send({ ...earlier, backlogOf: name }));
@@ -89,7 +89,7 @@ export async function ingestMail(
  * together. Any other goes alone, which bounds a batch however much its mails unpack to.
  */
 export async function* parseBatches(
-  parcels: AsyncIterable<FetchedBatch> | Iterable<FetchedBatch>,
+  batches: AsyncIterable<FetchedBatch> | Iterable<FetchedBatch>,
   settings: ReadSettings,
   signal: AbortSignal,
   onIgnored?: MailSource["onIgnored"],
@@ -103,7 +103,7 @@ export async function* parseBatches(
   async function* startReading(): AsyncGenerator<
     FetchedBatch & { reading: Promise<(ParseResult | null)[]> }
   > {
-    for await (const batch of parcels) {
+    for await (const batch of batches) {
       const read = batch.uidRanges && !batch.slow ? readUnderLimits : readIfQuick;
       const reading = Promise.all(batch.deliveries.map((each) => read(each, rules)));
       reading.catch(() => {});
@@ -122,9 +122,9 @@ export async function* parseBatches(
 }
 
 /** The same UID range of a folder gets the same id, so a poller that restarts does not queue it a second time. */
-function batchOf(mails: readonly Mail[], stretch?: FetchedBatch["uidRanges"]): Batch {
-  if (!stretch?.ranges.length) return { id: `import-${randomUUID()}`, mails, progress: null };
-  const { folderId, generation, ranges, uidValidity } = stretch;
+function batchOf(mails: readonly Mail[], uidRanges?: FetchedBatch["uidRanges"]): Batch {
+  if (!uidRanges?.ranges.length) return { id: `import-${randomUUID()}`, mails, progress: null };
+  const { folderId, generation, ranges, uidValidity } = uidRanges;
   const progress = { folderId, generation, ranges };
   return {
     id: `imap-${hash("sha256", JSON.stringify([`${uidValidity}`, progress])).slice(0, 24)}`,
@@ -136,13 +136,13 @@ function batchOf(mails: readonly Mail[], stretch?: FetchedBatch["uidRanges"]): B
 /** What a worker does with each batch from the queue, which has failed `failures` times before. */
 export async function storeBatch({ pool, log }: App, batch: Batch, failures: number): Promise<void> {
   const mails = await truncateForgedFlood(pool, batch.mails);
-  const tally = await commit(pool, { ...batch, mails }).catch(async (error: unknown) => {
+  const counts = await commit(pool, { ...batch, mails }).catch(async (error: unknown) => {
     // It may be too much at once, for the server's memory or for a time limit.
     if (!isDataError(error) && (failures === 0 || mails.length < 2)) throw error;
     const stored = await storeByBisecting(mails, (some) => commit(pool, { mails: some }), log);
     return commit(pool, { ...batch, mails: [] }, stored);
   });
-  if (batch.mails.length > 0) log[tally.quarantined > 0 ? "warn" : "info"](tally, "stored mail");
+  if (batch.mails.length > 0) log[counts.quarantined > 0 ? "warn" : "info"](counts, "stored mail");
 }
 
 /** Raw mail, events, state, notifications, checkpoint and receipt commit together. A known mail changes nothing. */
@@ -159,17 +159,17 @@ export function commit(
       const searchable = [...added.filter(({ status }) => status !== "accepted"), ...replaced];
       const held = await withProse(tx, searchable, await quarantineUnconfirmed(tx, records, added));
       const topics = [...written, ...held.topics];
-      const tally = { ...storedBefore, duplicate: storedBefore.duplicate + mails.length - added.length };
-      for (const mail of added) tally[held.ids.has(mail.id) ? "quarantined" : mail.status]++;
+      const counts = { ...storedBefore, duplicate: storedBefore.duplicate + mails.length - added.length };
+      for (const mail of added) counts[held.ids.has(mail.id) ? "quarantined" : mail.status]++;
       await pipelined(
         backlogOf && noteBacklog(tx, backlogOf, topics),
         progress && recordProgress(tx, progress),
-        id && writeReceipt(tx, id, tally),
+        id && writeReceipt(tx, id, counts),
       );
       const announcements = held.announcements.filter(
         ({ subject }) => !replaced.some((mail) => mail.id === subject),
       );
-      return { topics: backlogOf ? [] : topics, announcements, result: () => tally };
+      return { topics: backlogOf ? [] : topics, announcements, result: () => counts };
     });
   });
 }

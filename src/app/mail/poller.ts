@@ -40,7 +40,7 @@ export class Poller {
   /** Called when a poll has ended either way, or when another instance has the folder. */
   onSettled: () => void = () => {};
   onProgress: (done: number, total: number) => void = () => {};
-  readonly tally: MailCounts = emptyCounts();
+  readonly counts: MailCounts = emptyCounts();
   readonly #login: Login;
   readonly #path: string;
   readonly #pipeline: Pipeline;
@@ -58,8 +58,8 @@ export class Poller {
     this.#pipeline = pipeline;
     this.#where = { account: login.account.name, folder: path };
     const { folders } = login.account;
-    const take = (parcels: AsyncIterable<FetchedBatch>, signal: AbortSignal): Promise<void> =>
-      ingestMail(pipeline, { name: `stray ${login.account.name}`, parcels, tally: this.tally }, signal);
+    const take = (batches: AsyncIterable<FetchedBatch>, signal: AbortSignal): Promise<void> =>
+      ingestMail(pipeline, { name: `stray ${login.account.name}`, batches, counts: this.counts }, signal);
     const isMain = path === (folders.find((folder) => folder === "INBOX") ?? folders[0]);
     this.#strayMail = isMain ? new StrayMailWatch(login, pipeline, take) : undefined;
   }
@@ -68,7 +68,7 @@ export class Poller {
   async pollOnce(signal: AbortSignal): Promise<void> {
     const folderId = await this.#register();
     for (let attempt = 1; !signal.aborted; attempt++) {
-      const before = JSON.stringify(this.tally);
+      const before = JSON.stringify(this.counts);
       try {
         return await this.#withImap(signal, async (connection) => {
           const fault = await this.#poll(connection, folderId, await connection.examine());
@@ -82,7 +82,7 @@ export class Poller {
         if (!(error instanceof MailboxError || error instanceof ResourceError)) throw error;
         await markFailing(this.#pipeline.pool, folderId, error.message);
         // A server that ends sessions early is tried for as long as each session gets somewhere.
-        if (JSON.stringify(this.tally) !== before) attempt = 0;
+        if (JSON.stringify(this.counts) !== before) attempt = 0;
         if (attempt === ATTEMPTS_WHEN_ONCE) throw error;
         await sleep(pauseAfter(error, attempt), signal);
       }
@@ -163,10 +163,10 @@ export class Poller {
     const [withheld, slow, onProgress] = [this.#withheld, this.#slow, this.onProgress];
     const scan = { connection, withheld, slow, folderId, status, settings, onProgress };
     this.#shownFrom = status.mayHideMail ? await findOldestShown(connection, status, this.#shownFrom) : null;
-    const take = (parcels: AsyncIterable<FetchedBatch>): Promise<void> =>
+    const take = (batches: AsyncIterable<FetchedBatch>): Promise<void> =>
       ingestMail(
         this.#pipeline,
-        { name: `folder ${folderId}`, parcels, tally: this.tally },
+        { name: `folder ${folderId}`, batches, counts: this.counts },
         connection.signal,
       );
     const isAnyMissed = await connection.arrivals.isAnyMissedBy(async () => {

@@ -24,13 +24,13 @@ async function storeAlone(mail: Mail, store: Store, log: Logger): Promise<MailCo
   for (let attempt = 1; ; attempt++) {
     const form = attempt <= ATTEMPTS_ALONE ? mail : asRefused(mail, cause, attempt === ATTEMPTS_ALONE + 1);
     try {
-      const tally = await store([form]);
+      const counts = await store([form]);
       if (form !== mail)
         log.error(
           { mail: mail.record.id, error: describeError(cause) },
           "quarantined a mail that cannot be stored",
         );
-      return tally;
+      return counts;
     } catch (error) {
       if (!isDataError(error) || attempt === ATTEMPTS_ALONE + 2) throw error;
       cause ??= error;

@@ -40,18 +40,18 @@ export async function overviewOf(
     .filter(({ key }) => only === undefined || key === only)
     .map((group) => ({ ...group, items: group.items.slice(0, shown) }));
   const wanted = arranged.flatMap(({ items }) => items.flatMap(({ lead, folded }) => [lead, ...folded]));
-  const needs = await loadItems(pool, wanted, settings);
+  const loaded = await loadItems(pool, wanted, settings);
   const groups = arranged.map(
     (group): Group => ({
       ...group,
       items: group.items.flatMap(({ lead, folded, ...item }) => {
-        const need = needs.get(lead);
+        const whole = loaded.get(lead);
         const mark = marks.findLast(({ kind, id }) => kind === lead.kind && id === lead.id);
-        return need
+        return whole
           ? {
-              lead: need,
+              lead: whole,
               mark: mark && { until: mark.until, by: mark.by, at: mark.at },
-              folded: folded.flatMap((entry) => needs.get(entry) ?? []),
+              folded: folded.flatMap((entry) => loaded.get(entry) ?? []),
               ...item,
             }
           : [];

@@ -15,7 +15,7 @@ import { printResult } from "../terminal/listing.js";
 function printCredit(forecast: CreditForecast, options: FormatOptions): Promise<void> {
   const { amount, currency, shortfall, yearShortfall, renewals } = forecast;
   const { credit } = ENGLISH;
-  const outlook =
+  const forecastLines =
     renewals.length === 0
       ? [credit.noRenewals]
       : [
@@ -29,7 +29,7 @@ function printCredit(forecast: CreditForecast, options: FormatOptions): Promise<
       ? [`${credit.unknown} See \`domainpost credit set\`.`]
       : [
           `${credit.is(describeAmount({ ...forecast, amount }, ENGLISH))}. ${describeFigure(forecast, ENGLISH)}`,
-          ...outlook,
+          ...forecastLines,
         ];
   return printResult(options, forecast, lines.filter(Boolean).join("\n"));
 }

@@ -11,7 +11,7 @@ const SHOWN_REASONS = 5;
 async function importFiles(paths: string[], options: FormatOptions): Promise<void> {
   const { importMail } = await import("../../app/actions/import-mail.js");
   const [settings, totalBytes] = [loadSettings(), sizeOfMailFiles(paths)];
-  const { failures, reasons, ...tally } = await withApp(
+  const { failures, reasons, ...counts } = await withApp(
     (app) => importMail({ ...app, settings: forImport(settings, app.settings) }, { paths, totalBytes }),
     {
       settings,
@@ -21,10 +21,10 @@ async function importFiles(paths: string[], options: FormatOptions): Promise<voi
       onOverruled: (own) => READING_KEYS.includes(own.key) || printWarning(describeOverridden(own)),
     },
   );
-  const total = Object.values(tally).reduce((sum, part) => sum + part, 0);
-  const parts = Object.entries(tally).map(([status, part]) => `${part} ${status}`);
-  await printResult(options, tally, `${count(total, "mail")}: ${parts.join(", ")}.`);
-  if (tally.quarantined > 0) printWarning("`domainpost quarantine` lists the held mail with its cause.");
+  const total = Object.values(counts).reduce((sum, part) => sum + part, 0);
+  const parts = Object.entries(counts).map(([status, part]) => `${part} ${status}`);
+  await printResult(options, counts, `${count(total, "mail")}: ${parts.join(", ")}.`);
+  if (counts.quarantined > 0) printWarning("`domainpost quarantine` lists the held mail with its cause.");
   for (const [reason, times] of reasons.slice(0, SHOWN_REASONS)) printWarning(`${times} ignored: ${reason}`);
   if (reasons.length > SHOWN_REASONS)
     printWarning("For the rest, `domainpost parse` says why a mail is ignored.");

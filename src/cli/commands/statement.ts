@@ -28,12 +28,12 @@ const DEBITS: ListLayout<MatchedTransaction> = {
 
 async function report(
   { settings }: App,
-  judged: readonly Imported[],
+  imported: readonly Imported[],
   { json }: FormatOptions,
 ): Promise<void> {
   if (!isPayeeChecked(settings.payeeIbans)) printWarning(ENGLISH.bank.payeeUnchecked);
-  if (json) return printJson(judged);
-  const { added, known, comeBack, unmatched, shown } = summariseImport(judged);
+  if (json) return printJson(imported);
+  const { added, known, comeBack, unmatched, shown } = summariseImport(imported);
   if (shown.length > 0) await printTable(DEBITS.columns, shown);
   await print(
     `${count(added, "new transaction")}, ${known} known already. ` +

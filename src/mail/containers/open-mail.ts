@@ -22,7 +22,7 @@ export interface Unopened {
 }
 
 export interface OpenedMail {
-  readonly heading: MailHeaders;
+  readonly head: MailHeaders;
   readonly texts: Text[];
   readonly mails: OpenedMail[];
   /** All that is attached to it, and what containers among that hold. */
@@ -72,7 +72,7 @@ async function addText(mail: OpenedMail, read: PartText, hasMails: boolean): Pro
       unopenedBy(
         new CannotOpen("It is encrypted."),
         "The text",
-        FORWARD_SUBJECT.test(mail.heading.subject ?? ""),
+        FORWARD_SUBJECT.test(mail.head.subject ?? ""),
       ),
     );
 }
@@ -80,12 +80,12 @@ async function addText(mail: OpenedMail, read: PartText, hasMails: boolean): Pro
 async function addMail(mail: OpenedMail, bytes: Buffer, place: Place): Promise<void> {
   const envelope = withoutHeaderGaps(openEnvelope(bytes));
   // The attached mail reached another mailbox, whose server is not the configured one.
-  const heading = await readMailHeaders(envelope.headers, mail.heading.at, {
+  const head = await readMailHeaders(envelope.headers, mail.head.at, {
     ...place.policy,
     authServerIds: [],
     authVerdictBelow: [],
   });
-  const inner: OpenedMail = { heading, texts: [], mails: [], files: [], unopened: [], warnings: [] };
+  const inner: OpenedMail = { head, texts: [], mails: [], files: [], unopened: [], warnings: [] };
   mail.mails.push(inner);
   try {
     if (place.forwards >= MAX_FORWARD_DEPTH)
@@ -117,7 +117,7 @@ async function addFile(mail: OpenedMail, part: Part, place: Place): Promise<void
     );
     const isEncrypted = kind === "smime" || kind === "pgp";
     const looksLikeMail = isEncrypted
-      ? FORWARD_SUBJECT.test(mail.heading.subject ?? "")
+      ? FORWARD_SUBJECT.test(mail.head.subject ?? "")
       : kind === "outlook" || kind === "tnef" || namesMail || place.containers > 0;
     mail.unopened.push(unopenedBy(error, CONTAINER_NAMES[kind], looksLikeMail));
   }
@@ -158,14 +158,14 @@ async function fill(mail: OpenedMail, envelope: Envelope, content: Content, plac
 }
 
 /** A mail with one text that has machine lines, and nothing to mend or unpack. Null for any other. */
-export function asPlainMail(heading: MailHeaders, { texts, mails, files }: Content): OpenedMail | null {
+export function asPlainMail(head: MailHeaders, { texts, mails, files }: Content): OpenedMail | null {
   const only = texts.length === 1 && mails.length === 0 ? texts[0] : undefined;
   if (only?.source !== "plain") return null;
   const { source, text, part, warning } = only;
   if (!mentionsLine(text) || text.includes(PGP_MARK) || repairedBytes(part, text)) return null;
   if (files.some((file) => kindOf(file) !== "harmless")) return null;
   return {
-    heading,
+    head,
     texts: [{ source, text, part }],
     mails: [],
     files,
@@ -176,12 +176,12 @@ export function asPlainMail(heading: MailHeaders, { texts, mails, files }: Conte
 
 export async function openMail(
   envelope: Envelope,
-  heading: MailHeaders,
+  head: MailHeaders,
   content: Content,
   policy: MailPolicy,
   budget = new UnpackBudget(),
 ): Promise<OpenedMail> {
-  const mail: OpenedMail = { heading, texts: [], mails: [], files: [], unopened: [], warnings: [] };
+  const mail: OpenedMail = { head, texts: [], mails: [], files: [], unopened: [], warnings: [] };
   await fill(mail, envelope, content, { policy, budget, forwards: 0, containers: 0 }).catch(
     (error: unknown) => {
       mail.unopened.push(unopenedBy(error, "A part of the mail", true));

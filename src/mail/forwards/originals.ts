@@ -23,15 +23,15 @@ export interface Original {
   readonly warnings: readonly Warning[];
 }
 
-export function asOriginal({ heading, texts, warnings }: OpenedMail, sender: string): Original {
-  const { subject, at, check } = heading;
+export function asOriginal({ head, texts, warnings }: OpenedMail, sender: string): Original {
+  const { subject, at, check } = head;
   return {
     sender,
     subject,
     at,
     failedAuth: check.verdict === "fail",
     texts,
-    warnings: heading.warnings.concat(warnings),
+    warnings: head.warnings.concat(warnings),
   };
 }
 
@@ -52,7 +52,7 @@ function isColleague(address: string, forwarder: string): boolean {
 }
 
 /** The registrar's mails in a chain of inline forwards, down to the first stranger. */
-function findInline({ heading: forward, texts, warnings }: OpenedMail, policy: MailPolicy): Original[] {
+function findInline({ head: forward, texts, warnings }: OpenedMail, policy: MailPolicy): Original[] {
   if (isReply(forward.subject ?? "")) return [];
   // The HTML part repeats the mails of the plain one.
   const originals = new Map<string, Original>();
@@ -79,7 +79,7 @@ function findInline({ heading: forward, texts, warnings }: OpenedMail, policy: M
 
 /** A group rewrites `From` to its own address and keeps the author, and its verdict on them, aside. */
 async function findBehindGroup(mail: OpenedMail, policy: MailPolicy): Promise<Original | null> {
-  const { headers } = mail.heading;
+  const { headers } = mail.head;
   const [author, second] = await addressesIn(headers, "x-original-from");
   if (author === undefined || !isRegistrar(author, policy)) return null;
   const { results } = parseResults(firstHeader(headers, "x-original-authentication-results"));
@@ -92,7 +92,7 @@ async function findBehindGroup(mail: OpenedMail, policy: MailPolicy): Promise<Or
 async function findAttached({ mails }: OpenedMail, policy: MailPolicy): Promise<Original[]> {
   const originals: Original[] = [];
   for (const mail of mails) {
-    const { sender, check, hasSeveralSenders } = mail.heading;
+    const { sender, check, hasSeveralSenders } = mail.head;
     if (sender === null || !isAdmitted(sender, policy)) continue;
     if (mail.failure) throw mail.failure;
     const isSuspect = check.verdict === "fail" || hasSeveralSenders;
@@ -106,19 +106,19 @@ async function findAttached({ mails }: OpenedMail, policy: MailPolicy): Promise<
  * A spam filter may keep the sender and move the real mail into an attachment behind its report. A mail that is
  * confirmed as the registrar's is no such report: what is attached to it may be anyone's request, sent back.
  */
-function isFilterReport({ heading, mails, texts }: OpenedMail): boolean {
+function isFilterReport({ head, mails, texts }: OpenedMail): boolean {
   return (
     mails.length > 0 &&
-    mails.every((inner) => inner.heading.sender === heading.sender) &&
-    heading.check.verdict !== "pass" &&
-    !isReply(heading.subject ?? "") &&
+    mails.every((inner) => inner.head.sender === head.sender) &&
+    head.check.verdict !== "pass" &&
+    !isReply(head.subject ?? "") &&
     !texts.some(({ text }) => mentionsLine(text))
   );
 }
 
 /** The registrar's mails within a mail from an admitted sender. */
 export async function findOriginals(mail: OpenedMail, policy: MailPolicy): Promise<Original[]> {
-  const { sender } = mail.heading;
+  const { sender } = mail.head;
   if (sender !== null && isRegistrar(sender, policy)) {
     const wrapped = isFilterReport(mail) ? await findAttached(mail, policy) : [];
     return wrapped.length > 0 ? wrapped : [asOriginal(mail, sender)];

@@ -27,13 +27,13 @@ export function withoutReplyQuotes(text: string, isAnswer: boolean): string {
 /** The mail and all mails within it, but for those that the registrar attaches to a reply. */
 function* mailsWithin(mail: OpenedMail, policy: MailPolicy): Generator<OpenedMail> {
   yield mail;
-  const { sender, subject } = mail.heading;
+  const { sender, subject } = mail.head;
   if (isRegistrar(sender ?? "", policy) && isReply(subject ?? "")) return;
   for (const inner of mail.mails) yield* mailsWithin(inner, policy);
 }
 
 export function textsToAccountFor(mail: OpenedMail, policy: MailPolicy): Text[] {
-  return [...mailsWithin(mail, policy)].flatMap(({ heading: { sender, subject }, texts }) =>
+  return [...mailsWithin(mail, policy)].flatMap(({ head: { sender, subject }, texts }) =>
     isInScope(sender ?? "", policy) && !policy.trustedForwarders.includes(sender ?? "")
       ? texts.map((piece) => ({ ...piece, text: withoutReplyQuotes(piece.text, isReply(subject ?? "")) }))
       : texts,
@@ -53,12 +53,10 @@ export function unreadLines(texts: readonly Text[], account: Account): Problem[]
 
 /** A forwarder's own archives and encrypted mail are their own business. */
 export function unopenedParts(mail: OpenedMail, policy: MailPolicy): Problem[] {
-  const isForwarder = policy.trustedForwarders.includes(mail.heading.sender ?? "");
-  return [...mailsWithin(mail, policy)].flatMap(({ heading, unopened }) =>
+  const isForwarder = policy.trustedForwarders.includes(mail.head.sender ?? "");
+  return [...mailsWithin(mail, policy)].flatMap(({ head, unopened }) =>
     unopened
-      .filter(
-        ({ looksLikeMail }) => !isForwarder || looksLikeMail || isRegistrar(heading.sender ?? "", policy),
-      )
+      .filter(({ looksLikeMail }) => !isForwarder || looksLikeMail || isRegistrar(head.sender ?? "", policy))
       .map(({ problem }) => problem),
   );
 }

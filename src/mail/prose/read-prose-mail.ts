@@ -54,7 +54,7 @@ export async function readProseMail(
   const isBilling =
     senders.length > 0 &&
     senders.every((sender) => policy.billingSenders.includes(sender)) &&
-    (isReleased || !mail.heading.hasSeveralSenders);
+    (isReleased || !mail.head.hasSeveralSenders);
 
   const pdfs = isBilling
     ? attachmentsOf(mail, policy).flatMap((part) => (isPdf(part) ? part.bytes : []))

@@ -31,7 +31,7 @@ interface BatchRange {
   readonly wanted: readonly ListedMail[];
 }
 
-/** Cuts a listed range into stretches of one batch each. Together they cover the range. */
+/** Cuts a listed range into one part for each batch. Together the parts cover the range. */
 function* cutIntoBatches([first, last]: UidRange, listings: readonly ListedMail[]): Generator<BatchRange> {
   let start = first;
   let wanted: ListedMail[] = [];
@@ -101,9 +101,9 @@ export async function* scanFolder(scan: Scan, plan: ScanPlan): AsyncGenerator<Fe
   const sizeOf = (ranges: readonly UidRange[]): number =>
     ranges.reduce((sum, [first, last]) => sum + Math.max(0, Math.min(last + 1, status.uidNext) - first), 0);
   let done = 0;
-  for await (const parcel of readAhead(downloadGaps(scan, plan.generation, gaps))) {
-    yield { ...parcel, slow };
-    done += sizeOf(parcel.uidRanges.ranges);
+  for await (const batch of readAhead(downloadGaps(scan, plan.generation, gaps))) {
+    yield { ...batch, slow };
+    done += sizeOf(batch.uidRanges.ranges);
     scan.onProgress(done, sizeOf(gaps));
   }
   scan.onProgress(done, done);

@@ -15,7 +15,7 @@ import { downloadMail } from "./folder.js";
 import type { Login } from "./login.js";
 import { type FolderState, type Found, type FoundMail, listFolders, searchFolder } from "./other-folders.js";
 
-const POLLS_BETWEEN_LOOKS = 5;
+const POLLS_BETWEEN_CHECKS = 5;
 const LONGEST_PAUSE_MS = timeLimit(10 * 60_000);
 
 interface Parts {
@@ -24,7 +24,7 @@ interface Parts {
   readonly log: Logger;
 }
 
-type Take = (parcels: AsyncIterable<FetchedBatch>, signal: AbortSignal) => Promise<void>;
+type Take = (batches: AsyncIterable<FetchedBatch>, signal: AbortSignal) => Promise<void>;
 
 const isUnchanged = (now: FolderState, before: FolderState | undefined): boolean =>
   now.uidValidity === before?.uidValidity &&
@@ -33,7 +33,7 @@ const isUnchanged = (now: FolderState, before: FolderState | undefined): boolean
 
 /** It logs in only when another folder has changed, and then holds up no new mail. */
 export class StrayMailWatch {
-  /** Resolves, once the look in hand has ended, to whether it could be made. What was found before stays if not. */
+  /** Resolves, once the running check has ended, to whether it could be made. What was found before stays if not. */
   outcome: Promise<boolean> = Promise.resolve(true);
   /** Epoch milliseconds. */
   dueAt = 0;
@@ -43,14 +43,14 @@ export class StrayMailWatch {
   #seen: Map<string, FolderState & { readonly found: Found }> | undefined;
   #missedIn: string | undefined;
 
-  /** Without `take`, it only looks. */
+  /** Without `take`, it only reports what it finds. */
   constructor(login: Login, parts: Parts, take?: Take) {
     this.#login = login;
     this.#parts = parts;
     this.#take = take;
   }
 
-  /** A mail came to this folder, and was gone before it was fetched. The next look tells whether it was only moved. */
+  /** A mail came to this folder, and was gone before it was fetched. The next check tells whether it was only moved. */
   noteMissed(folder: string): void {
     [this.#missedIn, this.dueAt] = [folder, 0];
   }
@@ -59,11 +59,11 @@ export class StrayMailWatch {
   async startIfDue(client: ImapFlow, signal: AbortSignal): Promise<void> {
     if (Date.now() < this.dueAt) return;
     this.dueAt =
-      Date.now() + Math.min(LONGEST_PAUSE_MS, POLLS_BETWEEN_LOOKS * this.#parts.settings.pollSeconds * 1000);
+      Date.now() + Math.min(LONGEST_PAUSE_MS, POLLS_BETWEEN_CHECKS * this.#parts.settings.pollSeconds * 1000);
     const [listing, missedIn] = [listFolders(client), this.#missedIn];
     this.#missedIn = undefined;
     this.outcome = this.outcome
-      .then(async () => this.#look(await listing, missedIn, signal))
+      .then(async () => this.#check(await listing, missedIn, signal))
       .then(
         () => true,
         (error: unknown) => this.#noteFailure(error, signal),
@@ -71,7 +71,7 @@ export class StrayMailWatch {
     await listing.catch(() => {});
   }
 
-  async #look(
+  async #check(
     folders: readonly FolderState[],
     missedIn: string | undefined,
     signal: AbortSignal,

@@ -94,10 +94,10 @@ function decideBills(
   history: History,
   { prices = {}, stalledDays }: Rules,
   fromCredit: { readonly isLate: boolean } | null,
-  verdicts: BillDecisions,
+  decisions: BillDecisions,
 ): Pick<DomainCase, "renewal" | "request"> {
   for (let ended = term.previous; ended; ended = ended.previous)
-    decideSettled(ended.bills, settlementOf(ended), verdicts);
+    decideSettled(ended.bills, settlementOf(ended), decisions);
   const debts = debtsOf(term.bills);
   const isWithheld = ({ newest, bills }: Debt): boolean =>
     isRenewal(newest) && isElsewhere(ownership, cycle) && !bills.some((bill) => overruled.includes(bill));
@@ -119,7 +119,7 @@ function decideBills(
         dueOn: due && lastDayToPay(cycle, due),
         usualPrice: usualPriceOf(history, debt.bills, prices),
       },
-      verdicts,
+      decisions,
     );
   }
   const renewal = isElsewhere(ownership, cycle)
@@ -128,7 +128,7 @@ function decideBills(
   return {
     renewal: renewal && {
       ...renewal,
-      payability: verdicts.payabilities.get(renewal.newest.row.id) ?? plainPayability(renewal.newest),
+      payability: decisions.payabilities.get(renewal.newest.row.id) ?? plainPayability(renewal.newest),
     },
     request: debts.findLast(({ newest }) => !isRenewal(newest)),
   };
@@ -147,12 +147,12 @@ function currentProposals(
   );
 }
 
-/** A domain's row, from its history and the time alone. What is decided about its bills is added to `verdicts`. */
+/** A domain's row, from its history and the time alone. What is decided about its bills is added to `decisions`. */
 export function deriveDomain(
   history: History,
   rules: Rules,
   now: number,
-  verdicts: BillDecisions,
+  decisions: BillDecisions,
 ): DomainState {
   const { domain, notes, checks, listings, processes } = history;
   const { currency = "CZK", prices = {} } = rules;
@@ -170,7 +170,7 @@ export function deriveDomain(
     history,
     rules,
     planned && { isLate: clock.hasReached(planned.lateOn) },
-    verdicts,
+    decisions,
   );
   const selfRenewal = renewal && !isLeftToCredit(renewal) ? null : planned;
   const proposals = currentProposals(history, life, clock);

@@ -5,7 +5,7 @@ import type { BillState } from "../money/bill-states.js";
 import { isPastGrace } from "../money/bills.js";
 import { nextYearPrice, yearsIn } from "../money/prices.js";
 import type { LifeCycle } from "./life-cycle.js";
-import * as holdings from "./ownership.js";
+import * as ownershipRules from "./ownership.js";
 import {
   afterStatedExpiry,
   isStaleImport,
@@ -24,7 +24,7 @@ export interface Setting {
 }
 
 export interface DomainHistoryState extends Setting {
-  readonly ownership: holdings.Ownership;
+  readonly ownership: ownershipRules.Ownership;
   readonly term: terms.Term;
   /** The registry's answers about our registration of the name, oldest first. */
   readonly answers: readonly RegistryCheck[];
@@ -78,7 +78,7 @@ function applySuccess(life: DomainHistoryState, ending: terms.Ending): DomainHis
   const term = terms.afterSuccess(life.term, ending);
   const after = {
     ...life,
-    ownership: holdings.afterSuccess(life.ownership, operation, at, life.cycle),
+    ownership: ownershipRules.afterSuccess(life.ownership, operation, at, life.cycle),
     term,
     answers: operation === "DOMAINREG" ? [] : life.answers,
     assumedExpiry: later(life.assumedExpiry, addYears(pragueDay(at), 1)),
@@ -112,7 +112,7 @@ function applyUnfinished(life: DomainHistoryState, step: StepOf<"pending" | "ref
     if (step.type === "refused")
       return { ...heard, refusedAt: at, ownership: { ...ownership, movingUntil: 0 } };
     return operation === "DOMAINTRAN"
-      ? { ...heard, ownership: holdings.transferring(ownership, "pending", at) }
+      ? { ...heard, ownership: ownershipRules.transferring(ownership, "pending", at) }
       : heard;
   }
   if (step.type !== "refused")
@@ -145,7 +145,7 @@ function applyBill(
     const isNextTerm =
       letGo !== null &&
       terms.isFormerBy(later(letGo.expiresOn ?? addYears(pragueDay(letGo.at), 1), pragueDay(letGo.at)), at);
-    const vouched = holdings.confirmedAsOurs(
+    const vouched = ownershipRules.confirmedAsOurs(
       isNextTerm ? { ...ownership, letGo: null } : ownership,
       at,
       cycle,
@@ -159,7 +159,7 @@ function applyBill(
   return {
     ...start(life),
     assumedExpiry,
-    ownership: { ...holdings.unknownOwnership(life.handles), registrar: ownership.registrar },
+    ownership: { ...ownershipRules.unknownOwnership(life.handles), registrar: ownership.registrar },
     term: { ...fresh, bills: [bill] },
   };
 }
@@ -228,7 +228,7 @@ function applyNote(
       term: afterStatedExpiry(term, { on: expiresOn, source: "user", at, isPaidThrough: true }, cycle),
     };
   if (action !== "keep") return life;
-  const kept = holdings.afterKeep(ownership, at, cycle);
+  const kept = ownershipRules.afterKeep(ownership, at, cycle);
   const isAnother = ownership.loss?.cause === "registered_anew";
   // The year is no longer known, but the day still is.
   if (!isAnother && term.expiry && hasLapsed(life, at))
@@ -257,7 +257,7 @@ function applyStatedExpiry(
   const date = { statement, since: known?.statement.on === on ? known.since : at };
   const other = life.dates[source === "registry" ? "registrar" : "registry"];
   const { ownership, cycle } = life;
-  const isElsewhere = holdings.isElsewhere(ownership, cycle);
+  const isElsewhere = ownershipRules.isElsewhere(ownership, cycle);
   const term = afterStatedExpiry(life.term, { ...reconcile(date, other), isElsewhere }, cycle);
   // A let-go covers one term.
   const isRenewed =
@@ -282,14 +282,14 @@ function applyCompletion(
   const asked = term.bills.filter((bill) => !terms.isRenewal(bill) && bill.row.status !== "cancelled");
   const bill = asked.findLast(({ paidAt }) => paidAt !== null) ?? asked.at(-1);
   if (!bill || check.outcome !== "registered") return null;
-  const registrar = holdings.registrarIn(check);
-  const isHere = registrar !== null && holdings.isThisRegistrar(ownership, registrar);
+  const registrar = ownershipRules.registrarIn(check);
+  const isHere = registrar !== null && ownershipRules.isThisRegistrar(ownership, registrar);
   if (!isHere && (cycle.isHeldDirectly || bill.paidAt === null || refusedAt > bill.billedAt)) return null;
   const operation = bill.row.kind;
   if (operation === "DOMAINTRAN") {
     const hasMoved =
       registrar && ownership.registrar
-        ? !holdings.isSameRegistrar(ownership, registrar, ownership.registrar)
+        ? !ownershipRules.isSameRegistrar(ownership, registrar, ownership.registrar)
         : isHere && ownership.heldAt === null;
     return hasMoved ? { at, by: "registry", operation } : null;
   }
@@ -300,15 +300,15 @@ function applyCompletion(
 
 /** A former name is ours again only if it is the same registration, at the same registrar or on the user's list. */
 function revives({ ownership }: DomainHistoryState, check: RegistryCheck): boolean {
-  const registrar = holdings.registrarIn(check);
+  const registrar = ownershipRules.registrarIn(check);
   const isAtHome =
     registrar !== null &&
     (ownership.home
-      ? holdings.isSameRegistrar(ownership, registrar, ownership.home)
-      : holdings.isThisRegistrar(ownership, registrar));
+      ? ownershipRules.isSameRegistrar(ownership, registrar, ownership.home)
+      : ownershipRules.isThisRegistrar(ownership, registrar));
   return (
     check.outcome === "registered" &&
-    !holdings.isSomeoneElses(ownership, check) &&
+    !ownershipRules.isSomeoneElses(ownership, check) &&
     (isAtHome || ownership.importedAt !== null)
   );
 }
@@ -320,7 +320,7 @@ function notYetOurs(life: DomainHistoryState, check: RegistryCheck, at: number):
   const known = term.bills.length > 0 && on ? { ...term, expiry: { on, source: "registry" as const } } : term;
   return {
     ...life,
-    ownership: { ...ownership, registrar: holdings.registrarIn(check) },
+    ownership: { ...ownership, registrar: ownershipRules.registrarIn(check) },
     term:
       on && term.bills.length === 0
         ? afterStatedExpiry(term, { on, source: "registry", at, isPaidThrough: false }, cycle)
@@ -336,7 +336,7 @@ function applyRegistryAnswer(
   const life = done ? applySuccess(before, done) : before;
   if (life.ownership.claim === "asked") return notYetOurs(life, check, at);
   if (!done && hasLapsed(life, at) && !revives(life, check)) return life;
-  const ownership = holdings.afterAnswer(life.ownership, check, at, life.cycle);
+  const ownership = ownershipRules.afterAnswer(life.ownership, check, at, life.cycle);
   if (ownership === life.ownership || ownership.loss?.cause === "registered_anew")
     return { ...life, ownership };
   const { expiresOn: on, outcome, statuses } = check;
@@ -382,7 +382,7 @@ function applyListing(life: DomainHistoryState, { listing, at }: StepOf<"listed"
     isNewHere && asked && (ownership.claim === "asked" || ownership.loss)
       ? applySuccess(life, { at, by: "registry", operation: asked.row.kind })
       : life;
-  const vouched = holdings.confirmedAsOurs(arrived.ownership, at, cycle);
+  const vouched = ownershipRules.confirmedAsOurs(arrived.ownership, at, cycle);
   const here = {
     ...arrived,
     ownership: vouched.loss?.cause === "unlisted" ? { ...vouched, loss: null } : vouched,
@@ -412,7 +412,7 @@ function applyStep(life: DomainHistoryState, step: Step): DomainHistoryState {
       return {
         ...life,
         term: terms.afterAcceptance(life.term, step.bill),
-        overruled: holdings.isElsewhere(life.ownership, life.cycle)
+        overruled: ownershipRules.isElsewhere(life.ownership, life.cycle)
           ? [...life.overruled, step.bill]
           : life.overruled,
       };
@@ -429,7 +429,7 @@ function start({ cycle, handles }: Setting): DomainHistoryState {
   return {
     cycle,
     handles,
-    ownership: holdings.unknownOwnership(handles),
+    ownership: ownershipRules.unknownOwnership(handles),
     term: terms.FIRST_TERM,
     answers: [],
     dates: {},

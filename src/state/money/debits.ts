@@ -59,7 +59,7 @@ export interface DebitMatch
   /** False where nothing shows that it went to the registrar. Then only a bill's exact amount counts, and only once. */
   readonly isSummed: boolean;
   /** It went to another account, or in another currency. */
-  readonly isAstray: boolean;
+  readonly isMisdirected: boolean;
   /** The id of the credit or reversal that brought some of it back, or all. */
   readonly returnedBy: string | null;
   readonly isInDoubt: boolean;
@@ -178,7 +178,7 @@ export function matchDebits(
       function match(transaction: BankEntry): DebitMatch {
         const [reversal, back] = [reversed.get(transaction), returned.get(transaction)];
         const net = reversal ? 0n : hellersOf(transaction.amount) - (back?.hellers ?? 0n);
-        const judged = (outcome: DebitOutcome, more?: Partial<DebitMatch>): DebitMatch => ({
+        const matchWith = (outcome: DebitOutcome, more?: Partial<DebitMatch>): DebitMatch => ({
           transaction,
           outcome,
           paymentId: null,
@@ -188,34 +188,34 @@ export function matchDebits(
           net,
           counted: 0n,
           isSummed: transaction.isShare || isPayeeChecked(payees.current),
-          isAstray: false,
+          isMisdirected: false,
           returnedBy: (reversal ?? back?.by)?.id ?? null,
           isInDoubt: isDoubtful(outcome),
           isLoose: false,
           ...more,
         });
-        if (transaction.type === "reversal") return judged("reversal");
+        if (transaction.type === "reversal") return matchWith("reversal");
 
         const [fit, rivals = []] = judge(transaction);
         if (fit === "unmatched")
-          return judged(reversal ? "reversed" : fit, {
+          return matchWith(reversal ? "reversed" : fit, {
             isLoose: isRegistrars(transaction, payees) !== false,
           });
-        if (fit === "out_of_period") return judged(reversal ? "reversed" : fit);
+        if (fit === "out_of_period") return matchWith(reversal ? "reversed" : fit);
         const bill =
           (isAnyAccepted && rivals.some((rival) => accepted.has(rival)) && rivals.findLast(isOpen)) ||
           rivals.at(-1);
-        const astray = whyMisdirected(transaction, currencies, payees);
-        const meant = { paymentId: bill?.id ?? null, isAstray: astray !== undefined };
+        const misdirected = whyMisdirected(transaction, currencies, payees);
+        const meant = { paymentId: bill?.id ?? null, isMisdirected: misdirected !== undefined };
         const undone = reversal ? "reversed" : back && net === 0n ? "returned" : undefined;
-        if (undone || astray || !bill) return judged(undone ?? astray ?? fit, meant);
+        if (undone || misdirected || !bill) return matchWith(undone ?? misdirected ?? fit, meant);
 
         const isRepeat = fit === "paid" && !isOpen(bill);
         const isSure =
           (transaction.currency ?? "CZK") === bill.newest.currency && isRegistrars(transaction, payees);
         const counts = fit === "paid" ? !isRepeat || isPayeeChecked(payees.current) || isSure : isSure;
         if (counts) paid.set(bill, (paid.get(bill) ?? 0n) + net);
-        return judged(isRepeat ? "double_payment" : fit, { ...meant, counted: counts ? net : 0n });
+        return matchWith(isRepeat ? "double_payment" : fit, { ...meant, counted: counts ? net : 0n });
       }
 
       return group.filter(({ type }) => type === "debit" || type === "reversal").map(match);

@@ -194,24 +194,24 @@ export const noBillDecisions = (): BillDecisions => ({
 });
 
 /** `endedAt` is when the debt's term was shown to have ended. */
-function decideMoney(debt: Debt, endedAt: number | null, verdicts: BillDecisions): void {
+function decideMoney(debt: Debt, endedAt: number | null, decisions: BillDecisions): void {
   const { bills, allBills, newest, paid } = debt;
   const doneAt = bills.find(({ fulfilledAt }) => fulfilledAt !== null)?.fulfilledAt ?? endedAt;
   const due = doneAt === null ? debt.due : 0n;
-  const judged = new Map(
+  const decided = new Map(
     classifyDebits(debt, bills, newest, doneAt).map((debit) => [debit.transaction, debit]),
   );
   for (const { row, debits } of allBills) {
-    verdicts.debts.set(row.id, { ...debt, hasEnded: doneAt !== null });
+    decisions.debts.set(row.id, { ...debt, hasEnded: doneAt !== null });
     for (const matched of debits) {
-      const debit = judged.get(matched.transaction) ?? matched;
+      const debit = decided.get(matched.transaction) ?? matched;
       // The bank reverses its own slips, which matters only to a person who believes that they have paid.
       const isMissed =
         debit.outcome === "returned" ||
         (debit.outcome === "reversed" && whyReopened(allBills) === "returned");
       const isInDoubt = isDoubtful(debit.outcome) || (isMissed && due > 0n);
       const paymentId = debit.outcome === "reversed" && !isInDoubt ? null : debit.paymentId;
-      verdicts.debits.push({
+      decisions.debits.push({
         ...debit,
         paymentId,
         asked: newest.row.amount,
@@ -220,11 +220,12 @@ function decideMoney(debt: Debt, endedAt: number | null, verdicts: BillDecisions
       });
     }
   }
-  if (paid && newest.row.status === "open" && newest.payments.length > 0) verdicts.paidOff.add(newest.row.id);
+  if (paid && newest.row.status === "open" && newest.payments.length > 0)
+    decisions.paidOff.add(newest.row.id);
 }
 
-export function decideDebt(debt: Debt, terms: DebtTerms, verdicts: BillDecisions): void {
-  decideMoney(debt, null, verdicts);
+export function decideDebt(debt: Debt, terms: DebtTerms, decisions: BillDecisions): void {
+  decideMoney(debt, null, decisions);
   const topUp = secondTopUp(debt);
   const isUnpaid =
     debt.newest.row.status === "open" && debt.allBills.every(({ payments }) => payments.length === 0);
@@ -238,8 +239,8 @@ export function decideDebt(debt: Debt, terms: DebtTerms, verdicts: BillDecisions
     const orderedAt = bill === debt.newest ? debt.orderedAt : null;
     const isOwed = bill === debt.newest && status === "open" && !debt.paid;
     const payBy = earliest(validUntil, terms.dueOn);
-    const notPayable = verdicts.paidOff.has(id) ? null : notPayableReason(debt, bill, terms);
-    verdicts.payabilities.set(id, {
+    const notPayable = decisions.paidOff.has(id) ? null : notPayableReason(debt, bill, terms);
+    decisions.payabilities.set(id, {
       notPayable,
       isInQuestion: (isOwed && isDoubted) || (bill === topUp && notPayable !== null),
       earlierAmount: notPayable === "amount_changed" ? risenFrom(debt, terms.usualPrice) : null,
@@ -265,7 +266,7 @@ export interface Settlement {
 export function decideSettled(
   bills: readonly BillState[],
   { at, proven }: Settlement,
-  verdicts: BillDecisions,
+  decisions: BillDecisions,
 ): void {
   const settled = bills.filter(({ billedAt }) => billedAt <= at);
   const isReminder = ({ row, billedAt }: BillState): boolean =>
@@ -282,13 +283,13 @@ export function decideSettled(
         (debt.newest.row.kind === proven ||
           debt.bills.some(({ fulfilledAt }) => fulfilledAt !== null) ||
           (debt.newest.billedAt > at && proven !== null));
-      decideMoney(debt, isProven ? at : null, verdicts);
+      decideMoney(debt, isProven ? at : null, decisions);
       for (const bill of debt.bills) {
-        if (bill.row.status !== "open" || verdicts.paidOff.has(bill.row.id)) continue;
-        if (!isOfTerm) verdicts.forMoreYears.add(bill.row.id);
+        if (bill.row.status !== "open" || decisions.paidOff.has(bill.row.id)) continue;
+        if (!isOfTerm) decisions.forMoreYears.add(bill.row.id);
         const isInQuestion = !isProven && !debt.paid && bill === debt.newest;
         const amountDue = amountOf(isInQuestion ? debt.due : 0n);
-        verdicts.payabilities.set(bill.row.id, {
+        decisions.payabilities.set(bill.row.id, {
           ...plainPayability(bill),
           notPayable: "renewed",
           isInQuestion,

@@ -71,7 +71,7 @@ export function applyMarks(
 
   const redeemed = new Map<Mark, DebitMatch>();
   const debits = bills.flatMap((bill) =>
-    debitsOf(bill).flatMap((debit) => (debit.isAstray ? [] : { bill, debit })),
+    debitsOf(bill).flatMap((debit) => (debit.isMisdirected ? [] : { bill, debit })),
   );
   // Statement by statement, so that a later one does not change what an earlier one has settled.
   for (const [importedAt, imported] of [

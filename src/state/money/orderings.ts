@@ -56,10 +56,10 @@ export const mayCarryOut = ({ bookedOn, importedAt = Infinity }: BankEntry, orde
 export function matchOrderings(placed: readonly PlacedItem[], debits: readonly DebitMatch[]): Ordering[] {
   const inOrder = placed.toSorted((a, b) => a.item.at - b.item.at);
   const carriedOut = new Map<PlacedItem, string>();
-  for (const { transaction, paymentId, isAstray } of inOrder.length > 0 ? debits : []) {
+  for (const { transaction, paymentId, isMisdirected } of inOrder.length > 0 ? debits : []) {
     const fitting = inOrder.filter(
       (each) =>
-        !isAstray &&
+        !isMisdirected &&
         !carriedOut.has(each) &&
         (each.billId === paymentId || each.item.variableSymbol === transaction.variableSymbol) &&
         each.item.amount === transaction.amount &&

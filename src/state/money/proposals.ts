@@ -199,8 +199,8 @@ export function deriveProposals(mails: readonly ProseMail[], context: ProposalCo
 
   return proposals.map((mail) => {
     const [trial, lastDay] = [trials.get(mail.mailId), lastDayOf(mail)];
-    const judged = statuses.get(mail) ?? (trial ? statusByTrial(mail, trial) : "open");
-    const status = judged === "open" && mail.isDismissed ? "dismissed" : judged;
+    const derived = statuses.get(mail) ?? (trial ? statusByTrial(mail, trial) : "open");
+    const status = derived === "open" && mail.isDismissed ? "dismissed" : derived;
     const hasSymbol = (variableSymbol: string | null): boolean =>
       variableSymbol !== null && bareSymbol(variableSymbol) === mail.fields.variableSymbol;
     const sameSymbol = {

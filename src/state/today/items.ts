@@ -137,14 +137,14 @@ export interface ItemMark extends Pick<ItemSummary, "kind" | "id" | "stage" | "c
   readonly at: string;
 }
 
-export function withoutSnoozed<Brief extends ItemSummary>(
-  entries: readonly Brief[],
+export function withoutSnoozed<Summary extends ItemSummary>(
+  entries: readonly Summary[],
   marks: readonly ItemMark[],
   today: string,
-): Brief[] {
+): Summary[] {
   const newest = new Map(marks.map((mark) => [`${mark.kind} ${mark.id}`, mark]));
   const lastCall = addDays(today, 1);
-  function isShown(entry: Brief): boolean {
+  function isShown(entry: Summary): boolean {
     if (newest.size === 0) return true;
     const mark = newest.get(`${entry.kind} ${entry.id}`);
     // A bill that was dismissed in its last days was meant to run out.
@@ -185,8 +185,8 @@ const byKind = (a: ItemSummary, b: ItemSummary): number =>
   ITEM_KINDS.indexOf(a.kind) - ITEM_KINDS.indexOf(b.kind);
 const compare = (a: string, b: string): number => (a === b ? 0 : a < b ? -1 : 1);
 
-const keyOf = (kind: TodayItemKind, likeness: string, tier: number): string =>
-  tier === TIERS.past_saving ? "past_saving" : `${kind}-${likeness}-${tier}`;
+const keyOf = (kind: TodayItemKind, groupKey: string, tier: number): string =>
+  tier === TIERS.past_saving ? "past_saving" : `${kind}-${groupKey}-${tier}`;
 
 /** Folds each domain's items into one, and groups like items. A group stands where its most urgent item would. */
 export function groupItems(entries: readonly ItemSummary[]): Group<ItemSummary>[] {

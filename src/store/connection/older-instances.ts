@@ -30,18 +30,18 @@ function describePeer({ name, role, address, since }: Peer): string {
 }
 
 /** An instance that was just stopped may take a moment to be gone. */
-const LOOKS = 8;
+const ATTEMPTS = 8;
 const PAUSE_MS = 250;
 
 /**
  * An older release would go on writing rows that lack what the new schema needs.
  */
 export async function refuseOlderInstances(client: pg.Client): Promise<void> {
-  for (let look = 1; ; look++) {
+  for (let attempt = 1; ; attempt++) {
     await client.query("SELECT pg_stat_clear_snapshot()");
     const older = (await select<Peer>(client, PEERS)).filter(isOlder);
     if (older.length === 0) return;
-    if (look === LOOKS)
+    if (attempt === ATTEMPTS)
       throw new UserError(
         `The database needs an upgrade, but an older Domainpost is using it: ${older.map(describePeer).join("; ")}. Nothing was changed. Stop it, also if it is a program that uses the library, and run \`domainpost migrate\`.`,
       );

@@ -15,7 +15,7 @@ export class ServerPaused extends Error {
 
 /** A turn lasts this long if its holder dies. It is extended for as long as the request runs. */
 const LEASE_SECONDS = timeLimit(35_000) / 1000;
-const LOOK_AGAIN_MS = 200;
+const RECHECK_MS = 200;
 
 async function waitUntilFree(
   db: Queryable,
@@ -38,7 +38,7 @@ async function waitUntilFree(
     const waitMs = Math.max(0, row.waitMs ?? 0);
     if (waitMs > LEASE_SECONDS * 1000 + patienceMs) throw new ServerPaused(Math.ceil(waitMs / 1000));
     // The holder may be done long before its lease ends.
-    await sleep(Math.min(waitMs, LOOK_AGAIN_MS), signal);
+    await sleep(Math.min(waitMs, RECHECK_MS), signal);
   }
 }
 

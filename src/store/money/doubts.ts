@@ -1,14 +1,14 @@
 /** Debits that name a request's symbol but were not taken as its payment. */
 
 import type { MatchedTransaction } from "../../state/money/debits.js";
-import { JUDGED_COLUMNS } from "../columns.js";
+import { MATCHED_COLUMNS } from "../columns.js";
 import { type Queryable, select, type Transaction } from "../connection/postgres.js";
 
 /** All of them, or the one with that id. */
 export function selectDoubts(db: Queryable, id?: string): Promise<MatchedTransaction[]> {
   return select(
     db,
-    `SELECT ${JUDGED_COLUMNS} FROM domainpost.doubtful_debits t WHERE id = coalesce($1, id) ORDER BY booked_on DESC, id`,
+    `SELECT ${MATCHED_COLUMNS} FROM domainpost.doubtful_debits t WHERE id = coalesce($1, id) ORDER BY booked_on DESC, id`,
     [id],
   );
 }
@@ -28,7 +28,7 @@ export async function markSettled(
 export function selectSettled(db: Queryable, limit: number): Promise<MatchedTransaction[]> {
   return select(
     db,
-    `SELECT ${JUDGED_COLUMNS} FROM domainpost.bank_transactions t WHERE settled_at IS NOT NULL ORDER BY settled_at DESC, id LIMIT $1`,
+    `SELECT ${MATCHED_COLUMNS} FROM domainpost.bank_transactions t WHERE settled_at IS NOT NULL ORDER BY settled_at DESC, id LIMIT $1`,
     [limit],
   );
 }
@@ -37,7 +37,7 @@ export async function markUnsettled(tx: Transaction, id: string): Promise<Matche
   const [debit] = await select<MatchedTransaction>(
     tx,
     `UPDATE domainpost.bank_transactions t SET settled_outcome = NULL, settled_by = NULL, settled_at = NULL, is_history = false
-     WHERE id = $1 AND settled_at IS NOT NULL RETURNING ${JUDGED_COLUMNS}`,
+     WHERE id = $1 AND settled_at IS NOT NULL RETURNING ${MATCHED_COLUMNS}`,
     [id],
   );
   return debit;

@@ -1,7 +1,7 @@
 import type { Imported } from "../../state/money/imported.js";
 import type { BankEntry } from "../../state/money/statements.js";
 import { symbolsOf } from "../../state/money/statements.js";
-import { ENTRIES, JUDGED_COLUMNS } from "../columns.js";
+import { ENTRIES, MATCHED_COLUMNS } from "../columns.js";
 import { type Queryable, select, selectValues, type Transaction } from "../connection/postgres.js";
 
 const TABLES = { bank_transactions: "'debit', 'reversal'", bank_credits: "'credit', 'credit_reversal'" };
@@ -34,7 +34,7 @@ export function selectImported(
 ): Promise<Imported[]> {
   return select(
     db,
-    `SELECT ${JUDGED_COLUMNS}, id = ANY ($2) AS "isNew", place IS NULL AS "isEarlier", EXISTS (SELECT FROM domainpost.doubtful_debits d WHERE d.id = t.id) AS "isInDoubt",
+    `SELECT ${MATCHED_COLUMNS}, id = ANY ($2) AS "isNew", place IS NULL AS "isEarlier", EXISTS (SELECT FROM domainpost.doubtful_debits d WHERE d.id = t.id) AS "isInDoubt",
        coalesce(returned_by = ANY ($2) AND outcome <> 'unmatched', false) AS "hasComeBack",
        (SELECT status FROM domainpost.payment_requests WHERE id = payment_id) AS "billStatus",
        ARRAY(SELECT p.id::text FROM domainpost.payment_states p WHERE status = 'paid' AND p.id = ANY (

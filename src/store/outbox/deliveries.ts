@@ -17,7 +17,7 @@ const FAN_OUT_PAGE = 20_000;
 /** Of the notification `n` and the subscriber `s`. */
 const IS_TAKEN = `(s.historical OR NOT n.historical) AND ${takesType("n.type")} AND coalesce(only_for = s.name, true)`;
 
-const AFRESH =
+const RESET_ATTEMPTS =
   "status = 'waiting', attempts = 0, next_attempt_at = now(), last_error = NULL, has_hung = false";
 
 /** Lists new notifications as owed to the subscriber. Returns whether more may be waiting. */
@@ -119,7 +119,7 @@ export async function markDelivered(db: Queryable, name: string, sent: readonly 
   if (sent.length === 0) return;
   await db.query(
     `WITH sent AS (SELECT cursor FROM domainpost.notifications WHERE cursor = ANY ($2) AND id::text = ANY ($3)),
-     again AS (UPDATE domainpost.deliveries SET ${AFRESH}, is_replayed = false WHERE subscriber = $1 AND cursor = ANY (ARRAY(TABLE sent)) AND is_replayed)
+     again AS (UPDATE domainpost.deliveries SET ${RESET_ATTEMPTS}, is_replayed = false WHERE subscriber = $1 AND cursor = ANY (ARRAY(TABLE sent)) AND is_replayed)
      DELETE FROM domainpost.deliveries WHERE subscriber = $1 AND cursor = ANY (ARRAY(TABLE sent)) AND NOT is_replayed`,
     [name, sent.map(({ cursor }) => cursor), sent.map(({ id }) => id)],
   );
@@ -141,7 +141,7 @@ export async function rewindSubscriber(
 ): Promise<number | undefined> {
   const [row] = await select<{ count: number }>(
     db,
-    `WITH failed AS (UPDATE domainpost.deliveries SET ${AFRESH} WHERE subscriber = $1 AND cursor > $2 AND last_error IS NOT NULL),
+    `WITH failed AS (UPDATE domainpost.deliveries SET ${RESET_ATTEMPTS} WHERE subscriber = $1 AND cursor > $2 AND last_error IS NOT NULL),
      sent AS (UPDATE domainpost.deliveries SET is_replayed = true WHERE subscriber = $1 AND cursor > $2 AND last_error IS NULL AND (status = 'queued' OR attempts > 0))
      UPDATE domainpost.subscribers s SET cursor = least(cursor, $2) WHERE name = $1
      RETURNING (SELECT count(*) FROM domainpost.notifications n WHERE n.cursor > $2 AND ${IS_TAKEN}) AS count`,
@@ -203,7 +203,7 @@ export async function resetDeliveries(
   subscriber: string | undefined,
 ): Promise<number> {
   const { rowCount } = await db.query(
-    `UPDATE domainpost.deliveries d SET ${AFRESH}
+    `UPDATE domainpost.deliveries d SET ${RESET_ATTEMPTS}
      FROM domainpost.notifications n
      WHERE n.cursor = d.cursor AND last_error IS NOT NULL AND subscriber = coalesce($2, subscriber)
        AND (cardinality($1::text[]) = 0 OR n.id::text = ANY ($1))`,

@@ -70,7 +70,7 @@ export async function loadItems(
   settings: SourceSettings,
 ): Promise<Map<ItemSummary, TodayItem>> {
   const sources = sourcesFor(settings);
-  const needs = new Map<ItemSummary, TodayItem>();
+  const items = new Map<ItemSummary, TodayItem>();
   const loading = [...groupBy(entries, ({ kind }) => kind)].map(async ([kind, wanted]) => {
     const { id, columns, from } = sources[kind];
     const rows = await select<{ entryId: string }>(
@@ -80,10 +80,10 @@ export async function loadItems(
     );
     const byId = new Map(rows.map(({ entryId, ...row }) => [entryId, row]));
     for (const entry of wanted)
-      if (byId.has(entry.id)) needs.set(entry, { kind, row: byId.get(entry.id) } as TodayItem);
+      if (byId.has(entry.id)) items.set(entry, { kind, row: byId.get(entry.id) } as TodayItem);
   });
   await Promise.all(loading);
-  return needs;
+  return items;
 }
 
 export function selectWatch(db: Queryable, settings: SourceSettings): Promise<WatchStatus> {
@@ -132,13 +132,13 @@ export function countAwaitingDebit(db: Queryable): Promise<{ ordered: number }> 
 
 export async function insertItemMarks(
   tx: Transaction,
-  needs: readonly ItemSummary[],
+  items: readonly ItemSummary[],
   until: string | null,
   by: string,
 ): Promise<void> {
   await tx.query(
     `INSERT INTO domainpost.item_marks (kind, item_id, causes, stage, until, recorded_by)
      SELECT kind, id, causes, stage, $2, $3 FROM jsonb_to_recordset($1) AS given (kind text, id text, causes text[], stage smallint)`,
-    [JSON.stringify(needs), until, by],
+    [JSON.stringify(items), until, by],
   );
 }

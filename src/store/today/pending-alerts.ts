@@ -60,7 +60,7 @@ const ALERT_RULES: readonly AlertRule[] = [
 ];
 
 /** An outage that comes and goes alerts once. Within six hours of its recovery it alerts again only if it stays down for half an hour. */
-const IS_STILL_TOLD =
+const WAS_ALERTED_ALREADY =
   "(told.ended_at IS NULL OR (told.ended_at > now() - interval '6 hours' AND failing_since > now() - interval '30 minutes'))";
 
 interface Queries {
@@ -86,7 +86,7 @@ function queriesFor(settings: SourceSettings, scope: Scope = "all"): Queries[] {
     const open = `${source.from} AND ${only}`;
     const untold = `${open} AND ${when} AND NOT EXISTS (
       SELECT FROM domainpost.alerts_told told
-      WHERE told.kind = '${name}' AND told.key = ${key} AND told.rank <= ${stage} AND told.causes @> ${causes} AND ${isOutage ? IS_STILL_TOLD : "true"})`;
+      WHERE told.kind = '${name}' AND told.key = ${key} AND told.rank <= ${stage} AND told.causes @> ${causes} AND ${isOutage ? WAS_ALERTED_ALREADY : "true"})`;
     return {
       rule,
       name,

@@ -9,8 +9,8 @@ import {
   HELD_FOR_A_PERSON,
   IS_OVERDUE,
   IS_SUSPECT,
-  JUDGED_COLUMNS,
   MAILBOX_COLUMNS,
+  MATCHED_COLUMNS,
   ORDER_COLUMNS,
   PAYMENT_COLUMNS,
   PROCESS_COLUMNS,
@@ -31,7 +31,7 @@ export interface ItemSource {
   /** Of the whole row. */
   readonly columns: string;
   readonly order: string;
-  /** These give a `ItemSummary`. */
+  /** These give an `ItemSummary`. */
   readonly id: string;
   readonly domain?: string;
   readonly groupKey?: string;
@@ -200,7 +200,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<TodayItemK
     },
     debit: {
       from: "domainpost.today_debits t WHERE true",
-      columns: JUDGED_COLUMNS,
+      columns: MATCHED_COLUMNS,
       order: "booked_on DESC, id",
       id: "id",
       domain: DEBIT_DOMAIN,

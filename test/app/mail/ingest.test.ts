@@ -186,7 +186,7 @@ test("a request expires when its last day has ended in Prague, whatever the sess
 
 test("NUL bytes, broken surrogates, huge numbers and absurd dates fail no batch", async () => {
   const { store } = await testStore();
-  const tally = await store([
+  const counts = await store([
     mail(`PROCESS|DOMAINREN|a.cz|1000|o\0k\nPROCESSSUBJECT|\0`, {
       from: REPORTS,
       subject: "a\0b =?utf-8?B?AA==?= =?utf-16le?B?ANg=?=",
@@ -204,5 +204,5 @@ test("NUL bytes, broken surrogates, huge numbers and absurd dates fail no batch"
     bill("g.cz", 1, { amount: `${"9".repeat(79)}😀`, date: "1 Jan 0000 00:00" }),
     mail(part("\xff", { charset: "latin1", label: "a\0b" })),
   ]);
-  expect(tally).toEqual({ accepted: 4, no_lines: 1, quarantined: 3, duplicate: 0 });
+  expect(counts).toEqual({ accepted: 4, no_lines: 1, quarantined: 3, duplicate: 0 });
 });

@@ -58,15 +58,15 @@ export async function billsToOrder(
 ): Promise<{ bills: PaymentRequest[]; putAside: Map<string, string | null>; restoredAt: string | null }> {
   const { pool, settings } = app;
   await updateStaleDomains(app);
-  const [bills, needs, marks, { restoredFrom }] = await Promise.all([
+  const [bills, items, marks, { restoredFrom }] = await Promise.all([
     selectOpenBills(pool),
     selectItemSummaries(pool, settings, ["domain", "bill"]),
     selectItemMarks(pool),
     selectInstallation(pool),
   ]);
-  const shown = new Set(withoutSnoozed(needs, marks, pragueDay(Date.now())));
+  const shown = new Set(withoutSnoozed(items, marks, pragueDay(Date.now())));
   const until = new Map(marks.map((mark) => [mark.id, mark.until]));
-  const aside = needs.filter((need) => !shown.has(need));
+  const aside = items.filter((item) => !shown.has(item));
   return {
     bills,
     putAside: new Map(aside.map(({ id }) => [id, until.get(id) ?? null])),
