@@ -50,9 +50,12 @@ async function idAsDelivered(envelope: Envelope, policy: MailPolicy): Promise<st
   );
 }
 
-function withinLimit(findings: Findings, mailBytes: number): Findings {
-  const limit = maxEventBytes(mailBytes);
-  if (JSON.stringify(findings.events).length <= limit) return findings;
+function withinLimit(findings: Findings, mailBytes: number, budget: UnpackBudget): Findings {
+  const [bytes, limit] = [JSON.stringify(findings.events).length, maxEventBytes(mailBytes)];
+  if (bytes <= limit) {
+    budget.eventBytes = bytes;
+    return findings;
+  }
   const message = `Its machine lines come to over ${Math.floor(limit / 1024)} KB, which is the limit for a mail of its size.`;
   const problems: Problem[] = [...findings.problems.slice(0, 10), { code: "too_large", message }];
   return { ...findings, events: [], isComplete: false, problems };
@@ -73,7 +76,7 @@ async function readOpened(
     return ignore(head, policy);
   const wasRepaired = envelope !== opened.asDelivered && !head.isSenderUnseen;
   const id = wasRepaired ? await idAsDelivered(opened.asDelivered, policy) : mailIdOf(head, content);
-  const bounded = withinLimit(findings, size);
+  const bounded = withinLimit(findings, size, budget);
   const reading = decide(head, id, bounded, rules);
   if (reading.status === "accepted") return reading;
   if (reading.status === "no_lines") {
@@ -114,8 +117,7 @@ export async function readMail(
 export async function readUsualMail(delivery: RawDelivery, rules: ParseOptions): Promise<ParseResult | null> {
   const budget = new UnpackBudget(quickUnpackedBytes(delivery.size));
   const reading = await readMail(delivery, rules, budget);
-  const isHeavy = JSON.stringify(reading.heldEvents ?? reading.events).length > QUICK_EVENT_BYTES;
-  return isHeavy || budget.isOverdrawn ? null : reading;
+  return budget.eventBytes > QUICK_EVENT_BYTES || budget.isOverdrawn ? null : reading;
 }
 
 /** Holds a mail by its headers alone, unless they show it to be someone else's. No one's word can make it readable. */

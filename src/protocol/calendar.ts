@@ -38,8 +38,8 @@ export function earliest(first: string, ...more: readonly (string | null | undef
 
 /** 29 February has its anniversary on the 28th. */
 export function addYears(day: string, years: number): string {
-  const [year = 0, month = 0, date = 0] = day.split("-").map(Number);
-  return calendarDay(year + years, month, date) ?? `${year + years}-02-28`;
+  const [year, rest] = [Number(day.slice(0, -6)) + years, day.slice(-6)];
+  return `${year}`.padStart(4, "0") + (rest === "-02-29" && !calendarDay(year, 2, 29) ? "-02-28" : rest);
 }
 
 const clocks = new Map<string, Intl.DateTimeFormat>();

@@ -78,7 +78,7 @@ export async function run(options: ServiceOptions): Promise<void> {
 
   async function work(): Promise<void> {
     const app = await start(settings, log, {
-      stay: once ? "command" : "service",
+      lifetime: once ? "command" : "service",
       usesQueue: true,
       whileMigrating: () => loadRoles().catch(() => {}),
       ...adoptionBy(roles),

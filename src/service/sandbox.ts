@@ -71,7 +71,7 @@ export async function runSandbox(
   }
 
   try {
-    const app = await start(settingsFor(dataDir, token), log, { stay: "service", usesQueue: true });
+    const app = await start(settingsFor(dataDir, token), log, { lifetime: "service", usesQueue: true });
     await withPipeline(app, { hasWorker: true, isAttended: false }, serveOn).finally(app.close);
   } finally {
     letReaderGo();

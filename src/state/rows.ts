@@ -12,6 +12,7 @@ import {
   FLAG,
   IDS,
   INTEGER,
+  jsonOf,
   nullable,
   type TableRow,
   TEXT,
@@ -20,7 +21,6 @@ import {
 
 /** The registrar may name one that is not known here. */
 const OPERATION = TEXT as Field<Operation>;
-const NAMESERVERS: Field<readonly NameserverResult[]> = { sqlType: "jsonb" };
 
 export const PROCESS_STATUSES = ["pending", "succeeded", "failed"] as const;
 export type ProcessStatus = (typeof PROCESS_STATUSES)[number];
@@ -43,7 +43,7 @@ export const PROCESS_TABLE = {
     message: TEXT,
     nameserverCheck: nullable(enumOf(["passed", "failed"])),
     /** The items of the latest name server test. */
-    nameservers: NAMESERVERS,
+    nameservers: jsonOf<readonly NameserverResult[]>(),
     parentId: nullable(TEXT),
     startedAt: TIME,
     updatedAt: TIME,

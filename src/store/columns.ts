@@ -1,10 +1,9 @@
+import { DOMAIN_TABLE } from "../state/domains/types.js";
 import { fieldsIn } from "../state/fields.js";
 import { BILL_TABLE, PROCESS_TABLE, TRACKED_TABLE } from "../state/rows.js";
-import { selectList } from "./row-sql.js";
+import { epochMs, selectList } from "./row-sql.js";
 
 /** The select lists that give the rows of `state/rows.ts`. */
-
-export const epochMs = (column: string): string => `round(date_part('epoch', ${column}) * 1000)`;
 
 export const PROCESS_COLUMNS = selectList(fieldsIn(PROCESS_TABLE));
 
@@ -70,9 +69,7 @@ export const HELD_FOR_A_PERSON = `domainpost.messages
 export const IS_SUSPECT = `(auth = 'fail' OR problems @> '[{"code": "sender_auth_failed"}]' OR awaits_confirmation AND EXISTS (
   SELECT FROM domainpost.confirmed_senders c WHERE (c.server, c.sender) = (received_by, coalesce(forwarded_by, messages.sender))))`;
 
-export const DOMAIN_COLUMNS = `domain, standing, risk, expires_on AS "expiresOn", expiry_source AS "expirySource", registrar,
-  checked_at AS "checkedAt", check_error AS "checkError", evidence, advice, act_by AS "actBy", grounds,
-  risks, all_grounds AS "allGrounds", harm_on AS "harmOn", notice, customer, note, bill_to_confirm AS "billToConfirm", renews`;
+export const DOMAIN_COLUMNS = selectList(fieldsIn(DOMAIN_TABLE));
 
 export const VALID_BILLS =
   "domainpost.payment_states WHERE status = 'open' AND valid_until >= domainpost.today()";

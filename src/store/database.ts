@@ -45,7 +45,7 @@ export function explainDatabaseError(error: unknown): UserError {
 }
 
 export interface OpenOptions extends Migrating {
-  readonly stay?: Lifetime;
+  readonly lifetime?: Lifetime;
   readonly usesQueue?: boolean;
 }
 
@@ -61,11 +61,11 @@ export function describePlace({ databaseUrl, dataDir }: Place): string {
 /** The server at `DATABASE_URL`, or else the embedded one, started or joined. */
 export async function connectToServer(
   { databaseUrl, ...home }: Place,
-  stay: Lifetime,
+  lifetime: Lifetime,
   log: Logger,
 ): Promise<Lease> {
   if (databaseUrl) return { url: databaseUrl, release: async () => {} };
-  return (await import("./embedded/lease.js")).useEmbeddedPostgres(home, stay, log);
+  return (await import("./embedded/lease.js")).useEmbeddedPostgres(home, lifetime, log);
 }
 
 /** With no place named and nothing in the usual one, the settings were most likely not found. */
@@ -87,7 +87,7 @@ export async function openDatabase(
   opening: OpenOptions = {},
 ): Promise<Database> {
   const budget = budgetFor(settings);
-  const server = await connectToServer(settings, opening.stay ?? "command", log);
+  const server = await connectToServer(settings, opening.lifetime ?? "command", log);
   const pool = createPool(server.url, { max: budget.pool, pipeline: true, query_timeout: timeLimit(30_000) });
   const queuePool = createPool(
     server.url,

@@ -4,8 +4,8 @@ import type { Remembered } from "../config/stored-settings.js";
 import type { CustomerRules } from "../state/domains/customer.js";
 import type { UsualPrices } from "../state/domains/types.js";
 import type { Payees } from "../state/money/debits.js";
-import { epochMs } from "./columns.js";
 import { type Queryable, selectOne, type Transaction } from "./connection/postgres.js";
+import { epochMs } from "./row-sql.js";
 
 export interface Installation extends Required<CustomerRules> {
   readonly remembered: Remembered;

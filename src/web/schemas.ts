@@ -6,7 +6,7 @@ import type { Availability } from "../availability/result.js";
 import type { RegistrarEvent } from "../protocol/events.js";
 import { PROBLEM_CODES } from "../protocol/findings.js";
 import { ACTIONS } from "../state/activity.js";
-import { type Domain, EXPIRY_SOURCES, RENEWALS, RISKS, STANDINGS } from "../state/domains/types.js";
+import { DOMAIN_TABLE, type Domain, RISKS } from "../state/domains/types.js";
 import type { Charge, ChargeTotal } from "../state/money/charges.js";
 import { PAYMENT_WAYS } from "../state/money/charges.js";
 import { ORDER_STATUSES } from "../state/money/orders.js";
@@ -182,21 +182,10 @@ const day = z.iso.date().nullable();
 const grounds = z.looseObject({ cause: z.string(), on: z.iso.date() });
 
 export const domain = z.object({
-  domain: z.string(),
-  standing: z.enum(STANDINGS),
-  risk: z.enum(RISKS).nullable(),
-  expiresOn: day,
-  expirySource: z.enum(EXPIRY_SOURCES).nullable(),
-  registrar: optionalText,
-  checkedAt: time.nullable(),
-  checkError: optionalText,
-  evidence: optionalText,
-  advice: optionalText,
-  actBy: day,
+  ...shapeOf(DOMAIN_TABLE),
   grounds: grounds.nullable(),
   risks: z.array(z.enum(RISKS)).optional(),
   allGrounds: z.array(grounds).optional(),
-  harmOn: day.optional(),
   notice: z
     .object({
       on: z.iso.date(),
@@ -205,9 +194,6 @@ export const domain = z.object({
     })
     .nullable()
     .optional(),
-  customer: optionalText.optional(),
-  note: optionalText.optional(),
-  renews: z.enum(RENEWALS).optional(),
   billToConfirm: optionalText.optional().describe("The id of a mail whose bill for it waits to be confirmed"),
 }) satisfies ZodType<Omit<Domain, "grounds" | "allGrounds">>;
 

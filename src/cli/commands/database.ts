@@ -48,7 +48,7 @@ async function printUrl(): Promise<void> {
   const { databaseUrl, dataDir } = loadSettings();
   if (databaseUrl) return print(databaseUrl);
   const wasRunning = (await server()).isRunning(dataDir);
-  await withApp(({ url }) => print(url), { ...whileSettingUp(), stay: wasRunning ? "command" : "pin" });
+  await withApp(({ url }) => print(url), { ...whileSettingUp(), lifetime: wasRunning ? "command" : "pin" });
   if (!wasRunning)
     printWarning("The embedded Postgres was started for this address. `domainpost db-stop` stops it.");
 }

@@ -2,6 +2,8 @@ import { MAX_UNPACKED_BYTES, MAX_UNPACKED_FILES, TooLarge } from "../limits.js";
 
 /** What is left to unpack. All containers in one mail share it, so nesting gains a bomb nothing. */
 export class UnpackBudget {
+  /** What the mail's events come to as JSON, once it has been read. */
+  eventBytes = 0;
   readonly #maxBytes: number;
   readonly #maxFiles: number;
   #bytes = 0;

@@ -1,3 +1,4 @@
+import { DAY, enumOf, type Field, IDS, jsonOf, nullable, type TableRow, TEXT, TIME } from "../fields.js";
 import type { BillState } from "../money/bill-states.js";
 import type { ProcessState } from "../requests/processes.js";
 import type { TrackedRequest } from "../rows.js";
@@ -108,35 +109,41 @@ export interface Notice {
   readonly nameservers: readonly string[];
 }
 
+export const DOMAIN_TABLE = {
+  first: {
+    domain: TEXT,
+    standing: enumOf(STANDINGS),
+    risk: nullable(enumOf(RISKS)),
+    expiresOn: nullable(DAY),
+    expirySource: nullable(enumOf(EXPIRY_SOURCES)),
+    registrar: nullable(TEXT),
+    /** When the registry last answered. */
+    checkedAt: nullable(TIME),
+    /** Why the last registry check failed. */
+    checkError: nullable(TEXT),
+    /** With a risk: why, what to do, and by when. The first two are in English. */
+    evidence: nullable(TEXT),
+    advice: nullable(TEXT),
+    actBy: nullable(DAY),
+    grounds: nullable(jsonOf<RiskEvidence>()),
+  },
+  later: {
+    /** Every risk that applies, of which `risk` is the first, and the evidence for each. */
+    risks: IDS as Field<readonly Risk[]>,
+    allGrounds: jsonOf<readonly RiskEvidence[]>(),
+    /** With a risk: the day on which the name stops working, or stopped. */
+    harmOn: nullable(DAY),
+    notice: nullable(jsonOf<Notice>()),
+    customer: nullable(TEXT),
+    note: nullable(TEXT),
+    /** The id of a mail without machine lines, whose bill for this domain waits to be confirmed. */
+    billToConfirm: nullable(TEXT),
+    renews: enumOf(RENEWALS),
+  },
+};
+
 /** A row of `domainpost.domains`. */
-export interface Domain {
-  readonly domain: string;
-  readonly standing: Standing;
-  readonly risk: Risk | null;
-  readonly expiresOn: string | null;
-  readonly expirySource: ExpirySource | null;
-  readonly registrar: string | null;
-  /** When the registry last answered. */
-  readonly checkedAt: string | null;
-  /** Why the last registry check failed. */
-  readonly checkError: string | null;
-  /** With a risk: why, what to do, and by when. The first two are in English. */
-  readonly evidence: string | null;
-  readonly advice: string | null;
-  readonly actBy: string | null;
-  readonly grounds: RiskEvidence | null;
-  /** Every risk that applies, of which `risk` is the first, and the evidence for each. */
-  readonly risks?: readonly Risk[];
-  readonly allGrounds?: readonly RiskEvidence[];
-  /** With a risk: the day on which the name stops working, or stopped. */
-  readonly harmOn?: string | null;
-  readonly notice?: Notice | null;
-  readonly customer?: string | null;
-  readonly note?: string | null;
-  /** The id of a mail without machine lines, whose bill for this domain waits to be confirmed. */
-  readonly billToConfirm?: string | null;
-  readonly renews?: Renews;
-}
+export interface Domain extends TableRow<typeof DOMAIN_TABLE> {}
 
 /** A row of a user's list. */
 export interface ListedDomain {

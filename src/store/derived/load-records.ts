@@ -17,7 +17,6 @@ import type { Tracking } from "../../state/requests/tracked.js";
 import type { PaymentRequest, Process } from "../../state/rows.js";
 import {
   ENTRIES,
-  epochMs,
   mayHoldWords,
   namesReference,
   PAYMENT_COLUMNS,
@@ -27,7 +26,7 @@ import {
 } from "../columns.js";
 import { hasRows, pipelined, select, type Transaction } from "../connection/postgres.js";
 import { payeesOf, selectInstallation } from "../installation.js";
-import { selectList } from "../row-sql.js";
+import { epochMs, selectList } from "../row-sql.js";
 import { type LoadedDomains, loadDomainRecords } from "./domain-rows.js";
 import type { StoredProse } from "./prose-records.js";
 import { loadProseRecords } from "./prose-records.js";

@@ -1,8 +1,9 @@
 /** Bills that did not come as machine lines: those that people entered, and those that mail proposes. */
 import type { StoredEvent } from "../../state/events.js";
 import type { ProposalState, ProseMail } from "../../state/money/proposals.js";
-import { epochMs, PROSE } from "../columns.js";
+import { PROSE } from "../columns.js";
 import { pipelined, select, selectValues, type Transaction } from "../connection/postgres.js";
+import { epochMs } from "../row-sql.js";
 
 export interface StoredProse extends ProseMail, Pick<ProposalState, "objections"> {
   readonly subject: string | null;

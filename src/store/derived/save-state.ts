@@ -1,4 +1,5 @@
-import { AMOUNT, FLAG, TEXT } from "../../state/fields.js";
+import { DOMAIN_TABLE } from "../../state/domains/types.js";
+import { AMOUNT, FLAG, IDS, TEXT, TIME } from "../../state/fields.js";
 import type { DebitMatch } from "../../state/money/debits.js";
 import type { Payability } from "../../state/money/debts.js";
 import type { ProposalState } from "../../state/money/proposals.js";
@@ -7,19 +8,26 @@ import type { PaymentRequest, Process } from "../../state/rows.js";
 import { BILL_TABLE, PROCESS_TABLE, TRACKED_TABLE } from "../../state/rows.js";
 import { wordsOf } from "../../text/whole-words.js";
 import { pipelined, type Transaction } from "../connection/postgres.js";
-import { storedFields, updateBy, upsertById } from "../row-sql.js";
-import { type StoredDomain, saveDomains } from "./domain-rows.js";
+import { storedFields, updateBy, upsertBy } from "../row-sql.js";
+import { DOMAIN_INTERNALS, type StoredDomain } from "./domain-rows.js";
 import { BILL_INTERNALS, type StoredItem } from "./load-records.js";
 
-const SAVE_PROCESSES = upsertById("processes", {
+const SAVE_PROCESSES = upsertBy("id", "processes", {
   ...storedFields(PROCESS_TABLE, "provisional"),
   subjectWords: TEXT,
 });
 
-const SAVE_BILLS = upsertById("payment_states", {
+const SAVE_BILLS = upsertBy("id", "payment_states", {
   ...storedFields(BILL_TABLE, "orderedAt", "payable"),
   ...BILL_INTERNALS,
 });
+
+const SAVE_DOMAINS = `${upsertBy("domain", "domain_states", {
+  ...storedFields(DOMAIN_TABLE, "checkError"),
+  ...DOMAIN_INTERNALS,
+  causes: IDS,
+  lastChargedAt: TIME,
+})}, expiry_moves = domain_states.expiry_moves + (domain_states.expires_on IS DISTINCT FROM excluded.expires_on)::integer`;
 
 const DEBIT_RESULT = {
   id: TEXT,
@@ -31,7 +39,7 @@ const DEBIT_RESULT = {
 };
 const SAVE_DEBITS = updateBy("id", "bank_transactions", {
   ...DEBIT_RESULT,
-  is_loose: FLAG,
+  isLoose: { ...FLAG, column: "is_loose" },
   asked: AMOUNT,
   missing: AMOUNT,
 });
@@ -58,8 +66,14 @@ const SAVE_PROPOSALS = `UPDATE domainpost.prose_readings SET (status, last_day, 
 function toDebitRow(debit: DebitMatch): object {
   const { transaction, outcome, paymentId, surplus, asked, missing, isInDoubt, returnedBy, isLoose } = debit;
   const { id } = transaction;
-  return { id, outcome, paymentId, surplus, asked, missing, isInDoubt, returnedBy, is_loose: isLoose };
+  return { id, outcome, paymentId, surplus, asked, missing, isInDoubt, returnedBy, isLoose };
 }
+
+const toDomainRow = (row: StoredDomain): object => ({
+  ...row,
+  causes: row.allGrounds?.map(({ cause, on }) => `${cause} ${on}`) ?? [],
+  lastChargedAt: row.charges.at(-1)?.at,
+});
 
 const withWords = (row: Process): object =>
   row.decodedSubject ? { ...row, subjectWords: wordsOf(row.decodedSubject) } : row;
@@ -87,7 +101,7 @@ export async function saveState(tx: Transaction, { gone, ...rows }: StateChanges
     remove("domain_states", "domain", gone.domains),
     remove("processes", "id", gone.processes),
     remove("payment_states", "id", gone.payments),
-    saveDomains(tx, rows.domains),
+    save(SAVE_DOMAINS, rows.domains.map(toDomainRow)),
     save(SAVE_PROCESSES, rows.processes.map(withWords)),
     save(SAVE_TRACKED, rows.tracked),
     save(SAVE_BILLS, rows.payments),

@@ -66,14 +66,14 @@ async function firstHold(home: ClusterLocation): Promise<Attachment> {
 
 export async function useEmbeddedPostgres(
   home: ClusterLocation,
-  stay: Lifetime,
+  lifetime: Lifetime,
   log: Logger,
 ): Promise<Lease> {
   const { dataDir } = home;
   let held = await firstHold(home);
   const { url } = held;
   const pin = join(clusterDir(dataDir), PIN_FILE);
-  if (stay === "pin") writeOwned(clusterDir(dataDir), PIN_FILE, "");
+  if (lifetime === "pin") writeOwned(clusterDir(dataDir), PIN_FILE, "");
 
   const lost = new WakeSignal();
   let isHeld = true;
@@ -98,7 +98,7 @@ export async function useEmbeddedPostgres(
 
   async function release(): Promise<void> {
     await watch.stop();
-    if (stay === "service") rmSync(pin, { force: true });
+    if (lifetime === "service") rmSync(pin, { force: true });
     if (!existsSync(pin) && (await isLastHolder(held))) await shutDown(dataDir);
     disconnect(held.client);
   }

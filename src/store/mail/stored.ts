@@ -1,8 +1,9 @@
 /** Stored mail, for showing it and for reading it again. */
 
 import type { MailRecord, SourcedDelivery, StoredMail } from "../../mail/record.js";
-import { epochMs, QUARANTINE_COLUMNS } from "../columns.js";
+import { QUARANTINE_COLUMNS } from "../columns.js";
 import { type Queryable, select, selectValues, type Transaction } from "../connection/postgres.js";
+import { epochMs } from "../row-sql.js";
 import { NEEDS_NO_PASS } from "./sender-passes.js";
 
 type WithRaw = Omit<StoredMail, "text" | "attachments"> & { raw: Buffer };

@@ -5,9 +5,10 @@ import type { PastOrder, StoredOrder } from "../../state/money/orders.js";
 import type { BankEntry } from "../../state/money/statements.js";
 import type { DueAmount, Share, TimedOrder } from "../../state/money/whole-orders.js";
 import { WHOLE_ORDER_DAYS } from "../../state/money/whole-orders.js";
-import { ENTRIES, ENTRY_COLUMNS, epochMs, ORDER_COLUMNS } from "../columns.js";
+import { ENTRIES, ENTRY_COLUMNS, ORDER_COLUMNS } from "../columns.js";
 import type { Queryable, Transaction } from "../connection/postgres.js";
 import { select, selectValues } from "../connection/postgres.js";
+import { epochMs } from "../row-sql.js";
 
 export function selectOrdersToReview(db: Queryable): Promise<StoredOrder[]> {
   return select(db, `SELECT ${ORDER_COLUMNS} FROM domainpost.orders WHERE needs_review`);
