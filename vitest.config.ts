@@ -1,5 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import { V8_FLAGS } from "./src/runtime/v8-flags.js";
 import { SkipReporter } from "./test/support/skip-reporter.js";
 import { SlowFirst } from "./test/support/slow-first.js";
 
@@ -14,6 +15,7 @@ export default defineConfig({
     setupFiles: "test/support/each-file.ts",
     server: { deps: { external: [/\/dist\//] } },
     isolate: false,
+    execArgv: [...V8_FLAGS, "--max-semi-space-size=64"],
     reporters: ["default", new SkipReporter()],
     // Generous, because a limit here only ends a test that hangs. Speed is measured in bench/.
     testTimeout: 180_000,

@@ -42,6 +42,7 @@ export async function withApp<Result>(
   if (!makes) refuseUnmeantDatabase(settings);
   const app = await start(settings, log, {
     onOverruled: (own) => printWarning(describeOverridden(own)),
+    isShortLived: true,
     ...how,
   });
   if (

@@ -3,7 +3,7 @@ import { describeError, errorCode, UsageError, UserError } from "../runtime/erro
 import type { Logger } from "../runtime/log.js";
 import { succeedsWithin, timeLimit } from "../runtime/waiting.js";
 import type { Demand } from "./connection/budget.js";
-import { budgetFor, isOutOfConnections, OUT_OF_CONNECTIONS } from "./connection/budget.js";
+import { budgetFor, isOutOfConnections, OUT_OF_CONNECTIONS, SMALLEST_POOL } from "./connection/budget.js";
 import type { Migrating } from "./connection/migrate.js";
 import { migrate, migrateQueue } from "./connection/migrate.js";
 import { refuseTransactionPooler } from "./connection/pooler.js";
@@ -47,6 +47,8 @@ export function explainDatabaseError(error: unknown): UserError {
 export interface OpenOptions extends Migrating {
   readonly lifetime?: Lifetime;
   readonly usesQueue?: boolean;
+  /** For a program that ends in a moment. Opening more connections would take longer than its queries do. */
+  readonly isShortLived?: boolean;
 }
 
 type Place = Pick<Settings, "databaseUrl" | "dataDir" | "postgresBin">;
@@ -88,7 +90,8 @@ export async function openDatabase(
 ): Promise<Database> {
   const budget = budgetFor(settings);
   const server = await connectToServer(settings, opening.lifetime ?? "command", log);
-  const pool = createPool(server.url, { max: budget.pool, pipeline: true, query_timeout: timeLimit(30_000) });
+  const max = opening.isShortLived && !opening.usesQueue ? SMALLEST_POOL : budget.pool;
+  const pool = createPool(server.url, { max, pipeline: true, query_timeout: timeLimit(30_000) });
   const queuePool = createPool(
     server.url,
     { max: budget.queuePool, query_timeout: SILENCE_TIMEOUT_MS },

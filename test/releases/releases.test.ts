@@ -1,8 +1,9 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import pg from "pg";
-import { describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { subscribe } from "../../src/index.js";
+import { connect } from "../../src/store/connection/postgres.js";
 import { startChannel } from "../support/channels.js";
 import { closeLater } from "../support/cleanup.js";
 import { commandLine, ROOT } from "../support/cli.js";
@@ -25,14 +26,24 @@ test("a lost name or a new demand is a break, and an addition is none", () => {
   ]);
 });
 
+let surface: Promise<string[]>;
+
 describe.each(RELEASES)("of release %s", (release) => {
   const { settings, migrations, tables, outputs, queue } = JSON.parse(readKept(release, "stored.json"));
 
-  async function restored(more = {}) {
+  let template: string;
+  beforeAll(async () => {
     const url = await emptyDatabase();
-    const sql = sqlOn(url);
-    await loadTables(sql, tables);
-    return { url, sql, cli: commandLine({ ...settings, DATABASE_URL: url, ...more }) };
+    const client = await connect(url);
+    await loadTables(async (text, values) => (await client.query(text, values)).rows, tables).finally(() =>
+      client.end(),
+    );
+    template = url.split("/").at(-1);
+  });
+
+  async function restored(more = {}) {
+    const url = await emptyDatabase(undefined, template);
+    return { url, sql: sqlOn(url), cli: commandLine({ ...settings, DATABASE_URL: url, ...more }) };
   }
 
   async function expectSameOutputs(cli) {
@@ -41,7 +52,8 @@ describe.each(RELEASES)("of release %s", (release) => {
   }
 
   test("every export, command, setting, route, JSON field and SQL name is still there", async () => {
-    expect(breaks(readKept(release, "surface.txt").trim().split("\n"), await surfaceOf(ROOT))).toEqual([]);
+    surface ??= surfaceOf(ROOT);
+    expect(breaks(readKept(release, "surface.txt").trim().split("\n"), await surface)).toEqual([]);
   });
 
   test("no migration has been edited", () => {

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { freePort } from "../../src/store/embedded/free-port.js";
-import { commandLine } from "../support/cli.js";
+import { commandLine, HURRIED } from "../support/cli.js";
 import { costlyCases, costlyMail } from "../support/containers.js";
 import { corpus, rowsIn } from "../support/corpus.js";
 import { bill } from "../support/mails.js";
@@ -26,7 +26,9 @@ describe.skipIf(lacks("dovecot", "redis"))("costly mail in the folder", () => {
 
   test("waits behind real mail, while the service answers and can be stopped", async () => {
     const port = await freePort();
-    const { dovecot, cli, sql } = await startStack({ settings: { HTTP_LISTEN: `127.0.0.1:${port}` } });
+    const { dovecot, cli, sql } = await startStack({
+      settings: { ...HURRIED, HTTP_LISTEN: `127.0.0.1:${port}` },
+    });
     dovecot.deliver([...Array.from({ length: 20 }, () => costlyMail()), bill("behind.cz", 1)]);
     const service = await cli.serviceProcess();
     await expect.poll(() => countOf(sql, "payment_requests")).toBe(1);
@@ -40,7 +42,7 @@ describe.skipIf(lacks("dovecot", "redis"))("costly mail in the folder", () => {
 });
 
 test("a costly mail can be imported, reprocessed and shown, and cannot be released out of sight", async () => {
-  const cli = commandLine({ DATABASE_URL: (await migratedDatabase()).url });
+  const cli = commandLine({ ...HURRIED, DATABASE_URL: (await migratedDatabase()).url });
   writeFileSync(`${cli.cwd}/a.eml`, costlyMail());
   writeFileSync(`${cli.cwd}/b.eml`, bill("a.cz", 1));
   expect(await cli.json(["import", "a.eml", "b.eml"])).toMatchObject([{ accepted: 1, quarantined: 1 }]);

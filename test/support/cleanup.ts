@@ -31,8 +31,8 @@ export async function withCleanup(work: () => Promise<void>) {
   }
 }
 
-export function tempDir(mode = 0o700) {
-  const dir = mkdtempSync(join(tmpdir(), "domainpost-test-"));
+export function tempDir(mode = 0o700, parent = tmpdir()) {
+  const dir = mkdtempSync(join(parent, "domainpost-test-"));
   chmodSync(dir, mode);
   closeLater(() => rmSync(dir, { recursive: true, force: true, maxRetries: 5 }));
   return dir;

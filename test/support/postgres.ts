@@ -17,14 +17,11 @@ import { findProgram } from "./programs.js";
 
 export const silent = { debug() {}, info() {}, warn() {}, error() {} };
 
+export const startPostgres = (...options: string[]) => startPostgresIn(tempDir(), options);
+
 /** The system's Postgres, or the embedded one's programs on a machine that has none. */
-export async function startPostgres(...options: string[]) {
-  const [folder, port, password, system] = [
-    tempDir(),
-    await freePort(),
-    randomUUID(),
-    findProgram("postgres"),
-  ];
+export async function startPostgresIn(folder: string, options: string[]) {
+  const [port, password, system] = [await freePort(), randomUUID(), findProgram("postgres")];
   const bin = system ? dirname(realpathSync(system)) : findBinaries(tempDir());
   const url = `postgres://domainpost:${password}@127.0.0.1:${port}/postgres`;
   if (isRoot()) {
@@ -63,8 +60,12 @@ async function dropDatabase(serverUrl: string, name: string) {
 export async function emptyDatabase(serverUrl = process.env.TEST_POSTGRES_URL, template = "template1") {
   const name = `test_${randomUUID().replaceAll("-", "")}`;
   const client = await connect(serverUrl);
+  // Since version 15, Postgres copies a template page by page unless it is told otherwise, which takes twice as long.
+  const { rowCount } = await client.query(
+    "SELECT WHERE current_setting('server_version_num')::int >= 150000",
+  );
   await client
-    .query(`CREATE DATABASE ${name} TEMPLATE ${template} STRATEGY FILE_COPY`)
+    .query(`CREATE DATABASE ${name} TEMPLATE ${template} ${rowCount ? "STRATEGY FILE_COPY" : ""}`)
     .finally(() => client.end());
   // The shared server's autovacuum would keep visiting hundreds of them.
   if (process.env.VITEST_POOL_ID && serverUrl === process.env.TEST_POSTGRES_URL)

@@ -3,6 +3,7 @@
  * one, on any number of cores: reading is a quarter of a backlog's work, and a second would take 90 MB.
  */
 import { describeError, ResourceError, UserError } from "../../runtime/errors.js";
+import { timeLimit } from "../../runtime/waiting.js";
 import { MAX_READING_MS } from "../limits.js";
 import { type Ending, type PendingJob, Reader } from "./reader.js";
 import type { InputOf, ResultOf, Task } from "./tasks.js";
@@ -130,7 +131,7 @@ function dispatch(): void {
 export function inReader<Name extends Task>(
   task: Name,
   input: InputOf<Name>,
-  limitMs = MAX_READING_MS,
+  limitMs = timeLimit(MAX_READING_MS),
 ): Promise<ResultOf<Name>> {
   return new Promise((resolve, reject) => {
     if (queue.length === 0) queueMicrotask(dispatch);

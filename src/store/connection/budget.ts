@@ -16,7 +16,7 @@ export interface Budget {
 }
 
 const USUAL = { pool: 10, queuePool: 8 };
-const SMALLEST_POOL = 3;
+export const SMALLEST_POOL = 3;
 
 /** The two pools stay apart, since a transaction may wait for the queue. */
 export function budgetFor({
