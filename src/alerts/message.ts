@@ -5,8 +5,8 @@ import { spaydFor } from "../bank/spayd.js";
 import type { Settings } from "../config/types.js";
 import { pragueDay } from "../protocol/calendar.js";
 import { groupBy } from "../state/group-by.js";
+import type { Alert } from "../state/today/alerts.js";
 import { type FoldedItem, type Group, isToPay, type Overview, type Today } from "../state/today/items.js";
-import type { PendingAlerts } from "../store/today/pending-alerts.js";
 import { describeDeadline } from "../words/describe.js";
 import type { Language } from "../words/language.js";
 import { describeGroup, describeItem, shortNameOf, summarise } from "../words/overview.js";
@@ -119,7 +119,7 @@ function compose(
 
 export function urgentMessage(
   overview: Overview,
-  recoveries: PendingAlerts["recoveries"],
+  recoveries: readonly Alert[],
   settings: MessageSettings,
 ): Message {
   const words = wordsOf(settings);

@@ -80,6 +80,8 @@ export const PROSE =
 
 export const WAITING_PROPOSALS = `${PROSE} WHERE r.status = 'open' AND last_day >= domainpost.today()`;
 
+export const WANTED_PROPOSALS = `${WAITING_PROPOSALS} AND NOT 'let_go' = ANY (objections)`;
+
 export const PROPOSAL_COLUMNS = `message_id AS "mailId", ${["kind", "domain", "variableSymbol", "amount", "currency", "validUntil", "account"].map((field) => `fields ->> '${field}' AS "${field}"`).join(", ")},
   subject, sent_at AS "sentAt", coalesce(pay_by, sent_at::date) AS "payBy", objections = '{}' AS plain, objections`;
 

@@ -39,15 +39,14 @@ const LOCALS = {
     (await evaluateIn(file, "Object.keys(TOPICS)")).map((which) => ({ which })),
   "store/mail/stored.ts": async (file) =>
     (await evaluateIn(file, "Object.keys(KINDS)")).map((kind) => ({ kind })),
-  "store/today/pending-alerts.ts": async (file) =>
-    (await evaluateIn(file, "queriesFor(settings)", { settings })).map((queries) => ({
-      ...queries,
-      queries,
-    })),
   "store/today/items.ts": (_, expression) =>
     Object.entries(sources)
-      .filter(([kind]) => [kind, undefined].includes(/SELECT '(\w+)' AS kind/.exec(expression)?.[1]))
-      .map(([kind, source]) => ({ kind, source, ...source, settings })),
+      .filter(([kind]) =>
+        expression.includes("'bill' AS kind")
+          ? kind === "bill"
+          : !/columns.*ORDER BY/.test(expression) || kind === "blind_spot",
+      )
+      .map(([kind, source]) => ({ kind, ...source, only: "true", settings })),
 };
 
 /** Columns that may be null, though not in the rows that their statement asks for. */
@@ -128,10 +127,15 @@ test("each statement returns the row that the source says it does", async () => 
   expect(found.statements.length).toBeGreaterThan(100);
 });
 
-test("each kind of item has the row that its type says", async () => {
+test("each kind of item has the facts and the row that its types say", async () => {
   const faultsOf = await describing();
-  for (const [kind, { columns, from }] of Object.entries(sources))
+  for (const [kind, { id, facts, columns, from }] of Object.entries(sources)) {
+    expect(
+      await faultsOf(`SELECT '' AS kind, ${id} AS id, ${facts} FROM ${from}`, found.facts[kind]),
+      kind,
+    ).toEqual([]);
     expect(await faultsOf(`SELECT ${columns} FROM ${from}`, found.items[kind]), kind).toEqual([]);
+  }
 });
 
 test("no row is read in a way that the check would miss", () => {

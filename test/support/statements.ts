@@ -46,7 +46,7 @@ function* nodesIn(node) {
   for (const child of children) yield* nodesIn(child);
 }
 
-/** `items` has the row of each kind of `TodayItem`, whose statements are built from a table. */
+/** `items` and `facts` have the fields of each kind of `TodayItem` and `ItemFacts`, whose statements are built from a table. */
 export function typedStatements() {
   const api = new API({ cwd: ROOT });
   try {
@@ -61,15 +61,17 @@ export function typedStatements() {
       selectPage: (page) => inner(member(page, "items")),
       selectOne: (row) => row,
     };
-    const [statements, items] = [[], {}];
+    const [statements, items, facts] = [[], {}, {}];
     for (const path of program.getSourceFileNames().filter((name) => name.startsWith(`${ROOT}src/`))) {
       const text = readFileSync(path, "utf8");
-      if (!/\bselect(?:One|Values|Page)?[<(]|type TodayItem\b/.test(text)) continue;
+      if (!/\bselect(?:One|Values|Page)?[<(]|type (?:TodayItem|ItemFacts)\b/.test(text)) continue;
       for (const node of nodesIn(program.getSourceFile(path))) {
-        if (node.kind === SyntaxKind.TypeAliasDeclaration && node.name.text === "TodayItem")
+        const alias = node.kind === SyntaxKind.TypeAliasDeclaration && node.name.text;
+        if (alias === "TodayItem" || alias === "ItemFacts")
           for (const item of checker.getTypeAtLocation(node.name).getTypes())
             for (const [, kind] of checker.typeToString(member(item, "kind")).matchAll(/"(\w+)"/g))
-              items[kind] = fieldsOf(checker, member(item, "row"));
+              if (alias === "ItemFacts") facts[kind] = fieldsOf(checker, item);
+              else items[kind] = fieldsOf(checker, member(item, "row"));
         const call = node.kind === SyntaxKind.CallExpression && node.expression.text;
         if (!SELECTS.includes(call)) continue;
         const result = inner(checker.getTypeAtLocation(node));
@@ -85,7 +87,7 @@ export function typedStatements() {
         });
       }
     }
-    return { statements, items };
+    return { statements, items, facts };
   } finally {
     api.close();
   }

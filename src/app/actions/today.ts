@@ -12,13 +12,13 @@ import {
 } from "../../state/today/items.js";
 import { toTopic } from "../../store/reads/lists.js";
 import { insertItemMarks, selectItemSummaries } from "../../store/today/items.js";
-import { markAlerted } from "../../store/today/pending-alerts.js";
 import { errorText } from "../../words/refusals.js";
 import { action } from "../action.js";
 import type { App, Caller } from "../app.js";
 import { change } from "../changes/change.js";
 import { updateCreditStatus } from "../changes/credit.js";
 import { updateStaleDomains } from "../changes/stale-domains.js";
+import { skipAlertsAbout } from "../pending-alerts.js";
 import { dismissMail, undoDismissal } from "./mail.js";
 
 export interface SnoozeResult {
@@ -62,7 +62,7 @@ async function snoozeOrDismiss(caller: Caller, item: string, wanted: string | nu
   const until = wanted && endOfSnooze(members, wanted, pragueDay(Date.now()));
   await change(caller.pool, async (tx) => {
     await insertItemMarks(tx, members, until, caller.actor);
-    await markAlerted(tx, members, caller.settings);
+    await skipAlertsAbout(tx, members, caller.settings);
   });
   for (const { kind, id } of until === null ? members : [])
     if (kind === "held_mail" || kind === "letter" || (kind === "proposal" && id === item))

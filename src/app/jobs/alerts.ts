@@ -7,8 +7,8 @@ import type { AlertSettings } from "../../config/types.js";
 import { queueMessage } from "../../store/alerts/messages.js";
 import { type Schedule, setDigestDay, setGathering, withSchedule } from "../../store/alerts/schedule.js";
 import type { Transaction } from "../../store/connection/postgres.js";
-import { hasPendingAlerts, type Scope, takePendingAlerts } from "../../store/today/pending-alerts.js";
 import type { App } from "../app.js";
+import { type AlertScope, findPendingAlerts, markSent } from "../pending-alerts.js";
 import { findToday, overviewOf } from "../queries/today.js";
 
 /** The digest holds all urgent news too, so that is not sent beside it. Only a recovery is. */
@@ -22,8 +22,10 @@ async function queueDigestIfDue(
   if (!day) return;
   const { settings } = app;
   const channels = channelNames(settings.alerts);
-  // Taken first, so that nothing is noted as told which the digest has not seen.
-  const { recoveries } = await takePendingAlerts(tx, settings);
+  // These are found first, so that nothing is marked as sent which the digest has not seen.
+  const pending = await findPendingAlerts(tx, settings);
+  await markSent(tx, pending);
+  const { recoveries } = pending;
   const today = await findToday(app, { shown: NAMED_A_GROUP });
   if (recoveries.length > 0)
     await queueMessage(tx, channels, urgentMessage({ ...today, groups: [] }, recoveries, settings));
@@ -33,14 +35,16 @@ async function queueDigestIfDue(
 }
 
 /** Urgent news waits `gatherSeconds` for more. While mail is loading, only outages are sure. */
-export function queueAlerts(app: App, alerts: AlertSettings, scope: Scope = "all"): Promise<void> {
+export function queueAlerts(app: App, alerts: AlertSettings, scope: AlertScope = "all"): Promise<void> {
   return withSchedule(app.pool, async (tx, schedule) => {
     if (scope === "all") await queueDigestIfDue(app, alerts, tx, schedule);
-    const isNews = await hasPendingAlerts(tx, app.settings, scope);
+    const pending = await findPendingAlerts(tx, app.settings, scope);
+    const [entries, recoveries] = [pending.due.map(({ item }) => item), pending.recoveries];
+    const isNews = entries.length + recoveries.length > 0;
     const isTime = isNews && (schedule.gatheredSeconds ?? 0) >= alerts.gatherSeconds;
     await setGathering(tx, isNews && !isTime);
     if (!isTime) return;
-    const { entries, recoveries } = await takePendingAlerts(tx, app.settings, scope);
+    await markSent(tx, pending);
     const overview = await overviewOf(app, entries, NAMED_A_GROUP);
     // That a channel fails is for the others to say. It would itself say so only once it works again.
     const isAboutChannels = recoveries.length === 0 && entries.every(({ kind }) => kind === "channel");

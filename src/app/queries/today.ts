@@ -13,6 +13,7 @@ import {
   withMoreToPay,
   withoutSnoozed,
 } from "../../state/today/items.js";
+import { summaryOf } from "../../state/today/ranking.js";
 import { selectActivityAbout } from "../../store/reads/activity.js";
 import { selectPutAway } from "../../store/reads/lists.js";
 import {
@@ -67,7 +68,9 @@ export async function findBlindSpots(app: App): Promise<BlindSpot[]> {
   await updateStaleDomains(app);
   await updateCreditStatus(app);
   const [spots, marks] = await Promise.all([selectBlindSpots(pool, settings), selectItemMarks(pool)]);
-  return withoutSnoozed(spots, marks, pragueDay(Date.now()));
+  const today = pragueDay(Date.now());
+  const items = spots.map((spot) => ({ ...spot, ...summaryOf({ kind: "blind_spot", ...spot }, today) }));
+  return withoutSnoozed(items, marks, today);
 }
 
 const MOST_DISMISSED = 100;

@@ -101,10 +101,12 @@ export function areAllChannelsFailing(
 }
 
 /** The channels that messages wait for. One that nobody has tried for two days is no longer in use. */
-export const CHANNELS = `SELECT channel, count(*) AS waiting, sum(attempts) AS attempts, min(created_at) AS since,
+const CHANNELS = `SELECT channel, count(*) AS waiting, sum(attempts) AS attempts, min(created_at) AS since,
     (array_agg(last_error ORDER BY attempted_at DESC NULLS LAST))[1] AS "lastError"
   FROM domainpost.alert_messages GROUP BY channel
   HAVING coalesce(max(attempted_at), max(created_at)) > now() - interval '2 days'`;
+
+export const FAILING_CHANNELS = `(${CHANNELS}) channels WHERE "lastError" IS NOT NULL`;
 
 export function listChannels(db: Queryable): Promise<ChannelHealth[]> {
   return select(db, `SELECT channel, waiting, "lastError" FROM (${CHANNELS}) channels ORDER BY channel`);

@@ -33,3 +33,7 @@ export async function setGathering(tx: Transaction, isGathering: boolean): Promi
 export async function setDigestDay(tx: Transaction, day: string): Promise<void> {
   await tx.query("UPDATE domainpost.alert_schedule SET digest_on = $1", [day]);
 }
+
+export async function setSuspectsAlerted(tx: Transaction): Promise<void> {
+  await tx.query("UPDATE domainpost.alert_schedule SET suspects_told_at = now()");
+}

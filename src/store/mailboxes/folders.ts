@@ -115,8 +115,11 @@ export async function markVanished(db: Queryable, account: string, folder: strin
 export const isFirstScan = (seconds: number): string =>
   `(checked_at IS NULL AND failing_since IS NULL AND advanced_at > now() - ${seconds} * interval '1 second')`;
 
-export const overdueAfter = (seconds: number): string =>
+const overdueAfter = (seconds: number): string =>
   `(checked_at IS NULL OR checked_at < now() - ${seconds} * interval '1 second')`;
+
+export const unreadFolders = (seconds: number): string =>
+  `domainpost.folders WHERE (failing_since IS NOT NULL OR ${overdueAfter(seconds)}) AND NOT ${isFirstScan(seconds)}`;
 
 export function selectMailboxes(db: Queryable, alertSeconds: number): Promise<MailboxHealth[]> {
   return select(

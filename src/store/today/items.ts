@@ -1,4 +1,4 @@
-/** Reads what needs a person: first a summary of each item, then the full rows of those that are shown. */
+/** Reads what needs a person: first the facts that rank each item, then the full rows of those that are shown. */
 
 import { groupBy } from "../../state/group-by.js";
 import {
@@ -11,25 +11,41 @@ import {
   type TodayItemKind,
   type WatchStatus,
 } from "../../state/today/items.js";
+import { type ItemFacts, summaryOf } from "../../state/today/ranking.js";
 import { VALID_BILLS } from "../columns.js";
-import { type Queryable, select, selectOne, type Transaction } from "../connection/postgres.js";
+import { pipelined, type Queryable, select, selectOne, type Transaction } from "../connection/postgres.js";
 import { isFirstScan } from "../mailboxes/folders.js";
-import { type SourceSettings, sourcesFor, summaryColumns } from "./sources.js";
+import { type SourceSettings, sourcesFor } from "./sources.js";
+
+/** No payable bill raises an alert, and there may be thousands. So those can be left out. */
+export async function selectItemFacts(
+  db: Queryable,
+  settings: SourceSettings,
+  kinds: readonly TodayItemKind[],
+  bills: "all" | "not payable" = "all",
+): Promise<ItemFacts[]> {
+  const sources = sourcesFor(settings);
+  const lists = kinds.map((kind) => {
+    const { id, facts, from, order } = sources[kind];
+    const only = kind === "bill" && bills === "not payable" ? "not_payable IS NOT NULL" : "true";
+    return select<ItemFacts>(
+      db,
+      `SELECT '${kind}' AS kind, ${id} AS id, ${facts} FROM ${from} AND ${only} ORDER BY ${order}`,
+    );
+  });
+  return (await pipelined(...lists)).flat();
+}
+
+/** The views go by the database's clock, so ranking does too. */
+const selectToday = (db: Queryable): Promise<{ today: string }> => selectOne(db, "SELECT domainpost.today()");
 
 export async function selectItemSummaries(
   db: Queryable,
   settings: SourceSettings,
   kinds: readonly TodayItemKind[] = ITEM_KINDS,
 ): Promise<ItemSummary[]> {
-  const sources = sourcesFor(settings);
-  const lists = kinds.map((kind) => {
-    const source = sources[kind];
-    return select<ItemSummary>(
-      db,
-      `SELECT '${kind}' AS kind, ${summaryColumns(source)} FROM ${source.from} ORDER BY ${source.order}`,
-    );
-  });
-  return (await Promise.all(lists)).flat();
+  const [items, { today }] = await Promise.all([selectItemFacts(db, settings, kinds), selectToday(db)]);
+  return items.map((item) => summaryOf(item, today));
 }
 
 /**
@@ -41,27 +57,33 @@ export async function selectFirstItems(
   settings: SourceSettings,
   shown: number,
 ): Promise<{ entries: ItemSummary[]; moreToPay: number }> {
-  const others = await selectItemSummaries(
-    db,
-    settings,
-    ITEM_KINDS.filter((kind) => kind !== "bill"),
-  );
-  const source = sourcesFor(settings).bill;
+  const [others, { today }] = await Promise.all([
+    selectItemSummaries(
+      db,
+      settings,
+      ITEM_KINDS.filter((kind) => kind !== "bill"),
+    ),
+    selectToday(db),
+  ]);
+  const { facts, from, order } = sourcesFor(settings).bill;
   const limit = Math.min(Math.max(shown, 1), Number.MAX_SAFE_INTEGER);
-  const bills = await select<ItemSummary & { alone: number }>(
+  const bills = await select<ItemFacts & { kind: "bill"; alone: number }>(
     db,
     `WITH listed AS (
        SELECT id, pay_by, not_payable IS NULL AND (domain IS NULL OR count(*) OVER (PARTITION BY domain COLLATE "C") = 1
          AND domain NOT IN (SELECT unnest($1::text[]))) AND id NOT IN (SELECT item_id FROM domainpost.item_marks) AS is_alone
-       FROM ${source.from})
-     SELECT 'bill' AS kind, ${summaryColumns(source)}, (SELECT count(*) FROM listed WHERE is_alone) AS alone
+       FROM ${from})
+     SELECT 'bill' AS kind, id, ${facts}, (SELECT count(*) FROM listed WHERE is_alone) AS alone
      FROM domainpost.payment_states WHERE id = ANY (ARRAY(
        SELECT id FROM listed WHERE NOT is_alone
        UNION ALL (SELECT id FROM listed WHERE is_alone ORDER BY pay_by NULLS FIRST, id LIMIT $2)))
-     ORDER BY ${source.order}`,
+     ORDER BY ${order}`,
     [others.flatMap(({ domain }) => domain ?? []), limit],
   );
-  return { entries: [...others, ...bills], moreToPay: Math.max(0, (bills[0]?.alone ?? 0) - limit) };
+  return {
+    entries: [...others, ...bills.map((bill) => summaryOf(bill, today))],
+    moreToPay: Math.max(0, (bills[0]?.alone ?? 0) - limit),
+  };
 }
 
 export async function loadItems(
@@ -108,12 +130,9 @@ export function selectItemMarks(db: Queryable): Promise<ItemMark[]> {
 export function selectBlindSpots(
   db: Queryable,
   settings: SourceSettings,
-): Promise<(ItemSummary & BlindSpot)[]> {
-  const source = sourcesFor(settings).blind_spot;
-  return select(
-    db,
-    `SELECT 'blind_spot' AS kind, ${summaryColumns(source)}, ${source.columns} FROM ${source.from} ORDER BY ${source.order}`,
-  );
+): Promise<(BlindSpot & { id: string })[]> {
+  const { id, columns, from, order } = sourcesFor(settings).blind_spot;
+  return select(db, `SELECT ${id} AS id, ${columns} FROM ${from} ORDER BY ${order}`);
 }
 
 export function selectPayableTotals(db: Queryable): Promise<Today["totals"][number][]> {

@@ -1,8 +1,10 @@
-/** For each kind of item: the view that lists it, and how its rows are ranked and grouped. */
+/** Where each kind of item is read from. The views say which rows are items, and `state/today/` ranks them. */
 
+import pg from "pg";
 import type { Settings } from "../../config/types.js";
-import { LAST_CALL_DAYS, LETTER_DAYS, TIERS, type TodayItemKind } from "../../state/today/items.js";
-import { CHANNELS } from "../alerts/messages.js";
+import { EXPIRY_TOLD_BY } from "../../state/domains/life-cycle.js";
+import { LETTER_DAYS, type TodayItemKind } from "../../state/today/items.js";
+import { FAILING_CHANNELS } from "../alerts/messages.js";
 import {
   DEBIT_DOMAIN,
   DOMAIN_COLUMNS,
@@ -17,47 +19,22 @@ import {
   PROPOSAL_COLUMNS,
   QUARANTINE_COLUMNS,
   TRACKED_WITH_HELD,
-  WAITING_PROPOSALS,
+  WANTED_PROPOSALS,
 } from "../columns.js";
 import { AT_RISK } from "../domains/reads.js";
-import { isFirstScan, overdueAfter } from "../mailboxes/folders.js";
+import { stuckJobs } from "../faults.js";
+import { unreadFolders } from "../mailboxes/folders.js";
 import { FAILING_FEED, FEED_COLUMNS } from "../money/feed.js";
-import { blindSpotsQuery, textArray } from "./blind-spots.js";
 
 /** All of these are SQL. */
 export interface ItemSource {
   /** Ends in a WHERE clause. */
   readonly from: string;
-  /** Of the whole row. */
+  readonly id: string;
+  /** The select lists of its `ItemFacts`, and of its whole row. */
+  readonly facts: string;
   readonly columns: string;
   readonly order: string;
-  /** These give an `ItemSummary`. */
-  readonly id: string;
-  readonly domain?: string;
-  readonly groupKey?: string;
-  readonly tier?: string | number;
-  readonly actBy?: string;
-  readonly harmOn?: string;
-  /** The day that its stage goes by, if not `harmOn`. */
-  readonly lastDay?: string;
-  readonly causes?: string;
-}
-
-export const stageBy = (harmOn: string): string =>
-  `CASE WHEN ${harmOn} <= domainpost.today() THEN 0 WHEN ${harmOn} <= domainpost.today() + ${LAST_CALL_DAYS} THEN 1 ELSE 2 END`;
-
-export function summaryColumns({
-  id,
-  domain = "NULL",
-  groupKey = "''",
-  tier = TIERS.undated,
-  actBy = "NULL",
-  harmOn = "NULL",
-  lastDay = harmOn,
-  causes = "'{}'",
-}: ItemSource): string {
-  return `${id} AS id, ${domain} AS domain, ${groupKey} AS "groupKey", ${tier} AS tier, ${actBy} AS "actBy", ${harmOn} AS "harmOn",
-    ${stageBy(lastDay)} AS stage, to_json((${causes})::text[]) AS causes`;
 }
 
 export type SourceSettings = Pick<
@@ -65,167 +42,143 @@ export type SourceSettings = Pick<
   "policy" | "rdap" | "whois" | "registrar" | "creditWarnBelow" | "deadlines"
 >;
 
-export const CREDIT_RUNS_OUT = "(shortfall ->> 'runsOutOn')::date";
+const textArray = (items: readonly string[]): string => `ARRAY[${items.map(pg.escapeLiteral)}]::text[]`;
 
-const BILL = {
-  columns: PAYMENT_COLUMNS,
-  id: "id",
-  domain: "domain",
-};
-const causesOfBill = (orderedAt: string): string =>
-  `array_remove(ARRAY[amount || ' ' || valid_until || coalesce(not_payable, ''), 'due ' || nullif(amount_due, amount),
-    'order ' || floor(extract(epoch FROM ${orderedAt}))], NULL)`;
-const REQUEST = {
-  columns: PROCESS_COLUMNS,
-  order: "updated_at DESC, id DESC",
-  id: "id",
-  domain: "CASE WHEN operation LIKE 'DOMAIN%' THEN object END",
-};
-const MAIL = { order: "sent_at DESC, id DESC", id: "id" };
-const DOMAIN = { columns: DOMAIN_COLUMNS, order: "domain", domain: "domain" };
+function blindSpots({ policy, rdap, whois, deadlines }: SourceSettings): string {
+  const { billingSenders, processSenders } = policy;
+  const senders = [billingSenders, processSenders, [...new Set([...billingSenders, ...processSenders])]];
+  const askedByTld = Object.fromEntries(
+    [...EXPIRY_TOLD_BY].map(([tld, way]) => [tld, way !== null && whois !== undefined]),
+  );
+  return `SELECT * FROM domainpost.sender_blind_spots(${senders.map(textArray)})
+    UNION ALL TABLE domainpost.stored_blind_spots
+    UNION ALL SELECT * FROM domainpost.undated_blind_spot(${rdap !== undefined}, '${JSON.stringify(askedByTld)}')
+    UNION ALL SELECT 'stuck', subject, 0, failing_since::date::text, last_error FROM ${stuckJobs(deadlines.mailboxAlertSeconds)}`;
+}
+
+const BILL_FACTS = `domain, amount, amount_due AS "amountDue", valid_until AS "validUntil", not_payable AS "notPayable"`;
+const REQUEST = { id: "id", columns: PROCESS_COLUMNS, order: "updated_at DESC, id DESC" };
+const MAIL = { id: "id", order: "sent_at DESC, id DESC" };
+const DOMAIN = { id: "domain", columns: DOMAIN_COLUMNS, order: "domain" };
 
 export function sourcesFor(settings: SourceSettings): Readonly<Record<TodayItemKind, ItemSource>> {
-  const { policy, rdap, whois, registrar, deadlines } = settings;
-  const warnBelow = `${settings.creditWarnBelow ?? registrar?.creditWarnBelow ?? "NULL"}::numeric(14, 2)`;
+  const { policy, rdap, whois, registrar, creditWarnBelow, deadlines } = settings;
   return {
     mailbox: {
-      from: `domainpost.folders WHERE (failing_since IS NOT NULL OR ${overdueAfter(deadlines.mailboxAlertSeconds)}) AND NOT ${isFirstScan(deadlines.mailboxAlertSeconds)}`,
+      from: unreadFolders(deadlines.mailboxAlertSeconds),
+      id: "account || '/' || folder",
+      facts: `coalesce(checked_at::text, '') AS version, failing_since AS "failingSince", announced_unreachable AS "isUnreachable"`,
       columns: MAILBOX_COLUMNS,
       order: "account, folder",
-      id: "account || '/' || folder",
-      tier: TIERS.unread,
-      causes: "ARRAY[coalesce(checked_at::text, '')]",
     },
     domain: {
       ...DOMAIN,
       from: `domainpost.domain_states WHERE ${AT_RISK}`,
-      id: "domain",
-      groupKey: "concat_ws('.', risk, advice_code)",
-      tier: `(ARRAY[${TIERS.dark}, ${TIERS.dated}, ${TIERS.unsure}, ${TIERS.past_saving}])[urgency + 1]`,
-      actBy: "act_by",
-      harmOn: "harm_on",
-      causes: "causes",
+      facts: `domain, risk, advice_code AS "adviceCode", urgency, act_by AS "actBy", harm_on AS "harmOn", to_json(causes) AS causes`,
     },
     channel: {
-      from: `(${CHANNELS}) channels WHERE "lastError" IS NOT NULL`,
+      from: FAILING_CHANNELS,
+      id: "channel",
+      facts: "since::text AS version, since, attempts",
       columns: 'channel, waiting, "lastError"',
       order: "channel",
-      id: "channel",
-      causes: "ARRAY[since::text]",
     },
     bank: {
       from: FAILING_FEED,
+      id: "'bank'::text",
+      facts: `failing_since::text AS version, failing_since AS "failingSince"`,
       columns: FEED_COLUMNS,
       order: "1",
-      id: "'bank'::text",
-      causes: "ARRAY[failing_since::text]",
     },
     blind_spot: {
-      from: `(${blindSpotsQuery(settings)}) spots WHERE true`,
+      from: `(${blindSpots(settings)}) spots WHERE true`,
+      id: "'blind_spot:' || cause || ':' || subject",
+      facts: "cause, since",
       columns: "cause, subject, count, since, detail",
       order: "cause, subject",
-      id: "'blind_spot:' || cause || ':' || subject",
-      groupKey: "cause",
-      causes: "ARRAY[coalesce(since, '')]",
     },
     credit: {
-      from: `domainpost.installation, jsonb_to_record(credit) AS status (amount numeric, currency text, estimated boolean, figure jsonb, "toppedUp" numeric,
-        charged numeric, "onItsWay" numeric, "renewingSoon" integer, "unpricedSoon" integer, shortfall jsonb) WHERE (shortfall IS NOT NULL OR amount < ${warnBelow})`,
-      columns: `status.*, ${warnBelow} AS "warnBelow"`,
-      order: "1",
+      from: `domainpost.today_credit(${creditWarnBelow ?? registrar?.creditWarnBelow ?? "NULL"}) credit WHERE true`,
       id: "'credit'::text",
-      tier: `CASE WHEN shortfall IS NULL THEN ${TIERS.undated} ELSE ${TIERS.dated} END`,
-      actBy: "(shortfall ->> 'payBy')::date",
-      lastDay: CREDIT_RUNS_OUT,
-      causes: "array_remove(ARRAY[amount::text, shortfall ->> 'runsOutOn'], NULL)",
+      facts: "amount, shortfall",
+      columns: "credit.*",
+      order: "1",
     },
     held_mail: {
       ...MAIL,
       from: HELD_FOR_A_PERSON,
+      facts: `${IS_SUSPECT} AS "isSuspect", greatest(sent_at, received_at) AS at`,
       columns: `${QUARANTINE_COLUMNS}, ${IS_SUSPECT} AS "isSuspect"`,
-      groupKey: `CASE WHEN ${IS_SUSPECT} THEN 'suspect' ELSE '' END`,
     },
     bill: {
-      ...BILL,
       from: "domainpost.today_bills WHERE true",
-      causes: causesOfBill("debt_ordered_at"),
+      id: "id",
+      facts: `${BILL_FACTS}, kind AS "billKind", pay_by AS "payBy", debt_ordered_at AS "orderedAt"`,
+      columns: PAYMENT_COLUMNS,
       order: "id",
-      groupKey: "coalesce(not_payable, '')",
-      tier: `CASE WHEN not_payable = 'not_ours' THEN ${TIERS.undated} ELSE ${TIERS.dated} END`,
-      actBy: "pay_by",
-      // A renewal comes back with its domain's risk. Other bills have none.
-      lastDay: "CASE WHEN kind <> 'DOMAINREN' OR domain IS NULL THEN pay_by END",
     },
     proposal: {
-      from: `${WAITING_PROPOSALS} AND NOT 'let_go' = ANY (objections)`,
+      from: WANTED_PROPOSALS,
+      id: "message_id",
+      facts: `fields ->> 'domain' AS domain, pay_by AS "payBy", objections`,
       columns: PROPOSAL_COLUMNS,
       order: "pay_by, message_id",
-      id: "message_id",
-      domain: "fields ->> 'domain'",
-      groupKey: "CASE WHEN objections = '{}' THEN 'plain' ELSE 'check' END",
-      tier: TIERS.dated,
-      actBy: "pay_by",
-      causes: "objections",
     },
     order: {
       from: "domainpost.today_orders orders WHERE true",
+      id: "'order:' || id",
+      facts:
+        "ARRAY(SELECT payment_id || ' ' || state FROM domainpost.payment_orders WHERE order_id = id AND state IS NOT NULL) AS changes",
       columns: ORDER_COLUMNS,
       order: "orders.id",
-      id: "'order:' || id",
-      tier: TIERS.dated,
-      causes:
-        "ARRAY(SELECT payment_id || ' ' || state FROM domainpost.payment_orders WHERE order_id = id AND state IS NOT NULL)",
     },
     failure: {
       ...REQUEST,
       from: "domainpost.today_failures WHERE true",
-      groupKey:
-        "CASE WHEN status = 'failed' THEN code::text ELSE coalesce(nameservers -> 0 ->> 'code', 'test') END",
-      causes: "ARRAY[code::text]",
+      facts: "operation, object, status, code, nameservers",
     },
     tracked: {
-      ...REQUEST,
       from: `domainpost.tracked_states WHERE ${IS_OVERDUE}`,
+      id: "'tracked:' || reference",
+      facts: "operation, object, status, due_at::text AS version",
       columns: TRACKED_WITH_HELD,
       order: "due_at, key",
-      id: "'tracked:' || reference",
-      groupKey: "status",
-      causes: "ARRAY[due_at::text]",
     },
     notice: {
       ...DOMAIN,
       from: "domainpost.domain_states WHERE notice IS NOT NULL",
       id: "'notice:' || domain",
-      causes: "ARRAY[notice ->> 'on' || (notice ->> 'changes')]",
+      facts: "domain, notice ->> 'on' || (notice ->> 'changes') AS version",
     },
     debit: {
       from: "domainpost.today_debits t WHERE true",
+      id: "id",
+      facts: `${DEBIT_DOMAIN} AS domain, outcome, surplus`,
       columns: MATCHED_COLUMNS,
       order: "booked_on DESC, id",
-      id: "id",
-      domain: DEBIT_DOMAIN,
-      groupKey:
-        "CASE WHEN surplus IS NULL THEN (outcome IN ('returned', 'reversed'))::text || (outcome = 'unmatched') ELSE 'surplus' END",
-      causes: "ARRAY[outcome]",
     },
     expired_bill: {
-      ...BILL,
       from: "domainpost.today_expired_bills WHERE true",
+      id: "id",
+      facts: `${BILL_FACTS}, ordered_at AS "orderedAt"`,
+      columns: PAYMENT_COLUMNS,
       order: "valid_until DESC, id",
-      causes: causesOfBill("ordered_at"),
     },
-    confirmation: { ...REQUEST, from: "domainpost.today_confirmations WHERE true" },
+    confirmation: {
+      ...REQUEST,
+      from: "domainpost.today_confirmations WHERE true",
+      facts: "operation, object",
+    },
     letter: {
       ...MAIL,
       from: `domainpost.today_letters(${textArray(policy.billingSenders)}, ${LETTER_DAYS}) WHERE true`,
+      facts: `released_at IS NOT NULL AS "isReleased"`,
       columns: `${QUARANTINE_COLUMNS}, released_at IS NOT NULL AS "isReleased"`,
-      groupKey: "CASE WHEN released_at IS NULL THEN '' ELSE 'released' END",
     },
     unchecked: {
       ...DOMAIN,
       from: `domainpost.today_unchecked_domains WHERE ${(rdap ?? whois) !== undefined}`,
-      id: "domain",
-      causes: "ARRAY[failing_since::text]",
+      facts: "domain, failing_since::text AS version",
     },
   };
 }

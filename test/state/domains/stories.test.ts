@@ -10,12 +10,12 @@ import { snoozeItem } from "../../../src/app/actions/today.js";
 import { updateStaleDomains } from "../../../src/app/changes/stale-domains.js";
 import { deriveTopics } from "../../../src/app/changes/topics.js";
 import { checkDomain } from "../../../src/app/outside/registries.js";
+import { findPendingAlerts, markSent } from "../../../src/app/pending-alerts.js";
 import { findDomains } from "../../../src/app/queries/domains.js";
 import { listOrders, selectDoubts } from "../../../src/app/queries/money/orders.js";
 import { findToday } from "../../../src/app/queries/today.js";
 import { readReply } from "../../../src/registry/reply.js";
 import { transaction } from "../../../src/store/connection/postgres.js";
-import { hasPendingAlerts, takePendingAlerts } from "../../../src/store/today/pending-alerts.js";
 import { itemsAsJson } from "../../../src/words/overview.js";
 import { ACCOUNTS } from "../../support/bank.js";
 import { statement, transactionLine } from "../../support/gpc.js";
@@ -177,11 +177,13 @@ async function wakeOn(database, wake: number, before: number) {
     for (const { text } of news(story))
       await COMMANDS[/^`(.*)`/.exec(text)?.[1]]?.(app, story, text.split(" ").at(-1));
   await moveBack(database, wake);
-  const { entries } = await transaction(pool, async (tx) =>
-    hasPendingAlerts(tx, settings).then(() => takePendingAlerts(tx, settings)),
-  );
+  const { due } = await transaction(pool, async (tx) => {
+    const pending = await findPendingAlerts(tx, settings);
+    await markSent(tx, pending);
+    return pending;
+  });
   for (const story of STORIES)
-    if (entries.some(({ domain }) => domain === story.domain)) story.alerts.push(wake);
+    if (due.some(({ item }) => item.domain === story.domain)) story.alerts.push(wake);
   vi.useRealTimers();
 }
 
