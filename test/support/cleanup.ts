@@ -31,6 +31,9 @@ export async function withCleanup(work: () => Promise<void>) {
   }
 }
 
+/** For a server's files. Tests keep them in memory where there is room. Benchmarks always use the disk. */
+export const serverDir = (mode?: number) => tempDir(mode, process.env.TEST_SERVER_DIR);
+
 export function tempDir(mode = 0o700, parent = tmpdir()) {
   const dir = mkdtempSync(join(parent, "domainpost-test-"));
   chmodSync(dir, mode);

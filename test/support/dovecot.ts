@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { ImapFlow } from "imapflow";
 import { freePort } from "../../src/store/embedded/free-port.js";
 import { makeCertificate } from "./certificate.js";
-import { closeLater, tempDir } from "./cleanup.js";
+import { closeLater, serverDir } from "./cleanup.js";
 import { dovecotConfig } from "./dovecot-config.js";
 import { isListening, start, until } from "./processes.js";
 import { findProgram } from "./programs.js";
@@ -19,6 +19,15 @@ interface Options {
   extra?: string;
 }
 
+function describeMachine() {
+  const user = process.getuid() === 0 ? "nobody" : userInfo().username;
+  const [uid, gid, group] = ["-u", "-g", "-gn"].map((flag) =>
+    execFileSync("id", [flag, user]).toString().trim(),
+  );
+  return { user, uid, gid, group, version: execFileSync(findProgram("dovecot"), ["--version"]).toString() };
+}
+let machine: ReturnType<typeof describeMachine> | undefined;
+
 /** Dovecot 2.3 or 2.4, wholly inside a temporary folder and never as root. */
 export async function startDovecot({
   users = { ops: "secret" },
@@ -26,11 +35,9 @@ export async function startDovecot({
   tokenInfoUrl,
   extra = "",
 }: Options = {}) {
-  const dir = tempDir(0o777);
-  const user = process.getuid() === 0 ? "nobody" : userInfo().username;
-  const [uid, gid, group] = ["-u", "-g", "-gn"].map((flag) =>
-    execFileSync("id", [flag, user]).toString().trim(),
-  );
+  const dir = serverDir(0o777);
+  machine ??= describeMachine();
+  const { version, ...account } = machine;
   const [port, tlsPort] = [await freePort(), tls ? await freePort() : 0];
   const caFile = join(dir, "cert.pem");
   function write(name: string, content: string | Buffer, mode = 0o666) {
@@ -46,11 +53,7 @@ export async function startDovecot({
   );
   write("oauth.conf", `tokeninfo_url = ${tokenInfoUrl}\nusername_attribute = user\n`);
   write("log", "");
-  const version = execFileSync(findProgram("dovecot"), ["--version"]).toString();
-  write(
-    "dovecot.conf",
-    dovecotConfig(version, { dir, user, group, uid, gid, port, tlsPort, tokenInfoUrl }) + extra,
-  );
+  write("dovecot.conf", dovecotConfig(version, { ...account, dir, port, tlsPort, tokenInfoUrl }) + extra);
   const [firstUser] = Object.keys(users);
   const maildir = (name = firstUser) => join(dir, "mail", name);
   for (const name of Object.keys(users)) {
@@ -59,8 +62,8 @@ export async function startDovecot({
   }
 
   const master = start(findProgram("dovecot"), ["-F", "-c", join(dir, "dovecot.conf")], {
-    uid: Number(uid),
-    gid: Number(gid),
+    uid: Number(account.uid),
+    gid: Number(account.gid),
     detached: true,
   });
   // Its children would linger for as long as a client does. They are all in the group that it leads.

@@ -1,6 +1,6 @@
 import { existsSync, statfsSync } from "node:fs";
-import { closeAll, tempDir } from "./cleanup.js";
-import { makeTemplate, startPostgresIn } from "./postgres.js";
+import { closeAll } from "./cleanup.js";
+import { makeTemplate, startPostgres } from "./postgres.js";
 import { installMissing } from "./programs.js";
 
 const IN_MEMORY = "/dev/shm";
@@ -13,15 +13,15 @@ function hasRoomInMemory() {
 /** One Postgres serves the whole run, with a database for each test. No test crashes it, so it need not wait for the disk. */
 export default async function setup() {
   if (!installMissing() && process.env.CI) throw new Error("In CI every test must run.");
-  const folder = tempDir(0o700, hasRoomInMemory() ? IN_MEMORY : undefined);
-  const { url } = await startPostgresIn(folder, [
+  if (hasRoomInMemory()) process.env.TEST_SERVER_DIR = IN_MEMORY;
+  const { url } = await startPostgres(
     "--fsync=off",
     "--full_page_writes=off",
     "--wal_level=minimal",
     "--wal_init_zero=off",
     "--max_wal_senders=0",
     "--max_connections=300",
-  ]);
+  );
   process.env.TEST_POSTGRES_URL = url;
   await makeTemplate();
   return closeAll;

@@ -10,18 +10,21 @@ import { openDatabase } from "../../src/store/database.js";
 import { findBinaries, isRoot } from "../../src/store/embedded/binaries.js";
 import { initdb, ownerForRoot, spawnOnCluster } from "../../src/store/embedded/cluster.js";
 import { freePort } from "../../src/store/embedded/free-port.js";
-import { closeLater, tempDir } from "./cleanup.js";
+import { closeLater, serverDir, tempDir } from "./cleanup.js";
 import { environment } from "./cli.js";
 import { until } from "./processes.js";
 import { findProgram } from "./programs.js";
 
 export const silent = { debug() {}, info() {}, warn() {}, error() {} };
 
-export const startPostgres = (...options: string[]) => startPostgresIn(tempDir(), options);
-
 /** The system's Postgres, or the embedded one's programs on a machine that has none. */
-export async function startPostgresIn(folder: string, options: string[]) {
-  const [port, password, system] = [await freePort(), randomUUID(), findProgram("postgres")];
+export async function startPostgres(...options: string[]) {
+  const [folder, port, password, system] = [
+    serverDir(),
+    await freePort(),
+    randomUUID(),
+    findProgram("postgres"),
+  ];
   const bin = system ? dirname(realpathSync(system)) : findBinaries(tempDir());
   const url = `postgres://domainpost:${password}@127.0.0.1:${port}/postgres`;
   if (isRoot()) {
@@ -52,24 +55,34 @@ export async function startPostgresIn(folder: string, options: string[]) {
   return { url, folder, start, stop, kill: () => end("SIGKILL") };
 }
 
-async function dropDatabase(serverUrl: string, name: string) {
+const isShared = (serverUrl: string) =>
+  process.env.VITEST_POOL_ID && serverUrl === process.env.TEST_POSTGRES_URL;
+
+let sharedAdmin: ReturnType<typeof createPool> | undefined;
+
+/** A worker keeps its connection to the shared server, since each new one costs Postgres a process. */
+async function asAdmin(serverUrl: string, sql: string) {
+  if (isShared(serverUrl)) {
+    sharedAdmin ??= createPool(serverUrl, { allowExitOnIdle: true });
+    return sharedAdmin.query(sql);
+  }
   const client = await connect(serverUrl);
-  await client.query(`DROP DATABASE ${name} WITH (FORCE)`).finally(() => client.end());
+  return client.query(sql).finally(() => client.end());
 }
 
 export async function emptyDatabase(serverUrl = process.env.TEST_POSTGRES_URL, template = "template1") {
   const name = `test_${randomUUID().replaceAll("-", "")}`;
-  const client = await connect(serverUrl);
   // Since version 15, Postgres copies a template page by page unless it is told otherwise, which takes twice as long.
-  const { rowCount } = await client.query(
+  const { rowCount } = await asAdmin(
+    serverUrl,
     "SELECT WHERE current_setting('server_version_num')::int >= 150000",
   );
-  await client
-    .query(`CREATE DATABASE ${name} TEMPLATE ${template} ${rowCount ? "STRATEGY FILE_COPY" : ""}`)
-    .finally(() => client.end());
+  await asAdmin(
+    serverUrl,
+    `CREATE DATABASE ${name} TEMPLATE ${template} ${rowCount ? "STRATEGY FILE_COPY" : ""}`,
+  );
   // The shared server's autovacuum would keep visiting hundreds of them.
-  if (process.env.VITEST_POOL_ID && serverUrl === process.env.TEST_POSTGRES_URL)
-    closeLater(() => dropDatabase(serverUrl, name));
+  if (isShared(serverUrl)) closeLater(() => asAdmin(serverUrl, `DROP DATABASE ${name} WITH (FORCE)`));
   return serverUrl.replace(/\w+$/, name);
 }
 

@@ -1,6 +1,6 @@
 import { Redis } from "ioredis";
 import { freePort } from "../../src/store/embedded/free-port.js";
-import { tempDir } from "./cleanup.js";
+import { serverDir } from "./cleanup.js";
 import { isListening, start, until } from "./processes.js";
 import { findProgram } from "./programs.js";
 
@@ -11,7 +11,7 @@ export const startValkey = () => startServer("valkey", []);
 async function startServer(program: "redis" | "valkey", args: string[]) {
   const port = await freePort();
   const url = `redis://127.0.0.1:${port}`;
-  const dir = tempDir();
+  const dir = serverDir();
   let server: ReturnType<typeof start>;
   async function launch() {
     server = start(findProgram(program), [

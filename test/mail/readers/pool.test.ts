@@ -62,14 +62,6 @@ test("a reader gives a slow mail more time once it has read many", async () => {
   expect(codesOf(await readInAnInstant())).toBe("no_lines");
 });
 
-test("the mail of a reader that is killed is read by the next", async () => {
-  await parseMail(bill("a.cz", 1));
-  const reading = Promise.all([longMail(), ...bills(300)].map((raw) => parseMail(raw)));
-  await sleep(10);
-  for (const pid of readersOf(process.pid)) process.kill(pid, "SIGKILL");
-  expect((await reading).map(codesOf)).toEqual(["no_lines", ...Array(300).fill("accepted")]);
-});
-
 test("readers end when there is no work, and keep no program from ending", async () => {
   await parseMail(bill("a.cz", 1));
   await expect.poll(() => readersOf(process.pid)).toEqual([]);
@@ -110,4 +102,14 @@ test.each([0, 100, 1500])("a reader ends when its program is killed after %i ms"
   expect(isAlive()).toBe(true);
   await running.stop("SIGKILL");
   await expect.poll(isAlive, { timeout: 20_000 }).toBe(false);
+});
+
+test("when a reader dies with several lists of mail at hand, each is read by the next, in order", async () => {
+  await parseMail(bill("a.cz", 1));
+  const reading = Promise.all([longMail(), ...bills(700)].map((raw) => parseMail(raw)));
+  await sleep(10);
+  for (const pid of readersOf(process.pid)) process.kill(pid, "SIGKILL");
+  const [long, ...parsed] = await reading;
+  expect(codesOf(long)).toBe("no_lines");
+  expect(parsed.map(({ events }) => events[0].domain)).toEqual(parsed.map((_, index) => `d${index + 1}.cz`));
 });
