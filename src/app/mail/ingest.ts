@@ -4,7 +4,7 @@
  */
 
 import { hash, randomUUID } from "node:crypto";
-import type { ParseResult } from "../../mail/parse-result.js";
+import type { ParseOptions, ParseResult } from "../../mail/parse-result.js";
 import { endGrownReader } from "../../mail/readers/pool.js";
 import { readIfQuick, readUnderLimits } from "../../mail/readers/under-limits.js";
 import {
@@ -84,12 +84,28 @@ export async function ingestMail(
   if (failure) throw failure.error;
 }
 
+type FetchedBatches = AsyncIterable<FetchedBatch> | Iterable<FetchedBatch>;
+
+/** Hands each batch to the reader without waiting for the answer, so that the reader has the next one at hand. */
+async function* startReading(
+  batches: FetchedBatches,
+  rules: ParseOptions,
+): AsyncGenerator<FetchedBatch & { reading: Promise<(ParseResult | null)[]> }> {
+  for await (const batch of batches) {
+    const read = batch.uidRanges && !batch.slow ? readUnderLimits : readIfQuick;
+    const reading = Promise.all(batch.deliveries.map((each) => read(each, rules)));
+    // Its failure is met in turn.
+    reading.catch(() => {});
+    yield { ...batch, reading };
+  }
+}
+
 /**
  * Each mail is read in another process, under limits, and a stranger's goes no further. Usual mail goes first and
  * together. Any other goes alone, which bounds a batch however much its mails unpack to.
  */
 export async function* parseBatches(
-  batches: AsyncIterable<FetchedBatch> | Iterable<FetchedBatch>,
+  batches: FetchedBatches,
   settings: ReadSettings,
   signal: AbortSignal,
   onIgnored?: MailSource["onIgnored"],
@@ -100,17 +116,7 @@ export async function* parseBatches(
     if (!reading || reading.status === "ignored") return [];
     return [{ record: toRecord(reading, reading.status, delivery, settings), raw: delivery.raw }];
   }
-  async function* startReading(): AsyncGenerator<
-    FetchedBatch & { reading: Promise<(ParseResult | null)[]> }
-  > {
-    for await (const batch of batches) {
-      const read = batch.uidRanges && !batch.slow ? readUnderLimits : readIfQuick;
-      const reading = Promise.all(batch.deliveries.map((each) => read(each, rules)));
-      reading.catch(() => {});
-      yield { ...batch, reading };
-    }
-  }
-  for await (const { deliveries, uidRanges, slow, reading } of readAhead(startReading())) {
+  for await (const { deliveries, uidRanges, slow, reading } of readAhead(startReading(batches, rules))) {
     const readings = await unlessAborted(reading, signal);
     const unread = deliveries.filter((_, index) => !readings[index]);
     for (const { uid } of unread) if (uid !== undefined) slow?.add(uid);
