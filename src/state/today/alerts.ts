@@ -62,7 +62,7 @@ function alertRule(item: ItemFacts, { stage, causes }: ItemSummary, now: number)
       // A channel that stumbles is usually back within a few tries.
       return (item.attempts >= 5 || age(item.since, now) > 2 * MINUTE_MS) && {};
     case "held_mail":
-      return age(item.at, now) < RECENT_DAYS * DAY_MS && { kind: item.isSuspect ? "suspect" : item.kind };
+      return now - item.at < RECENT_DAYS * DAY_MS && { kind: item.isSuspect ? "suspect" : item.kind };
     case "blind_spot":
       return URGENT_BLIND_SPOTS.includes(item.cause) && {};
     case "credit":
@@ -118,8 +118,9 @@ export function reviewAlerts(
     const rule = alertRule(facts, item, now);
     if (!rule) return [];
     const alert: Alert = { kind: item.kind, key: item.id, stage: 0, causes: [], ...rule };
-    const earlier = unseen.get(matterOf(alert));
-    unseen.delete(matterOf(alert));
+    const matter = matterOf(alert);
+    const earlier = unseen.get(matter);
+    unseen.delete(matter);
     return isCoveredBy(earlier, alert, facts, now) || (alert.kind === "suspect" && mustSuspectsWait)
       ? []
       : { item, alert };

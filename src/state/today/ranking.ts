@@ -2,6 +2,7 @@
 
 import { addDays } from "../../protocol/calendar.js";
 import type { NameserverResult } from "../../protocol/events.js";
+import { memoize } from "../../text/memoize.js";
 import type { Shortfall } from "../money/credit.js";
 import type { NotPayable, Objection, ProcessStatus } from "../rows.js";
 import { type BlindSpot, type ItemSummary, LAST_CALL_DAYS, TIERS, type TodayItemKind } from "./items.js";
@@ -39,7 +40,7 @@ interface FactsByKind {
   bank: Versioned & { readonly failingSince: string | null };
   blind_spot: Pick<BlindSpot, "cause" | "since">;
   credit: { readonly amount: string | null; readonly shortfall: Shortfall | null };
-  held_mail: { readonly isSuspect: boolean; readonly at: string };
+  held_mail: { readonly isSuspect: boolean; readonly at: number };
   bill: OfBill & { readonly billKind: string; readonly payBy: string | null };
   proposal: OfDomain & { readonly payBy: string | null; readonly objections: readonly Objection[] };
   order: { readonly changes: readonly string[] };
@@ -88,7 +89,7 @@ function rankingOf(item: ItemFacts): Ranking {
       return { tier: TIERS.unread, causes: [item.version] };
     case "domain": {
       const { domain, risk, adviceCode, urgency, actBy, harmOn, causes } = item;
-      const groupKey = [risk, adviceCode].filter((part) => part !== null).join(".");
+      const groupKey = adviceCode === null ? `${risk}` : `${risk}.${adviceCode}`;
       return { domain, groupKey, tier: DOMAIN_TIERS[urgency], actBy, harmOn, causes };
     }
     case "channel":
@@ -146,9 +147,11 @@ function rankingOf(item: ItemFacts): Ranking {
   }
 }
 
+const lastCallBy = memoize((today) => addDays(today, LAST_CALL_DAYS));
+
 function stageOf(lastDay: string | null, today: string): number {
   if (lastDay === null) return 2;
-  return lastDay <= today ? 0 : lastDay <= addDays(today, LAST_CALL_DAYS) ? 1 : 2;
+  return lastDay <= today ? 0 : lastDay <= lastCallBy(today) ? 1 : 2;
 }
 
 export function summaryOf(item: ItemFacts, today: string): ItemSummary {

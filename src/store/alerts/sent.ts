@@ -12,7 +12,7 @@ export async function selectAlertHistory(
   const [sent, times] = await pipelined(
     select<SentAlert>(
       tx,
-      `SELECT kind, key, rank AS stage, causes, ended_at AS "endedAt" FROM domainpost.alerts_told WHERE $1::text[] IS NULL OR kind = ANY ($1) ORDER BY kind, key`,
+      `SELECT kind, key, rank AS stage, to_json(causes) AS causes, ended_at AS "endedAt" FROM domainpost.alerts_told WHERE $1::text[] IS NULL OR kind = ANY ($1)`,
       [kinds],
     ),
     selectOne<Omit<AlertHistory, "sent">>(

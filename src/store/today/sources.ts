@@ -25,6 +25,7 @@ import { AT_RISK } from "../domains/reads.js";
 import { stuckJobs } from "../faults.js";
 import { unreadFolders } from "../mailboxes/folders.js";
 import { FAILING_FEED, FEED_COLUMNS } from "../money/feed.js";
+import { epochMs } from "../row-sql.js";
 
 /** All of these are SQL. */
 export interface ItemSource {
@@ -107,7 +108,7 @@ export function sourcesFor(settings: SourceSettings): Readonly<Record<TodayItemK
     held_mail: {
       ...MAIL,
       from: HELD_FOR_A_PERSON,
-      facts: `${IS_SUSPECT} AS "isSuspect", greatest(sent_at, received_at) AS at`,
+      facts: `${IS_SUSPECT} AS "isSuspect", ${epochMs("greatest(sent_at, received_at)")} AS at`,
       columns: `${QUARANTINE_COLUMNS}, ${IS_SUSPECT} AS "isSuspect"`,
     },
     bill: {

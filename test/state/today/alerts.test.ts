@@ -26,7 +26,7 @@ const held = (id: string, isSuspect: boolean, days = 0) => ({
   kind: "held_mail",
   id,
   isSuspect,
-  at: minutesAgo(days * 1440),
+  at: NOW - days * 86_400_000,
 });
 
 test.each([
