@@ -35,6 +35,20 @@ interface RedisConnection {
   reconnectOnError(error: Error): boolean;
 }
 
+/** The options of the connections that have just been told to close. */
+const closing = new WeakSet<object>();
+
+/**
+ * After a fail-over the name leads to the new primary, while open connections stay with the demoted one. ioredis asks this
+ * for each refused command, and adds a listener to the socket for each yes, so a burst of refusals gets only one.
+ */
+function reconnectOnError(this: object, { message }: Error): boolean {
+  if (closing.has(this) || !/\b(?:READONLY|UNBLOCKED|MASTERDOWN)\b/.test(message)) return false;
+  closing.add(this);
+  setTimeout(() => closing.delete(this), 100).unref();
+  return true;
+}
+
 export function redisConnection(url: string): RedisConnection {
   const { protocol, hostname } = new URL(url.replace("@/", "@localhost/"));
   const isName = !hostname.startsWith("[") && isIP(hostname) === 0;
@@ -44,8 +58,7 @@ export function redisConnection(url: string): RedisConnection {
     ...(protocol === "rediss:" && { tls: isName ? { servername: hostname } : {} }),
     socketTimeout: SILENCE_TIMEOUT_MS,
     retryStrategy: (attempt) => Math.min(attempt * 100, 2000),
-    // After a fail-over the name leads to the new primary, while open connections stay with the demoted one.
-    reconnectOnError: ({ message }) => /\b(?:READONLY|UNBLOCKED|MASTERDOWN)\b/.test(message),
+    reconnectOnError,
   };
 }
 
@@ -63,7 +76,7 @@ function borrow(pool: Pool): Pool {
 }
 
 /** While the server is away, closing would wait for it. */
-const closesInTime = (closing: Promise<unknown>): Promise<boolean> => succeedsWithin(closing, 2000);
+const closesInTime = (work: Promise<unknown>): Promise<boolean> => succeedsWithin(work, 2000);
 
 export interface OpenQueue<Data> {
   readonly queue: AnyQueue<Data>;
