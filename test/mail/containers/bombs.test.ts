@@ -67,10 +67,15 @@ const BOMBS = {
 const READ_AND_MEASURE = `
   const { readMail } = await import("${ROOT}dist/mail/read-mail.js");
   const { DEFAULT_POLICY } = await import("${ROOT}dist/protocol/mail-policy.js");
-  const raw = (await import("node:fs")).readFileSync("bomb.eml");
+  const { existsSync, readFileSync } = await import("node:fs");
+  const raw = readFileSync("bomb.eml");
   const policy = { ...DEFAULT_POLICY, trustedForwarders: ["jana@example.cz"] };
   const { status } = await readMail({ raw, size: raw.length, arrivedAt: null }, { policy });
-  console.log(JSON.stringify({ status, megabytes: process.resourceUsage().maxRSS / 1024 }));`;
+  // On Linux, maxRSS starts at the size of the process that forked this one.
+  const kilobytes = existsSync("/proc/self/status")
+    ? /VmHWM:\\s+(\\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1]
+    : process.resourceUsage().maxRSS;
+  console.log(JSON.stringify({ status, megabytes: kilobytes / 1024 }));`;
 
 /** Outside a reader, whose watchdog would hold any mail that passes its limits, and so hide that one does. */
 async function readAlone(cwd: string, before = "") {
