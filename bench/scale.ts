@@ -12,7 +12,7 @@ import { timePages } from "./pages.js";
 
 const POLLS = 50;
 
-/** From the STATUS that begins a poll to the IDLE that follows it. */
+/** From the EXAMINE that begins a poll to the IDLE that follows it. */
 async function emptyPoll(
   { dovecot }: FilledMailbox,
   settings: object,
@@ -32,7 +32,7 @@ async function emptyPoll(
     current.bytes += length;
   };
   proxy.intercept = (command) => {
-    if (command.includes(" STATUS ")) current = { startedAt: performance.now(), bytes: 0 };
+    if (command.includes(" EXAMINE ")) current = { startedAt: performance.now(), bytes: 0 };
     if (command.includes(" IDLE") && current.startedAt > 0)
       polls.push({ ms: performance.now() - current.startedAt, bytes: current.bytes });
   };

@@ -151,8 +151,9 @@ export class Poller {
       );
       if (Date.now() >= connection.renewAt) return;
       if (wasAnnounced && connection.client.usable && untilNextPoll > 0) continue;
-      // This shows a new UIDVALIDITY, and mail that the server did not announce.
-      status = await connection.examineIfChanged(status);
+      // This shows a new UIDVALIDITY, and mail that the server did not announce. STATUS would be cheaper,
+      // but for the open folder a server may answer it from what this session saw before.
+      status = await connection.examine();
       examinedAt = performance.now();
     }
   }

@@ -9,9 +9,14 @@ export class Arrivals {
   #nextUid = Infinity;
   #isWantedGone = false;
 
-  /** The folder was opened, and all mail from this UID on will be announced. */
-  begin(uidNext: number): void {
-    [this.#announced, this.#found, this.#nextUid] = [0, 0, uidNext];
+  /**
+   * The folder was opened, and all mail from this UID on will be announced. Mail that was announced and not yet
+   * found still counts, as far as there are new UIDs for it: a server that limits a folder's size also brings old mail back.
+   */
+  begin(uidNext: number, hasSameUids: boolean): void {
+    const awaited = hasSameUids ? Math.min(this.#announced - this.#found, uidNext - this.#nextUid) : 0;
+    [this.#announced, this.#found] = [Math.max(0, awaited), 0];
+    if (awaited <= 0) this.#nextUid = uidNext;
     this.#openings++;
   }
 

@@ -70,7 +70,7 @@ export class Connection {
   async examine(): Promise<FolderStatus> {
     try {
       const { uidValidity, uidNext, exists } = await this.client.mailboxOpen(this.path, { readOnly: true });
-      this.arrivals.begin(uidNext || 1);
+      this.arrivals.begin(uidNext || 1, uidValidity === this.#status?.uidValidity);
       this.#status = {
         uidValidity: uidValidity ?? 0n,
         uidNext: uidNext || 1,
@@ -84,16 +84,6 @@ export class Connection {
         isRefusal(error) ? ` Check the name in ${prefix}_URL or ${prefix}_FOLDERS.` : "",
       );
     }
-  }
-
-  /** Opens the folder afresh only if it has changed, since opening takes a server longer the more mail there is. */
-  async examineIfChanged(known: FolderStatus): Promise<FolderStatus> {
-    const now = await this.client
-      .status(this.path, { uidValidity: true, uidNext: true })
-      .catch(() => undefined);
-    return now && now.uidValidity === known.uidValidity && now.uidNext === known.uidNext
-      ? known
-      : this.examine();
   }
 
   /** The client, in the folder and with the UIDs that it had. */

@@ -101,6 +101,20 @@ describe.skipIf(lacks("dovecot", "redis"))("no mail is lost or doubled", () => {
     expect((await folder()).uid_validity).not.toBe(before.uid_validity);
   });
 
+  test("when the folder is replaced, and the server shows the old one until it is opened again", async () => {
+    const { dovecot, imap, cli, stored } = await startStack({ settings: { POLL_SECONDS: "0.5" } });
+    const person = await dovecot.person();
+    dovecot.deliver(bills(3));
+    await cli.service();
+    await expect.poll(stored).toBe(3);
+
+    await person.mailboxCreate("Replacement");
+    await person.append("Replacement", bill("new.cz", 9));
+    imap.rewrite = (command) => command.replace("EXAMINE INBOX", "EXAMINE Replacement");
+    await expect.poll(stored).toBe(4);
+    expect(imap.connections).toBe(1);
+  });
+
   test("when a person reads, moves and deletes mail during a fetch", async () => {
     const { dovecot, imap, cli, sql, folder } = await startStack({ settings: { IMAP_FOLDERS: "Archive" } });
     const person = await dovecot.person();
